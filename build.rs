@@ -1,0 +1,110 @@
+//! Compiles `glsl/` to SPIR-V, and turns the constants that Rust and GLSL share into Rust.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, process};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const INCLUDE_DIR: &str = "glsl/include";
+const SHARED_CONSTANTS: &str = "glsl/include/sward/constants.glsl";
+const STAGES: [&str; 3] = ["comp", "vert", "frag"];
+const DEBUG_INFO: bool = cfg!(feature = "shader-debug-info");
+
+fn main() {
+    if let Err(error) = build() {
+        eprintln!("{error}");
+        process::exit(1);
+    }
+}
+
+fn build() -> Result<()> {
+    // Cargo scans a folder whole, so this covers includes and new files.
+    println!("cargo::rerun-if-changed=glsl");
+    println!("cargo::rerun-if-env-changed=GLSLC");
+    let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    println!("cargo::metadata=glsl={}", root.join(INCLUDE_DIR).display());
+
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("constants.rs"), constants_in_rust(&fs::read_to_string(SHARED_CONSTANTS)?)?)?;
+    compile_folder(Path::new("glsl"), &out)?;
+    if cfg!(feature = "demo") {
+        compile_folder(Path::new("glsl/demo"), &out)?;
+    }
+    Ok(())
+}
+
+/// `const uint SWARD_NAME = 1u;` becomes `pub const NAME: u32 = 1;`.
+fn constants_in_rust(glsl: &str) -> Result<String> {
+    let mut rust = String::new();
+    for (index, line) in glsl.lines().enumerate().filter(|(_, line)| line.starts_with("const ")) {
+        let words: Vec<&str> = line.split([' ', ';']).collect();
+        let (name, kind, value) = match words[..] {
+            [_, "uint", name, "=", value, ..] => (name, "u32", value.trim_end_matches('u')),
+            [_, "float", name, "=", value, ..] => (name, "f32", value),
+            _ => return Err(format!("{SHARED_CONSTANTS}:{}: expected one uint or float", index + 1).into()),
+        };
+        rust += &format!("pub const {}: {kind} = {value};\n", name.trim_start_matches("SWARD_"));
+    }
+    Ok(rust)
+}
+
+fn compile_folder(folder: &Path, out: &Path) -> Result<()> {
+    fs::create_dir_all(out.join(folder))?;
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if STAGES.iter().any(|stage| path.extension().is_some_and(|found| found == *stage)) {
+            // docs.rs has no shader compiler, and runs nothing that it builds.
+            let spirv = if env::var_os("DOCS_RS").is_some() { Vec::new() } else { compile(&path)? };
+            fs::write(out.join(format!("{}.spv", path.display())), spirv)?;
+        }
+    }
+    Ok(())
+}
+
+// Neither compiler optimises: drivers do that again anyway, and it would strip the names that
+// RenderDoc shows and the layout tests read. Both target Vulkan 1.2, because SPIR-V 1.6 turns
+// `discard` and workgroup sizes into instructions that need further device features.
+
+#[cfg(feature = "shaderc")]
+fn compile(path: &Path) -> Result<Vec<u8>> {
+    use shaderc::{EnvVersion, IncludeType, ResolvedInclude, ShaderKind, TargetEnv};
+
+    let mut options = shaderc::CompileOptions::new()?;
+    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
+    options.set_warnings_as_errors();
+    if DEBUG_INFO {
+        options.set_generate_debug_info();
+    }
+    options.set_include_callback(|name, kind, includer, _depth| {
+        let beside = Path::new(includer).with_file_name(name);
+        let is_beside = kind == IncludeType::Relative && beside.exists();
+        let found = if is_beside { beside } else { Path::new(INCLUDE_DIR).join(name) };
+        let content = fs::read_to_string(&found).map_err(|error| format!("{}: {error}", found.display()))?;
+        Ok(ResolvedInclude { resolved_name: found.display().to_string(), content })
+    });
+    let kind = match path.extension().and_then(|stage| stage.to_str()) {
+        Some("vert") => ShaderKind::Vertex,
+        Some("frag") => ShaderKind::Fragment,
+        _ => ShaderKind::Compute,
+    };
+    let (source, name) = (fs::read_to_string(path)?, path.display().to_string());
+    let spirv = shaderc::Compiler::new()?.compile_into_spirv(&source, kind, &name, "main", Some(&options))?;
+    Ok(spirv.as_binary_u8().to_vec())
+}
+
+#[cfg(not(feature = "shaderc"))]
+fn compile(path: &Path) -> Result<Vec<u8>> {
+    let glslc = env::var_os("GLSLC").unwrap_or("glslc".into());
+    let output = process::Command::new(&glslc)
+        .args(["--target-env=vulkan1.2", "-Werror", "-I", INCLUDE_DIR, "-o", "-"])
+        .args(DEBUG_INFO.then_some("-g"))
+        .arg(path)
+        .output()
+        .map_err(|error| {
+            format!("cannot run {glslc:?} ({error}): install glslc, set GLSLC to it, or enable `shaderc`")
+        })?;
+    if !output.status.success() {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    }
+    Ok(output.stdout)
+}

@@ -1,0 +1,39 @@
+#version 460
+// Rock and weathered wood.
+
+#include "host.glsl"
+#include "mesh.glsl"
+
+layout(location = 0) centroid in vec3 from_eye;
+layout(location = 1) centroid in vec3 normal;
+layout(location = 2) centroid in vec3 pattern;
+layout(location = 3) flat in uint material;
+
+layout(location = 0) out vec4 color;
+
+const uint ROCK = 0u;
+
+void main() {
+    mat3 axes = sward_field_axes();
+    vec3 position = sward_anchored(axes * from_eye);
+    vec3 smooth_normal = sward_unit(axes * normal);
+    float sharp = 1.0 - smoothstep(0.015, 0.08, length(fwidth(from_eye)));
+
+    float broad = value_noise(pattern * 1.1);
+    float medium = value_noise(pattern * vec3(3.7, 6.3, 3.7) + broad * 2.0);
+    float fine = mix(0.5, value_noise(pattern * 19.0), sharp);
+    vec3 bumps = vec3(medium, value_noise(pattern * 5.1 + 31.0), value_noise(pattern * 8.3 + 57.0)) - 0.5;
+    vec3 bumped = sward_unit(smooth_normal + bumps * (material == ROCK ? 0.55 : 0.3) + (fine - 0.5) * 0.35);
+
+    vec3 albedo = mix(vec3(0.085, 0.06, 0.04), vec3(0.3, 0.25, 0.19), 0.75 * broad + 0.25 * medium);
+    if (material == ROCK) {
+        albedo = mix(vec3(0.13, 0.125, 0.12), vec3(0.33, 0.31, 0.275), 0.45 * broad + 0.35 * medium + 0.2 * fine);
+        float lichen = smoothstep(0.62, 0.7, 0.55 * bumps.y + 0.45 * fine + 0.3 * broad + 0.15);
+        albedo = mix(albedo, vec3(0.4, 0.4, 0.3), 0.6 * lichen);
+        float moss = smoothstep(0.95, 1.2, 0.55 * bumped.y + 0.8 * (1.0 - broad) + 0.25 * fine);
+        albedo = mix(albedo, vec3(0.085, 0.115, 0.03), 0.85 * moss);
+    }
+    SwardSurface surface = sward_solid(position, bumped, albedo);
+    surface.sunlit = sward_cloud_shadow(position);
+    color = vec4(sward_fog(sward_light(surface, sward_sun_shadow(position, smooth_normal, 0.02)), position), 1.0);
+}

@@ -1,0 +1,23 @@
+#version 460
+
+#include "mesh.glsl"
+
+layout(location = 0) in vec3 in_position;
+layout(location = 1) in vec3 in_normal;
+layout(location = 2) in vec3 in_pattern;
+layout(location = 3) in uint in_material;
+
+layout(location = 0) out vec3 from_eye;
+layout(location = 1) out vec3 normal;
+layout(location = 2) out vec3 pattern;
+layout(location = 3) flat out uint material;
+
+invariant gl_Position;
+
+void main() {
+    from_eye = in_position - mesh.eye.xyz;
+    normal = in_normal;
+    pattern = in_pattern;
+    material = in_material;
+    gl_Position = mesh.clip_from_eye * vec4(from_eye, 1.0);
+}

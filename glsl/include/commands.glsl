@@ -1,0 +1,27 @@
+// The indirect commands of a view. A batch is the three buckets of one field.
+#ifndef COMMANDS_GLSL
+#define COMMANDS_GLSL
+
+#include "sward/view.glsl"
+
+// VkDrawIndexedIndirectCommand
+struct Draw {
+    uint index_count;
+    uint instance_count;
+    uint first_index;
+    int vertex_offset;
+    uint first_instance;
+};
+
+struct Batch {
+    uint groups[3];  // VkDispatchIndirectCommand
+    uint draw_count;
+    // For each bucket, the full instances and the remainder.
+    Draw draws[2u * SWARD_LODS];
+};
+
+layout(set = SWARD_VIEW_SET, binding = 7, std430) writeonly restrict buffer Commands {
+    Batch batches[];
+};
+
+#endif

@@ -1,0 +1,122 @@
+// From a site to a blade: its size, pose and colour, with the wind in it.
+#ifndef GROWTH_GLSL
+#define GROWTH_GLSL
+
+#include "sward/blade.glsl"
+#include "sward/canopy.glsl"
+#include "sward/wind.glsl"
+#include "terrain.glsl"
+
+const float TAU = 6.28318531;
+// No wind lays a blade flatter than this, in radians from upright.
+const float MAX_LEAN = 1.5;
+// An edge-on blade still shows this share of its width.
+const float EDGE_ON_WIDTH = 0.45;
+
+float within(vec2 range, float share) {
+    return mix(range.x, range.y, share);
+}
+
+// The direction that leans from upright by the length of `lean`, in radians, toward where it points.
+vec3 leaning(Site site, vec2 lean) {
+    float wanted = max(length(lean), 1e-5);
+    // Equal to `wanted` for small angles, and levelling off smoothly.
+    float ratio = wanted / MAX_LEAN;
+    float angle = wanted * inversesqrt(sqrt(1.0 + ratio * ratio * ratio * ratio));
+    return site.up * cos(angle) + (site.east * lean.x + site.south * lean.y) * (sin(angle) / wanted);
+}
+
+// Three-point Gauss-Legendre quadrature, within 1% for every pose that a blade can take.
+float curve_length(mat3 controls) {
+    float ends = length(sward_curve_velocity(controls, 0.11270167)) + length(sward_curve_velocity(controls, 0.88729833));
+    return (5.0 * ends + 8.0 * length(sward_curve_velocity(controls, 0.5))) / 18.0;
+}
+
+// Two swings at rates of the blade's own. Whole numbers of swings fit in one cycle of flutter_phase,
+// so nothing jumps when it wraps.
+vec2 flutter(vec4 random) {
+    vec2 swings = floor(vec2(11.0, 19.0) + random.xy * vec2(9.0, 16.0));
+    return sin(TAU * (fract(sward_view.wind.flutter_phase * swings) + random.zw) - 0.5 * TAU);
+}
+
+// Turns a blade that is nearly edge-on toward the viewer. The result is shorter than 1 by as much as
+// the blade has been turned, and is continuous but for its sign, which a blade's symmetry hides.
+vec3 thickened(vec3 side, vec3 chord, vec3 to_viewer, float least_width) {
+    vec3 on_screen = cross(chord, to_viewer);
+    if (dot(on_screen, on_screen) < 1e-8) return side;
+    on_screen = normalize(on_screen);
+    vec3 in_depth = cross(on_screen, chord);
+    float shown = dot(side, on_screen);
+    float hidden = dot(side, in_depth);
+    return on_screen * sqrt(shown * shown + least_width * least_width * hidden * hidden) + in_depth * (shown * hidden);
+}
+
+// The blade at its natural width, and at `stature` times its natural height.
+SwardBlade grow(Site site, uint index, float stature) {
+    SwardSpecies species = sward_field.species[index];
+    uint state = site.seed;
+    vec4 size = next_four(state);
+    vec4 pose = next_four(state);
+    vec4 tint = next_four(state);
+    uint clump_state = site.clump_seed;
+    vec4 clump = next_four(clump_state);
+    vec4 clump_tint = next_four(clump_state);
+
+    float tallness = mix(mix(size.x, clump.x, species.clump_height), site.age, species.age_height);
+    // Grass is shorter where it peters out.
+    float height = within(species.height, tallness * (0.25 + 0.75 * site.crowding)) * stature;
+
+    // A clump's blades share a heading, and fan out from its centre.
+    float own_angle = within(species.facing, pose.x);
+    float clump_angle = within(species.facing, clump.y);
+    vec2 outward = -site.to_clump / max(length(site.to_clump), 1e-4);
+    vec2 shared_facing = vec2(cos(clump_angle), sin(clump_angle)) + outward * (species.facing.y - species.facing.x) / TAU;
+    vec2 facing = mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, species.clump_facing);
+    facing = normalize(facing + 1e-5);
+
+    SwardGust gust = sward_gust(site.root);
+    vec3 world_push = vec3(gust.push.x, 0.0, gust.push.y);
+    vec2 push = vec2(dot(world_push, site.east), dot(world_push, site.south)) / within(species.stiffness, size.z);
+    vec2 swing = flutter(next_four(state)) * (sward_view.wind.flutter * length(push));
+    vec2 sway = 0.6 * push + 0.16 * (facing * swing.x + vec2(-facing.y, facing.x) * (0.6 * swing.y));
+
+    float tilt = within(species.tilt, pose.y);
+    float bend = within(species.bend, pose.z);
+    SwardBlade blade;
+    // Rounded as the record will round it, so that the length below is the drawn blade's.
+    blade.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
+    vec3 chord = leaning(site, facing * (tilt + bend) + sway);
+    vec3 knee = leaning(site, facing * tilt + 0.3 * sway) * mix(0.55, 0.95, blade.curvature);
+    float scale = height / curve_length(sward_controls(knee, chord, blade.curvature));
+    blade.root = site.root;
+    blade.knee = knee * scale;
+    blade.tip = chord * scale;
+
+    // A blade twists to bend the easy way, flat side to the wind.
+    vec2 front = facing + push * (1.5 * dot(facing, push));
+    vec3 side = site.south * front.x - site.east * front.y;
+    blade.side = sward_unit(side - chord * dot(side, chord));
+    blade.half_width = 0.5 * within(species.width, mix(size.y, tallness, 0.3));
+
+    // Shade and hue, each in -1..1. Both average out as blades merge into a mass.
+    float own = 1.0 - sward_mass(index, distance(site.root, sward_view.eye));
+    vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own)
+        + (clump_tint.xy * 2.0 - 1.0) * (species.clump_color * mix(0.4, 1.0, own));
+    // Short blades stand in the shade of the rest.
+    vary.x += (size.x - 0.5) * (1.0 - species.clump_height) * own;
+    blade.middle_color = sward_middle_color(index, site.age, site.mapped_color)
+        * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
+    // A few blades are very dry, more so in some clumps; the mean is the species' dryness.
+    float dryness = sward_dryness(index, site.age);
+    float luck = mix(tint.z, clump_tint.z, 0.3);
+    float own_dryness = clamp((mix(-0.1, 1.2, sqrt(dryness)) - luck) * 2.0, 0.0, 1.0) * min(10.0 * dryness, 1.0);
+    blade.dryness = mix(dryness, own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
+
+    blade.ground_normal = site.ground_normal;
+    blade.swell = gust.swell;
+    blade.crowding = site.crowding;
+    blade.species = index;
+    return blade;
+}
+
+#endif

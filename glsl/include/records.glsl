@@ -1,0 +1,21 @@
+// The blades of a view, as a vertex shader pulls them.
+#ifndef RECORDS_GLSL
+#define RECORDS_GLSL
+
+#include "sward/blade.glsl"
+
+layout(set = SWARD_VIEW_SET, binding = 5, std430) readonly restrict buffer Blades {
+    SwardRecord records[];
+};
+
+// A draw's vertexOffset holds its first blade, so no draw needs firstInstance or gl_DrawID.
+SwardBlade pull_blade() {
+    uint index = uint(gl_VertexIndex) / SWARD_INDICES_PER_BLADE + uint(gl_InstanceIndex) * SWARD_BLADES_PER_INSTANCE;
+    return sward_unpack_blade(records[index]);
+}
+
+uint pull_corner() {
+    return uint(gl_VertexIndex) % SWARD_INDICES_PER_BLADE;
+}
+
+#endif

@@ -1,0 +1,45 @@
+// The body of the pyramid shaders. Each workgroup makes 8x8 texels of one level from what the including
+// file's first_texel() reads, and from those the three levels after it.
+//
+// Sizes round up and a texel covers exactly 2x2 of the level before, so every level is conservative
+// at any size. Texels past an edge repeat the edge, which changes no minimum.
+
+#include "sward/view.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+
+layout(set = SWARD_VIEW_SET, binding = 8, std430) restrict buffer Pyramid {
+    float pyramid[];
+};
+
+layout(push_constant) uniform Reduction {
+    ivec2 last_pixel;
+    uint first_level;
+    float nearness_sign;  // 1 if greater depth values are nearer, else -1
+} reduction;
+
+float first_texel(uvec2 texel);
+
+shared float tile[64];
+
+void store(uint level, uvec2 texel, float nearness) {
+    if (level >= sward_view.pyramid_level_count) return;
+    uvec4 shape = sward_view.pyramid_levels[level];
+    if (all(lessThan(texel, shape.xy))) pyramid[shape.z + texel.y * shape.x + texel.x] = nearness;
+}
+
+void main() {
+    uint here = gl_LocalInvocationIndex;
+    float nearness = first_texel(gl_GlobalInvocationID.xy);
+    store(reduction.first_level, gl_GlobalInvocationID.xy, nearness);
+    tile[here] = nearness;
+    for (uint step = 1u; step < SWARD_PYRAMID_LEVELS_PER_DISPATCH; ++step) {
+        barrier();
+        uint stride = 1u << (step - 1u);
+        if (((gl_LocalInvocationID.x | gl_LocalInvocationID.y) & (2u * stride - 1u)) == 0u) {
+            nearness = min(min(nearness, tile[here + stride]), min(tile[here + 8u * stride], tile[here + 9u * stride]));
+            tile[here] = nearness;
+            store(reduction.first_level + step, gl_GlobalInvocationID.xy >> step, nearness);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+// A view's working memory, and the counters that the statistics come from.
+#ifndef SCRATCH_GLSL
+#define SCRATCH_GLSL
+
+#include "sward/view.glsl"
+
+struct Counters {
+    uint low[SWARD_COUNTERS];   // a wide field has more than 2^32 candidates
+    uint high[SWARD_COUNTERS];
+    uint drawn_by_lod[SWARD_LODS];
+    uint generated;
+    uint triangles;
+};
+
+// `words` holds, in order: the buckets; a histogram of blade threads by bucket and ring; cursors of
+// the same shape; an entry for each patch and species; and the chunks. All up to the cursors is cleared
+// each frame, and the rest is written before it is read.
+layout(set = SWARD_VIEW_SET, binding = 6, std430) restrict buffer Scratch {
+    Counters counters;
+    uint overflowed_rings;          // counted from the outermost; see cull_patches.comp
+    uint open_rings;                // the rings that fit in the budget
+    uint budget_is_tight;
+    float budget_used[SWARD_RINGS];  // the share used by each ring and those within it
+    uint words[];
+} scratch;
+
+// A bucket owns a run of slots. A slot is a blade thread, and room for the record that it may write.
+uint bucket_first_word(uint bucket) { return 3u * bucket; }
+uint bucket_slots_word(uint bucket) { return 3u * bucket + 1u; }
+uint bucket_drawn_word(uint bucket) { return 3u * bucket + 2u; }
+
+uint histogram_word(uint bucket, uint ring) {
+    return sward_view.first_histogram_word + bucket * SWARD_RINGS + ring;
+}
+
+uint cursor_word(uint bucket, uint ring) {
+    return sward_view.first_cursor_word + bucket * SWARD_RINGS + ring;
+}
+
+// Rings are thinner near the eye, where there are more blades to the metre.
+float ring_at(float eye_distance) {
+    return min(sqrt(eye_distance / sward_view.range), 1.0) * (float(SWARD_RINGS) - 1.001);
+}
+
+// What the patch pass decides for one species in one patch.
+struct Launch {
+    uint blades;
+    uint ring;
+    uint lod;
+};
+
+uint pack_launch(Launch launch) {
+    return launch.blades | launch.ring << 23 | launch.lod << 30;
+}
+
+Launch unpack_launch(uint word) {
+    return Launch(word & 0x7fffffu, (word >> 23) & 127u, word >> 30);
+}
+
+uint slots_for(uint blades) {
+    return (blades + SWARD_CHUNK_SIZE - 1u) / SWARD_CHUNK_SIZE * SWARD_CHUNK_SIZE;
+}
+
+uint groups_for(uint slots) {
+    return (slots + SWARD_GROUP_SIZE - 1u) / SWARD_GROUP_SIZE;
+}
+
+// A few consecutive blades of one species in one patch.
+struct Chunk {
+    uint patch_index;
+    uint species;
+    uint first_blade;
+    uint blades;
+};
+
+void store_chunk(uint slot, Chunk chunk) {
+    uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
+    scratch.words[word] = chunk.patch_index;
+    scratch.words[word + 1u] = chunk.first_blade | chunk.blades << 24 | chunk.species << 28;
+}
+
+Chunk load_chunk(uint slot) {
+    uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
+    uint bits = scratch.words[word + 1u];
+    return Chunk(scratch.words[word], bits >> 28, bits & 0xffffffu, (bits >> 24) & 15u);
+}
+
+void count(uint counter, uint blades) {
+    if (blades == 0u) return;
+    uint before = atomicAdd(scratch.counters.low[counter], blades);
+    if (before + blades < before) atomicAdd(scratch.counters.high[counter], 1u);
+}
+
+#endif

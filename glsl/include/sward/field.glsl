@@ -1,0 +1,106 @@
+// The field set: what grows on one field, and its maps. Define SWARD_FIELD_SET to move it.
+#ifndef SWARD_FIELD_GLSL
+#define SWARD_FIELD_GLSL
+
+#include "view.glsl"
+
+#ifndef SWARD_FIELD_SET
+#define SWARD_FIELD_SET 1
+#endif
+
+// A vec2 here is the least and the greatest value of a range.
+struct SwardSpecies {
+    vec3 middle_color;
+    float leaf_area;      // square metres of blade over one of ground, at full density
+    vec3 root_ratio;      // of the root's colour to the middle's
+    float translucency;
+    vec3 tip_ratio;
+    float gloss;
+    vec3 dry_color;
+    float taper;
+    vec2 height;
+    vec2 width;
+    vec2 facing;          // radians, as are tilt and bend
+    vec2 tilt;
+    vec2 bend;
+    vec2 curvature;
+    vec2 stiffness;
+    float blades_per_patch;
+    float thinning;       // see kept_share()
+    float clump_pull;
+    float clump_height;
+    float clump_facing;
+    float clump_color;
+    float color_variation;
+    float dryness;
+    float age_height;
+    float age_color;
+    uint clump_cells;     // sixteenths of a clump along a patch's side
+    int weight_layer;     // -1 for none, as for the texture
+    int texture_layer;
+    uint seed;
+};
+
+layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
+    SwardSpecies species[SWARD_MAX_SPECIES];
+    vec2 uv_per_metre;
+    vec2 height_texels_per_metre;
+    vec2 height_mapping;    // metres = value * x + y
+    vec2 altitude;
+    vec2 normal_y;          // the slope limits, as least and greatest Y of the ground's normal
+    float patch_size;
+    float noise_per_metre;
+    uint species_count;
+    uint sampling;
+    uint bounds_shift;      // a texel of sward_bounds covers 2^this patches a side
+    float leaf_area;        // of all species that grow together
+} sward_field;
+
+layout(set = SWARD_FIELD_SET, binding = 1) uniform sampler2D sward_heights;
+// Least and greatest height value as float bits, then a byte per species: its greatest density.
+layout(set = SWARD_FIELD_SET, binding = 2) uniform usampler2D sward_bounds;
+layout(set = SWARD_FIELD_SET, binding = 3) uniform sampler2D sward_density_map;
+layout(set = SWARD_FIELD_SET, binding = 4) uniform sampler2DArray sward_weight_maps;
+layout(set = SWARD_FIELD_SET, binding = 5) uniform sampler2D sward_color_map;
+layout(set = SWARD_FIELD_SET, binding = 6) uniform sampler2DArray sward_textures;
+
+// From the field's axes to the world's.
+mat3 sward_field_axes() {
+    return mat3(sward_placement.anchor_from_local);
+}
+
+vec3 sward_field_up() {
+    return sward_placement.anchor_from_local[1].xyz;
+}
+
+vec2 sward_map_uv(vec2 local) {
+    return sward_placement.origin_uv + local * sward_field.uv_per_metre;
+}
+
+// The share of full density that the density map and the slope and altitude limits leave.
+// Grass thins out just inside each limit, so that a limit draws no contour line.
+float sward_ground_density(vec3 local, float normal_y) {
+    const float ALTITUDE_MARGIN = 0.5;
+    const float NORMAL_MARGIN = 0.04;
+    vec2 altitude = vec2(local.y - sward_field.altitude.x, sward_field.altitude.y - local.y);
+    vec2 slope = vec2(normal_y - sward_field.normal_y.x, sward_field.normal_y.y - normal_y);
+    // Near level ground the cosine barely changes, so the margin narrows with it.
+    slope /= clamp(0.3 * (1.0 - sward_field.normal_y), 1e-5, NORMAL_MARGIN);
+    vec2 inside = min(altitude / ALTITUDE_MARGIN, slope);
+    return clamp(min(inside.x, inside.y), 0.0, 1.0) * textureLod(sward_density_map, sward_map_uv(local.xz), 0.0).r;
+}
+
+float sward_species_weight(uint species, vec2 local) {
+    int layer = sward_field.species[species].weight_layer;
+    return layer < 0 ? 1.0 : textureLod(sward_weight_maps, vec3(sward_map_uv(local), layer), 0.0).r;
+}
+
+// How old the grass is here, 0..1: blotches of many sizes.
+float sward_age(vec2 local) {
+    vec2 uv = sward_placement.origin_noise + local * sward_field.noise_per_metre;
+    float broad = textureLod(sward_noise, vec3(uv, 1.0), 0.0).x;
+    float fine = textureLod(sward_noise, vec3(uv * 5.0, 1.0), 0.0).y;
+    return smoothstep(-0.75, 0.75, broad + 0.45 * fine);
+}
+
+#endif

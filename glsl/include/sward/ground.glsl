@@ -1,0 +1,65 @@
+// For a host's terrain shader: the ground under the blades, and the grass past the last of them.
+#ifndef SWARD_GROUND_GLSL
+#define SWARD_GROUND_GLSL
+
+#include "canopy.glsl"
+#include "wind.glsl"
+
+struct SwardGround {
+    SwardSurface grass;
+    float cover;  // 0 is bare ground, 1 is all grass
+};
+
+// `position` is in anchor space (see sward_anchored), and `normal` is the terrain's, in world axes.
+SwardGround sward_ground(vec3 position, vec3 normal) {
+    vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
+    bool on_field = all(greaterThan(local.xz, sward_placement.edges.xy - 0.01))
+        && all(lessThan(local.xz, sward_placement.edges.zw + 0.01));
+    float density = on_field ? sward_ground_density(local, dot(normal, sward_field_up())) : 0.0;
+    float eye_distance = distance(position, sward_view.eye);
+    vec3 to_viewer = sward_to_viewer(position);
+    float age = sward_age(local.xz);
+    vec4 mapped = textureLod(sward_color_map, sward_map_uv(local.xz), 0.0);
+
+    // Clumps too far away to be drawn, as mottling that fades before it would alias.
+    vec2 mottle_uv = (sward_placement.origin_noise + local.xz * sward_field.noise_per_metre) * 31.0;
+    float slant = sqrt(max(abs(dot(normal, to_viewer)), 0.02));
+    float mottle_texel_metres = 1.0 / (31.0 * 256.0 * sward_field.noise_per_metre);
+    float sharp = 1.0 - smoothstep(1.0, 6.0, sward_pixel_metres(eye_distance) / (slant * mottle_texel_metres));
+    float mottle = sharp * textureLod(sward_noise, vec3(mottle_uv, 1.0), 0.0).y;
+
+    // Each species counts by its leaf area. Between near blades one sees down to the roots.
+    vec3 albedo = vec3(0.0);
+    vec4 traits = vec4(0.0);
+    float leaf_area = 1e-6;
+    for (uint species = 0u; species < sward_field.species_count; ++species) {
+        float weight = sward_field.species[species].leaf_area * sward_species_weight(species, local.xz);
+        float mass = sward_mass(species, eye_distance);
+        float along = mix(0.25, sward_seen_along(normal, to_viewer), mass);
+        vec3 middle = sward_middle_color(species, age, mapped);
+        middle *= 1.0 + 0.6 * mottle * sward_field.species[species].clump_color;
+        albedo += weight * sward_albedo(species, middle, sward_dryness(species, age), along);
+        traits += weight * vec4(sward_field.species[species].translucency, sward_field.species[species].gloss, mass, along);
+        leaf_area += weight;
+    }
+    traits /= leaf_area;
+    float mass = traits.z;
+    float along = traits.w;
+
+    SwardGust gust = sward_gust(position);
+    SwardGround ground;
+    ground.grass.position = position;
+    ground.grass.normal = sward_unit(normal + 0.15 * mass * vec3(gust.push.x, 0.0, gust.push.y));
+    ground.grass.albedo = sward_gust_sheen(albedo / leaf_area, gust.swell * mass, traits.y);
+    ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density, along);
+    ground.grass.translucency = traits.x;
+    ground.grass.gloss = traits.y * mass;
+    ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density, along, normal, eye_distance)
+        * sward_cloud_shadow(position);
+    ground.grass.mass = 1.0;
+    // Litter covers the soil before the blades do, and far off the blades hide the gaps between them.
+    ground.cover = smoothstep(0.0, 1.0, leaf_area * density * mix(1.8, 3.0, mass));
+    return ground;
+}
+
+#endif

@@ -1,0 +1,112 @@
+// The built-in lighting: sun, shadows, sky and ground ambient, and fog. All colours are linear.
+#ifndef SWARD_LIGHT_GLSL
+#define SWARD_LIGHT_GLSL
+
+#include "view.glsl"
+
+// A point on a blade, on far grass, or on anything else that is to be lit alike.
+struct SwardSurface {
+    vec3 position;       // anchor space
+    vec3 normal;         // unit, on the viewer's side
+    vec3 albedo;
+    float occlusion;     // 1 is open to the sky
+    float translucency;
+    float gloss;
+    float sunlit;        // what the grass above lets through, where no shadow map has that grass
+    float mass;          // 0 is one leaf; 1 is many leaves in a pixel, and `normal` is the ground's
+};
+
+SwardSurface sward_solid(vec3 position, vec3 normal, vec3 albedo) {
+    return SwardSurface(position, normal, albedo, 1.0, 0.0, 0.0, 1.0, 0.0);
+}
+
+// How much of the sun reaches `position`, by the host's cascades. The lookup moves along `normal` by a
+// texel, and toward the sun by `clearance` metres.
+float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
+    // Two cascades are mixed at a border by choosing between them per point, in a fixed fine pattern.
+    float dither = fract(dot(fract(position), vec3(311.0, 197.0, 523.0)));
+    uint count = sward_view.shadows.cascades;
+    uint cascade = 0u;
+    float margin = 0.0;
+    for (; cascade < count; ++cascade) {
+        vec3 map = (sward_view.shadows.map_from_anchor[cascade] * vec4(position, 1.0)).xyz;
+        vec3 inside = 0.5 - abs(map - 0.5);
+        margin = inside.z > 0.0 ? min(inside.x, inside.y) : 0.0;
+        if (margin > 0.01 + (cascade + 1u < count ? 0.03 * dither : 0.0)) break;
+    }
+    if (cascade == count) return 1.0;
+
+    float texel_metres = sward_view.shadows.texel_metres[cascade];
+    position += normal * (1.5 * texel_metres) + sward_view.lighting.to_sun * (clearance + 1.5 * texel_metres);
+    vec3 map = (sward_view.shadows.map_from_anchor[cascade] * vec4(position, 1.0)).xyz;
+    // Four bilinear comparisons half a texel apart make a 3x3 tent.
+    float lit = 0.0;
+    for (int tap = 0; tap < 4; ++tap) {
+        vec2 uv = map.xy + (vec2(tap & 1, tap >> 1) - 0.5) * sward_view.shadows.texel;
+        lit += 0.25 * textureGrad(sward_shadow_map, vec4(uv, cascade, map.z), vec2(0.0), vec2(0.0));
+    }
+    return cascade + 1u < count ? lit : mix(1.0, lit, smoothstep(0.01, 0.08, margin));
+}
+
+// How much of the sun the drifting clouds let through.
+float sward_cloud_shadow(vec3 position) {
+    vec2 uv = sward_view.lighting.cloud_origin + position.xz * sward_view.lighting.cloud_scale;
+    float cloud = textureLod(sward_noise, vec3(uv, 1.0), 0.0).y;
+    return 1.0 - sward_view.lighting.cloud_shadows * smoothstep(0.05, 0.4, cloud);
+}
+
+// The colour of infinitely deep fog, seen along `direction`.
+vec3 sward_fog_color(vec3 direction) {
+    float toward_sun = max(dot(direction, sward_view.lighting.to_sun), 0.0);
+    float squared = toward_sun * toward_sun;
+    float fourth = squared * squared;
+    float glow = 0.35 * squared + 0.65 * fourth * fourth * fourth;
+    return sward_view.lighting.fog_color + sward_view.lighting.sun_color * (sward_view.lighting.fog_glow * glow);
+}
+
+vec3 sward_fog(vec3 color, vec3 position) {
+    float clear = exp(-sward_view.lighting.fog_density * distance(position, sward_view.eye));
+    return mix(sward_fog_color(-sward_to_viewer(position)), color, clear);
+}
+
+// The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
+// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color).
+vec3 sward_light(SwardSurface surface, float shadow) {
+    SwardLighting lighting = sward_view.lighting;
+    vec3 to_viewer = sward_to_viewer(surface.position);
+    float facing_sun = dot(surface.normal, lighting.to_sun);
+    float sun_behind_viewer = dot(to_viewer, lighting.to_sun);
+
+    // One leaf is lit on one side. In a mass of leaves the viewer sees lit sides with the sun behind
+    // them, and shaded sides that glow with the sun ahead.
+    float wrap = 0.35 * surface.translucency;
+    float leaf_front = max(facing_sun + wrap, 0.0) / (1.0 + wrap);
+    float leaf_back = max(wrap - facing_sun, 0.0) / (1.0 + wrap);
+    float relief = clamp(0.5 + 0.9 * facing_sun, 0.0, 1.3);
+    float front = mix(leaf_front, relief * (0.42 + 0.27 * sun_behind_viewer), surface.mass);
+    float back = mix(leaf_back, relief * (0.22 - 0.2 * sun_behind_viewer), surface.mass);
+
+    // Light that crosses a leaf keeps mostly to its course, and comes out more saturated.
+    float ahead = max(-sun_behind_viewer, 0.0);
+    float through = (back + 0.08) * (0.6 + 1.5 * ahead * ahead * ahead) * surface.translucency;
+    float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
+    vec3 transmitted = surface.albedo * mix(vec3(1.0), surface.albedo / peak, 0.4) * vec3(1.25, 1.1, 0.7);
+
+    vec3 halfway = sward_unit(to_viewer + lighting.to_sun);
+    float grazing = 1.0 - clamp(dot(halfway, to_viewer), 0.0, 1.0);
+    float fresnel = 0.2 + 0.8 * grazing * grazing * grazing;
+    float lobe = pow(clamp(dot(surface.normal, halfway), 1e-4, 1.0), mix(36.0, 7.0, surface.mass));
+    float sheen = surface.gloss * fresnel * lobe * mix(0.9, 0.16, surface.mass) * clamp(4.0 * facing_sun + 0.4, 0.0, 1.0);
+
+    vec3 sun = lighting.sun_color * (shadow * surface.sunlit);
+    vec3 direct = sun * min(surface.albedo * front + transmitted * through + sheen, 4.0);
+
+    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * surface.normal.y);
+    // Sunlight that other leaves scatter, which keeps the shade inside the grass green and warm.
+    vec3 scattered = min(lighting.sun_color * transmitted * (0.45 * surface.translucency * sqrt(max(lighting.to_sun.y, 0.0))), lighting.sky_color);
+    float rim = 1.0 - clamp(dot(surface.normal, to_viewer), 0.0, 1.0);
+    float sky_sheen = surface.gloss * (0.012 + 0.06 * rim * rim * rim * (1.0 - 0.7 * surface.mass));
+    return direct + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * sky_sheen);
+}
+
+#endif

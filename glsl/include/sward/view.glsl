@@ -1,0 +1,127 @@
+// The view set: what one view of one frame knows. Define SWARD_VIEW_SET to move it.
+//
+// Positions are in anchor space: world space less a whole-metre point near the eye, so that floats
+// stay precise however far the eye is from the origin.
+#ifndef SWARD_VIEW_GLSL
+#define SWARD_VIEW_GLSL
+
+#include "constants.glsl"
+
+#ifndef SWARD_VIEW_SET
+#define SWARD_VIEW_SET 0
+#endif
+
+struct SwardWind {
+    vec4 front_weights;  // how much of each orientation of gust front is in the mix
+    vec2 push;           // direction times strength, in world XZ
+    vec2 gust_origin;    // texture coordinates of the anchor, for each scrolling layer
+    vec2 eddy_origin;
+    vec2 map_origin;
+    float gust_scale;    // texture coordinates per metre
+    float eddy_scale;
+    float map_scale;
+    float map_strength;
+    float gustiness;
+    float flutter;
+    float flutter_phase;  // 0..1
+    float unused;
+};
+
+struct SwardLighting {
+    vec3 to_sun;
+    float fog_density;
+    vec3 sun_color;
+    float cloud_shadows;
+    vec3 sky_color;
+    float cloud_scale;
+    vec3 ground_color;
+    float unused;
+    vec3 fog_color;
+    float fog_glow;
+    vec2 cloud_origin;
+    vec2 unused_pair;
+};
+
+struct SwardShadows {
+    mat4 map_from_anchor[SWARD_MAX_CASCADES];  // to texture coordinates and depth
+    vec4 texel_metres;                         // by cascade
+    vec2 texel;                                // in texture coordinates
+    uint cascades;
+    uint unused;
+};
+
+layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
+    mat4 clip_from_anchor;
+    vec4 planes[6];
+    uvec4 pyramid_levels[SWARD_PYRAMID_MAX_LEVELS];  // width, height, first texel
+    vec4 viewport;          // pixels = ndc * xy + zw
+    vec4 viewer;            // the eye (w = 1), or the direction to it if orthographic (w = 0)
+    vec3 eye;               // the camera's, in a shadow view too
+    float root_step;        // metres per unit of a packed root
+    vec2 pixel_metres;      // a pixel of the camera spans x * distance + y metres
+    vec2 nearness;          // larger is nearer: ndc depth * x + y
+    vec2 lod_pixels;
+    float range;
+    float detail;
+    float shadow_range;
+    uint is_shadow;
+    uint stages;
+    uint budget;
+    uint bucket_count;
+    uint pyramid_level_count;
+    uint first_histogram_word;
+    uint first_cursor_word;
+    uint first_chunk_word;
+    uint unused_a;
+    uint unused_b;
+    uint unused_c;
+    SwardWind wind;
+    SwardLighting lighting;
+    SwardShadows shadows;
+} sward_view;
+
+// One field as this view sees it. Local space is the field's own, with its origin moved to the corner
+// of a patch near the eye.
+layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
+    mat4 anchor_from_local;
+    mat4 local_from_anchor;
+    ivec2 origin_patch;
+    ivec2 first_patch;      // the window of patches that may be in range
+    uvec2 patch_counts;
+    ivec2 origin_height_texel;
+    vec2 origin_height_fraction;
+    vec2 origin_uv;
+    vec2 origin_noise;
+    uint batch;
+    uint first_patch_word;
+    vec4 edges;             // the field's least and greatest local XZ
+} sward_placement;
+
+// Layer 0 has gust fronts at four orientations; layer 1 has four kinds of blotch. Values are -1..1.
+layout(set = SWARD_VIEW_SET, binding = 2) uniform sampler2DArray sward_noise;
+layout(set = SWARD_VIEW_SET, binding = 3) uniform sampler2D sward_wind_map;
+layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_map;
+
+bool sward_stage_is_on(uint stage) {
+    return (sward_view.stages & stage) != 0u;
+}
+
+// From a position relative to the camera's eye, in world axes, to anchor space.
+vec3 sward_anchored(vec3 from_eye) {
+    return sward_view.eye + from_eye;
+}
+
+// Unlike normalize(), gives a finite result for a zero vector.
+vec3 sward_unit(vec3 v) {
+    return v * inversesqrt(max(dot(v, v), 1e-20));
+}
+
+vec3 sward_to_viewer(vec3 position) {
+    return sward_unit(sward_view.viewer.xyz - position * sward_view.viewer.w);
+}
+
+float sward_pixel_metres(float eye_distance) {
+    return max(sward_view.pixel_metres.x * eye_distance + sward_view.pixel_metres.y, 1e-6);
+}
+
+#endif

@@ -1,0 +1,64 @@
+// How blades thin, widen and coarsen as they shrink on the camera's screen. The patch pass calls these
+// with its nearest or farthest point, and the blade pass with the root, so each must be monotonic.
+#ifndef THINNING_GLSL
+#define THINNING_GLSL
+
+#include "sward/canopy.glsl"
+
+// The last blades of the kept prefix narrow to nothing over this share of it.
+const float THINNING_FADE = 0.3;
+// Widening adds at most this many pixels. Grass dense enough to need more is opaque without them.
+const float MAX_ADDED_PIXELS = 4.0;
+// Thinner blades than this break up into sparkle.
+const float MIN_WIDTH_PIXELS = 1.0;
+// Seen from above, blades hide each other less, so more of them are kept.
+const float OVERHEAD_BOOST = 0.8;
+
+// The share of a species' blades to keep; above 1 where there is detail to spare. It keeps
+// detail / sqrt(blade height in pixels) blades on each pixel-sized square of ground.
+// `steepness` is the sine of the angle at which the viewer looks down.
+float kept_share(uint species, float eye_distance, float steepness) {
+    if (!sward_stage_is_on(SWARD_STAGE_DISTANCE)) return 2.0;
+    float pixels_per_metre = 1.0 / sward_pixel_metres(eye_distance);
+    float kept = sward_view.detail * sward_field.species[species].thinning * pixels_per_metre * sqrt(pixels_per_metre);
+    return min(kept * (1.0 + OVERHEAD_BOOST * steepness), 2.0);
+}
+
+// The share of its width that a blade has, by its place (0..1) in the patch's order.
+float thinning_fade(float kept, float rank) {
+    return clamp((kept - rank) / (THINNING_FADE * kept), 0.0, 1.0);
+}
+
+// The width at which the kept blades cover what all of them would.
+float widened(float width, float kept, float eye_distance) {
+    if (!sward_stage_is_on(SWARD_STAGE_DISTANCE)) return width;
+    // The mean of thinning_fade() over all ranks.
+    float faded = max(1.0 - kept * (1.0 - THINNING_FADE), 0.0);
+    float coverage = kept < 1.0 ? kept * (1.0 - 0.5 * THINNING_FADE) : 1.0 - faded * faded / (2.0 * THINNING_FADE * kept);
+    float pixel = sward_pixel_metres(eye_distance);
+    return clamp(width / coverage, MIN_WIDTH_PIXELS * pixel, width + MAX_ADDED_PIXELS * pixel);
+}
+
+// The greatest result of widened() within this distance.
+float widest(uint species, float eye_distance) {
+    return sward_field.species[species].width.y + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance);
+}
+
+// Where the blades of a species end in this view.
+float reach(uint species) {
+    if (!sward_stage_is_on(SWARD_STAGE_DISTANCE)) return sward_view.is_shadow != 0u ? sward_view.shadow_range : 1e30;
+    return min(sward_species_range(species), sward_view.is_shadow != 0u ? sward_view.shadow_range : 1e30);
+}
+
+// 0, 1 or 2, or on the way from one to the next.
+float lod_at(uint species, float eye_distance) {
+    if (!sward_stage_is_on(SWARD_STAGE_LOD)) return 0.0;
+    // A blade starts to morph when it is this many times the size at which it switches.
+    const float MORPH_FROM = 1.5;
+    float height_pixels = sward_field.species[species].height.y / sward_pixel_metres(eye_distance);
+    vec2 morphed = clamp((MORPH_FROM - height_pixels / sward_view.lod_pixels) / (MORPH_FROM - 1.0), 0.0, 1.0);
+    // A caster is one step coarser than the blade on screen.
+    return sward_view.is_shadow != 0u ? 1.0 + morphed.x : morphed.x + morphed.y;
+}
+
+#endif

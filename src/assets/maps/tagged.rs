@@ -1,0 +1,60 @@
+//! TIFF.
+
+use std::io::{Read, Seek};
+
+use tiff::ColorType;
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::tags::Tag;
+
+use super::{Channel, Decoded, check_header};
+
+pub fn read(file: impl Read + Seek, channel: Channel) -> Result<Decoded, String> {
+    let failed = |error: tiff::TiffError| format!("cannot be read as TIFF: {error}");
+    // The header check below bounds the image; the limit on tags stays.
+    let mut limits = Limits::default();
+    (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (u32::MAX as usize, u32::MAX as usize);
+    let mut decoder = Decoder::new(file).map_err(failed)?.with_limits(limits);
+    let size: [u32; 2] = decoder.dimensions().map_err(failed)?.into();
+    check_header(size)?;
+    let (count, bits) = match decoder.colortype().map_err(failed)? {
+        ColorType::Gray(bits @ 8..) => (1, bits),
+        ColorType::GrayA(bits @ 8..) => (2, bits),
+        ColorType::RGB(bits @ 8..) => (3, bits),
+        ColorType::RGBA(bits @ 8..) => (4, bits),
+        ColorType::Multiband { bit_depth: bits @ 8.., num_samples: count @ 1..=4 } => {
+            (usize::from(count), bits)
+        }
+        other => return Err(format!("has {other:?} samples: save it as grey or RGB, of 8 bits or more")),
+    };
+    if !bits.is_power_of_two() {
+        return Err(format!("has {bits}-bit samples: save it with 8, 16 or 32"));
+    }
+    let no_data =
+        decoder.get_tag_ascii_string(Tag::GdalNodata).ok().and_then(|text| text.trim().parse().ok());
+    let is_planar = decoder.find_tag_unsigned::<u16>(Tag::PlanarConfiguration).map_err(failed)? == Some(2);
+
+    let mut samples = DecodingResult::U8(Vec::new());
+    decoder.read_image_to_buffer(&mut samples).map_err(failed)?;
+    let (index, area) = (channel.index(count)?, size[0] as usize * size[1] as usize);
+    let (first, stride) = if is_planar { (index * area, 1) } else { (index, count) };
+    macro_rules! scaled {
+        ($samples:expr, $full_scale:expr, $to_f64:expr) => {{
+            let picked = $samples.into_iter().skip(first).step_by(stride).take(area);
+            let values = picked.map($to_f64).map(|value: f64| (value / $full_scale as f64) as f32).collect();
+            Decoded { no_data, ..Decoded::new(size, values, bits.into(), $full_scale as f64) }
+        }};
+    }
+    Ok(match samples {
+        DecodingResult::U8(samples) => scaled!(samples, u8::MAX, f64::from),
+        DecodingResult::U16(samples) => scaled!(samples, u16::MAX, f64::from),
+        DecodingResult::U32(samples) => scaled!(samples, u32::MAX, f64::from),
+        DecodingResult::U64(samples) => scaled!(samples, u64::MAX, |value| value as f64),
+        DecodingResult::I8(samples) => scaled!(samples, 1, f64::from),
+        DecodingResult::I16(samples) => scaled!(samples, 1, f64::from),
+        DecodingResult::I32(samples) => scaled!(samples, 1, f64::from),
+        DecodingResult::I64(samples) => scaled!(samples, 1, |value| value as f64),
+        DecodingResult::F16(samples) => scaled!(samples, 1, f64::from),
+        DecodingResult::F32(samples) => scaled!(samples, 1, f64::from),
+        DecodingResult::F64(samples) => scaled!(samples, 1, |value| value),
+    })
+}

@@ -1,0 +1,58 @@
+//! Readers for scenes, heightmaps, masks and textures. `docs/files.md` describes the formats.
+
+mod maps;
+mod scene;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use maps::{ByteOrder, Channel, MapFile, MapOptions, Sample, read_map, read_texture};
+pub use scene::{Scene, SceneField};
+
+/// Why a file could not be used. It prints as `file:line: key: problem`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FileError {
+    /// The file.
+    pub file: PathBuf,
+    /// The line, counted from 1, if the file is text.
+    pub line: Option<usize>,
+    /// The scene key, such as `species[0].height`.
+    pub key: Option<String>,
+    /// The cause, and where possible what to do.
+    pub problem: String,
+}
+
+impl FileError {
+    fn new(file: &Path, problem: impl ToString) -> Self {
+        Self { file: file.into(), line: None, key: None, problem: problem.to_string() }
+    }
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}", self.file.display())?;
+        self.line.iter().try_for_each(|line| write!(formatter, ":{line}"))?;
+        self.key.iter().try_for_each(|key| write!(formatter, ": {key}"))?;
+        write!(formatter, ": {}", self.problem)
+    }
+}
+
+impl std::error::Error for FileError {}
+
+/// Opens a file, with an error that says what to do. Devices and pipes are refused: they may never end.
+fn open(path: &Path) -> Result<std::fs::File, String> {
+    let explain = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::NotFound => "there is no such file: check the path".to_owned(),
+        _ => format!("cannot be read: {error}"),
+    };
+    if !std::fs::metadata(path).map_err(explain)?.is_file() {
+        return Err("is not a file: check the path".into());
+    }
+    std::fs::File::open(path).map_err(explain)
+}
+
+/// The extension in lower case, or an empty string.
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

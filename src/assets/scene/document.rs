@@ -1,0 +1,267 @@
+//! A scene's TOML as people write it: any encoding and letter case, with overrides, and errors that
+//! point at the line.
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use super::overrides;
+use crate::assets::FileError;
+use crate::field::texture::linear_from_srgb;
+
+/// Keys whose string values name files. Every other string is a word, in any letter case.
+pub const PATH_KEYS: [&str; 7] =
+    ["path", "heightmap", "density_map", "color_map", "weight_map", "texture", "map"];
+
+#[derive(Clone, Debug)]
+pub struct Document {
+    /// The file, or the name of a scene that has none.
+    pub name: PathBuf,
+    pub folder: PathBuf,
+    pub text: String,
+    pub table: Table,
+    overridden: Vec<String>,
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
+        String::from_utf16(&units)
+            .ok()
+            .filter(|_| bytes.len().is_multiple_of(2))
+            .ok_or("is damaged UTF-16: save it as UTF-8".to_owned())
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
+            let line = line_of(&bytes[..error.utf8_error().valid_up_to()]);
+            format!("is not UTF-8 at line {line}: save it as UTF-8")
+        })?,
+    };
+    Ok(text)
+}
+
+fn line_of(before: &[u8]) -> usize {
+    before.iter().filter(|&&byte| byte == b'\n').count() + 1
+}
+
+/// Mends what editors and habit do to TOML, without moving any line.
+fn tidy(text: &str) -> String {
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    text.split_inclusive('\n').map(forward_slashes).collect()
+}
+
+/// In `"maps\new.png"` TOML sees a newline, and the author a folder. No value here needs such an escape.
+fn forward_slashes(line: &str) -> String {
+    let mut mended = String::with_capacity(line.len());
+    let mut quote = None;
+    let mut rest = line;
+    while let Some(next) = rest.chars().next() {
+        let mut taken = next.len_utf8();
+        let is_code_point = rest.starts_with("\\u")
+            && rest.get(2..6).is_some_and(|digits| digits.chars().all(|c| c.is_ascii_hexdigit()));
+        match (quote, next) {
+            (None, '#') => return mended + rest,
+            (None, '"' | '\'') => quote = Some(next),
+            (Some(open), _) if open == next => quote = None,
+            (Some('"'), '\\') if rest.starts_with("\\\\") || rest.starts_with("\\\"") => taken = 2,
+            (Some('"'), '\\') if !is_code_point => {
+                mended.push('/');
+                rest = &rest[1..];
+                continue;
+            }
+            _ => {}
+        }
+        mended.push_str(&rest[..taken]);
+        rest = &rest[taken..];
+    }
+    mended
+}
+
+/// `#rgb` or `#rrggbb` in sRGB, as linear RGB.
+fn hex_color(text: &str) -> Option<Value> {
+    let digits: Vec<u32> = text
+        .strip_prefix('#')
+        .unwrap_or(text)
+        .chars()
+        .map(|digit| digit.to_digit(16))
+        .collect::<Option<_>>()?;
+    let channels = [3, 6].contains(&digits.len()).then(|| digits.chunks(digits.len() / 3))?;
+    let bytes = channels.map(|channel| 16 * channel[0] + channel[channel.len() - 1]);
+    Some(Value::Array(bytes.map(|byte| Value::Float(linear_from_srgb(byte as f32 / 255.0).into())).collect()))
+}
+
+/// Puts keys and words in lower case and colours in numbers. Fails with a key that is there twice.
+pub fn normalize(key: &str, value: Value) -> Result<Value, String> {
+    Ok(match value {
+        Value::Table(table) => {
+            let mut normal = Table::new();
+            for (key, value) in table {
+                let key = key.to_lowercase();
+                let value = normalize(&key, value)?;
+                if normal.insert(key.clone(), value).is_some() {
+                    return Err(key);
+                }
+            }
+            Value::Table(normal)
+        }
+        Value::Array(items) => {
+            Value::Array(items.into_iter().map(|item| normalize(key, item)).collect::<Result<_, _>>()?)
+        }
+        Value::String(path) if PATH_KEYS.contains(&key) => Value::String(path),
+        Value::String(word) => hex_color(word.trim())
+            .filter(|_| key.ends_with("color"))
+            .unwrap_or(Value::String(word.trim().to_lowercase())),
+        other => other,
+    })
+}
+
+/// The parts of `species[0].height` or `species.0.height`.
+pub fn key_parts(key: &str) -> impl Iterator<Item = &str> {
+    key.split(['.', '[', ']']).map(str::trim).filter(|part| !part.is_empty())
+}
+
+pub fn join(parent: &str, key: &str) -> String {
+    if parent.is_empty() || key.is_empty() || key.starts_with('[') {
+        format!("{parent}{key}")
+    } else {
+        format!("{parent}.{key}")
+    }
+}
+
+/// What to say of a name that is not among `known`.
+pub fn suggest(name: &str, known: &[&str]) -> String {
+    let likeness = |other: &str| strsim::jaro_winkler(name, other);
+    match known.iter().max_by(|first, second| likeness(first).total_cmp(&likeness(second))) {
+        Some(nearest) if likeness(nearest) > 0.75 => format!("did you mean `{nearest}`?"),
+        Some(nearest) => format!("the nearest is `{nearest}`, of: {}", known.join(", ")),
+        None => "none is expected here".into(),
+    }
+}
+
+impl Document {
+    pub fn parse(
+        name: &Path,
+        folder: &Path,
+        text: &str,
+        overrides: &[(String, String)],
+    ) -> Result<Self, FileError> {
+        let text = tidy(text);
+        let table: Table = text.parse().map_err(|error: toml::de::Error| {
+            let line = error.span().map(|span| line_of(&text.as_bytes()[..span.start.min(text.len())]));
+            FileError {
+                line,
+                ..FileError::new(name, format!("is not valid TOML: {}", error.message().replace('\n', "; ")))
+            }
+        })?;
+        let twice =
+            |key| FileError::new(name, format!("has the key `{key}` twice, in different letter cases"));
+        let mut root = normalize("", Value::Table(table)).map_err(twice)?;
+        let mut overridden = Vec::new();
+        for (key, value) in overrides {
+            let key = key.to_lowercase();
+            overrides::apply(&mut root, &key, value)
+                .map_err(|problem| FileError { key: Some(key.clone()), ..FileError::new(name, problem) })?;
+            overridden.push(key);
+        }
+        let table = root.as_table().cloned().unwrap_or_default();
+        Ok(Self { name: name.into(), folder: folder.into(), text, table, overridden })
+    }
+
+    pub fn error(&self, key: &str, problem: impl ToString) -> FileError {
+        let named = |key| key_parts(key).filter(|part| part.parse::<usize>().is_err());
+        let is_overridden =
+            self.overridden.iter().any(|other| named(other).zip(named(key)).all(|(a, b)| a == b));
+        let line = if is_overridden { None } else { self.line_of_key(key) };
+        FileError {
+            line,
+            key: (!key.is_empty()).then(|| key.to_owned()),
+            ..FileError::new(&self.name, problem)
+        }
+    }
+
+    /// Puts a renderer's complaint about a setting at its key under `parent`.
+    pub fn checked<T>(&self, parent: &str, result: crate::Result<T>) -> Result<T, FileError> {
+        result.map_err(|error| match error {
+            crate::Error::Invalid { name, problem } => self.error(&join(parent, &name), problem),
+            other => self.error(parent, other),
+        })
+    }
+
+    /// The line of `key`, or of as much of it as the text has.
+    fn line_of_key(&self, key: &str) -> Option<usize> {
+        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
+        let (mut value, mut start) = (&root, None);
+        for part in key_parts(key) {
+            let found = match value {
+                DeValue::Table(table) => {
+                    let entry = table.iter().find(|(name, _)| name.get_ref().eq_ignore_ascii_case(part));
+                    entry.map(|(name, inner)| (name.span(), inner))
+                }
+                DeValue::Array(items) => part
+                    .parse()
+                    .ok()
+                    .and_then(|index: usize| items.get(index))
+                    .map(|item| (item.span(), item)),
+                _ => None,
+            };
+            let Some((span, inner)) = found else { break };
+            (value, start) = (inner.get_ref(), Some(span.start));
+        }
+        start.map(|start| line_of(&self.text.as_bytes()[..start]))
+    }
+
+    /// Reads the value at `key`. `also` lists keys that are valid there but were taken out first.
+    pub fn read<T: DeserializeOwned>(&self, key: &str, value: Value, also: &[&str]) -> Result<T, FileError> {
+        serde_path_to_error::deserialize(value).map_err(|error| {
+            let inner = error.path().to_string();
+            let key = join(key, inner.trim_matches('.'));
+            let message = error.inner().message();
+            let mut quoted = message.split('`').skip(1).step_by(2);
+            let problem = match (message.split('`').next(), quoted.next()) {
+                (Some("unknown field "), Some(name)) => {
+                    format!(
+                        "is not a key; {}",
+                        suggest(name, &quoted.chain(also.iter().copied()).collect::<Vec<_>>())
+                    )
+                }
+                (Some("unknown variant "), Some(name)) => {
+                    format!("cannot be `{name}`; {}", suggest(name, &quoted.collect::<Vec<_>>()))
+                }
+                _ if key.ends_with("color") => {
+                    "must be three linear numbers, or sRGB such as \"#5a8f2c\"".into()
+                }
+                _ => message
+                    .replace("f32", "a number")
+                    .replace("f64", "a number")
+                    .replace("u32", "a whole number, 0 or more"),
+            };
+            self.error(&key, problem)
+        })
+    }
+
+    /// Where a path in the scene leads: from the scene's folder, with either slash, in any letter case.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        let exact = self.folder.join(path);
+        if exact.exists() {
+            return exact;
+        }
+        let mut found = self.folder.clone();
+        for part in Path::new(&path.replace('\\', "/")) {
+            let alike = || {
+                let folder = if found.as_os_str().is_empty() { Path::new(".") } else { &found };
+                let names = folder.read_dir().ok()?.flatten().map(|entry| entry.file_name());
+                let wanted = part.to_string_lossy().to_lowercase();
+                let mut alike = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted);
+                alike.next().filter(|_| alike.next().is_none())
+            };
+            let name = if found.join(part).exists() { None } else { alike() };
+            found.push(name.as_deref().unwrap_or(part));
+        }
+        found
+    }
+}

@@ -1,0 +1,145 @@
+//! Scene files.
+
+mod document;
+mod field;
+mod generated;
+mod overrides;
+mod sources;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use toml::{Table, Value};
+
+pub use field::SceneField;
+
+use super::{FileError, open};
+use crate::{Lighting, Quality, Wind};
+use document::{Document, suggest};
+use sources::Sources;
+
+/// Sections that the library leaves to its host, which reads them with [`Scene::section`].
+const HOST_SECTIONS: [&str; 5] = ["camera", "sky", "render", "prop", "interactor"];
+const OWN_KEYS: [&str; 5] = ["version", "wind", "lighting", "quality", "field"];
+const MAX_BYTES: u64 = 16 << 20;
+
+/// Everything in a scene file that the renderer takes. `docs/settings.md` lists the keys.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The field at the top of the file, then each `[[field]]`.
+    pub fields: Vec<SceneField>,
+    /// `[wind]`.
+    pub wind: Wind,
+    /// `[lighting]`.
+    pub lighting: Lighting,
+    /// `[quality]`.
+    pub quality: Quality,
+    /// What was assumed while reading, for the user to check.
+    pub notes: Vec<String>,
+    /// The files that the scene names.
+    pub files: Vec<PathBuf>,
+    document: Document,
+}
+
+impl Scene {
+    /// The newest version of the format that this release reads.
+    pub const VERSION: u32 = 1;
+
+    /// Reads a scene file and the files that it names.
+    ///
+    /// Each override is a key, such as `species[0].height`, and a value in TOML or else a plain string.
+    /// Paths in overrides are relative to the working directory.
+    pub fn load(path: &Path, overrides: &[(String, String)]) -> Result<Self, FileError> {
+        let read = || {
+            let mut bytes = Vec::new();
+            open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+            if bytes.len() as u64 > MAX_BYTES {
+                Err("is over 16 MB, so it is no scene".into())
+            } else {
+                document::decode(&bytes)
+            }
+        };
+        Self::parse(path, &read().map_err(|problem| FileError::new(path, problem))?, overrides)
+    }
+
+    /// Reads a scene from `text`, as if it were the file at `path`.
+    pub fn parse(path: &Path, text: &str, overrides: &[(String, String)]) -> Result<Self, FileError> {
+        let document = Document::parse(path, path.parent().unwrap_or(Path::new("")), text, overrides)?;
+        let mut table = document.table.clone();
+        // First of all, since a newer file may have keys that this release would call mistakes.
+        let version: u32 =
+            document.read("version", table.remove("version").unwrap_or(Value::Integer(1)), &[])?;
+        if !(1..=Self::VERSION).contains(&version) {
+            let problem = format!(
+                "is {version}, and this Sward reads version {}: a newer file needs a newer Sward",
+                Self::VERSION
+            );
+            return Err(document.error("version", problem));
+        }
+        let known = [&OWN_KEYS[..], &field::KEYS, &HOST_SECTIONS].concat();
+        if let Some(key) = table.keys().find(|key| !known.contains(&key.as_str())) {
+            return Err(document.error(key, format!("is not a key; {}", suggest(key, &known))));
+        }
+
+        let mut sources = Sources { document: &document, notes: Vec::new(), files: Vec::new() };
+        let mut wind_table = take_table(&document, &mut table, "", "wind")?;
+        let wind_map = wind_table.remove("map");
+        let wind = Wind {
+            map: sources.texture("wind.map", wind_map)?,
+            ..document.read("wind", wind_table.into(), &["map"])?
+        };
+        let lighting: Lighting =
+            document.read("lighting", take_table(&document, &mut table, "", "lighting")?.into(), &[])?;
+        let quality: Quality =
+            document.read("quality", take_table(&document, &mut table, "", "quality")?.into(), &[])?;
+        document.checked("", wind.check().and(lighting.check()).and(quality.check()))?;
+
+        let more = take_list(&document, &mut table, "", "field")?;
+        table.retain(|key, _| field::KEYS.contains(&key));
+        let mut fields = vec![field::read(&mut sources, "", table)?];
+        for (index, table) in more.into_iter().enumerate() {
+            fields.push(field::read(&mut sources, &format!("field[{index}]"), table)?);
+        }
+        let Sources { notes, files, .. } = sources;
+        Ok(Self { fields, wind, lighting, quality, notes, files, document })
+    }
+
+    /// Reads one of the sections that are the host's: `camera`, `sky`, `render`, `prop` or `interactor`.
+    pub fn section<T: DeserializeOwned + Default>(&self, name: &str) -> Result<T, FileError> {
+        self.document
+            .table
+            .get(name)
+            .map_or(Ok(T::default()), |value| self.document.read(name, value.clone(), &[]))
+    }
+
+    /// An error at the line of `key`, for a host that finds fault with a value in its sections.
+    pub fn error(&self, key: &str, problem: &str) -> FileError {
+        self.document.error(key, problem)
+    }
+}
+
+fn take_table(document: &Document, from: &mut Table, parent: &str, key: &str) -> Result<Table, FileError> {
+    match from.remove(key) {
+        None => Ok(Table::new()),
+        Some(Value::Table(table)) => Ok(table),
+        Some(_) => {
+            Err(document.error(&document::join(parent, key), format!("must be one table, written [{key}]")))
+        }
+    }
+}
+
+/// A list of tables; `[species]` is taken for `[[species]]`.
+fn take_list(
+    document: &Document,
+    from: &mut Table,
+    parent: &str,
+    key: &str,
+) -> Result<Vec<Table>, FileError> {
+    match from.remove(key) {
+        None => Ok(Vec::new()),
+        Some(Value::Table(table)) => Ok(vec![table]),
+        Some(list) => document.read(&document::join(parent, key), list, &[]),
+    }
+}

@@ -1,0 +1,148 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// A GPU-driven grass renderer on Vulkan. With no command, it opens a window.
+#[derive(Parser)]
+#[command(name = "sward", version, args_conflicts_with_subcommands = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: SceneArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Render to a PNG file, with no window or display
+    Render(Box<RenderArgs>),
+    /// Show what a heightmap, mask or mesh was read as
+    Inspect(InspectArgs),
+    /// List each GPU, and what it lacks if it cannot be used
+    Devices,
+}
+
+#[derive(Args)]
+pub struct SceneArgs {
+    #[arg(default_value = "meadow", help = format!("A TOML file, or one of: {}", crate::scene::built_in_names()))]
+    pub scene: PathBuf,
+    /// Override a scene key; VALUE is TOML, or else a plain string
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_value)]
+    pub overrides: Vec<(String, String)>,
+    /// The picture's size in pixels [default: 1280x720, or 640x360 for a window on a CPU driver]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<[u32; 2]>,
+    /// Samples per pixel [default: 4 on a GPU, 1 on a CPU driver]
+    #[arg(long, value_name = "N", value_parser = samples)]
+    pub msaa: Option<u32>,
+    /// What to draw
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub show: Show,
+    /// Switch stages off; the budget grows to fit
+    #[arg(long, value_enum, value_name = "STAGE", value_delimiter = ',', ignore_case = true)]
+    pub disable: Vec<Stage>,
+    /// Run core and synchronization validation, and fail on any message
+    #[arg(long)]
+    pub validate: bool,
+    /// The GPU to use: its number in `sward devices`, or part of its name
+    #[arg(long)]
+    pub device: Option<String>,
+}
+
+#[derive(Args)]
+pub struct RenderArgs {
+    /// Where to write the picture; a sequence is numbered FILE-0000.png and on
+    #[arg(short, long, value_name = "FILE.png")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub scene: SceneArgs,
+    /// The moment to render
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = |text: &str| number(text, 0.0, 1e11), allow_negative_numbers = true)]
+    pub time: f64,
+    /// Render a numbered sequence of this many frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    pub frames: Option<u32>,
+    /// The sequence's frames per second
+    #[arg(long, value_name = "F", default_value_t = 30.0, value_parser = |text: &str| number(text, 0.001, 1e6))]
+    pub fps: f64,
+    /// Write the last frame's counts and GPU times
+    #[arg(long, value_name = "FILE.json")]
+    pub stats: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct InspectArgs {
+    /// A heightmap, mask or mesh
+    pub file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// An option of the reader, as in a scene's map table: size, sample, byte_order, channel, flip_y, ...
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_value)]
+    pub options: Vec<(String, String)>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum Show {
+    #[default]
+    Lit,
+    /// Grass white, all else black
+    Coverage,
+    /// Red, green and blue for five, three and one segments
+    Lod,
+    Normals,
+    /// Grass fragments per pixel, from blue (1) to white (16)
+    Overdraw,
+    /// The first four levels
+    DepthPyramid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Stage {
+    Density,
+    Frustum,
+    Distance,
+    Occlusion,
+    Lod,
+}
+
+impl From<Stage> for sward::Stage {
+    fn from(stage: Stage) -> Self {
+        match stage {
+            Stage::Density => Self::Density,
+            Stage::Frustum => Self::Frustum,
+            Stage::Distance => Self::Distance,
+            Stage::Occlusion => Self::Occlusion,
+            Stage::Lod => Self::Lod,
+        }
+    }
+}
+
+fn key_value(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as wind.strength=2")?;
+    Ok((key.trim().into(), value.into()))
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    const MAX_SIDE: u32 = 16_384;
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
+    let sides =
+        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or(format!("expected WxH, such as 1280x720, with each side from 1 to {MAX_SIDE}"))
+}
+
+fn samples(text: &str) -> Result<u32, String> {
+    text.parse()
+        .ok()
+        .filter(|count: &u32| count.is_power_of_two() && *count <= 64)
+        .ok_or("expected 1, 2, 4, 8 or 16".into())
+}
+
+fn number(text: &str, least: f64, greatest: f64) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value| (least..=greatest).contains(value))
+        .ok_or(format!("expected a number from {least} to {greatest}"))
+}

@@ -1,0 +1,159 @@
+//! The meshes of rocks and fences.
+
+use bytemuck::{Pod, Zeroable};
+use fastnoise_lite::{FastNoiseLite, FractalType};
+use glam::{Mat3, Vec2, Vec3};
+
+use crate::scene::{Prop, PropKind};
+
+/// The inputs of `mesh.vert`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Vertex {
+    pub position: Vec3,
+    pub normal: Vec3,
+    /// Where the material's pattern is looked up: wood stretches it along the grain.
+    pub pattern: Vec3,
+    pub material: u32,
+}
+
+/// As in `mesh.frag`.
+const ROCK: u32 = 0;
+const WOOD: u32 = 1;
+
+#[derive(Default)]
+pub struct Mesh {
+    pub vertices: Vec<Vertex>,
+    pub indices: Vec<u32>,
+}
+
+/// A point on the ground, and the way up from it.
+pub type Footing = (Vec3, Vec3);
+
+impl Mesh {
+    /// `footing` finds the ground for a prop's point.
+    pub fn of_props(props: &[Prop], footing: impl Fn(Vec2) -> Footing) -> Self {
+        let mut mesh = Self::default();
+        let mut random = fastrand::Rng::with_seed(7);
+        for prop in props {
+            let points = prop.points.iter().copied().map(Vec2::from);
+            match prop.kind {
+                PropKind::Rock => {
+                    points.for_each(|point| mesh.add_rock(footing(point), prop.size, &mut random))
+                }
+                PropKind::Fence => {
+                    mesh.add_fence(&points.collect::<Vec<_>>(), prop.size, &footing, &mut random)
+                }
+            }
+        }
+        mesh
+    }
+
+    /// A grid of `side` by `side` vertices.
+    fn add_sheet(&mut self, side: u32, vertex: impl Fn(Vec2) -> Vertex) {
+        let first = self.vertices.len() as u32;
+        let at = |index: u32| Vec2::new((index % side) as f32, (index / side) as f32) / (side - 1) as f32;
+        self.vertices.extend((0..side * side).map(|index| vertex(at(index))));
+        for corner in
+            (0..side - 1).flat_map(|row| (0..side - 1).map(move |column| first + row * side + column))
+        {
+            self.indices.extend([
+                corner,
+                corner + 1,
+                corner + side + 1,
+                corner,
+                corner + side + 1,
+                corner + side,
+            ]);
+        }
+    }
+
+    /// A ball with slabs split off it, then weathered.
+    fn add_rock(&mut self, (ground, up): Footing, radius: f32, random: &mut fastrand::Rng) {
+        let mut signed = || Vec3::from_array([(); 3].map(|()| 2.0 * random.f32() - 1.0));
+        let cuts: Vec<(Vec3, f32)> =
+            (0..22).map(|_| (signed().normalize_or(Vec3::Y), 0.76 + 0.16 * signed().x)).collect();
+        let stretch = (Vec3::new(1.15, 0.95, 1.0) + 0.22 * signed()) * radius;
+        let (east, south) = up.any_orthonormal_pair();
+        let axes = Mat3::from_cols(south, up, east) * Mat3::from_rotation_y(3.0 * signed().x);
+        let mut weathering = FastNoiseLite::with_seed(random.i32(..));
+        weathering.set_fractal_type(Some(FractalType::FBm));
+        weathering.set_frequency(Some(1.3));
+
+        let surface = |direction: Vec3| {
+            // A soft minimum of the distances to the cuts, which rounds the edges between them.
+            let sum: f32 =
+                cuts.iter().map(|(normal, offset)| (direction.dot(*normal).max(0.0) / offset).powi(28)).sum();
+            let reach = (sum + 0.3).powf(-1.0 / 28.0)
+                + 0.03 * weathering.get_noise_3d(direction.x, direction.y, direction.z);
+            ground + up * (0.3 * radius) + axes * (direction * reach * stretch)
+        };
+        for face in [Vec3::X, Vec3::Y, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Y, Vec3::NEG_Z] {
+            let (across, down) = face.any_orthonormal_pair();
+            self.add_sheet(17, |at| {
+                let direction = (face + across * (2.0 * at.x - 1.0) + down * (2.0 * at.y - 1.0)).normalize();
+                let (first, second) = direction.any_orthonormal_pair();
+                let slope = |along: Vec3| {
+                    surface((direction + 0.03 * along).normalize())
+                        - surface((direction - 0.03 * along).normalize())
+                };
+                let (position, normal) =
+                    (surface(direction), slope(first).cross(slope(second)).normalize_or(up));
+                let normal = normal * normal.dot(axes * direction).signum();
+                Vertex { position, normal, pattern: position, material: ROCK }
+            });
+        }
+    }
+
+    fn add_fence(
+        &mut self,
+        points: &[Vec2],
+        height: f32,
+        footing: impl Fn(Vec2) -> Footing,
+        random: &mut fastrand::Rng,
+    ) {
+        const MAX_POSTS_PER_RUN: f32 = 2000.0;
+        let runs = points.windows(2).flat_map(|ends| {
+            let length = footing(ends[0]).0.distance(footing(ends[1]).0);
+            let posts = (length / (1.9 * height)).round().clamp(1.0, MAX_POSTS_PER_RUN);
+            (0..posts as u32).map(move |post| ends[0].lerp(ends[1], post as f32 / posts))
+        });
+        let mut last_joints: Option<[Vec3; 2]> = None;
+        for point in runs.chain(points.last().copied()) {
+            let (ground, up) = footing(point);
+            let lean = Vec3::from_array([(); 3].map(|()| random.f32() - 0.5)) * 0.12;
+            let post = (up + lean) * height;
+            self.add_beam(ground - 0.2 * post, ground + post, 0.055 * height, random);
+            let joints = [0.5, 0.82].map(|share| ground + post * (share + 0.04 * (random.f32() - 0.5)));
+            for (from, to) in last_joints.into_iter().flatten().zip(joints) {
+                self.add_beam(from.lerp(to, -0.03), from.lerp(to, 1.03), 0.034 * height, random);
+            }
+            last_joints = Some(joints);
+        }
+    }
+
+    /// A rough-hewn pole.
+    fn add_beam(&mut self, from: Vec3, to: Vec3, radius: f32, random: &mut fastrand::Rng) {
+        let along = (to - from).normalize_or(Vec3::Y);
+        let (first, second) = along.any_orthonormal_pair();
+        let (shift, sag) =
+            (100.0 * random.f32(), (first * (random.f32() - 0.5) + second * (random.f32() - 0.5)) * radius);
+        self.add_sheet(8, |at| {
+            // The first and last rings have no radius, and close the ends.
+            let is_end = at.y == 0.0 || at.y == 1.0;
+            let t = ((7.0 * at.y - 1.0) / 5.0).clamp(0.0, 1.0);
+            let angle = std::f32::consts::TAU * at.x;
+            let out = first * angle.cos() + second * angle.sin();
+            let bulge = 1.0 + 0.12 * (2.0 * angle + shift).sin() + 0.07 * (9.0 * t + shift).sin();
+            let offset = if is_end { Vec3::ZERO } else { out * radius * bulge };
+            let grain =
+                Vec3::new(offset.dot(first) * 28.0, offset.dot(second) * 28.0, t * from.distance(to) * 1.3);
+            Vertex {
+                position: from.lerp(to, t) + offset + sag * (4.0 * t * (1.0 - t)),
+                normal: if is_end { along * (2.0 * at.y - 1.0) } else { out },
+                pattern: grain + shift,
+                material: WOOD,
+            }
+        });
+    }
+}

@@ -1,0 +1,81 @@
+//! `sward render`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
+
+use crate::cli::RenderArgs;
+use crate::engine::{Engine, Setup};
+use crate::offscreen::{FORMAT, Offscreen};
+use crate::scene::Scene;
+use crate::vulkan::{Context, Instance, Validation};
+
+pub fn run(args: &RenderArgs) -> Result<()> {
+    let scene = Scene::open(&args.scene.scene, &args.scene.overrides)?;
+    if args.output.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
+        bail!("{}: the picture is a PNG, so give it a name that ends in .png", args.output.display());
+    }
+    let frames = args.frames.unwrap_or(1);
+    let path_of =
+        |frame| if args.frames.is_some() { numbered(&args.output, frame) } else { args.output.clone() };
+    for path in (0..frames).map(path_of).chain(args.stats.clone()) {
+        check_output(&path, &args.scene.scene, &scene)?;
+    }
+
+    Validation::around(args.scene.validate, |validation| {
+        let context =
+            Context::new(Arc::new(Instance::new(&[], validation)?), args.scene.device.as_deref(), None)?;
+        let setup = Setup::new(&context, &args.scene, args.scene.size.unwrap_or([1280, 720]), FORMAT);
+        let mut offscreen = Offscreen::new(&context, &context.renderer_desc(), setup, scene)?;
+        (offscreen.engine.show, offscreen.engine.disabled) = (args.scene.show, args.scene.disable.clone());
+
+        let progress = if frames > 1 { ProgressBar::new(frames.into()) } else { ProgressBar::hidden() };
+        progress.set_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?);
+        for frame in progress.wrap_iter(0..frames) {
+            offscreen.render(args.time + f64::from(frame) / args.fps)?.save(&path_of(frame))?;
+        }
+        progress.finish_and_clear();
+
+        let dropped = offscreen.engine.stats().dropped;
+        if dropped > 0 {
+            crate::say(format_args!(
+                "{dropped} far blades did not fit in the budget: raise render.budget, or lower quality.range"
+            ));
+        }
+        let last = if frames > 1 { format!(" to {}", path_of(frames - 1).display()) } else { String::new() };
+        crate::say(format_args!("wrote {}{last}, on {}", path_of(0).display(), context.name));
+        args.stats.as_deref().map_or(Ok(()), |path| write_stats(path, &offscreen.engine))
+    })
+}
+
+/// Finds, before any slow work, a folder that is missing and an input that would be overwritten.
+pub fn check_output(path: &Path, scene_file: &Path, scene: &Scene) -> Result<()> {
+    if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        bail!("cannot write {}: make the folder {} first", path.display(), folder.display());
+    }
+    let Ok(target) = path.canonicalize() else { return Ok(()) };
+    let mut inputs = scene.grass.files.iter().map(PathBuf::as_path).chain([scene_file]);
+    if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        bail!("{}: the scene reads this file, so choose another name for the output", path.display());
+    }
+    Ok(())
+}
+
+fn numbered(path: &Path, frame: u32) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{frame:04}.png"));
+    path.with_file_name(name)
+}
+
+fn write_stats(path: &Path, engine: &Engine) -> Result<()> {
+    let renderer = &engine.grass.renderer;
+    let mut stats = serde_json::to_value(engine.stats())?;
+    stats["memory_bytes"] = json!(renderer.memory_bytes().grass);
+    stats["map_bytes"] = json!(renderer.memory_bytes().maps);
+    stats["gpu_ms"] = renderer.pass_times().map(|(pass, ms)| (pass.name(), ms)).collect();
+    stats["version"] = json!(1);
+    std::fs::write(path, format!("{stats:#}\n")).with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,218 @@
+//! The camera, and how much grass it asks for.
+
+use ash::vk;
+use glam::{DMat4, DVec3, DVec4};
+
+use crate::settings::settings;
+use crate::{Error, Result, constants};
+
+settings! {
+    /// How much grass is drawn. Sizes are in pixels, so the look holds at any resolution and zoom.
+    pub struct Quality {
+        /// The distance at which the last blade has sunk into the ground, in metres.
+        range: f32 = 160.0, 1.0..=1000.0;
+        /// How many of the far blades are kept. Those that are kept widen to cover for the rest.
+        detail: f32 = 1.0, 0.01..=100.0;
+        /// The heights on screen, in pixels, below which a species' tallest blade has one segment and
+        /// below which it has three. Above both it has five.
+        lod_pixels: [f32; 2] = [26.0, 110.0], 1.0..=10000.0;
+        /// The distance from the camera within which blades cast shadows, in metres.
+        shadow_range: f32 = 30.0, 0.0..=1000.0;
+    }
+}
+
+impl Quality {
+    /// Checks every value, as the renderer does when it is given a camera.
+    pub fn check(&self) -> Result<()> {
+        self.check_ranges().map_err(|error| error.under("quality"))
+    }
+}
+
+/// A way of saving work that can be switched off, to see what it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The density and weight maps, and the slope and altitude limits.
+    Density,
+    /// Culling against the view's frustum.
+    Frustum,
+    /// Thinning and widening with distance.
+    Distance,
+    /// Culling against the host's depth.
+    Occlusion,
+    /// Fewer segments for blades that are small on screen.
+    Lod,
+}
+
+impl Stage {
+    pub(crate) fn bit(self) -> u32 {
+        match self {
+            Self::Density => constants::STAGE_DENSITY,
+            Self::Frustum => constants::STAGE_FRUSTUM,
+            Self::Distance => constants::STAGE_DISTANCE,
+            Self::Occlusion => constants::STAGE_OCCLUSION,
+            Self::Lod => constants::STAGE_LOD,
+        }
+    }
+}
+
+/// Which end of a depth buffer is near.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DepthOrder {
+    /// Smaller values are nearer.
+    #[default]
+    Standard,
+    /// Greater values are nearer.
+    Reversed,
+}
+
+impl DepthOrder {
+    /// Passes at equal depth, so that the colour pass can follow a depth pass.
+    pub(crate) fn test(self) -> vk::CompareOp {
+        match self {
+            Self::Standard => vk::CompareOp::LESS_OR_EQUAL,
+            Self::Reversed => vk::CompareOp::GREATER_OR_EQUAL,
+        }
+    }
+
+    pub(crate) fn nearness_sign(self) -> f32 {
+        if self == Self::Reversed { 1.0 } else { -1.0 }
+    }
+}
+
+/// A column-major 4x4 matrix of `f32` or `f64`.
+pub(crate) fn matrix(columns: [impl Into<f64>; 16]) -> DMat4 {
+    DMat4::from_cols_array(&columns.map(Into::into))
+}
+
+pub(crate) fn check_matrix(name: &str, matrix: DMat4) -> Result<()> {
+    if !matrix.is_finite() {
+        return Err(Error::invalid(name, "has a value that is not finite"));
+    }
+    if matrix.determinant() == 0.0 || !matrix.inverse().is_finite() {
+        return Err(Error::invalid(name, "is singular"));
+    }
+    Ok(())
+}
+
+/// Where a view is drawn, and how its depth is ordered.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Raster {
+    pub viewport: vk::Viewport,
+    pub depth_order: DepthOrder,
+}
+
+impl Raster {
+    pub fn new(size: [u32; 2], depth_order: DepthOrder) -> Self {
+        let viewport = vk::Viewport::default().width(size[0] as f32).height(size[1] as f32).max_depth(1.0);
+        Self { viewport, depth_order }
+    }
+
+    /// The least size of an image that holds the viewport.
+    pub fn covered_size(&self) -> [u32; 2] {
+        let vk::Viewport { x, y, width, height, .. } = self.viewport;
+        [x + width, y.max(y + height)].map(|edge| edge.ceil() as u32)
+    }
+
+    pub fn check(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+        let vk::Viewport { x, y, width, height, min_depth, max_depth } = self.viewport;
+        let [most_x, most_y] = limits.max_viewport_dimensions;
+        let fits = x >= 0.0
+            && y.min(y + height) >= 0.0
+            && x + width <= most_x as f32
+            && y.max(y + height) <= most_y as f32;
+        if !(width > 0.0 && height.abs() > 0.0 && y.is_finite() && fits) {
+            let problem = format!(
+                "is {width}x{height} at {x}, {y}; it must have an area and lie within {most_x}x{most_y}"
+            );
+            return Err(Error::invalid("viewport", problem));
+        }
+        if !((0.0..=1.0).contains(&min_depth) && (0.0..=1.0).contains(&max_depth) && min_depth != max_depth) {
+            return Err(Error::invalid("viewport", "must have two different depths from 0 to 1"));
+        }
+        Ok(())
+    }
+}
+
+/// Where grass is seen from, with any projection into Vulkan's clip space.
+#[derive(Clone, Debug)]
+pub struct Camera {
+    pub(crate) view_from_world: DMat4,
+    pub(crate) clip_from_view: DMat4,
+    pub(crate) raster: Raster,
+    pub(crate) quality: Quality,
+    pub(crate) disabled_stages: u32,
+}
+
+impl Camera {
+    /// A camera that draws to the whole of a target of `size` pixels.
+    ///
+    /// The matrices are column-major. `view_from_world` must keep distances, and is best given as `f64`
+    /// far from the origin.
+    pub fn new(
+        view_from_world: [impl Into<f64>; 16],
+        clip_from_view: [impl Into<f64>; 16],
+        size: [u32; 2],
+        depth_order: DepthOrder,
+    ) -> Self {
+        Self {
+            view_from_world: matrix(view_from_world),
+            clip_from_view: matrix(clip_from_view),
+            raster: Raster::new(size, depth_order),
+            quality: Quality::default(),
+            disabled_stages: 0,
+        }
+    }
+
+    /// Draws to this viewport instead: part of the target, or flipped by a negative height.
+    #[must_use]
+    pub fn viewport(mut self, viewport: vk::Viewport) -> Self {
+        self.raster.viewport = viewport;
+        self
+    }
+
+    /// Sets how much grass is drawn.
+    #[must_use]
+    pub fn quality(mut self, quality: &Quality) -> Self {
+        self.quality = quality.clone();
+        self
+    }
+
+    /// Switches a stage off, for this camera and the shadows that follow it.
+    #[must_use]
+    pub fn without(mut self, stage: Stage) -> Self {
+        self.disabled_stages |= stage.bit();
+        self
+    }
+
+    pub(crate) fn check(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+        check_matrix("camera.view_from_world", self.view_from_world)?;
+        check_matrix("camera.clip_from_view", self.clip_from_view)?;
+        self.raster.check(limits).map_err(|error| error.under("camera"))?;
+        self.quality.check()
+    }
+
+    pub(crate) fn eye(&self) -> DVec3 {
+        self.view_from_world.inverse().w_axis.truncate()
+    }
+
+    pub(crate) fn is_orthographic(&self) -> bool {
+        self.clip_from_view.row(3).truncate() == DVec3::ZERO
+    }
+
+    /// The direction in world space from the scene to an orthographic camera.
+    pub(crate) fn backward(&self) -> DVec3 {
+        let vk::Viewport { min_depth, max_depth, .. } = self.raster.viewport;
+        let nearer = f64::from(self.raster.depth_order.nearness_sign() * (max_depth - min_depth));
+        let world_from_clip = (self.clip_from_view * self.view_from_world).inverse();
+        (world_from_clip * DVec4::Z * nearer).truncate().normalize_or_zero()
+    }
+
+    /// At the middle of the picture, a pixel spans `[0] * distance + [1]` metres.
+    pub(crate) fn pixel_metres(&self) -> [f32; 2] {
+        let (y, w) = (self.clip_from_view.row(1), self.clip_from_view.row(3));
+        let half_height = 0.5 * f64::from(self.raster.viewport.height.abs());
+        let per_w = 1.0 / (y.truncate().truncate().length() * half_height);
+        [w.truncate().length() * per_w, w.w.abs() * per_w].map(|metres| metres.min(1e6) as f32)
+    }
+}

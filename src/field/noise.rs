@@ -1,0 +1,68 @@
+//! The tiling noise behind gusts, clouds and the age of the grass: sums of waves with whole numbers of
+//! crests across the tile.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::Vec2;
+use half::f16;
+
+/// Texels a side.
+pub(crate) const SIDE: usize = 256;
+/// Gust fronts across a tile, on average.
+pub(crate) const FRONTS_PER_TILE: f32 = 14.0;
+/// Blotches across a tile, on average.
+pub(crate) const BLOTCHES_PER_TILE: f32 = 9.0;
+
+const WAVES: u32 = 40;
+/// The standard deviation, which keeps nearly all values within -1..1.
+const SPREAD: f32 = 0.45;
+
+/// Two layers of RGBA. In the first, channel `n` has fronts that travel at `n` times 45 degrees from +X
+/// toward +Z. The second has four unrelated sets of blotches.
+pub(crate) fn layers() -> Vec<[u16; 4]> {
+    let fronts = [0, 1, 2, 3].map(|channel| {
+        waves(channel, |[angle, pitch]| {
+            // Fronts are about twice as long as they are far apart.
+            let heading = channel as f32 * PI / 4.0 + (angle - 0.5) * 1.5;
+            (Vec2::from_angle(heading) * FRONTS_PER_TILE * (1.5 * pitch - 0.75).exp2(), 1.0)
+        })
+    });
+    let blotches = [4, 5, 6, 7].map(|channel| {
+        waves(channel, |[angle, pitch]| {
+            let octave = (3.6 * pitch - 1.4).exp2();
+            (Vec2::from_angle(angle * PI) * BLOTCHES_PER_TILE * octave, octave.powf(-0.6))
+        })
+    });
+    let texels = |channels: [Vec<f32>; 4]| {
+        (0..SIDE * SIDE)
+            .map(move |index| [0, 1, 2, 3].map(|channel| f16::from_f32(channels[channel][index]).to_bits()))
+    };
+    texels(fronts).chain(texels(blotches)).collect()
+}
+
+/// `wave` turns two numbers in 0..1 into crests across the tile and an amplitude.
+fn waves(seed: u32, wave: impl Fn([f32; 2]) -> (Vec2, f32)) -> Vec<f32> {
+    let sines: Vec<f32> = (0..SIDE).map(|step| (TAU * step as f32 / SIDE as f32).sin()).collect();
+    let mut sum = vec![0.0; SIDE * SIDE];
+    let mut power = 0.0;
+    for index in 0..WAVES {
+        let random = |stream: u32| hash((seed * WAVES + index) * 4 + stream);
+        let share = |stream: u32| random(stream) as f32 / u32::MAX as f32;
+        let (crests, amplitude) = wave([share(1), (index as f32 + share(2)) / WAVES as f32]);
+        let [across, down] =
+            crests.round().to_array().map(|count| (count as i32).rem_euclid(SIDE as i32) as usize);
+        let phase = random(3) as usize % SIDE;
+        for (texel, value) in sum.iter_mut().enumerate() {
+            *value += amplitude * sines[(texel % SIDE * across + texel / SIDE * down + phase) % SIDE];
+        }
+        power += 0.5 * amplitude * amplitude;
+    }
+    sum.iter().map(|value| value * SPREAD / power.sqrt()).collect()
+}
+
+/// `hash` of `random.glsl`.
+pub(crate) fn hash(mut x: u32) -> u32 {
+    x = (x ^ x >> 16).wrapping_mul(0x7feb_352d);
+    x = (x ^ x >> 15).wrapping_mul(0x846c_a68b);
+    x ^ x >> 16
+}

@@ -1,0 +1,71 @@
+//! A GPU-driven grass renderer to embed in a Vulkan 1.3 engine.
+//!
+//! The host owns the device, the command buffers and the attachments. Sward records commands into them:
+//! it generates and culls blades in compute, and draws them inside the host's passes.
+//!
+//! ```no_run
+//! use sward::ash::vk;
+//! use sward::*;
+//!
+//! # unsafe fn host(
+//! #     instance: &ash::Instance, physical_device: vk::PhysicalDevice, device: &ash::Device,
+//! #     features: Features, cmd: vk::CommandBuffer, depth_view: vk::ImageView,
+//! #     view_from_world: [f32; 16], clip_from_view: [f32; 16], seconds: f64,
+//! # ) -> Result<()> { unsafe {
+//! // Once.
+//! let mut grass = Renderer::new(&RendererDesc::new(instance, physical_device, device, features))?;
+//! grass.add_field(&Field::new(Terrain::new([200.0, 200.0]), [Species::default()]))?;
+//! let view = grass.add_view(&ViewDesc::default())?;
+//! let (color, depth) = (vk::Format::R16G16B16A16_SFLOAT, vk::Format::D32_SFLOAT);
+//! let lit = grass.add_pipeline(&PipelineDesc::new(Output::Lit, &[color], depth))?;
+//!
+//! // Every frame.
+//! grass.begin_frame(cmd, seconds)?;
+//! // ... the host draws its opaque depth, and makes it readable by compute shaders ...
+//! let camera = Camera::new(view_from_world, clip_from_view, [1920, 1080], DepthOrder::Reversed);
+//! let layout = vk::ImageLayout::DEPTH_READ_ONLY_OPTIMAL;
+//! let occluders = Occluders::new(depth_view, layout, vk::SampleCountFlags::TYPE_1);
+//! grass.cull(cmd, &[Cull::camera(view, &camera).occluders(occluders)])?;
+//! // ... the host begins its colour pass ...
+//! grass.draw(cmd, view, lit)?;
+//! # Ok(()) }}
+//! ```
+//!
+//! Lengths are in metres, Y is up, matrices are column-major, and colours are linear.
+//!
+//! # Features
+//!
+//! | feature | default | adds |
+//! | --- | --- | --- |
+//! | `shaderc` | yes | compiling the shaders with the shaderc crate, instead of the `glslc` program |
+//! | `demo` | yes | the `sward` program; an engine turns this off |
+//! | `assets` | with `demo` | readers for heightmaps, masks and textures |
+//! | `serde` | with `demo` | `Serialize` and `Deserialize` for the settings |
+//! | `shader-debug-info` | no | the GLSL source inside the SPIR-V, for shader debuggers |
+
+mod allocator;
+#[cfg(feature = "assets")]
+pub mod assets;
+mod camera;
+mod constants;
+mod cull;
+mod device;
+mod error;
+mod field;
+mod gpu;
+mod passes;
+mod pipeline;
+mod renderer;
+mod settings;
+mod stats;
+
+pub use allocator::{Allocation, AllocationRequest, Allocator, DefaultAllocator, MemoryUse};
+pub use ash;
+pub use camera::{Camera, DepthOrder, Quality, Stage};
+pub use cull::{Cull, Occluders, Shadows};
+pub use device::{Features, RendererDesc};
+pub use error::{Error, Result};
+pub use field::{Field, Lighting, Map, Sampling, Species, Surface, Terrain, Texture, Wind};
+pub use pipeline::{Output, PipelineDesc};
+pub use renderer::{FieldId, PipelineId, Renderer, ViewDesc, ViewId};
+pub use stats::{Culled, MemoryBytes, Pass, Stats};

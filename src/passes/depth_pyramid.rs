@@ -1,0 +1,92 @@
+//! Reduces the host's depth to a pyramid of its farthest values.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::structs::Reduction;
+use super::work::ViewWork;
+use crate::constants::{PYRAMID_BASE_SHIFT, PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
+use crate::gpu::pipeline::{compute, shader};
+use crate::gpu::{Commands, Gpu, Owned};
+use crate::{DepthOrder, Result};
+
+/// Texels a side that one workgroup makes of its first level.
+const GROUP_SIDE: u32 = 1 << (PYRAMID_LEVELS_PER_DISPATCH - 1);
+
+/// One view's pyramid in one frame.
+#[derive(Clone, Copy)]
+pub struct PyramidWork {
+    /// Width, height and first texel of each level.
+    pub levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
+    pub level_count: u32,
+    pub texel_count: u32,
+    pixels: [u32; 2],
+    depth_order: DepthOrder,
+    is_multisampled: bool,
+}
+
+impl PyramidWork {
+    pub fn new(pixels: [u32; 2], depth_order: DepthOrder, samples: vk::SampleCountFlags) -> Self {
+        let is_multisampled = samples != vk::SampleCountFlags::TYPE_1;
+        let mut work = Self {
+            levels: Default::default(),
+            level_count: 0,
+            texel_count: 0,
+            pixels,
+            depth_order,
+            is_multisampled,
+        };
+        for level in &mut work.levels {
+            let [width, height] =
+                pixels.map(|side| side.div_ceil(1 << (PYRAMID_BASE_SHIFT + work.level_count)));
+            *level = [width, height, work.texel_count, 0];
+            work.level_count += 1;
+            work.texel_count += width * height;
+            // The occlusion test reads 2x2 texels, so it never needs a smaller level.
+            if width.max(height) <= 2 {
+                break;
+            }
+        }
+        work
+    }
+
+    pub fn rounds(&self) -> u32 {
+        self.level_count.div_ceil(PYRAMID_LEVELS_PER_DISPATCH)
+    }
+}
+
+pub struct DepthPyramid {
+    from_depth: Owned<vk::Pipeline>,
+    from_multisampled_depth: Owned<vk::Pipeline>,
+    from_pyramid: Owned<vk::Pipeline>,
+}
+
+impl DepthPyramid {
+    pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
+        Ok(Self {
+            from_depth: compute(gpu, shader!("depth_pyramid.comp"), layout)?,
+            from_multisampled_depth: compute(gpu, shader!("depth_pyramid_msaa.comp"), layout)?,
+            from_pyramid: compute(gpu, shader!("depth_pyramid_top.comp"), layout)?,
+        })
+    }
+
+    /// Writes four levels: in round 0 from the host's depth, and later from the last level of the round before.
+    pub fn record(&self, commands: Commands, view: &ViewWork, round: u32) {
+        let Some(work) = view.pyramid.as_ref().filter(|work| round < work.rounds()) else { return };
+        commands.bind_compute(match (round, work.is_multisampled) {
+            (0, false) => *self.from_depth,
+            (0, true) => *self.from_multisampled_depth,
+            _ => *self.from_pyramid,
+        });
+        view.bind(commands, vk::PipelineBindPoint::COMPUTE);
+        let reduction = Reduction {
+            last_pixel: work.pixels.map(|side| side as i32 - 1),
+            first_level: round * PYRAMID_LEVELS_PER_DISPATCH,
+            nearness_sign: work.depth_order.nearness_sign(),
+        };
+        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &reduction);
+        let [width, height, ..] = work.levels[reduction.first_level as usize];
+        commands.dispatch(width.div_ceil(GROUP_SIDE), height.div_ceil(GROUP_SIDE));
+    }
+}

@@ -1,0 +1,62 @@
+//! The two descriptor sets, and the one pipeline layout that every pass uses.
+
+use std::sync::Arc;
+
+use ash::vk::{self, DescriptorType as Kind, ShaderStageFlags as Stages};
+
+use crate::Result;
+use crate::gpu::descriptors::SetLayout;
+use crate::gpu::{Binding, Gpu, Owned, pipeline};
+
+const fn binding(kind: Kind, stages: Stages) -> Binding {
+    Binding { kind, stages }
+}
+
+const fn both(first: Stages, second: Stages) -> Stages {
+    Stages::from_raw(first.as_raw() | second.as_raw())
+}
+
+const ALL: Stages = both(Stages::COMPUTE, both(Stages::VERTEX, Stages::FRAGMENT));
+const IMAGE: Kind = Kind::COMBINED_IMAGE_SAMPLER;
+
+/// The compute stage has four storage buffers, which is all that every device allows.
+pub const VIEW_SET: [Binding; 10] = [
+    binding(Kind::UNIFORM_BUFFER, ALL),                                   // view
+    binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),                           // placement
+    binding(IMAGE, ALL),                                                  // noise
+    binding(IMAGE, ALL),                                                  // wind map
+    binding(IMAGE, Stages::FRAGMENT),                                     // shadow map
+    binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::VERTEX)), // blades
+    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),                       // scratch
+    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),                       // commands
+    binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::FRAGMENT)), // pyramid
+    binding(IMAGE, Stages::COMPUTE),                                      // the host's depth
+];
+
+pub const FIELD_SET: [Binding; 7] = [
+    binding(Kind::UNIFORM_BUFFER, ALL), // field
+    binding(IMAGE, Stages::COMPUTE),    // heights
+    binding(IMAGE, Stages::COMPUTE),    // bounds
+    binding(IMAGE, ALL),                // density map
+    binding(IMAGE, ALL),                // weight maps
+    binding(IMAGE, ALL),                // colour map
+    binding(IMAGE, Stages::FRAGMENT),   // textures
+];
+
+pub const PUSH_CONSTANTS: vk::PushConstantRange =
+    vk::PushConstantRange { stage_flags: Stages::COMPUTE, offset: 0, size: 32 };
+
+pub struct Layouts {
+    pub view: SetLayout<{ VIEW_SET.len() }>,
+    pub field: SetLayout<{ FIELD_SET.len() }>,
+    pub pipeline: Owned<vk::PipelineLayout>,
+}
+
+impl Layouts {
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        let view = SetLayout::new(gpu, "view set", VIEW_SET)?;
+        let field = SetLayout::new(gpu, "field set", FIELD_SET)?;
+        let pipeline = pipeline::layout(gpu, "layout", &[*view.handle, *field.handle], &[PUSH_CONSTANTS])?;
+        Ok(Self { view, field, pipeline })
+    }
+}

@@ -1,0 +1,27 @@
+//! Lists the blades to generate, from near to far.
+
+use std::sync::Arc;
+
+use ash::vk::{self, PipelineBindPoint};
+
+use super::work::ViewWork;
+use crate::Result;
+use crate::gpu::pipeline::{compute, shader};
+use crate::gpu::{Commands, Gpu, Owned};
+
+pub struct ListChunks(Owned<vk::Pipeline>);
+
+impl ListChunks {
+    pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
+        compute(gpu, shader!("list_chunks.comp"), layout).map(Self)
+    }
+
+    /// Reads the patch entries. Advances the cursors, and writes the chunks.
+    pub fn record(&self, commands: Commands, view: &ViewWork) {
+        commands.bind_compute(*self.0);
+        for batch in view.active_batches() {
+            view.bind_batch(commands, PipelineBindPoint::COMPUTE, batch);
+            commands.dispatch(batch.patch_groups(), 1);
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! The structs that Rust and GLSL share, under their GLSL names less any `Sward`. The GLSL explains their
+//! members, and a test holds each against the compiled SPIR-V.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::constants::{COUNTERS, LODS, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS};
+
+/// A struct's size, and its members' names, offsets and sizes.
+#[cfg(test)]
+pub type Layout = (usize, Vec<(&'static str, usize, usize)>);
+
+macro_rules! shared_structs {
+    ($(struct $name:ident { $($field:ident: $kind:ty,)* })*) => {
+        $(
+            #[repr(C)]
+            #[derive(Clone, Copy, Pod, Zeroable)]
+            pub struct $name { $(pub $field: $kind,)* }
+        )*
+
+        #[cfg(test)]
+        pub fn layouts() -> Vec<(&'static str, Layout)> {
+            vec![$((
+                stringify!($name),
+                (size_of::<$name>(), vec![$((stringify!($field), std::mem::offset_of!($name, $field), size_of::<$kind>())),*]),
+            )),*]
+        }
+    };
+}
+
+type Mat4 = [f32; 16];
+type Vec2 = [f32; 2];
+type Vec3 = [f32; 3];
+type Vec4 = [f32; 4];
+
+shared_structs! {
+    struct Wind {
+        front_weights: Vec4,
+        push: Vec2,
+        gust_origin: Vec2,
+        eddy_origin: Vec2,
+        map_origin: Vec2,
+        gust_scale: f32,
+        eddy_scale: f32,
+        map_scale: f32,
+        map_strength: f32,
+        gustiness: f32,
+        flutter: f32,
+        flutter_phase: f32,
+        unused: f32,
+    }
+
+    struct Lighting {
+        to_sun: Vec3,
+        fog_density: f32,
+        sun_color: Vec3,
+        cloud_shadows: f32,
+        sky_color: Vec3,
+        cloud_scale: f32,
+        ground_color: Vec3,
+        unused: f32,
+        fog_color: Vec3,
+        fog_glow: f32,
+        cloud_origin: Vec2,
+        unused_pair: Vec2,
+    }
+
+    struct Shadows {
+        map_from_anchor: [Mat4; MAX_CASCADES as usize],
+        texel_metres: Vec4,
+        texel: Vec2,
+        cascades: u32,
+        unused: u32,
+    }
+
+    struct View {
+        clip_from_anchor: Mat4,
+        planes: [Vec4; 6],
+        pyramid_levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
+        viewport: Vec4,
+        viewer: Vec4,
+        eye: Vec3,
+        root_step: f32,
+        pixel_metres: Vec2,
+        nearness: Vec2,
+        lod_pixels: Vec2,
+        range: f32,
+        detail: f32,
+        shadow_range: f32,
+        is_shadow: u32,
+        stages: u32,
+        budget: u32,
+        bucket_count: u32,
+        pyramid_level_count: u32,
+        first_histogram_word: u32,
+        first_cursor_word: u32,
+        first_chunk_word: u32,
+        unused_a: u32,
+        unused_b: u32,
+        unused_c: u32,
+        wind: Wind,
+        lighting: Lighting,
+        shadows: Shadows,
+    }
+
+    struct Placement {
+        anchor_from_local: Mat4,
+        local_from_anchor: Mat4,
+        origin_patch: [i32; 2],
+        first_patch: [i32; 2],
+        patch_counts: [u32; 2],
+        origin_height_texel: [i32; 2],
+        origin_height_fraction: Vec2,
+        origin_uv: Vec2,
+        origin_noise: Vec2,
+        batch: u32,
+        first_patch_word: u32,
+        edges: Vec4,
+    }
+
+    struct Species {
+        middle_color: Vec3,
+        leaf_area: f32,
+        root_ratio: Vec3,
+        translucency: f32,
+        tip_ratio: Vec3,
+        gloss: f32,
+        dry_color: Vec3,
+        taper: f32,
+        height: Vec2,
+        width: Vec2,
+        facing: Vec2,
+        tilt: Vec2,
+        bend: Vec2,
+        curvature: Vec2,
+        stiffness: Vec2,
+        blades_per_patch: f32,
+        thinning: f32,
+        clump_pull: f32,
+        clump_height: f32,
+        clump_facing: f32,
+        clump_color: f32,
+        color_variation: f32,
+        dryness: f32,
+        age_height: f32,
+        age_color: f32,
+        clump_cells: u32,
+        weight_layer: i32,
+        texture_layer: i32,
+        seed: u32,
+    }
+
+    struct Field {
+        species: [Species; MAX_SPECIES as usize],
+        uv_per_metre: Vec2,
+        height_texels_per_metre: Vec2,
+        height_mapping: Vec2,
+        altitude: Vec2,
+        normal_y: Vec2,
+        patch_size: f32,
+        noise_per_metre: f32,
+        species_count: u32,
+        sampling: u32,
+        bounds_shift: u32,
+        leaf_area: f32,
+    }
+
+    struct Record {
+        shape: [u32; 4],
+        look: [u32; 4],
+    }
+
+    struct Counters {
+        low: [u32; COUNTERS as usize],
+        high: [u32; COUNTERS as usize],
+        drawn_by_lod: [u32; LODS as usize],
+        generated: u32,
+        triangles: u32,
+    }
+
+    struct Scratch {
+        counters: Counters,
+        overflowed_rings: u32,
+        open_rings: u32,
+        budget_is_tight: u32,
+        budget_used: [f32; RINGS as usize],
+        words: [u32; 0],
+    }
+
+    struct Draw {
+        index_count: u32,
+        instance_count: u32,
+        first_index: u32,
+        vertex_offset: i32,
+        first_instance: u32,
+    }
+
+    struct Batch {
+        groups: [u32; 3],
+        draw_count: u32,
+        draws: [Draw; 2 * LODS as usize],
+    }
+
+    struct Reduction {
+        last_pixel: [i32; 2],
+        first_level: u32,
+        nearness_sign: f32,
+    }
+
+    struct Shapes {
+        first_index: [u32; LODS as usize],
+        indices_per_blade: [u32; LODS as usize],
+    }
+}

@@ -1,0 +1,47 @@
+//! Every barrier of a frame. `docs/architecture.md` has the table of their hazards.
+
+use ash::vk::{AccessFlags2 as Mask, PipelineStageFlags2 as Stage};
+
+use crate::gpu::{Access, Barrier};
+
+const SHADERS: Stage = Stage::from_raw(
+    Stage::COMPUTE_SHADER.as_raw() | Stage::VERTEX_SHADER.as_raw() | Stage::FRAGMENT_SHADER.as_raw(),
+);
+const UNIFORM_READ: Access = Access::new(SHADERS, Mask::UNIFORM_READ);
+const FRAGMENT_READ: Access = Access::new(Stage::FRAGMENT_SHADER, Mask::SHADER_STORAGE_READ);
+
+pub const UPLOADED_BUFFER_READERS: [Access; 2] = [UNIFORM_READ, Access::INDEX_READ];
+pub const UPLOADED_IMAGE_READERS: Access = Access::new(SHADERS, Mask::SHADER_SAMPLED_READ);
+
+/// The last frame must be done with a view's buffers before this one overwrites them. Its writes are
+/// available already, by `BLADES_READY`, and the compute passes wait in turn through `RESET`.
+pub const REUSE: [Barrier; 1] = [Barrier(
+    UNIFORM_READ.and(Access::INDIRECT_READ).and(Access::COPY_READ).finished(),
+    Access::TRANSFER_WRITE,
+)];
+
+/// The uniforms and the cleared counters.
+pub const RESET: [Barrier; 2] = [
+    Barrier(Access::TRANSFER_WRITE, UNIFORM_READ),
+    Barrier(Access::TRANSFER_WRITE, Access::COMPUTE_READ_WRITE),
+];
+
+/// One compute pass reads, and adds to, what the last one wrote.
+pub const NEXT_COMPUTE: [Barrier; 1] = [Barrier(Access::COMPUTE_WRITE, Access::COMPUTE_READ_WRITE)];
+
+/// The chunks, and the dispatch commands that the plan wrote before them.
+pub const CHUNKS_READY: [Barrier; 2] =
+    [NEXT_COMPUTE[0], Barrier(Access::COMPUTE_WRITE, Access::INDIRECT_READ)];
+
+/// The buckets' counts; and the dispatch commands must have been read before draws are written beside them.
+pub const BUCKETS_READY: [Barrier; 1] =
+    [Barrier(Access::COMPUTE_WRITE.and(Access::INDIRECT_READ.finished()), Access::COMPUTE_READ_WRITE)];
+
+/// The blades and their draws, the counters for the copy, and the pyramid for its debug view.
+pub const BLADES_READY: [Barrier; 1] = [Barrier(
+    Access::COMPUTE_WRITE,
+    Access::INDIRECT_READ.and(Access::VERTEX_READ).and(FRAGMENT_READ).and(Access::COPY_READ),
+)];
+
+/// A fence alone does not make the copied counters visible to the CPU.
+pub const COUNTERS_READY: [Barrier; 1] = [Barrier(Access::COPY_WRITE, Access::HOST_READ)];

@@ -1,0 +1,235 @@
+//! The frame: the passes in order, with the barriers between them.
+
+use ash::vk;
+
+use super::view::GpuView;
+use super::{Renderer, barriers};
+use crate::gpu::Commands;
+use crate::passes::work::ViewWork;
+use crate::{Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
+
+/// About 30,000 years, which a double still counts in fractions of a millisecond.
+const MAX_SECONDS: f64 = 1e12;
+
+impl Renderer {
+    /// Starts a frame at `time`, in seconds, and records the upload of what has changed.
+    ///
+    /// Changes to fields, wind and lighting show from the next call of this on.
+    ///
+    /// # Safety
+    ///
+    /// `cmd` must be recording, outside a render pass, for a queue with graphics and compute. The frame
+    /// that began `frames_in_flight` calls ago must have finished on the GPU. All of a frame's commands
+    /// must be submitted, to one queue and in the order of the calls that recorded them.
+    pub unsafe fn begin_frame(&mut self, cmd: vk::CommandBuffer, time: f64) -> Result<()> {
+        if !(-MAX_SECONDS..=MAX_SECONDS).contains(&time) {
+            return Err(Error::invalid(
+                "time",
+                format!("must be within {MAX_SECONDS:e} seconds of 0, not {time}"),
+            ));
+        }
+        let number = self.frame.number + 1;
+        self.finish_frames_to(number.saturating_sub(self.frames_in_flight.into()));
+
+        self.frame.number = number;
+        self.frame.slot = self.slot_of(number);
+        self.frame.fields.clear();
+        self.frame.fields.extend(self.fields.iter().map(|(key, placed)| (FieldId(key), placed.clone())));
+        self.frame.weather.wind = self.wind.clone();
+        self.frame.weather.wind_state.advance(&self.wind, time);
+        self.frame.weather.lighting = self.lighting.clone();
+        self.frame.wind_map = self.wind_map.clone();
+
+        let commands = self.commands(cmd);
+        if let Some(timer) = self.timers.get(self.frame.slot) {
+            timer.reset(commands);
+        }
+        if !self.uploads.is_empty() {
+            self.pass(commands, Pass::Upload, || {
+                self.uploads.record(
+                    commands,
+                    &barriers::UPLOADED_BUFFER_READERS,
+                    barriers::UPLOADED_IMAGE_READERS,
+                );
+            });
+            self.retired.keep(number, std::mem::take(&mut self.uploads));
+        }
+        Ok(())
+    }
+
+    /// Fills each view with the blades of every field, ready to [`draw`](Self::draw).
+    ///
+    /// A view can be culled once in a frame. Views that are culled in one call share their barriers.
+    /// This changes the compute pipeline, descriptor sets and push constants that are bound.
+    ///
+    /// # Safety
+    ///
+    /// `cmd` must be recording, outside a render pass. The image of any [`Occluders`](crate::Occluders)
+    /// must cover the viewport and be in the stated layout, with its depth visible to
+    /// `SHADER_SAMPLED_READ` in `COMPUTE_SHADER`; it is left so. It and any shadow map must live until
+    /// the frame has finished.
+    pub unsafe fn cull(&mut self, cmd: vk::CommandBuffer, views: &[Cull]) -> Result<()> {
+        if self.frame.number == self.finished_frame {
+            return Err(Error::CallOrder("call begin_frame before cull"));
+        }
+        for (index, cull) in views.iter().enumerate() {
+            cull.check(&self.shared.gpu.limits)?;
+            let view = self.views.get_mut(cull.view.0)?;
+            let was_culled = view.culled.is_some_and(|culled| culled.frame == self.frame.number);
+            if was_culled || views[..index].iter().any(|other| other.view == cull.view) {
+                return Err(Error::CallOrder(
+                    "a view can be culled once in a frame: add a view for each camera",
+                ));
+            }
+            view.prepare(&self.shared, &self.frame, cull, &mut self.retired)?;
+        }
+        if !views.is_empty() {
+            self.record_culling(
+                self.commands(cmd),
+                views.iter().filter_map(|cull| self.views.get(cull.view.0).ok()),
+            );
+        }
+        for cull in views {
+            self.views.get_mut(cull.view.0)?.mark_culled(&self.frame, cull);
+        }
+        Ok(())
+    }
+
+    fn record_culling<'a>(&self, commands: Commands, views: impl Iterator<Item = &'a GpuView> + Clone) {
+        let _label = commands.label(c"sward");
+        let passes = &self.passes;
+        let each_view = |pass, record: &dyn Fn(&ViewWork)| {
+            self.pass(commands, pass, || views.clone().for_each(|view| record(&view.work)));
+        };
+
+        commands.barrier(barriers::REUSE);
+        views.clone().for_each(|view| view.record_reset(commands));
+        commands.barrier(barriers::RESET);
+
+        let rounds = views.clone().filter_map(|view| view.work.pyramid).map(|pyramid| pyramid.rounds()).max();
+        for round in 0..rounds.unwrap_or(0) {
+            each_view(Pass::DepthPyramid, &|view| passes.depth_pyramid.record(commands, view, round));
+            commands.barrier(barriers::NEXT_COMPUTE);
+        }
+        each_view(Pass::CullPatches, &|view| passes.cull_patches.record(commands, view));
+        commands.barrier(barriers::NEXT_COMPUTE);
+        each_view(Pass::PlanBudget, &|view| passes.plan_budget.record(commands, view));
+        commands.barrier(barriers::NEXT_COMPUTE);
+        each_view(Pass::ListChunks, &|view| passes.list_chunks.record(commands, view));
+        commands.barrier(barriers::CHUNKS_READY);
+        each_view(Pass::GenerateBlades, &|view| passes.generate_blades.record(commands, view));
+        commands.barrier(barriers::BUCKETS_READY);
+        each_view(Pass::BuildDraws, &|view| passes.build_draws.record(commands, view));
+        commands.barrier(barriers::BLADES_READY);
+
+        views.for_each(|view| view.record_readback(commands, self.frame.slot));
+        commands.barrier(barriers::COUNTERS_READY);
+    }
+
+    /// Draws a view that was culled in this frame, as often and with as many pipelines as needed.
+    ///
+    /// This changes the graphics pipeline, descriptor sets and index buffer that are bound. It sets the
+    /// viewport, scissor and depth comparison to the view's.
+    ///
+    /// # Safety
+    ///
+    /// `cmd` must be recording, inside a pass whose attachments are the pipeline's and cover the
+    /// viewport. For lit output, any shadow map must be in the stated layout, with its depth visible to
+    /// `SHADER_SAMPLED_READ` in `FRAGMENT_SHADER`; it is left so.
+    pub unsafe fn draw(&self, cmd: vk::CommandBuffer, view: ViewId, pipeline: PipelineId) -> Result<()> {
+        let pipeline = self.pipelines.get(pipeline.0)?;
+        let (view, culled) = self.culled_view(view)?;
+        let pass = match pipeline.output {
+            Output::Depth if culled.is_shadow => Pass::DrawShadow,
+            Output::Depth => Pass::DrawDepth,
+            _ => Pass::DrawColor,
+        };
+        let commands = self.commands(cmd);
+        self.pass(commands, pass, || {
+            pipeline.record(
+                commands,
+                self.features,
+                &self.shared.blade_indices,
+                &view.work,
+                culled.raster,
+                culled.is_shadowed,
+            );
+        });
+        Ok(())
+    }
+
+    /// The layouts of the view set and the field set, for a host's pipeline that includes Sward's GLSL.
+    pub fn set_layouts(&self) -> [vk::DescriptorSetLayout; 2] {
+        [*self.shared.layouts.view.handle, *self.shared.layouts.field.handle]
+    }
+
+    /// Binds the sets of a culled view and of a field as `first_set` and the next, for the host's shaders.
+    ///
+    /// # Safety
+    ///
+    /// `cmd` must be recording, and `layout` must have the [`set_layouts`](Self::set_layouts) there.
+    pub unsafe fn bind_sets(
+        &self,
+        cmd: vk::CommandBuffer,
+        point: vk::PipelineBindPoint,
+        layout: vk::PipelineLayout,
+        first_set: u32,
+        view: ViewId,
+        field: FieldId,
+    ) -> Result<()> {
+        let (view, _) = self.culled_view(view)?;
+        let Some(batch) = self.frame.fields.iter().position(|(id, _)| *id == field) else {
+            self.fields.get(field.0)?;
+            return Err(Error::CallOrder("a field can be used from the frame after it is added"));
+        };
+        view.work.bind_batch_to(self.commands(cmd), point, layout, first_set, &view.work.batches[batch]);
+        Ok(())
+    }
+
+    /// Says that the GPU is idle, so that the last frame's statistics arrive, and what was removed is
+    /// freed, without waiting for further frames.
+    ///
+    /// # Safety
+    ///
+    /// Every frame that was begun must have finished on the GPU.
+    pub unsafe fn finish_frames(&mut self) {
+        self.finish_frames_to(self.frame.number);
+    }
+
+    fn finish_frames_to(&mut self, last: u64) {
+        while self.finished_frame < last {
+            self.finished_frame += 1;
+            let slot = self.slot_of(self.finished_frame);
+            self.views.values_mut().for_each(|view| view.collect_stats(slot));
+            if let Some(timer) = self.timers.get(slot) {
+                self.pass_ms.fill(None);
+                timer
+                    .read(&self.shared.gpu, |pass, ms| *self.pass_ms[pass as usize].get_or_insert(0.0) += ms);
+            }
+        }
+        self.retired.release(self.finished_frame);
+    }
+
+    fn slot_of(&self, frame: u64) -> usize {
+        (frame % u64::from(self.frames_in_flight)) as usize
+    }
+
+    fn commands(&self, buffer: vk::CommandBuffer) -> Commands<'_> {
+        Commands { gpu: &self.shared.gpu, buffer }
+    }
+
+    fn culled_view(&self, id: ViewId) -> Result<(&GpuView, super::view::CulledAs)> {
+        let view = self.views.get(id.0)?;
+        let culled = view
+            .culled
+            .filter(|culled| culled.frame == self.frame.number && culled.frame > self.finished_frame);
+        Ok((view, culled.ok_or(Error::CallOrder("cull a view in this frame before using it"))?))
+    }
+
+    /// Labels and times what `record` records.
+    fn pass(&self, commands: Commands, pass: Pass, record: impl FnOnce()) {
+        let _label = commands.label(pass.label());
+        let _span = self.timers.get(self.frame.slot).and_then(|timer| timer.span(commands, pass));
+        record();
+    }
+}

@@ -1,0 +1,67 @@
+//! What all of a renderer's fields and views share.
+
+use std::sync::Arc;
+
+use ash::vk::{self, CompareOp, Filter, SamplerAddressMode as Edges};
+
+use crate::field::noise;
+use crate::gpu::image::sampler;
+use crate::gpu::{Buffer, Gpu, Image, ImageDesc, Owned, Uploads};
+use crate::passes::draw::blade_indices;
+use crate::passes::layouts::Layouts;
+use crate::{DepthOrder, Result, Texture};
+
+pub struct Shared {
+    pub gpu: Arc<Gpu>,
+    pub layouts: Layouts,
+    pub nearest: Owned<vk::Sampler>,
+    pub clamping: Owned<vk::Sampler>,
+    pub tiling: Owned<vk::Sampler>,
+    comparing: [Owned<vk::Sampler>; 2],
+    pub blade_indices: Arc<Buffer>,
+    pub noise: Arc<Image>,
+    /// Stand-ins, so that every descriptor is valid.
+    pub no_shadows: Arc<Image>,
+    pub no_wind_map: Arc<Image>,
+}
+
+impl Shared {
+    pub fn new(gpu: Arc<Gpu>, uploads: &mut Uploads) -> Result<Self> {
+        let comparing = |order: DepthOrder| -> Option<CompareOp> { Some(order.test()) };
+        let shadow_sampler =
+            |order| sampler(&gpu, "shadow sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, comparing(order));
+        let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(2);
+        let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]).array(1);
+        let indices = blade_indices();
+        Ok(Self {
+            layouts: Layouts::new(&gpu)?,
+            nearest: sampler(&gpu, "nearest sampler", Filter::NEAREST, Edges::CLAMP_TO_EDGE, None)?,
+            clamping: sampler(&gpu, "clamping sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, None)?,
+            tiling: sampler(&gpu, "tiling sampler", Filter::LINEAR, Edges::REPEAT, None)?,
+            comparing: [shadow_sampler(DepthOrder::Standard)?, shadow_sampler(DepthOrder::Reversed)?],
+            blade_indices: uploads.buffer(
+                &gpu,
+                "blade indices",
+                vk::BufferUsageFlags::INDEX_BUFFER,
+                bytemuck::cast_slice(&indices),
+            )?,
+            noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise::layers()))?,
+            no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows, &[0; 2])?,
+            no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([128; 4]))?,
+            gpu,
+        })
+    }
+
+    pub fn shadow_sampler(&self, order: DepthOrder) -> vk::Sampler {
+        *self.comparing[usize::from(order == DepthOrder::Reversed)]
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let images = [&self.noise, &self.no_shadows, &self.no_wind_map].map(|image| image.memory.size);
+        self.blade_indices.memory.size + images.iter().sum::<u64>()
+    }
+}
+
+pub fn upload_wind_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, map: &Texture) -> Result<Arc<Image>> {
+    uploads.image(gpu, "wind map", ImageDesc::sampled(vk::Format::R8G8B8A8_UNORM, map.size()), map.bytes())
+}
