@@ -29,6 +29,7 @@ fn build() -> Result<()> {
     compile_folder(Path::new("glsl"), &out)?;
     if cfg!(feature = "demo") {
         compile_folder(Path::new("glsl/demo"), &out)?;
+        compile_folder(Path::new("glsl/tests"), &out)?;
     }
     Ok(())
 }

@@ -1,5 +1,5 @@
 #version 460
-// Rock and weathered wood.
+// Rock, weathered wood and leaves.
 
 #include "host.glsl"
 #include "mesh.glsl"
@@ -12,6 +12,7 @@ layout(location = 3) flat in uint material;
 layout(location = 0) out vec4 color;
 
 const uint ROCK = 0u;
+const uint LEAF = 2u;
 
 void main() {
     mat3 axes = sward_field_axes();
@@ -25,15 +26,20 @@ void main() {
     vec3 bumps = vec3(medium, value_noise(pattern * 5.1 + 31.0), value_noise(pattern * 8.3 + 57.0)) - 0.5;
     vec3 bumped = sward_unit(smooth_normal + bumps * (material == ROCK ? 0.55 : 0.3) + (fine - 0.5) * 0.35);
 
-    vec3 albedo = mix(vec3(0.085, 0.06, 0.04), vec3(0.3, 0.25, 0.19), 0.75 * broad + 0.25 * medium);
+    vec3 albedo = mix(vec3(0.09, 0.055, 0.03), vec3(0.34, 0.25, 0.16), 0.75 * broad + 0.25 * medium);
     if (material == ROCK) {
-        albedo = mix(vec3(0.13, 0.125, 0.12), vec3(0.33, 0.31, 0.275), 0.45 * broad + 0.35 * medium + 0.2 * fine);
+        albedo = mix(vec3(0.1, 0.09, 0.075), vec3(0.32, 0.28, 0.22), 0.45 * broad + 0.35 * medium + 0.2 * fine);
         float lichen = smoothstep(0.62, 0.7, 0.55 * bumps.y + 0.45 * fine + 0.3 * broad + 0.15);
-        albedo = mix(albedo, vec3(0.4, 0.4, 0.3), 0.6 * lichen);
+        albedo = mix(albedo, vec3(0.4, 0.4, 0.3), 0.35 * lichen);
         float moss = smoothstep(0.95, 1.2, 0.55 * bumped.y + 0.8 * (1.0 - broad) + 0.25 * fine);
         albedo = mix(albedo, vec3(0.085, 0.115, 0.03), 0.85 * moss);
     }
     SwardSurface surface = sward_solid(position, bumped, albedo);
+    if (material == LEAF) {
+        surface = sward_solid(position, smooth_normal, mix(vec3(0.03, 0.07, 0.018), vec3(0.09, 0.135, 0.025), pattern.x));
+        surface.occlusion = clamp(pattern.y * pattern.y, 0.0, 1.0);
+        surface.translucency = 0.35;
+    }
     surface.sunlit = sward_cloud_shadow(position);
     color = vec4(sward_fog(sward_light(surface, sward_sun_shadow(position, smooth_normal, 0.02)), position), 1.0);
 }

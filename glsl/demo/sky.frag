@@ -18,20 +18,20 @@ layout(location = 0) out vec4 color;
 vec3 with_clouds(vec3 behind, vec3 direction, vec3 haze) {
     SwardLighting lighting = sward_view.lighting;
     // The layer curves down to the horizon, so far clouds do not flatten into lines.
-    vec2 at = direction.xz / (max(direction.y, 0.0) + 0.16) * 1.15 + sky.drift;
-    at += 0.22 * (vec2(value_noise(at * 2.0), value_noise(at * 2.0 + 40.0)) - 0.5);
+    vec2 at = direction.xz / (max(direction.y, 0.0) + 0.24) * 2.1 + sky.drift;
+    at += 0.12 * (vec2(value_noise(at * 2.0), value_noise(at * 2.0 + 40.0)) - 0.5);
     float threshold = mix(0.72, 0.3, sky.clouds);
     float thickness = fractal_noise(at, 6) - threshold;
     float toward_sun = fractal_noise(at + 0.13 * lighting.to_sun.xz - 0.1 * direction.xz, 4) - threshold;
 
-    float lit = clamp(0.72 + 3.0 * (thickness - toward_sun), 0.0, 1.0) * exp(-3.5 * max(thickness, 0.0));
-    float near_sun = pow(max(dot(direction, lighting.to_sun), 1e-4), 6.0);
-    vec3 cloud = mix(lighting.sky_color, haze, 0.45) * 0.8 + lighting.sun_color * (lit * (0.36 + 0.5 * near_sun));
+    float near_sun = pow(max(dot(direction, lighting.to_sun), 1e-4), 3.0);
+    float lit = clamp(0.72 + 3.0 * (thickness - toward_sun), 0.0, 1.0) * exp(-(3.0 + 14.0 * near_sun) * max(thickness, 0.0));
+    vec3 cloud = mix(lighting.sky_color, lighting.fog_color, 0.5) * 0.8 + lighting.sun_color * (lit * (0.5 + 0.6 * near_sun));
     float cover = smoothstep(0.0, 0.13, thickness) * smoothstep(0.0, 0.16, direction.y) * step(1e-3, sky.clouds);
-    return mix(behind, mix(haze, cloud, smoothstep(-0.1, 0.3, direction.y)), cover);
+    return mix(behind, mix(haze, cloud, smoothstep(-0.1, 0.2, direction.y)), cover);
 }
 
-vec3 with_mountains(vec3 behind, vec3 direction, vec3 haze) {
+vec3 with_mountains(vec3 behind, vec3 direction, vec3 haze, vec3 clear_sky) {
     vec2 bearing = direction.xz * inversesqrt(max(dot(direction.xz, direction.xz), 1e-8));
     float edge = fwidth(direction.y);
     for (int range = 0; range < 3; ++range) {
@@ -43,8 +43,8 @@ vec3 with_mountains(vec3 behind, vec3 direction, vec3 haze) {
         // Gullies run down from the crest, and mist lies in the valleys.
         float gullies = fractal_noise(bearing * 26.0 + direction.y * vec2(34.0, -21.0) + at, 3) - 0.5;
         vec3 rock = sward_view.lighting.sky_color * vec3(0.26, 0.34, 0.38) * (1.0 + 0.7 * gullies);
-        float clear = mix(0.3, 0.62, nearness) * exp(-1.3 * depth) * smoothstep(-0.03, 0.03, direction.y);
-        behind = mix(behind, mix(haze, rock, clear), smoothstep(0.0, edge + 1e-6, peak - direction.y) * step(1e-4, sky.mountains));
+        float clear = mix(0.36, 0.7, nearness) * exp(-1.3 * depth) * smoothstep(-0.03, 0.03, direction.y);
+        behind = mix(behind, mix(mix(haze, clear_sky, 0.6 - 0.4 * nearness), rock, clear), smoothstep(0.0, edge + 1e-6, peak - direction.y) * step(1e-4, sky.mountains));
     }
     return behind;
 }
@@ -54,10 +54,12 @@ void main() {
     vec3 haze = sward_fog_color(direction);
     vec3 glow = haze - sward_view.lighting.fog_color;
     float height = max(direction.y, 0.0);
-    vec3 clear = mix(sward_view.lighting.fog_color, sky.zenith_color, 1.0 - exp(-4.2 * height)) + glow * exp(-2.2 * height);
+    // Red falls off with height faster than green does, as in a real sky, so a sunset passes through
+    // yellow on its way to blue rather than through mauve.
+    vec3 clear = mix(sky.zenith_color, sward_view.lighting.fog_color, exp(-vec3(5.6, 4.4, 4.4) * height)) + glow * exp(-6.0 * height);
 
     float from_sun = distance(direction, sward_view.lighting.to_sun);
-    float sun = 14.0 * (1.0 - smoothstep(0.011, 0.015, from_sun)) + 0.9 * exp(-22.0 * from_sun) + 0.12 * exp(-5.0 * from_sun);
+    float sun = 14.0 * (1.0 - smoothstep(0.011, 0.015, from_sun)) + 0.8 * exp(-26.0 * from_sun) + 0.07 * exp(-5.0 * from_sun);
     clear += sward_view.lighting.sun_color * sun * smoothstep(-0.02, 0.0, direction.y);
-    color = vec4(min(with_mountains(with_clouds(clear, direction, haze), direction, haze), 6e4), 1.0);
+    color = vec4(min(with_mountains(with_clouds(clear, direction, haze), direction, haze, clear), 6e4), 1.0);
 }

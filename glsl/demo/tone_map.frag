@@ -30,8 +30,8 @@ vec3 linear_from_srgb(vec3 srgb) {
 // An S-curve on each channel, after a little crosstalk so that bright colours run to white as on film.
 vec3 tone_map(vec3 hdr) {
     hdr = mix(hdr, vec3(dot(hdr, vec3(0.3, 0.5, 0.2))), 0.05);
-    vec3 steep = pow(max(hdr, 1e-6), vec3(1.3));
-    return min(1.03 * steep / (steep + 0.42), 1.0);
+    vec3 steep = pow(max(hdr, 1e-6), vec3(1.4));
+    return min(1.03 * steep / (steep + 0.46), 1.0);
 }
 
 vec3 heat(float fragments) {

@@ -4,6 +4,10 @@
 
 #include "sward/view.glsl"
 
+#ifndef COMMANDS_ACCESS
+#define COMMANDS_ACCESS writeonly
+#endif
+
 // VkDrawIndexedIndirectCommand
 struct Draw {
     uint index_count;
@@ -20,7 +24,7 @@ struct Batch {
     Draw draws[2u * SWARD_LODS];
 };
 
-layout(set = SWARD_VIEW_SET, binding = 7, std430) writeonly restrict buffer Commands {
+layout(set = SWARD_VIEW_SET, binding = 7, std430) COMMANDS_ACCESS restrict buffer Commands {
     Batch batches[];
 };
 

@@ -49,7 +49,7 @@ pub struct Field {
     pub species: Vec<Species>,
     /// Fields that differ in this alone have different blades.
     pub seed: u32,
-    /// The size of the blotches of young and old grass, from 1 to 10,000 metres. The default is 30.
+    /// The size of the blotches of young and old grass, from 1 to 10,000 metres. The default is 60.
     pub age_size: f32,
 }
 
@@ -59,7 +59,7 @@ impl Field {
 
     /// A field of these species.
     pub fn new(surface: impl Into<Surface>, species: impl Into<Vec<Species>>) -> Self {
-        Self { surface: surface.into(), species: species.into(), seed: 0, age_size: 30.0 }
+        Self { surface: surface.into(), species: species.into(), seed: 0, age_size: 60.0 }
     }
 
     /// Checks every value, as the renderer does when it is given the field.

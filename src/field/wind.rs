@@ -52,6 +52,7 @@ const FLUTTER_SECONDS: f64 = 16.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct WindState {
     time: Option<f64>,
+    is_changed: bool,
     velocity: DVec2,
     /// How far the gusts have travelled, in metres.
     pub travel: DVec2,
@@ -66,11 +67,17 @@ pub(crate) struct WindState {
 }
 
 impl WindState {
+    /// Ends any easing at the next `advance`, unless time has moved on by then. A change that is made
+    /// while time stands still would otherwise never show.
+    pub fn note_change(&mut self) {
+        self.is_changed = true;
+    }
+
     /// Moves on to `time`. The first call finds the wind as if it had blown unchanged since time 0.
     pub fn advance(&mut self, wind: &Wind, time: f64) {
         let elapsed = time - self.time.unwrap_or(0.0);
-        // A change made while time stands still would never show, so it takes effect at once.
-        let eases = self.time.is_some() && elapsed > 0.0;
+        let is_changed = std::mem::take(&mut self.is_changed);
+        let eases = self.time.is_some() && (elapsed > 0.0 || (elapsed == 0.0 && !is_changed));
         let left = if eases { (-elapsed / EASE_SECONDS).exp() } else { 0.0 };
         let done = (1.0 - left) as f32;
         self.time = Some(time);

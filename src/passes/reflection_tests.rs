@@ -1,1 +1,120 @@
+//! Holds Rust's structs and descriptor layouts against the compiled SPIR-V.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use ash::vk;
+use spirq::ReflectConfig;
+use spirq::entry_point::EntryPoint;
+use spirq::ty::{DescriptorType, StructType, Type};
+use spirq::var::Variable;
+
+use super::layouts::{FIELD_SET, PUSH_CONSTANTS, VIEW_SET};
+use super::structs;
+
+/// Each of the library's shaders, with what it uses, or with all that it declares.
+fn shaders(with_unused: bool) -> Vec<(String, vk::ShaderStageFlags, EntryPoint)> {
+    let mut found = Vec::new();
+    for entry in Path::new(env!("OUT_DIR")).join("glsl").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let name = path.file_stem().unwrap().to_string_lossy().into_owned();
+        let stage = match name.rsplit('.').next().unwrap() {
+            "comp" => vk::ShaderStageFlags::COMPUTE,
+            "vert" => vk::ShaderStageFlags::VERTEX,
+            "frag" => vk::ShaderStageFlags::FRAGMENT,
+            _ => continue,
+        };
+        let spirv = std::fs::read(&path).unwrap();
+        let mut entries = ReflectConfig::new().spv(spirv).ref_all_rscs(with_unused).reflect().unwrap();
+        found.push((name, stage, entries.remove(0)));
+    }
+    assert!(found.len() >= 12);
+    found
+}
+
+fn visit_structs(kind: &Type, stride: Option<usize>, visit: &mut impl FnMut(&StructType, Option<usize>)) {
+    match kind {
+        Type::Array(array) => visit_structs(&array.element_ty, array.stride, visit),
+        Type::Struct(found) => {
+            visit(found, stride);
+            found.members.iter().for_each(|member| visit_structs(&member.ty, None, visit));
+        }
+        _ => {}
+    }
+}
+
+#[test]
+fn every_shared_struct_has_the_names_offsets_and_sizes_of_its_glsl_twin() {
+    let layouts = structs::layouts();
+    let mut seen = BTreeSet::new();
+    for (shader, _, entry) in shaders(true) {
+        for variable in &entry.vars {
+            let (Variable::Descriptor { ty, .. } | Variable::PushConstant { ty, .. }) = variable else {
+                continue;
+            };
+            visit_structs(ty, None, &mut |found, stride| {
+                let name = found.name().unwrap().trim_start_matches("Sward");
+                let Some((name, (size, members))) = layouts.iter().find(|(known, _)| *known == name) else {
+                    let is_plain_array =
+                        matches!(&found.members[..], [only] if matches!(only.ty, Type::Array(_)));
+                    return assert!(is_plain_array, "{shader} has a struct {name} that Rust lacks");
+                };
+                let described = found
+                    .members
+                    .iter()
+                    .map(|m| (m.name.as_deref().unwrap(), m.offset.unwrap(), m.ty.nbyte().unwrap()));
+                assert_eq!(&described.collect::<Vec<_>>(), members, "{name} in {shader}");
+                assert_eq!(stride.unwrap_or(*size), *size, "the stride of {name} in {shader}");
+                seen.insert(*name);
+            });
+        }
+    }
+    assert_eq!(seen, layouts.iter().map(|(name, _)| *name).collect());
+}
+
+#[test]
+fn every_descriptor_that_a_shader_uses_is_in_its_set_with_its_type_and_stage() {
+    let sets = [&VIEW_SET[..], &FIELD_SET[..]];
+    let mut used = BTreeSet::new();
+    for (shader, stage, entry) in shaders(false) {
+        for variable in &entry.vars {
+            if let Variable::PushConstant { ty, .. } = variable {
+                assert!(
+                    ty.nbyte().unwrap() <= PUSH_CONSTANTS.size as usize
+                        && PUSH_CONSTANTS.stage_flags.contains(stage)
+                );
+            }
+            let Variable::Descriptor { desc_bind, desc_ty, nbind, name, .. } = variable else { continue };
+            let binding = sets[desc_bind.set() as usize][desc_bind.bind() as usize];
+            let fits = match desc_ty {
+                DescriptorType::UniformBuffer() => {
+                    [vk::DescriptorType::UNIFORM_BUFFER, vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC]
+                        .contains(&binding.kind)
+                }
+                DescriptorType::StorageBuffer(_) => binding.kind == vk::DescriptorType::STORAGE_BUFFER,
+                DescriptorType::StorageImage(_) => binding.kind == vk::DescriptorType::STORAGE_IMAGE,
+                DescriptorType::CombinedImageSampler() => {
+                    binding.kind == vk::DescriptorType::COMBINED_IMAGE_SAMPLER
+                }
+                _ => false,
+            };
+            assert!(fits && *nbind == 1 && binding.stages.contains(stage), "{name:?} in {shader}");
+            used.insert((desc_bind.set(), desc_bind.bind()));
+        }
+    }
+    assert_eq!(used.len(), VIEW_SET.len() + FIELD_SET.len(), "a binding is unused");
+}
+
+#[test]
+fn the_layout_fits_the_limits_that_every_device_has() {
+    use vk::{DescriptorType as Kind, ShaderStageFlags as Stages};
+    for stage in [Stages::COMPUTE, Stages::VERTEX, Stages::FRAGMENT] {
+        let count = |kind| {
+            VIEW_SET.iter().chain(&FIELD_SET).filter(|b| b.kind == kind && b.stages.contains(stage)).count()
+        };
+        assert!(count(Kind::STORAGE_BUFFER) <= 4 && count(Kind::COMBINED_IMAGE_SAMPLER) <= 16, "{stage:?}");
+    }
+    assert!(size_of::<structs::View>().max(size_of::<structs::Field>()) <= 16_384);
+    assert!(size_of::<structs::Placement>() as u64 <= super::work::UNIFORM_ALIGNMENT);
+    assert_eq!(size_of::<structs::Record>(), 32);
+}

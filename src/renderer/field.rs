@@ -52,14 +52,17 @@ impl GpuField {
 }
 
 pub fn noise_per_metre(field: &Field) -> f32 {
-    1.0 / (field.age_size * BLOTCHES_PER_TILE)
+    1.0 / (2.0 * field.age_size * BLOTCHES_PER_TILE)
 }
 
 fn field_uniform(field: &Field, maps: &FieldMaps) -> structs::Field {
     let Surface::Terrain(terrain) = &field.surface;
     let weight_layers = layers(field.species.iter().map(|species| species.weight_map.is_some()));
     let texture_layers = layers(field.species.iter().map(|species| species.texture.is_some()));
-    let total_density = field.typical_total(|species| species.density).max(1e-6);
+    // Species share the blades that the screen has room for. A sparse one gets more than its number would
+    // give it, because its blades stand alone and would look coarse if widened as much as the rest.
+    let claim = |species: &Species| species.density.powf(0.6);
+    let all_claims = field.typical_total(claim);
 
     let mut table = [structs::Species::zeroed(); Field::MAX_SPECIES];
     for (index, (species, (weight_layer, texture_layer))) in
@@ -67,7 +70,8 @@ fn field_uniform(field: &Field, maps: &FieldMaps) -> structs::Field {
     {
         table[index] = structs::Species {
             blades_per_patch: species.density * terrain.patch_size.powi(2),
-            thinning: BLADES_PER_PIXEL / (total_density * species.mean_height().sqrt()),
+            thinning: BLADES_PER_PIXEL * claim(species)
+                / (all_claims * species.density * species.mean_height().sqrt()).max(1e-9),
             clump_cells: ((16.0 * terrain.patch_size / species.clump_size).round() as u32).max(1),
             weight_layer,
             texture_layer,

@@ -35,7 +35,10 @@ impl Renderer {
         self.frame.slot = self.slot_of(number);
         self.frame.fields.clear();
         self.frame.fields.extend(self.fields.iter().map(|(key, placed)| (FieldId(key), placed.clone())));
-        self.frame.weather.wind = self.wind.clone();
+        if self.frame.weather.wind != self.wind {
+            self.frame.weather.wind = self.wind.clone();
+            self.frame.weather.wind_state.note_change();
+        }
         self.frame.weather.wind_state.advance(&self.wind, time);
         self.frame.weather.lighting = self.lighting.clone();
         self.frame.wind_map = self.wind_map.clone();

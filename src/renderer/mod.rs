@@ -82,7 +82,10 @@ impl Renderer {
         let timestamp_bits = match desc.timed_queue_family.map(|index| families.get(index as usize)) {
             Some(Some(family)) => family.timestamp_valid_bits,
             Some(None) => {
-                return Err(Error::invalid("timed_queue_family", format!("must be below {}", families.len())));
+                return Err(Error::invalid(
+                    "timed_queue_family",
+                    format!("must be below {}", families.len()),
+                ));
             }
             None => 0,
         };

@@ -7,7 +7,7 @@
 #include "light.glsl"
 
 // Blades sink into the ground over this last share of their range.
-const float SWARD_RANGE_FADE = 0.3;
+const float SWARD_RANGE_FADE = 0.4;
 // Likewise for the blades in a shadow view.
 const float SWARD_SHADOW_FADE = 0.4;
 
@@ -27,7 +27,7 @@ float sward_mass(uint species, float eye_distance) {
 // The middle colour after the age of the grass and the colour map have had their say.
 vec3 sward_middle_color(uint species, float age, vec4 mapped) {
     const vec3 YOUNG = vec3(0.62, 0.9, 0.85);
-    const vec3 OLD = vec3(1.5, 1.12, 1.0);
+    const vec3 OLD = vec3(1.4, 1.08, 1.0);
     vec3 color = mix(sward_field.species[species].middle_color, mapped.rgb, mapped.a);
     return color * mix(vec3(1.0), mix(YOUNG, OLD, age), sward_field.species[species].age_color);
 }
@@ -63,15 +63,22 @@ float sward_canopy_sunlit(float leaf_area, float along, vec3 ground_normal, floa
     float sun_height = max(dot(ground_normal, sward_view.lighting.to_sun), 0.0);
     float reach = max(sward_view.shadow_range, 1e-3);
     float unmapped = clamp((eye_distance / reach - 1.0) / SWARD_SHADOW_FADE + 1.0, 0.0, 1.0);
-    float optical_depth = min(leaf_area, 2.0) * depth * depth * 0.75 / (sun_height + 0.12);
-    return exp(-optical_depth * mix(0.25, 1.0, unmapped));
+    float optical_depth = min(leaf_area, 2.0) * 0.75 / (sun_height + 0.2);
+    // The second term: even tips lie in the shade of taller blades some of the time.
+    return exp(-optical_depth * depth * depth * mix(0.45, 0.9, unmapped) - 0.2 * min(leaf_area, 1.4) * unmapped);
+}
+
+// Gusts that are small on screen would read as spots rather than as waves, so they fade.
+float sward_gust_contrast(float eye_distance) {
+    float tile_pixels = 1.0 / (sward_view.wind.gust_scale * sward_pixel_metres(eye_distance));
+    return mix(0.2, 1.0, smoothstep(500.0, 3000.0, tile_pixels));
 }
 
 // Grass that a gust lays over shows its paler, shinier side.
 vec3 sward_gust_sheen(vec3 albedo, float swell, float gloss) {
     float luminance = dot(albedo, vec3(0.3, 0.6, 0.1));
     vec3 pale = albedo * 0.55 + luminance * vec3(0.6, 0.6, 0.5);
-    return clamp(albedo + pale * (clamp(swell, -0.5, 1.0) * (0.25 + 0.8 * gloss)), albedo * 0.5, vec3(1.0));
+    return clamp(albedo + pale * (clamp(swell, -0.5, 1.0) * (0.2 + 0.7 * gloss)), albedo * 0.5, vec3(1.0));
 }
 
 #endif

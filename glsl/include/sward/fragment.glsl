@@ -14,8 +14,8 @@ layout(constant_id = 100) const bool SWARD_IS_TEXTURED = true;
 SwardSurface sward_fragment() {
     vec2 finish = unpackUnorm4x8(material).xy;
     SwardSurface surface;
-    surface.position = position_and_sunlit.xyz;
-    surface.normal = sward_unit(normal_and_occlusion.xyz);
+    surface.position = clamp(position_and_sunlit.xyz, -1e4, 1e4);
+    surface.normal = sward_unit(clamp(normal_and_occlusion.xyz, -1.0, 1.0));
     // Interpolation across a triangle of almost no area can leave the vertices' range.
     surface.albedo = clamp(albedo_and_mass.rgb, 0.0, 1.0);
     surface.occlusion = clamp(normal_and_occlusion.w, 0.0, 1.0);

@@ -10,6 +10,20 @@ struct SwardGround {
     float cover;  // 0 is bare ground, 1 is all grass
 };
 
+// Tufts too far away to be drawn: noise a few pixels across, fixed to the ground, that fades from one
+// octave to the next as the eye moves away.
+float sward_grain(vec2 local, float pixel_metres) {
+    const float TILE_PIXELS = 42.0;
+    vec2 uv = sward_placement.origin_noise + local * sward_field.noise_per_metre;
+    float octave = clamp(-log2(pixel_metres * TILE_PIXELS * sward_field.noise_per_metre), 2.0, 11.0);
+    uv *= exp2(floor(octave));
+    vec2 plain = vec2(textureLod(sward_noise, vec3(uv, 1.0), 0.0).z, textureLod(sward_noise, vec3(uv * 2.0, 1.0), 0.0).z);
+    // A turned copy hides the tile's repeat.
+    vec2 other = vec2(textureLod(sward_noise, vec3(mat2(1.0, 0.25, -0.25, 1.0) * uv, 1.0), 0.0).x,
+                      textureLod(sward_noise, vec3(mat2(2.0, 0.5, -0.5, 2.0) * uv, 1.0), 0.0).x);
+    return mix(plain.x + other.x, plain.y + other.y, fract(octave));
+}
+
 // `position` is in anchor space (see sward_anchored), and `normal` is the terrain's, in world axes.
 SwardGround sward_ground(vec3 position, vec3 normal) {
     vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
@@ -21,12 +35,8 @@ SwardGround sward_ground(vec3 position, vec3 normal) {
     float age = sward_age(local.xz);
     vec4 mapped = textureLod(sward_color_map, sward_map_uv(local.xz), 0.0);
 
-    // Clumps too far away to be drawn, as mottling that fades before it would alias.
-    vec2 mottle_uv = (sward_placement.origin_noise + local.xz * sward_field.noise_per_metre) * 31.0;
-    float slant = sqrt(max(abs(dot(normal, to_viewer)), 0.02));
-    float mottle_texel_metres = 1.0 / (31.0 * 256.0 * sward_field.noise_per_metre);
-    float sharp = 1.0 - smoothstep(1.0, 6.0, sward_pixel_metres(eye_distance) / (slant * mottle_texel_metres));
-    float mottle = sharp * textureLod(sward_noise, vec3(mottle_uv, 1.0), 0.0).y;
+    float slant = sqrt(max(abs(dot(normal, to_viewer)), 0.01));
+    float grain = sward_grain(local.xz, sward_pixel_metres(eye_distance) / slant);
 
     // Each species counts by its leaf area. Between near blades one sees down to the roots.
     vec3 albedo = vec3(0.0);
@@ -37,7 +47,7 @@ SwardGround sward_ground(vec3 position, vec3 normal) {
         float mass = sward_mass(species, eye_distance);
         float along = mix(0.25, sward_seen_along(normal, to_viewer), mass);
         vec3 middle = sward_middle_color(species, age, mapped);
-        middle *= 1.0 + 0.6 * mottle * sward_field.species[species].clump_color;
+        middle *= exp2(0.95 * grain * sward_field.species[species].clump_color);
         albedo += weight * sward_albedo(species, middle, sward_dryness(species, age), along);
         traits += weight * vec4(sward_field.species[species].translucency, sward_field.species[species].gloss, mass, along);
         leaf_area += weight;
@@ -47,10 +57,11 @@ SwardGround sward_ground(vec3 position, vec3 normal) {
     float along = traits.w;
 
     SwardGust gust = sward_gust(position);
+    float waves = mass * sward_gust_contrast(eye_distance);
     SwardGround ground;
     ground.grass.position = position;
-    ground.grass.normal = sward_unit(normal + 0.15 * mass * vec3(gust.push.x, 0.0, gust.push.y));
-    ground.grass.albedo = sward_gust_sheen(albedo / leaf_area, gust.swell * mass, traits.y);
+    ground.grass.normal = sward_unit(normal + 0.15 * waves * vec3(gust.push.x, 0.0, gust.push.y));
+    ground.grass.albedo = sward_gust_sheen(albedo / leaf_area, gust.swell * waves, traits.y);
     ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density, along);
     ground.grass.translucency = traits.x;
     ground.grass.gloss = traits.y * mass;

@@ -82,13 +82,13 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     float wrap = 0.35 * surface.translucency;
     float leaf_front = max(facing_sun + wrap, 0.0) / (1.0 + wrap);
     float leaf_back = max(wrap - facing_sun, 0.0) / (1.0 + wrap);
-    float relief = clamp(0.5 + 0.9 * facing_sun, 0.0, 1.3);
+    float relief = clamp(0.3 + 1.1 * facing_sun, 0.0, 1.3);
     float front = mix(leaf_front, relief * (0.42 + 0.27 * sun_behind_viewer), surface.mass);
-    float back = mix(leaf_back, relief * (0.22 - 0.2 * sun_behind_viewer), surface.mass);
+    float back = mix(leaf_back, max(relief, 0.6 * smoothstep(-0.1, 0.1, facing_sun)) * (0.24 - 0.22 * sun_behind_viewer), surface.mass);
 
     // Light that crosses a leaf keeps mostly to its course, and comes out more saturated.
     float ahead = max(-sun_behind_viewer, 0.0);
-    float through = (back + 0.08) * (0.6 + 1.5 * ahead * ahead * ahead) * surface.translucency;
+    float through = (back + 0.08) * (0.6 + mix(1.1, 1.7, surface.mass) * ahead * ahead * ahead) * surface.translucency;
     float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
     vec3 transmitted = surface.albedo * mix(vec3(1.0), surface.albedo / peak, 0.4) * vec3(1.25, 1.1, 0.7);
 
@@ -96,7 +96,7 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     float grazing = 1.0 - clamp(dot(halfway, to_viewer), 0.0, 1.0);
     float fresnel = 0.2 + 0.8 * grazing * grazing * grazing;
     float lobe = pow(clamp(dot(surface.normal, halfway), 1e-4, 1.0), mix(36.0, 7.0, surface.mass));
-    float sheen = surface.gloss * fresnel * lobe * mix(0.9, 0.16, surface.mass) * clamp(4.0 * facing_sun + 0.4, 0.0, 1.0);
+    float sheen = surface.gloss * fresnel * lobe * mix(0.55, 0.1, surface.mass) * clamp(4.0 * facing_sun + 0.4, 0.0, 1.0);
 
     vec3 sun = lighting.sun_color * (shadow * surface.sunlit);
     vec3 direct = sun * min(surface.albedo * front + transmitted * through + sheen, 4.0);

@@ -57,7 +57,7 @@ pub struct Sky {
 
 impl Default for Sky {
     fn default() -> Self {
-        Self { zenith_color: [0.1, 0.27, 0.72], clouds: 0.4, mountains: 0.0 }
+        Self { zenith_color: [0.07, 0.24, 0.78], clouds: 0.4, mountains: 0.0 }
     }
 }
 
@@ -80,7 +80,7 @@ impl Default for Render {
             depth_prepass: false,
             exposure: 1.0,
             bloom: 0.05,
-            soil_color: [0.24, 0.17, 0.1],
+            soil_color: [0.2, 0.14, 0.075],
             budget: None,
         }
     }
@@ -92,15 +92,17 @@ pub enum PropKind {
     #[default]
     Rock,
     Fence,
+    Tree,
+    Grove,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Prop {
     pub kind: PropKind,
-    /// X and Z on the first field: a rock at each point, or a fence through them.
+    /// X and Z on the first field: a fence through the points, or one of any other kind at each.
     pub points: Vec<[f32; 2]>,
-    /// A rock's radius, or a fence's height.
+    /// A rock's radius, or the height of a fence or a tree.
     pub size: f32,
 }
 

@@ -1,7 +1,7 @@
 //! A small forward renderer, with reversed infinite depth, that hosts Sward.
 
 pub mod attachments;
-mod cascades;
+pub mod cascades;
 mod frame;
 mod grass;
 mod ground;

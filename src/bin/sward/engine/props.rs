@@ -1,4 +1,4 @@
-//! The meshes of rocks and fences.
+//! The meshes of rocks, fences and trees.
 
 use bytemuck::{Pod, Zeroable};
 use fastnoise_lite::{FastNoiseLite, FractalType};
@@ -12,7 +12,8 @@ use crate::scene::{Prop, PropKind};
 pub struct Vertex {
     pub position: Vec3,
     pub normal: Vec3,
-    /// Where the material's pattern is looked up: wood stretches it along the grain.
+    /// Where the material's pattern is looked up: wood stretches it along the grain. A leaf has its shade
+    /// and its openness to the sky here.
     pub pattern: Vec3,
     pub material: u32,
 }
@@ -20,6 +21,7 @@ pub struct Vertex {
 /// As in `mesh.frag`.
 const ROCK: u32 = 0;
 const WOOD: u32 = 1;
+const LEAF: u32 = 2;
 
 #[derive(Default)]
 pub struct Mesh {
@@ -40,6 +42,12 @@ impl Mesh {
             match prop.kind {
                 PropKind::Rock => {
                     points.for_each(|point| mesh.add_rock(footing(point), prop.size, &mut random))
+                }
+                PropKind::Tree => {
+                    points.for_each(|point| mesh.add_tree(footing(point), prop.size, 9000, &mut random))
+                }
+                PropKind::Grove => {
+                    points.for_each(|point| mesh.add_grove(point, prop.size, &footing, &mut random))
                 }
                 PropKind::Fence => {
                     mesh.add_fence(&points.collect::<Vec<_>>(), prop.size, &footing, &mut random)
@@ -129,6 +137,57 @@ impl Mesh {
                 self.add_beam(from.lerp(to, -0.03), from.lerp(to, 1.03), 0.034 * height, random);
             }
             last_joints = Some(joints);
+        }
+    }
+
+    /// A stand of trees with few, large leaves, to be seen from afar.
+    fn add_grove(
+        &mut self,
+        centre: Vec2,
+        height: f32,
+        footing: impl Fn(Vec2) -> Footing,
+        random: &mut fastrand::Rng,
+    ) {
+        for _ in 0..random.u32(5..10) {
+            let offset = Vec2::from_angle(random.f32() * std::f32::consts::TAU) * random.f32().sqrt();
+            let own_height = height * (1.1 - 0.45 * offset.length()) * (0.8 + 0.3 * random.f32());
+            self.add_tree(footing(centre + offset * height * 1.7), own_height, 900, random);
+        }
+    }
+
+    /// Boughs that each end in a ball of leaves. Leaves are lit by the normals of their ball and of the crown.
+    fn add_tree(&mut self, (ground, up): Footing, height: f32, leaves: u32, random: &mut fastrand::Rng) {
+        let boughs = leaves.isqrt() / 2;
+        let direction = |random: &mut fastrand::Rng| {
+            Vec3::from_array([(); 3].map(|()| random.f32() - 0.5)).normalize_or(up)
+        };
+        let (fork, crown) = (ground + up * 0.25 * height, ground + up * 0.52 * height);
+        self.add_beam(ground - up * 0.05 * height, fork.lerp(crown, 0.2), 0.024 * height, random);
+        let (shade, leaf_size) = (random.f32(), 1.7 * height / (leaves as f32).sqrt());
+        for bough in 0..boughs {
+            let out = direction(random);
+            let ball = crown + (out - up * (0.15 * out.dot(up))) * height * (0.2 + 0.2 * random.f32());
+            if bough < if leaves > 1000 { boughs / 3 } else { 1 } {
+                self.add_beam(fork, ball, 0.007 * height, random);
+            }
+            let radius = height * (0.32 + 0.25 * random.f32()) / (boughs as f32).cbrt();
+            for _ in 0..leaves / boughs {
+                let around = direction(random);
+                let centre = ball + (around - up * (0.35 * around.dot(up))) * radius * random.f32().powf(0.3);
+                let normal =
+                    (around + (centre - crown) / (0.4 * height) + 0.5 * direction(random)).normalize_or(up);
+                let openness = (centre.distance(crown) / (0.5 * height) + 0.25 * normal.dot(up)).min(1.0);
+                let pattern = Vec3::new(0.6 * shade + 0.4 * random.f32(), openness, 0.0);
+                for _ in 0..3 {
+                    self.indices.push(self.vertices.len() as u32);
+                    self.vertices.push(Vertex {
+                        position: centre + direction(random) * leaf_size,
+                        normal,
+                        pattern,
+                        material: LEAF,
+                    });
+                }
+            }
         }
     }
 

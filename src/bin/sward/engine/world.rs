@@ -185,7 +185,15 @@ impl World {
                 Vec3::Y,
             )
         };
-        let mesh = Mesh::of_props(&scene.props, footing);
+        // Props that would stand past the terrain's edge are left out.
+        let is_on_ground = |point: &[f32; 2]| {
+            first.is_none_or(|(_, terrain, _)| {
+                (0..2).all(|axis| point[axis].abs() <= 0.5 * terrain.size[axis])
+            })
+        };
+        let mut props = scene.props.clone();
+        props.iter_mut().for_each(|prop| prop.points.retain(is_on_ground));
+        let mesh = Mesh::of_props(&props, footing);
         if !mesh.indices.is_empty() {
             scenery.meshes.push(GpuMesh {
                 field: 0,

@@ -1,1 +1,15 @@
+//! GPU tests of the library, with the demo's engine as their host. Each runs under synchronization
+//! validation, on memory that starts as garbage, and fails on any message or without a device.
 
+mod budget;
+mod light;
+mod popping;
+mod probe;
+mod rig;
+mod shadows;
+mod shape;
+mod spy;
+mod stages;
+mod terrain;
+mod visibility;
+mod wind;

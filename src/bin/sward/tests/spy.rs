@@ -1,0 +1,52 @@
+//! An allocator that maps everything, so that tests can read the library's buffers and spoil fresh memory.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use ash::vk;
+use sward::{Allocation, AllocationRequest, Allocator, MemoryUse};
+
+pub struct Spy {
+    inner: Arc<dyn Allocator>,
+    garbage: u8,
+    live: Mutex<HashMap<u64, (String, Allocation, usize)>>,
+}
+
+impl Spy {
+    pub fn new(inner: Arc<dyn Allocator>, garbage: u8) -> Arc<Self> {
+        Arc::new(Self { inner, garbage, live: Mutex::default() })
+    }
+
+    /// The contents of the newest buffer whose name ends so. The GPU must be idle.
+    pub fn read<T: bytemuck::Pod>(&self, name: &str) -> Vec<T> {
+        let live = self.live.lock().unwrap();
+        let named = live.values().filter(|(found, ..)| found.ends_with(name));
+        let (_, allocation, size) = named.max_by_key(|(_, allocation, _)| allocation.token).unwrap();
+        let bytes = unsafe { std::slice::from_raw_parts(allocation.mapped.unwrap().as_ptr(), *size) };
+        bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+    }
+
+    pub fn live_bytes(&self) -> usize {
+        self.live.lock().unwrap().values().map(|(.., size)| size).sum()
+    }
+}
+
+unsafe impl Allocator for Spy {
+    fn allocate(&self, request: &AllocationRequest) -> Result<Allocation, vk::Result> {
+        let mut mapped = *request;
+        mapped.usage = MemoryUse::Readback;
+        // A GPU may not let an image be mapped.
+        let allocation = self.inner.allocate(&mapped).or_else(|_| self.inner.allocate(request))?;
+        let size = request.requirements.size as usize;
+        if let Some(start) = allocation.mapped {
+            unsafe { start.write_bytes(self.garbage, size) };
+        }
+        self.live.lock().unwrap().insert(allocation.token, (request.name.into(), allocation, size));
+        Ok(allocation)
+    }
+
+    fn free(&self, allocation: Allocation) {
+        self.live.lock().unwrap().remove(&allocation.token);
+        self.inner.free(allocation);
+    }
+}
