@@ -55,8 +55,14 @@ fn compile_folder(folder: &Path, out: &Path) -> Result<()> {
         let path = entry?.path();
         if STAGES.iter().any(|stage| path.extension().is_some_and(|found| found == *stage)) {
             // docs.rs has no shader compiler, and runs nothing that it builds.
-            let spirv = if env::var_os("DOCS_RS").is_some() { Vec::new() } else { compile(&path)? };
-            fs::write(out.join(format!("{}.spv", path.display())), spirv)?;
+            let spirv = |define| {
+                if env::var_os("DOCS_RS").is_some() { Ok(Vec::new()) } else { compile(&path, define) }
+            };
+            fs::write(out.join(format!("{}.spv", path.display())), spirv(None)?)?;
+            // Reading gl_ViewIndex takes a device feature, so it cannot be a specialization constant.
+            if fs::read_to_string(&path)?.contains("projection.glsl") {
+                fs::write(out.join(format!("{}.multiview.spv", path.display())), spirv(Some("MULTIVIEW"))?)?;
+            }
         }
     }
     Ok(())
@@ -67,12 +73,15 @@ fn compile_folder(folder: &Path, out: &Path) -> Result<()> {
 // `discard` and workgroup sizes into instructions that need further device features.
 
 #[cfg(feature = "shaderc")]
-fn compile(path: &Path) -> Result<Vec<u8>> {
+fn compile(path: &Path, define: Option<&str>) -> Result<Vec<u8>> {
     use shaderc::{EnvVersion, IncludeType, ResolvedInclude, ShaderKind, TargetEnv};
 
     let mut options = shaderc::CompileOptions::new()?;
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
     options.set_warnings_as_errors();
+    if let Some(name) = define {
+        options.add_macro_definition(name, None);
+    }
     if DEBUG_INFO {
         options.set_generate_debug_info();
     }
@@ -94,11 +103,12 @@ fn compile(path: &Path) -> Result<Vec<u8>> {
 }
 
 #[cfg(not(feature = "shaderc"))]
-fn compile(path: &Path) -> Result<Vec<u8>> {
+fn compile(path: &Path, define: Option<&str>) -> Result<Vec<u8>> {
     let glslc = env::var_os("GLSLC").unwrap_or("glslc".into());
     let output = process::Command::new(&glslc)
         .args(["--target-env=vulkan1.2", "-Werror", "-I", INCLUDE_DIR, "-o", "-"])
         .args(DEBUG_INFO.then_some("-g"))
+        .args(define.map(|name| format!("-D{name}")))
         .arg(path)
         .output()
         .map_err(|error| {

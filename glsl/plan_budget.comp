@@ -53,6 +53,7 @@ void main() {
     if (ring < SWARD_LODS) {
         scratch.words[bucket_first_word(first_bucket + ring)] = first[ring];
         scratch.words[bucket_slots_word(first_bucket + ring)] = admitted[ring];
+        batches[batch].first_slots[ring] = first[ring];
     }
     if (ring == 0u) {
         uint groups = groups_for(admitted.x) + groups_for(admitted.y) + groups_for(admitted.z);

@@ -108,6 +108,13 @@ impl Raster {
         Self { viewport, depth_order }
     }
 
+    /// The direction in which depth gets nearer, under an orthographic projection.
+    pub fn backward(&self, clip_from_world: DMat4) -> DVec3 {
+        let nearer =
+            f64::from(self.depth_order.nearness_sign() * (self.viewport.max_depth - self.viewport.min_depth));
+        (clip_from_world.inverse() * DVec4::Z * nearer).truncate().normalize_or_zero()
+    }
+
     /// The least size of an image that holds the viewport.
     pub fn covered_size(&self) -> [u32; 2] {
         let vk::Viewport { x, y, width, height, .. } = self.viewport;
@@ -139,6 +146,7 @@ impl Raster {
 pub struct Camera {
     pub(crate) view_from_world: DMat4,
     pub(crate) clip_from_view: DMat4,
+    pub(crate) steady_clip_from_view: Option<DMat4>,
     pub(crate) raster: Raster,
     pub(crate) quality: Quality,
     pub(crate) disabled_stages: u32,
@@ -158,6 +166,7 @@ impl Camera {
         Self {
             view_from_world: matrix(view_from_world),
             clip_from_view: matrix(clip_from_view),
+            steady_clip_from_view: None,
             raster: Raster::new(size, depth_order),
             quality: Quality::default(),
             disabled_stages: 0,
@@ -168,6 +177,13 @@ impl Camera {
     #[must_use]
     pub fn viewport(mut self, viewport: vk::Viewport) -> Self {
         self.raster.viewport = viewport;
+        self
+    }
+
+    /// Gives the projection without its jitter, so that motion vectors leave the jitter out.
+    #[must_use]
+    pub fn unjittered(mut self, clip_from_view: [impl Into<f64>; 16]) -> Self {
+        self.steady_clip_from_view = Some(matrix(clip_from_view));
         self
     }
 
@@ -188,6 +204,7 @@ impl Camera {
     pub(crate) fn check(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
         check_matrix("camera.view_from_world", self.view_from_world)?;
         check_matrix("camera.clip_from_view", self.clip_from_view)?;
+        self.steady_clip_from_view.map_or(Ok(()), |steady| check_matrix("camera.unjittered", steady))?;
         self.raster.check(limits).map_err(|error| error.under("camera"))?;
         self.quality.check()
     }
@@ -196,16 +213,21 @@ impl Camera {
         self.view_from_world.inverse().w_axis.truncate()
     }
 
+    pub(crate) fn clip_from_world(&self) -> DMat4 {
+        self.clip_from_view * self.view_from_world
+    }
+
+    pub(crate) fn steady_clip_from_world(&self) -> DMat4 {
+        self.steady_clip_from_view.unwrap_or(self.clip_from_view) * self.view_from_world
+    }
+
     pub(crate) fn is_orthographic(&self) -> bool {
         self.clip_from_view.row(3).truncate() == DVec3::ZERO
     }
 
     /// The direction in world space from the scene to an orthographic camera.
     pub(crate) fn backward(&self) -> DVec3 {
-        let vk::Viewport { min_depth, max_depth, .. } = self.raster.viewport;
-        let nearer = f64::from(self.raster.depth_order.nearness_sign() * (max_depth - min_depth));
-        let world_from_clip = (self.clip_from_view * self.view_from_world).inverse();
-        (world_from_clip * DVec4::Z * nearer).truncate().normalize_or_zero()
+        self.raster.backward(self.clip_from_world())
     }
 
     /// At the middle of the picture, a pixel spans `[0] * distance + [1]` metres.

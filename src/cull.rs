@@ -80,12 +80,14 @@ pub struct Cull<'a> {
     pub(crate) shadows: Option<&'a Shadows>,
     /// The cascade that a shadow view draws.
     pub(crate) caster: Option<(&'a Shadows, usize)>,
+    pub(crate) second_eye: Option<&'a Camera>,
+    pub(crate) drawn_by: Option<&'a Camera>,
 }
 
 impl<'a> Cull<'a> {
     /// Fills `view` with what `camera` sees.
     pub fn camera(view: ViewId, camera: &'a Camera) -> Self {
-        Self { view, camera, occluders: None, shadows: None, caster: None }
+        Self { view, camera, occluders: None, shadows: None, caster: None, second_eye: None, drawn_by: None }
     }
 
     /// Fills `view` with the blades that cast into one cascade of `shadows`, on screen or not. They are
@@ -106,8 +108,29 @@ impl<'a> Cull<'a> {
         Self { shadows: Some(shadows), ..self }
     }
 
+    /// Keeps what either eye sees, for a pipeline with a view mask: view 0 is the camera, and view 1 this
+    /// one. Both get the same blades, sized for the first. One depth cannot cull for two eyes, so there
+    /// must be no occluders.
+    #[must_use]
+    pub fn second_eye(self, camera: &'a Camera) -> Self {
+        Self { second_eye: Some(camera), ..self }
+    }
+
+    /// Draws the view with this camera's matrices instead, to look at the culling from outside.
+    #[must_use]
+    pub fn drawn_by(self, camera: &'a Camera) -> Self {
+        Self { drawn_by: Some(camera), ..self }
+    }
+
     pub(crate) fn check(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
-        self.camera.check(limits)?;
+        [self.camera]
+            .into_iter()
+            .chain(self.second_eye)
+            .chain(self.drawn_by)
+            .try_for_each(|camera| camera.check(limits))?;
+        if self.second_eye.is_some() && (self.occluders.is_some() || self.caster.is_some()) {
+            return Err(Error::invalid("second_eye", "cannot go with occluders, or in a shadow view"));
+        }
         self.shadows.map_or(Ok(()), Shadows::check)?;
         let Some((shadows, cascade)) = self.caster else { return Ok(()) };
         shadows.check()?;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
+use glam::{DMat3, DVec3};
 
 use crate::{Allocator, Error, Result};
 
@@ -21,6 +22,9 @@ pub struct Features {
     pub multi_draw_indirect: bool,
     /// `drawIndirectCount`, of Vulkan 1.2. Without it, empty draws are issued too.
     pub draw_indirect_count: bool,
+    /// `multiview`, of Vulkan 1.1. Required for pipelines with a view mask. Neither `supported` nor `enable`
+    /// sets it: a host that draws in stereo has enabled it already, and says so here.
+    pub multiview: bool,
 }
 
 impl Features {
@@ -46,6 +50,7 @@ impl Features {
             draw_indirect_count: of_1_2.draw_indirect_count == vk::TRUE,
             synchronization2: of_1_3.synchronization2 == vk::TRUE,
             dynamic_rendering: of_1_3.dynamic_rendering == vk::TRUE,
+            multiview: false,
         };
         if !features.synchronization2 {
             return Err(Error::Unsupported("the device lacks synchronization2: update its driver".into()));
@@ -65,6 +70,44 @@ impl Features {
         of_1_3.synchronization2 |= u32::from(self.synchronization2);
         of_1_3.dynamic_rendering |= u32::from(self.dynamic_rendering);
     }
+}
+
+/// The axes of the host's world. Sward's own are east, up and south: a terrain's X, Y and Z, in which the
+/// wind's direction is measured too. Every other position and direction is in the host's axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Axes {
+    /// East is +X, up is +Y and south is +Z.
+    #[default]
+    YUpRightHanded,
+    /// East is +X, up is +Y and south is -Z.
+    YUpLeftHanded,
+    /// East is +X, up is +Z and south is -Y.
+    ZUpRightHanded,
+    /// East is +X, up is +Z and south is +Y.
+    ZUpLeftHanded,
+}
+
+impl Axes {
+    /// East, up and south, as columns.
+    pub(crate) fn matrix(self) -> DMat3 {
+        let (up, south) = match self {
+            Self::YUpRightHanded => (DVec3::Y, DVec3::Z),
+            Self::YUpLeftHanded => (DVec3::Y, DVec3::NEG_Z),
+            Self::ZUpRightHanded => (DVec3::Z, DVec3::NEG_Y),
+            Self::ZUpLeftHanded => (DVec3::Z, DVec3::Y),
+        };
+        DMat3::from_cols(DVec3::X, up, south)
+    }
+}
+
+/// The families of the host's queues, when it culls on one and draws on another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct QueueFamilies {
+    /// For `begin_frame` and `cull`. It need not have graphics.
+    pub compute: u32,
+    /// For `draw`.
+    pub graphics: u32,
 }
 
 /// The host's device, and how the host runs it.
@@ -88,6 +131,12 @@ pub struct RendererDesc<'a> {
     pub allocator: Option<Arc<dyn Allocator>>,
     /// The host's pipeline cache, or null.
     pub pipeline_cache: vk::PipelineCache,
+    /// The axes of the host's world.
+    pub axes: Axes,
+    /// Set this to cull on a compute queue. Then Sward's resources are shared between the two families, its
+    /// barriers name no graphics stage, and the host's semaphores order culling and drawing: see
+    /// `docs/embedding.md`.
+    pub split_queues: Option<QueueFamilies>,
 }
 
 impl<'a> RendererDesc<'a> {
@@ -108,6 +157,8 @@ impl<'a> RendererDesc<'a> {
             timed_queue_family: None,
             allocator: None,
             pipeline_cache: vk::PipelineCache::null(),
+            axes: Axes::default(),
+            split_queues: None,
         }
     }
 

@@ -63,9 +63,12 @@ pub use allocator::{Allocation, AllocationRequest, Allocator, DefaultAllocator, 
 pub use ash;
 pub use camera::{Camera, DepthOrder, Quality, Stage};
 pub use cull::{Cull, Occluders, Shadows};
-pub use device::{Features, RendererDesc};
+pub use device::{Axes, Features, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
-pub use field::{Field, Lighting, Map, Sampling, Species, Surface, Terrain, Texture, Wind};
-pub use pipeline::{Output, PipelineDesc};
-pub use renderer::{FieldId, PipelineId, Renderer, ViewDesc, ViewId};
+pub use field::{
+    Billboard, Brush, Channel, Field, Hit, Interactor, Kind, Lighting, Map, Mesh, MeshSurface, Point, Points,
+    Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tool, Wind,
+};
+pub use pipeline::{HostShader, Output, PipelineDesc};
+pub use renderer::{FieldId, HostHeights, PipelineId, Renderer, ViewDesc, ViewId};
 pub use stats::{Culled, MemoryBytes, Pass, Stats};

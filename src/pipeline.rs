@@ -22,6 +22,32 @@ pub enum Output {
     Overdraw,
     /// The first four levels of the depth pyramid, over the whole viewport.
     DepthPyramid,
+    /// In red and green, where each point is less where it was in the last frame, as shares of the viewport's
+    /// width and height. It needs a view with [`ViewDesc::motion`](crate::ViewDesc::motion).
+    Motion,
+    /// Whatever the [`HostShader`] writes.
+    Host,
+}
+
+/// The host's own fragment shader, written against `sward/fragment.glsl`. One shader serves every kind.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct HostShader {
+    /// Its SPIR-V, whose entry point is `main`.
+    pub spirv: Vec<u32>,
+    /// The layouts of the host's descriptor sets, which are sets 2 and on.
+    pub set_layouts: Vec<vk::DescriptorSetLayout>,
+    /// The bytes of push constants that it reads.
+    pub push_constant_bytes: u32,
+    /// Whether it reads `motion`, which then needs a view with [`ViewDesc::motion`](crate::ViewDesc::motion).
+    pub reads_motion: bool,
+}
+
+impl HostShader {
+    /// A shader with no sets or push constants of its own.
+    pub fn new(spirv: &[u32]) -> Self {
+        Self { spirv: spirv.to_vec(), ..Self::default() }
+    }
 }
 
 /// An output, and the attachments of the pass in which it will be drawn.
@@ -38,6 +64,15 @@ pub struct PipelineDesc {
     pub stencil_format: vk::Format,
     /// The attachments' sample count. The default is 1.
     pub samples: vk::SampleCountFlags,
+    /// Whether, with more than one sample, the alpha of output 0 softens cut-out edges. Otherwise they are
+    /// hard, and the host's shader may write any alpha. The default is true.
+    pub alpha_to_coverage: bool,
+    /// The render pass and subpass, if the host does not use dynamic rendering. The formats must still be given.
+    pub subpass: Option<(vk::RenderPass, u32)>,
+    /// The pass's view mask: 0, or 0b11 for stereo with [`Cull::second_eye`](crate::Cull::second_eye).
+    pub view_mask: u32,
+    /// The shader for [`Output::Host`].
+    pub shader: Option<HostShader>,
 }
 
 impl PipelineDesc {
@@ -49,6 +84,10 @@ impl PipelineDesc {
             depth_format,
             stencil_format: vk::Format::UNDEFINED,
             samples: vk::SampleCountFlags::TYPE_1,
+            alpha_to_coverage: true,
+            subpass: None,
+            view_mask: 0,
+            shader: None,
         }
     }
 
@@ -58,16 +97,73 @@ impl PipelineDesc {
         Self { samples, ..self }
     }
 
+    /// Draws in a subpass of a render pass.
+    #[must_use]
+    pub fn subpass(self, render_pass: vk::RenderPass, index: u32) -> Self {
+        Self { subpass: Some((render_pass, index)), ..self }
+    }
+
+    /// Draws with the host's shader, as [`Output::Host`].
+    #[must_use]
+    pub fn shader(self, shader: HostShader) -> Self {
+        Self { output: Output::Host, shader: Some(shader), ..self }
+    }
+
+    pub(crate) fn reads_motion(&self) -> bool {
+        self.output == Output::Motion || self.shader.as_ref().is_some_and(|shader| shader.reads_motion)
+    }
+
+    fn check_shader(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+        const SPIRV_MAGIC: u32 = 0x0723_0203;
+        if self.shader.is_some() != (self.output == Output::Host) {
+            return Err(Error::invalid("shader", "must be given for the host's output, and for no other"));
+        }
+        let Some(shader) = &self.shader else { return Ok(()) };
+        if shader.spirv.len() < 5 || shader.spirv[0] != SPIRV_MAGIC {
+            return Err(Error::invalid("shader.spirv", "is not SPIR-V"));
+        }
+        if shader.set_layouts.len() + 2 > limits.max_bound_descriptor_sets as usize {
+            return Err(Error::Unsupported(format!(
+                "the device binds {} sets, and Sward takes two",
+                limits.max_bound_descriptor_sets
+            )));
+        }
+        if !shader.push_constant_bytes.is_multiple_of(4)
+            || shader.push_constant_bytes > limits.max_push_constants_size
+        {
+            return Err(Error::invalid(
+                "shader.push_constant_bytes",
+                format!("must be a multiple of 4 up to {}", limits.max_push_constants_size),
+            ));
+        }
+        Ok(())
+    }
+
     pub(crate) fn check(&self, features: Features, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
-        if !features.dynamic_rendering {
+        self.check_shader(limits)?;
+        if ![0, 0b11].contains(&self.view_mask) {
+            return Err(Error::invalid("view_mask", format!("must be 0 or 0b11, not {:#b}", self.view_mask)));
+        }
+        if self.view_mask != 0 && !features.multiview {
             return Err(Error::Unsupported(
-                "this pipeline needs dynamicRendering: enable it on the device".into(),
+                "a view mask needs multiview: enable it on the device, and in the features".into(),
+            ));
+        }
+        if self.color_formats.len() > limits.max_color_attachments as usize {
+            return Err(Error::Unsupported(format!(
+                "the device has {} colour attachments",
+                limits.max_color_attachments
+            )));
+        }
+        if self.subpass.is_none() && !features.dynamic_rendering {
+            return Err(Error::Unsupported(
+                "this pipeline needs dynamicRendering: enable it on the device, or give a subpass".into(),
             ));
         }
         if self.depth_format == vk::Format::UNDEFINED {
             return Err(Error::invalid("depth_format", "must be given: blades are not sorted"));
         }
-        if self.output != Output::Depth && self.color_formats.len() != 1 {
+        if !matches!(self.output, Output::Depth | Output::Host) && self.color_formats.len() != 1 {
             let problem =
                 format!("must have one format for {:?}, not {}", self.output, self.color_formats.len());
             return Err(Error::invalid("color_formats", problem));

@@ -15,6 +15,12 @@ impl Ranged for f32 {
     }
 }
 
+impl Ranged for u32 {
+    fn problem(&self, least: f32, greatest: f32) -> Option<String> {
+        (*self as f32).problem(least, greatest)
+    }
+}
+
 /// The least and the greatest value of a range.
 impl Ranged for [f32; 2] {
     fn problem(&self, least: f32, greatest: f32) -> Option<String> {

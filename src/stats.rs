@@ -68,6 +68,8 @@ macro_rules! passes {
 passes! {
     /// Copies new fields and edits to the GPU.
     Upload = c"upload",
+    /// Presses interactors into the trail maps.
+    Trample = c"trample",
     /// Reduces the host's depth.
     DepthPyramid = c"depth_pyramid",
     /// Culls patches and counts their blades.

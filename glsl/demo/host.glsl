@@ -13,9 +13,9 @@ vec3 soil(vec3 color, vec2 at, float pixel_metres) {
     return color * (0.6 + 0.55 * damp) * (1.0 + 0.45 * clods + 0.5 * grit);
 }
 
-// Lights ground that grass may grow on. `position` is in anchor space.
-vec3 light_ground(vec3 position, vec3 normal, vec3 soil_color, float litter) {
-    SwardGround ground = sward_ground(position, normal);
+// Lights ground that grass may grow on. `litter` mottles the grass's colour.
+vec3 light_ground(SwardGround ground, vec3 normal, vec3 soil_color, float litter) {
+    vec3 position = ground.grass.position;
     float shadow = sward_sun_shadow(position, normal, 0.02);
     SwardSurface bare = sward_solid(position, normal, soil_color);
     bare.sunlit = sward_cloud_shadow(position);

@@ -1,5 +1,5 @@
 #version 460
-// Rock, weathered wood and leaves.
+// Rock, weathered wood, leaves and balls.
 
 #include "host.glsl"
 #include "mesh.glsl"
@@ -13,11 +13,12 @@ layout(location = 0) out vec4 color;
 
 const uint ROCK = 0u;
 const uint LEAF = 2u;
+const uint BALL = 3u;
 
 void main() {
     mat3 axes = sward_field_axes();
     vec3 position = sward_anchored(axes * from_eye);
-    vec3 smooth_normal = sward_unit(axes * normal);
+    vec3 smooth_normal = sward_field_normal(normal);
     float sharp = 1.0 - smoothstep(0.015, 0.08, length(fwidth(from_eye)));
 
     float broad = value_noise(pattern * 1.1);
@@ -39,6 +40,11 @@ void main() {
         surface = sward_solid(position, smooth_normal, mix(vec3(0.03, 0.07, 0.018), vec3(0.09, 0.135, 0.025), pattern.x));
         surface.occlusion = clamp(pattern.y * pattern.y, 0.0, 1.0);
         surface.translucency = 0.35;
+    }
+    if (material == BALL) {
+        float band = smoothstep(0.28, 0.3, abs(pattern.y));
+        surface = sward_solid(position, smooth_normal, mix(vec3(0.8, 0.76, 0.68), vec3(0.62, 0.07, 0.035), band));
+        surface.gloss = 1.0;
     }
     surface.sunlit = sward_cloud_shadow(position);
     color = vec4(sward_fog(sward_light(surface, sward_sun_shadow(position, smooth_normal, 0.02)), position), 1.0);

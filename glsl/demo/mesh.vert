@@ -14,9 +14,13 @@ layout(location = 3) flat out uint material;
 
 invariant gl_Position;
 
+vec3 turned(vec3 v) {
+    return v + 2.0 * cross(mesh.turn.xyz, cross(mesh.turn.xyz, v) + mesh.turn.w * v);
+}
+
 void main() {
-    from_eye = in_position - mesh.eye.xyz;
-    normal = in_normal;
+    from_eye = turned(in_position) * mesh.eye_and_scale.w - mesh.eye_and_scale.xyz;
+    normal = turned(in_normal);
     pattern = in_pattern;
     material = in_material;
     gl_Position = mesh.clip_from_eye * vec4(from_eye, 1.0);

@@ -41,7 +41,8 @@ vec3 heat(float fragments) {
 }
 
 void main() {
-    vec3 hdr = texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb;
+    vec3 hdr = all(equal(ivec2(round(2.0 / fwidth(ndc))), textureSize(picture, 0)))
+        ? texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb : textureLod(picture, 0.5 + 0.5 * ndc, 0.0).rgb;
     vec3 srgb;
     if (grade.mode == LIT) {
         hdr = mix(hdr, textureLod(glow, 0.5 + 0.5 * ndc, 0.0).rgb / BLOOM_LEVELS, grade.bloom);

@@ -1,4 +1,5 @@
-// The indirect commands of a view. A batch is the three buckets of one field.
+// The indirect commands of a view. A batch is the three buckets of one field's blades, or of one of its
+// species of another kind.
 #ifndef COMMANDS_GLSL
 #define COMMANDS_GLSL
 
@@ -20,6 +21,7 @@ struct Draw {
 struct Batch {
     uint groups[3];  // VkDispatchIndirectCommand
     uint draw_count;
+    uint first_slots[SWARD_LODS];
     // For each bucket, the full instances and the remainder.
     Draw draws[2u * SWARD_LODS];
 };

@@ -4,8 +4,10 @@
 
 #include "sward/blade.glsl"
 #include "sward/canopy.glsl"
+#include "sward/press.glsl"
+#include "sward/variants.glsl"
 #include "sward/wind.glsl"
-#include "terrain.glsl"
+#include "site.glsl"
 
 const float TAU = 6.28318531;
 // No wind lays a blade flatter than this, in radians from upright.
@@ -34,9 +36,9 @@ float curve_length(mat3 controls) {
 
 // Two swings at rates of the blade's own. Whole numbers of swings fit in one cycle of flutter_phase,
 // so nothing jumps when it wraps.
-vec2 flutter(vec4 random) {
+vec2 flutter(float phase, vec4 random) {
     vec2 swings = floor(vec2(11.0, 19.0) + random.xy * vec2(9.0, 16.0));
-    return sin(TAU * (fract(sward_view.wind.flutter_phase * swings) + random.zw) - 0.5 * TAU);
+    return sin(TAU * (fract(phase * swings) + random.zw) - 0.5 * TAU);
 }
 
 // Turns a blade that is nearly edge-on toward the viewer. The result is shorter than 1 by as much as
@@ -51,8 +53,15 @@ vec3 thickened(vec3 side, vec3 chord, vec3 to_viewer, float least_width) {
     return on_screen * sqrt(shown * shown + least_width * least_width * hidden * hidden) + in_depth * (shown * hidden);
 }
 
-// The blade at its natural width, and at `stature` times its natural height.
-SwardBlade grow(Site site, uint index, float stature) {
+// Lifts a direction that would lead into the ground, as one that leans uphill can.
+vec3 above_ground(vec3 direction, vec3 ground_normal) {
+    const float LEAST_RISE = 0.07;
+    return sward_unit(direction + ground_normal * max(LEAST_RISE - dot(direction, ground_normal), 0.0));
+}
+
+// The blade at its natural width, and at `stature` times its natural height, as it was `seconds_ago`
+// in `wind`.
+SwardBlade grow(Site site, uint index, float stature, SwardWind wind, float seconds_ago) {
     SwardSpecies species = sward_field.species[index];
     uint state = site.seed;
     vec4 size = next_four(state);
@@ -64,7 +73,8 @@ SwardBlade grow(Site site, uint index, float stature) {
 
     float tallness = mix(mix(size.x, clump.x, species.clump_height), site.age, species.age_height);
     // Grass is shorter where it peters out.
-    float height = within(species.height, tallness * (0.25 + 0.75 * site.crowding)) * stature;
+    float scale = within(species.size, size.w);
+    float height = within(species.height, tallness * (0.25 + 0.75 * site.crowding)) * scale * site.size_scale.y;
 
     // A clump's blades share a heading, and fan out from its centre.
     float own_angle = within(species.facing, pose.x);
@@ -74,29 +84,45 @@ SwardBlade grow(Site site, uint index, float stature) {
     vec2 facing = mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, species.clump_facing);
     facing = normalize(facing + 1e-5);
 
-    SwardGust gust = sward_gust(site.root);
-    vec3 world_push = vec3(gust.push.x, 0.0, gust.push.y);
+    SwardGust gust = sward_gust(wind, site.root);
+    vec3 world_push = sward_from_level(gust.push);
     vec2 push = vec2(dot(world_push, site.east), dot(world_push, site.south)) / within(species.stiffness, size.z);
-    vec2 swing = flutter(next_four(state)) * (sward_view.wind.flutter * length(push));
+    vec2 swing = flutter(wind.flutter_phase, next_four(state)) * (wind.flutter * length(push));
     vec2 sway = 0.6 * push + 0.16 * (facing * swing.x + vec2(-facing.y, facing.x) * (0.6 * swing.y));
 
     float tilt = within(species.tilt, pose.y);
     float bend = within(species.bend, pose.z);
+    vec2 tip_lean = facing * (tilt + bend) + sway;
+    vec2 knee_lean = facing * tilt + 0.3 * sway;
     SwardBlade blade;
+    blade.glow = 0.0;
+    if (SWARD_INTERACTS) {
+        SwardPress press = sward_press(site.root, site.up, height + species.lift, species.recovery, seconds_ago);
+        vec2 pressed = vec2(dot(press.push, site.east), dot(press.push, site.south));
+        float free = 1.0 - min(length(pressed), 1.0);
+        tip_lean = tip_lean * free + pressed * 2.1;
+        knee_lean = knee_lean * free + pressed * 1.25;
+        push += pressed * 2.0;
+        blade.glow = press.glow;
+    }
+
     // Rounded as the record will round it, so that the length below is the drawn blade's.
     blade.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
-    vec3 chord = leaning(site, facing * (tilt + bend) + sway);
-    vec3 knee = leaning(site, facing * tilt + 0.3 * sway) * mix(0.55, 0.95, blade.curvature);
-    float scale = height / curve_length(sward_controls(knee, chord, blade.curvature));
-    blade.root = site.root;
-    blade.knee = knee * scale;
-    blade.tip = chord * scale;
+    vec3 chord = above_ground(leaning(site, tip_lean), site.ground_normal);
+    vec3 knee = above_ground(leaning(site, knee_lean), site.ground_normal) * mix(0.55, 0.95, blade.curvature);
+    if (SWARD_KIND == SWARD_KIND_BILLBOARD) knee = 0.5 * chord;
+    float chord_length = max(height * stature, 1e-4) / curve_length(sward_controls(knee, chord, blade.curvature));
+    blade.root = site.root + chord * (species.lift * (0.7 + 0.3 * size.x));
+    blade.knee = knee * chord_length;
+    blade.tip = chord * chord_length;
 
     // A blade twists to bend the easy way, flat side to the wind.
     vec2 front = facing + push * (1.5 * dot(facing, push));
     vec3 side = site.south * front.x - site.east * front.y;
     blade.side = sward_unit(side - chord * dot(side, chord));
-    blade.half_width = 0.5 * within(species.width, mix(size.y, tallness, 0.3));
+    // A mesh keeps its proportions.
+    float breadth = SWARD_KIND == SWARD_KIND_MESH ? tallness * (0.25 + 0.75 * site.crowding) : mix(size.y, tallness, 0.3);
+    blade.half_width = 0.5 * within(species.width, breadth) * scale * site.size_scale.x;
 
     // Shade and hue, each in -1..1. Both average out as blades merge into a mass.
     float own = 1.0 - sward_mass(index, distance(site.root, sward_view.eye));
@@ -104,7 +130,7 @@ SwardBlade grow(Site site, uint index, float stature) {
         + (clump_tint.xy * 2.0 - 1.0) * (species.clump_color * mix(0.4, 1.0, own));
     // Short blades stand in the shade of the rest.
     vary.x += (size.x - 0.5) * (1.0 - species.clump_height) * own;
-    blade.middle_color = sward_middle_color(index, site.age, site.mapped_color)
+    blade.middle_color = sward_middle_color(index, site.age, site.mapped_color) * site.tint
         * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
     // A few blades are very dry, more so in some clumps; the mean is the species' dryness.
     float dryness = sward_dryness(index, site.age);
@@ -113,7 +139,8 @@ SwardBlade grow(Site site, uint index, float stature) {
     blade.dryness = mix(dryness, own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
 
     blade.ground_normal = site.ground_normal;
-    blade.swell = gust.swell;
+    // Dithered by half a step of the record, so that the sheen shows no bands.
+    blade.swell = gust.swell + (tint.w - 0.5) * 1.5 / 63.0;
     blade.crowding = site.crowding;
     blade.species = index;
     return blade;

@@ -9,9 +9,17 @@ layout(set = SWARD_VIEW_SET, binding = 5, std430) readonly restrict buffer Blade
 };
 
 // A draw's vertexOffset holds its first blade, so no draw needs firstInstance or gl_DrawID.
-SwardBlade pull_blade() {
-    uint index = uint(gl_VertexIndex) / SWARD_INDICES_PER_BLADE + uint(gl_InstanceIndex) * SWARD_BLADES_PER_INSTANCE;
+uint pull_index() {
+    return uint(gl_VertexIndex) / SWARD_INDICES_PER_BLADE + uint(gl_InstanceIndex) * SWARD_BLADES_PER_INSTANCE;
+}
+
+SwardBlade blade_at(uint index) {
     return sward_unpack_blade(records[index]);
+}
+
+// The same blade a frame ago, in a view that has motion.
+SwardBlade blade_before(uint index) {
+    return blade_at(index + sward_view.budget);
 }
 
 uint pull_corner() {

@@ -9,7 +9,6 @@ struct Counters {
     uint high[SWARD_COUNTERS];
     uint drawn_by_lod[SWARD_LODS];
     uint generated;
-    uint triangles;
 };
 
 // `words` holds, in order: the buckets; a histogram of blade threads by bucket and ring; cursors of

@@ -2,8 +2,7 @@
 #ifndef TERRAIN_GLSL
 #define TERRAIN_GLSL
 
-#include "random.glsl"
-#include "sward/field.glsl"
+#include "site.glsl"
 
 struct Patch {
     ivec2 cell;    // counted from the field's -X -Z corner
@@ -20,20 +19,43 @@ Patch patch_at(uint index) {
     return tile;
 }
 
-uint patch_seed(Patch tile, uint species) {
-    return hash_cell(tile.cell, sward_field.species[species].seed);
+// The least and greatest value of the heightmap under a box. Only a heightmap that the host keeps on the
+// GPU is searched like this; for any other the table has the answer.
+vec2 search_heights(vec2 least, vec2 greatest) {
+    ivec2 last = textureSize(sward_heights, 0) - 1;
+    vec2 scale = sward_field.height_texels_per_metre;
+    ivec2 from = clamp(sward_placement.origin_height_texel + ivec2(floor(sward_placement.origin_height_fraction + least * scale)), ivec2(0), last);
+    ivec2 to = clamp(sward_placement.origin_height_texel + ivec2(ceil(sward_placement.origin_height_fraction + greatest * scale)), ivec2(0), last);
+    vec2 extremes = vec2(1e30, -1e30);
+    for (ivec2 at = from; at.y <= to.y; at = at.x < to.x ? at + ivec2(1, 0) : ivec2(from.x, at.y + 1)) {
+        float value = texelFetch(sward_heights, at, 0).r;
+        extremes = vec2(min(extremes.x, value), max(extremes.y, value));
+    }
+    return extremes;
 }
 
-// The mean number of blades in the patch at full density.
-float patch_blades(Patch tile, uint species) {
+// A texel of the table has the least and greatest height value as float bits, then the densities.
+PatchBounds terrain_bounds(Patch tile) {
+    uvec4 stored = texelFetch(sward_table, min(tile.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
+    vec2 middle = tile.corner + 0.5 * tile.size;
+    vec2 half_size = 0.5 * tile.size + SWARD_MAX_CLUMP_PULL * sward_field.patch_size;
+    vec2 values = uintBitsToFloat(stored.xy);
+    if (sward_field.has_host_heights != 0u) values = search_heights(middle - half_size, middle + half_size);
+    vec2 heights = values * sward_field.height_mapping.x + sward_field.height_mapping.y;
+
+    PatchBounds bounds;
+    bounds.center = vec3(middle.x, 0.5 * (heights.x + heights.y), middle.y);
+    bounds.extent = vec3(half_size.x, 0.5 * (heights.y - heights.x), half_size.y);
+    bounds.densities = heights.y >= sward_field.altitude.x && heights.x <= sward_field.altitude.y ? stored.zw : uvec2(0u);
+    bounds.size_scale = vec2(1.0, sward_field.max_stature);
+    return bounds;
+}
+
+Stand terrain_stand(Patch tile, uint species) {
     vec2 share = tile.size / sward_field.patch_size;
-    return sward_field.species[species].blades_per_patch * share.x * share.y;
-}
-
-// Blade `index` has the rank (index + offset) / patch_blades(), and exists if that is below 1. The offset
-// differs by patch, so that a patch with a mean of 0.3 blades has one blade three times in ten.
-float rank_offset(uint seed) {
-    return (float(seed >> 22) + 0.5) / 1024.0;
+    float mean = sward_field.species[species].kind == SWARD_KIND_SHELL ? float(2u * sward_field.shell_quads * sward_field.shell_quads)
+        : sward_field.species[species].blades_per_patch * share.x * share.y;
+    return stand_of(mean, hash_cell(tile.cell, sward_field.species[species].seed));
 }
 
 struct Ground {
@@ -91,27 +113,9 @@ Clump clump_at(Patch tile, vec2 inside, uint species) {
     return nearest;
 }
 
-// Where a blade stands, and what the surface says about that spot.
-struct Site {
-    vec3 root;           // anchor space, as are the directions
-    vec3 up;
-    vec3 east;           // across `up`: the direction that a facing of 0 means
-    vec3 south;
-    vec3 ground_normal;
-    vec2 to_clump;       // metres east and south
-    uint clump_seed;
-    uint seed;
-    float rank;          // 0..1: the blade's place in its patch's order
-    float density;       // the share of full density here
-    float crowding;      // likewise, but of all species together
-    float age;
-    vec4 mapped_color;
-};
-
-Site site_at(uint patch_index, uint species, uint blade) {
-    Patch tile = patch_at(patch_index);
-    uint seed = patch_seed(tile, species);
-    vec2 inside = progressive_point(blade, seed) * tile.size;
+Site terrain_site(Patch tile, uint species, uint blade) {
+    Stand stand = terrain_stand(tile, species);
+    vec2 inside = progressive_point(blade, stand.seed) * tile.size;
     Clump clump = clump_at(tile, inside / sward_field.patch_size, species);
 
     // Toward a centre that is on the field, so the root stays on it too.
@@ -131,17 +135,20 @@ Site site_at(uint patch_index, uint species, uint blade) {
     site.ground_normal = axes * ground.normal;
     site.to_clump = clump.offset;
     site.clump_seed = clump.seed;
-    site.seed = hash(seed + blade * 0x9e3779b9u);
-    site.rank = (float(blade) + rank_offset(seed)) / patch_blades(tile, species);
-    site.crowding = 1.0;
-    site.density = 1.0;
-    if (sward_stage_is_on(SWARD_STAGE_DENSITY)) {
-        site.crowding = sward_ground_density(local, ground.normal.y);
-        site.density = site.crowding * sward_species_weight(species, spot);
-    }
-    site.age = sward_age(spot);
-    site.mapped_color = textureLod(sward_color_map, sward_map_uv(spot), 0.0);
+    read_maps(site, stand, species, blade, local, sward_map_uv(spot), sward_within_limits(ground.height, ground.normal.y));
     return site;
+}
+
+ShellCorner terrain_shell_corner(Patch tile, uint triangle, uint corner) {
+    uint quad = triangle / 2u;
+    uvec2 offset = corner == 1u ? uvec2(triangle & 1u, ~triangle & 1u) : uvec2(corner / 2u);
+    uvec2 step = uvec2(quad % sward_field.shell_quads, quad / sward_field.shell_quads) + offset;
+    // From whole numbers, so that neighbouring patches put a shared corner in exactly the same place.
+    ivec2 steps = (tile.cell - sward_placement.origin_patch) * int(sward_field.shell_quads) + ivec2(step);
+    vec2 spot = min(vec2(steps) * (sward_field.patch_size / float(sward_field.shell_quads)), sward_placement.edges.zw);
+    Ground ground = ground_at(spot);
+    float mask = sward_within_limits(ground.height, ground.normal.y);
+    return ShellCorner(vec3(spot.x, ground.height, spot.y), sward_field_axes() * ground.normal, sward_map_uv(spot), mask);
 }
 
 #endif

@@ -16,12 +16,13 @@ const float OVERHEAD_BOOST = 0.8;
 
 // The share of a species' blades to keep; above 1 where there is detail to spare. It keeps
 // detail / sqrt(blade height in pixels) blades on each pixel-sized square of ground.
-// `steepness` is the sine of the angle at which the viewer looks down.
-float kept_share(uint species, float eye_distance, float steepness) {
-    if (!sward_stage_is_on(SWARD_STAGE_DISTANCE)) return 2.0;
+// `steepness` is the sine of the angle at which the viewer looks down. `sparseness` is 1, but for placed
+// points: the species' nominal density over theirs.
+float kept_share(uint species, float eye_distance, float steepness, float sparseness) {
+    if (!sward_stage_is_on(SWARD_STAGE_DISTANCE) || sward_field.species[species].kind == SWARD_KIND_SHELL) return 2.0;
     float pixels_per_metre = 1.0 / sward_pixel_metres(eye_distance);
     float kept = sward_view.detail * sward_field.species[species].thinning * pixels_per_metre * sqrt(pixels_per_metre);
-    return min(kept * (1.0 + OVERHEAD_BOOST * steepness), 2.0);
+    return min(kept * sparseness * (1.0 + OVERHEAD_BOOST * steepness), 2.0);
 }
 
 // The share of its width that a blade has, by its place (0..1) in the patch's order.
@@ -40,12 +41,13 @@ float widened(float width, float kept, float eye_distance) {
 }
 
 // The greatest result of widened() within this distance.
-float widest(uint species, float eye_distance) {
-    return sward_field.species[species].width.y + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance);
+float widest(uint species, float width_scale, float eye_distance) {
+    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance);
 }
 
 // Where the blades of a species end in this view.
-float reach(uint species) {
+float end_distance(uint species) {
+    if (sward_view.is_shadow != 0u && sward_field.species[species].kind == SWARD_KIND_SHELL) return 0.0;
     if (!sward_stage_is_on(SWARD_STAGE_DISTANCE)) return sward_view.is_shadow != 0u ? sward_view.shadow_range : 1e30;
     return min(sward_species_range(species), sward_view.is_shadow != 0u ? sward_view.shadow_range : 1e30);
 }

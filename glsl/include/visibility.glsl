@@ -9,12 +9,16 @@ layout(set = SWARD_VIEW_SET, binding = 8, std430) readonly restrict buffer Pyram
 };
 
 bool outside_frustum(vec3 center, vec3 extent) {
-    float inside = 1.0;
-    for (int index = 0; index < 6; ++index) {
-        vec4 plane = sward_view.planes[index];
-        inside = min(inside, dot(plane.xyz, center) + dot(abs(plane.xyz), extent) + plane.w);
+    bool is_outside = sward_stage_is_on(SWARD_STAGE_FRUSTUM);
+    for (int eye = 0; eye < 2; ++eye) {
+        float inside = 1.0;
+        for (int index = 0; index < 6; ++index) {
+            vec4 plane = sward_view.planes[6 * eye + index];
+            inside = min(inside, dot(plane.xyz, center) + dot(abs(plane.xyz), extent) + plane.w);
+        }
+        is_outside = is_outside && inside < 0.0;
     }
-    return sward_stage_is_on(SWARD_STAGE_FRUSTUM) && inside < 0.0;
+    return is_outside;
 }
 
 bool occluded(vec3 center, vec3 extent) {

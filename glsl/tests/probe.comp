@@ -33,12 +33,13 @@ layout(set = 0, binding = 0, std430) buffer Results {
 } results;
 
 layout(push_constant) uniform Shapes {
-    uvec4 indices_per_blade;
+    uvec3 indices_per_blade;
+    uint batch;
 } shapes;
 
 void main() {
     uint index = gl_GlobalInvocationID.x;
-    Batch batch = batches[sward_placement.batch];
+    Batch batch = batches[sward_placement.first_batch + shapes.batch];
     for (uint which = 0u; which < batch.draw_count; ++which) {
         Draw draw = batch.draws[which];
         uint first = uint(draw.vertex_offset) / SWARD_INDICES_PER_BLADE;
@@ -61,7 +62,9 @@ void main() {
             probed.curve_length += distance(sward_curve_point(controls, t), sward_curve_point(controls, t + 1.0 / 32.0));
         }
         for (uint corner = 0u; corner < 11u; ++corner) {
-            probed.corners[corner] = vec4(sward_blade_vertex(blade, corner).position - sward_view.eye, 0.0);
+            bool is_billboard = sward_field.species[blade.species].kind == SWARD_KIND_BILLBOARD;
+            vec3 position = is_billboard ? sward_billboard_vertex(blade, corner).position : sward_blade_vertex(blade, corner).position;
+            probed.corners[corner] = vec4(position - sward_view.eye, blade.glow);
         }
         uint place = atomicAdd(results.count.x, 1u);
         if (place < results.blades.length()) results.blades[place] = probed;

@@ -1,12 +1,16 @@
-//! Readers for scenes, heightmaps, masks and textures. `docs/files.md` describes the formats.
+//! Readers for scenes, heightmaps, masks, textures, meshes and points. `docs/files.md` describes the formats.
 
 mod maps;
+mod meshes;
+mod points;
 mod scene;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use maps::{ByteOrder, Channel, MapFile, MapOptions, Sample, read_map, read_texture};
+pub use maps::{ByteOrder, MapFile, MapOptions, Sample, read_map, read_texture};
+pub use meshes::read_mesh;
+pub use points::read_points;
 pub use scene::{Scene, SceneField};
 
 /// Why a file could not be used. It prints as `file:line: key: problem`.
@@ -50,6 +54,15 @@ fn open(path: &Path) -> Result<std::fs::File, String> {
         return Err("is not a file: check the path".into());
     }
     std::fs::File::open(path).map_err(explain)
+}
+
+/// The whole of a file of at most `limit` bytes.
+fn read(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
+    let length = open(path)?.metadata().map_err(|error| error.to_string())?.len();
+    if length > limit {
+        return Err(format!("has {length} bytes, and a file of this kind may have at most {limit}"));
+    }
+    std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))
 }
 
 /// The extension in lower case, or an empty string.

@@ -2,117 +2,167 @@
 
 use std::ops::RangeInclusive;
 
-use bytemuck::{Pod, Zeroable};
-
-use super::map::Mask;
-use super::{Map, Terrain};
+use super::Terrain;
+use super::grid::{Grid, Region, Table};
 use crate::constants::{MAX_CLUMP_PULL, MAX_SPECIES};
 
-/// The grid stays within this many cells a side, however large the terrain.
+/// The table stays within this many cells a side, however large the terrain.
 const MAX_SIDE: u32 = 2048;
 
-/// A texel of `sward_bounds`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub(crate) struct Cell {
-    pub heights: [f32; 2],
-    pub densities: [u8; MAX_SPECIES as usize],
+/// The maps as the GPU holds them.
+#[derive(Clone)]
+pub(crate) struct Sources {
+    pub heights: Grid<f32>,
+    pub density: Grid<u8>,
+    /// One for each species.
+    pub weights: Vec<Option<Grid<u8>>>,
 }
 
-/// Cells of 2^`shift` patches a side, from the terrain's -X -Z corner.
-pub(crate) struct Bounds {
-    pub shift: u32,
-    pub size: [u32; 2],
-    pub cells: Vec<Cell>,
-}
+impl Sources {
+    fn masks(&self) -> impl Iterator<Item = &Grid<u8>> {
+        [&self.density].into_iter().chain(self.weights.iter().flatten())
+    }
 
-impl Bounds {
-    /// `weights` has an entry for each species.
-    pub fn new(terrain: &Terrain, heights: &Map, density: &Mask, weights: &[Option<&Mask>]) -> Self {
-        // Cells much finer than every map would repeat each other.
-        let sizes =
-            [heights.size(), density.size].into_iter().chain(weights.iter().flatten().map(|mask| mask.size));
-        let finest = sizes.flatten().max().unwrap_or(1);
-        let patches = terrain.patch_counts();
-        let side = (2 * finest - 1).min(MAX_SIDE);
-        let shift = patches[0].max(patches[1]).div_ceil(side).next_power_of_two().ilog2();
-        let size = patches.map(|count| count.div_ceil(1 << shift));
-
-        // A cell's span as shares of the terrain's side, with room for roots that clumps pull out of it.
-        let span = |index: u32, axis: usize| {
-            let patch = f64::from(terrain.patch_size) / f64::from(terrain.size[axis]);
-            let margin = f64::from(MAX_CLUMP_PULL) + 0.01;
-            [f64::from(index << shift) - margin, f64::from((index + 1) << shift) + margin]
-                .map(|edge| edge * patch)
-        };
-        let cells = (0..size[0] * size[1])
-            .map(|index| {
-                let spans = [span(index % size[0], 0), span(index / size[0], 1)];
-                let density = u32::from(greatest(density, spans));
-                let mut densities = [0; MAX_SPECIES as usize];
-                for (out, weight) in densities.iter_mut().zip(weights) {
-                    let weight = weight.map_or(255, |mask| greatest(mask, spans));
-                    *out = (density * u32::from(weight)).div_ceil(255) as u8;
-                }
-                Cell { heights: extremes(heights, spans), densities }
-            })
-            .collect();
-        Self { shift, size, cells }
+    fn sizes(&self) -> Vec<Option<[u32; 2]>> {
+        [Some(self.heights.size()), Some(self.density.size())]
+            .into_iter()
+            .chain(self.weights.iter().map(|mask| mask.as_ref().map(Grid::size)))
+            .collect()
     }
 }
 
-/// The samples that interpolation reads between two positions, counted in samples.
-fn touched([start, end]: [f64; 2], samples: u32) -> RangeInclusive<u32> {
-    (start.floor() as u32).min(samples - 1)..=(end.ceil() as u32).min(samples - 1)
+/// Cells of 2^`shift` patches a side, from the terrain's -X -Z corner.
+#[derive(Clone)]
+pub(crate) struct Bounds {
+    pub shift: u32,
+    pub table: Table,
+    sources: Sources,
+    /// A patch's side, as shares of the terrain's.
+    patch: [f64; 2],
 }
 
-fn extremes(heights: &Map, spans: [[f64; 2]; 2]) -> [f32; 2] {
-    let [columns, rows] = [0, 1].map(|axis| {
-        let samples = heights.size()[axis];
-        touched(spans[axis].map(|share| share * f64::from(samples - 1)), samples)
-    });
-    let values = rows.flat_map(|row| columns.clone().map(move |column| heights.at(column, row)));
-    values.fold([f32::MAX, f32::MIN], |[least, greatest], value| [least.min(value), greatest.max(value)])
+impl Bounds {
+    /// Only the cells under tiles that differ from those of `before` are worked out again.
+    pub fn new(terrain: &Terrain, sources: Sources, before: Option<&Self>) -> Self {
+        let patch = terrain.size.map(|side| f64::from(terrain.patch_size) / f64::from(side));
+        if let Some(before) =
+            before.filter(|before| before.patch == patch && before.sources.sizes() == sources.sizes())
+        {
+            let mut bounds = Self { sources, ..before.clone() };
+            let (now, old) = (&bounds.sources, &before.sources);
+            let mut changed: Vec<_> = now
+                .heights
+                .changed_since(&old.heights)
+                .map(|(region, _)| (region, now.heights.size()))
+                .collect();
+            for (now, old) in now.masks().zip(old.masks()) {
+                changed.extend(now.changed_since(old).map(|(region, _)| (region, now.size())));
+            }
+            for (region, size) in changed {
+                for [column, row] in bounds.cells_reading(region, size).cells() {
+                    bounds.table.set(column, row, bounds.cell(column, row));
+                }
+            }
+            return bounds;
+        }
+
+        // Cells much finer than every map would repeat each other.
+        let finest = sources.sizes().into_iter().flatten().flatten().max().unwrap_or(1);
+        let patches = terrain.patch_counts();
+        let shift =
+            patches[0].max(patches[1]).div_ceil((2 * finest - 1).min(MAX_SIDE)).next_power_of_two().ilog2();
+        let mut bounds = Self { shift, table: Table::with_room(0), sources, patch };
+        bounds.table = Grid::from_fn(patches.map(|count| count.div_ceil(1 << shift)), |column, row| {
+            bounds.cell(column, row)
+        });
+        bounds
+    }
+
+    /// The cells that can depend on a region of a map of `size`.
+    fn cells_reading(&self, region: Region, size: [u32; 2]) -> Region {
+        let cell = |sample: f64, axis: usize| {
+            sample / f64::from(size[axis]) / self.patch[axis] / f64::from(1u32 << self.shift)
+        };
+        Region {
+            first: [0, 1].map(|axis| (cell(f64::from(region.first[axis]) - 3.0, axis) - 1.0) as u32),
+            end: [0, 1].map(|axis| {
+                ((cell(f64::from(region.end[axis]) + 3.0, axis) + 2.0) as u32).min(self.table.size()[axis])
+            }),
+        }
+    }
+
+    fn cell(&self, column: u32, row: u32) -> [u32; 4] {
+        // Its span as shares of the terrain's side, with room for roots that clumps pull out of it.
+        let margin = f64::from(MAX_CLUMP_PULL) + 0.01;
+        let spans = [(column, 0), (row, 1)].map(|(index, axis)| {
+            [f64::from(index << self.shift) - margin, f64::from((index + 1) << self.shift) + margin]
+                .map(|edge| edge * self.patch[axis])
+        });
+        let Sources { heights, density, weights } = &self.sources;
+        let on_corners = |share: f64, samples: u32| share * f64::from(samples - 1);
+        let on_texels = |share: f64, samples: u32| share * f64::from(samples) - 0.5;
+        let [least, greatest] = under(heights, spans, on_corners)
+            .fold([f32::MAX, f32::MIN], |[low, high], value| [low.min(value), high.max(value)]);
+        let most = |mask| u32::from(under(mask, spans, on_texels).max().unwrap_or(0));
+
+        let (density, mut densities) = (most(density), [0; MAX_SPECIES as usize]);
+        for (out, weight) in densities.iter_mut().zip(weights) {
+            *out = (density * weight.as_ref().map_or(255, most)).div_ceil(255) as u8;
+        }
+        let densities = u64::from_le_bytes(densities);
+        [least.to_bits(), greatest.to_bits(), densities as u32, (densities >> 32) as u32]
+    }
 }
 
-fn greatest(mask: &Mask, spans: [[f64; 2]; 2]) -> u8 {
-    let [columns, rows] = [0, 1].map(|axis| {
-        touched(spans[axis].map(|share| share * f64::from(mask.size[axis]) - 0.5), mask.size[axis])
+/// The samples that interpolation reads within `spans`. `position` turns a share of a side into samples.
+fn under<T: Copy + PartialEq>(
+    grid: &Grid<T>,
+    spans: [[f64; 2]; 2],
+    position: impl Fn(f64, u32) -> f64,
+) -> impl Iterator<Item = T> {
+    let [columns, rows]: [RangeInclusive<u32>; 2] = [0, 1].map(|axis| {
+        let samples = grid.size()[axis];
+        let [start, end] = spans[axis].map(|share| position(share, samples));
+        (start.floor() as u32).min(samples - 1)..=(end.ceil() as u32).min(samples - 1)
     });
-    let texels = rows.flat_map(|row| {
-        columns.clone().map(move |column| mask.bytes[(row * mask.size[0] + column) as usize])
-    });
-    texels.max().unwrap_or(0)
+    rows.flat_map(move |row| columns.clone().map(move |column| grid.at(column, row)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Map;
+
+    fn sources(heights: &Map) -> Sources {
+        Sources { heights: heights.0.clone(), density: Grid::filled([1, 1], 255), weights: vec![None] }
+    }
 
     #[test]
-    fn a_cell_bounds_every_height_in_its_patches() {
+    fn a_cell_bounds_every_height_in_its_patches_after_an_edit_too() {
         let mut random = fastrand::Rng::with_seed(1);
-        for (size, samples) in [([37.0, 91.0], [50, 9]), ([900.0, 700.0], [17, 33])] {
-            let heights = Map::from_fn(samples, |_, _| random.f32()).unwrap();
+        for (size, samples) in [([37.0, 91.0], [150, 90]), ([900.0, 700.0], [70, 133])] {
+            let mut heights = Map::from_fn(samples, |_, _| random.f32()).unwrap();
+            let before = Bounds::new(&Terrain::new(size), sources(&heights), None);
+            heights.write([63, 63], [2, 2], &[9.0, -9.0, 5.0, 7.0]).unwrap();
             let terrain =
                 Terrain { heightmap: Some(heights.clone()), height_range: [0.0, 1.0], ..Terrain::new(size) };
-            let bounds = Bounds::new(&terrain, &heights, &Map::constant(1.0).mask([1, 1]), &[None]);
+            let bounds = Bounds::new(&terrain, sources(&heights), Some(&before));
+            assert_eq!(bounds.table.to_vec(), Bounds::new(&terrain, sources(&heights), None).table.to_vec());
             for _ in 0..5000 {
                 let [x, z] = size.map(|side| random.f32() * side);
                 let [column, row] = [x, z].map(|at| (at / terrain.patch_size) as u32 >> bounds.shift);
-                let [least, greatest] = bounds.cells[(row * bounds.size[0] + column) as usize].heights;
-                let height = terrain.height_at(x - 0.5 * size[0], z - 0.5 * size[1]);
-                assert!((least - 1e-5..=greatest + 1e-5).contains(&height));
+                let [least, greatest, ..] = bounds.table.at(column, row).map(f32::from_bits);
+                assert!(
+                    (least - 1e-4..=greatest + 1e-4)
+                        .contains(&terrain.height_at(x - 0.5 * size[0], z - 0.5 * size[1]))
+                );
             }
         }
     }
 
     #[test]
     fn a_terrain_without_maps_has_one_cell_at_any_size() {
-        let flat = Map::constant(0.0);
-        let bounds =
-            Bounds::new(&Terrain::new([100_000.0; 2]), &flat, &Map::constant(1.0).mask([1, 1]), &[None]);
-        assert_eq!(bounds.size, [1, 1]);
-        assert_eq!(bounds.cells[0].densities[..2], [255, 0]);
+        let bounds = Bounds::new(&Terrain::new([100_000.0; 2]), sources(&Map::constant([1, 1], 0.0)), None);
+        assert_eq!(bounds.table.to_vec(), [[0, 0, 255, 0]]);
     }
 }

@@ -1,18 +1,30 @@
 //! What grows where, and in what weather. Nothing here knows Vulkan.
 
 pub(crate) mod bounds;
+mod brush;
+pub(crate) mod clusters;
+pub(crate) mod grid;
+mod interactor;
+mod kinds;
 mod lighting;
-mod map;
+pub(crate) mod map;
+mod mesh;
 pub(crate) mod noise;
+pub(crate) mod points;
+mod raycast;
 mod species;
 mod terrain;
 pub(crate) mod texture;
 pub(crate) mod wind;
 
+pub use brush::{Brush, Tool};
+pub use interactor::Interactor;
+pub use kinds::{Billboard, Kind, Shape, Shell};
 pub use lighting::Lighting;
 pub use map::Map;
-#[cfg(feature = "assets")]
-pub(crate) use map::check_size;
+pub use mesh::{Channel, Mesh, MeshSurface};
+pub use points::{Point, Points};
+pub use raycast::Hit;
 pub use species::Species;
 pub use terrain::{Sampling, Terrain};
 pub use texture::Texture;
@@ -31,11 +43,59 @@ const MAX_BLADES_PER_PATCH: f32 = 1_000_000.0;
 pub enum Surface {
     /// A rectangle with a heightmap.
     Terrain(Terrain),
+    /// A triangle mesh.
+    Mesh(MeshSurface),
+    /// A list of placed plants.
+    Points(Points),
 }
 
 impl From<Terrain> for Surface {
     fn from(terrain: Terrain) -> Self {
         Self::Terrain(terrain)
+    }
+}
+
+impl From<MeshSurface> for Surface {
+    fn from(mesh: MeshSurface) -> Self {
+        Self::Mesh(mesh)
+    }
+}
+
+impl From<Points> for Surface {
+    fn from(points: Points) -> Self {
+        Self::Points(points)
+    }
+}
+
+impl Surface {
+    pub(crate) fn terrain(&self) -> Option<&Terrain> {
+        if let Self::Terrain(terrain) = self { Some(terrain) } else { None }
+    }
+
+    pub(crate) fn patch_size(&self) -> f32 {
+        match self {
+            Self::Terrain(terrain) => terrain.patch_size,
+            Self::Mesh(mesh) => mesh.patch_size,
+            Self::Points(_) => 2.0,
+        }
+    }
+
+    pub(crate) fn density_map(&self) -> Option<&Map> {
+        match self {
+            Self::Terrain(Terrain { density_map, .. }) | Self::Mesh(MeshSurface { density_map, .. }) => {
+                density_map.as_ref()
+            }
+            Self::Points(_) => None,
+        }
+    }
+
+    pub(crate) fn color_map(&self) -> Option<&Texture> {
+        match self {
+            Self::Terrain(Terrain { color_map, .. }) | Self::Mesh(MeshSurface { color_map, .. }) => {
+                color_map.as_ref()
+            }
+            Self::Points(_) => None,
+        }
     }
 }
 
@@ -64,8 +124,19 @@ impl Field {
 
     /// Checks every value, as the renderer does when it is given the field.
     pub fn check(&self) -> Result<()> {
-        let Surface::Terrain(terrain) = &self.surface;
-        terrain.check().map_err(|error| error.under("terrain"))?;
+        match &self.surface {
+            Surface::Terrain(terrain) => terrain.check().map_err(|error| error.under("terrain"))?,
+            Surface::Mesh(mesh) => mesh.check().map_err(|error| error.under("mesh"))?,
+            Surface::Points(points) => {
+                let named = points.0.iter().filter_map(|cluster| cluster.species()).max().unwrap_or(0);
+                if named as usize >= self.species.len().max(1) {
+                    return Err(Error::invalid(
+                        "points",
+                        format!("has a point of species {named}, which the field lacks"),
+                    ));
+                }
+            }
+        }
         check("age_size", &self.age_size, 1.0, 10_000.0)?;
         if !(1..=Self::MAX_SPECIES).contains(&self.species.len()) {
             let problem = format!("a field has from 1 to {MAX_SPECIES} species, not {}", self.species.len());
@@ -73,8 +144,20 @@ impl Field {
         }
         for (index, species) in self.species.iter().enumerate() {
             let name = format!("species[{index}]");
-            species.check_ranges().map_err(|error| error.under(&name))?;
-            if species.density * terrain.patch_size.powi(2) > MAX_BLADES_PER_PATCH {
+            species.check().map_err(|error| error.under(&name))?;
+            if matches!(self.surface, Surface::Points(_))
+                && (species.kind == Kind::Shell || species.weight_map.is_some())
+            {
+                return Err(Error::invalid(
+                    name,
+                    "is a shell or has a weight map, and points can have neither",
+                ));
+            }
+            if self
+                .surface
+                .terrain()
+                .is_some_and(|terrain| species.density * terrain.patch_size.powi(2) > MAX_BLADES_PER_PATCH)
+            {
                 let problem = "puts over a million blades in a patch: lower it, or terrain.patch_size";
                 return Err(Error::invalid(format!("{name}.density"), problem));
             }
@@ -82,11 +165,19 @@ impl Field {
         Ok(())
     }
 
-    /// The sum of `amount` over the species at a typical spot. Species with weight maps are taken to
-    /// make room for each other, so the greatest of them stands for all.
+    /// The sum of `amount` over the species at a typical spot. It moves in coarse steps as weight maps are
+    /// painted, so that a dab does not change the grass everywhere else.
     pub(crate) fn typical_total(&self, amount: impl Fn(&Species) -> f32) -> f32 {
-        let amounts =
-            |mapped| self.species.iter().filter(move |s| s.weight_map.is_some() == mapped).map(&amount);
-        amounts(false).sum::<f32>() + amounts(true).fold(0.0, f32::max)
+        let share = |species: &Species| {
+            species.weight_map.as_ref().map_or(1.0, |map| (8.0 * map.rough_mean()).round() / 8.0)
+        };
+        let greatest = self.species.iter().map(&amount).fold(0.0, f32::max);
+        self.species.iter().map(|species| amount(species) * share(species)).sum::<f32>().max(0.5 * greatest)
+    }
+
+    /// The one size at which the GPU holds these species' weight maps.
+    pub(crate) fn weight_map_size(species: &[Species]) -> Option<[u32; 2]> {
+        let sizes = species.iter().filter_map(|species| species.weight_map.as_ref()).map(Map::size);
+        sizes.reduce(|first, second| [first[0].max(second[0]), first[1].max(second[1])])
     }
 }

@@ -17,8 +17,8 @@ const WAVES: u32 = 40;
 /// The standard deviation, which keeps nearly all values within -1..1.
 const SPREAD: f32 = 0.45;
 
-/// Two layers of RGBA. In the first, channel `n` has fronts that travel at `n` times 45 degrees from +X
-/// toward +Z. The second has four unrelated sets of blotches.
+/// Three layers of RGBA. In the first, channel `n` has fronts that travel at `n` times 45 degrees from +X
+/// toward +Z. The second has four unrelated sets of blotches, and the third has `dots`.
 pub(crate) fn layers() -> Vec<[u16; 4]> {
     let fronts = [0, 1, 2, 3].map(|channel| {
         waves(channel, |[angle, pitch]| {
@@ -37,7 +37,28 @@ pub(crate) fn layers() -> Vec<[u16; 4]> {
         (0..SIDE * SIDE)
             .map(move |index| [0, 1, 2, 3].map(|channel| f16::from_f32(channels[channel][index]).to_bits()))
     };
-    texels(fronts).chain(texels(blotches)).collect()
+    texels(fronts).chain(texels(blotches)).chain(dots()).collect()
+}
+
+/// The strands of shell grass: the distance to the nearest in shares of their spacing, and three random
+/// numbers of that strand.
+fn dots() -> impl Iterator<Item = [u16; 4]> {
+    const ACROSS: i32 = crate::constants::DOTS_ACROSS as i32;
+    (0..SIDE * SIDE).map(|index| {
+        let at =
+            (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) * ACROSS as f32 / SIDE as f32;
+        let strands = (0..9).map(|neighbour| {
+            let cell = at.as_ivec2() + glam::IVec2::new(neighbour % 3 - 1, neighbour / 3 - 1);
+            let seed = hash((cell.y.rem_euclid(ACROSS) * ACROSS + cell.x.rem_euclid(ACROSS)) as u32 + 1);
+            let [[x, y, ..], [height, shade, facing, _]] =
+                [seed, hash(seed)].map(|bits| bits.to_le_bytes().map(|part| f32::from(part) / 255.0));
+            [at.distance(cell.as_vec2() + Vec2::new(x, y)), height, shade, facing]
+        });
+        strands
+            .min_by(|first, second| first[0].total_cmp(&second[0]))
+            .unwrap_or_default()
+            .map(|part| f16::from_f32(part).to_bits())
+    })
 }
 
 /// `wave` turns two numbers in 0..1 into crests across the tile and an amplitude.

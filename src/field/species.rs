@@ -1,11 +1,14 @@
 //! One kind of plant.
 
-use super::{Map, Texture};
+use super::{Billboard, Kind, Map, Mesh, Shell, Texture};
 use crate::settings::settings;
+use crate::{Error, Result};
 
 settings! {
     /// One kind of grass. A pair is a range from which each blade draws a value; colours are linear RGB.
     pub struct Species {
+        /// What it is drawn as.
+        kind: Kind = Kind::Blade;
         /// Blades per square metre, where the density map and the weight map are white.
         density: f32 = 100.0, 0.0..=100000.0;
         /// A blade's length from root to tip, in metres.
@@ -27,7 +30,7 @@ settings! {
 
         /// The distance between clumps, in metres.
         clump_size: f32 = 0.9, 0.05..=30.0;
-        /// How far roots move toward their clump's centre, as a share of the way.
+        /// How far roots move toward their clump's centre, as a share of the way. Only on a terrain.
         clump_pull: f32 = 0.25, 0.0..=1.0;
         /// How much of its height a blade takes from its clump.
         clump_height: f32 = 0.45, 0.0..=1.0;
@@ -57,23 +60,112 @@ settings! {
         /// The strength of highlights, and of the sheen that shows the gusts.
         gloss: f32 = 0.5, 0.0..=1.0;
 
-        /// Multiplies the density, over the whole terrain. Values are clamped to 0..1.
+        /// How long trampled grass takes to stand up again, in seconds.
+        recovery: f32 = 4.0, 0.01..=600.0;
+        /// How brightly it glows beside an interactor at 5 m/s, as a multiple of its colour.
+        glow: f32 = 0.0, 0.0..=20.0;
+        /// The distance by which it has shrunk away, in metres, if that is less than the quality's range.
+        hide_distance: f32 = 1000.0, 0.1..=1000.0;
+        /// More settings, for the kind of that name.
+        billboard: Billboard = Billboard::default();
+        /// More settings, for the kind of that name.
+        shell: Shell = Shell::default();
+
+        /// For the mesh kind: one to three meshes of at most 20,000 triangles, finest first. Each stands on
+        /// its origin along +Y, and is scaled to the blade's height with its proportions kept.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        meshes: Vec<Mesh> = Vec::new();
+        /// Multiplies the density, as the surface's density map does.
         #[cfg_attr(feature = "serde", serde(skip))]
         weight_map: Option<Map> = None;
-        /// Multiplies the colour of each blade. Its top row is at the tip.
+        /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards and meshes.
         #[cfg_attr(feature = "serde", serde(skip))]
         texture: Option<Texture> = None;
     }
 }
 
+const MAX_PLANT_TRIANGLES: usize = 20_000;
+
 impl Species {
+    pub(crate) fn check(&self) -> Result<()> {
+        self.check_ranges()?;
+        self.billboard.check_ranges().map_err(|error| error.under("billboard"))?;
+        self.shell.check_ranges().map_err(|error| error.under("shell"))?;
+        if self.kind != Kind::Mesh {
+            return Ok(());
+        }
+        if !(1..=3).contains(&self.meshes.len()) {
+            return Err(Error::invalid(
+                "meshes",
+                format!("must have from 1 to 3 meshes for this kind, not {}", self.meshes.len()),
+            ));
+        }
+        for (index, mesh) in self.meshes.iter().enumerate() {
+            let (name, (height, radius)) = (format!("meshes[{index}]"), mesh.plant_size());
+            if !(1..=MAX_PLANT_TRIANGLES).contains(&mesh.triangles().len()) {
+                return Err(Error::invalid(
+                    name,
+                    format!(
+                        "must have from 1 to {MAX_PLANT_TRIANGLES} triangles, not {}",
+                        mesh.triangles().len()
+                    ),
+                ));
+            }
+            if height <= 0.02 * radius || radius == 0.0 {
+                return Err(Error::invalid(name, "must rise above its origin along +Y, and have some width"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The texture that it is drawn with.
+    pub(crate) fn drawn_texture(&self) -> Option<Texture> {
+        self.texture
+            .clone()
+            .or_else(|| (self.kind == Kind::Billboard).then(|| self.billboard.shape.texture()))
+    }
+
+    /// The height and the radius that hold all of its meshes.
+    pub(crate) fn plant_size(&self) -> (f32, f32) {
+        self.meshes
+            .iter()
+            .map(Mesh::plant_size)
+            .fold((0.0, 0.0), |all, one| (one.0.max(all.0), one.1.max(all.1)))
+    }
+
+    /// The range that multiplies its width and its height.
+    pub(crate) fn size(&self) -> [f32; 2] {
+        if self.kind == Kind::Billboard { self.billboard.size } else { [1.0; 2] }
+    }
+
+    pub(crate) fn lift(&self) -> f32 {
+        if self.kind == Kind::Billboard { self.billboard.lift } else { 0.0 }
+    }
+
+    /// The farthest from its root that its axis gets.
+    pub(crate) fn reach(&self) -> f32 {
+        self.height[1] * self.size()[1] + self.lift()
+    }
+
     pub(crate) fn mean_height(&self) -> f32 {
         0.5 * (self.height[0] + self.height[1])
     }
 
     /// Square metres of blade over one square metre of ground.
     pub(crate) fn leaf_area(&self) -> f32 {
-        let outline = 0.82 - 0.35 * self.taper;
-        self.density * self.mean_height() * 0.5 * (self.width[0] + self.width[1]) * outline
+        let rectangle = self.mean_height()
+            * self.width[0].midpoint(self.width[1])
+            * self.size()[0].midpoint(self.size()[1]).powi(2);
+        match self.kind {
+            Kind::Blade => self.density * rectangle * (0.82 - 0.35 * self.taper),
+            Kind::Billboard => self.density * rectangle * 0.5,
+            Kind::Mesh => {
+                self.density
+                    * 0.5
+                    * self.meshes[0].area() as f32
+                    * (self.mean_height() / self.plant_size().0).powi(2)
+            }
+            Kind::Shell => 1.3 * f32::from(self.density > 0.0),
+        }
     }
 }

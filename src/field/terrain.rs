@@ -42,6 +42,9 @@ settings! {
         /// Multiplies the density of every species, clamped to 0..1. Its texels tile the terrain.
         #[cfg_attr(feature = "serde", serde(skip))]
         density_map: Option<Map> = None;
+        /// Multiplies the height of every species, clamped to 0..2. Its texels tile the terrain.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        stature_map: Option<Map> = None;
         /// Replaces each species' middle colour, by as much as its alpha says. Root and tip follow in
         /// proportion. Its texels tile the terrain.
         #[cfg_attr(feature = "serde", serde(skip))]
@@ -72,6 +75,14 @@ impl Terrain {
         };
         let value = h00 + (h10 - h00) * x + (h01 - h00) * z + (h11 - h10 - h01 + h00) * twisted;
         self.height_range[0] + value * (self.height_range[1] - self.height_range[0])
+    }
+
+    pub(crate) fn normal_at(&self, x: f32, z: f32) -> glam::Vec3 {
+        let cells = self.heightmap.as_ref().map_or([2, 2], Map::size);
+        let [across, down] = [0, 1].map(|axis| 0.25 * self.size[axis] / cells[axis] as f32);
+        let east = (self.height_at(x + across, z) - self.height_at(x - across, z)) / (2.0 * across);
+        let south = (self.height_at(x, z + down) - self.height_at(x, z - down)) / (2.0 * down);
+        glam::Vec3::new(-east, 1.0, -south).normalize_or(glam::Vec3::Y)
     }
 
     pub(crate) fn check(&self) -> Result<()> {

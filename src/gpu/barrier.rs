@@ -18,6 +18,7 @@ impl Access {
     pub const HOST_READ: Self = Self::new(Stage::HOST, Mask::HOST_READ);
     pub const INDIRECT_READ: Self = Self::new(Stage::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ);
     pub const INDEX_READ: Self = Self::new(Stage::INDEX_INPUT, Mask::INDEX_READ);
+    pub const ATTRIBUTE_READ: Self = Self::new(Stage::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ);
     pub const COMPUTE_READ: Self = Self::new(Stage::COMPUTE_SHADER, Mask::SHADER_STORAGE_READ);
     pub const COMPUTE_WRITE: Self = Self::new(Stage::COMPUTE_SHADER, Mask::SHADER_STORAGE_WRITE);
     pub const COMPUTE_READ_WRITE: Self = Self::COMPUTE_READ.and(Self::COMPUTE_WRITE);
@@ -34,6 +35,20 @@ impl Access {
         }
     }
 
+    /// What is left of this on a queue without graphics.
+    fn without_graphics(self) -> Self {
+        let stages = self.stages
+            & !(Stage::INDEX_INPUT
+                | Stage::VERTEX_ATTRIBUTE_INPUT
+                | Stage::VERTEX_SHADER
+                | Stage::FRAGMENT_SHADER);
+        if stages.is_empty() {
+            Self::NONE
+        } else {
+            Self::new(stages, self.mask & !(Mask::INDEX_READ | Mask::VERTEX_ATTRIBUTE_READ))
+        }
+    }
+
     /// The stages alone: enough before a write that must wait for reads.
     pub const fn finished(self) -> Self {
         Self::new(self.stages, Mask::NONE)
@@ -45,6 +60,15 @@ impl Access {
 pub struct Barrier(pub Access, pub Access);
 
 impl Barrier {
+    /// The part of this that the queue that records it can express. Semaphores order the rest.
+    pub fn for_queue(self, gpu: &super::Gpu) -> Self {
+        if gpu.split_queues.is_some() {
+            Self(self.0.without_graphics(), self.1.without_graphics())
+        } else {
+            self
+        }
+    }
+
     pub fn on_memory(self) -> vk::MemoryBarrier2<'static> {
         let Self(before, after) = self;
         vk::MemoryBarrier2::default()

@@ -24,7 +24,12 @@ impl Buffer {
     ) -> Result<Self> {
         // Vulkan has no empty buffers.
         let size = size.max(16);
-        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        let (mode, families) = gpu.sharing();
+        let info = vk::BufferCreateInfo::default()
+            .size(size)
+            .usage(usage)
+            .sharing_mode(mode)
+            .queue_family_indices(families);
         let handle = unsafe { gpu.device.create_buffer(&info, None) }.called("vkCreateBuffer")?;
         let handle = Owned::new(gpu, handle, name);
         let requirements = unsafe { gpu.device.get_buffer_memory_requirements(*handle) };

@@ -40,7 +40,7 @@ impl<'a> Commands<'a> {
 
     /// Global barriers, in one call. No driver does less work for a barrier on a buffer's range.
     pub fn barrier<const N: usize>(self, barriers: [Barrier; N]) {
-        self.dependency(&barriers.map(Barrier::on_memory), &[]);
+        self.dependency(&barriers.map(|barrier| barrier.for_queue(self.gpu).on_memory()), &[]);
     }
 
     pub fn dependency(self, memory: &[vk::MemoryBarrier2], images: &[vk::ImageMemoryBarrier2]) {

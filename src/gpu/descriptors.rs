@@ -29,7 +29,7 @@ impl Descriptor {
     }
 
     pub fn sampled(image: &Image, sampler: vk::Sampler) -> Self {
-        Self::view(*image.view, vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, sampler)
+        Self::view(*image.view, image.desc.read_layout(), sampler)
     }
 
     pub fn view(image_view: vk::ImageView, image_layout: vk::ImageLayout, sampler: vk::Sampler) -> Self {

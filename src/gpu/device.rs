@@ -15,6 +15,9 @@ pub struct Gpu {
     pub allocator: Arc<dyn Allocator>,
     pub pipeline_cache: vk::PipelineCache,
     pub debug_utils: Option<debug_utils::Device>,
+    /// The family of a compute-only queue that all barriers are recorded for, and of the graphics queue
+    /// that shares every resource with it.
+    pub split_queues: Option<[u32; 2]>,
     name_prefix: &'static str,
 }
 
@@ -30,8 +33,18 @@ impl Gpu {
         pipeline_cache: vk::PipelineCache,
         debug_utils: Option<debug_utils::Device>,
         name_prefix: &'static str,
-    ) -> Arc<Self> {
-        Arc::new(Self { device, limits, allocator, pipeline_cache, debug_utils, name_prefix })
+    ) -> Self {
+        Self { device, limits, allocator, pipeline_cache, debug_utils, split_queues: None, name_prefix }
+    }
+
+    /// The sharing mode of a new resource, and its queue families.
+    pub fn sharing(&self) -> (vk::SharingMode, &[u32]) {
+        match &self.split_queues {
+            Some(families @ [compute, graphics]) if compute != graphics => {
+                (vk::SharingMode::CONCURRENT, families)
+            }
+            _ => (vk::SharingMode::EXCLUSIVE, &[]),
+        }
     }
 
     pub fn full_name(&self, name: &str) -> String {

@@ -30,6 +30,15 @@ impl ImageDesc {
         Self { layers: Some(layers), ..self }
     }
 
+    /// The layout in which it rests between uploads.
+    pub fn read_layout(&self) -> vk::ImageLayout {
+        if self.usage.contains(vk::ImageUsageFlags::STORAGE) {
+            vk::ImageLayout::GENERAL
+        } else {
+            vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL
+        }
+    }
+
     pub fn whole(&self) -> vk::ImageSubresourceRange {
         let is_depth = matches!(self.format, vk::Format::D16_UNORM | vk::Format::D32_SFLOAT);
         vk::ImageSubresourceRange::default()
@@ -62,7 +71,9 @@ impl Image {
             .mip_levels(desc.levels)
             .array_layers(desc.layers.unwrap_or(1))
             .samples(desc.samples)
-            .usage(desc.usage);
+            .usage(desc.usage)
+            .sharing_mode(gpu.sharing().0)
+            .queue_family_indices(gpu.sharing().1);
         let handle = unsafe { gpu.device.create_image(&info, None) }.called("vkCreateImage")?;
         let handle = Owned::new(gpu, handle, name);
         let requirements = unsafe { gpu.device.get_image_memory_requirements(*handle) };

@@ -35,6 +35,8 @@ destroyed_by! {
     Pipeline: destroy_pipeline,
     PipelineLayout: destroy_pipeline_layout,
     QueryPool: destroy_query_pool,
+    RenderPass: destroy_render_pass,
+    Framebuffer: destroy_framebuffer,
     Sampler: destroy_sampler,
     Semaphore: destroy_semaphore,
     ShaderModule: destroy_shader_module,

@@ -21,6 +21,15 @@ macro_rules! shader {
             spirv: include_bytes!(concat!(env!("OUT_DIR"), "/glsl/", $name, ".spv")),
         }
     };
+    ($name:literal, multiview: $is_multiview:expr) => {
+        match $is_multiview {
+            false => shader!($name),
+            true => $crate::gpu::Shader {
+                name: $name,
+                spirv: include_bytes!(concat!(env!("OUT_DIR"), "/glsl/", $name, ".multiview.spv")),
+            },
+        }
+    };
 }
 pub(crate) use shader;
 
@@ -55,10 +64,28 @@ fn stage(
     vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main")
 }
 
-pub fn compute(gpu: &Arc<Gpu>, shader: Shader, layout: vk::PipelineLayout) -> Result<Owned<vk::Pipeline>> {
+/// Specialization constants, each an id and a value, as Vulkan's map of them.
+fn map_entries(constants: &[[u32; 2]]) -> Vec<vk::SpecializationMapEntry> {
+    let entry = |(index, &[constant_id, _]): (u32, &[u32; 2])| vk::SpecializationMapEntry {
+        constant_id,
+        offset: 8 * index + 4,
+        size: 4,
+    };
+    (0..).zip(constants).map(entry).collect()
+}
+
+pub fn compute(
+    gpu: &Arc<Gpu>,
+    shader: Shader,
+    layout: vk::PipelineLayout,
+    constants: &[[u32; 2]],
+) -> Result<Owned<vk::Pipeline>> {
     let module = shader.module(gpu)?;
+    let entries = map_entries(constants);
+    let constants =
+        vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(constants));
     let info = vk::ComputePipelineCreateInfo::default()
-        .stage(stage(vk::ShaderStageFlags::COMPUTE, *module))
+        .stage(stage(vk::ShaderStageFlags::COMPUTE, *module).specialization_info(&constants))
         .layout(layout);
     let made = unsafe { gpu.device.create_compute_pipelines(gpu.pipeline_cache, &[info], None) };
     let made = made.map_err(|(_, result)| result).called("vkCreateComputePipelines")?;
@@ -92,6 +119,10 @@ pub struct GraphicsDesc<'a> {
     pub cull: vk::CullModeFlags,
     pub writes_depth: bool,
     pub blend: Blend,
+    pub alpha_to_coverage: bool,
+    /// A render pass and its subpass, instead of dynamic rendering.
+    pub subpass: Option<(vk::RenderPass, u32)>,
+    pub view_mask: u32,
 }
 
 impl<'a> GraphicsDesc<'a> {
@@ -111,6 +142,9 @@ impl<'a> GraphicsDesc<'a> {
             cull: vk::CullModeFlags::NONE,
             writes_depth: true,
             blend: Blend::Replace,
+            alpha_to_coverage: false,
+            subpass: None,
+            view_mask: 0,
         }
     }
 
@@ -129,14 +163,7 @@ impl<'a> GraphicsDesc<'a> {
     }
 
     pub fn build(&self, gpu: &Arc<Gpu>) -> Result<Owned<vk::Pipeline>> {
-        let entries: Vec<_> = (0..)
-            .zip(self.constants)
-            .map(|(index, &[constant_id, _])| vk::SpecializationMapEntry {
-                constant_id,
-                offset: 8 * index + 4,
-                size: 4,
-            })
-            .collect();
+        let entries = map_entries(self.constants);
         let constants = vk::SpecializationInfo::default()
             .map_entries(&entries)
             .data(bytemuck::cast_slice(self.constants));
@@ -167,8 +194,9 @@ impl<'a> GraphicsDesc<'a> {
             .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let raster = vk::PipelineRasterizationStateCreateInfo::default().cull_mode(self.cull).line_width(1.0);
-        let multisample =
-            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(self.samples);
+        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+            .rasterization_samples(self.samples)
+            .alpha_to_coverage_enable(self.alpha_to_coverage);
         let has_depth = self.depth_format != vk::Format::UNDEFINED;
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(has_depth)
@@ -179,6 +207,7 @@ impl<'a> GraphicsDesc<'a> {
             [vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR, vk::DynamicState::DEPTH_COMPARE_OP];
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
+            .view_mask(self.view_mask)
             .color_attachment_formats(self.color_formats)
             .depth_attachment_format(self.depth_format)
             .stencil_attachment_format(self.stencil_format);
@@ -193,8 +222,11 @@ impl<'a> GraphicsDesc<'a> {
             .depth_stencil_state(&depth)
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
-            .layout(self.layout)
-            .push_next(&mut rendering);
+            .layout(self.layout);
+        let info = match self.subpass {
+            Some((render_pass, subpass)) => info.render_pass(render_pass).subpass(subpass),
+            None => info.push_next(&mut rendering),
+        };
         let made = unsafe { gpu.device.create_graphics_pipelines(gpu.pipeline_cache, &[info], None) };
         let made = made.map_err(|(_, result)| result).called("vkCreateGraphicsPipelines")?;
         Ok(Owned::new(gpu, made[0], self.name))

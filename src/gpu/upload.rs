@@ -7,18 +7,44 @@ use ash::vk::{self, ImageLayout as Layout};
 use super::{Access, Barrier, Buffer, Commands, Gpu, Image, ImageDesc};
 use crate::{MemoryUse, Result};
 
-/// Staged copies, which keep their sources and targets alive. Drop them once the GPU has made them.
+struct ImageCopy {
+    image: Arc<Image>,
+    is_new: bool,
+    /// None for a new image that needs only its layout.
+    staging: Option<Buffer>,
+    regions: Vec<vk::BufferImageCopy>,
+}
+
+/// Staged copies, at most one into any buffer or image, which keep their sources and targets alive.
+/// Drop them once the GPU has made them.
 #[derive(Default)]
 pub struct Uploads {
     buffers: Vec<(Buffer, Arc<Buffer>)>,
-    images: Vec<(Buffer, Arc<Image>, Vec<vk::BufferImageCopy>)>,
+    images: Vec<ImageCopy>,
 }
 
 fn staged(gpu: &Arc<Gpu>, bytes: &[u8]) -> Result<Buffer> {
-    let usage = vk::BufferUsageFlags::TRANSFER_SRC;
-    let mut staging = Buffer::new(gpu, "staging", bytes.len() as u64, usage, MemoryUse::Upload)?;
+    let mut staging = Buffer::new(
+        gpu,
+        "staging",
+        bytes.len() as u64,
+        vk::BufferUsageFlags::TRANSFER_SRC,
+        MemoryUse::Upload,
+    )?;
     staging.memory.write(bytes)?;
     Ok(staging)
+}
+
+/// A copy of `size` texels from `offset` bytes into one layer of a colour image's first level.
+pub fn region(offset: usize, layer: u32, [width, height]: [u32; 2]) -> vk::BufferImageCopy {
+    let layers = vk::ImageSubresourceLayers::default()
+        .aspect_mask(vk::ImageAspectFlags::COLOR)
+        .base_array_layer(layer)
+        .layer_count(1);
+    vk::BufferImageCopy::default()
+        .buffer_offset(offset as u64)
+        .image_subresource(layers)
+        .image_extent(vk::Extent3D { width, height, depth: 1 })
 }
 
 impl Uploads {
@@ -30,13 +56,18 @@ impl Uploads {
         usage: vk::BufferUsageFlags,
         bytes: &[u8],
     ) -> Result<Arc<Buffer>> {
-        let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
-        let buffer = Arc::new(Buffer::on_device(gpu, name, bytes.len() as u64, usage)?);
+        let buffer = Arc::new(Buffer::on_device(
+            gpu,
+            name,
+            bytes.len() as u64,
+            usage | vk::BufferUsageFlags::TRANSFER_DST,
+        )?);
         self.buffers.push((staged(gpu, bytes)?, buffer.clone()));
         Ok(buffer)
     }
 
-    /// An image that will hold `texels`: level by level, and within a level layer by layer.
+    /// An image that will hold `texels`: level by level, and within a level layer by layer. With no
+    /// texels it may be bound, but not read.
     pub fn image(
         &mut self,
         gpu: &Arc<Gpu>,
@@ -45,70 +76,87 @@ impl Uploads {
         texels: &[u8],
     ) -> Result<Arc<Image>> {
         let image = Arc::new(Image::new(gpu, name, desc)?);
-        let range = desc.whole();
+        let layers = desc.whole().layer_count;
         let sizes = (0..desc.levels).map(|level| desc.size.map(|side| (side >> level).max(1)));
-        let area =
-            |[width, height]: [u32; 2]| u64::from(width) * u64::from(height) * u64::from(range.layer_count);
-        let texel_bytes = texels.len() as u64 / sizes.clone().map(area).sum::<u64>();
-        let mut offset = 0;
-        let mut regions = Vec::new();
+        let area = |[width, height]: [u32; 2]| width as usize * height as usize * layers as usize;
+        let texel_bytes = texels.len() / sizes.clone().map(area).sum::<usize>();
+        let (mut offset, mut regions) = (0, Vec::new());
         for (level, size) in (0..).zip(sizes) {
-            let layers = vk::ImageSubresourceLayers::default()
-                .aspect_mask(range.aspect_mask)
-                .mip_level(level)
-                .layer_count(range.layer_count);
-            let extent = vk::Extent3D { width: size[0], height: size[1], depth: 1 };
-            regions.push(
-                vk::BufferImageCopy::default()
-                    .buffer_offset(offset)
-                    .image_subresource(layers)
-                    .image_extent(extent),
-            );
+            let mut region = region(offset, 0, size);
+            region.image_subresource = region.image_subresource.mip_level(level).layer_count(layers);
+            regions.push(region);
             offset += area(size) * texel_bytes;
         }
-        self.images.push((staged(gpu, texels)?, image.clone(), regions));
+        let staging = (!texels.is_empty()).then(|| staged(gpu, texels)).transpose()?;
+        self.images.push(ImageCopy { image: image.clone(), is_new: true, staging, regions });
         Ok(image)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.buffers.is_empty() && self.images.is_empty()
+    /// Overwrites regions of an image that an earlier upload made.
+    pub fn update(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        image: &Arc<Image>,
+        texels: &[u8],
+        regions: Vec<vk::BufferImageCopy>,
+    ) -> Result<()> {
+        self.images.push(ImageCopy {
+            image: image.clone(),
+            is_new: false,
+            staging: Some(staged(gpu, texels)?),
+            regions,
+        });
+        Ok(())
     }
 
-    pub fn append(&mut self, mut later: Self) {
-        self.buffers.append(&mut later.buffers);
-        self.images.append(&mut later.images);
-    }
-
-    /// Records the copies, and makes the buffers visible to `buffer_readers` and the images to
-    /// `image_readers`, in the layout for sampling.
+    /// Records the copies. They wait for earlier `image_readers`, and are made visible to the readers.
     pub fn record(&self, commands: Commands, buffer_readers: &[Access], image_readers: Access) {
-        let transitions = |barrier: Barrier, layouts| -> Vec<_> {
-            let images = self.images.iter().map(|(_, image, _)| image);
-            images.map(|image| barrier.on_image(*image.handle, image.desc.whole(), layouts)).collect()
+        if self.buffers.is_empty() && self.images.is_empty() {
+            return;
+        }
+        let transition = |copy: &ImageCopy, barrier: Barrier, layouts| {
+            barrier.for_queue(commands.gpu).on_image(*copy.image.handle, copy.image.desc.whole(), layouts)
         };
+        let before = self.images.iter().map(|copy| match copy.is_new {
+            true => transition(
+                copy,
+                Barrier(Access::NONE, Access::COPY_WRITE),
+                [Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL],
+            ),
+            false => {
+                let layouts = [copy.image.desc.read_layout(), Layout::TRANSFER_DST_OPTIMAL];
+                transition(copy, Barrier(image_readers.finished(), Access::COPY_WRITE), layouts)
+            }
+        });
         if !self.images.is_empty() {
-            let layouts = [Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL];
-            commands.dependency(&[], &transitions(Barrier(Access::NONE, Access::COPY_WRITE), layouts));
+            commands.dependency(&[], &before.collect::<Vec<_>>());
         }
         for (staging, buffer) in &self.buffers {
             commands.copy(staging, *buffer.handle, 0, staging.size);
         }
-        for (staging, image, regions) in &self.images {
-            let (from, to) = (*staging.handle, *image.handle);
+        for ImageCopy { image, staging, regions, .. } in &self.images {
+            let Some(staging) = staging else { continue };
             unsafe {
                 commands.device().cmd_copy_buffer_to_image(
                     commands.buffer,
-                    from,
-                    to,
+                    *staging.handle,
+                    *image.handle,
                     Layout::TRANSFER_DST_OPTIMAL,
                     regions,
-                );
-            }
+                )
+            };
         }
         let readers = if self.buffers.is_empty() { &[] } else { buffer_readers };
-        let memory: Vec<_> =
-            readers.iter().map(|&reader| Barrier(Access::COPY_WRITE, reader).on_memory()).collect();
-        let layouts = [Layout::TRANSFER_DST_OPTIMAL, Layout::SHADER_READ_ONLY_OPTIMAL];
-        commands.dependency(&memory, &transitions(Barrier(Access::COPY_WRITE, image_readers), layouts));
+        let memory = readers
+            .iter()
+            .map(|&reader| Barrier(Access::COPY_WRITE, reader).for_queue(commands.gpu).on_memory());
+        let after = self.images.iter().map(|copy| {
+            transition(
+                copy,
+                Barrier(Access::COPY_WRITE, image_readers),
+                [Layout::TRANSFER_DST_OPTIMAL, copy.image.desc.read_layout()],
+            )
+        });
+        commands.dependency(&memory.collect::<Vec<_>>(), &after.collect::<Vec<_>>());
     }
 }

@@ -13,14 +13,16 @@ pub struct BuildDraws(Owned<vk::Pipeline>);
 
 impl BuildDraws {
     pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
-        compute(gpu, shader!("build_draws.comp"), layout).map(Self)
+        compute(gpu, shader!("build_draws.comp"), layout, &[]).map(Self)
     }
 
     /// Reads the buckets. Writes the draw commands and their count, and adds to the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork) {
         commands.bind_compute(*self.0);
         view.bind(commands, PipelineBindPoint::COMPUTE);
-        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &super::draw::SHAPES);
-        commands.dispatch(view.batches.len() as u32, 1);
+        for batch in &view.batches {
+            commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &batch.shapes);
+            commands.dispatch(1, 1);
+        }
     }
 }

@@ -4,24 +4,32 @@ use std::sync::Arc;
 
 use ash::vk::{self, PipelineBindPoint};
 
+use super::variants::{Variant, Variants};
 use super::work::ViewWork;
 use crate::Result;
 use crate::gpu::pipeline::{compute, shader};
-use crate::gpu::{Commands, Gpu, Owned};
+use crate::gpu::{Commands, Gpu};
 
-pub struct CullPatches(Owned<vk::Pipeline>);
+#[derive(Default)]
+pub struct CullPatches(Variants);
+
+fn for_surface(surface: u32) -> Variant {
+    Variant { surface, ..Variant::default() }
+}
 
 impl CullPatches {
-    pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
-        compute(gpu, shader!("cull_patches.comp"), layout).map(Self)
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, layout: vk::PipelineLayout, surface: u32) -> Result<()> {
+        let variant = for_surface(surface);
+        self.0.ensure(variant, || compute(gpu, shader!("cull_patches.comp"), layout, &variant.constants()))
     }
 
     /// Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork) {
-        commands.bind_compute(*self.0);
-        for batch in view.active_batches() {
-            view.bind_batch(commands, PipelineBindPoint::COMPUTE, batch);
-            commands.dispatch(batch.patch_groups(), 1);
+        for field in view.active_fields() {
+            let Some(pipeline) = self.0.get(for_surface(field.surface)) else { continue };
+            commands.bind_compute(pipeline);
+            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+            commands.dispatch(field.patch_groups(), 1);
         }
     }
 }

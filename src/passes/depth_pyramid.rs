@@ -65,9 +65,9 @@ pub struct DepthPyramid {
 impl DepthPyramid {
     pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
         Ok(Self {
-            from_depth: compute(gpu, shader!("depth_pyramid.comp"), layout)?,
-            from_multisampled_depth: compute(gpu, shader!("depth_pyramid_msaa.comp"), layout)?,
-            from_pyramid: compute(gpu, shader!("depth_pyramid_top.comp"), layout)?,
+            from_depth: compute(gpu, shader!("depth_pyramid.comp"), layout, &[])?,
+            from_multisampled_depth: compute(gpu, shader!("depth_pyramid_msaa.comp"), layout, &[])?,
+            from_pyramid: compute(gpu, shader!("depth_pyramid_top.comp"), layout, &[])?,
         })
     }
 

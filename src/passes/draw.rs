@@ -5,89 +5,64 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::structs::{Batch, Draw, Shapes};
+use super::layouts::Layouts;
+use super::shapes::PLANT_ATTRIBUTES;
+use super::structs::{Batch, Draw};
+use super::variants::{Variant, Variants};
 use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
-use crate::constants::{self, BLADES_PER_INSTANCE, INDICES_PER_BLADE, LODS};
-use crate::gpu::pipeline::{Blend, shader};
-use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned};
-use crate::{Features, Output, PipelineDesc, Result};
-
-/// The nodes of `sward_node_t` that each LOD keeps. The last is the tip.
-const NODES: [&[u16]; LODS as usize] = [&[0, 1, 2, 3, 4, 5], &[0, 2, 4, 5], &[0, 5]];
-
-/// Where each LOD's run of `blade_indices` is.
-pub const SHAPES: Shapes = {
-    let mut shapes = Shapes { first_index: [0; LODS as usize], indices_per_blade: [0; LODS as usize] };
-    let (mut lod, mut first) = (0, 0);
-    while lod < NODES.len() {
-        shapes.first_index[lod] = first;
-        shapes.indices_per_blade[lod] = 3 * (2 * NODES[lod].len() as u32 - 3);
-        first += shapes.indices_per_blade[lod] * BLADES_PER_INSTANCE;
-        lod += 1;
-    }
-    shapes
-};
-
-/// For each LOD, the triangles of one instance's worth of blades.
-pub fn blade_indices() -> Vec<u16> {
-    let mut indices = Vec::new();
-    for nodes in NODES {
-        // Left and right corners in turn make a strip, which ends in a single corner at the tip.
-        let mut strip: Vec<u16> = nodes.iter().flat_map(|node| [2 * node, 2 * node + 1]).collect();
-        strip.pop();
-        for blade in 0..BLADES_PER_INSTANCE {
-            indices
-                .extend(strip.windows(3).flatten().map(|corner| (blade * INDICES_PER_BLADE) as u16 + corner));
-        }
-    }
-    indices
-}
-
-const IS_TEXTURED_ID: u32 = 100;
-const RECEIVES_SHADOWS_ID: u32 = 101;
-const SHOW_ID: u32 = 102;
+use crate::constants::{self, LODS};
+use crate::gpu::pipeline::{self, Blend, shader};
+use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned, Shader};
+use crate::{Features, Kind, Output, PipelineDesc, Result};
 
 pub struct DrawPass {
-    pub output: Output,
-    /// For lit output, one for each choice of textured (1) and shadowed (2). Otherwise just one.
-    variants: Vec<Owned<vk::Pipeline>>,
+    pub desc: PipelineDesc,
+    variants: Variants,
+    /// Sward's two sets, then any of the host's.
+    pub layout: Owned<vk::PipelineLayout>,
 }
 
 impl DrawPass {
-    pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout, desc: &PipelineDesc) -> Result<Self> {
-        let name = format!("draw {:?}", desc.output).to_lowercase();
-        let base = GraphicsDesc {
-            color_formats: &desc.color_formats,
-            depth_format: desc.depth_format,
-            stencil_format: desc.stencil_format,
-            samples: desc.samples,
-            fragment: Some(shader!("draw_debug.frag")),
-            ..GraphicsDesc::new(&name, layout, shader!("draw_color.vert"))
+    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts, desc: &PipelineDesc) -> Result<Self> {
+        let host = desc.shader.clone().unwrap_or_default();
+        let sets = [&[*layouts.view.handle, *layouts.field.handle], &host.set_layouts[..]].concat();
+        let constants = vk::PushConstantRange {
+            stage_flags: vk::ShaderStageFlags::FRAGMENT,
+            offset: 0,
+            size: host.push_constant_bytes,
         };
-        let debug = |show| GraphicsDesc { constants: &[[SHOW_ID, show]], ..base }.build(gpu);
-        let lit = |variant: u32| {
-            let constants = &[[IS_TEXTURED_ID, variant & 1], [RECEIVES_SHADOWS_ID, variant >> 1]];
-            GraphicsDesc { fragment: Some(shader!("draw_color.frag")), constants, ..base }.build(gpu)
-        };
-        let variants = match desc.output {
-            Output::Lit => (0..4).map(lit).collect::<Result<_>>()?,
-            Output::Depth => {
-                let vertex = shader!("draw_depth.vert");
-                vec![GraphicsDesc { vertex, fragment: None, blend: Blend::Discard, ..base }.build(gpu)?]
-            }
-            Output::Coverage => vec![debug(constants::SHOW_COVERAGE)?],
-            Output::Lod => vec![debug(constants::SHOW_LOD)?],
-            Output::Normals => vec![debug(constants::SHOW_NORMALS)?],
-            Output::Overdraw => {
-                vec![GraphicsDesc { blend: Blend::Add, writes_depth: false, ..base }.build(gpu)?]
-            }
-            Output::DepthPyramid => {
-                let (vertex, fragment) = (shader!("fullscreen.vert"), Some(shader!("draw_pyramid.frag")));
-                vec![GraphicsDesc { vertex, fragment, writes_depth: false, ..base }.build(gpu)?]
-            }
-        };
-        Ok(Self { output: desc.output, variants })
+        let layout =
+            pipeline::layout(gpu, "draw", &sets, Some(constants).filter(|range| range.size > 0).as_slice())?;
+        let mut pass = Self { desc: desc.clone(), variants: Variants::default(), layout };
+        // So that a fault in the description shows now, and not in some later frame.
+        pass.prepare(gpu, Variant::default())?;
+        Ok(pass)
+    }
+
+    /// A batch's variant, less what makes no difference to this pass.
+    fn relevant(&self, variant: Variant) -> Variant {
+        let (output, is_shell) = (self.desc.output, variant.kind == Kind::Shell);
+        if output == Output::DepthPyramid {
+            return Variant::default();
+        }
+        Variant {
+            surface: if is_shell { variant.surface } else { 0 },
+            interacts: variant.interacts && is_shell,
+            is_textured: variant.is_textured && (output != Output::Depth || variant.kind != Kind::Blade),
+            has_motion: self.desc.reads_motion(),
+            receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),
+            kind: variant.kind,
+        }
+    }
+
+    /// Makes the pipelines for a batch, in a view with shadows and in one without.
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, variant: Variant) -> Result<()> {
+        for receives_shadows in [false, true] {
+            let variant = self.relevant(Variant { receives_shadows, ..variant });
+            self.variants.ensure(variant, || build(gpu, *self.layout, &self.desc, variant))?;
+        }
+        Ok(())
     }
 
     /// Reads the draw commands and the blades.
@@ -95,33 +70,94 @@ impl DrawPass {
         &self,
         commands: Commands,
         features: Features,
-        indices: &Buffer,
+        shared_indices: &Buffer,
         view: &ViewWork,
         raster: Raster,
-        is_shadowed: bool,
     ) {
-        let point = vk::PipelineBindPoint::GRAPHICS;
-        if self.output == Output::DepthPyramid {
-            commands.bind_graphics(*self.variants[0], raster.viewport, vk::CompareOp::ALWAYS);
-            view.bind(commands, point);
+        let (device, cmd, point) = (commands.device(), commands.buffer, vk::PipelineBindPoint::GRAPHICS);
+        if let (Output::DepthPyramid, Some(pipeline)) =
+            (self.desc.output, self.variants.get(Variant::default()))
+        {
+            commands.bind_graphics(pipeline, raster.viewport, vk::CompareOp::ALWAYS);
+            unsafe { device.cmd_bind_descriptor_sets(cmd, point, *self.layout, 0, &[view.set], &[0]) };
             return commands.draw_vertices(3);
         }
-        unsafe {
-            commands.device().cmd_bind_index_buffer(
-                commands.buffer,
-                *indices.handle,
-                0,
-                vk::IndexType::UINT16,
-            )
-        }
-        for batch in view.active_batches() {
-            let variant =
-                (usize::from(batch.is_textured) + 2 * usize::from(is_shadowed)) % self.variants.len();
-            commands.bind_graphics(*self.variants[variant], raster.viewport, raster.depth_order.test());
-            view.bind_batch(commands, point, batch);
+        // Shells go last: their fragments are the dearest, and what stands in the turf hides some of them.
+        let of_kind = |is_shell| {
+            view.active_batches().filter(move |(_, batch)| (batch.variant.kind == Kind::Shell) == is_shell)
+        };
+        for (field, batch) in of_kind(false).chain(of_kind(true)) {
+            let Some(pipeline) = self.variants.get(self.relevant(batch.variant)) else { continue };
+            commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
+            view.bind_field_to(commands, point, *self.layout, 0, field);
+            match batch.plant {
+                Some([vertices, indices]) => unsafe {
+                    device.cmd_bind_vertex_buffers(cmd, 0, &[vertices], &[0]);
+                    device.cmd_bind_index_buffer(cmd, indices, 0, vk::IndexType::UINT32);
+                },
+                None => unsafe {
+                    device.cmd_bind_index_buffer(cmd, *shared_indices.handle, 0, vk::IndexType::UINT16)
+                },
+            }
             draw_batch(commands, features, view.commands, batch);
         }
     }
+}
+
+fn build(
+    gpu: &Arc<Gpu>,
+    layout: vk::PipelineLayout,
+    desc: &PipelineDesc,
+    variant: Variant,
+) -> Result<Owned<vk::Pipeline>> {
+    let (output, is_multiview) = (desc.output, desc.view_mask != 0);
+    let has_soft_edges = variant.is_textured && matches!(variant.kind, Kind::Billboard | Kind::Mesh);
+    let has_holes = has_soft_edges || variant.kind == Kind::Shell;
+    let vertex = match variant.kind {
+        _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),
+        Kind::Blade if output == Output::Depth => shader!("draw_depth.vert", multiview: is_multiview),
+        Kind::Blade | Kind::Billboard => shader!("draw_blades.vert", multiview: is_multiview),
+        Kind::Mesh => shader!("draw_meshes.vert", multiview: is_multiview),
+        Kind::Shell => shader!("draw_shell.vert", multiview: is_multiview),
+    };
+    let fragment = match (output, &desc.shader) {
+        (_, Some(host)) => {
+            Some(Shader { name: "the host's shader", spirv: bytemuck::cast_slice(&host.spirv) })
+        }
+        (Output::Depth, _) => has_holes.then_some(shader!("draw_cutout.frag")),
+        (Output::Lit, _) => Some(shader!("draw_color.frag")),
+        (Output::DepthPyramid, _) => Some(shader!("draw_pyramid.frag")),
+        _ => Some(shader!("draw_debug.frag")),
+    };
+    let show = match output {
+        Output::Lod => constants::SHOW_LOD,
+        Output::Normals => constants::SHOW_NORMALS,
+        Output::Motion => constants::SHOW_MOTION,
+        _ => constants::SHOW_COVERAGE,
+    };
+    let alpha_to_coverage =
+        has_soft_edges && desc.alpha_to_coverage && desc.samples != vk::SampleCountFlags::TYPE_1;
+    let more = [[constants::ID_SHOW, show], [constants::ID_ALPHA_TO_COVERAGE, alpha_to_coverage.into()]];
+    GraphicsDesc {
+        fragment,
+        constants: &[&variant.constants()[..], &more].concat(),
+        attributes: if variant.kind == Kind::Mesh { &PLANT_ATTRIBUTES } else { &[] },
+        color_formats: &desc.color_formats,
+        depth_format: desc.depth_format,
+        stencil_format: desc.stencil_format,
+        samples: desc.samples,
+        writes_depth: !matches!(output, Output::Overdraw | Output::DepthPyramid),
+        blend: match output {
+            Output::Depth => Blend::Discard,
+            Output::Overdraw => Blend::Add,
+            _ => Blend::Replace,
+        },
+        alpha_to_coverage,
+        subpass: desc.subpass,
+        view_mask: desc.view_mask,
+        ..GraphicsDesc::new(&format!("draw {output:?} {:?}", variant.kind).to_lowercase(), layout, vertex)
+    }
+    .build(gpu)
 }
 
 fn draw_batch(commands: Commands, features: Features, buffer: vk::Buffer, batch: &BatchWork) {

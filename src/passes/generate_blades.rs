@@ -4,23 +4,38 @@ use std::sync::Arc;
 
 use ash::vk::{self, PipelineBindPoint};
 
+use super::structs::Generation;
+use super::variants::{Variant, Variants};
 use super::work::ViewWork;
 use crate::Result;
 use crate::gpu::pipeline::{compute, shader};
-use crate::gpu::{Commands, Gpu, Owned};
+use crate::gpu::{Commands, Gpu};
 
-pub struct GenerateBlades(Owned<vk::Pipeline>);
+#[derive(Default)]
+pub struct GenerateBlades(Variants);
+
+fn relevant(variant: Variant) -> Variant {
+    Variant { is_textured: false, receives_shadows: false, ..variant }
+}
 
 impl GenerateBlades {
-    pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
-        compute(gpu, shader!("generate_blades.comp"), layout).map(Self)
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, layout: vk::PipelineLayout, variant: Variant) -> Result<()> {
+        let variant = relevant(variant);
+        self.0.ensure(variant, || compute(gpu, shader!("generate_blades.comp"), layout, &variant.constants()))
     }
 
-    /// Reads the dispatch commands, the chunks and the pyramid. Writes the blades, and adds to the counters.
+    /// Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the blades, and adds to
+    /// the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork) {
-        commands.bind_compute(*self.0);
-        for batch in view.active_batches() {
-            view.bind_batch(commands, PipelineBindPoint::COMPUTE, batch);
+        for (field, batch) in view.active_batches() {
+            let Some(pipeline) = self.0.get(relevant(batch.variant)) else { continue };
+            commands.bind_compute(pipeline);
+            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+            commands.push(
+                view.layout,
+                vk::ShaderStageFlags::COMPUTE,
+                &Generation { batch: batch.shapes.batch },
+            );
             unsafe {
                 commands.device().cmd_dispatch_indirect(
                     commands.buffer,

@@ -20,7 +20,7 @@ const ALL: Stages = both(Stages::COMPUTE, both(Stages::VERTEX, Stages::FRAGMENT)
 const IMAGE: Kind = Kind::COMBINED_IMAGE_SAMPLER;
 
 /// The compute stage has four storage buffers, which is all that every device allows.
-pub const VIEW_SET: [Binding; 10] = [
+pub const VIEW_SET: [Binding; 12] = [
     binding(Kind::UNIFORM_BUFFER, ALL),                                   // view
     binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),                           // placement
     binding(IMAGE, ALL),                                                  // noise
@@ -28,19 +28,24 @@ pub const VIEW_SET: [Binding; 10] = [
     binding(IMAGE, Stages::FRAGMENT),                                     // shadow map
     binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::VERTEX)), // blades
     binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),                       // scratch
-    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),                       // commands
+    binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::VERTEX)), // commands
     binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::FRAGMENT)), // pyramid
     binding(IMAGE, Stages::COMPUTE),                                      // the host's depth
+    binding(Kind::UNIFORM_BUFFER, ALL),                                   // interactors
+    binding(Kind::UNIFORM_BUFFER, ALL),                                   // slabs
 ];
 
-pub const FIELD_SET: [Binding; 7] = [
-    binding(Kind::UNIFORM_BUFFER, ALL), // field
-    binding(IMAGE, Stages::COMPUTE),    // heights
-    binding(IMAGE, Stages::COMPUTE),    // bounds
-    binding(IMAGE, ALL),                // density map
-    binding(IMAGE, ALL),                // weight maps
-    binding(IMAGE, ALL),                // colour map
-    binding(IMAGE, Stages::FRAGMENT),   // textures
+pub const FIELD_SET: [Binding; 10] = [
+    binding(Kind::UNIFORM_BUFFER, ALL),            // field
+    binding(IMAGE, ALL),                           // heights
+    binding(IMAGE, ALL),                           // table
+    binding(IMAGE, ALL),                           // density map
+    binding(IMAGE, ALL),                           // weight maps
+    binding(IMAGE, ALL),                           // colour map
+    binding(IMAGE, Stages::FRAGMENT),              // textures
+    binding(IMAGE, ALL),                           // stature map
+    binding(IMAGE, ALL),                           // trails
+    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE), // the same, to write
 ];
 
 pub const PUSH_CONSTANTS: vk::PushConstantRange =

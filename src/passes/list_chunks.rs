@@ -13,15 +13,15 @@ pub struct ListChunks(Owned<vk::Pipeline>);
 
 impl ListChunks {
     pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
-        compute(gpu, shader!("list_chunks.comp"), layout).map(Self)
+        compute(gpu, shader!("list_chunks.comp"), layout, &[]).map(Self)
     }
 
     /// Reads the patch entries. Advances the cursors, and writes the chunks.
     pub fn record(&self, commands: Commands, view: &ViewWork) {
         commands.bind_compute(*self.0);
-        for batch in view.active_batches() {
-            view.bind_batch(commands, PipelineBindPoint::COMPUTE, batch);
-            commands.dispatch(batch.patch_groups(), 1);
+        for field in view.active_fields() {
+            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+            commands.dispatch(field.patch_groups(), 1);
         }
     }
 }

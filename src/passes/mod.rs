@@ -10,7 +10,10 @@ pub mod list_chunks;
 pub mod plan_budget;
 #[cfg(test)]
 mod reflection_tests;
+pub mod shapes;
 pub mod structs;
+pub mod trample;
+pub mod variants;
 pub mod work;
 
 use std::sync::Arc;
@@ -21,6 +24,7 @@ use layouts::Layouts;
 
 /// The compute passes, which do not depend on the host's targets.
 pub struct ComputePasses {
+    pub trample: trample::Trample,
     pub depth_pyramid: depth_pyramid::DepthPyramid,
     pub cull_patches: cull_patches::CullPatches,
     pub plan_budget: plan_budget::PlanBudget,
@@ -33,11 +37,12 @@ impl ComputePasses {
     pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
         let layout = *layouts.pipeline;
         Ok(Self {
+            trample: trample::Trample::new(gpu, layout)?,
             depth_pyramid: depth_pyramid::DepthPyramid::new(gpu, layout)?,
-            cull_patches: cull_patches::CullPatches::new(gpu, layout)?,
+            cull_patches: Default::default(),
             plan_budget: plan_budget::PlanBudget::new(gpu, layout)?,
             list_chunks: list_chunks::ListChunks::new(gpu, layout)?,
-            generate_blades: generate_blades::GenerateBlades::new(gpu, layout)?,
+            generate_blades: Default::default(),
             build_draws: build_draws::BuildDraws::new(gpu, layout)?,
         })
     }

@@ -13,7 +13,7 @@ pub struct PlanBudget(Owned<vk::Pipeline>);
 
 impl PlanBudget {
     pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout) -> Result<Self> {
-        compute(gpu, shader!("plan_budget.comp"), layout).map(Self)
+        compute(gpu, shader!("plan_budget.comp"), layout, &[]).map(Self)
     }
 
     /// Reads the histogram. Writes the buckets, the cursors and the dispatch commands.

@@ -115,6 +115,28 @@ fn the_layout_fits_the_limits_that_every_device_has() {
         assert!(count(Kind::STORAGE_BUFFER) <= 4 && count(Kind::COMBINED_IMAGE_SAMPLER) <= 16, "{stage:?}");
     }
     assert!(size_of::<structs::View>().max(size_of::<structs::Field>()) <= 16_384);
-    assert!(size_of::<structs::Placement>() as u64 <= super::work::UNIFORM_ALIGNMENT);
+    assert!(size_of::<structs::Placement>() as u64 <= super::work::PLACEMENT_STRIDE);
     assert_eq!(size_of::<structs::Record>(), 32);
+}
+
+#[test]
+fn specialization_constants_have_the_ids_that_rust_sets() {
+    use crate::constants::*;
+    let expected = [
+        ("SWARD_SURFACE", ID_SURFACE),
+        ("SWARD_KIND", ID_KIND),
+        ("SWARD_IS_TEXTURED", ID_IS_TEXTURED),
+        ("SWARD_RECEIVES_SHADOWS", ID_RECEIVES_SHADOWS),
+        ("SWARD_ALPHA_TO_COVERAGE", ID_ALPHA_TO_COVERAGE),
+        ("SWARD_HAS_MOTION", ID_HAS_MOTION),
+        ("SWARD_INTERACTS", ID_INTERACTS),
+        ("SWARD_SHOW", ID_SHOW),
+    ];
+    let mut found = BTreeSet::new();
+    for variable in shaders(true).into_iter().flat_map(|(.., entry)| entry.vars) {
+        if let Variable::SpecConstant { name: Some(name), spec_id, .. } = variable {
+            found.insert((name, spec_id));
+        }
+    }
+    assert_eq!(found, expected.map(|(name, id)| (name.to_owned(), id)).into());
 }

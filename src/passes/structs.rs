@@ -73,11 +73,22 @@ shared_structs! {
     }
 
     struct View {
+        drawn_clip_from_anchor: [Mat4; 2],
         clip_from_anchor: Mat4,
-        planes: [Vec4; 6],
+        steady_clip_from_anchor: Mat4,
+        steady_clip_from_anchor_before: Mat4,
+        planes: [Vec4; 12],
         pyramid_levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
         viewport: Vec4,
         viewer: Vec4,
+        to_light: Vec3,
+        handedness: f32,
+        east: Vec3,
+        elapsed: f32,
+        up: Vec3,
+        time_ms: u32,
+        south: Vec3,
+        interactor_count: u32,
         eye: Vec3,
         root_step: f32,
         pixel_metres: Vec2,
@@ -94,10 +105,11 @@ shared_structs! {
         first_histogram_word: u32,
         first_cursor_word: u32,
         first_chunk_word: u32,
+        has_motion: u32,
         unused_a: u32,
         unused_b: u32,
-        unused_c: u32,
         wind: Wind,
+        wind_before: Wind,
         lighting: Lighting,
         shadows: Shadows,
     }
@@ -105,6 +117,7 @@ shared_structs! {
     struct Placement {
         anchor_from_local: Mat4,
         local_from_anchor: Mat4,
+        before_from_now: Mat4,
         origin_patch: [i32; 2],
         first_patch: [i32; 2],
         patch_counts: [u32; 2],
@@ -112,9 +125,15 @@ shared_structs! {
         origin_height_fraction: Vec2,
         origin_uv: Vec2,
         origin_noise: Vec2,
-        batch: u32,
+        first_batch: u32,
         first_patch_word: u32,
         edges: Vec4,
+        origin_trail_texel: [i32; 2],
+        origin_trail_fraction: Vec2,
+        area_scale: f32,
+        unused_a: u32,
+        unused_b: u32,
+        unused_c: u32,
     }
 
     struct Species {
@@ -147,6 +166,21 @@ shared_structs! {
         weight_layer: i32,
         texture_layer: i32,
         seed: u32,
+        kind: u32,
+        batch: u32,
+        reach: f32,
+        range: f32,
+        recovery: f32,
+        glow: f32,
+        lift: f32,
+        turn: f32,
+        size: Vec2,
+        ambient: f32,
+        diffuse: f32,
+        layers: u32,
+        thickness: f32,
+        texture_per_metre: f32,
+        has_own_color: u32,
     }
 
     struct Field {
@@ -162,6 +196,35 @@ shared_structs! {
         sampling: u32,
         bounds_shift: u32,
         leaf_area: f32,
+        flatten: Vec2,
+        surface: u32,
+        upright: f32,
+        max_stature: f32,
+        shell_quads: u32,
+        has_host_heights: u32,
+        stays_above: u32,
+        longest_recovery: f32,
+        tallest: f32,
+        has_trails: u32,
+        unused: u32,
+    }
+
+    struct Interactor {
+        start: Vec3,
+        radius: f32,
+        end: Vec3,
+        strength: f32,
+        velocity: Vec3,
+        unused: f32,
+    }
+
+    struct Trampling {
+        first_texel: [i32; 2],
+        texel_counts: [i32; 2],
+    }
+
+    struct Generation {
+        batch: u32,
     }
 
     struct Record {
@@ -174,7 +237,6 @@ shared_structs! {
         high: [u32; COUNTERS as usize],
         drawn_by_lod: [u32; LODS as usize],
         generated: u32,
-        triangles: u32,
     }
 
     struct Scratch {
@@ -197,6 +259,7 @@ shared_structs! {
     struct Batch {
         groups: [u32; 3],
         draw_count: u32,
+        first_slots: [u32; LODS as usize],
         draws: [Draw; 2 * LODS as usize],
     }
 
@@ -209,5 +272,7 @@ shared_structs! {
     struct Shapes {
         first_index: [u32; LODS as usize],
         indices_per_blade: [u32; LODS as usize],
+        blades_per_instance: u32,
+        batch: u32,
     }
 }

@@ -3,30 +3,46 @@
 use ash::vk;
 
 use super::depth_pyramid::PyramidWork;
-use super::structs::Batch;
+use super::structs::{Batch, Shapes, Trampling};
+use super::variants::Variant;
 use crate::constants::GROUP_SIZE;
 use crate::gpu::Commands;
 
 /// Uniform buffer offsets that are multiples of this suit every device.
 pub const UNIFORM_ALIGNMENT: u64 = 256;
+pub const PLACEMENT_STRIDE: u64 = 2 * UNIFORM_ALIGNMENT;
 
 /// One field in one view.
 #[derive(Clone, Copy)]
-pub struct BatchWork {
+pub struct FieldWork {
     pub index: u32,
-    pub field_set: vk::DescriptorSet,
+    pub set: vk::DescriptorSet,
+    pub surface: u32,
     pub patch_count: u32,
-    pub is_textured: bool,
+    /// The part of its trail map that interactors may have crossed.
+    pub trampling: Option<Trampling>,
+}
+
+impl FieldWork {
+    pub fn patch_groups(&self) -> u32 {
+        self.patch_count.div_ceil(GROUP_SIZE)
+    }
+}
+
+/// The three buckets of a field's blades, or of one of its species of another kind.
+#[derive(Clone, Copy)]
+pub struct BatchWork {
+    pub field: usize,
+    pub variant: Variant,
+    pub shapes: Shapes,
+    /// The vertices and indices of a species of meshes.
+    pub plant: Option<[vk::Buffer; 2]>,
 }
 
 impl BatchWork {
     /// Where this batch's commands start in the view's buffer of them.
     pub fn commands_offset(&self) -> u64 {
-        u64::from(self.index) * size_of::<Batch>() as u64
-    }
-
-    pub fn patch_groups(&self) -> u32 {
-        self.patch_count.div_ceil(GROUP_SIZE)
+        u64::from(self.shapes.batch) * size_of::<Batch>() as u64
     }
 }
 
@@ -35,14 +51,23 @@ pub struct ViewWork {
     pub layout: vk::PipelineLayout,
     pub set: vk::DescriptorSet,
     pub commands: vk::Buffer,
+    pub fields: Vec<FieldWork>,
     pub batches: Vec<BatchWork>,
     pub pyramid: Option<PyramidWork>,
 }
 
 impl ViewWork {
-    /// The batches that have a patch in range.
-    pub fn active_batches(&self) -> impl Iterator<Item = &BatchWork> {
-        self.batches.iter().filter(|batch| batch.patch_count > 0)
+    /// The fields that have a patch in range.
+    pub fn active_fields(&self) -> impl Iterator<Item = &FieldWork> {
+        self.fields.iter().filter(|field| field.patch_count > 0)
+    }
+
+    /// Their batches.
+    pub fn active_batches(&self) -> impl Iterator<Item = (&FieldWork, &BatchWork)> {
+        self.batches
+            .iter()
+            .map(|batch| (&self.fields[batch.field], batch))
+            .filter(|(field, _)| field.patch_count > 0)
     }
 
     /// Binds the view set alone.
@@ -59,20 +84,20 @@ impl ViewWork {
         }
     }
 
-    /// Binds the view set with a batch's placement, and its field set.
-    pub fn bind_batch(&self, commands: Commands, point: vk::PipelineBindPoint, batch: &BatchWork) {
-        self.bind_batch_to(commands, point, self.layout, 0, batch);
+    /// Binds the view set with a field's placement, and the field's set.
+    pub fn bind_field(&self, commands: Commands, point: vk::PipelineBindPoint, field: &FieldWork) {
+        self.bind_field_to(commands, point, self.layout, 0, field);
     }
 
-    pub fn bind_batch_to(
+    pub fn bind_field_to(
         &self,
         commands: Commands,
         point: vk::PipelineBindPoint,
         layout: vk::PipelineLayout,
         first_set: u32,
-        batch: &BatchWork,
+        field: &FieldWork,
     ) {
-        let (sets, placement) = ([self.set, batch.field_set], [batch.index * UNIFORM_ALIGNMENT as u32]);
+        let (sets, placement) = ([self.set, field.set], [field.index * PLACEMENT_STRIDE as u32]);
         unsafe {
             commands.device().cmd_bind_descriptor_sets(
                 commands.buffer,

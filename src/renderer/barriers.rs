@@ -8,10 +8,12 @@ const SHADERS: Stage = Stage::from_raw(
     Stage::COMPUTE_SHADER.as_raw() | Stage::VERTEX_SHADER.as_raw() | Stage::FRAGMENT_SHADER.as_raw(),
 );
 const UNIFORM_READ: Access = Access::new(SHADERS, Mask::UNIFORM_READ);
+const SAMPLED_READ: Access = Access::new(SHADERS, Mask::SHADER_SAMPLED_READ);
 const FRAGMENT_READ: Access = Access::new(Stage::FRAGMENT_SHADER, Mask::SHADER_STORAGE_READ);
 
-pub const UPLOADED_BUFFER_READERS: [Access; 2] = [UNIFORM_READ, Access::INDEX_READ];
-pub const UPLOADED_IMAGE_READERS: Access = Access::new(SHADERS, Mask::SHADER_SAMPLED_READ);
+pub const UPLOADED_BUFFER_READERS: [Access; 2] =
+    [UNIFORM_READ, Access::INDEX_READ.and(Access::ATTRIBUTE_READ)];
+pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ_WRITE);
 
 /// The last frame must be done with a view's buffers before this one overwrites them. Its writes are
 /// available already, by `BLADES_READY`, and the compute passes wait in turn through `RESET`.
@@ -25,6 +27,10 @@ pub const RESET: [Barrier; 2] = [
     Barrier(Access::TRANSFER_WRITE, UNIFORM_READ),
     Barrier(Access::TRANSFER_WRITE, Access::COMPUTE_READ_WRITE),
 ];
+
+/// The trail maps: for blades, for shells, and for the next camera's trampling.
+pub const TRAILS_READY: [Barrier; 1] =
+    [Barrier(Access::COMPUTE_WRITE, SAMPLED_READ.and(Access::COMPUTE_READ_WRITE))];
 
 /// One compute pass reads, and adds to, what the last one wrote.
 pub const NEXT_COMPUTE: [Barrier; 1] = [Barrier(Access::COMPUTE_WRITE, Access::COMPUTE_READ_WRITE)];

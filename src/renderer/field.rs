@@ -2,137 +2,186 @@
 
 use std::sync::Arc;
 
-use ash::vk;
-use bytemuck::Zeroable;
-use glam::Vec3;
+use ash::vk::{self, BufferUsageFlags as Usage};
 
-use super::field_maps::{FieldMaps, layers};
-use super::shared::Shared;
-use crate::field::noise::{BLOTCHES_PER_TILE, hash};
-use crate::gpu::{Buffer, Descriptor, Sets, Uploads};
-use crate::passes::structs;
-use crate::{Field, Result, Sampling, Species, Surface, constants};
+use super::field_maps::FieldMaps;
+use super::field_uniform::{Parts, field_uniform, surface_code};
+use super::shared::{Shared, trail_map};
+use crate::constants::TRAIL_SIDE;
+use crate::gpu::{Buffer, Descriptor, Image, Sets, Uploads};
+use crate::passes::shapes::{plant_geometry, shared_shapes};
+use crate::passes::structs::Shapes;
+use crate::passes::variants::Variant;
+use crate::{Field, Kind, Result, Species};
 
-/// Blades kept on a pixel-sized square of ground at `Quality::detail` 1, for blades one pixel tall.
-/// At 720 lines, grass of 100 blades a square metre starts to thin about 10 m from the eye.
-const BLADES_PER_PIXEL: f32 = 0.165;
+/// A heightmap that the host keeps on the GPU.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HostHeights {
+    pub(crate) view: vk::ImageView,
+    pub(crate) layout: vk::ImageLayout,
+    pub(crate) size: [u32; 2],
+}
 
-/// Never changed once made: an update makes another, so frames in flight keep the one that they began with.
+impl HostHeights {
+    /// `view` is a 2D view of a sampled image of `size` texels, with values in its first channel as floats
+    /// or normalized integers. It is in `layout` whenever Sward's commands run.
+    pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
+        Self { view, layout, size }
+    }
+}
+
+/// A field's blades, or one of its species of another kind.
+#[derive(Clone)]
+pub struct Batch {
+    pub variant: Variant,
+    pub shapes: Shapes,
+    /// The vertices and indices of a species of meshes.
+    pub plant: Option<[Arc<Buffer>; 2]>,
+}
+
+/// What a field is given besides its description.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Extras {
+    pub host_heights: Option<HostHeights>,
+    /// Whether there has been an interactor. Until then, none of their cost is paid.
+    pub interacts: bool,
+}
+
+/// An update makes another of these, so frames in flight keep the set and the uniform that they began with.
 pub struct GpuField {
     pub field: Field,
+    pub extras: Extras,
     pub maps: FieldMaps,
+    pub trails: Option<Arc<Image>>,
+    pub batches: Vec<Batch>,
     pub sets: Sets,
     pub uniform: Arc<Buffer>,
 }
 
 impl GpuField {
-    pub fn new(shared: &Shared, uploads: &mut Uploads, field: &Field, before: Option<&Self>) -> Result<Self> {
+    pub fn new(
+        shared: &Shared,
+        uploads: &mut Uploads,
+        field: &Field,
+        extras: Extras,
+        before: Option<&Self>,
+    ) -> Result<Self> {
         field.check()?;
         let gpu = &shared.gpu;
+        let terrain = field.surface.terrain();
+        let extras = Extras { host_heights: extras.host_heights.filter(|_| terrain.is_some()), ..extras };
         let maps = FieldMaps::new(gpu, uploads, field, before.map(|old| (&old.field, &old.maps)))?;
-        let values = field_uniform(field, &maps);
+        let trails = match before.and_then(|old| old.trails.clone()) {
+            _ if !extras.interacts || terrain.is_none() => None,
+            Some(trails) => Some(trails),
+            None => Some(trail_map(gpu, uploads, TRAIL_SIDE)?),
+        };
+
+        let mut batches: Vec<Batch> = Vec::new();
+        for (index, species) in field.species.iter().enumerate() {
+            let is_textured = species.drawn_texture().is_some();
+            if let Some(blades) = batches.get_mut(Self::batch_of(&field.species, index) as usize) {
+                blades.variant.is_textured |= is_textured;
+                continue;
+            }
+            let variant = Variant {
+                surface: surface_code(&field.surface),
+                kind: species.kind,
+                is_textured,
+                interacts: extras.interacts,
+                ..Variant::default()
+            };
+            let same_meshes = |old: &&Self| {
+                old.field
+                    .species
+                    .get(index)
+                    .is_some_and(|old| (old.kind, &old.meshes) == (species.kind, &species.meshes))
+            };
+            batches.push(match (species.kind, before.filter(same_meshes)) {
+                (Kind::Mesh, Some(old)) => Batch {
+                    variant,
+                    ..old.batches[Self::batch_of(&old.field.species, index) as usize].clone()
+                },
+                (Kind::Mesh, None) => {
+                    let (vertices, indices, shapes) = plant_geometry(species, index as u32);
+                    let vertices = uploads.buffer(
+                        gpu,
+                        "plant vertices",
+                        Usage::VERTEX_BUFFER,
+                        bytemuck::cast_slice(&vertices),
+                    )?;
+                    let indices = uploads.buffer(
+                        gpu,
+                        "plant indices",
+                        Usage::INDEX_BUFFER,
+                        bytemuck::cast_slice(&indices),
+                    )?;
+                    Batch { variant, shapes, plant: Some([vertices, indices]) }
+                }
+                (kind, _) => Batch { variant, shapes: shared_shapes(kind), plant: None },
+            });
+        }
+
+        let parts = Parts {
+            height_samples: extras.host_heights.map_or(maps.heights.image.desc.size, |heights| heights.size),
+            bounds_shift: maps.bounds.as_ref().map_or(0, |bounds| bounds.shift),
+            has_host_heights: extras.host_heights.is_some(),
+            has_trails: trails.is_some(),
+        };
         let uniform = uploads.buffer(
             gpu,
             "field",
-            vk::BufferUsageFlags::UNIFORM_BUFFER,
-            bytemuck::bytes_of(&values),
+            Usage::UNIFORM_BUFFER,
+            bytemuck::bytes_of(&field_uniform(field, &parts)),
         )?;
+        let filtered = |image| {
+            Descriptor::sampled(image, if terrain.is_some() { *shared.clamping } else { *shared.tiling })
+        };
+        let trail_map = Descriptor::sampled(trails.as_ref().unwrap_or(&shared.no_trails), *shared.nearest);
         let descriptors = [
             Descriptor::buffer(&uniform),
-            Descriptor::sampled(&maps.heights, *shared.nearest),
-            Descriptor::sampled(&maps.bounds, *shared.nearest),
-            Descriptor::sampled(&maps.density, *shared.clamping),
-            Descriptor::sampled(&maps.weights, *shared.clamping),
-            Descriptor::sampled(&maps.color, *shared.clamping),
+            match extras.host_heights {
+                Some(heights) => Descriptor::view(heights.view, heights.layout, *shared.nearest),
+                None => Descriptor::sampled(&maps.heights.image, *shared.nearest),
+            },
+            Descriptor::sampled(&maps.table.image, *shared.nearest),
+            filtered(&maps.density.image),
+            filtered(&maps.weights.image),
+            filtered(&maps.color.image),
             Descriptor::sampled(&maps.textures, *shared.clamping),
+            filtered(&maps.stature.image),
+            trail_map,
+            trail_map,
         ];
         let sets = Sets::filled(gpu, "field set", &shared.layouts.field, &descriptors)?;
-        Ok(Self { field: field.clone(), maps, sets, uniform })
-    }
-}
-
-pub fn noise_per_metre(field: &Field) -> f32 {
-    1.0 / (2.0 * field.age_size * BLOTCHES_PER_TILE)
-}
-
-fn field_uniform(field: &Field, maps: &FieldMaps) -> structs::Field {
-    let Surface::Terrain(terrain) = &field.surface;
-    let weight_layers = layers(field.species.iter().map(|species| species.weight_map.is_some()));
-    let texture_layers = layers(field.species.iter().map(|species| species.texture.is_some()));
-    // Species share the blades that the screen has room for. A sparse one gets more than its number would
-    // give it, because its blades stand alone and would look coarse if widened as much as the rest.
-    let claim = |species: &Species| species.density.powf(0.6);
-    let all_claims = field.typical_total(claim);
-
-    let mut table = [structs::Species::zeroed(); Field::MAX_SPECIES];
-    for (index, (species, (weight_layer, texture_layer))) in
-        field.species.iter().zip(weight_layers.zip(texture_layers)).enumerate()
-    {
-        table[index] = structs::Species {
-            blades_per_patch: species.density * terrain.patch_size.powi(2),
-            thinning: BLADES_PER_PIXEL * claim(species)
-                / (all_claims * species.density * species.mean_height().sqrt()).max(1e-9),
-            clump_cells: ((16.0 * terrain.patch_size / species.clump_size).round() as u32).max(1),
-            weight_layer,
-            texture_layer,
-            seed: hash(hash(field.seed).wrapping_add(index as u32 + 1)),
-            ..species_uniform(species)
-        };
+        Ok(Self { field: field.clone(), extras, maps, trails, batches, sets, uniform })
     }
 
-    // A limit at the end of the scale is no limit, and must not thin the grass next to it.
-    let [gentlest, steepest] = terrain.slope;
-    let least_normal_y = if steepest < 90.0 { steepest.to_radians().cos() } else { -1.0 };
-    let greatest_normal_y = if gentlest > 0.0 { gentlest.to_radians().cos() } else { 2.0 };
-    let samples = maps.heights.desc.size;
-    structs::Field {
-        species: table,
-        uv_per_metre: terrain.size.map(f32::recip),
-        height_texels_per_metre: [0, 1].map(|axis| (samples[axis] - 1) as f32 / terrain.size[axis]),
-        height_mapping: [terrain.height_range[1] - terrain.height_range[0], terrain.height_range[0]],
-        altitude: terrain.altitude,
-        normal_y: [least_normal_y, greatest_normal_y],
-        patch_size: terrain.patch_size,
-        noise_per_metre: noise_per_metre(field),
-        species_count: field.species.len() as u32,
-        sampling: match terrain.sampling {
-            Sampling::Bilinear => constants::SAMPLING_BILINEAR,
-            Sampling::MainDiagonal => constants::SAMPLING_MAIN_DIAGONAL,
-            Sampling::AntiDiagonal => constants::SAMPLING_ANTI_DIAGONAL,
-        },
-        bounds_shift: maps.bounds_shift,
-        leaf_area: field.typical_total(Species::leaf_area),
+    /// Which of the field's batches a species is in. All species of blades share one.
+    pub fn batch_of(species: &[Species], index: usize) -> u32 {
+        let first_blades = species.iter().position(|species| species.kind == Kind::Blade);
+        let first = if species[index].kind == Kind::Blade { first_blades.unwrap_or(index) } else { index };
+        (0..first)
+            .filter(|&earlier| species[earlier].kind != Kind::Blade || Some(earlier) == first_blades)
+            .count() as u32
     }
-}
 
-/// The part of a species' entry that does not depend on its field.
-fn species_uniform(species: &Species) -> structs::Species {
-    // Root and tip are stored relative to the middle, which therefore must not round to black.
-    let middle = Vec3::from(species.middle_color).max(Vec3::splat(0.004));
-    structs::Species {
-        middle_color: middle.into(),
-        leaf_area: species.leaf_area(),
-        root_ratio: (Vec3::from(species.root_color) / middle).into(),
-        translucency: species.translucency,
-        tip_ratio: (Vec3::from(species.tip_color) / middle).into(),
-        gloss: species.gloss,
-        dry_color: species.dry_color,
-        taper: species.taper,
-        height: species.height,
-        width: species.width,
-        facing: species.facing.map(f32::to_radians),
-        tilt: species.tilt.map(f32::to_radians),
-        bend: species.bend.map(f32::to_radians),
-        curvature: species.curvature,
-        stiffness: species.stiffness,
-        clump_pull: species.clump_pull,
-        clump_height: species.clump_height,
-        clump_facing: species.clump_facing,
-        clump_color: species.clump_color,
-        color_variation: species.color_variation,
-        dryness: species.dryness,
-        age_height: species.age_height,
-        age_color: species.age_color,
-        ..Zeroable::zeroed()
+    pub fn height_samples(&self) -> [u32; 2] {
+        self.extras.host_heights.map_or(self.maps.heights.image.desc.size, |heights| heights.size)
+    }
+
+    /// Bytes of grass memory, and of maps.
+    pub fn bytes(&self) -> [u64; 2] {
+        let plants: u64 = self
+            .batches
+            .iter()
+            .filter_map(|batch| batch.plant.as_ref())
+            .flatten()
+            .map(|buffer| buffer.memory.size)
+            .sum();
+        [
+            self.uniform.memory.size + self.trails.as_ref().map_or(0, |trails| trails.memory.size),
+            self.maps.bytes() + plants,
+        ]
     }
 }

@@ -1,26 +1,39 @@
-//! A field's maps on the GPU.
+//! A field's maps, tables and textures on the GPU.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use ash::vk::Format;
 
-use crate::field::bounds::Bounds;
+use super::synced::Synced;
+use crate::field::bounds::{Bounds, Sources};
+use crate::field::clusters::mesh_table;
+use crate::field::grid::{Grid, Table};
+use crate::field::map::byte;
 use crate::field::texture::TextureArray;
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
 use crate::{Field, Map, Result, Species, Surface, Texture};
 
-pub struct FieldMaps {
-    pub heights: Arc<Image>,
-    pub bounds: Arc<Image>,
-    pub bounds_shift: u32,
-    pub density: Arc<Image>,
-    pub weights: Arc<Image>,
-    pub color: Arc<Image>,
-    pub textures: Arc<Image>,
-}
+/// What 1 in the GPU's stature map stands for. A byte of 127 is then exactly 1, so a map that a brush has
+/// just made changes no blade that the brush did not touch.
+pub const MAX_STATURE: f32 = 255.0 / 127.0;
 
-fn per_species<T: Clone>(field: &Field, get: impl Fn(&Species) -> &Option<T>) -> Vec<Option<T>> {
-    field.species.iter().map(|species| get(species).clone()).collect()
+// Stand-ins for the maps that a field lacks, shared so that they never count as changed.
+static ZERO: LazyLock<Map> = LazyLock::new(|| Map::constant([1, 1], 0.0));
+static WHITE: LazyLock<Grid<u8>> = LazyLock::new(|| Grid::filled([1, 1], 255));
+static CLEAR: LazyLock<Texture> = LazyLock::new(|| Texture::constant([1, 1], [0; 4]));
+
+pub struct FieldMaps {
+    pub heights: Synced<f32>,
+    pub table: Synced<[u32; 4]>,
+    pub density: Synced<u8>,
+    pub weights: Synced<u8>,
+    pub stature: Synced<u8>,
+    pub color: Synced<[u8; 4]>,
+    pub textures: Arc<Image>,
+    /// A terrain's.
+    pub bounds: Option<Bounds>,
+    /// A mesh's or points'.
+    pub cluster_count: u32,
 }
 
 /// The array layer of each entry that is present, and -1 for the rest.
@@ -31,115 +44,168 @@ pub fn layers(present: impl Iterator<Item = bool>) -> impl Iterator<Item = i32> 
     })
 }
 
+/// A map as bytes of `size`, where 255 stands for `full`. `before` is an earlier map and its bytes.
+fn mask(map: &Map, size: [u32; 2], full: f32, before: Option<(&Map, &Grid<u8>)>) -> Grid<u8> {
+    match before {
+        Some((old, bytes)) if old == map && bytes.size() == size => bytes.clone(),
+        _ => map
+            .resampled(size)
+            .0
+            .converted(before.map(|(old, bytes)| (&old.0, bytes)), |value| byte(value / full)),
+    }
+}
+
+fn weight_maps(field: &Field) -> impl Iterator<Item = &Map> {
+    field.species.iter().filter_map(|species| species.weight_map.as_ref())
+}
+
+fn stature_map(field: &Field) -> Option<&Map> {
+    field.surface.terrain()?.stature_map.as_ref()
+}
+
+fn textures(field: &Field) -> Vec<Texture> {
+    field.species.iter().filter_map(Species::drawn_texture).collect()
+}
+
 impl FieldMaps {
-    /// Uploads the maps of `field` that `before` does not have already.
+    /// Uploads what `before` does not have already.
     pub fn new(
         gpu: &Arc<Gpu>,
         uploads: &mut Uploads,
         field: &Field,
         before: Option<(&Field, &Self)>,
     ) -> Result<Self> {
-        let terrain_of = |field: &Field| {
-            let Surface::Terrain(terrain) = &field.surface;
-            terrain.clone()
+        let (old_field, old) = before.unzip();
+        let own_mask = |map: Option<&Map>, full, old_map: Option<&Map>, old: Option<&Synced<u8>>| {
+            map.map_or(WHITE.clone(), |map| {
+                mask(map, map.size(), full, old_map.zip(old.map(|old| &old.layers[0])))
+            })
         };
-        let terrain = terrain_of(field);
-        let unchanged =
-            |same: &dyn Fn(&Field) -> bool| before.filter(|(old, _)| same(old)).map(|(_, maps)| maps);
-        let weight_maps = per_species(field, |species| &species.weight_map);
-        let textures = per_species(field, |species| &species.texture);
-        let same_heights = unchanged(&|old| terrain_of(old).heightmap == terrain.heightmap);
-        let same_color = unchanged(&|old| terrain_of(old).color_map == terrain.color_map);
-        let same_textures = unchanged(&|old| per_species(old, |species| &species.texture) == textures);
-        let same_masks = unchanged(&|old| {
-            let was = terrain_of(old);
-            (was.size, was.patch_size, &was.density_map)
-                == (terrain.size, terrain.patch_size, &terrain.density_map)
-                && per_species(old, |species| &species.weight_map) == weight_maps
-        });
-
-        let heightmap = terrain.heightmap.clone().unwrap_or(Map::constant(0.0));
-        let heights = match same_heights {
-            Some(old) => old.heights.clone(),
-            None => {
-                let desc = ImageDesc::sampled(Format::R32_SFLOAT, heightmap.size());
-                uploads.image(gpu, "heightmap", desc, bytemuck::cast_slice(heightmap.values()))?
-            }
-        };
-        let color = match same_color {
-            Some(old) => old.color.clone(),
-            None => {
-                let map = terrain.color_map.clone().unwrap_or(Texture::constant([0; 4]));
-                uploads.image(
-                    gpu,
-                    "colour map",
-                    ImageDesc::sampled(Format::R8G8B8A8_SRGB, map.size()),
-                    map.bytes(),
-                )?
-            }
-        };
-        let textures = match same_textures {
-            Some(old) => old.textures.clone(),
-            None => upload_textures(gpu, uploads, textures.into_iter().flatten().collect())?,
-        };
-        if let Some(old) = same_heights.and(same_masks) {
-            let (bounds, density, weights) = (old.bounds.clone(), old.density.clone(), old.weights.clone());
-            return Ok(Self {
-                heights,
-                bounds,
-                bounds_shift: old.bounds_shift,
-                density,
-                weights,
-                color,
-                textures,
-            });
-        }
-
-        let density = terrain.density_map.clone().unwrap_or(Map::constant(1.0));
-        let density = density.mask(density.size());
-        // The layers of an array have one size.
-        let size =
-            [0, 1].map(|axis| weight_maps.iter().flatten().map(|map| map.size()[axis]).max().unwrap_or(1));
-        let weights: Vec<_> = weight_maps.iter().map(|map| map.as_ref().map(|map| map.mask(size))).collect();
-        let bounds = Bounds::new(
-            &terrain,
-            &heightmap,
-            &density,
-            &weights.iter().map(Option::as_ref).collect::<Vec<_>>(),
+        let old_density = old_field.and_then(|field| field.surface.density_map());
+        let density = own_mask(field.surface.density_map(), 1.0, old_density, old.map(|old| &old.density));
+        let stature = own_mask(
+            stature_map(field),
+            MAX_STATURE,
+            old_field.and_then(stature_map),
+            old.map(|old| &old.stature),
         );
-        let mut layers: Vec<&[u8]> = weights.iter().flatten().map(|mask| &mask.bytes[..]).collect();
-        if layers.is_empty() {
-            layers.push(&[255]);
-        }
-        let weights_desc = ImageDesc::sampled(Format::R8_UNORM, size).array(layers.len() as u32);
-        let bounds_desc = ImageDesc::sampled(Format::R32G32B32A32_UINT, bounds.size);
+        let size = Field::weight_map_size(&field.species).unwrap_or([1, 1]);
+        let mut old_weights =
+            before.into_iter().flat_map(|(field, maps)| weight_maps(field).zip(&maps.weights.layers));
+        let weights: Vec<_> =
+            weight_maps(field).map(|map| mask(map, size, 1.0, old_weights.next())).collect();
+        let heights =
+            field.surface.terrain().and_then(|terrain| terrain.heightmap.as_ref()).unwrap_or(&ZERO).0.clone();
+        let color = field.surface.color_map().unwrap_or(&CLEAR).0.clone();
+
+        let bounds = field.surface.terrain().map(|terrain| {
+            let mut layers = weights.iter().cloned();
+            let weights = field
+                .species
+                .iter()
+                .map(|species| species.weight_map.as_ref().and_then(|_| layers.next()))
+                .collect();
+            Bounds::new(
+                terrain,
+                Sources { heights: heights.clone(), density: density.clone(), weights },
+                old.and_then(|old| old.bounds.as_ref()),
+            )
+        });
+        let (table, cluster_count) = bounds
+            .as_ref()
+            .map_or_else(|| cluster_table(&field.surface, before), |bounds| (bounds.table.clone(), 0));
+        let weights = if weights.is_empty() { vec![WHITE.clone()] } else { weights };
+        let weights_desc = ImageDesc::sampled(Format::R8_UNORM, size).array(weights.len() as u32);
         Ok(Self {
-            heights,
-            bounds: uploads.image(gpu, "patch bounds", bounds_desc, bytemuck::cast_slice(&bounds.cells))?,
-            bounds_shift: bounds.shift,
-            density: uploads.image(
+            heights: Synced::plain(
                 gpu,
-                "density map",
-                ImageDesc::sampled(Format::R8_UNORM, density.size),
-                &density.bytes,
+                uploads,
+                "heightmap",
+                Format::R32_SFLOAT,
+                heights,
+                old.map(|old| &old.heights),
             )?,
-            weights: uploads.image(gpu, "weight maps", weights_desc, &layers.concat())?,
-            color,
-            textures,
+            table: Synced::plain(
+                gpu,
+                uploads,
+                "patch table",
+                Format::R32G32B32A32_UINT,
+                table,
+                old.map(|old| &old.table),
+            )?,
+            density: Synced::plain(
+                gpu,
+                uploads,
+                "density map",
+                Format::R8_UNORM,
+                density,
+                old.map(|old| &old.density),
+            )?,
+            weights: Synced::new(
+                gpu,
+                uploads,
+                "weight maps",
+                weights_desc,
+                weights,
+                old.map(|old| &old.weights),
+            )?,
+            stature: Synced::plain(
+                gpu,
+                uploads,
+                "stature map",
+                Format::R8_UNORM,
+                stature,
+                old.map(|old| &old.stature),
+            )?,
+            color: Synced::plain(
+                gpu,
+                uploads,
+                "colour map",
+                Format::R8G8B8A8_SRGB,
+                color,
+                old.map(|old| &old.color),
+            )?,
+            textures: match before {
+                Some((old_field, old)) if textures(old_field) == textures(field) => old.textures.clone(),
+                _ => upload_textures(gpu, uploads, textures(field))?,
+            },
+            bounds,
+            cluster_count,
         })
     }
 
     pub fn bytes(&self) -> u64 {
-        let images = [&self.heights, &self.bounds, &self.density, &self.weights, &self.color, &self.textures];
-        images.iter().map(|image| image.memory.size).sum()
+        let Self { heights, table, density, weights, stature, color, textures, .. } = self;
+        [&heights.image, &table.image, &density.image, &weights.image, &stature.image, &color.image, textures]
+            .iter()
+            .map(|image| image.memory.size)
+            .sum()
+    }
+}
+
+/// The table of a mesh or of points, and the number of clusters in it.
+fn cluster_table(surface: &Surface, before: Option<(&Field, &FieldMaps)>) -> (Table, u32) {
+    match (surface, before.map(|(field, maps)| (&field.surface, &maps.table.layers[0], maps.cluster_count))) {
+        (Surface::Mesh(now), Some((Surface::Mesh(old), table, count)))
+            if (&now.mesh, now.patch_size, now.vertex_mask)
+                == (&old.mesh, old.patch_size, old.vertex_mask) =>
+        {
+            (table.clone(), count)
+        }
+        (Surface::Mesh(mesh), _) => mesh_table(mesh),
+        (Surface::Points(now), Some((Surface::Points(old), table, _))) => {
+            (now.table(Some((old, table))), now.0.len() as u32)
+        }
+        (Surface::Points(points), _) => (points.table(None), points.0.len() as u32),
+        (Surface::Terrain(_), _) => (Table::with_room(0), 0),
     }
 }
 
 fn upload_textures(gpu: &Arc<Gpu>, uploads: &mut Uploads, mut layers: Vec<Texture>) -> Result<Arc<Image>> {
     if layers.is_empty() {
-        layers.push(Texture::constant([255; 4]));
+        layers.push(CLEAR.clone());
     }
     let array = TextureArray::new(&layers);
     let desc = ImageDesc { levels: array.levels, ..ImageDesc::sampled(Format::R8G8B8A8_SRGB, array.size) };
-    uploads.image(gpu, "blade textures", desc.array(layers.len() as u32), &array.bytes)
+    uploads.image(gpu, "species textures", desc.array(layers.len() as u32), array.texels.as_flattened())
 }

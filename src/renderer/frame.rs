@@ -1,6 +1,7 @@
 //! The frame: the passes in order, with the barriers between them.
 
 use ash::vk;
+use glam::DMat4;
 
 use super::view::GpuView;
 use super::{Renderer, barriers};
@@ -14,13 +15,14 @@ const MAX_SECONDS: f64 = 1e12;
 impl Renderer {
     /// Starts a frame at `time`, in seconds, and records the upload of what has changed.
     ///
-    /// Changes to fields, wind and lighting show from the next call of this on.
+    /// Changes to fields, interactors, wind and lighting show from the next call of this on.
     ///
     /// # Safety
     ///
-    /// `cmd` must be recording, outside a render pass, for a queue with graphics and compute. The frame
+    /// `cmd` must be recording, outside a render pass, for a queue with compute. The frame
     /// that began `frames_in_flight` calls ago must have finished on the GPU. All of a frame's commands
-    /// must be submitted, to one queue and in the order of the calls that recorded them.
+    /// must be submitted, in the order of the calls that recorded them, and to one queue unless
+    /// [`RendererDesc::split_queues`](crate::RendererDesc::split_queues) is set.
     pub unsafe fn begin_frame(&mut self, cmd: vk::CommandBuffer, time: f64) -> Result<()> {
         if !(-MAX_SECONDS..=MAX_SECONDS).contains(&time) {
             return Err(Error::invalid(
@@ -31,17 +33,21 @@ impl Renderer {
         let number = self.frame.number + 1;
         self.finish_frames_to(number.saturating_sub(self.frames_in_flight.into()));
 
-        self.frame.number = number;
-        self.frame.slot = self.slot_of(number);
-        self.frame.fields.clear();
-        self.frame.fields.extend(self.fields.iter().map(|(key, placed)| (FieldId(key), placed.clone())));
-        if self.frame.weather.wind != self.wind {
-            self.frame.weather.wind = self.wind.clone();
-            self.frame.weather.wind_state.note_change();
+        let frame = &mut self.frame;
+        (frame.number, frame.slot) = (number, (number % u64::from(self.frames_in_flight)) as usize);
+        frame.fields.clear();
+        frame.fields.extend(self.fields.iter().map(|(key, placed)| (FieldId(key), placed.clone())));
+        self.fields
+            .values_mut()
+            .for_each(|placed| placed.world_from_field_before = Some(placed.world_from_field));
+        frame.interactors.clone_from(&self.interactors);
+        frame.weather.advance(&self.wind, time);
+        frame.weather.lighting = self.lighting.clone();
+        frame.wind_map = self.wind_map.clone();
+        let shift = self.origin - std::mem::replace(&mut frame.weather.origin, self.origin);
+        for culled in self.views.values_mut().filter_map(|view| view.culled.as_mut()) {
+            culled.steady_clip_from_world *= DMat4::from_translation(shift);
         }
-        self.frame.weather.wind_state.advance(&self.wind, time);
-        self.frame.weather.lighting = self.lighting.clone();
-        self.frame.wind_map = self.wind_map.clone();
 
         let commands = self.commands(cmd);
         if let Some(timer) = self.timers.get(self.frame.slot) {
@@ -49,11 +55,13 @@ impl Renderer {
         }
         if !self.uploads.is_empty() {
             self.pass(commands, Pass::Upload, || {
-                self.uploads.record(
-                    commands,
-                    &barriers::UPLOADED_BUFFER_READERS,
-                    barriers::UPLOADED_IMAGE_READERS,
-                );
+                for edit in &self.uploads {
+                    edit.record(
+                        commands,
+                        &barriers::UPLOADED_BUFFER_READERS,
+                        barriers::UPLOADED_IMAGE_READERS,
+                    );
+                }
             });
             self.retired.keep(number, std::mem::take(&mut self.uploads));
         }
@@ -109,6 +117,12 @@ impl Renderer {
         views.clone().for_each(|view| view.record_reset(commands));
         commands.barrier(barriers::RESET);
 
+        for view in
+            views.clone().filter(|view| view.work.fields.iter().any(|field| field.trampling.is_some()))
+        {
+            self.pass(commands, Pass::Trample, || passes.trample.record(commands, &view.work));
+            commands.barrier(barriers::TRAILS_READY);
+        }
         let rounds = views.clone().filter_map(|view| view.work.pyramid).map(|pyramid| pyramid.rounds()).max();
         for round in 0..rounds.unwrap_or(0) {
             each_view(Pass::DepthPyramid, &|view| passes.depth_pyramid.record(commands, view, round));
@@ -131,7 +145,7 @@ impl Renderer {
 
     /// Draws a view that was culled in this frame, as often and with as many pipelines as needed.
     ///
-    /// This changes the graphics pipeline, descriptor sets and index buffer that are bound. It sets the
+    /// This changes the graphics pipeline, descriptor sets 0 and 1, and index and vertex buffers that are bound. It sets the
     /// viewport, scissor and depth comparison to the view's.
     ///
     /// # Safety
@@ -142,21 +156,20 @@ impl Renderer {
     pub unsafe fn draw(&self, cmd: vk::CommandBuffer, view: ViewId, pipeline: PipelineId) -> Result<()> {
         let pipeline = self.pipelines.get(pipeline.0)?;
         let (view, culled) = self.culled_view(view)?;
-        let pass = match pipeline.output {
+        if pipeline.desc.reads_motion() && !view.desc.motion {
+            return Err(Error::invalid(
+                "view",
+                "has no motion, which this pipeline reads: set it in the view's description",
+            ));
+        }
+        let pass = match pipeline.desc.output {
             Output::Depth if culled.is_shadow => Pass::DrawShadow,
             Output::Depth => Pass::DrawDepth,
             _ => Pass::DrawColor,
         };
         let commands = self.commands(cmd);
         self.pass(commands, pass, || {
-            pipeline.record(
-                commands,
-                self.features,
-                &self.shared.blade_indices,
-                &view.work,
-                culled.raster,
-                culled.is_shadowed,
-            );
+            pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster);
         });
         Ok(())
     }
@@ -164,6 +177,11 @@ impl Renderer {
     /// The layouts of the view set and the field set, for a host's pipeline that includes Sward's GLSL.
     pub fn set_layouts(&self) -> [vk::DescriptorSetLayout; 2] {
         [*self.shared.layouts.view.handle, *self.shared.layouts.field.handle]
+    }
+
+    /// A pipeline's layout, with which the host binds its own sets and push constants before `draw`.
+    pub fn pipeline_layout(&self, pipeline: PipelineId) -> Result<vk::PipelineLayout> {
+        self.pipelines.get(pipeline.0).map(|pipeline| *pipeline.layout)
     }
 
     /// Binds the sets of a culled view and of a field as `first_set` and the next, for the host's shaders.
@@ -181,11 +199,11 @@ impl Renderer {
         field: FieldId,
     ) -> Result<()> {
         let (view, _) = self.culled_view(view)?;
-        let Some(batch) = self.frame.fields.iter().position(|(id, _)| *id == field) else {
+        let Some(index) = self.frame.fields.iter().position(|(id, _)| *id == field) else {
             self.fields.get(field.0)?;
             return Err(Error::CallOrder("a field can be used from the frame after it is added"));
         };
-        view.work.bind_batch_to(self.commands(cmd), point, layout, first_set, &view.work.batches[batch]);
+        view.work.bind_field_to(self.commands(cmd), point, layout, first_set, &view.work.fields[index]);
         Ok(())
     }
 
@@ -202,7 +220,7 @@ impl Renderer {
     fn finish_frames_to(&mut self, last: u64) {
         while self.finished_frame < last {
             self.finished_frame += 1;
-            let slot = self.slot_of(self.finished_frame);
+            let slot = (self.finished_frame % u64::from(self.frames_in_flight)) as usize;
             self.views.values_mut().for_each(|view| view.collect_stats(slot));
             if let Some(timer) = self.timers.get(slot) {
                 self.pass_ms.fill(None);
@@ -211,10 +229,6 @@ impl Renderer {
             }
         }
         self.retired.release(self.finished_frame);
-    }
-
-    fn slot_of(&self, frame: u64) -> usize {
-        (frame % u64::from(self.frames_in_flight)) as usize
     }
 
     fn commands(&self, buffer: vk::CommandBuffer) -> Commands<'_> {

@@ -3,35 +3,43 @@
 mod barriers;
 mod field;
 mod field_maps;
+mod field_uniform;
 mod frame;
 mod handles;
+mod interactors;
 mod placement;
 mod shared;
+mod synced;
 mod view;
 mod view_uniform;
 
 use std::sync::Arc;
 
-use glam::DMat4;
+use glam::{DMat4, DVec3};
 
+pub use field::HostHeights;
 pub use handles::{FieldId, PipelineId, ViewId};
 pub use view::ViewDesc;
 
+use crate::Interactor;
 use crate::camera::matrix;
+use crate::field::grid::check_size;
 use crate::gpu::retired::Retired;
 use crate::gpu::timer::Timer;
 use crate::gpu::{Gpu, Image, Uploads};
 use crate::passes::ComputePasses;
 use crate::passes::draw::DrawPass;
+use crate::passes::variants::Variant;
 use crate::{
     DefaultAllocator, Error, Features, Field, Lighting, MemoryBytes, Pass, PipelineDesc, RendererDesc,
     Result, Stats, Wind,
 };
-use field::GpuField;
+use field::{Extras, GpuField};
 use handles::Table;
 use placement::{PlacedField, check_transform};
 use shared::{Shared, upload_wind_map};
 use view::{Frame, GpuView, MAX_FIELDS};
+use view_uniform::Weather;
 
 /// All the grass of one device. It records commands, and never submits, waits or reads back within a frame.
 ///
@@ -51,7 +59,12 @@ pub struct Renderer {
     wind_map: Arc<Image>,
     lighting: Lighting,
 
-    uploads: Uploads,
+    interactors: Vec<Interactor>,
+    has_interacted: bool,
+    origin: DVec3,
+
+    /// One for each edit since the last frame began.
+    uploads: Vec<Uploads>,
     retired: Retired,
     frame: Frame,
     finished_frame: u64,
@@ -75,10 +88,18 @@ impl Renderer {
             None => Arc::new(unsafe { DefaultAllocator::new(instance, physical_device, device) }?),
         };
         let debug_utils = desc.debug_utils.then(|| ash::ext::debug_utils::Device::new(instance, device));
-        let gpu =
+        let mut gpu =
             unsafe { Gpu::new(device.clone(), limits, allocator, desc.pipeline_cache, debug_utils, "sward") };
+        gpu.split_queues = desc.split_queues.map(|families| [families.compute, families.graphics]);
+        let gpu = Arc::new(gpu);
 
         let families = unsafe { instance.get_physical_device_queue_family_properties(physical_device) };
+        if gpu.split_queues.iter().flatten().any(|&index| index as usize >= families.len()) {
+            return Err(Error::invalid(
+                "split_queues",
+                format!("must name families below {}", families.len()),
+            ));
+        }
         let timestamp_bits = match desc.timed_queue_family.map(|index| families.get(index as usize)) {
             Some(Some(family)) => family.timestamp_valid_bits,
             Some(None) => {
@@ -106,14 +127,21 @@ impl Renderer {
             pipelines: Table::new("pipeline"),
             wind: Wind::default(),
             wind_map: wind_map.clone(),
-            lighting: Lighting::default(),
-            uploads,
+            lighting: Lighting {
+                to_sun: (desc.axes.matrix().as_mat3() * glam::Vec3::from(Lighting::default().to_sun)).into(),
+                ..Lighting::default()
+            },
+            interactors: Vec::new(),
+            has_interacted: false,
+            origin: DVec3::ZERO,
+            uploads: vec![uploads],
             retired: Retired::default(),
             frame: Frame {
                 number: 0,
                 slot: 0,
                 fields: Vec::with_capacity(MAX_FIELDS),
-                weather: Default::default(),
+                interactors: Vec::new(),
+                weather: Weather { axes: desc.axes, ..Weather::default() },
                 wind_map,
             },
             finished_frame: 0,
@@ -126,33 +154,127 @@ impl Renderer {
         if self.fields.iter().len() == MAX_FIELDS {
             return Err(Error::invalid("field", format!("a renderer holds at most {MAX_FIELDS}")));
         }
-        let gpu = self.upload_field(field, None)?;
-        Ok(FieldId(self.fields.insert(PlacedField { gpu, world_from_field: DMat4::IDENTITY })))
+        let gpu =
+            self.upload_field(field, Extras { host_heights: None, interacts: self.has_interacted }, None)?;
+        Ok(FieldId(self.fields.insert(PlacedField {
+            gpu,
+            world_from_field: DMat4::IDENTITY,
+            world_from_field_before: None,
+        })))
     }
 
-    /// Replaces what a field is. Maps that are clones of the ones it had are not uploaded again.
+    /// Replaces what a field is. If `field` is an edited clone of what it was, only the edits are uploaded.
     pub fn update_field(&mut self, id: FieldId, field: &Field) -> Result<()> {
+        let placed = self.fields.get(id.0)?;
+        check_transform(placed.world_from_field, &field.surface)?;
+        self.replace_field(id.0, field, placed.gpu.extras)
+    }
+
+    /// Takes a terrain's heights from the host's image instead of its heightmap, or with `None` goes back.
+    ///
+    /// # Safety
+    ///
+    /// The image must live, and its texels be visible to `SHADER_SAMPLED_READ` in `COMPUTE_SHADER` (and in
+    /// `VERTEX_SHADER`, for shell grass), in every frame that has the field. The host may write it between them.
+    pub unsafe fn set_host_heights(&mut self, id: FieldId, host_heights: Option<HostHeights>) -> Result<()> {
         let before = self.fields.get(id.0)?.gpu.clone();
-        if before.field != *field {
-            self.fields.get_mut(id.0)?.gpu = self.upload_field(field, Some(&before))?;
+        if let Some(HostHeights { size, .. }) = host_heights {
+            check_size("heights", size, size[0] as usize * size[1] as usize)?;
+            before.field.surface.terrain().ok_or_else(|| Error::invalid("field", "is not a terrain"))?;
+        }
+        self.replace_field(id.0, &before.field, Extras { host_heights, ..before.extras })
+    }
+
+    fn replace_field(&mut self, key: u64, field: &Field, extras: Extras) -> Result<()> {
+        let before = self.fields.get(key)?.gpu.clone();
+        if (&before.field, before.extras) != (field, extras) {
+            self.fields.get_mut(key)?.gpu = self.upload_field(field, extras, Some(&before))?;
             self.retired.keep(self.frame.number, before);
         }
         Ok(())
     }
 
-    fn upload_field(&mut self, field: &Field, before: Option<&GpuField>) -> Result<Arc<GpuField>> {
+    fn upload_field(
+        &mut self,
+        field: &Field,
+        extras: Extras,
+        before: Option<&GpuField>,
+    ) -> Result<Arc<GpuField>> {
         // Kept apart until all has gone well, so that a failure leaves nothing behind.
         let mut uploads = Uploads::default();
-        let uploaded = GpuField::new(&self.shared, &mut uploads, field, before)?;
-        self.uploads.append(uploads);
+        let uploaded = GpuField::new(&self.shared, &mut uploads, field, extras, before)?;
+        let has_motion = self.views.iter().any(|(_, view)| view.desc.motion);
+        for batch in &uploaded.batches {
+            self.prepare_culling(batch.variant, has_motion)?;
+            self.pipelines
+                .values_mut()
+                .try_for_each(|pipeline| pipeline.prepare(&self.shared.gpu, batch.variant))?;
+        }
+        self.uploads.push(uploads);
         Ok(Arc::new(uploaded))
     }
 
-    /// Moves and turns a field, with its grass. The matrix is column-major. This uploads nothing.
+    /// Makes the compute pipelines for a batch. All pipelines are made by edits, and none within a frame.
+    fn prepare_culling(&mut self, variant: Variant, has_motion: bool) -> Result<()> {
+        let (gpu, layout) = (&self.shared.gpu, *self.shared.layouts.pipeline);
+        self.passes.cull_patches.prepare(gpu, layout, variant.surface)?;
+        [false, has_motion].into_iter().try_for_each(|has_motion| {
+            self.passes.generate_blades.prepare(gpu, layout, Variant { has_motion, ..variant })
+        })
+    }
+
+    /// The variant of every batch of this frame and of the next.
+    fn variants(&self) -> Vec<Variant> {
+        let fields = self
+            .fields
+            .iter()
+            .map(|(_, placed)| placed)
+            .chain(self.frame.fields.iter().map(|(_, placed)| placed));
+        fields.flat_map(|placed| &placed.gpu.batches).map(|batch| batch.variant).collect()
+    }
+
+    /// Moves and turns a field with its grass, and scales a mesh or points. The matrix is column-major.
+    /// This uploads nothing. Blades keep their size and density in the world.
     pub fn move_field(&mut self, id: FieldId, world_from_field: [impl Into<f64>; 16]) -> Result<()> {
-        let world_from_field = matrix(world_from_field);
-        check_transform(world_from_field)?;
-        self.fields.get_mut(id.0)?.world_from_field = world_from_field;
+        let (placed, world_from_field) = (self.fields.get_mut(id.0)?, matrix(world_from_field));
+        check_transform(world_from_field, &placed.gpu.field.surface)?;
+        placed.world_from_field = world_from_field;
+        Ok(())
+    }
+
+    /// Says that the host has moved its origin to `new_origin`, so that every position is that much less.
+    /// Fields, interactors, wind and motion vectors follow, and nothing that is drawn changes.
+    pub fn shift_origin(&mut self, new_origin: [f64; 3]) -> Result<()> {
+        let shift = DVec3::from(new_origin);
+        crate::settings::check("new_origin", &(self.origin + shift).as_vec3().to_array(), -1e10, 1e10)?;
+        self.origin += shift;
+        for placed in self.fields.values_mut() {
+            for transform in placed.world_from_field_before.iter_mut().chain([&mut placed.world_from_field]) {
+                transform.w_axis -= shift.extend(0.0);
+            }
+        }
+        self.interactors
+            .iter_mut()
+            .for_each(|body| body.ends = body.ends.map(|end| (DVec3::from(end) - shift).into()));
+        Ok(())
+    }
+
+    /// Sets what presses the grass, until the next call. A view feels the 256 that are nearest to its eye.
+    ///
+    /// The first call with any gives each terrain a trail map of 2 MB, and makes pipelines.
+    pub fn set_interactors(&mut self, interactors: &[Interactor]) -> Result<()> {
+        for (index, interactor) in interactors.iter().enumerate() {
+            interactor.check().map_err(|error| error.under(&format!("interactors[{index}]")))?;
+        }
+        if !self.has_interacted && !interactors.is_empty() {
+            let fields: Vec<_> = self.fields.iter().map(|(key, placed)| (key, placed.gpu.clone())).collect();
+            fields.iter().try_for_each(|(key, gpu)| {
+                self.replace_field(*key, &gpu.field, Extras { interacts: true, ..gpu.extras })
+            })?;
+            self.has_interacted = true;
+        }
+        self.interactors.clear();
+        self.interactors.extend_from_slice(interactors);
         Ok(())
     }
 
@@ -164,6 +286,7 @@ impl Renderer {
     /// Adds a view: room for the blades of one camera or one shadow cascade.
     pub fn add_view(&mut self, desc: &ViewDesc) -> Result<ViewId> {
         let view = GpuView::new(&self.shared, self.views.next_key(), desc, self.frames_in_flight)?;
+        self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, desc.motion))?;
         Ok(ViewId(self.views.insert(view)))
     }
 
@@ -177,9 +300,12 @@ impl Renderer {
     /// # Safety
     ///
     /// The device must support the formats as attachments, and blending for [`Output::Overdraw`](crate::Output).
+    /// Any render pass and set layouts must live until the pipeline is removed, because a field of a new kind
+    /// makes further Vulkan pipelines from them. A host's shader must be valid for them.
     pub unsafe fn add_pipeline(&mut self, desc: &PipelineDesc) -> Result<PipelineId> {
         desc.check(self.features, &self.shared.gpu.limits)?;
-        let pipeline = DrawPass::new(&self.shared.gpu, *self.shared.layouts.pipeline, desc)?;
+        let mut pipeline = DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc)?;
+        self.variants().into_iter().try_for_each(|variant| pipeline.prepare(&self.shared.gpu, variant))?;
         Ok(PipelineId(self.pipelines.insert(pipeline)))
     }
 
@@ -193,7 +319,12 @@ impl Renderer {
         wind.check()?;
         if wind.map != self.wind.map {
             let map = match &wind.map {
-                Some(map) => upload_wind_map(&self.shared.gpu, &mut self.uploads, map)?,
+                Some(map) => {
+                    let mut uploads = Uploads::default();
+                    let image = upload_wind_map(&self.shared.gpu, &mut uploads, map)?;
+                    self.uploads.push(uploads);
+                    image
+                }
                 None => self.shared.no_wind_map.clone(),
             };
             self.retired.keep(self.frame.number, std::mem::replace(&mut self.wind_map, map));
@@ -220,12 +351,10 @@ impl Renderer {
 
     /// The GPU memory in use.
     pub fn memory_bytes(&self) -> MemoryBytes {
-        let fields = || self.fields.iter().map(|(_, placed)| &placed.gpu);
+        let fields =
+            |part: usize| self.fields.iter().map(|(_, placed)| placed.gpu.bytes()[part]).sum::<u64>();
         let views: u64 = self.views.iter().map(|(_, view)| view.bytes()).sum();
         let wind_map = if self.wind.map.is_some() { self.wind_map.memory.size } else { 0 };
-        MemoryBytes {
-            grass: self.shared.bytes() + views + fields().map(|field| field.uniform.memory.size).sum::<u64>(),
-            maps: wind_map + fields().map(|field| field.maps.bytes()).sum::<u64>(),
-        }
+        MemoryBytes { grass: self.shared.bytes() + views + fields(0), maps: wind_map + fields(1) }
     }
 }

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DMat4, DVec2, DVec3, IVec2, UVec2, Vec2, Vec3Swizzles};
+use bytemuck::Zeroable;
+use glam::{DMat3, DMat4, DVec2, DVec3, UVec2, Vec2, Vec3Swizzles};
 
-use super::field::{GpuField, noise_per_metre};
+use super::field::GpuField;
+use super::field_uniform::noise_per_metre;
 use crate::camera::check_matrix;
+use crate::constants::TRAIL_TEXELS_PER_METRE;
 use crate::field::noise::hash;
 use crate::passes::structs::Placement;
-use crate::{Error, Result, Surface};
+use crate::{Axes, Error, Result, Surface, Terrain};
 
 /// 65,535 workgroups of patches.
 const MAX_PATCHES: u64 = 4_194_000;
@@ -18,33 +21,93 @@ const MAX_PATCHES: u64 = 4_194_000;
 pub struct PlacedField {
     pub gpu: Arc<GpuField>,
     pub world_from_field: DMat4,
+    /// In the last frame, if it was there.
+    pub world_from_field_before: Option<DMat4>,
 }
 
-pub fn check_transform(world_from_field: DMat4) -> Result<()> {
-    check_matrix("world_from_field", world_from_field)?;
+pub fn check_transform(world_from_field: DMat4, surface: &Surface) -> Result<()> {
+    const NAME: &str = "world_from_field";
+    check_matrix(NAME, world_from_field)?;
     let axes = DMat3::from_mat4(world_from_field);
-    let is_affine = world_from_field.row(3).abs_diff_eq(glam::DVec4::W, 1e-6);
-    if !is_affine || !(axes.transpose() * axes).abs_diff_eq(DMat3::IDENTITY, 1e-3) {
+    let scales_sanely =
+        [axes, axes.inverse()].iter().all(|axes| axes.to_cols_array().iter().all(|part| part.abs() <= 1e4));
+    if !world_from_field.row(3).abs_diff_eq(glam::DVec4::W, 1e-6)
+        || !scales_sanely
+        || world_from_field.w_axis.abs().max_element() > 1e10
+    {
         return Err(Error::invalid(
-            "world_from_field",
-            "may move, turn and mirror a terrain, but not scale or shear it",
+            NAME,
+            "must be affine, scale by 0.0001 to 10,000, and move by at most 1e10",
         ));
+    }
+    if surface.terrain().is_some() && !(axes.transpose() * axes).abs_diff_eq(DMat3::IDENTITY, 1e-3) {
+        return Err(Error::invalid(NAME, "may move, turn and mirror a terrain, but not scale or shear it"));
     }
     Ok(())
 }
 
+/// The most by which `axes` enlarges an area: the largest singular value of its cofactor matrix.
+fn area_scale(axes: DMat3) -> f64 {
+    let cofactors = axes.inverse() * axes.determinant();
+    let mut power = cofactors.transpose() * cofactors;
+    let squared = power;
+    // Repeated squaring leaves only the direction that is enlarged most, in every column that has any of it.
+    for _ in 0..12 {
+        power *= power;
+        power /= power.x_axis.x + power.y_axis.y + power.z_axis.z;
+    }
+    let direction =
+        power.col(DVec3::new(power.x_axis.x, power.y_axis.y, power.z_axis.z).max_position()).normalize();
+    direction.dot(squared * direction).sqrt()
+}
+
 impl PlacedField {
     /// The placement for an eye that sees `range` far, less its place in the view's buffers.
-    pub fn placement(&self, anchor: DVec3, eye: DVec3, range: f32) -> Result<Placement> {
+    pub fn placement(&self, axes: Axes, anchor: DVec3, eye: DVec3, range: f32) -> Result<Placement> {
         let field = &self.gpu.field;
-        let Surface::Terrain(terrain) = &field.surface;
+        // A terrain is laid out east, up and south; a mesh and points are in the host's axes already.
+        let own_axes =
+            if field.surface.terrain().is_some() { DMat4::from_mat3(axes.matrix()) } else { DMat4::IDENTITY };
+        let world_from_field = self.world_from_field * own_axes;
+        let (origin, window) = match field.surface.terrain() {
+            Some(terrain) => {
+                self.window(terrain, world_from_field.inverse().transform_point3(eye).xz(), range)?
+            }
+            None => (
+                DVec2::ZERO,
+                Placement { patch_counts: [self.gpu.maps.cluster_count, 1], ..Zeroable::zeroed() },
+            ),
+        };
+
+        let anchor_from_world = DMat4::from_translation(-anchor);
+        let anchor_from_local = anchor_from_world
+            * world_from_field
+            * DMat4::from_translation(DVec3::new(origin.x, 0.0, origin.y));
+        let before = self.world_from_field_before.unwrap_or(self.world_from_field);
+        let before_from_now =
+            anchor_from_world * before * self.world_from_field.inverse() * anchor_from_world.inverse();
+        let noise_shift = UVec2::new(hash(field.seed) & 255, hash(field.seed) >> 8 & 255).as_dvec2() / 256.0;
+        Ok(Placement {
+            anchor_from_local: anchor_from_local.as_mat4().to_cols_array(),
+            local_from_anchor: anchor_from_local.inverse().as_mat4().to_cols_array(),
+            before_from_now: before_from_now.as_mat4().to_cols_array(),
+            origin_noise: (origin * f64::from(noise_per_metre(field)) + noise_shift)
+                .fract_gl()
+                .as_vec2()
+                .into(),
+            area_scale: area_scale(DMat3::from_mat4(world_from_field)) as f32,
+            ..window
+        })
+    }
+
+    /// The origin of local space on a terrain, and the patches around `eye`.
+    fn window(&self, terrain: &Terrain, eye: DVec2, range: f32) -> Result<(DVec2, Placement)> {
         let size = Vec2::from(terrain.size).as_dvec2();
         let patch_size = f64::from(terrain.patch_size);
         let patches = UVec2::from(terrain.patch_counts()).as_dvec2();
 
         // Everything below is measured from the terrain's -X -Z corner.
-        let eye = self.world_from_field.inverse().transform_point3(eye).xz() + 0.5 * size;
-        let patch_at = |offset: f64| ((eye + offset) / patch_size).floor();
+        let patch_at = |offset: f64| ((eye + 0.5 * size + offset) / patch_size).floor();
         // A patch's bounds reach a little into its neighbours.
         let reach = f64::from(range) + 0.25 * patch_size;
         let first = patch_at(-reach).clamp(DVec2::ZERO, patches);
@@ -57,28 +120,21 @@ impl PlacedField {
 
         let origin_patch = patch_at(0.0).clamp(DVec2::ZERO, patches);
         let origin = origin_patch * patch_size;
-        let centred = origin - 0.5 * size;
-        let anchor_from_local = DMat4::from_translation(-anchor)
-            * self.world_from_field
-            * DMat4::from_translation(DVec3::new(centred.x, 0.0, centred.y));
-        let height_texel = origin / size * (UVec2::from(self.gpu.maps.heights.desc.size) - 1).as_dvec2();
-        let noise_shift =
-            IVec2::new(hash(field.seed) as i32 & 255, hash(field.seed) as i32 >> 8 & 255).as_dvec2() / 256.0;
-        let noise = centred * f64::from(noise_per_metre(field)) + noise_shift;
+        let height_texel = origin / size * (UVec2::from(self.gpu.height_samples()) - 1).as_dvec2();
+        let trail_texel = origin * f64::from(TRAIL_TEXELS_PER_METRE);
         let (least, greatest) = ((-origin).as_vec2(), (size - origin).as_vec2());
-        Ok(Placement {
-            anchor_from_local: anchor_from_local.as_mat4().to_cols_array(),
-            local_from_anchor: anchor_from_local.inverse().as_mat4().to_cols_array(),
+        let window = Placement {
             origin_patch: origin_patch.as_ivec2().into(),
             first_patch: first.as_ivec2().into(),
             patch_counts: counts.into(),
             origin_height_texel: height_texel.floor().as_ivec2().into(),
             origin_height_fraction: height_texel.fract_gl().as_vec2().into(),
+            origin_trail_texel: trail_texel.floor().as_ivec2().into(),
+            origin_trail_fraction: trail_texel.fract_gl().as_vec2().into(),
             origin_uv: (origin / size).as_vec2().into(),
-            origin_noise: noise.fract_gl().as_vec2().into(),
-            batch: 0,
-            first_patch_word: 0,
             edges: [least.x, least.y, greatest.x, greatest.y],
-        })
+            ..Zeroable::zeroed()
+        };
+        Ok((origin - 0.5 * size, window))
     }
 }

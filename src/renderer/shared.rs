@@ -7,8 +7,8 @@ use ash::vk::{self, CompareOp, Filter, SamplerAddressMode as Edges};
 use crate::field::noise;
 use crate::gpu::image::sampler;
 use crate::gpu::{Buffer, Gpu, Image, ImageDesc, Owned, Uploads};
-use crate::passes::draw::blade_indices;
 use crate::passes::layouts::Layouts;
+use crate::passes::shapes::shared_indices;
 use crate::{DepthOrder, Result, Texture};
 
 pub struct Shared {
@@ -18,11 +18,12 @@ pub struct Shared {
     pub clamping: Owned<vk::Sampler>,
     pub tiling: Owned<vk::Sampler>,
     comparing: [Owned<vk::Sampler>; 2],
-    pub blade_indices: Arc<Buffer>,
+    pub shared_indices: Arc<Buffer>,
     pub noise: Arc<Image>,
     /// Stand-ins, so that every descriptor is valid.
     pub no_shadows: Arc<Image>,
     pub no_wind_map: Arc<Image>,
+    pub no_trails: Arc<Image>,
 }
 
 impl Shared {
@@ -30,24 +31,25 @@ impl Shared {
         let comparing = |order: DepthOrder| -> Option<CompareOp> { Some(order.test()) };
         let shadow_sampler =
             |order| sampler(&gpu, "shadow sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, comparing(order));
-        let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(2);
+        let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(3);
         let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]).array(1);
-        let indices = blade_indices();
+        let indices = shared_indices();
         Ok(Self {
             layouts: Layouts::new(&gpu)?,
             nearest: sampler(&gpu, "nearest sampler", Filter::NEAREST, Edges::CLAMP_TO_EDGE, None)?,
             clamping: sampler(&gpu, "clamping sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, None)?,
             tiling: sampler(&gpu, "tiling sampler", Filter::LINEAR, Edges::REPEAT, None)?,
             comparing: [shadow_sampler(DepthOrder::Standard)?, shadow_sampler(DepthOrder::Reversed)?],
-            blade_indices: uploads.buffer(
+            shared_indices: uploads.buffer(
                 &gpu,
                 "blade indices",
                 vk::BufferUsageFlags::INDEX_BUFFER,
                 bytemuck::cast_slice(&indices),
             )?,
             noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise::layers()))?,
-            no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows, &[0; 2])?,
-            no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([128; 4]))?,
+            no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows, &[])?,
+            no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([1, 1], [128; 4]))?,
+            no_trails: trail_map(&gpu, uploads, 1)?,
             gpu,
         })
     }
@@ -57,11 +59,24 @@ impl Shared {
     }
 
     pub fn bytes(&self) -> u64 {
-        let images = [&self.noise, &self.no_shadows, &self.no_wind_map].map(|image| image.memory.size);
-        self.blade_indices.memory.size + images.iter().sum::<u64>()
+        let images = [&self.noise, &self.no_shadows, &self.no_wind_map, &self.no_trails]
+            .map(|image| image.memory.size);
+        self.shared_indices.memory.size + images.iter().sum::<u64>()
     }
 }
 
 pub fn upload_wind_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, map: &Texture) -> Result<Arc<Image>> {
-    uploads.image(gpu, "wind map", ImageDesc::sampled(vk::Format::R8G8B8A8_UNORM, map.size()), map.bytes())
+    uploads.image(
+        gpu,
+        "wind map",
+        ImageDesc::sampled(vk::Format::R8G8B8A8_UNORM, map.size()),
+        map.to_vec().as_flattened(),
+    )
+}
+
+/// A trail map in which nothing has been pressed.
+pub fn trail_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, side: u32) -> Result<Arc<Image>> {
+    let mut desc = ImageDesc::sampled(vk::Format::R32G32_UINT, [side; 2]);
+    desc.usage |= vk::ImageUsageFlags::STORAGE;
+    uploads.image(gpu, "trail map", desc, &vec![0; 8 * (side * side) as usize])
 }

@@ -4,24 +4,32 @@ use std::sync::Arc;
 
 use ash::vk::BufferUsageFlags as Usage;
 use bytemuck::Zeroable;
+use glam::DMat4;
 
+use super::interactors::{Bodies, Felt, Slabs};
 use super::placement::PlacedField;
 use super::shared::Shared;
-use super::view_uniform::{Weather, anchor_near, view_uniform};
+use super::view_uniform::{Weather, view_uniform};
 use crate::camera::Raster;
 use crate::constants::{self, CHUNK_SIZE, LODS, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
 use crate::gpu::{Buffer, Commands, Descriptor, Gpu, Image, Sets};
 use crate::passes::depth_pyramid::PyramidWork;
-use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch};
-use crate::passes::work::{BatchWork, UNIFORM_ALIGNMENT, ViewWork};
-use crate::{Cull, Culled, DepthOrder, Error, FieldId, Result, Stage, Stats};
+use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
+use crate::passes::variants::Variant;
+use crate::passes::work::{BatchWork, FieldWork, PLACEMENT_STRIDE, UNIFORM_ALIGNMENT, ViewWork};
+use crate::{Cull, Culled, DepthOrder, Error, Field, FieldId, Interactor, Result, Stage, Stats};
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.
 pub const MAX_FIELDS: usize = 64;
+const MAX_BATCHES: usize = MAX_FIELDS * Field::MAX_SPECIES;
 const MIN_BUDGET: u32 = 256;
-const VIEW_BYTES: u64 = (size_of::<structs::View>() as u64).next_multiple_of(UNIFORM_ALIGNMENT);
 const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
+
+// The view's uniform buffer: the view, a placement for each field, the interactors and their slabs.
+const PLACEMENTS_OFFSET: u64 = (size_of::<structs::View>() as u64).next_multiple_of(UNIFORM_ALIGNMENT);
+const BODIES_OFFSET: u64 = PLACEMENTS_OFFSET + MAX_FIELDS as u64 * PLACEMENT_STRIDE;
+const SLABS_OFFSET: u64 = BODIES_OFFSET + (size_of::<Bodies>() as u64).next_multiple_of(UNIFORM_ALIGNMENT);
 
 /// The size of a view.
 #[derive(Clone, Debug)]
@@ -31,6 +39,9 @@ pub struct ViewDesc {
     /// Near the limit the farthest grass narrows away, and past it [`Stats::dropped`] counts the loss.
     /// The default of 400,000 suits the default quality up to 1080 lines.
     pub budget: u32,
+    /// Whether the view keeps each blade as it was a frame ago too, for motion vectors. That takes 32 bytes
+    /// more for each, and halves the greatest budget.
+    pub motion: bool,
 }
 
 impl ViewDesc {
@@ -39,7 +50,7 @@ impl ViewDesc {
 
     /// A view with this budget.
     pub fn new(budget: u32) -> Self {
-        Self { budget }
+        Self { budget, motion: false }
     }
 }
 
@@ -55,6 +66,7 @@ pub struct Frame {
     /// Which of the frames in flight this is.
     pub slot: usize,
     pub fields: Vec<(FieldId, PlacedField)>,
+    pub interactors: Vec<Interactor>,
     pub weather: Weather,
     pub wind_map: Arc<Image>,
 }
@@ -91,7 +103,7 @@ impl Growing {
 
 /// The buffers exist once, not once for each frame in flight: a barrier orders one frame's use after the last's.
 pub struct GpuView {
-    budget: u32,
+    pub desc: ViewDesc,
     blades: Buffer,
     uniforms: Buffer,
     commands: Buffer,
@@ -102,6 +114,7 @@ pub struct GpuView {
     readbacks: Vec<Readback>,
 
     uniform_bytes: Vec<u8>,
+    felt: Felt,
     cleared_bytes: u64,
     pub work: ViewWork,
     pub culled: Option<CulledAs>,
@@ -119,21 +132,23 @@ pub struct CulledAs {
     pub frame: u64,
     pub raster: Raster,
     pub is_shadow: bool,
-    pub is_shadowed: bool,
+    pub steady_clip_from_world: DMat4,
 }
 
 impl GpuView {
     pub fn new(shared: &Shared, key: u64, desc: &ViewDesc, frames_in_flight: u32) -> Result<Self> {
-        if !(MIN_BUDGET..=MAX_BUDGET).contains(&desc.budget) {
+        let records_per_blade = 1 + u32::from(desc.motion);
+        let greatest = MAX_BUDGET / records_per_blade;
+        if !(MIN_BUDGET..=greatest).contains(&desc.budget) {
             return Err(Error::invalid(
                 "budget",
-                format!("must be from {MIN_BUDGET} to {MAX_BUDGET}, not {}", desc.budget),
+                format!("must be from {MIN_BUDGET} to {greatest}, not {}", desc.budget),
             ));
         }
         let gpu = &shared.gpu;
         let name = |part: &str| format!("view {key} {part}");
         let buffer = |part, size: usize, usage| Buffer::on_device(gpu, &name(part), size as u64, usage);
-        let uniforms_size = VIEW_BYTES as usize + MAX_FIELDS * UNIFORM_ALIGNMENT as usize;
+        let uniforms_size = SLABS_OFFSET as usize + size_of::<Slabs>();
         let scratch_usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let readback = |_| {
             Ok(Readback {
@@ -142,21 +157,30 @@ impl GpuView {
             })
         };
         Ok(Self {
-            budget: desc.budget,
-            blades: buffer("blades", desc.budget as usize * size_of::<Record>(), Usage::STORAGE_BUFFER)?,
+            desc: desc.clone(),
+            blades: buffer(
+                "blades",
+                (desc.budget * records_per_blade) as usize * size_of::<Record>(),
+                Usage::STORAGE_BUFFER,
+            )?,
             uniforms: buffer("uniforms", uniforms_size, Usage::UNIFORM_BUFFER | Usage::TRANSFER_DST)?,
             commands: buffer(
                 "commands",
-                MAX_FIELDS * size_of::<Batch>(),
+                MAX_BATCHES * size_of::<Batch>(),
                 Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER,
             )?,
             scratch: Growing::new(gpu, name("scratch"), scratch_usage, 0)?,
             pyramid: Growing::new(gpu, name("pyramid"), Usage::STORAGE_BUFFER, 0)?,
             sets: Sets::new(gpu, &name("set"), &shared.layouts.view, frames_in_flight)?,
             readbacks: (0..frames_in_flight).map(readback).collect::<Result<_>>()?,
-            uniform_bytes: Vec::with_capacity(uniforms_size),
+            uniform_bytes: Vec::with_capacity(BODIES_OFFSET as usize),
+            felt: Felt::default(),
             cleared_bytes: 0,
-            work: ViewWork { batches: Vec::with_capacity(MAX_FIELDS), ..Default::default() },
+            work: ViewWork {
+                fields: Vec::with_capacity(MAX_FIELDS),
+                batches: Vec::with_capacity(MAX_BATCHES),
+                ..Default::default()
+            },
             culled: None,
             stats: None,
         })
@@ -170,13 +194,23 @@ impl GpuView {
         cull: &Cull,
         retired: &mut Retired,
     ) -> Result<()> {
-        let mut uniform = view_uniform(cull, &frame.weather);
-        uniform.budget = self.budget;
-        uniform.bucket_count = frame.fields.len() as u32 * LODS;
+        let mut uniform =
+            view_uniform(cull, &frame.weather, self.culled.map(|culled| culled.steady_clip_from_world));
+        let tallest = frame
+            .fields
+            .iter()
+            .flat_map(|(_, placed)| &placed.gpu.field.species)
+            .map(|species| 2.0 * species.reach());
+        let anchor = frame.weather.anchor_near(cull.camera.eye());
+        self.felt.gather(&frame.interactors, anchor, frame.weather.elapsed, tallest.fold(0.0, f32::max));
+        uniform.interactor_count = self.felt.count as u32;
+        uniform.budget = self.desc.budget;
+        uniform.has_motion = self.desc.motion.into();
+        uniform.bucket_count =
+            frame.fields.iter().map(|(_, placed)| placed.gpu.batches.len() as u32 * LODS).sum();
         uniform.first_histogram_word = 3 * uniform.bucket_count;
         uniform.first_cursor_word = uniform.first_histogram_word + RINGS * uniform.bucket_count;
         uniform.first_chunk_word = uniform.first_cursor_word + RINGS * uniform.bucket_count;
-        let mut words = u64::from(uniform.first_chunk_word + 2 * self.budget.div_ceil(CHUNK_SIZE));
 
         let raster = cull.raster();
         let occluders = cull.occluders.filter(|_| uniform.stages & Stage::Occlusion.bit() != 0);
@@ -188,33 +222,8 @@ impl GpuView {
         }
 
         self.uniform_bytes.clear();
-        self.append_uniform(bytemuck::bytes_of(&uniform));
-        self.work.batches.clear();
-        let eye = cull.camera.eye();
-        // A shadow view need not visit patches that are too far away to cast.
-        let range =
-            if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
-        for (index, (_, placed)) in (0..).zip(&frame.fields) {
-            let placement = placed.placement(anchor_near(eye), eye, range)?;
-            let patch_count = placement.patch_counts[0] * placement.patch_counts[1];
-            let species = &placed.gpu.field.species;
-            self.append_uniform(bytemuck::bytes_of(&Placement {
-                batch: index,
-                first_patch_word: words as u32,
-                ..placement
-            }));
-            words += u64::from(patch_count) * species.len() as u64;
-            let is_textured = species.iter().any(|species| species.texture.is_some());
-            self.work.batches.push(BatchWork {
-                index,
-                field_set: placed.gpu.sets.handles[0],
-                patch_count,
-                is_textured,
-            });
-        }
-        if frame.fields.is_empty() {
-            self.append_uniform(bytemuck::bytes_of(&Placement::zeroed()));
-        }
+        self.append_uniform(bytemuck::bytes_of(&uniform), PLACEMENTS_OFFSET);
+        let words = self.place_fields(frame, cull, &uniform)?;
         let bytes_to = |word: u64| size_of::<Scratch>() as u64 + 4 * word;
         self.cleared_bytes = bytes_to(uniform.first_cursor_word.into());
         self.scratch.reserve(&shared.gpu, bytes_to(words), retired, frame.number)?;
@@ -226,9 +235,58 @@ impl GpuView {
         Ok(())
     }
 
-    fn append_uniform(&mut self, bytes: &[u8]) {
+    /// Lists the fields and their batches, and returns the words of scratch that the view needs.
+    fn place_fields(&mut self, frame: &Frame, cull: &Cull, uniform: &structs::View) -> Result<u64> {
+        self.work.fields.clear();
+        self.work.batches.clear();
+        let mut words = u64::from(uniform.first_chunk_word + 2 * self.desc.budget.div_ceil(CHUNK_SIZE));
+        let eye = cull.camera.eye();
+        // A shadow view need not visit patches that are too far away to cast.
+        let range =
+            if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
+        for (index, (_, placed)) in frame.fields.iter().enumerate() {
+            let mut placement =
+                placed.placement(frame.weather.axes, frame.weather.anchor_near(eye), eye, range)?;
+            (placement.first_batch, placement.first_patch_word) =
+                (self.work.batches.len() as u32, words as u32);
+            self.append_uniform(bytemuck::bytes_of(&placement), PLACEMENT_STRIDE);
+
+            let (field, patch_count) = (&placed.gpu, placement.patch_counts[0] * placement.patch_counts[1]);
+            words += u64::from(patch_count) * field.field.species.len() as u64;
+            let tramples = field.trails.is_some() && cull.caster.is_none();
+            self.work.fields.push(FieldWork {
+                index: index as u32,
+                set: field.sets.handles[0],
+                surface: field.batches[0].variant.surface,
+                patch_count,
+                trampling: tramples.then(|| self.felt.trampling(&placement, uniform.eye.into())).flatten(),
+            });
+            self.work.batches.extend((placement.first_batch..).zip(&field.batches).map(|(number, batch)| {
+                BatchWork {
+                    field: index,
+                    variant: Variant {
+                        has_motion: self.desc.motion,
+                        receives_shadows: cull.shadows.is_some(),
+                        ..batch.variant
+                    },
+                    shapes: Shapes { batch: number, ..batch.shapes },
+                    plant: batch
+                        .plant
+                        .as_ref()
+                        .map(|buffers| buffers.each_ref().map(|buffer| *buffer.handle)),
+                }
+            }));
+        }
+        if frame.fields.is_empty() {
+            self.append_uniform(bytemuck::bytes_of(&Placement::zeroed()), PLACEMENT_STRIDE);
+        }
+        Ok(words)
+    }
+
+    fn append_uniform(&mut self, bytes: &[u8], room: u64) {
+        let end = self.uniform_bytes.len() + room as usize;
         self.uniform_bytes.extend_from_slice(bytes);
-        self.uniform_bytes.resize(self.uniform_bytes.len().next_multiple_of(UNIFORM_ALIGNMENT as usize), 0);
+        self.uniform_bytes.resize(end, 0);
     }
 
     fn write_set(&self, shared: &Shared, frame: &Frame, cull: &Cull) {
@@ -244,7 +302,7 @@ impl GpuView {
         };
         let descriptors = [
             Descriptor::range(&self.uniforms, 0, size_of::<structs::View>() as u64),
-            Descriptor::range(&self.uniforms, VIEW_BYTES, size_of::<Placement>() as u64),
+            Descriptor::range(&self.uniforms, PLACEMENTS_OFFSET, size_of::<Placement>() as u64),
             Descriptor::sampled(&shared.noise, *shared.tiling),
             Descriptor::sampled(&frame.wind_map, *shared.tiling),
             shadow_map,
@@ -253,6 +311,8 @@ impl GpuView {
             Descriptor::buffer(&self.commands),
             Descriptor::buffer(&self.pyramid.buffer),
             host_depth,
+            Descriptor::range(&self.uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
+            Descriptor::range(&self.uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
         ];
         shared.layouts.view.write(&shared.gpu, self.work.set, &descriptors);
     }
@@ -260,6 +320,14 @@ impl GpuView {
     /// Writes the uniforms and clears the counters.
     pub fn record_reset(&self, commands: Commands) {
         commands.update(&self.uniforms, 0, &self.uniform_bytes);
+        if self.felt.count > 0 {
+            commands.update(
+                &self.uniforms,
+                BODIES_OFFSET,
+                bytemuck::cast_slice(&self.felt.bodies[..self.felt.count]),
+            );
+            commands.update(&self.uniforms, SLABS_OFFSET, bytemuck::bytes_of(&*self.felt.slabs));
+        }
         commands.zero(&self.scratch.buffer, self.cleared_bytes);
     }
 
@@ -269,8 +337,10 @@ impl GpuView {
 
     pub fn mark_culled(&mut self, frame: &Frame, cull: &Cull) {
         self.readbacks[frame.slot].is_pending = true;
-        let (is_shadow, is_shadowed) = (cull.caster.is_some(), cull.shadows.is_some());
-        self.culled = Some(CulledAs { frame: frame.number, raster: cull.raster(), is_shadow, is_shadowed });
+        let (is_shadow, steady_clip_from_world) =
+            (cull.caster.is_some(), cull.camera.steady_clip_from_world());
+        self.culled =
+            Some(CulledAs { frame: frame.number, raster: cull.raster(), is_shadow, steady_clip_from_world });
     }
 
     /// Takes the counters of the finished frame in `slot`, if the view was culled in it.
@@ -308,6 +378,6 @@ fn stats_from(counters: Counters) -> Stats {
             distance: wide(constants::CULLED_DISTANCE),
             occlusion: wide(constants::CULLED_OCCLUSION),
         },
-        triangles: counters.triangles.into(),
+        triangles: wide(constants::TRIANGLES),
     }
 }

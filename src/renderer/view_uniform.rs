@@ -7,32 +7,60 @@ use crate::constants::ROOT_BITS;
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
 use crate::field::wind::WindState;
 use crate::passes::structs;
-use crate::{Cull, Lighting, Shadows, Stage, Wind};
+use crate::{Axes, Camera, Cull, Lighting, Shadows, Stage, Wind};
 
-/// The wind and the light of one frame.
+/// The world in one frame, but for its fields.
 #[derive(Clone, Default)]
 pub struct Weather {
+    pub axes: Axes,
+    /// Where the host's origin is now, in the world as it began. The wind stays where it was.
+    pub origin: DVec3,
+    pub time: Option<f64>,
+    /// Seconds since the last frame.
+    pub elapsed: f32,
     pub wind: Wind,
     pub wind_state: WindState,
+    pub wind_state_before: WindState,
     pub lighting: Lighting,
 }
 
-/// Whole metres, so that the anchor is on every grid of packed roots.
-pub fn anchor_near(eye: DVec3) -> DVec3 {
-    eye.round()
+impl Weather {
+    pub fn advance(&mut self, wind: &Wind, time: f64) {
+        /// After a longer pause, an interactor's velocity says little about where it has been.
+        const LONGEST_FRAME: f64 = 1.0;
+        if self.wind != *wind {
+            self.wind = wind.clone();
+            self.wind_state.note_change();
+        }
+        self.wind_state_before = self.wind_state;
+        self.wind_state.advance(wind, time);
+        match self.time.replace(time) {
+            Some(before) => self.elapsed = (time - before).clamp(0.0, LONGEST_FRAME) as f32,
+            None => self.wind_state_before = self.wind_state,
+        }
+    }
+
+    /// Whole metres of the world as it began, so that the anchor is on every grid of packed roots.
+    pub fn anchor_near(&self, eye: DVec3) -> DVec3 {
+        (eye + self.origin).round() - self.origin
+    }
 }
 
-/// All but the view's buffers and its pyramid.
-pub fn view_uniform(cull: &Cull, weather: &Weather) -> structs::View {
+/// All but the view's buffers, its pyramid and its interactors. `steady_before` is the camera's matrix
+/// when the view was last culled.
+pub fn view_uniform(cull: &Cull, weather: &Weather, steady_before: Option<DMat4>) -> structs::View {
     let (camera, raster) = (cull.camera, cull.raster());
-    let anchor = anchor_near(camera.eye());
+    let anchor = weather.anchor_near(camera.eye());
     let eye = (camera.eye() - anchor).as_vec3();
     let world_from_anchor = DMat4::from_translation(anchor);
-    let clip_from_anchor = match cull.caster {
-        Some((shadows, cascade)) => shadows.cascades()[cascade] * world_from_anchor,
-        None => camera.clip_from_view * (camera.view_from_world * world_from_anchor),
-    };
-    let [x, y, z, w] = [0, 1, 2, 3].map(|index| clip_from_anchor.row(index));
+    let anchored = |clip_from_world: DMat4| (clip_from_world * world_from_anchor).as_mat4().to_cols_array();
+    let clip_from_world =
+        cull.caster.map_or(camera.clip_from_world(), |(shadows, cascade)| shadows.cascades()[cascade]);
+    let eyes = [clip_from_world, cull.second_eye.map_or(clip_from_world, Camera::clip_from_world)];
+    let planes = eyes.map(|clip_from_world| {
+        let [x, y, z, w] = [0, 1, 2, 3].map(|index| (clip_from_world * world_from_anchor).row(index));
+        [w + x, w - x, w + y, w - y, z, w - z].map(|plane| plane.as_vec4().to_array())
+    });
     let viewport = raster.viewport;
     let sign = raster.depth_order.nearness_sign();
     let quality = &camera.quality;
@@ -40,10 +68,18 @@ pub fn view_uniform(cull: &Cull, weather: &Weather) -> structs::View {
     let root_reach = (quality.range as u32 + 64).next_power_of_two();
     let no_occluders = if cull.occluders.is_some() { 0 } else { Stage::Occlusion.bit() };
     let has_shadows = cull.shadows.is_some() || cull.caster.is_some();
+    let axes = weather.axes.matrix();
+    let level_anchor = (axes.transpose() * (anchor + weather.origin)).xz();
 
     structs::View {
-        clip_from_anchor: clip_from_anchor.as_mat4().to_cols_array(),
-        planes: [w + x, w - x, w + y, w - y, z, w - z].map(|plane| plane.as_vec4().into()),
+        drawn_clip_from_anchor: cull
+            .drawn_by
+            .map_or(eyes, |camera| [camera.clip_from_world(); 2])
+            .map(anchored),
+        clip_from_anchor: anchored(clip_from_world),
+        steady_clip_from_anchor: anchored(camera.steady_clip_from_world()),
+        steady_clip_from_anchor_before: anchored(steady_before.unwrap_or(camera.steady_clip_from_world())),
+        planes: bytemuck::cast(planes),
         viewport: [
             0.5 * viewport.width,
             0.5 * viewport.height,
@@ -56,6 +92,13 @@ pub fn view_uniform(cull: &Cull, weather: &Weather) -> structs::View {
             eye.extend(1.0)
         }
         .into(),
+        to_light: cull.caster.map_or(DVec3::ZERO, |_| raster.backward(clip_from_world)).as_vec3().into(),
+        handedness: axes.determinant() as f32,
+        east: axes.x_axis.as_vec3().into(),
+        up: axes.y_axis.as_vec3().into(),
+        south: axes.z_axis.as_vec3().into(),
+        elapsed: weather.elapsed,
+        time_ms: (weather.time.unwrap_or(0.0) * 1000.0).round() as i64 as u32,
         eye: eye.into(),
         root_step: root_reach as f32 / (1 << (ROOT_BITS - 1)) as f32,
         pixel_metres: camera.pixel_metres(),
@@ -66,8 +109,9 @@ pub fn view_uniform(cull: &Cull, weather: &Weather) -> structs::View {
         shadow_range: if has_shadows { quality.shadow_range.max(1e-3) } else { 0.0 },
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
-        wind: wind_uniform(weather, anchor.xz()),
-        lighting: lighting_uniform(weather, anchor.xz()),
+        wind: wind_uniform(&weather.wind, &weather.wind_state, level_anchor),
+        wind_before: wind_uniform(&weather.wind, &weather.wind_state_before, level_anchor),
+        lighting: lighting_uniform(weather, level_anchor),
         shadows: cull
             .shadows
             .map_or(Zeroable::zeroed(), |shadows| shadows_uniform(shadows, world_from_anchor)),
@@ -80,7 +124,7 @@ fn tiled(anchor: DVec2, travel: DVec2, scale: f32) -> [f32; 2] {
     ((anchor - travel) * f64::from(scale)).fract_gl().as_vec2().into()
 }
 
-fn wind_uniform(Weather { wind, wind_state: state, .. }: &Weather, anchor: DVec2) -> structs::Wind {
+fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind {
     // Eddies are smaller than gusts and lag behind them, so a gust changes shape as it goes. The ratio
     // of sizes is irrational enough that the two never repeat together.
     const EDDY_SIZE: f32 = 0.683;

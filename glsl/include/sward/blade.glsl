@@ -16,6 +16,7 @@ struct SwardBlade {
     float dryness;
     float swell;
     float crowding;      // the share of full density around the blade
+    float glow;          // 0..1
     float lod;           // 0..2; a fraction is a shape between two buckets' shapes
     uint bucket_lod;
     uint species;
@@ -52,14 +53,16 @@ float sward_root_limit() {
 
 SwardRecord sward_pack_blade(SwardBlade blade) {
     // The anchor is on the grid of steps, so a root rounds to the same place wherever the eye is.
-    uvec3 root = uvec3(ivec3(round(blade.root / sward_view.root_step)) + (1 << (SWARD_ROOT_BITS - 1u)));
+    uvec3 root = uvec3(ivec3(round(clamp(blade.root, -sward_root_limit(), sward_root_limit()) / sward_view.root_step)) + (1 << (SWARD_ROOT_BITS - 1u)));
     SwardRecord record;
     record.shape.x = root.x | root.y << 21;
     record.shape.y = root.z | (root.y >> 11) << 21;
     record.shape.z = packHalf2x16(blade.tip.xy);
     record.shape.w = packHalf2x16(vec2(blade.tip.z, blade.half_width));
-    record.look.x = packHalf2x16(blade.knee.xy);
-    record.look.y = packHalf2x16(vec2(blade.knee.z, 0.0)) | sward_pack_unorm(0.5 * blade.lod, 254u) << 16
+    // The knee is never farther from the root than the tip is.
+    vec3 knee = 0.5 + blade.knee / (2.0 * max(length(blade.tip), 1e-9));
+    record.look.x = sward_pack_unorm(knee.x, 16382u) | sward_pack_unorm(knee.y, 16382u) << 14 | sward_pack_unorm(sqrt(blade.glow), 15u) << 28;
+    record.look.y = sward_pack_unorm(knee.z, 16382u) | sward_pack_unorm(0.5 * blade.lod, 254u) << 16
         | sward_pack_unorm(blade.curvature, 7u) << 24 | blade.species << 27 | blade.bucket_lod << 30;
     record.look.z = sward_pack_direction(blade.side) | sward_pack_direction(blade.ground_normal) << 16;
     vec3 color = sqrt(blade.middle_color);
@@ -85,7 +88,10 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     blade.root = vec3(ivec3(root) - (1 << (SWARD_ROOT_BITS - 1u))) * sward_view.root_step;
     blade.tip = vec3(unpackHalf2x16(shape.z), tip_z_and_width.x);
     blade.half_width = tip_z_and_width.y;
-    blade.knee = vec3(unpackHalf2x16(look.x), unpackHalf2x16(look.y).x);
+    vec3 knee = vec3(uvec3(look.x, look.x >> 14, look.y) & 16383u) / 8191.0 - 1.0;
+    blade.knee = knee * length(blade.tip);
+    blade.glow = sward_unpack_unorm(look.x, 28u, 15u);
+    blade.glow *= blade.glow;
     blade.lod = float((look.y >> 16) & 255u) / 127.0;
     blade.curvature = sward_unpack_unorm(look.y, 24u, 7u);
     blade.species = (look.y >> 27) & 7u;
@@ -149,6 +155,29 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     vertex.along = t;
     vertex.across = edge * min(8.0 * (1.0 - t), 1.0);
     return vertex;
+}
+
+// A billboard's corners are a blade's lowest two and a pair at the tip.
+SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
+    SwardVertex vertex;
+    vertex.along = corner < 2u ? 0.0 : 1.0;
+    vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
+    vertex.position = blade.root + (blade.tip * vertex.along + blade.side * (vertex.across * blade.half_width));
+    vertex.tangent = sward_unit(blade.tip);
+    return vertex;
+}
+
+// A mesh's axes where its height, from 0 to 1, has reached `along` of the curve.
+mat3 sward_mesh_axes(SwardBlade blade, float along) {
+    vec3 tangent = sward_unit(sward_curve_velocity(sward_controls(blade.knee, blade.tip, blade.curvature), along));
+    vec3 side = sward_unit(blade.side - tangent * dot(blade.side, tangent));
+    return mat3(side, tangent, cross(side, tangent) * sward_view.handedness);
+}
+
+// `point` is within 1 of the mesh's Y axis, at a height from 0 to 1.
+vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
+    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), point.y);
+    return blade.root + (on_curve + sward_mesh_axes(blade, point.y) * vec3(point.x, 0.0, point.z) * blade.half_width);
 }
 
 #endif

@@ -13,8 +13,11 @@ const float SWARD_SHADOW_FADE = 0.4;
 
 // How far the blades of a species reach: to the view's range, or until the tallest is a pixel tall.
 float sward_species_range(uint species) {
-    float spare = sward_field.species[species].height.y - sward_view.pixel_metres.y;
-    return clamp(spare / max(sward_view.pixel_metres.x, 1e-9), 1e-3, sward_view.range);
+    float spare = sward_field.species[species].reach - sward_view.pixel_metres.y;
+    float resolved = max(spare / max(sward_view.pixel_metres.x, 1e-9), 1e-3);
+    // A shell costs the same however small its strands are, and stands in for ground that may be unlike it.
+    bool is_shell = sward_field.species[species].kind == SWARD_KIND_SHELL;
+    return min(is_shell ? 1e30 : resolved, min(sward_view.range, sward_field.species[species].range));
 }
 
 // 0 where blades are lit one by one, 1 where they are lit as a mass.

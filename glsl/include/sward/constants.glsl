@@ -46,16 +46,59 @@ const uint SWARD_CULLED_DISTANCE = 2u;
 const uint SWARD_CULLED_OCCLUSION = 3u;
 const uint SWARD_DROPPED = 4u;
 const uint SWARD_CANDIDATES = 5u;
-const uint SWARD_COUNTERS = 6u;
+const uint SWARD_TRIANGLES = 6u;
+const uint SWARD_COUNTERS = 7u;
 
 // Values of SwardField.sampling.
 const uint SWARD_SAMPLING_BILINEAR = 0u;
 const uint SWARD_SAMPLING_MAIN_DIAGONAL = 1u;
 const uint SWARD_SAMPLING_ANTI_DIAGONAL = 2u;
 
-// What debug.frag shows.
+// Values of SwardField.surface.
+const uint SWARD_SURFACE_TERRAIN = 0u;
+const uint SWARD_SURFACE_MESH = 1u;
+const uint SWARD_SURFACE_POINTS = 2u;
+
+// Values of SwardSpecies.kind.
+const uint SWARD_KIND_BLADE = 0u;
+const uint SWARD_KIND_BILLBOARD = 1u;
+const uint SWARD_KIND_MESH = 2u;
+const uint SWARD_KIND_SHELL = 3u;
+
+// Maps and tables are kept and uploaded in square tiles of this side.
+const uint SWARD_TILE_SIDE = 64u;
+// A table is at most this many tiles wide: 4096 texels, which every device allows.
+const uint SWARD_TABLE_TILES_ACROSS = 64u;
+const uint SWARD_TEXELS_PER_TRIANGLE = 5u;
+// A cluster of points has a block of this many texels: two of header, and two for each point.
+const uint SWARD_TEXELS_PER_BLOCK = 256u;
+
+// Interactors that one view feels, and the one-metre slabs along each axis by which they are found.
+const uint SWARD_MAX_INTERACTORS = 256u;
+const uint SWARD_SLABS = 64u;
+// An interactor reaches this share of a blade's height beyond its radius.
+const float SWARD_PRESS_FALLOFF = 0.6;
+// The trail map's texels along a side, and in a metre.
+const uint SWARD_TRAIL_SIDE = 512u;
+const uint SWARD_TRAIL_TEXELS_PER_METRE = 8u;
+
+// Strands of shell grass along a side of the tile of dots.
+const uint SWARD_DOTS_ACROSS = 32u;
+
+// Specialization constants. Those below 100 are left to a host's own shaders.
+const uint SWARD_ID_SURFACE = 100u;
+const uint SWARD_ID_KIND = 101u;
+const uint SWARD_ID_IS_TEXTURED = 102u;
+const uint SWARD_ID_RECEIVES_SHADOWS = 103u;
+const uint SWARD_ID_ALPHA_TO_COVERAGE = 104u;
+const uint SWARD_ID_HAS_MOTION = 105u;
+const uint SWARD_ID_INTERACTS = 106u;
+const uint SWARD_ID_SHOW = 107u;
+
+// What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;
 const uint SWARD_SHOW_LOD = 1u;
 const uint SWARD_SHOW_NORMALS = 2u;
+const uint SWARD_SHOW_MOTION = 3u;
 
 #endif

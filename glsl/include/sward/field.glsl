@@ -39,6 +39,21 @@ struct SwardSpecies {
     int weight_layer;     // -1 for none, as for the texture
     int texture_layer;
     uint seed;
+    uint kind;
+    uint batch;           // counted from the field's first
+    float reach;          // the farthest from its root that any part of a blade's axis gets
+    float range;
+    float recovery;
+    float glow;
+    float lift;           // billboards, as are the next four
+    float turn;
+    vec2 size;
+    float ambient;
+    float diffuse;
+    uint layers;          // shells, as are the next two
+    float thickness;
+    float texture_per_metre;
+    uint has_own_color;   // 1 for a mesh with vertex colours or a texture
 };
 
 layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
@@ -52,21 +67,39 @@ layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     float noise_per_metre;
     uint species_count;
     uint sampling;
-    uint bounds_shift;      // a texel of sward_bounds covers 2^this patches a side
+    uint bounds_shift;      // a texel of sward_table covers 2^this patches a side
     float leaf_area;        // of all species that grow together
+    vec2 flatten;           // how local Y shifts the noise, so that it varies on a wall too
+    uint surface;
+    float upright;
+    float max_stature;      // what 1 in the stature map multiplies a height by
+    uint shell_quads;       // along a side of a terrain's patch
+    uint has_host_heights;
+    uint stays_above;       // 1 if no part of a blade's axis goes below its root, along the field's Y
+    float longest_recovery;
+    float tallest;
+    uint has_trails;
+    uint unused;
 } sward_field;
 
 layout(set = SWARD_FIELD_SET, binding = 1) uniform sampler2D sward_heights;
-// Least and greatest height value as float bits, then a byte per species: its greatest density.
-layout(set = SWARD_FIELD_SET, binding = 2) uniform usampler2D sward_bounds;
+// A terrain's bounds, a mesh's clusters and triangles, or clusters of points.
+layout(set = SWARD_FIELD_SET, binding = 2) uniform usampler2D sward_table;
 layout(set = SWARD_FIELD_SET, binding = 3) uniform sampler2D sward_density_map;
 layout(set = SWARD_FIELD_SET, binding = 4) uniform sampler2DArray sward_weight_maps;
 layout(set = SWARD_FIELD_SET, binding = 5) uniform sampler2D sward_color_map;
 layout(set = SWARD_FIELD_SET, binding = 6) uniform sampler2DArray sward_textures;
+layout(set = SWARD_FIELD_SET, binding = 7) uniform sampler2D sward_stature_map;
+layout(set = SWARD_FIELD_SET, binding = 8) uniform usampler2D sward_trails;
 
-// From the field's axes to the world's.
+// From the field's axes to the world's, with any scale.
 mat3 sward_field_axes() {
     return mat3(sward_placement.anchor_from_local);
+}
+
+// A normal in the field's axes as a unit normal in the world's.
+vec3 sward_field_normal(vec3 normal) {
+    return sward_unit(normal * mat3(sward_placement.local_from_anchor));
 }
 
 vec3 sward_field_up() {
@@ -77,22 +110,35 @@ vec2 sward_map_uv(vec2 local) {
     return sward_placement.origin_uv + local * sward_field.uv_per_metre;
 }
 
-// The share of full density that the density map and the slope and altitude limits leave.
+// The share of full density that a terrain's slope and altitude limits leave.
 // Grass thins out just inside each limit, so that a limit draws no contour line.
-float sward_ground_density(vec3 local, float normal_y) {
+float sward_within_limits(float height, float normal_y) {
     const float ALTITUDE_MARGIN = 0.5;
     const float NORMAL_MARGIN = 0.04;
-    vec2 altitude = vec2(local.y - sward_field.altitude.x, sward_field.altitude.y - local.y);
+    vec2 altitude = vec2(height - sward_field.altitude.x, sward_field.altitude.y - height);
     vec2 slope = vec2(normal_y - sward_field.normal_y.x, sward_field.normal_y.y - normal_y);
     // Near level ground the cosine barely changes, so the margin narrows with it.
     slope /= clamp(0.3 * (1.0 - sward_field.normal_y), 1e-5, NORMAL_MARGIN);
     vec2 inside = min(altitude / ALTITUDE_MARGIN, slope);
-    return clamp(min(inside.x, inside.y), 0.0, 1.0) * textureLod(sward_density_map, sward_map_uv(local.xz), 0.0).r;
+    return clamp(min(inside.x, inside.y), 0.0, 1.0);
 }
 
-float sward_species_weight(uint species, vec2 local) {
+float sward_density(vec2 uv) {
+    return textureLod(sward_density_map, uv, 0.0).r;
+}
+
+float sward_stature(vec2 uv) {
+    return textureLod(sward_stature_map, uv, 0.0).r * sward_field.max_stature;
+}
+
+// The point of the noise's plane that stands for a point of the field.
+vec2 sward_flatten(vec3 local) {
+    return local.xz + local.y * sward_field.flatten;
+}
+
+float sward_species_weight(uint species, vec2 uv) {
     int layer = sward_field.species[species].weight_layer;
-    return layer < 0 ? 1.0 : textureLod(sward_weight_maps, vec3(sward_map_uv(local), layer), 0.0).r;
+    return layer < 0 ? 1.0 : textureLod(sward_weight_maps, vec3(uv, layer), 0.0).r;
 }
 
 // How old the grass is here, 0..1: blotches of many sizes.

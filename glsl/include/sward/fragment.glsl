@@ -1,38 +1,80 @@
-// The surface of a blade, for a fragment shader.
+// The surface of grass of any kind, for a fragment shader: Sward's own, or a host's.
 #ifndef SWARD_FRAGMENT_GLSL
 #define SWARD_FRAGMENT_GLSL
 
-#include "field.glsl"
 #include "light.glsl"
+#include "shell.glsl"
 
-#define VARYING in
-#include "../varyings.glsl"
-#undef VARYING
+#define SWARD_VARYING in
+#include "varyings.glsl"
 
-layout(constant_id = 100) const bool SWARD_IS_TEXTURED = true;
-
-SwardSurface sward_fragment() {
-    vec2 finish = unpackUnorm4x8(material).xy;
+struct SwardFragment {
     SwardSurface surface;
-    surface.position = clamp(position_and_sunlit.xyz, -1e4, 1e4);
-    surface.normal = sward_unit(clamp(normal_and_occlusion.xyz, -1.0, 1.0));
-    // Interpolation across a triangle of almost no area can leave the vertices' range.
-    surface.albedo = clamp(albedo_and_mass.rgb, 0.0, 1.0);
-    surface.occlusion = clamp(normal_and_occlusion.w, 0.0, 1.0);
-    surface.sunlit = clamp(position_and_sunlit.w, 0.0, 1.0);
-    surface.mass = clamp(albedo_and_mass.w, 0.0, 1.0);
+    float alpha;             // write this as the alpha of output 0: it may become coverage
+    float shadow_clearance;  // metres toward the light at which to look up a shadow map
+    vec2 motion;             // where the point is on screen less where it was, in shares of the viewport
+};
+
+vec4 sward_texel() {
+    float layer = float((sward_material >> 16) & 255u) - 1.0;
+    vec4 texel = texture(sward_textures, vec3(sward_uv_glow_and_clearance.xy, layer));
+    return layer < 0.0 ? vec4(1.0) : texel;
+}
+
+// Discards the fragment if it is not part of the grass, and returns how much of it is.
+float sward_cut_out(float texel_alpha) {
+    float alpha = 1.0;
+    if (SWARD_KIND == SWARD_KIND_SHELL) {
+        float density = sward_shell_density((sward_material >> 24) & 7u, sward_uv_glow_and_clearance.xy, sward_albedo_and_mass.r);
+        alpha = step(SWARD_SHELL_BARE, density);
+    } else if (SWARD_KIND != SWARD_KIND_BLADE && SWARD_IS_TEXTURED) {
+        // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
+        alpha = clamp((texel_alpha - 0.5) / max(fwidth(texel_alpha), 0.6) + 0.5, 0.0, 1.0);
+    } else {
+        return 1.0;
+    }
+    if (alpha < (SWARD_ALPHA_TO_COVERAGE ? 0.02 : 0.5)) discard;
+    return SWARD_ALPHA_TO_COVERAGE ? alpha : 1.0;
+}
+
+// Call this once, first thing in main(): it takes derivatives, and may discard.
+SwardFragment sward_fragment() {
+    vec4 texel = SWARD_IS_TEXTURED && SWARD_KIND != SWARD_KIND_SHELL ? sward_texel() : vec4(1.0);
+    vec2 uv = sward_uv_glow_and_clearance.xy;
+    vec2 finish = unpackUnorm4x8(sward_material).xy;
+    SwardFragment fragment;
+    fragment.alpha = sward_cut_out(texel.a);
+    fragment.shadow_clearance = clamp(sward_uv_glow_and_clearance.w, 0.0, 100.0);
+
+    SwardSurface surface;
+    surface.position = clamp(sward_position_and_sunlit.xyz, -1e4, 1e4);
+    surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
+    surface.albedo = clamp(sward_albedo_and_mass.rgb, 0.0, 1.0);
+    surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
+    surface.sunlit = clamp(sward_position_and_sunlit.w, 0.0, 1.0);
+    surface.mass = clamp(sward_albedo_and_mass.w, 0.0, 1.0);
+    surface.glow = clamp(sward_uv_glow_and_clearance.z, 0.0, 20.0);
     surface.translucency = finish.x;
     surface.gloss = finish.y;
-
-    // The midrib is thicker than the rest of the leaf, and lets less light through.
-    float rib = clamp(1.0 - 9.0 * abs(blade_uv.x - 0.5), 0.0, 1.0) * (1.0 - surface.mass);
-    surface.albedo *= 1.0 - 0.14 * rib;
-    if (SWARD_IS_TEXTURED) {
-        float layer = float((material >> 16) & 255u) - 1.0;
-        vec3 texel = texture(sward_textures, vec3(blade_uv, layer)).rgb;
-        surface.albedo *= layer < 0.0 ? vec3(1.0) : texel;
+    if (SWARD_KIND == SWARD_KIND_BLADE) {
+        // The midrib is thicker than the rest of the leaf, and lets less light through.
+        surface.albedo *= 1.0 - 0.14 * clamp(1.0 - 9.0 * abs(uv.x - 0.5), 0.0, 1.0) * (1.0 - surface.mass);
     }
-    return surface;
+    // Far away a mesh takes its species' colour, which the ground beyond it has too.
+    surface.albedo *= mix(texel.rgb, vec3(1.0), SWARD_KIND == SWARD_KIND_MESH ? surface.mass : 0.0);
+
+    fragment.motion = vec2(0.0);
+    if (SWARD_HAS_MOTION) {
+        vec4 now = sward_view.steady_clip_from_anchor * vec4(surface.position, 1.0);
+        vec4 before = sward_view.steady_clip_from_anchor_before * vec4(surface.position + sward_travel_back, 1.0);
+        fragment.motion = 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
+    }
+    if (SWARD_KIND == SWARD_KIND_SHELL) {
+        float jitter = fract(dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
+        surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, (sward_material >> 24) & 7u, (sward_material >> 27) & 3u, jitter);
+    }
+    fragment.surface = surface;
+    return fragment;
 }
 
 #endif

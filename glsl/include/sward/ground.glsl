@@ -24,26 +24,25 @@ float sward_grain(vec2 local, float pixel_metres) {
     return mix(plain.x + other.x, plain.y + other.y, fract(octave));
 }
 
-// `position` is in anchor space (see sward_anchored), and `normal` is the terrain's, in world axes.
-SwardGround sward_ground(vec3 position, vec3 normal) {
-    vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
-    bool on_field = all(greaterThan(local.xz, sward_placement.edges.xy - 0.01))
-        && all(lessThan(local.xz, sward_placement.edges.zw + 0.01));
-    float density = on_field ? sward_ground_density(local, dot(normal, sward_field_up())) : 0.0;
+// The grass at a point of a mesh, where its texture coordinates are `uv` and its vertex mask is `mask`.
+// `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
+SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
+    vec2 flat_local = sward_flatten((sward_placement.local_from_anchor * vec4(position, 1.0)).xyz);
+    float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(uv);
     float eye_distance = distance(position, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(position);
-    float age = sward_age(local.xz);
-    vec4 mapped = textureLod(sward_color_map, sward_map_uv(local.xz), 0.0);
+    float age = sward_age(flat_local);
+    vec4 mapped = textureLod(sward_color_map, uv, 0.0);
 
     float slant = sqrt(max(abs(dot(normal, to_viewer)), 0.01));
-    float grain = sward_grain(local.xz, sward_pixel_metres(eye_distance) / slant);
+    float grain = sward_grain(flat_local, sward_pixel_metres(eye_distance) / slant);
 
     // Each species counts by its leaf area. Between near blades one sees down to the roots.
     vec3 albedo = vec3(0.0);
     vec4 traits = vec4(0.0);
     float leaf_area = 1e-6;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
-        float weight = sward_field.species[species].leaf_area * sward_species_weight(species, local.xz);
+        float weight = sward_field.species[species].leaf_area * sward_species_weight(species, uv);
         float mass = sward_mass(species, eye_distance);
         float along = mix(0.25, sward_seen_along(normal, to_viewer), mass);
         vec3 middle = sward_middle_color(species, age, mapped);
@@ -56,11 +55,11 @@ SwardGround sward_ground(vec3 position, vec3 normal) {
     float mass = traits.z;
     float along = traits.w;
 
-    SwardGust gust = sward_gust(position);
+    SwardGust gust = sward_gust(sward_view.wind, position);
     float waves = mass * sward_gust_contrast(eye_distance);
     SwardGround ground;
     ground.grass.position = position;
-    ground.grass.normal = sward_unit(normal + 0.15 * waves * vec3(gust.push.x, 0.0, gust.push.y));
+    ground.grass.normal = sward_unit(normal + 0.15 * waves * sward_from_level(gust.push));
     ground.grass.albedo = sward_gust_sheen(albedo / leaf_area, gust.swell * waves, traits.y);
     ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density, along);
     ground.grass.translucency = traits.x;
@@ -68,9 +67,19 @@ SwardGround sward_ground(vec3 position, vec3 normal) {
     ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density, along, normal, eye_distance)
         * sward_cloud_shadow(position);
     ground.grass.mass = 1.0;
+    ground.grass.glow = 0.0;
     // Litter covers the soil before the blades do, and far off the blades hide the gaps between them.
     ground.cover = smoothstep(0.0, 1.0, leaf_area * density * mix(1.8, 3.0, mass));
     return ground;
+}
+
+// The same for a point of a terrain, which needs no more than its place.
+SwardGround sward_ground(vec3 position, vec3 normal) {
+    vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
+    bool on_field = all(greaterThan(local.xz, sward_placement.edges.xy - 0.01))
+        && all(lessThan(local.xz, sward_placement.edges.zw + 0.01));
+    float mask = on_field ? sward_within_limits(local.y, dot(normal, sward_field_up())) : 0.0;
+    return sward_mesh_ground(position, normal, sward_map_uv(local.xz), mask);
 }
 
 #endif

@@ -14,10 +14,11 @@ struct SwardSurface {
     float gloss;
     float sunlit;        // what the grass above lets through, where no shadow map has that grass
     float mass;          // 0 is one leaf; 1 is many leaves in a pixel, and `normal` is the ground's
+    float glow;          // light of its own, as a multiple of `albedo`
 };
 
 SwardSurface sward_solid(vec3 position, vec3 normal, vec3 albedo) {
-    return SwardSurface(position, normal, albedo, 1.0, 0.0, 0.0, 1.0, 0.0);
+    return SwardSurface(position, normal, albedo, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0);
 }
 
 // How much of the sun reaches `position`, by the host's cascades. The lookup moves along `normal` by a
@@ -50,7 +51,7 @@ float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
 
 // How much of the sun the drifting clouds let through.
 float sward_cloud_shadow(vec3 position) {
-    vec2 uv = sward_view.lighting.cloud_origin + position.xz * sward_view.lighting.cloud_scale;
+    vec2 uv = sward_view.lighting.cloud_origin + sward_level(position) * sward_view.lighting.cloud_scale;
     float cloud = textureLod(sward_noise, vec3(uv, 1.0), 0.0).y;
     return 1.0 - sward_view.lighting.cloud_shadows * smoothstep(0.05, 0.4, cloud);
 }
@@ -70,7 +71,7 @@ vec3 sward_fog(vec3 color, vec3 position) {
 }
 
 // The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
-// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color).
+// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color) + glow.
 vec3 sward_light(SwardSurface surface, float shadow) {
     SwardLighting lighting = sward_view.lighting;
     vec3 to_viewer = sward_to_viewer(surface.position);
@@ -101,12 +102,12 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     vec3 sun = lighting.sun_color * (shadow * surface.sunlit);
     vec3 direct = sun * min(surface.albedo * front + transmitted * through + sheen, 4.0);
 
-    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * surface.normal.y);
+    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * dot(surface.normal, sward_view.up));
     // Sunlight that other leaves scatter, which keeps the shade inside the grass green and warm.
-    vec3 scattered = min(lighting.sun_color * transmitted * (0.45 * surface.translucency * sqrt(max(lighting.to_sun.y, 0.0))), lighting.sky_color);
+    vec3 scattered = min(lighting.sun_color * transmitted * (0.45 * surface.translucency * sqrt(max(dot(lighting.to_sun, sward_view.up), 0.0))), lighting.sky_color);
     float rim = 1.0 - clamp(dot(surface.normal, to_viewer), 0.0, 1.0);
     float sky_sheen = surface.gloss * (0.012 + 0.06 * rim * rim * rim * (1.0 - 0.7 * surface.mass));
-    return direct + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * sky_sheen);
+    return direct + surface.albedo * surface.glow + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * sky_sheen);
 }
 
 #endif

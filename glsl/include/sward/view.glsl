@@ -13,7 +13,7 @@
 
 struct SwardWind {
     vec4 front_weights;  // how much of each orientation of gust front is in the mix
-    vec2 push;           // direction times strength, in world XZ
+    vec2 push;           // direction times strength, east and south
     vec2 gust_origin;    // texture coordinates of the anchor, for each scrolling layer
     vec2 eddy_origin;
     vec2 map_origin;
@@ -51,11 +51,22 @@ struct SwardShadows {
 };
 
 layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
-    mat4 clip_from_anchor;
-    vec4 planes[6];
+    mat4 drawn_clip_from_anchor[2];  // for each eye
+    mat4 clip_from_anchor;           // the one that culls, which a frozen camera keeps apart
+    mat4 steady_clip_from_anchor;    // without jitter, now and a frame ago
+    mat4 steady_clip_from_anchor_before;
+    vec4 planes[12];                 // six for each eye; the same twice with one
     uvec4 pyramid_levels[SWARD_PYRAMID_MAX_LEVELS];  // width, height, first texel
     vec4 viewport;          // pixels = ndc * xy + zw
     vec4 viewer;            // the eye (w = 1), or the direction to it if orthographic (w = 0)
+    vec3 to_light;          // in a shadow view
+    float handedness;       // -1 if east, up and south are a left-handed set
+    vec3 east;              // the world's axes
+    float elapsed;          // seconds since the last frame
+    vec3 up;
+    uint time_ms;
+    vec3 south;
+    uint interactor_count;
     vec3 eye;               // the camera's, in a shadow view too
     float root_step;        // metres per unit of a packed root
     vec2 pixel_metres;      // a pixel of the camera spans x * distance + y metres
@@ -72,10 +83,11 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint first_histogram_word;
     uint first_cursor_word;
     uint first_chunk_word;
+    uint has_motion;        // then each record has a twin for the last frame, `budget` further on
     uint unused_a;
     uint unused_b;
-    uint unused_c;
     SwardWind wind;
+    SwardWind wind_before;
     SwardLighting lighting;
     SwardShadows shadows;
 } sward_view;
@@ -85,6 +97,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
 layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     mat4 anchor_from_local;
     mat4 local_from_anchor;
+    mat4 before_from_now;   // where a point of the field was a frame ago
     ivec2 origin_patch;
     ivec2 first_patch;      // the window of patches that may be in range
     uvec2 patch_counts;
@@ -92,12 +105,19 @@ layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     vec2 origin_height_fraction;
     vec2 origin_uv;
     vec2 origin_noise;
-    uint batch;
+    uint first_batch;
     uint first_patch_word;
     vec4 edges;             // the field's least and greatest local XZ
+    ivec2 origin_trail_texel;
+    vec2 origin_trail_fraction;
+    float area_scale;       // the most by which the field's transform enlarges an area
+    uint unused_a;
+    uint unused_b;
+    uint unused_c;
 } sward_placement;
 
-// Layer 0 has gust fronts at four orientations; layer 1 has four kinds of blotch. Values are -1..1.
+// Layer 0 has gust fronts at four orientations and layer 1 four kinds of blotch, in -1..1. Layer 2 has
+// the dots of shell grass.
 layout(set = SWARD_VIEW_SET, binding = 2) uniform sampler2DArray sward_noise;
 layout(set = SWARD_VIEW_SET, binding = 3) uniform sampler2D sward_wind_map;
 layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_map;
@@ -114,6 +134,15 @@ vec3 sward_anchored(vec3 from_eye) {
 // Unlike normalize(), gives a finite result for a zero vector.
 vec3 sward_unit(vec3 v) {
     return v * inversesqrt(max(dot(v, v), 1e-20));
+}
+
+// A vector's parts along east and south.
+vec2 sward_level(vec3 v) {
+    return vec2(dot(v, sward_view.east), dot(v, sward_view.south));
+}
+
+vec3 sward_from_level(vec2 v) {
+    return sward_view.east * v.x + sward_view.south * v.y;
 }
 
 vec3 sward_to_viewer(vec3 position) {

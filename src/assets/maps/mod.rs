@@ -11,8 +11,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::{FileError, extension, open};
-use crate::field::check_size;
-use crate::{Map, Texture};
+use crate::field::grid::check_size;
+use crate::{Channel, Map, Texture};
 
 /// The type of a RAW file's samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -39,25 +39,6 @@ pub enum ByteOrder {
     Little,
     /// Most significant first: "Mac" in exporters.
     Big,
-}
-
-/// A channel of an image. In a grey image, red, green and blue are all the grey.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Channel {
-    /// The first channel.
-    #[default]
-    #[serde(alias = "r")]
-    Red,
-    /// The second.
-    #[serde(alias = "g")]
-    Green,
-    /// The third.
-    #[serde(alias = "b")]
-    Blue,
-    /// The alpha channel.
-    #[serde(alias = "a")]
-    Alpha,
 }
 
 impl Channel {
@@ -106,6 +87,8 @@ pub struct MapFile {
     pub map: Map,
     /// 1 where there is data and 0 where there is none, if the file has such gaps.
     pub valid: Option<Map>,
+    /// The least and the greatest value.
+    pub range: [f32; 2],
     /// The bits in each stored sample.
     pub bits: u32,
     /// What was assumed, for the user to check.
@@ -215,6 +198,8 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
     if options.invert {
         values.iter_mut().for_each(|value| *value = 1.0 - *value);
     }
-    let map = |values| Map::new(size, values).map_err(|error| error.to_string());
-    Ok(MapFile { map: map(values)?, valid: valid.map(map).transpose()?, bits, notes })
+    let range =
+        values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
+    let map = |values: Vec<f32>| Map::new(size, &values).map_err(|error| error.to_string());
+    Ok(MapFile { map: map(values)?, valid: valid.map(map).transpose()?, range, bits, notes })
 }

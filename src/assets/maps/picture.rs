@@ -43,6 +43,5 @@ pub fn channel(file: impl BufRead + Seek, extension: &str, channel: Channel) -> 
 
 pub fn texture(file: impl BufRead + Seek, extension: &str) -> Result<Texture, String> {
     let image = decode(file, extension)?.into_rgba8();
-    Texture::new(image.dimensions().into(), image.pixels().map(|texel| texel.0).collect())
-        .map_err(|error| error.to_string())
+    Texture::new(image.dimensions().into(), image.as_raw().as_chunks().0).map_err(|error| error.to_string())
 }

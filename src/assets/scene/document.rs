@@ -12,8 +12,19 @@ use crate::assets::FileError;
 use crate::field::texture::linear_from_srgb;
 
 /// Keys whose string values name files. Every other string is a word, in any letter case.
-pub const PATH_KEYS: [&str; 7] =
-    ["path", "heightmap", "density_map", "color_map", "weight_map", "texture", "map"];
+pub const PATH_KEYS: [&str; 11] = [
+    "path",
+    "heightmap",
+    "density_map",
+    "color_map",
+    "weight_map",
+    "stature_map",
+    "texture",
+    "map",
+    "meshes",
+    "mesh",
+    "points",
+];
 
 #[derive(Clone, Debug)]
 pub struct Document {
@@ -114,7 +125,7 @@ pub fn normalize(key: &str, value: Value) -> Result<Value, String> {
         }
         Value::String(path) if PATH_KEYS.contains(&key) => Value::String(path),
         Value::String(word) => hex_color(word.trim())
-            .filter(|_| key.ends_with("color"))
+            .filter(|_| key.trim_end_matches('s').ends_with("color"))
             .unwrap_or(Value::String(word.trim().to_lowercase())),
         other => other,
     })
@@ -244,24 +255,28 @@ impl Document {
         })
     }
 
-    /// Where a path in the scene leads: from the scene's folder, with either slash, in any letter case.
     pub fn resolve(&self, path: &str) -> PathBuf {
-        let exact = self.folder.join(path);
-        if exact.exists() {
-            return exact;
-        }
-        let mut found = self.folder.clone();
-        for part in Path::new(&path.replace('\\', "/")) {
-            let alike = || {
-                let folder = if found.as_os_str().is_empty() { Path::new(".") } else { &found };
-                let names = folder.read_dir().ok()?.flatten().map(|entry| entry.file_name());
-                let wanted = part.to_string_lossy().to_lowercase();
-                let mut alike = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted);
-                alike.next().filter(|_| alike.next().is_none())
-            };
-            let name = if found.join(part).exists() { None } else { alike() };
-            found.push(name.as_deref().unwrap_or(part));
-        }
-        found
+        resolve(&self.folder, path)
     }
+}
+
+/// Where a path leads from `base`, with either slash, in any letter case.
+pub fn resolve(base: &Path, path: &str) -> PathBuf {
+    let exact = base.join(path);
+    if exact.exists() {
+        return exact;
+    }
+    let mut found = base.to_owned();
+    for part in Path::new(&path.replace('\\', "/")) {
+        let alike = || {
+            let folder = if found.as_os_str().is_empty() { Path::new(".") } else { &found };
+            let names = folder.read_dir().ok()?.flatten().map(|entry| entry.file_name());
+            let wanted = part.to_string_lossy().to_lowercase();
+            let mut alike = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted);
+            alike.next().filter(|_| alike.next().is_none())
+        };
+        let name = if found.join(part).exists() { None } else { alike() };
+        found.push(name.as_deref().unwrap_or(part));
+    }
+    found
 }

@@ -2,15 +2,16 @@
 
 use glam::{DMat4, DQuat, DVec3, EulerRot};
 use serde::Deserialize;
-use toml::Table;
+use toml::{Table, Value};
 
 use super::document::join;
-use super::sources::{Sources, without_gaps};
+use super::sources::Sources;
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Field, Species, Terrain};
+use crate::{Field, MeshSurface, Species, Surface, Terrain};
 
-pub const KEYS: [&str; 6] = ["terrain", "species", "seed", "age_size", "position", "rotation"];
+pub const KEYS: [&str; 9] =
+    ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
 
 /// A field of a scene, and where it is.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,13 +23,21 @@ pub struct SceneField {
     pub position: [f64; 3],
     /// Degrees about X, Y and Z. It turns about Z first, then X, then Y.
     pub rotation: [f64; 3],
+    /// Its scale along its own axes. A terrain cannot be scaled.
+    pub scale: [f64; 3],
 }
 
 impl SceneField {
+    /// A field at the world's origin.
+    pub fn new(field: Field) -> Self {
+        Self { field, position: [0.0; 3], rotation: [0.0; 3], scale: [1.0; 3] }
+    }
+
     /// For [`Renderer::move_field`](crate::Renderer::move_field).
     pub fn world_from_field(&self) -> [f64; 16] {
         let [x, y, z] = self.rotation.map(f64::to_radians);
-        DMat4::from_rotation_translation(
+        DMat4::from_scale_rotation_translation(
+            self.scale.into(),
             DQuat::from_euler(EulerRot::YXZ, y, x, z),
             DVec3::from(self.position),
         )
@@ -36,51 +45,114 @@ impl SceneField {
     }
 }
 
-#[derive(Default, Deserialize)]
+/// The keys of a field that are plain values.
+#[derive(Deserialize, serde::Serialize)]
 #[serde(default, deny_unknown_fields)]
-struct PlainKeys {
+pub struct PlainKeys {
     seed: u32,
-    age_size: Option<f32>,
+    age_size: f32,
     position: [f64; 3],
     rotation: [f64; 3],
+    scale: [f64; 3],
 }
 
-pub fn read(sources: &mut Sources, key: &str, mut table: Table) -> Result<SceneField, FileError> {
+impl From<&SceneField> for PlainKeys {
+    fn from(&SceneField { ref field, position, rotation, scale }: &SceneField) -> Self {
+        Self { seed: field.seed, age_size: field.age_size, position, rotation, scale }
+    }
+}
+
+impl Default for PlainKeys {
+    fn default() -> Self {
+        Self::from(&SceneField::new(Field::new(Terrain::default(), [])))
+    }
+}
+
+/// `ground` is the first field's terrain, on which generated points stand.
+pub fn read(
+    sources: &mut Sources,
+    key: &str,
+    mut table: Table,
+    ground: Option<&Terrain>,
+) -> Result<SceneField, FileError> {
     let document = sources.document;
-    let terrain = take_table(document, &mut table, key, "terrain")?;
+    let surface: Surface =
+        match KEYS[..3].iter().filter(|name| table.contains_key(**name)).collect::<Vec<_>>()[..] {
+            [] | [&"terrain"] => read_terrain(
+                sources,
+                &join(key, "terrain"),
+                take_table(document, &mut table, key, "terrain")?,
+            )?
+            .into(),
+            [&"mesh"] => read_mesh_surface(sources, &join(key, "mesh"), table.remove("mesh"))?.into(),
+            [_] => sources.points(&join(key, "points"), table.remove("points"), ground)?.into(),
+            [first, second, ..] => {
+                return Err(document.error(
+                    &join(key, second),
+                    format!("cannot go with `{first}`: a field has one surface, so put it in a [[field]]"),
+                ));
+            }
+        };
     let mut species = take_list(document, &mut table, key, "species")?;
-    let PlainKeys { seed, age_size, position, rotation } = document.read(key, table.into(), &KEYS[..2])?;
+    if let Some(even @ (Value::Float(_) | Value::Integer(_))) = table.get_mut("scale") {
+        *even = Value::Array(vec![even.clone(); 3]);
+    }
+    let PlainKeys { seed, age_size, position, rotation, scale } =
+        document.read(key, table.into(), &KEYS[..4])?;
     for (name, values) in [("position", position), ("rotation", rotation)] {
         if !values.iter().all(|value| value.abs() <= 1e9) {
             return Err(document.error(&join(key, name), "must be from -1e9 to 1e9"));
         }
     }
+    if !scale.iter().all(|factor| (1e-4..=1e4).contains(&factor.abs()))
+        || (surface.terrain().is_some() && scale != [1.0; 3])
+    {
+        return Err(document.error(&join(key, "scale"), "must be from 0.0001 to 10,000, and 1 for a terrain"));
+    }
 
-    let terrain = read_terrain(sources, &join(key, "terrain"), terrain)?;
     if species.is_empty() {
         species.push(Table::new());
     }
-    let read =
-        |(index, table)| read_species(sources, &join(key, &format!("species[{index}]")), table, terrain.size);
+    // On a mesh, a generated map is laid out as if the UVs' unit square were a default terrain.
+    let size = surface.terrain().map_or(Terrain::default().size, |terrain| terrain.size);
+    let read = |(index, table)| read_species(sources, &join(key, &format!("species[{index}]")), table, size);
     let species: Vec<Species> = species.into_iter().enumerate().map(read).collect::<Result<_, _>>()?;
-    let mut field = Field { seed, ..Field::new(terrain, species) };
-    field.age_size = age_size.unwrap_or(field.age_size);
+    let field = Field { seed, age_size, ..Field::new(surface, species) };
     document.checked(key, field.check())?;
-    Ok(SceneField { field, position, rotation })
+    Ok(SceneField { field, position, rotation, scale })
 }
 
 fn read_terrain(sources: &mut Sources, key: &str, mut table: Table) -> Result<Terrain, FileError> {
-    const MAPS: [&str; 3] = ["heightmap", "density_map", "color_map"];
-    let [heightmap, density_map, color_map] = MAPS.map(|name| table.remove(name));
+    const MAPS: [&str; 4] = ["heightmap", "density_map", "stature_map", "color_map"];
+    let [heightmap, density_map, stature_map, color_map] = MAPS.map(|name| table.remove(name));
     let mut terrain: Terrain = sources.document.read(key, table.clone().into(), &MAPS)?;
     sources.document.checked(key, terrain.check())?;
     let valid = heightmap
         .map(|value| sources.heightmap(&join(key, MAPS[0]), value, &table, &mut terrain))
         .transpose()?;
-    terrain.density_map =
-        without_gaps(sources.mask(&join(key, MAPS[1]), density_map, terrain.size)?, valid.flatten());
-    terrain.color_map = sources.texture(&join(key, MAPS[2]), color_map)?;
+    terrain.density_map = sources.mask(&join(key, MAPS[1]), density_map, terrain.size, valid.flatten())?;
+    terrain.stature_map = sources.mask(&join(key, MAPS[2]), stature_map, terrain.size, None)?;
+    terrain.color_map = sources.texture(&join(key, MAPS[3]), color_map)?;
     Ok(terrain)
+}
+
+fn read_mesh_surface(
+    sources: &mut Sources,
+    key: &str,
+    value: Option<Value>,
+) -> Result<MeshSurface, FileError> {
+    const SOURCES: [&str; 4] = ["path", "generate", "density_map", "color_map"];
+    let mut table = sources.table(key, value.unwrap_or(Table::new().into()))?;
+    let [density_map, color_map] = [SOURCES[2], SOURCES[3]].map(|name| table.remove(name));
+    let shape: Table =
+        ["path", "generate", "radius", "lumps"].iter().filter_map(|name| table.remove_entry(*name)).collect();
+    let settings = sources.document.read(key, table.into(), &SOURCES)?;
+    Ok(MeshSurface {
+        mesh: sources.surface_mesh(key, shape)?,
+        density_map: sources.mask(&join(key, SOURCES[2]), density_map, Terrain::default().size, None)?,
+        color_map: sources.texture(&join(key, SOURCES[3]), color_map)?,
+        ..settings
+    })
 }
 
 fn read_species(
@@ -89,10 +161,15 @@ fn read_species(
     mut table: Table,
     size: [f32; 2],
 ) -> Result<Species, FileError> {
-    const MAPS: [&str; 2] = ["weight_map", "texture"];
-    let [weight_map, texture] = MAPS.map(|name| table.remove(name));
-    let mut species: Species = sources.document.read(key, table.into(), &MAPS)?;
-    species.weight_map = sources.mask(&join(key, MAPS[0]), weight_map, size)?;
-    species.texture = sources.texture(&join(key, MAPS[1]), texture)?;
+    const SOURCES: [&str; 3] = ["weight_map", "texture", "meshes"];
+    let [weight_map, texture, meshes] = SOURCES.map(|name| table.remove(name));
+    // Meshes say what kind the species is, if nothing else does.
+    if meshes.is_some() {
+        table.entry("kind").or_insert("mesh".into());
+    }
+    let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
+    species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, size, None)?;
+    species.texture = sources.texture(&join(key, SOURCES[1]), texture)?;
+    species.meshes = sources.plant(&join(key, SOURCES[2]), meshes)?;
     Ok(species)
 }

@@ -1,10 +1,12 @@
-//! Maps that a scene describes instead of naming a file.
+//! Maps, meshes and points that a scene describes instead of naming a file.
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
+use crate::field::grid::{Grid, Region};
+use crate::field::texture::encoded;
 use crate::settings::settings;
-use crate::{Error, Map, Result};
+use crate::{Error, Map, Mesh, Point, Points, Result, Terrain, Texture};
 
 settings! {
     /// Rolling hills that rise toward the edges, which hides them. The centre is at height 0.
@@ -43,6 +45,119 @@ settings! {
         points: Vec<[f32; 2]> = Vec::new();
         /// Its width, in metres.
         width: f32 = 2.0, 0.01..=1000.0;
+    }
+}
+
+settings! {
+    /// The light and dark bands that a mower leaves, as one tile of a texture.
+    pub struct Stripes {
+        /// How much darker the dark band is.
+        contrast: f32 = 0.3, 0.0..=1.0;
+    }
+}
+
+impl Stripes {
+    pub(super) fn texture(&self) -> Result<Texture> {
+        const SIDE: u32 = 128;
+        self.check_ranges()?;
+        let shade = |column: u32| {
+            1.0 - self.contrast
+                * smoothstep(-0.12, 0.12, ((column as f32 + 0.5) / SIDE as f32 * std::f32::consts::TAU).cos())
+        };
+        Ok(Texture(Grid::from_fn([SIDE; 2], |column, _| {
+            encoded(glam::Vec3::splat(shade(column)).extend(1.0))
+        })))
+    }
+}
+
+settings! {
+    /// A ball, a little lumpy.
+    pub struct Sphere {
+        /// Its radius, in metres.
+        radius: f32 = 10.0, 0.01..=100000.0;
+        /// The height of its lumps, in metres.
+        lumps: f32 = 0.0, 0.0..=10000.0;
+    }
+}
+
+impl Sphere {
+    pub(super) fn mesh(&self) -> Result<Mesh> {
+        const ROWS: u32 = 64;
+        self.check_ranges()?;
+        let noise = noise(1, 1.3, 2, 0.4);
+        let surface = |direction: Vec3| {
+            direction * (self.radius + self.lumps * noise.get_noise_3d(direction.x, direction.y, direction.z))
+        };
+        let cells = |extra| Region { first: [0, 0], end: [2 * ROWS + extra, ROWS + extra] }.cells();
+        let uvs: Vec<[f32; 2]> = cells(1)
+            .map(|[column, row]| [column as f32 / (2 * ROWS) as f32, row as f32 / ROWS as f32])
+            .collect();
+        let directions = uvs.iter().map(|&[u, v]| {
+            let (around, down) = (
+                Vec2::from_angle(-std::f32::consts::TAU * u.fract()),
+                Vec2::from_angle(std::f32::consts::PI * v),
+            );
+            Vec3::new(around.x * down.y.max(0.0), down.x, around.y * down.y.max(0.0))
+        });
+        let normal = |direction: Vec3| {
+            let (first, second) = direction.any_orthonormal_pair();
+            let step = |along: Vec3| surface((direction + 0.01 * along).normalize()) - surface(direction);
+            step(first).cross(step(second)).normalize_or(direction).to_array()
+        };
+        let indices = cells(0).flat_map(|[column, row]| {
+            [(0, 0), (0, 1), (1, 1), (0, 0), (1, 1), (1, 0)]
+                .map(|(x, y)| (row + y) * (2 * ROWS + 1) + column + x)
+        });
+        let positions: Vec<[f32; 3]> =
+            directions.clone().map(|direction| surface(direction).into()).collect();
+        Mesh::new(&positions, &indices.collect::<Vec<_>>())?
+            .with_normals(&directions.map(normal).collect::<Vec<_>>())?
+            .with_uvs(&uvs)
+    }
+}
+
+settings! {
+    /// Points in drifts over a disc, on the first field's terrain.
+    pub struct Scatter {
+        /// How many.
+        count: u32 = 1000, 0.0..=4000000.0;
+        /// The disc's centre, as X and Z in metres.
+        centre: [f32; 2] = [0.0, 0.0];
+        /// Its radius, in metres.
+        radius: f32 = 10.0, 0.01..=100000.0;
+        /// The colours that drifts take.
+        colors: Vec<[f32; 3]> = Vec::new();
+    }
+}
+
+impl Scatter {
+    pub(super) fn points(&self, ground: Option<&Terrain>) -> Result<Points> {
+        const POINTS_PER_DRIFT: u32 = 60;
+        self.check_ranges()?;
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut in_disc = |power: f32| {
+            Vec2::from_angle(std::f32::consts::TAU * random.f32()) * random.f32().powf(power) * self.radius
+        };
+        let mut drift = Vec2::ZERO;
+        let point = |index: u32| {
+            if index.is_multiple_of(POINTS_PER_DRIFT) {
+                drift = Vec2::from(self.centre) + in_disc(0.5);
+            }
+            let at = drift + in_disc(0.8) * (0.8 / (1.0 + (self.count / POINTS_PER_DRIFT) as f32).sqrt());
+            let color = self
+                .colors
+                .get((index / POINTS_PER_DRIFT) as usize % self.colors.len().max(1))
+                .copied()
+                .unwrap_or([1.0; 3]);
+            Point {
+                color,
+                ..Point::new(
+                    [at.x, ground.map_or(0.0, |terrain| terrain.height_at(at.x, at.y)), at.y],
+                    [0.0, 1.0, 0.0],
+                )
+            }
+        };
+        Points::new(&(0..self.count).map(point).collect::<Vec<_>>())
     }
 }
 
@@ -138,6 +253,6 @@ impl Track {
                 *value = value.min(smoothstep(0.3, 1.1, away));
             }
         }
-        Map::new([side; 2], values)
+        Map::new([side; 2], &values)
     }
 }

@@ -4,20 +4,23 @@ mod document;
 mod field;
 mod generated;
 mod overrides;
+mod plants;
+mod save;
 mod sources;
+mod toml_sync;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
+pub(super) use document::{decode as decode_text, resolve as resolve_path};
 pub use field::SceneField;
 
-use super::{FileError, open};
+use super::FileError;
 use crate::{Lighting, Quality, Wind};
 use document::{Document, suggest};
-use sources::Sources;
+use sources::{Asset, Sources};
 
 /// Sections that the library leaves to its host, which reads them with [`Scene::section`].
 const HOST_SECTIONS: [&str; 5] = ["camera", "sky", "render", "prop", "interactor"];
@@ -41,6 +44,8 @@ pub struct Scene {
     /// The files that the scene names.
     pub files: Vec<PathBuf>,
     document: Document,
+    /// Each asset with the key and value that it was read from, so that saving can name it again.
+    origins: Vec<(String, Asset, Option<Value>)>,
 }
 
 impl Scene {
@@ -52,16 +57,8 @@ impl Scene {
     /// Each override is a key, such as `species[0].height`, and a value in TOML or else a plain string.
     /// Paths in overrides are relative to the working directory.
     pub fn load(path: &Path, overrides: &[(String, String)]) -> Result<Self, FileError> {
-        let read = || {
-            let mut bytes = Vec::new();
-            open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-            if bytes.len() as u64 > MAX_BYTES {
-                Err("is over 16 MB, so it is no scene".into())
-            } else {
-                document::decode(&bytes)
-            }
-        };
-        Self::parse(path, &read().map_err(|problem| FileError::new(path, problem))?, overrides)
+        let text = super::read(path, MAX_BYTES).and_then(|bytes| document::decode(&bytes));
+        Self::parse(path, &text.map_err(|problem| FileError::new(path, problem))?, overrides)
     }
 
     /// Reads a scene from `text`, as if it were the file at `path`.
@@ -83,7 +80,7 @@ impl Scene {
             return Err(document.error(key, format!("is not a key; {}", suggest(key, &known))));
         }
 
-        let mut sources = Sources { document: &document, notes: Vec::new(), files: Vec::new() };
+        let mut sources = Sources::new(&document);
         let mut wind_table = take_table(&document, &mut table, "", "wind")?;
         let wind_map = wind_table.remove("map");
         let wind = Wind {
@@ -98,12 +95,17 @@ impl Scene {
 
         let more = take_list(&document, &mut table, "", "field")?;
         table.retain(|key, _| field::KEYS.contains(&key));
-        let mut fields = vec![field::read(&mut sources, "", table)?];
+        let mut fields = vec![field::read(&mut sources, "", table, None)?];
         for (index, table) in more.into_iter().enumerate() {
-            fields.push(field::read(&mut sources, &format!("field[{index}]"), table)?);
+            fields.push(field::read(
+                &mut sources,
+                &format!("field[{index}]"),
+                table,
+                fields[0].field.surface.terrain(),
+            )?);
         }
-        let Sources { notes, files, .. } = sources;
-        Ok(Self { fields, wind, lighting, quality, notes, files, document })
+        let Sources { notes, files, origins, .. } = sources;
+        Ok(Self { fields, wind, lighting, quality, notes, files, document, origins })
     }
 
     /// Reads one of the sections that are the host's: `camera`, `sky`, `render`, `prop` or `interactor`.

@@ -1,83 +1,147 @@
-//! Turns the values of a scene's map keys into maps.
+//! Turns the values of a scene's keys that name files, or describe what to generate, into assets.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
 use super::document::{Document, join, suggest};
-use super::generated::{Blotches, Hills, Track};
-use crate::assets::{FileError, MapFile, read_map, read_texture};
-use crate::{Map, Terrain, Texture};
+use super::generated::{Blotches, Hills, Scatter, Sphere, Stripes, Track};
+use super::plants::{Flower, wheat};
+use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points, read_texture};
+use crate::field::grid::Grid;
+use crate::{Map, Mesh, Points, Terrain, Texture};
+
+/// White in a stature map's file stands for this, so that mid grey leaves the grass as it is.
+pub const FULL_STATURE: f32 = 2.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Asset {
+    Map(Map),
+    Texture(Texture),
+    Meshes(Vec<Mesh>),
+    Points(Points),
+}
 
 /// Reads the files that a document names.
 pub struct Sources<'a> {
     pub document: &'a Document,
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
+    /// Each asset, with the last part of its key and the value that it came from.
+    pub origins: Vec<(String, Asset, Option<Value>)>,
 }
 
-impl Sources<'_> {
+/// What a source table asks for.
+enum Source {
+    File(PathBuf, Table),
+    Generated(&'static str, Value),
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(document: &'a Document) -> Self {
+        Self { document, notes: Vec::new(), files: Vec::new(), origins: Vec::new() }
+    }
+
     /// A source is a path, or a table.
-    fn table(&self, key: &str, value: Value) -> Result<Table, FileError> {
+    pub fn table(&self, key: &str, value: Value) -> Result<Table, FileError> {
         match value {
             Value::String(_) => Ok(Table::from_iter([("path".to_owned(), value)])),
             _ => self.document.read(key, value, &[]),
         }
     }
 
-    fn take_path(&mut self, key: &str, table: &mut Table) -> Result<PathBuf, FileError> {
-        let Some(Value::String(path)) = table.remove("path") else {
-            return Err(self.document.error(key, "needs a `path`, as a string"));
-        };
-        let path = self.document.resolve(&path);
-        self.files.push(path.clone());
-        Ok(path)
+    fn source(&mut self, key: &str, value: Value, generators: &[&'static str]) -> Result<Source, FileError> {
+        let mut table = self.table(key, value)?;
+        match (table.remove("path"), table.remove("generate")) {
+            (Some(Value::String(path)), None) => {
+                let path = self.document.resolve(&path);
+                self.files.push(path.clone());
+                Ok(Source::File(path, table))
+            }
+            (None, Some(Value::String(name))) => match generators.iter().find(|known| **known == name) {
+                Some(known) => Ok(Source::Generated(known, table.into())),
+                None => Err(self.document.error(
+                    &join(key, "generate"),
+                    format!("cannot be `{name}` here; {}", suggest(&name, generators)),
+                )),
+            },
+            _ => Err(self.document.error(key, "needs either `path` or `generate`, as a string")),
+        }
     }
 
-    pub fn texture(&mut self, key: &str, value: Option<Value>) -> Result<Option<Texture>, FileError> {
-        let Some(value) = value else { return Ok(None) };
-        let path = self.document.read::<String>(key, value, &[])?;
-        let path = self.take_path(key, &mut self.table(key, path.into())?)?;
-        read_texture(&path).map(Some).map_err(|error| self.document.error(key, error))
+    fn remember(&mut self, key: &str, asset: Asset, value: Option<Value>) {
+        self.origins.push((key.rsplit('.').next().unwrap_or(key).into(), asset, value));
     }
 
-    fn file(&mut self, key: &str, mut table: Table) -> Result<MapFile, FileError> {
-        let path = table.contains_key("path").then(|| self.take_path(key, &mut table));
-        let options = self.document.read(key, table.into(), &["path", "generate"])?;
-        let path = path.unwrap_or_else(|| Err(self.document.error(key, "needs a `path`, or `generate`")))?;
-        let file = read_map(&path, &options).map_err(|error| self.document.error(key, error))?;
+    /// Reads a file that takes no options.
+    fn plain<T>(
+        &self,
+        key: &str,
+        path: &Path,
+        options: &Table,
+        read: fn(&Path) -> Result<T, FileError>,
+    ) -> Result<T, FileError> {
+        match options.keys().next() {
+            Some(option) => Err(self
+                .document
+                .error(&join(key, option), "is not a key of this file's source, which takes only `path`")),
+            None => read(path).map_err(|error| self.document.error(key, error)),
+        }
+    }
+
+    fn generate<Recipe: serde::de::DeserializeOwned, T>(
+        &self,
+        key: &str,
+        value: Value,
+        make: impl FnOnce(&Recipe) -> crate::Result<T>,
+    ) -> Result<T, FileError> {
+        self.document.checked(key, make(&self.document.read(key, value, &[])?))
+    }
+
+    fn map_file(&mut self, key: &str, path: &Path, options: Table) -> Result<MapFile, FileError> {
+        let file = read_map(path, &self.document.read(key, options.into(), &["path"])?)
+            .map_err(|error| self.document.error(key, error))?;
         self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
         Ok(file)
     }
 
-    fn unknown_generator(&self, key: &str, name: &Value, known: &[&str]) -> FileError {
-        let problem = format!("cannot be {name} here; {}", suggest(name.as_str().unwrap_or_default(), known));
-        self.document.error(&join(key, "generate"), problem)
+    pub fn texture(&mut self, key: &str, value: Option<Value>) -> Result<Option<Texture>, FileError> {
+        let Some(value) = value else { return Ok(None) };
+        let texture = match self.source(key, value.clone(), &["stripes"])? {
+            Source::File(path, options) => self.plain(key, &path, &options, read_texture)?,
+            Source::Generated(_, recipe) => self.generate(key, recipe, Stripes::texture)?,
+        };
+        self.remember(key, Asset::Texture(texture.clone()), Some(value));
+        Ok(Some(texture))
     }
 
+    /// A density, weight or stature map, which is 0 wherever `valid` is.
     pub fn mask(
         &mut self,
         key: &str,
         value: Option<Value>,
         size: [f32; 2],
+        valid: Option<Map>,
     ) -> Result<Option<Map>, FileError> {
-        let Some(value) = value else { return Ok(None) };
-        let mut table = self.table(key, value)?;
-        let document = self.document;
-        let map = match table.remove("generate") {
-            None => {
-                let file = self.file(key, table)?;
-                return Ok(without_gaps(Some(file.map), file.valid));
-            }
-            Some(name) if name.as_str() == Some("blotches") => {
-                document.read::<Blotches>(key, table.into(), &[])?.map(size)
-            }
-            Some(name) if name.as_str() == Some("track") => {
-                document.read::<Track>(key, table.into(), &[])?.map(size)
-            }
-            Some(name) => return Err(self.unknown_generator(key, &name, &["blotches", "track"])),
-        };
-        document.checked(key, map).map(Some)
+        let mask =
+            match value.clone().map(|value| self.source(key, value, &["blotches", "track"])).transpose()? {
+                None => None,
+                Some(Source::File(path, options)) => {
+                    self.map_file(key, &path, options).map(|file| product(Some(file.map), file.valid))?
+                }
+                Some(Source::Generated("track", recipe)) => {
+                    Some(self.generate(key, recipe, |track: &Track| track.map(size))?)
+                }
+                Some(Source::Generated(_, recipe)) => {
+                    Some(self.generate(key, recipe, |blotches: &Blotches| blotches.map(size))?)
+                }
+            };
+        let Some(mut mask) = product(mask, valid) else { return Ok(None) };
+        if key.ends_with("stature_map") {
+            mask = Map(mask.0.converted(None, |value| value * FULL_STATURE));
+        }
+        self.remember(key, Asset::Map(mask.clone()), value);
+        Ok(Some(mask))
     }
 
     /// Sets the terrain's heightmap, and its size and height range if the scene's `given` keys leave them
@@ -89,22 +153,22 @@ impl Sources<'_> {
         given: &Table,
         terrain: &mut Terrain,
     ) -> Result<Option<Map>, FileError> {
-        let mut table = self.table(key, value)?;
-        let (map, valid, is_in_metres) = match table.remove("generate") {
-            Some(name) if name.as_str() == Some("hills") => {
-                let hills: Hills = self.document.read(key, table.into(), &[])?;
-                if !given.contains_key("size") {
-                    terrain.size = [hills.extent; 2];
-                }
-                (self.document.checked(key, hills.map(terrain.size))?, None, true)
+        let (map, valid, is_in_metres) = match self.source(key, value.clone(), &["hills"])? {
+            Source::Generated(_, recipe) => {
+                let hills = |hills: &Hills| {
+                    if !given.contains_key("size") {
+                        terrain.size = [hills.extent; 2];
+                    }
+                    hills.map(terrain.size)
+                };
+                (self.generate(key, recipe, hills)?, None, true)
             }
-            Some(name) => return Err(self.unknown_generator(key, &name, &["hills"])),
-            None => {
-                let file = self.file(key, table)?;
+            Source::File(path, options) => {
+                let file = self.map_file(key, &path, options)?;
                 if file.bits <= 8 {
                     self.notes.push(format!("{key} has 8-bit heights, which will terrace: export 16 bits"));
                 }
-                let is_in_metres = file.map.values().iter().any(|value| value.abs() > 2.0);
+                let is_in_metres = file.range.iter().any(|value| value.abs() > 2.0);
                 if is_in_metres && !given.contains_key("height_range") {
                     self.notes.push(format!("{key} has values far outside 0..1, so they are taken as metres; `height_range` overrides that"));
                 }
@@ -114,28 +178,73 @@ impl Sources<'_> {
         if is_in_metres && !given.contains_key("height_range") {
             terrain.height_range = [0.0, 1.0];
         }
+        self.remember(key, Asset::Map(map.clone()), Some(value));
         terrain.heightmap = Some(map);
-        Ok(valid.map(|valid| eroded(&valid)))
+        Ok(valid.as_ref().map(eroded))
+    }
+
+    pub fn surface_mesh(&mut self, key: &str, mut table: Table) -> Result<Mesh, FileError> {
+        // A path that an override has set beats the shape that the scene describes.
+        if table.contains_key("path") {
+            table.retain(|name, _| name == "path");
+        }
+        let mesh = match self.source(key, table.clone().into(), &["sphere"])? {
+            Source::File(path, options) => self.plain(key, &path, &options, read_mesh)?,
+            Source::Generated(_, recipe) => self.generate(key, recipe, Sphere::mesh)?,
+        };
+        self.remember(key, Asset::Meshes(vec![mesh.clone()]), Some(table.into()));
+        Ok(mesh)
+    }
+
+    /// A species' meshes: a path, a list of paths, or a generated plant.
+    pub fn plant(&mut self, key: &str, value: Option<Value>) -> Result<Vec<Mesh>, FileError> {
+        let Some(value) = value else { return Ok(Vec::new()) };
+        let mut meshes = Vec::new();
+        for entry in value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice) {
+            match self.source(key, entry.clone(), &["wheat", "flower"])? {
+                Source::File(path, options) => meshes.push(self.plain(key, &path, &options, read_mesh)?),
+                Source::Generated("wheat", recipe) => meshes.extend(self.generate(key, recipe, wheat)?),
+                Source::Generated(_, recipe) => meshes.extend(self.generate(key, recipe, Flower::meshes)?),
+            }
+        }
+        self.remember(key, Asset::Meshes(meshes.clone()), Some(value));
+        Ok(meshes)
+    }
+
+    pub fn points(
+        &mut self,
+        key: &str,
+        value: Option<Value>,
+        ground: Option<&Terrain>,
+    ) -> Result<Points, FileError> {
+        let Some(value) = value.filter(|value| value.as_table().is_none_or(|table| !table.is_empty())) else {
+            return Ok(Points::default());
+        };
+        let points = match self.source(key, value.clone(), &["scatter"])? {
+            Source::File(path, options) => self.plain(key, &path, &options, read_points)?,
+            Source::Generated(_, recipe) => {
+                self.generate(key, recipe, |scatter: &Scatter| scatter.points(ground))?
+            }
+        };
+        self.remember(key, Asset::Points(points.clone()), Some(value));
+        Ok(points)
     }
 }
 
 /// Widens the gaps by two samples, so that no blade stands on the cliff that leads down into one.
 fn eroded(valid: &Map) -> Map {
-    let least = |column: u32, row: u32| {
-        let near = |at: u32| at.saturating_sub(2)..=at + 2;
-        near(row).flat_map(|row| near(column).map(move |column| valid.at(column, row))).fold(1.0, f32::min)
-    };
-    Map::from_fn(valid.size(), least).unwrap_or_else(|_| valid.clone())
+    let near = |at: u32| at.saturating_sub(2)..=at + 2;
+    let across = Grid::from_fn(valid.size(), |column, row| {
+        near(column).map(|column| valid.at(column, row)).fold(1.0, f32::min)
+    });
+    Map(Grid::from_fn(valid.size(), |column, row| {
+        near(row).map(|row| across.at(column, row)).fold(1.0, f32::min)
+    }))
 }
 
-/// A mask that is 0 where `valid` is.
-pub fn without_gaps(mask: Option<Map>, valid: Option<Map>) -> Option<Map> {
-    let (Some(mask), Some(valid)) = (&mask, &valid) else { return mask.or(valid) };
-    let size = [0, 1].map(|axis| mask.size()[axis].max(valid.size()[axis]));
-    let bytes = mask.mask(size).bytes.into_iter().zip(valid.mask(size).bytes);
-    Map::new(
-        size,
-        bytes.map(|(value, valid)| f32::from(value) * f32::from(valid) / (255.0 * 255.0)).collect(),
-    )
-    .ok()
+fn product(first: Option<Map>, second: Option<Map>) -> Option<Map> {
+    let (Some(a), Some(b)) = (&first, &second) else { return first.or(second) };
+    let size = [0, 1].map(|axis| a.size()[axis].max(b.size()[axis]));
+    let (a, b) = (a.resampled(size), b.resampled(size));
+    Some(Map(Grid::from_fn(size, |column, row| a.at(column, row) * b.at(column, row))))
 }

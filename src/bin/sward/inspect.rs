@@ -1,13 +1,14 @@
 //! `sward inspect`.
 
 use anyhow::{Context, Result};
+use glam::DVec3;
 use serde_json::{Value, json};
-use sward::assets::{MapOptions, read_map};
+use sward::assets::{MapOptions, read_map, read_mesh};
 
 use crate::cli::InspectArgs;
 
 pub fn run(args: &InspectArgs) -> Result<()> {
-    let report = inspect_map(args)?;
+    let report = if crate::scene::is_mesh(&args.file) { inspect_mesh(args)? } else { inspect_map(args)? };
     if args.json {
         return crate::print(report);
     }
@@ -16,6 +17,22 @@ pub fn run(args: &InspectArgs) -> Result<()> {
         .into_iter()
         .flatten()
         .try_for_each(|(key, value)| crate::print(format_args!("{key:<11}{value}")))
+}
+
+fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
+    anyhow::ensure!(args.options.is_empty(), "--set is for maps: a mesh has no options");
+    let mesh = read_mesh(&args.file)?;
+    let corners = || {
+        mesh.triangles().iter().map(|triangle| {
+            triangle.map(|vertex| DVec3::from(mesh.positions()[vertex as usize].map(f64::from)))
+        })
+    };
+    Ok(json!({
+        "triangles": mesh.triangles().len(),
+        "area": corners().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum::<f64>(),
+        "bounds_min": corners().flatten().fold(DVec3::MAX, DVec3::min).to_array(),
+        "bounds_max": corners().flatten().fold(DVec3::MIN, DVec3::max).to_array(),
+    }))
 }
 
 fn inspect_map(args: &InspectArgs) -> Result<Value> {
@@ -28,8 +45,9 @@ fn inspect_map(args: &InspectArgs) -> Result<Value> {
         crate::say("8-bit samples suit a mask; as heights they will terrace");
     }
 
-    let ([width, height], values) = (file.map.size(), file.map.values());
-    let has_data = |index: &usize| file.valid.as_ref().is_none_or(|valid| valid.values()[*index] > 0.0);
+    let ([width, height], values) = (file.map.size(), file.map.to_vec());
+    let valid = file.valid.map(|valid| valid.to_vec());
+    let has_data = |index: &usize| valid.as_ref().is_none_or(|valid| valid[*index] > 0.0);
     let data = || (0..values.len()).filter(has_data).map(|index| f64::from(values[index]));
     let corners = [0, width as usize - 1, values.len() - width as usize, values.len() - 1];
     Ok(json!({

@@ -9,6 +9,7 @@ use image::ImageEncoder;
 use image::codecs::png::PngEncoder;
 
 use crate::engine::attachments::{State, color_target};
+use crate::engine::balls::rolling_seconds;
 use crate::engine::{Engine, Setup};
 use crate::gpu::{Access, Barrier, Buffer, Image};
 use crate::scene::Scene;
@@ -59,12 +60,38 @@ impl Offscreen {
         })
     }
 
+    /// Plays the balls' paths up to `time` in small steps, but only as far back as their trails still show.
+    fn lay_trails(&mut self, time: f64) -> Result<()> {
+        const STEP_SECONDS: f64 = 1.0 / 30.0;
+        let scene = &self.engine.scene;
+        let recoveries = scene
+            .grass
+            .fields
+            .iter()
+            .flat_map(|placed| &placed.field.species)
+            .map(|species| species.recovery);
+        let start =
+            (time - f64::from(recoveries.fold(0.0, f32::max))).max(self.engine.balls.time().unwrap_or(0.0));
+        let end = (time - 0.5 * STEP_SECONDS).min(rolling_seconds(scene) + STEP_SECONDS);
+        let first_step = u32::from(self.engine.balls.time() == Some(start));
+        for moment in (first_step..)
+            .map(|step| start + f64::from(step) * STEP_SECONDS)
+            .take_while(|&moment| moment < end)
+        {
+            self.frames.run(|commands| self.engine.record_trails(commands, moment))?;
+        }
+        Ok(())
+    }
+
     /// Draws a frame and waits for it; and again, if a view had to grow to fit it.
     pub fn draw(&mut self, time: f64) -> Result<()> {
+        if !self.engine.scene.rollers.is_empty() {
+            self.lay_trails(time)?;
+        }
         loop {
             self.frames.run(|commands| {
                 commands.dependency(&[], &[State::COLOR.discarded().to(State::COLOR, &self.output)]);
-                self.engine.record(commands, time, *self.output.view)
+                self.engine.record(commands, time, *self.output.view, self.output.desc.size)
             })?;
             unsafe { self.engine.grass.renderer.finish_frames() };
             if !self.engine.grass.grow_to_fit()? {

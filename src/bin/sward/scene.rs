@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 use sward::assets::{self, FileError};
 use sward::{Surface, Terrain};
@@ -14,7 +14,8 @@ macro_rules! built_in {
     };
 }
 
-pub const BUILT_IN: &[(&str, &str)] = built_in!("meadow", "golden-hour", "field");
+pub const BUILT_IN: &[(&str, &str)] =
+    built_in!("meadow", "golden-hour", "planet", "stylized", "lawn", "wheat", "trail", "field");
 
 /// A camera that would be underground is put this many metres above it.
 pub const EYE_HEIGHT: f64 = 1.7;
@@ -112,6 +113,34 @@ impl Default for Prop {
     }
 }
 
+/// A ball that rolls along its path once, and stays at the end.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Roller {
+    pub path: Vec<[f32; 2]>,
+    pub speed: f32,
+    pub radius: f32,
+    pub strength: f32,
+}
+
+impl Default for Roller {
+    fn default() -> Self {
+        Self { path: vec![[-3.0, 0.0], [3.0, 0.0]], speed: 2.0, radius: 0.5, strength: 1.0 }
+    }
+}
+
+fn has_extension(path: &Path, known: &[&str]) -> bool {
+    path.extension().is_some_and(|extension| known.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+pub fn is_mesh(path: &Path) -> bool {
+    has_extension(path, &["gltf", "glb", "obj"])
+}
+
+pub fn is_heightmap(path: &Path) -> bool {
+    has_extension(path, &["png", "jpg", "jpeg", "tga", "tif", "tiff", "exr", "raw", "r8", "r16", "r32"])
+}
+
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub grass: assets::Scene,
@@ -119,10 +148,11 @@ pub struct Scene {
     pub sky: Sky,
     pub render: Render,
     pub props: Vec<Prop>,
+    pub rollers: Vec<Roller>,
 }
 
 impl Scene {
-    /// Opens a scene file, or the built-in scene of that name, and tells the user what was assumed.
+    /// Opens a scene file, the built-in scene of that name, or a scene around a heightmap or a mesh, and tells the user what was assumed.
     pub fn open(name: &Path, overrides: &[(String, String)]) -> Result<Self> {
         let built_in = BUILT_IN.iter().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known));
         let grass = match built_in {
@@ -134,10 +164,45 @@ impl Scene {
                     built_in_names()
                 )
             }
+            None if is_mesh(name) || is_heightmap(name) => return Self::around(name, overrides),
             None => assets::Scene::load(name, overrides)?,
         };
         grass.notes.iter().for_each(crate::say);
         Ok(Self::new(grass)?)
+    }
+
+    /// Default grass on a heightmap or a mesh, with a camera that sees the whole of it.
+    fn around(file: &Path, overrides: &[(String, String)]) -> Result<Self> {
+        let key = if is_mesh(file) { "mesh.path" } else { "terrain.heightmap" };
+        let overrides = [&[(key.to_owned(), serde_json::to_string(file)?)], overrides].concat();
+        let grass = assets::Scene::parse(
+            Path::new(file.file_name().unwrap_or_default()),
+            "version = 1\n",
+            &overrides,
+        )?;
+        grass.notes.iter().for_each(crate::say);
+        let mut scene = Self::new(grass)?;
+        if !overrides.iter().any(|(key, _)| key.starts_with("camera")) {
+            let [least, greatest] = match &scene.grass.fields[0].field.surface {
+                Surface::Mesh(surface) => {
+                    let points = surface.mesh.positions().iter().copied().map(Vec3::from);
+                    points.fold([Vec3::MAX, Vec3::MIN], |[least, greatest], point| {
+                        [least.min(point), greatest.max(point)]
+                    })
+                }
+                Surface::Terrain(terrain) => [-0.3, 0.3].map(|side| {
+                    Vec3::new(side * terrain.size[0], terrain.height_at(0.0, 0.0), side * terrain.size[1])
+                }),
+                _ => [Vec3::ZERO; 2],
+            };
+            let world_from_field = scene.world_from_field(0);
+            let [least, greatest] =
+                [least, greatest].map(|corner| world_from_field.transform_point3(corner.as_dvec3()));
+            let eye =
+                least.midpoint(greatest) + DVec3::new(0.25, 0.3, 0.7) * (least.distance(greatest) + 3.0);
+            (scene.camera.position, scene.camera.target) = (eye.into(), least.midpoint(greatest).into());
+        }
+        Ok(scene)
     }
 
     pub fn new(grass: assets::Scene) -> Result<Self, FileError> {
@@ -146,6 +211,7 @@ impl Scene {
             sky: grass.section("sky")?,
             render: grass.section("render")?,
             props: grass.section("prop")?,
+            rollers: grass.section("interactor")?,
             grass,
         };
         scene.check()?;
@@ -191,18 +257,47 @@ impl Scene {
             256.0,
             sward::ViewDesc::MAX_BUDGET.into(),
         )?;
+        for (index, roller) in self.rollers.iter().enumerate() {
+            let key = |name: &str| format!("interactor[{index}].{name}");
+            if roller.path.is_empty() {
+                return Err(self.grass.error(&key("path"), "needs at least one point"));
+            }
+            within(&key("path"), &wide(roller.path.as_flattened()), -1e6, 1e6)?;
+            within(&key("speed"), &[roller.speed.into()], 0.0, 1000.0)?;
+            within(&key("radius"), &[roller.radius.into()], 0.01, 100.0)?;
+            within(&key("strength"), &[roller.strength.into()], 0.0, 1.0)?;
+        }
         self.props.iter().enumerate().try_for_each(|(index, prop)| {
             within(&format!("prop[{index}].size"), &[prop.size.into()], 0.01, 1000.0)?;
             within(&format!("prop[{index}].points"), &wide(prop.points.as_flattened()), -1e5, 1e5)
         })
     }
 
+    pub fn world_from_field(&self, field: usize) -> DMat4 {
+        DMat4::from_cols_array(&self.grass.fields[field].world_from_field())
+    }
+
+    /// The ground and the way up from it, in the first field's space, at a point of a prop or a path: X and Z,
+    /// or on a mesh, longitude and latitude in degrees about its origin.
+    pub fn footing(&self, at: Vec2) -> (Vec3, Vec3) {
+        match &self.grass.fields[0].field.surface {
+            Surface::Terrain(terrain) => (Vec3::new(at.x, terrain.height_at(at.x, at.y), at.y), Vec3::Y),
+            Surface::Mesh(surface) => {
+                let [around, up] = [at.x, at.y].map(|degrees| Vec2::from_angle(degrees.to_radians()));
+                let out = Vec3::new(around.y * up.x, up.y, around.x * up.x);
+                (
+                    surface.mesh.raycast([0.0; 3], out.into()).map_or(Vec3::ZERO, |hit| hit.position.into()),
+                    out,
+                )
+            }
+            _ => (Vec3::new(at.x, 0.0, at.y), Vec3::Y),
+        }
+    }
+
     /// Each terrain, with its index among the fields and its place in the world.
     pub fn terrains(&self) -> impl Iterator<Item = (usize, &Terrain, DMat4)> {
         self.grass.fields.iter().enumerate().filter_map(|(index, placed)| match &placed.field.surface {
-            Surface::Terrain(terrain) => {
-                Some((index, terrain, DMat4::from_cols_array(&placed.world_from_field())))
-            }
+            Surface::Terrain(terrain) => Some((index, terrain, self.world_from_field(index))),
             _ => None,
         })
     }

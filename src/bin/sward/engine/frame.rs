@@ -29,34 +29,64 @@ impl Engine {
         ]
     }
 
-    /// Records the scene from its camera into `output`, which must be `State::COLOR`.
-    pub fn record(&mut self, commands: Commands, time: f64, output: vk::ImageView) -> Result<()> {
-        let pose = self.scene.camera;
-        let [view_from_world, clip_from_view] = self.matrices(&pose);
-        let lens = Lens {
+    fn lens(&self, pose: &Pose) -> Lens {
+        let [view_from_world, clip_from_view] = self.matrices(pose);
+        Lens {
             clip_from_world: clip_from_view * view_from_world,
             eye: pose.eye(),
             viewport: viewport(self.targets.size),
-        };
-        let quality = &self.scene.grass.quality;
-        let camera = Camera::new(
-            view_from_world.to_cols_array(),
-            clip_from_view.to_cols_array(),
-            self.targets.size,
-            DepthOrder::Reversed,
-        );
-        let camera =
-            self.disabled.iter().fold(camera.quality(quality), |camera, &stage| camera.without(stage.into()));
+        }
+    }
+
+    pub fn camera(&self, pose: &Pose) -> Camera {
+        let [view_from_world, clip_from_view] = self.matrices(pose).map(|matrix| matrix.to_cols_array());
+        let camera = Camera::new(view_from_world, clip_from_view, self.targets.size, DepthOrder::Reversed);
+        self.disabled
+            .iter()
+            .fold(camera.quality(&self.scene.grass.quality), |camera, &stage| camera.without(stage.into()))
+    }
+
+    fn begin(&mut self, commands: Commands, time: f64) -> Result<()> {
+        self.grass.renderer.set_interactors(&self.balls.roll_to(&self.scene, time))?;
+        Ok(unsafe { self.grass.renderer.begin_frame(commands.buffer, time) }?)
+    }
+
+    /// Records a frame that draws nothing, and only leaves its trails in the grass.
+    pub fn record_trails(&mut self, commands: Commands, time: f64) -> Result<()> {
+        self.begin(commands, time)?;
+        let mut quality = sward::Quality::default();
+        (quality.range, quality.detail) = (1.0, 0.01);
+        let camera = self.camera(&self.scene.camera).quality(&quality);
+        Ok(unsafe {
+            self.grass.renderer.cull(commands.buffer, &[Cull::camera(self.grass.views[0].id, &camera)])
+        }?)
+    }
+
+    /// Records the scene from its camera into `output`, which has `output_size` and must be `State::COLOR`.
+    pub fn record(
+        &mut self,
+        commands: Commands,
+        time: f64,
+        output: vk::ImageView,
+        output_size: [u32; 2],
+    ) -> Result<()> {
+        // Everything follows the camera that culls, but for the matrix that it is all finally drawn with.
+        let pose = self.frozen.unwrap_or(self.scene.camera);
+        let (camera, drawing_camera) = (self.camera(&pose), self.camera(&self.scene.camera));
+        let lens = Lens { eye: pose.eye(), ..self.lens(&self.scene.camera) };
         let to_sun = Vec3::from(self.scene.grass.lighting.to_sun).as_dvec3();
-        let cascades = self.cascades.fit(&pose, self.aspect(), to_sun, quality.shadow_range.into());
+        let cascades =
+            self.cascades.fit(&pose, self.aspect(), to_sun, self.scene.grass.quality.shadow_range.into());
         let shadows = self.cascades.shadows(&cascades);
         let has_shadows = self.grass.views.len() > 1 && self.show == Show::Lit;
 
-        unsafe { self.grass.renderer.begin_frame(commands.buffer, time) }?;
-        self.record_depth(commands, &lens)?;
+        self.begin(commands, time)?;
+        self.record_depth(commands, &self.lens(&pose), State::DEPTH)?;
 
         let occluders = Occluders::new(*self.targets.depth.view, State::OCCLUDERS.1, self.samples);
-        let mut views = vec![Cull::camera(self.grass.views[0].id, &camera).occluders(occluders)];
+        let mut views = vec![
+            Cull::camera(self.grass.views[0].id, &camera).occluders(occluders).drawn_by(&drawing_camera),
+        ];
         if has_shadows {
             views[0] = views[0].shadows(&shadows);
             views.extend(
@@ -68,24 +98,27 @@ impl Engine {
         }
         unsafe { self.grass.renderer.cull(commands.buffer, &views) }?;
 
+        if self.frozen.is_some() {
+            self.record_depth(commands, &lens, State::OCCLUDERS)?;
+        }
         if has_shadows {
             self.record_shadows(commands, &cascades, &lens)?;
         }
         self.record_color(commands, &lens, time)?;
-        self.post.record(commands, &self.bloom, &self.scene.render, self.show, output, self.targets.size);
+        self.post.record(commands, &self.bloom, &self.scene.render, self.show, output, output_size);
         Ok(())
     }
 
-    fn record_depth(&self, commands: Commands, lens: &Lens) -> Result<()> {
+    fn record_depth(&self, commands: Commands, lens: &Lens, before: State) -> Result<()> {
         let depth = &self.targets.depth;
-        commands.dependency(&[], &[State::DEPTH.discarded().to(State::DEPTH, depth)]);
+        commands.dependency(&[], &[before.discarded().to(State::DEPTH, depth)]);
         pass(
             commands,
             c"opaque depth",
             self.targets.size,
             &[],
             Some(cleared(*depth.view, State::DEPTH)),
-            || self.world.draw(commands, &self.scene, &self.scenery, Purpose::Depth, lens),
+            || self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, Purpose::Depth, lens),
         )?;
         commands.dependency(&[], &[State::DEPTH.to(State::OCCLUDERS, depth)]);
         Ok(())
@@ -106,7 +139,14 @@ impl Engine {
                         unsafe { self.grass.renderer.draw(commands.buffer, view.id, self.grass.shadow) }?;
                     }
                     let lens = Lens { clip_from_world, viewport: viewport(map.desc.size), ..*camera };
-                    self.world.draw(commands, &self.scene, &self.scenery, Purpose::Shadow, &lens)
+                    self.world.draw(
+                        commands,
+                        &self.scene,
+                        &self.scenery,
+                        &self.balls.drawn,
+                        Purpose::Shadow,
+                        &lens,
+                    )
                 },
             )?;
         }
@@ -135,7 +175,7 @@ impl Engine {
             unsafe { grass.renderer.draw(commands.buffer, view, grass.color(self.show)) }?;
             if self.show == Show::Lit {
                 let purpose = Purpose::Color(&grass.renderer, view, &grass.fields);
-                self.world.draw(commands, &self.scene, &self.scenery, purpose, lens)?;
+                self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, purpose, lens)?;
                 self.world.draw_sky(commands, &self.scene, purpose, lens, time)?;
             }
             Ok(())

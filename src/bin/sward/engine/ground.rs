@@ -41,7 +41,8 @@ pub struct Ground {
 
 impl Ground {
     pub fn new(gpu: &Arc<Gpu>, uploads: &mut Uploads, terrain: &Terrain) -> Result<Self> {
-        let map = terrain.heightmap.clone().map_or_else(|| Map::new([1, 1], vec![0.0]), Ok)?;
+        let map = terrain.heightmap.clone().map_or_else(|| Map::new([1, 1], &[0.0]), Ok)?;
+        let values = map.to_vec();
         let desc = ImageDesc::sampled(vk::Format::R32_SFLOAT, map.size());
         let corners = match terrain.sampling {
             Sampling::AntiDiagonal => [[0, 0], [0, 1], [1, 0], [1, 0], [0, 1], [1, 1]],
@@ -54,14 +55,12 @@ impl Ground {
                 corners.map(|[x, z]| ((row + z) * VERTICES_PER_SIDE + column + x) as u16)
             })
             .collect();
-        let extremes = map
-            .values()
-            .iter()
-            .fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
+        let extremes =
+            values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
         let [zero, one] = terrain.height_range;
         Ok(Self {
             terrain: terrain.clone(),
-            heights: uploads.image(gpu, "heightmap", desc, bytemuck::cast_slice(map.values()))?,
+            heights: uploads.image(gpu, "heightmap", desc, bytemuck::cast_slice(&values))?,
             indices: uploads.buffer(
                 gpu,
                 "terrain indices",

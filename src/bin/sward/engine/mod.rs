@@ -1,6 +1,7 @@
 //! A small forward renderer, with reversed infinite depth, that hosts Sward.
 
 pub mod attachments;
+pub mod balls;
 pub mod cascades;
 mod frame;
 mod grass;
@@ -17,9 +18,10 @@ use sward::RendererDesc;
 
 use crate::cli::{SceneArgs, Show, Stage};
 use crate::gpu::Uploads;
-use crate::scene::Scene;
+use crate::scene::{Pose, Scene};
 use crate::vulkan::{Context, Frames};
 use attachments::Targets;
+use balls::Balls;
 use cascades::Cascades;
 use grass::Grass;
 use post::{Bloom, Post};
@@ -50,6 +52,9 @@ pub struct Engine {
     pub scene: Scene,
     pub show: Show,
     pub disabled: Vec<Stage>,
+    /// The camera that culls, if that is not the scene's.
+    pub frozen: Option<Pose>,
+    pub balls: Balls,
     pub grass: Grass,
     pub targets: Targets,
     bloom: Bloom,
@@ -75,6 +80,8 @@ impl Engine {
             scene: scene.clone(),
             show: Show::Lit,
             disabled: Vec::new(),
+            frozen: None,
+            balls: Balls::default(),
             bloom: post.bloom_for(gpu, &targets.hdr)?,
             cascades: Cascades::new(gpu, setup.shadow_side)?,
             scenery: Scenery::default(),
@@ -98,9 +105,7 @@ impl Engine {
             return Err(error);
         }
         Frames::new(&self.context, 1)?.run(|commands| {
-            if !uploads.is_empty() {
-                uploads.record(commands, &World::BUFFER_READERS, World::IMAGE_READERS);
-            }
+            uploads.record(commands, &World::BUFFER_READERS, World::IMAGE_READERS);
             Ok(())
         })?;
         (self.scene, self.scenery) = (scene, scenery);

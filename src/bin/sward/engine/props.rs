@@ -22,6 +22,8 @@ pub struct Vertex {
 const ROCK: u32 = 0;
 const WOOD: u32 = 1;
 const LEAF: u32 = 2;
+const BALL: u32 = 3;
+const GROUND: u32 = 4;
 
 #[derive(Default)]
 pub struct Mesh {
@@ -54,6 +56,35 @@ impl Mesh {
                 }
             }
         }
+        mesh
+    }
+
+    /// What grass grows on. Its pattern is its texture coordinates and its mask.
+    pub fn of_surface(surface: &sward::MeshSurface) -> Self {
+        let mesh = &surface.mesh;
+        let vertex = |(index, (&position, normal)): (usize, (&[f32; 3], [f32; 3]))| {
+            let mask = surface
+                .vertex_mask
+                .map_or(1.0, |channel| mesh.colors()[index][channel as usize].clamp(0.0, 1.0));
+            let pattern = Vec2::from(mesh.uvs().get(index).copied().unwrap_or_default()).extend(mask);
+            Vertex { position: position.into(), normal: normal.into(), pattern, material: GROUND }
+        };
+        Self {
+            vertices: mesh.positions().iter().zip(mesh.normals()).enumerate().map(vertex).collect(),
+            indices: mesh.triangles().concat(),
+        }
+    }
+
+    pub fn unit_ball() -> Self {
+        let mut mesh = Self::default();
+        mesh.add_sheet(25, |at| {
+            let (around, down) = (
+                Vec2::from_angle(std::f32::consts::TAU * at.x),
+                Vec2::from_angle(std::f32::consts::PI * at.y),
+            );
+            let position = Vec3::new(around.x * down.y, down.x, around.y * down.y);
+            Vertex { position, normal: position, pattern: position, material: BALL }
+        });
         mesh
     }
 

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use anyhow::Result;
 use ash::vk::{self, AccessFlags2 as Mask, PipelineStageFlags2 as Stage, ShaderStageFlags as Stages};
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, DVec3, Vec3};
+use glam::{DMat4, DVec3, Quat, Vec3};
 use sward::{FieldId, Renderer, ViewId};
 
 use super::attachments::{DEPTH_FORMAT, HDR_FORMAT};
+use super::balls::Ball;
 use super::ground::{self, Grid, Ground};
 use super::props::Mesh;
 use crate::gpu::descriptors::SetLayout;
@@ -35,7 +36,8 @@ struct TerrainConstants {
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct MeshConstants {
     clip_from_eye: [f32; 16],
-    eye: [f32; 4],
+    eye_and_scale: [f32; 4],
+    turn: [f32; 4],
     soil_color: [f32; 4],
 }
 
@@ -99,10 +101,12 @@ pub struct Scenery {
     /// With the index of its field.
     grounds: Vec<(usize, Ground, Sets)>,
     meshes: Vec<GpuMesh>,
+    ball: Option<GpuMesh>,
 }
 
 struct GpuMesh {
     field: usize,
+    is_ground: bool,
     vertices: Arc<Buffer>,
     indices: Arc<Buffer>,
     index_count: u32,
@@ -114,12 +118,12 @@ pub struct World {
     nearest: Owned<vk::Sampler>,
     terrain: Pipelines,
     mesh: Pipelines,
+    mesh_ground: Pipelines,
     sky: Owned<vk::Pipeline>,
 }
 
 impl World {
-    pub const BUFFER_READERS: [Access; 2] =
-        [Access::INDEX_READ, Access::new(Stage::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ)];
+    pub const BUFFER_READERS: [Access; 2] = [Access::INDEX_READ, Access::ATTRIBUTE_READ];
     pub const IMAGE_READERS: Access = Access::new(Stage::VERTEX_SHADER, Mask::SHADER_SAMPLED_READ);
 
     pub fn new(gpu: &Arc<Gpu>, grass: &Renderer, samples: vk::SampleCountFlags) -> Result<Self> {
@@ -160,6 +164,11 @@ impl World {
                 GraphicsDesc { attributes, ..desc("mesh", shader!("demo/mesh.vert")) },
                 shader!("demo/mesh.frag"),
             )?,
+            mesh_ground: Pipelines::new(
+                gpu,
+                GraphicsDesc { attributes, ..desc("mesh ground", shader!("demo/mesh.vert")) },
+                shader!("demo/mesh_ground.frag"),
+            )?,
             sky: sky.build(gpu)?,
             set_layout,
             layout,
@@ -179,12 +188,6 @@ impl World {
             scenery.grounds.push((field, ground, sets));
         }
         let first = scene.terrains().next().filter(|(field, ..)| *field == 0);
-        let footing = |at: glam::Vec2| {
-            (
-                Vec3::new(at.x, first.map_or(0.0, |(_, terrain, _)| terrain.height_at(at.x, at.y)), at.y),
-                Vec3::Y,
-            )
-        };
         // Props that would stand past the terrain's edge are left out.
         let is_on_ground = |point: &[f32; 2]| {
             first.is_none_or(|(_, terrain, _)| {
@@ -193,24 +196,30 @@ impl World {
         };
         let mut props = scene.props.clone();
         props.iter_mut().for_each(|prop| prop.points.retain(is_on_ground));
-        let mesh = Mesh::of_props(&props, footing);
-        if !mesh.indices.is_empty() {
-            scenery.meshes.push(GpuMesh {
-                field: 0,
-                vertices: uploads.buffer(
-                    gpu,
-                    "vertices",
-                    vk::BufferUsageFlags::VERTEX_BUFFER,
-                    bytemuck::cast_slice(&mesh.vertices),
-                )?,
-                indices: uploads.buffer(
-                    gpu,
-                    "indices",
-                    vk::BufferUsageFlags::INDEX_BUFFER,
-                    bytemuck::cast_slice(&mesh.indices),
-                )?,
-                index_count: mesh.indices.len() as u32,
-            });
+        let mut upload = |field, is_ground, mesh: Mesh| -> Result<Option<GpuMesh>> {
+            if mesh.indices.is_empty() {
+                return Ok(None);
+            }
+            let vertices = uploads.buffer(
+                gpu,
+                "vertices",
+                vk::BufferUsageFlags::VERTEX_BUFFER,
+                bytemuck::cast_slice(&mesh.vertices),
+            )?;
+            let indices = uploads.buffer(
+                gpu,
+                "indices",
+                vk::BufferUsageFlags::INDEX_BUFFER,
+                bytemuck::cast_slice(&mesh.indices),
+            )?;
+            Ok(Some(GpuMesh { field, is_ground, vertices, indices, index_count: mesh.indices.len() as u32 }))
+        };
+        scenery.ball = upload(0, false, Mesh::unit_ball())?;
+        scenery.meshes.extend(upload(0, false, Mesh::of_props(&props, |at| scene.footing(at)))?);
+        for (field, placed) in scene.grass.fields.iter().enumerate() {
+            if let sward::Surface::Mesh(surface) = &placed.field.surface {
+                scenery.meshes.extend(upload(field, true, Mesh::of_surface(surface))?);
+            }
         }
         Ok(scenery)
     }
@@ -229,7 +238,7 @@ impl World {
                 grass.bind_sets(commands.buffer, GRAPHICS, *self.layout, FIRST_SWARD_SET, view, fields[field])
             }?;
         }
-        let world_from_field = DMat4::from_cols_array(&scene.grass.fields[field].world_from_field());
+        let world_from_field = scene.world_from_field(field);
         Ok((world_from_field.inverse().transform_point3(lens.eye), lens.clip_from_world * world_from_field))
     }
 
@@ -238,6 +247,7 @@ impl World {
         commands: Commands,
         scene: &Scene,
         scenery: &Scenery,
+        balls: &[Ball],
         purpose: Purpose,
         lens: &Lens,
     ) -> Result<()> {
@@ -246,12 +256,16 @@ impl World {
         let from_eye = |clip_from_field: DMat4, eye| {
             (clip_from_field * DMat4::from_translation(eye)).as_mat4().to_cols_array()
         };
-        for mesh in &scenery.meshes {
-            self.mesh.bind(commands, purpose, lens);
+        let unmoved = Ball { centre: Vec3::ZERO, radius: 1.0, turn: Quat::IDENTITY };
+        let balls = scenery.ball.iter().flat_map(|mesh| balls.iter().map(move |ball| (mesh, ball)));
+        for (mesh, place) in balls.chain(scenery.meshes.iter().map(|mesh| (mesh, &unmoved))) {
+            if mesh.is_ground { &self.mesh_ground } else { &self.mesh }.bind(commands, purpose, lens);
             let (eye, clip_from_field) = self.enter_field(commands, scene, mesh.field, purpose, lens)?;
+            let eye_and_scale = (eye - place.centre.as_dvec3()).as_vec3().extend(place.radius).into();
             let constants = MeshConstants {
                 clip_from_eye: from_eye(clip_from_field, eye),
-                eye: eye.as_vec3().extend(0.0).into(),
+                eye_and_scale,
+                turn: place.turn.into(),
                 soil_color,
             };
             commands.push(*self.layout, PUSHED, &constants);

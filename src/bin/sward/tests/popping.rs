@@ -74,5 +74,5 @@ fn nothing_pops_at_eye_height() {
 
 #[test]
 fn nothing_pops_through_a_long_lens() {
-    walk(25.0, [1.9, 3.0, 0.1], 20);
+    walk(25.0, [1.9, 3.0, 0.1], 60);
 }

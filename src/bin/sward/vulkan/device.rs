@@ -177,7 +177,7 @@ impl Context {
         let debug_utils =
             instance.has_debug_utils.then(|| ash::ext::debug_utils::Device::new(&instance, &device.0));
         Ok(Arc::new(Self {
-            gpu: unsafe {
+            gpu: Arc::new(unsafe {
                 Gpu::new(
                     device.0.clone(),
                     properties.limits,
@@ -186,7 +186,7 @@ impl Context {
                     debug_utils,
                     "demo",
                 )
-            },
+            }),
             queue: unsafe { device.0.get_device_queue(family, 0) },
             family,
             features,

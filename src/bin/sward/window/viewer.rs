@@ -168,7 +168,8 @@ impl Viewer {
             scene.camera.target[1] += if self.controls.mode == Mode::Fly { lift } else { 0.0 };
         }
 
-        self.swapchain.present(|commands, output| self.engine.record(commands, self.time, output))?;
+        let size = self.swapchain.size;
+        self.swapchain.present(|commands, output| self.engine.record(commands, self.time, output, size))?;
         self.update_title();
         self.engine.grass.grow_to_fit()?;
         self.window.request_redraw();

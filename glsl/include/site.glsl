@@ -1,0 +1,76 @@
+// What every kind of surface tells the passes: about a patch, a blade's place, and a corner of a shell.
+#ifndef SITE_GLSL
+#define SITE_GLSL
+
+#include "random.glsl"
+#include "sward/field.glsl"
+
+struct PatchBounds {
+    vec3 center;        // of the box that holds the roots, in local space
+    vec3 extent;
+    uvec2 densities;    // a byte per species: the greatest share of full density in the patch
+    vec2 size_scale;    // the most by which the surface multiplies a width and a height
+};
+
+// One species in one patch. Blade `index` has the rank (index + offset) / mean, and exists if that is
+// below 1. The offset differs by patch, so that a mean of 0.3 gives one blade three times in ten.
+struct Stand {
+    float mean;
+    float offset;
+    float sparseness;   // see kept_share()
+    uint seed;
+};
+
+Stand stand_of(float mean, uint seed) {
+    // A mesh can be scaled up without limit, and a workgroup's sums must fit in 32 bits.
+    return Stand(min(mean, 1e6), (float(seed >> 22) + 0.5) / 1024.0, 1.0, seed);
+}
+
+// Where a blade stands, and what the surface says about that spot.
+struct Site {
+    vec3 root;           // anchor space, as are the directions
+    vec3 up;
+    vec3 east;           // across `up`: the direction that a facing of 0 means
+    vec3 south;
+    vec3 ground_normal;
+    vec2 to_clump;       // metres east and south
+    uint clump_seed;
+    uint seed;
+    float rank;          // 0..1: the blade's place in its patch's order
+    float sparseness;
+    float density;       // the share of full density here
+    float crowding;      // likewise, but of all species together
+    float age;
+    vec2 size_scale;     // of the width and the height
+    vec3 tint;
+    vec4 mapped_color;
+};
+
+// Fills in what follows from a blade's place in its stand, and from the maps. `mask` is the surface's
+// own share of full density.
+void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 local, vec2 uv, float mask) {
+    site.seed = hash(stand.seed + blade * 0x9e3779b9u);
+    site.rank = (float(blade) + stand.offset) / stand.mean;
+    site.sparseness = stand.sparseness;
+    bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
+    site.crowding = is_masked ? mask * sward_density(uv) : 1.0;
+    site.density = is_masked ? site.crowding * sward_species_weight(species, uv) : 1.0;
+    site.age = sward_age(sward_flatten(local));
+    site.size_scale = vec2(1.0, sward_stature(uv));
+    site.tint = vec3(1.0);
+    site.mapped_color = textureLod(sward_color_map, uv, 0.0);
+}
+
+// Shell grass lies on triangles of the surface. Each passes through the pipeline as one blade.
+struct ShellCorner {
+    vec3 local;
+    vec3 normal;  // anchor space
+    vec2 uv;
+    float mask;
+};
+
+vec3 anchored(vec3 local) {
+    return (sward_placement.anchor_from_local * vec4(local, 1.0)).xyz;
+}
+
+#endif

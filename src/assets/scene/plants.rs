@@ -1,0 +1,207 @@
+//! The built-in wheat and flowers: three meshes each, one unit tall.
+
+use std::f32::consts::{FRAC_PI_2, TAU};
+
+use glam::Vec3;
+
+use crate::settings::settings;
+use crate::{Mesh, Result};
+
+#[derive(Default)]
+struct Builder {
+    positions: Vec<[f32; 3]>,
+    colors: Vec<[f32; 4]>,
+    indices: Vec<u32>,
+}
+
+fn level(angle: f32) -> Vec3 {
+    Vec3::new(angle.cos(), 0.0, angle.sin())
+}
+
+impl Builder {
+    /// A strip through centres, each with its half width along `side` and its colour.
+    fn ribbon(&mut self, side: Vec3, nodes: &[(Vec3, f32, Vec3)]) {
+        let first = self.positions.len() as u32;
+        for &(centre, half_width, color) in nodes {
+            // A node of no width is a point.
+            for edge in if half_width > 0.0 { &[-1.0, 1.0][..] } else { &[0.0] } {
+                self.positions.push((centre + side * half_width * *edge).into());
+                self.colors.push(color.extend(1.0).into());
+            }
+        }
+        for (count, corner) in (first..self.positions.len() as u32 - 2).enumerate() {
+            self.indices.extend(if count % 2 == 0 {
+                [corner, corner + 1, corner + 2]
+            } else {
+                [corner + 1, corner, corner + 2]
+            });
+        }
+    }
+
+    /// A pointed oval from `base` along `span`.
+    fn petal(&mut self, base: Vec3, span: Vec3, side: Vec3, half_width: f32, [inner, outer]: [Vec3; 2]) {
+        self.ribbon(
+            side,
+            &[(base, 0.0, inner), (base + 0.55 * span, half_width, outer), (base + span, 0.0, outer)],
+        );
+    }
+
+    fn stalk(&mut self, top: f32, half_width: f32, segments: u32, planes: u32, [low, high]: [Vec3; 2]) {
+        let node = |index: u32| {
+            (
+                Vec3::Y * top * index as f32 / segments as f32,
+                half_width,
+                low.lerp(high, index as f32 / segments as f32),
+            )
+        };
+        (0..planes).for_each(|plane| {
+            self.ribbon(level(0.6 + plane as f32 * FRAC_PI_2), &Vec::from_iter((0..=segments).map(node)))
+        });
+    }
+
+    /// A leaf that leaves the stalk at `height` and arches outward.
+    fn leaf(&mut self, height: f32, angle: f32, length: f32, segments: u32, color: Vec3) {
+        let node = |index: u32| {
+            let t = index as f32 / segments as f32;
+            let centre =
+                Vec3::Y * (height + length * (1.25 * t - 0.95 * t * t)) + level(angle) * length * 0.55 * t;
+            (centre, 0.007 * (1.0 - t * t) * (0.6 + t), color * (0.85 + 0.3 * t))
+        };
+        self.ribbon(level(angle + FRAC_PI_2), &Vec::from_iter((0..=segments).map(node)));
+    }
+
+    fn finish(self) -> Result<Mesh> {
+        Mesh::new(&self.positions, &self.indices)?.with_colors(&self.colors)
+    }
+}
+
+settings! {
+    /// A stalk of wheat with a bearded ear.
+    pub struct Wheat {
+        /// The colour of the grain.
+        color: [f32; 3] = [0.62, 0.42, 0.13], 0.0..=1.0;
+    }
+}
+
+pub fn wheat(recipe: &Wheat) -> Result<Vec<Mesh>> {
+    const EAR: f32 = 0.81;
+    const EAR_LENGTH: f32 = 0.115;
+    recipe.check_ranges()?;
+    let grain = Vec3::from(recipe.color);
+    let (straw, awn) = (
+        [grain * Vec3::new(0.45, 0.55, 0.4), grain * Vec3::new(0.95, 1.0, 1.0)],
+        (grain * 1.2 + 0.08).min(Vec3::ONE),
+    );
+    let [mut fine, mut medium, mut coarse] = [(); 3].map(|()| Builder::default());
+
+    fine.stalk(EAR + 0.02, 0.002, 4, 2, straw);
+    fine.leaf(0.35, 0.3, 0.3, 3, straw[0] * 1.3);
+    fine.leaf(0.58, 3.3, 0.22, 3, straw[1] * 0.9);
+    for index in 0..20 {
+        let (along, out) = (index as f32 / 20.0, level(index as f32 * 2.4));
+        let (base, plump) = (Vec3::Y * (EAR + EAR_LENGTH * along * 0.85), 1.0 - (along - 0.35).powi(2));
+        let (span, side) = (Vec3::Y * 0.028 + out * 0.013 * plump, out.cross(Vec3::Y));
+        fine.petal(
+            base + out * 0.002,
+            span,
+            side,
+            0.0062 * plump,
+            [grain * 0.6, grain * (0.95 + 0.1 * (index % 3) as f32)],
+        );
+        if index % 2 == 1 {
+            fine.ribbon(
+                side,
+                &[(base + span * 0.8, 0.0007, awn), (base + span + Vec3::Y * 0.065 + out * 0.02, 0.0, awn)],
+            );
+        }
+    }
+
+    medium.stalk(EAR, 0.003, 2, 1, straw);
+    medium.leaf(0.5, 2.0, 0.26, 2, straw[1] * 0.8);
+    for side in [level(0.6), level(0.6 + FRAC_PI_2)] {
+        medium.petal(
+            Vec3::Y * (EAR - 0.01),
+            Vec3::Y * (EAR_LENGTH + 0.05),
+            side,
+            0.0125,
+            [grain * 0.8, grain.lerp(awn, 0.3)],
+        );
+    }
+
+    coarse.ribbon(
+        Vec3::X,
+        &[(Vec3::ZERO, 0.0, straw[0]), (Vec3::Y * (EAR + 0.06), 0.011, grain), (Vec3::Y * 0.98, 0.0, awn)],
+    );
+    coarse.petal(Vec3::Y * 0.45, Vec3::Y * 0.53, Vec3::Z, 0.008, [straw[1] * 0.8, grain]);
+    [fine, medium, coarse].into_iter().map(Builder::finish).collect()
+}
+
+settings! {
+    /// A flower on a leafy stalk.
+    pub struct Flower {
+        /// The colour of the petals.
+        color: [f32; 3] = [0.8, 0.03, 0.02], 0.0..=1.0;
+        /// The colour of the middle.
+        heart_color: [f32; 3] = [0.02, 0.02, 0.02], 0.0..=1.0;
+        /// How many petals it has.
+        petals: u32 = 5, 3.0..=40.0;
+        /// The head's radius, as a share of the height.
+        head: f32 = 0.055, 0.01..=1.0;
+        /// How cupped it is: 0 is flat.
+        cup: f32 = 0.7, 0.0..=2.0;
+    }
+}
+
+impl Flower {
+    pub(super) fn meshes(&self) -> Result<Vec<Mesh>> {
+        const STEM: [Vec3; 2] = [Vec3::new(0.05, 0.11, 0.025), Vec3::new(0.13, 0.22, 0.05)];
+        self.check_ranges()?;
+        let (petal, heart) = (Vec3::from(self.color), Vec3::from(self.heart_color));
+        let base = Vec3::Y * (1.0 - self.head * self.cup).max(0.2);
+        let lod = |lod: u32| {
+            let mut plant = Builder::default();
+            plant.stalk(
+                base.y,
+                self.head * [0.04, 0.06, 0.06][lod as usize],
+                [4, 2, 1][lod as usize],
+                2 - lod.min(1),
+                STEM,
+            );
+            let petals = self.petals.min([40, 6, 3][lod as usize]);
+            let half_width = self.head * (3.4 / petals as f32).min(0.8);
+            for angle in (0..petals).map(|index| TAU * index as f32 / petals as f32) {
+                let (out, side) = (level(angle) * self.head, level(angle + FRAC_PI_2));
+                let at = |t: f32| base + out * t + Vec3::Y * (self.head * self.cup * t * t);
+                if lod == 0 {
+                    let shade = 0.85 + 0.15 * (5.0 * angle).sin();
+                    plant.ribbon(
+                        side,
+                        &[
+                            (base, 0.0, petal * 0.4),
+                            (at(0.5), 0.8 * half_width, petal * shade),
+                            (at(0.85), half_width, petal),
+                            (at(1.0), 0.45 * half_width, petal),
+                        ],
+                    );
+                } else {
+                    plant.ribbon(side, &[(base, 0.0, petal), (at(0.9), 1.1 * half_width, petal)]);
+                }
+            }
+            if lod < 2 {
+                for angle in [0.0, 1.05, 2.1] {
+                    let out = level(angle) * self.head * 0.3;
+                    plant.petal(
+                        base + Vec3::Y * self.head * (0.14 + 0.02 * angle) - out,
+                        2.0 * out,
+                        level(angle + FRAC_PI_2),
+                        0.2 * self.head,
+                        [heart; 2],
+                    );
+                }
+                plant.leaf(0.25, 1.0, 0.3, 3 - lod, STEM[1]);
+            }
+            plant.finish()
+        };
+        (0..3).map(lod).collect()
+    }
+}

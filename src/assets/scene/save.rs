@@ -1,0 +1,396 @@
+//! Saving a scene.
+//!
+//! Edited maps and points go to new files that are named by their contents, and the scene file is then
+//! replaced by one rename. Until that rename the last save is whole, and no file that exists is written to.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder};
+use serde::Serialize;
+use toml::{Table, Value};
+
+use super::document::{Document, PATH_KEYS, resolve};
+use super::field::PlainKeys;
+use super::sources::{Asset, FULL_STATURE};
+use super::toml_sync::synced;
+use super::{Scene, SceneField};
+use crate::assets::{FileError, extension, points};
+use crate::{Map, Surface, Texture};
+
+impl Scene {
+    /// Changes one of the host's sections, for the next [`save`](Self::save).
+    pub fn set_section<T: Serialize + Default>(&mut self, name: &str, section: &T) {
+        let mut table = table_at(&self.document.table, name);
+        put_settings(&mut table, section);
+        put_table(&mut self.document.table, name, table);
+    }
+
+    /// Writes the scene as TOML, keeping the comments and layout that it was read with.
+    ///
+    /// Maps and points that have been edited go into a folder beside it, named as the file with `-files`
+    /// added. The files that the scene was read from are never written to. If this fails or the process
+    /// dies, the last save is whole.
+    pub fn save(&mut self, path: &Path) -> Result<(), FileError> {
+        let mut saving = Saving { scene: self, path, written: Vec::new(), origins: Vec::new() };
+        match saving.write() {
+            Ok(document) => {
+                let origins = saving.origins;
+                (self.document, self.origins) = (document, origins);
+                Ok(())
+            }
+            Err(problem) => {
+                saving.written.iter().for_each(|file| drop(fs::remove_file(file)));
+                Err(FileError::new(path, format!("was not saved: {problem}")))
+            }
+        }
+    }
+}
+
+struct Saving<'a> {
+    scene: &'a Scene,
+    path: &'a Path,
+    /// The files that this save has made.
+    written: Vec<PathBuf>,
+    origins: Vec<(String, Asset, Option<Value>)>,
+}
+
+fn table_at(parent: &Table, key: &str) -> Table {
+    parent.get(key).and_then(Value::as_table).cloned().unwrap_or_default()
+}
+
+fn entry_at(parent: &Table, key: &str, index: usize) -> Table {
+    let entry = parent.get(key).and_then(|list| {
+        list.as_array().map_or(Some(list).filter(|_| index == 0), |entries| entries.get(index))
+    });
+    entry.and_then(Value::as_table).cloned().unwrap_or_default()
+}
+
+fn put_table(parent: &mut Table, key: &str, table: Table) {
+    if !table.is_empty() || parent.contains_key(key) {
+        parent.insert(key.into(), table.into());
+    }
+}
+
+/// A float that came from an `f32` is written with the digits of one.
+fn shortest(value: Value) -> Value {
+    match value {
+        Value::Float(wide) if f64::from(wide as f32) == wide => {
+            Value::Float((wide as f32).to_string().parse().unwrap_or(wide))
+        }
+        Value::Array(items) => items.into_iter().map(shortest).collect::<Vec<_>>().into(),
+        other => other,
+    }
+}
+
+/// Whether `written` means `value`, though it may be an integer or have more digits.
+fn means(written: &Value, value: &Value) -> bool {
+    match (written, value) {
+        (Value::Array(written), Value::Array(values)) => {
+            written.len() == values.len() && written.iter().zip(values).all(|(a, b)| means(a, b))
+        }
+        (Value::Float(written), Value::Float(value)) => {
+            written == value || f64::from(*written as f32) == *value
+        }
+        (Value::Integer(written), Value::Float(value)) => *written as f64 == *value,
+        _ => written == value,
+    }
+}
+
+/// Writes each setting that `table` has otherwise, or lacks although it is not the default.
+fn put_settings<T: Serialize + Default>(table: &mut Table, settings: &T) {
+    fn put(table: &mut Table, values: Table, defaults: &Table) {
+        for (key, value) in values {
+            if let Value::Table(inner) = value {
+                let mut nested = table_at(table, &key);
+                put(&mut nested, inner, &table_at(defaults, &key));
+                put_table(table, &key, nested);
+            } else if !table.get(&key).or(defaults.get(&key)).is_some_and(|written| means(written, &value)) {
+                table.insert(key, shortest(value));
+            }
+        }
+    }
+    put(
+        table,
+        Table::try_from(settings).unwrap_or_default(),
+        &Table::try_from(T::default()).unwrap_or_default(),
+    );
+}
+
+fn png(size: [u32; 2], bytes: &[u8], color: ExtendedColorType) -> Result<Vec<u8>, String> {
+    let mut encoded = Vec::new();
+    PngEncoder::new(&mut encoded)
+        .write_image(bytes, size[0], size[1], color)
+        .map_err(|error| error.to_string())?;
+    Ok(encoded)
+}
+
+/// Puts `bytes` at `path` whole or not at all, and on the disk before it returns.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(format!(".{}.partial", std::process::id()));
+    let write = || {
+        let mut file = fs::File::create(&partial)?;
+        if let Ok(old) = fs::metadata(path) {
+            file.set_permissions(old.permissions())?;
+        }
+        file.write_all(bytes).and_then(|()| file.sync_all())?;
+        fs::rename(&partial, path)
+    };
+    write().inspect_err(|_| drop(fs::remove_file(&partial)))?;
+    // Not every system can sync a folder, and the file is in place by now.
+    let _ = path.parent().map(|folder| fs::File::open(folder).and_then(|folder| folder.sync_all()));
+    Ok(())
+}
+
+impl Saving<'_> {
+    fn folder(&self) -> PathBuf {
+        std::path::absolute(self.path)
+            .ok()
+            .and_then(|path| path.parent().map(Path::to_owned))
+            .unwrap_or_default()
+    }
+
+    fn files_folder(&self) -> String {
+        format!("{}-files", self.path.file_stem().unwrap_or_default().to_string_lossy())
+    }
+
+    fn write(&mut self) -> Result<Document, String> {
+        let scene = self.scene;
+        if extension(self.path) != "toml" {
+            return Err("a scene's name must end in .toml".into());
+        }
+        let checks = scene.fields.iter().try_for_each(|placed| placed.field.check());
+        checks
+            .and(scene.wind.check())
+            .and(scene.lighting.check())
+            .and(scene.quality.check())
+            .map_err(|error| error.to_string())?;
+        let (first, more) = scene.fields.split_first().ok_or("a scene needs a field")?;
+
+        let mut table = scene.document.table.clone();
+        table.insert("version".into(), i64::from(Scene::VERSION).into());
+        let [mut wind, mut lighting, mut quality] =
+            ["wind", "lighting", "quality"].map(|key| table_at(&table, key));
+        put_settings(&mut wind, &scene.wind);
+        self.put_texture(&mut wind, "map", &scene.wind.map)?;
+        put_settings(&mut lighting, &scene.lighting);
+        put_settings(&mut quality, &scene.quality);
+        [("wind", wind), ("lighting", lighting), ("quality", quality)]
+            .into_iter()
+            .for_each(|(key, section)| put_table(&mut table, key, section));
+        let more = more
+            .iter()
+            .enumerate()
+            .map(|(index, placed)| self.field(entry_at(&table, "field", index), placed).map(Value::Table));
+        let more = more.collect::<Result<Vec<_>, _>>()?;
+        table.remove("field");
+        table.extend((!more.is_empty()).then(|| ("field".to_owned(), more.into())));
+        let text = synced(&scene.document.text, &self.field(table, first)?)?;
+
+        let document =
+            Document::parse(self.path, &self.folder(), &text, &[]).map_err(|error| error.to_string())?;
+        // Through any link, so that the link stays one.
+        let target =
+            self.path.canonicalize().unwrap_or(self.folder().join(self.path.file_name().unwrap_or_default()));
+        let before = fs::read(&target).unwrap_or_default();
+        replace(&target, text.as_bytes()).map_err(|error| error.to_string())?;
+        self.remove_superseded(&String::from_utf8_lossy(&before));
+        Ok(document)
+    }
+
+    /// Removes the files that the last save made, unless a scene in this folder still names them.
+    fn remove_superseded(&self, last_save: &str) {
+        let listed =
+            |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let scenes = listed(self.folder()).filter(|path| extension(path) == "toml");
+        let Ok(scenes) = scenes
+            .map(|path| {
+                super::super::read(&path, super::MAX_BYTES).and_then(|bytes| super::decode_text(&bytes))
+            })
+            .collect::<Result<Vec<_>, _>>()
+        else {
+            return;
+        };
+        for file in listed(self.folder().join(self.files_folder())) {
+            let name = file.file_name().unwrap_or_default().to_string_lossy();
+            // A file whose name still matches its contents is ours, and nobody has edited it since.
+            let is_ours = || fs::read(&file).is_ok_and(|bytes| name.contains(&fingerprint(&bytes)));
+            if last_save.contains(&*name) && !scenes.iter().any(|scene| scene.contains(&*name)) && is_ours() {
+                let _ = fs::remove_file(&file);
+            }
+        }
+    }
+
+    fn field(&mut self, mut table: Table, placed: &SceneField) -> Result<Table, String> {
+        put_settings(&mut table, &PlainKeys::from(placed));
+        let mut surfaces = ["terrain", "mesh", "points"]
+            .map(|key| table.remove(key).and_then(|value| value.as_table().cloned()).unwrap_or_default());
+        match &placed.field.surface {
+            Surface::Terrain(terrain) => {
+                let section = &mut surfaces[0];
+                if terrain.heightmap.is_some() {
+                    // Left out, these two would follow the heightmap and not the defaults.
+                    for (key, pair) in [("size", terrain.size), ("height_range", terrain.height_range)] {
+                        section.entry(key).or_insert(shortest(pair.to_vec().into()));
+                    }
+                }
+                put_settings(section, terrain);
+                self.put_map(section, "heightmap", &terrain.heightmap)?;
+                self.put_map(section, "density_map", &terrain.density_map)?;
+                self.put_map(section, "stature_map", &terrain.stature_map)?;
+                self.put_texture(section, "color_map", &terrain.color_map)?;
+                table.insert("terrain".into(), section.clone().into());
+            }
+            Surface::Mesh(mesh) => {
+                let section = &mut surfaces[1];
+                section
+                    .retain(|key, _| !["path", "generate", "radius", "lumps", "vertex_mask"].contains(&key));
+                section.extend(
+                    self.value_of("mesh", Asset::Meshes(vec![mesh.mesh.clone()]))?
+                        .and_then(|shape| shape.as_table().cloned())
+                        .unwrap_or_default(),
+                );
+                put_settings(section, mesh);
+                self.put_map(section, "density_map", &mesh.density_map)?;
+                self.put_texture(section, "color_map", &mesh.color_map)?;
+                table.insert("mesh".into(), section.clone().into());
+            }
+            Surface::Points(points) => self.put(&mut table, "points", Some(Asset::Points(points.clone())))?,
+        }
+
+        let mut entries = Vec::new();
+        for (index, species) in placed.field.species.iter().enumerate() {
+            let mut entry = entry_at(&table, "species", index);
+            if !species.meshes.is_empty() {
+                entry.entry("kind").or_insert("mesh".into());
+            }
+            put_settings(&mut entry, species);
+            self.put_map(&mut entry, "weight_map", &species.weight_map)?;
+            self.put_texture(&mut entry, "texture", &species.texture)?;
+            self.put(
+                &mut entry,
+                "meshes",
+                (!species.meshes.is_empty()).then(|| Asset::Meshes(species.meshes.clone())),
+            )?;
+            entries.push(Value::Table(entry));
+        }
+        table.insert("species".into(), entries.into());
+        Ok(table)
+    }
+
+    fn put_map(&mut self, table: &mut Table, key: &str, map: &Option<Map>) -> Result<(), String> {
+        self.put(table, key, map.clone().map(Asset::Map))
+    }
+
+    fn put_texture(&mut self, table: &mut Table, key: &str, texture: &Option<Texture>) -> Result<(), String> {
+        self.put(table, key, texture.clone().map(Asset::Texture))
+    }
+
+    fn put(&mut self, table: &mut Table, key: &str, asset: Option<Asset>) -> Result<(), String> {
+        match asset.map(|asset| self.value_of(key, asset)).transpose()?.flatten() {
+            Some(value) => table.insert(key.into(), value),
+            None => table.remove(key),
+        };
+        Ok(())
+    }
+
+    /// What a key should say for an asset: where it came from if it is unchanged, or else a new file.
+    fn value_of(&mut self, key: &str, asset: Asset) -> Result<Option<Value>, String> {
+        let value = match self.scene.origins.iter().find(|(role, known, _)| role == key && *known == asset) {
+            Some((.., value)) => value.clone().map(|value| self.rebased(key, value)),
+            None => Some(self.write_asset(key, &asset)?),
+        };
+        self.origins.push((key.into(), asset, value.clone()));
+        Ok(value)
+    }
+
+    /// Makes the paths in a value lead to the same files from the new folder.
+    fn rebased(&self, key: &str, value: Value) -> Value {
+        let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
+        match value {
+            Value::String(path) if PATH_KEYS.contains(&key) => {
+                let file = real(&self.scene.document.resolve(&path));
+                if Path::new(&path).is_relative() && real(&resolve(&self.folder(), &path)) == file {
+                    return path.into();
+                }
+                file.strip_prefix(real(&self.folder()))
+                    .unwrap_or(&file)
+                    .to_string_lossy()
+                    .replace('\\', "/")
+                    .into()
+            }
+            Value::Table(table) => table
+                .into_iter()
+                .map(|(key, value)| (key.clone(), self.rebased(&key, value)))
+                .collect::<Table>()
+                .into(),
+            Value::Array(items) => {
+                items.into_iter().map(|item| self.rebased(key, item)).collect::<Vec<_>>().into()
+            }
+            other => other,
+        }
+    }
+
+    fn write_asset(&mut self, key: &str, asset: &Asset) -> Result<Value, String> {
+        let full = if key == "stature_map" { FULL_STATURE } else { 1.0 };
+        let mut options = Table::new();
+        let (bytes, ending) = match asset {
+            // No PNG holds heights in metres.
+            Asset::Map(map)
+                if key == "heightmap" && map.to_vec().iter().any(|value| !(0.0..=1.0).contains(value)) =>
+            {
+                options = toml::toml! { sample = "f32" byte_order = "little" };
+                options.insert("size".into(), map.size().to_vec().into());
+                (map.to_vec().iter().flat_map(|value| value.to_le_bytes()).collect(), "r32")
+            }
+            Asset::Map(map) => {
+                let samples: Vec<u16> =
+                    map.to_vec().iter().map(|value| (value / full * 65535.0).round() as u16).collect();
+                (png(map.size(), bytemuck::cast_slice(&samples), ExtendedColorType::L16)?, "png")
+            }
+            Asset::Texture(texture) => {
+                (png(texture.size(), texture.to_vec().as_flattened(), ExtendedColorType::Rgba8)?, "png")
+            }
+            Asset::Points(list) => (points::encode(list), "points"),
+            Asset::Meshes(_) => {
+                return Err("it has a mesh that came from no file, and Sward writes none".into());
+            }
+        };
+
+        // If a file of this name has other contents, somebody has edited it, and it stays as it is.
+        let name = |copy: u32| {
+            format!(
+                "{}/{}-{}{}.{ending}",
+                self.files_folder(),
+                key.replace('_', "-"),
+                fingerprint(&bytes),
+                "x".repeat(copy as usize)
+            )
+        };
+        let is_free =
+            |name: &String| fs::read(self.folder().join(name)).ok().is_none_or(|there| there == bytes);
+        let name = (0..100).map(name).find(is_free).unwrap_or_default();
+        let file = self.folder().join(&name);
+        if !file.exists() {
+            let made = fs::create_dir(self.folder().join(self.files_folder())).or_else(|error| {
+                if error.kind() == io::ErrorKind::AlreadyExists { Ok(()) } else { Err(error) }
+            });
+            made.and_then(|()| replace(&file, &bytes))
+                .map_err(|error| format!("{}: {error}", file.display()))?;
+            self.written.push(file);
+        }
+        options.insert("path".into(), name.clone().into());
+        Ok(if options.len() == 1 { name.into() } else { options.into() })
+    }
+}
+
+/// Another release may hash differently, which only means that it leaves this one's files in place.
+fn fingerprint(bytes: &[u8]) -> String {
+    let mut hasher = DefaultHasher::new();
+    bytes.hash(&mut hasher);
+    format!("{:012x}", hasher.finish() >> 16)
+}

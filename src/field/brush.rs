@@ -1,0 +1,273 @@
+//! Painting: brushes that edit a terrain's maps, or place and edit points.
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3, Vec3Swizzles};
+
+use super::grid::Region;
+use super::mesh::area;
+use super::noise::hash;
+use super::points::Cluster;
+use super::texture::{encoded, linear};
+use super::{Field, Map, Mesh, Point, Points, Species, Surface, Terrain, Texture};
+use crate::settings::{check, settings};
+use crate::{Error, Result};
+
+/// What a brush does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Tool {
+    /// Raises the density map, or places points of the brush's species up to its density.
+    #[default]
+    Add,
+    /// Lowers the density map, or removes points.
+    Remove,
+    /// Shortens the grass, down to a tenth of its height.
+    Cut,
+    /// Lengthens the grass, up to twice its height.
+    Grow,
+    /// Gives the grass the brush's colour.
+    Color,
+    /// Replaces the other species with the brush's.
+    Species,
+}
+
+settings! {
+    /// One dab of paint.
+    pub struct Brush {
+        /// What it does.
+        tool: Tool = Tool::Add;
+        /// Its radius, in the field's units.
+        radius: f32 = 2.0, 0.01..=1000.0;
+        /// The share of the radius over which it fades out.
+        falloff: f32 = 0.5, 0.0..=1.0;
+        /// How much of the way to its goal one dab goes, in its middle.
+        strength: f32 = 1.0, 0.0..=1.0;
+        /// It leaves alone what is steeper than this, in degrees from the field's Y.
+        max_slope: f32 = 180.0, 0.0..=180.0;
+        /// The linear colour that it paints.
+        color: [f32; 3] = [0.45, 0.1, 0.05], 0.0..=1.0;
+        /// The index of the species that it paints.
+        species: u32 = 0;
+    }
+}
+
+const SHORTEST: f32 = 0.1;
+const TALLEST: f32 = 2.0;
+/// The most points that one dab tries to place.
+const MAX_TRIES: f32 = 200_000.0;
+
+impl Brush {
+    /// How much the brush does at `distance` from its centre, on ground with this unit normal.
+    fn weight(&self, distance: f32, normal: Vec3) -> f32 {
+        let inside = ((1.0 - distance / self.radius) / self.falloff.max(1e-6)).clamp(0.0, 1.0);
+        let is_gentle = normal.y.clamp(-1.0, 1.0).acos().to_degrees() <= self.max_slope + 1e-3;
+        if is_gentle { self.strength * inside * inside * (3.0 - 2.0 * inside) } else { 0.0 }
+    }
+}
+
+fn toward(value: f32, goal: f32, weight: f32) -> f32 {
+    value + (goal - value) * weight
+}
+
+impl Field {
+    /// Paints one dab at `centre`, in the field's space. Pass the field to
+    /// [`Renderer::update_field`](crate::Renderer::update_field) to show it; keep a clone to undo it.
+    ///
+    /// On a terrain this edits the maps, and makes any that is missing. On points it edits them, and
+    /// [`Tool::Add`] places new ones on `ground`. A mesh surface has nothing to edit: give the mesh as
+    /// `ground` to a second field of points.
+    pub fn paint(&mut self, brush: &Brush, centre: [f32; 3], ground: Option<&Mesh>) -> Result<()> {
+        brush.check_ranges().map_err(|error| error.under("brush"))?;
+        check("centre", &centre, -1e7, 1e7)?;
+        self.check()?;
+        if brush.species as usize >= self.species.len() {
+            return Err(Error::invalid(
+                "brush.species",
+                format!("is {}, but the field has {}", brush.species, self.species.len()),
+            ));
+        }
+        match &mut self.surface {
+            Surface::Terrain(terrain) => {
+                paint_terrain(terrain, &mut self.species, brush, Vec3::from(centre).xz())
+            }
+            Surface::Points(points) if brush.tool == Tool::Add => {
+                let ground = ground.ok_or_else(|| Error::invalid("ground", "is needed to place points"))?;
+                points.add(&scatter(
+                    points,
+                    ground,
+                    self.species[brush.species as usize].density,
+                    brush,
+                    centre.into(),
+                ))?;
+            }
+            Surface::Points(points) => edit_points(points, &self.species, brush, centre.into())?,
+            Surface::Mesh(_) => {
+                return Err(Error::invalid("field", "is a mesh: paint a field of points on it instead"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Each texel of a map of `size` that the brush touches, with its weight there.
+fn touched(terrain: &Terrain, size: [u32; 2], brush: &Brush, centre: Vec2) -> Vec<([u32; 2], f32)> {
+    let (extent, texels) = (Vec2::from(terrain.size), Vec2::from(size.map(|side| side as f32)));
+    let texel_at = |offset: f32| (((centre + offset) / extent + 0.5) * texels).clamp(Vec2::ZERO, texels);
+    let region = Region {
+        first: texel_at(-brush.radius).floor().as_uvec2().into(),
+        end: texel_at(brush.radius).ceil().as_uvec2().into(),
+    };
+    let weighed = region.cells().map(|cell| {
+        let at = ((Vec2::from(cell.map(|index| index as f32)) + 0.5) / texels - 0.5) * extent;
+        (cell, brush.weight(at.distance(centre), terrain.normal_at(at.x, at.y)))
+    });
+    weighed.filter(|(_, weight)| *weight > 0.0).collect()
+}
+
+fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, centre: Vec2) {
+    // A map that the brush makes has four texels to the metre, where that is affordable.
+    let fresh_size = terrain.size.map(|side| ((4.0 * side) as u32).clamp(256, 2048));
+    let shape = terrain.clone();
+    let blend = |map: &mut Option<Map>, size, goal: f32| {
+        let map = map.get_or_insert_with(|| Map::constant(size, 1.0));
+        for ([column, row], weight) in touched(&shape, map.size(), brush, centre) {
+            map.0.set(column, row, toward(map.at(column, row).clamp(0.0, goal.max(TALLEST)), goal, weight));
+        }
+    };
+    match brush.tool {
+        Tool::Add => blend(&mut terrain.density_map, fresh_size, 1.0),
+        Tool::Remove => blend(&mut terrain.density_map, fresh_size, 0.0),
+        Tool::Cut => blend(&mut terrain.stature_map, fresh_size, SHORTEST),
+        Tool::Grow => blend(&mut terrain.stature_map, fresh_size, TALLEST),
+        Tool::Color => {
+            let clear = encoded(Vec3::from(brush.color).extend(0.0));
+            let map = terrain.color_map.get_or_insert_with(|| Texture::constant(fresh_size, clear));
+            for ([column, row], weight) in touched(&shape, map.size(), brush, centre) {
+                let under = linear(map.0.at(column, row));
+                let alpha = toward(under.w, 1.0, weight);
+                map.0.set(
+                    column,
+                    row,
+                    encoded(under.truncate().lerp(brush.color.into(), weight / alpha).extend(alpha)),
+                );
+            }
+        }
+        Tool::Species => {
+            // The GPU holds weight maps at one size. At any other, a dab would resample the whole map.
+            let size = Field::weight_map_size(species).unwrap_or(fresh_size);
+            for (index, species) in (0..).zip(species) {
+                species.weight_map = species.weight_map.take().map(|map| map.resampled(size));
+                blend(&mut species.weight_map, size, f32::from(index == brush.species));
+            }
+        }
+    }
+}
+
+fn random_for(points: &Points, centre: Vec3) -> fastrand::Rng {
+    fastrand::Rng::with_seed(
+        centre.to_array().iter().fold(points.len() as u32, |seed, part| hash(seed ^ part.to_bits())).into(),
+    )
+}
+
+fn reaches([least, greatest]: [Vec3; 2], brush: &Brush, centre: Vec3) -> bool {
+    centre.clamp(least, greatest).distance(centre) <= brush.radius
+}
+
+/// New points on `ground` that bring the species toward `density`.
+fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: Vec3) -> Vec<Point> {
+    let mut random = random_for(points, centre);
+    let disc_area = std::f32::consts::PI * brush.radius.powi(2);
+    let density = density.min(MAX_TRIES / disc_area);
+    let (mut found, mut normals) = (Vec::new(), None);
+    for &triangle in ground.triangles() {
+        let corners @ [a, b, c] = ground.corners(triangle);
+        let Some(face) = (b - a)
+            .cross(c - a)
+            .try_normalize()
+            .filter(|_| reaches([a.min(b).min(c), a.max(b).max(c)], brush, centre))
+        else {
+            continue;
+        };
+        let normals: &Vec<[f32; 3]> = normals.get_or_insert_with(|| ground.normals());
+        // Tries fall on the triangle or on the brush's disc in its plane, whichever is smaller.
+        let (across, down) = face.any_orthonormal_pair();
+        for _ in 0..(density * area(corners).min(disc_area) + random.f32()) as u32 {
+            let (outward, around) = (random.f32().sqrt(), random.f32());
+            let on_disc = Vec2::from_angle(around * std::f32::consts::TAU) * outward * brush.radius;
+            let position = match area(corners) < disc_area {
+                true => a.lerp(b.lerp(c, around), outward),
+                false => centre - face * (centre - a).dot(face) + across * on_disc.x + down * on_disc.y,
+            };
+            let shares =
+                [(b, c), (c, a), (a, b)].map(|(from, to)| (from - position).cross(to - position).dot(face));
+            let normal = (0..3)
+                .map(|corner| Vec3::from(normals[triangle[corner] as usize]) * shares[corner])
+                .sum::<Vec3>()
+                .normalize_or(face);
+            if shares.iter().all(|&share| share >= 0.0) && position.distance(centre) < brush.radius {
+                found.push(Point { species: brush.species, ..Point::new(position.into(), normal.into()) });
+            }
+        }
+    }
+
+    // Each plant that is there already takes the place of a new one nearby, so dabs do not pile up.
+    let cell = |point: &Point| (Vec3::from(point.position) * density.sqrt() / 3.0).floor().as_ivec3();
+    let mut standing = std::collections::HashMap::<_, u32>::new();
+    let near = points
+        .0
+        .iter()
+        .filter(|cluster| cluster.species() == Some(brush.species) && reaches(cluster.bounds, brush, centre));
+    for point in near
+        .flat_map(|cluster| &cluster.points)
+        .filter(|point| centre.distance(point.position.into()) < brush.radius)
+    {
+        *standing.entry(cell(point)).or_default() += 1;
+    }
+    found.retain(|point| match standing.get_mut(&cell(point)) {
+        Some(count @ 1..) => {
+            *count -= 1;
+            false
+        }
+        _ => random.f32() < brush.weight(centre.distance(point.position.into()), point.normal.into()),
+    });
+    found
+}
+
+fn edit_points(points: &mut Points, species: &[Species], brush: &Brush, centre: Vec3) -> Result<()> {
+    let mut random = random_for(points, centre);
+    let (mut edited, mut converted) = (points.clone(), Vec::new());
+    for cluster in
+        Arc::make_mut(&mut edited.0).iter_mut().filter(|cluster| reaches(cluster.bounds, brush, centre))
+    {
+        let mut kept = cluster.points.clone();
+        kept.retain_mut(|point| {
+            let weight =
+                brush.weight(centre.distance(point.position.into()), Vec3::from(point.normal).normalize());
+            match brush.tool {
+                Tool::Cut => point.height = toward(point.height, SHORTEST, weight),
+                Tool::Grow => point.height = toward(point.height, TALLEST, weight),
+                Tool::Color => {
+                    let own = Vec3::from(species[point.species as usize].middle_color).max(Vec3::splat(0.01));
+                    let goal = Vec3::from(brush.color) / own;
+                    point.color =
+                        [0, 1, 2].map(|channel| toward(point.color[channel], goal[channel], weight));
+                }
+                Tool::Species if point.species != brush.species && random.f32() < weight => {
+                    converted.push(Point { species: brush.species, ..*point });
+                    return false;
+                }
+                Tool::Remove => return random.f32() >= weight,
+                Tool::Add | Tool::Species => {}
+            }
+            true
+        });
+        if kept != cluster.points {
+            *cluster = Cluster::new(kept);
+        }
+    }
+    edited.add(&converted)?;
+    *points = edited;
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! Cuts a mesh surface into clusters of about a patch's size, laid out as `clusters.glsl` reads them.
+
+use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
+
+use super::MeshSurface;
+use super::grid::Table;
+use super::map::byte;
+use super::mesh::area;
+use crate::constants::TEXELS_PER_TRIANGLE;
+
+/// A blade finds its triangle in seven steps of a binary search.
+const MAX_TRIANGLES_PER_CLUSTER: usize = 128;
+/// Cutting up large triangles adds at most this many. Past that the clusters get larger instead.
+const MAX_CUTS: usize = 200_000;
+
+#[derive(Clone, Copy)]
+struct Corner {
+    position: Vec3,
+    normal: Vec3,
+    uv: Vec2,
+    mask: f32,
+}
+
+type Triangle = [Corner; 3];
+
+fn positions(triangle: &Triangle) -> [Vec3; 3] {
+    triangle.map(|corner| corner.position)
+}
+
+pub(crate) fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
+    points.fold([Vec3::MAX, Vec3::MIN], |[least, greatest], point| [least.min(point), greatest.max(point)])
+}
+
+/// `unpack_normal` of `clusters.glsl`, backward.
+pub(crate) fn pack_normal(normal: Vec3) -> u32 {
+    let flat = normal.xz() / normal.abs().element_sum().max(1e-20);
+    let folded = if normal.y >= 0.0 { flat } else { (1.0 - flat.yx().abs()).copysign(flat) };
+    let [x, z] = (folded * 32767.0).round().to_array().map(|part| u32::from(part as i16 as u16));
+    x | z << 16
+}
+
+pub(crate) fn texel(vector: Vec3, last: u32) -> [u32; 4] {
+    [vector.x.to_bits(), vector.y.to_bits(), vector.z.to_bits(), last]
+}
+
+/// Halves `items` at the median of their longest axis until `fits`, and appends the parts to `parts`.
+pub(crate) fn split<'a, T>(
+    items: &'a mut [T],
+    centre: &impl Fn(&T) -> Vec3,
+    fits: &impl Fn(&[T]) -> bool,
+    parts: &mut Vec<&'a [T]>,
+) {
+    if items.len() <= 1 || fits(items) {
+        return parts.extend(Some(&*items).filter(|items| !items.is_empty()));
+    }
+    let [least, greatest] = bounds(items.iter().map(centre));
+    let (axis, middle) = ((greatest - least).max_position(), items.len() / 2);
+    items
+        .select_nth_unstable_by(middle, |first, second| centre(first)[axis].total_cmp(&centre(second)[axis]));
+    let (lower, upper) = items.split_at_mut(middle);
+    split(lower, centre, fits, parts);
+    split(upper, centre, fits, parts);
+}
+
+/// The triangles with no edge longer than `longest`, unless that takes too many cuts.
+fn cut_up(triangles: &[Triangle], longest: f32) -> Option<Vec<Triangle>> {
+    let (mut pieces, mut pending, mut cuts) = (Vec::with_capacity(triangles.len()), Vec::new(), 0);
+    for &triangle in triangles {
+        pending.push(triangle);
+        while let Some(mut triangle) = pending.pop() {
+            let [a, b, c] = positions(&triangle);
+            let edges = Vec3::new(a.distance(b), b.distance(c), c.distance(a));
+            if edges.max_element() <= longest {
+                pieces.push(triangle);
+                continue;
+            }
+            cuts += 1;
+            if cuts > MAX_CUTS {
+                return None;
+            }
+            triangle.rotate_left(edges.max_position());
+            let [a, b, c] = triangle;
+            let middle = Corner {
+                position: a.position.midpoint(b.position),
+                normal: a.normal.midpoint(b.normal),
+                uv: a.uv.midpoint(b.uv),
+                mask: a.mask.midpoint(b.mask),
+            };
+            pending.extend([[a, middle, c], [middle, b, c]]);
+        }
+    }
+    Some(pieces)
+}
+
+/// The table, and the number of clusters in it.
+pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, u32) {
+    let (mesh, normals) = (&surface.mesh, surface.mesh.normals());
+    let corner = |vertex: u32| Corner {
+        position: mesh.positions()[vertex as usize].into(),
+        normal: normals[vertex as usize].into(),
+        uv: mesh.uvs().get(vertex as usize).copied().unwrap_or_default().into(),
+        mask: surface
+            .vertex_mask
+            .map_or(1.0, |channel| mesh.colors()[vertex as usize][channel as usize].clamp(0.0, 1.0)),
+    };
+    let has_area = |triangle: &Triangle| area(positions(triangle)) > 0.0;
+    let whole: Vec<Triangle> =
+        mesh.triangles().iter().map(|triangle| triangle.map(corner)).filter(has_area).collect();
+    let mut size = surface.patch_size;
+    let mut triangles = loop {
+        match cut_up(&whole, 1.5 * size) {
+            Some(pieces) => break pieces,
+            None => size *= 2.0,
+        }
+    };
+    drop(whole);
+
+    let box_of = |cluster: &[Triangle]| bounds(cluster.iter().flat_map(positions));
+    let fits = |cluster: &[Triangle]| {
+        // However far apart they are, a few triangles are not worth a cluster each.
+        cluster.len() <= 2
+            || (cluster.len() <= MAX_TRIANGLES_PER_CLUSTER
+                && (box_of(cluster)[1] - box_of(cluster)[0]).max_element() <= 1.5 * size)
+    };
+    let (count, mut clusters) = (triangles.len(), Vec::new());
+    split(&mut triangles, &|triangle| positions(triangle).iter().sum(), &fits, &mut clusters);
+
+    let mut next = 3 * clusters.len();
+    let mut table = Table::with_room(next + TEXELS_PER_TRIANGLE as usize * count);
+    for (index, cluster) in clusters.iter().enumerate() {
+        let [least, greatest] = box_of(cluster);
+        let total: f32 = cluster.iter().map(|triangle| area(positions(triangle))).sum();
+        let mask = cluster.as_flattened().iter().map(|corner| byte(corner.mask)).max().unwrap_or(0);
+        table.write(
+            3 * index,
+            &[
+                texel(least, total.to_bits()),
+                texel(greatest, mask.into()),
+                [next as u32, cluster.len() as u32, 0, 0],
+            ],
+        );
+        let mut so_far = 0.0;
+        for triangle @ [a, b, c] in cluster.iter() {
+            so_far += area(positions(triangle));
+            let masks = u32::from_le_bytes([byte(a.mask), byte(b.mask), byte(c.mask), 0]);
+            table.write(next, &triangle.map(|corner| texel(corner.position, pack_normal(corner.normal))));
+            let uvs = [a.uv.x, a.uv.y, b.uv.x, b.uv.y].map(f32::to_bits);
+            table.write(
+                next + 3,
+                &[uvs, [c.uv.x.to_bits(), c.uv.y.to_bits(), masks, (so_far / total.max(1e-30)).to_bits()]],
+            );
+            next += TEXELS_PER_TRIANGLE as usize;
+        }
+    }
+    (table, clusters.len() as u32)
+}

@@ -1,0 +1,215 @@
+//! A grid of values in shared tiles. A clone costs nothing, an edit copies only the tiles that it touches,
+//! and what has changed between two grids is found by comparing pointers. Undo and partial uploads
+//! both rest on that.
+
+use std::sync::Arc;
+
+use crate::constants::{TABLE_TILES_ACROSS, TILE_SIDE};
+use crate::{Error, Result};
+
+/// The longest side of a map or a texture. A device may allow less.
+const MAX_SIDE: u32 = 16_385;
+pub(crate) const TILE_AREA: usize = (TILE_SIDE * TILE_SIDE) as usize;
+
+pub(crate) fn check_size(name: &str, [width, height]: [u32; 2], values: usize) -> Result<()> {
+    if !(1..=MAX_SIDE).contains(&width) || !(1..=MAX_SIDE).contains(&height) {
+        return Err(Error::invalid(
+            name,
+            format!("is {width}x{height}; a side must be from 1 to {MAX_SIDE}"),
+        ));
+    }
+    if values != width as usize * height as usize {
+        return Err(Error::invalid(name, format!("is {width}x{height}, but has {values} values")));
+    }
+    Ok(())
+}
+
+/// Columns and rows from `first` up to but not including `end`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Region {
+    pub first: [u32; 2],
+    pub end: [u32; 2],
+}
+
+impl Region {
+    pub fn cells(self) -> impl Iterator<Item = [u32; 2]> {
+        (self.first[1]..self.end[1])
+            .flat_map(move |row| (self.first[0]..self.end[0]).map(move |column| [column, row]))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Grid<T> {
+    size: [u32; 2],
+    tiles: Arc<Vec<Arc<[T]>>>,
+}
+
+impl<T> PartialEq for Grid<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.size == other.size
+            && (Arc::ptr_eq(&self.tiles, &other.tiles) || self.changed_since(other).next().is_none())
+    }
+}
+
+impl<T> std::fmt::Debug for Grid<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}x{}", self.size[0], self.size[1])
+    }
+}
+
+impl<T> Grid<T> {
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    fn tiles_across(&self) -> u32 {
+        self.size[0].div_ceil(TILE_SIDE)
+    }
+
+    fn place(&self, column: u32, row: u32) -> (usize, usize) {
+        let tile = row / TILE_SIDE * self.tiles_across() + column / TILE_SIDE;
+        (tile as usize, (row % TILE_SIDE * TILE_SIDE + column % TILE_SIDE) as usize)
+    }
+
+    /// Each tile that is not shared with `before`, which has the same size: its region, and its rows at
+    /// their full length.
+    pub fn changed_since<'a>(&'a self, before: &'a Self) -> impl Iterator<Item = (Region, &'a [T])> {
+        let pairs = (0..).zip(self.tiles.iter().zip(before.tiles.iter()));
+        pairs.filter(|(_, (now, before))| !Arc::ptr_eq(now, before)).map(|(index, (tile, _))| {
+            let first =
+                [index % self.tiles_across(), index / self.tiles_across()].map(|tile: u32| tile * TILE_SIDE);
+            (
+                Region { first, end: [0, 1].map(|axis| (first[axis] + TILE_SIDE).min(self.size[axis])) },
+                &tile[..],
+            )
+        })
+    }
+}
+
+impl<T: Copy + PartialEq> Grid<T> {
+    pub fn filled(size: [u32; 2], value: T) -> Self {
+        let count = size[0].div_ceil(TILE_SIDE) * size[1].div_ceil(TILE_SIDE);
+        Self { size, tiles: Arc::new(vec![Arc::from([value; TILE_AREA]); count as usize]) }
+    }
+
+    /// `value` is called once for each cell, row by row.
+    pub fn from_fn(size: [u32; 2], mut value: impl FnMut(u32, u32) -> T) -> Self {
+        let width = size[0] as usize;
+        let (mut tiles, mut band) = (Vec::new(), Vec::new());
+        for top in (0..size[1]).step_by(TILE_SIDE as usize) {
+            band.clear();
+            for row in top..size[1].min(top + TILE_SIDE) {
+                band.extend((0..size[0]).map(|column| value(column, row)));
+            }
+            for left in (0..width).step_by(TILE_SIDE as usize) {
+                let mut tile = [band[0]; TILE_AREA];
+                for (to, from) in tile.chunks_mut(TILE_SIDE as usize).zip(band.chunks(width)) {
+                    let length = to.len().min(width - left);
+                    to[..length].copy_from_slice(&from[left..left + length]);
+                }
+                tiles.push(Arc::from(tile));
+            }
+        }
+        Self { size, tiles: Arc::new(tiles) }
+    }
+
+    /// The value at a column and row, which are clamped to the grid.
+    pub fn at(&self, column: u32, row: u32) -> T {
+        let (tile, index) = self.place(column.min(self.size[0] - 1), row.min(self.size[1] - 1));
+        self.tiles[tile][index]
+    }
+
+    pub fn set(&mut self, column: u32, row: u32, value: T) {
+        let (tile, index) = self.place(column, row);
+        if self.tiles[tile][index] != value {
+            Arc::make_mut(&mut Arc::make_mut(&mut self.tiles)[tile])[index] = value;
+        }
+    }
+
+    pub fn to_vec(&self) -> Vec<T> {
+        let mut values = Vec::with_capacity(self.size[0] as usize * self.size[1] as usize);
+        for row in 0..self.size[1] {
+            for left in (0..self.size[0]).step_by(TILE_SIDE as usize) {
+                let (tile, index) = self.place(left, row);
+                values.extend_from_slice(
+                    &self.tiles[tile][index..][..TILE_SIDE.min(self.size[0] - left) as usize],
+                );
+            }
+        }
+        values
+    }
+
+    /// Each value converted. `before` is an earlier grid and its conversion, whose tiles are shared
+    /// where they still hold.
+    pub fn converted<U: Copy>(&self, before: Option<(&Self, &Grid<U>)>, convert: impl Fn(T) -> U) -> Grid<U> {
+        let before = before.filter(|(source, result)| source.size == self.size && result.size == self.size);
+        let tiles = self.tiles.iter().enumerate().map(|(index, tile)| match before {
+            Some((source, result)) if Arc::ptr_eq(tile, &source.tiles[index]) => result.tiles[index].clone(),
+            _ => tile.iter().copied().map(&convert).collect(),
+        });
+        Grid { size: self.size, tiles: Arc::new(tiles.collect()) }
+    }
+
+    /// The grid filtered bilinearly to another size, in the space that `decode` leads into.
+    pub fn resampled<F>(&self, size: [u32; 2], decode: impl Fn(T) -> F, encode: impl Fn(F) -> T) -> Self
+    where
+        F: std::ops::Mul<f32, Output = F> + std::ops::Add<Output = F>,
+    {
+        if size == self.size {
+            return self.clone();
+        }
+        let source = |index: u32, axis: usize| {
+            let position = ((index as f32 + 0.5) * self.size[axis] as f32 / size[axis] as f32 - 0.5).max(0.0);
+            (position as u32, position.fract())
+        };
+        Self::from_fn(size, |column, row| {
+            let ((column, x), (row, y)) = (source(column, 0), source(row, 1));
+            let across =
+                |row| decode(self.at(column, row)) * (1.0 - x) + decode(self.at(column + 1, row)) * x;
+            encode(across(row) * (1.0 - y) + across(row + 1) * y)
+        })
+    }
+}
+
+/// A list of texels that runs through one tile after another: `table_at` of `clusters.glsl`.
+pub(crate) type Table = Grid<[u32; 4]>;
+
+impl Table {
+    /// A table of zeros with room for `texels`.
+    pub fn with_room(texels: usize) -> Self {
+        let tiles = texels.div_ceil(TILE_AREA).max(1) as u32;
+        Self::filled(
+            [tiles.min(TABLE_TILES_ACROSS), tiles.div_ceil(TABLE_TILES_ACROSS)].map(|side| side * TILE_SIDE),
+            [0; 4],
+        )
+    }
+
+    pub fn room(&self) -> usize {
+        self.tiles.len() * TILE_AREA
+    }
+
+    pub fn write(&mut self, first: usize, texels: &[[u32; 4]]) {
+        let tiles = Arc::make_mut(&mut self.tiles);
+        for (index, texel) in (first..).zip(texels) {
+            Arc::make_mut(&mut tiles[index / TILE_AREA])[index % TILE_AREA] = *texel;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edit_changes_one_tile_of_a_clone_and_none_of_the_original() {
+        let original = Grid::from_fn([150, 70], |column, row| row * 150 + column);
+        assert_eq!(original.to_vec(), Vec::from_iter(0..150 * 70));
+        let mut edited = original.clone();
+        edited.set(3, 3, original.at(3, 3));
+        assert_eq!(edited, original);
+        edited.set(149, 69, 0);
+        let changed: Vec<Region> = edited.changed_since(&original).map(|(region, _)| region).collect();
+        assert_eq!(changed, [Region { first: [128, 64], end: [150, 70] }]);
+        assert_eq!((original.at(149, 69), edited.at(149, 69)), (150 * 70 - 1, 0));
+    }
+}

@@ -1,0 +1,83 @@
+//! What a species is drawn as.
+
+use std::sync::LazyLock;
+
+use super::Texture;
+use super::grid::Grid;
+use super::map::byte;
+use crate::settings::settings;
+
+/// What a species is drawn as. Every kind goes through the same patches, culling, wind and passes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Kind {
+    /// A curved, tapering blade.
+    #[default]
+    Blade,
+    /// A quad that faces the camera: see [`Billboard`].
+    Billboard,
+    /// The species' own meshes, bent along the blade's curve.
+    Mesh,
+    /// Short turf, drawn as the ground once: see [`Shell`]. It casts no shadow, and cannot grow on points.
+    Shell,
+}
+
+/// A billboard's built-in picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Shape {
+    /// A soft stroke with a rounded tip, which turns about its own axis.
+    #[default]
+    Strip,
+    /// A soft disc, which faces the camera from above too.
+    Circle,
+}
+
+impl Shape {
+    pub(crate) fn texture(self) -> Texture {
+        /// `outside` is the distance from the edge, in half widths, for X in -1..1 and height in 0..1.
+        fn drawn(outside: fn(f32, f32) -> f32) -> Texture {
+            const SIDE: u32 = 128;
+            let share = |index: u32| (index as f32 + 0.5) / SIDE as f32;
+            Texture(Grid::from_fn([SIDE; 2], |column, row| {
+                [255, 255, 255, byte(0.5 - 2.2 * outside(2.0 * share(column) - 1.0, 1.0 - share(row)))]
+            }))
+        }
+        static STRIP: LazyLock<Texture> =
+            LazyLock::new(|| drawn(|x, y| x.abs() + 0.23 - (1.0 - y.powi(3)).powf(0.6) * (0.8 + y).min(1.0)));
+        static CIRCLE: LazyLock<Texture> = LazyLock::new(|| drawn(|x, y| x.hypot(2.0 * y - 1.0) - 0.76));
+        if self == Self::Strip { STRIP.clone() } else { CIRCLE.clone() }
+    }
+}
+
+settings! {
+    /// The settings of a species of billboards. It leans by the species' tilt and bend, and its colour runs
+    /// from the root's to the tip's.
+    pub struct Billboard {
+        /// Its picture, unless the species has a texture; and how it turns, either way.
+        shape: Shape = Shape::Strip;
+        /// How far above the ground it floats at most, in metres.
+        lift: f32 = 0.0, 0.0..=20.0;
+        /// Multiplies its width and its height alike.
+        size: [f32; 2] = [1.0, 1.0], 0.01..=10.0;
+        /// How much ambient light it takes.
+        ambient: f32 = 1.0, 0.0..=1.0;
+        /// How much sunlight it takes.
+        diffuse: f32 = 1.0, 0.0..=1.0;
+    }
+}
+
+settings! {
+    /// The settings of a species of shell grass. The species' greatest height is the shell's, and its
+    /// density is strands per square metre, which costs nothing.
+    pub struct Shell {
+        /// How many layers a pixel steps through.
+        layers: u32 = 16, 1.0..=64.0;
+        /// A strand's width at the ground, as a share of the distance between strands.
+        thickness: f32 = 0.8, 0.1..=2.0;
+        /// The side of one tile of the species' texture, in metres.
+        texture_size: f32 = 4.0, 0.01..=10000.0;
+    }
+}

@@ -1,0 +1,88 @@
+//! The triangles of each kind at each LOD.
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+
+use super::structs::Shapes;
+use crate::constants::{BLADES_PER_INSTANCE, INDICES_PER_BLADE, LODS};
+use crate::field::map::byte;
+use crate::{Kind, Species};
+
+/// Strips of corners: twice a node of `sward_node_t`, plus one for the right edge. The first three are a
+/// blade's LODs; then come a billboard and a shell's triangle.
+const STRIPS: [&[u16]; 5] =
+    [&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], &[0, 1, 4, 5, 8, 9, 10], &[0, 1, 10], &[0, 1, 2, 3], &[0, 1, 2]];
+
+/// For each strip, the triangles of one instance's worth of blades.
+pub fn shared_indices() -> Vec<u16> {
+    let instance = |strip: &'static [u16]| {
+        (0..BLADES_PER_INSTANCE).flat_map(move |blade| {
+            strip.windows(3).flatten().map(move |corner| (blade * INDICES_PER_BLADE) as u16 + corner)
+        })
+    };
+    STRIPS.into_iter().flat_map(instance).collect()
+}
+
+/// Where a kind's triangles are in `shared_indices`.
+pub fn shared_shapes(kind: Kind) -> Shapes {
+    let strips = match kind {
+        Kind::Billboard => [3; LODS as usize],
+        Kind::Shell => [4; LODS as usize],
+        Kind::Blade | Kind::Mesh => [0, 1, 2],
+    };
+    let indices = |strip: usize| 3 * (STRIPS[strip].len() as u32 - 2);
+    Shapes {
+        first_index: strips.map(|strip| (0..strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
+        indices_per_blade: strips.map(indices),
+        blades_per_instance: BLADES_PER_INSTANCE,
+        batch: 0,
+    }
+}
+
+/// The inputs of `draw_meshes.vert`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct PlantVertex {
+    point: [f32; 3],
+    normal: [f32; 3],
+    uv: [f32; 2],
+    color: [u8; 4],
+    lod_and_species: u32,
+}
+
+pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
+    (vk::Format::R32G32B32_SFLOAT, 12),
+    (vk::Format::R32G32B32_SFLOAT, 12),
+    (vk::Format::R32G32_SFLOAT, 8),
+    (vk::Format::R8G8B8A8_UNORM, 4),
+    (vk::Format::R32_UINT, 4),
+];
+
+/// A species' meshes at unit height and radius. Its coarsest mesh stands in for any LOD that it lacks.
+pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u32>, Shapes) {
+    let (height, radius) = species.plant_size();
+    let (mut vertices, mut indices) = (Vec::new(), Vec::new());
+    let mut shapes = Shapes { blades_per_instance: 1, ..Zeroable::zeroed() };
+    for lod in 0..LODS as usize {
+        let mesh = &species.meshes[lod.min(species.meshes.len() - 1)];
+        (shapes.first_index[lod], shapes.indices_per_blade[lod]) =
+            (indices.len() as u32, 3 * mesh.triangles().len() as u32);
+        indices.extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
+        vertices.extend(mesh.positions().iter().zip(mesh.normals()).enumerate().map(
+            |(vertex, (&position, normal))| {
+                PlantVertex {
+                    // What reaches below the root is flattened onto it.
+                    point: (Vec3::from(position) / Vec3::new(radius, height, radius))
+                        .max(Vec3::new(-1.0, 0.0, -1.0))
+                        .into(),
+                    normal,
+                    uv: mesh.uvs().get(vertex).copied().unwrap_or_default(),
+                    color: mesh.colors().get(vertex).map_or([255; 4], |color| color.map(byte)),
+                    lod_and_species: lod as u32 | index << 2,
+                }
+            },
+        ));
+    }
+    (vertices, indices, shapes)
+}

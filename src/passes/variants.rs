@@ -1,0 +1,61 @@
+//! Pipelines that are specialized to what they are used for, and made when first needed.
+
+use ash::vk;
+
+use crate::gpu::Owned;
+use crate::{Kind, Result, constants};
+
+/// What decides a batch's shaders.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Variant {
+    pub surface: u32,
+    pub kind: Kind,
+    pub is_textured: bool,
+    pub interacts: bool,
+    pub has_motion: bool,
+    pub receives_shadows: bool,
+}
+
+impl Kind {
+    pub(crate) fn code(self) -> u32 {
+        match self {
+            Self::Blade => constants::KIND_BLADE,
+            Self::Billboard => constants::KIND_BILLBOARD,
+            Self::Mesh => constants::KIND_MESH,
+            Self::Shell => constants::KIND_SHELL,
+        }
+    }
+}
+
+impl Variant {
+    pub fn constants(self) -> [[u32; 2]; 6] {
+        [
+            [constants::ID_SURFACE, self.surface],
+            [constants::ID_KIND, self.kind.code()],
+            [constants::ID_IS_TEXTURED, self.is_textured.into()],
+            [constants::ID_INTERACTS, self.interacts.into()],
+            [constants::ID_HAS_MOTION, self.has_motion.into()],
+            [constants::ID_RECEIVES_SHADOWS, self.receives_shadows.into()],
+        ]
+    }
+}
+
+#[derive(Default)]
+pub struct Variants(Vec<(Variant, Owned<vk::Pipeline>)>);
+
+impl Variants {
+    pub fn get(&self, variant: Variant) -> Option<vk::Pipeline> {
+        self.0.iter().find(|(known, _)| *known == variant).map(|(_, pipeline)| **pipeline)
+    }
+
+    pub fn ensure(
+        &mut self,
+        variant: Variant,
+        make: impl FnOnce() -> Result<Owned<vk::Pipeline>>,
+    ) -> Result<()> {
+        if self.get(variant).is_none() {
+            self.0.push((variant, make()?));
+        }
+        Ok(())
+    }
+}
