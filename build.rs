@@ -28,8 +28,9 @@ fn build() -> Result<()> {
     fs::write(out.join("constants.rs"), constants_in_rust(&fs::read_to_string(SHARED_CONSTANTS)?)?)?;
     compile_folder(Path::new("glsl"), &out)?;
     if cfg!(feature = "demo") {
-        compile_folder(Path::new("glsl/demo"), &out)?;
-        compile_folder(Path::new("glsl/tests"), &out)?;
+        ["glsl/demo", "glsl/bench", "glsl/tests"]
+            .iter()
+            .try_for_each(|folder| compile_folder(Path::new(folder), &out))?;
     }
     Ok(())
 }

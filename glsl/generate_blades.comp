@@ -103,7 +103,8 @@ uint generate(uint slot, uint lod, out SwardRecord record, out SwardRecord recor
     fade *= budget_fade(eye_distance);
     if (fade <= 0.0) return SWARD_DROPPED;
 
-    SwardBlade blade = grow(site, species, stature, sward_view.wind, 0.0);
+    Sprout sprout = sprout_at(site, species, 1.0 - sward_mass(species, eye_distance));
+    SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
     present(blade, kept, fade, eye_distance, to_viewer, lod);
 
     // The curve lies within its control points. The margins cover the record's rounding.
@@ -121,7 +122,7 @@ uint generate(uint slot, uint lod, out SwardRecord record, out SwardRecord recor
         site.east = sward_unit(turn * site.east);
         site.south = sward_unit(turn * site.south);
         site.ground_normal = sward_unit(turn * site.ground_normal);
-        SwardBlade before = grow(site, species, stature, sward_view.wind_before, sward_view.elapsed);
+        SwardBlade before = posed(sprout, site, species, stature, sward_view.wind_before, sward_view.elapsed);
         present(before, kept, fade, eye_distance, to_viewer, lod);
         // Thickening may have swapped a blade's edges, which does not move it.
         if (SWARD_KIND == SWARD_KIND_BLADE && dot(before.side, blade.side) < 0.0) before.side = -before.side;

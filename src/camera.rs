@@ -21,6 +21,35 @@ settings! {
     }
 }
 
+/// Ready-made qualities. `docs/performance.md` gives the cost and the error of each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Preset {
+    /// For integrated GPUs.
+    Low,
+    /// Between low and high.
+    Medium,
+    /// The default quality.
+    #[default]
+    High,
+    /// For screenshots. It needs about twice the default budget.
+    Ultra,
+}
+
+impl From<Preset> for Quality {
+    fn from(preset: Preset) -> Self {
+        match preset {
+            Preset::Low => Self { range: 80.0, detail: 0.35, lod_pixels: [60.0, 260.0], shadow_range: 12.0 },
+            Preset::Medium => {
+                Self { range: 120.0, detail: 0.6, lod_pixels: [42.0, 180.0], shadow_range: 20.0 }
+            }
+            Preset::High => Self::default(),
+            Preset::Ultra => Self { range: 250.0, detail: 2.5, lod_pixels: [14.0, 60.0], shadow_range: 50.0 },
+        }
+    }
+}
+
 impl Quality {
     /// Checks every value, as the renderer does when it is given a camera.
     pub fn check(&self) -> Result<()> {

@@ -61,7 +61,7 @@ mod stats;
 
 pub use allocator::{Allocation, AllocationRequest, Allocator, DefaultAllocator, MemoryUse};
 pub use ash;
-pub use camera::{Camera, DepthOrder, Quality, Stage};
+pub use camera::{Camera, DepthOrder, Preset, Quality, Stage};
 pub use cull::{Cull, Occluders, Shadows};
 pub use device::{Axes, Features, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};

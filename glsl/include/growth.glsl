@@ -59,9 +59,24 @@ vec3 above_ground(vec3 direction, vec3 ground_normal) {
     return sward_unit(direction + ground_normal * max(LEAST_RISE - dot(direction, ground_normal), 0.0));
 }
 
-// The blade at its natural width, and at `stature` times its natural height, as it was `seconds_ago`
-// in `wind`.
-SwardBlade grow(Site site, uint index, float stature, SwardWind wind, float seconds_ago) {
+// All that is fixed about a blade.
+struct Sprout {
+    float height;
+    float width;
+    vec2 facing;     // unit, east and south
+    float tilt;
+    float bend;
+    float curvature;
+    float stiffness;
+    float lift;
+    vec3 color;
+    float dryness;
+    uint flutter_seed;
+};
+
+// `own` is how much the blade stands out from its neighbours: its variations average out as they merge
+// into a mass.
+Sprout sprout_at(Site site, uint index, float own) {
     SwardSpecies species = sward_field.species[index];
     uint state = site.seed;
     vec4 size = next_four(state);
@@ -71,33 +86,57 @@ SwardBlade grow(Site site, uint index, float stature, SwardWind wind, float seco
     vec4 clump = next_four(clump_state);
     vec4 clump_tint = next_four(clump_state);
 
+    Sprout sprout;
+    // Grass is shorter where it peters out, and a mesh keeps its proportions.
     float tallness = mix(mix(size.x, clump.x, species.clump_height), site.age, species.age_height);
-    // Grass is shorter where it peters out.
-    float scale = within(species.size, size.w);
-    float height = within(species.height, tallness * (0.25 + 0.75 * site.crowding)) * scale * site.size_scale.y;
+    float grown = tallness * (0.25 + 0.75 * site.crowding);
+    vec2 scale = site.size_scale * within(species.size, size.w);
+    sprout.height = within(species.height, grown) * scale.y;
+    sprout.width = within(species.width, SWARD_KIND == SWARD_KIND_MESH ? grown : mix(size.y, tallness, 0.3)) * scale.x;
+    sprout.lift = species.lift * (0.7 + 0.3 * size.x);
 
     // A clump's blades share a heading, and fan out from its centre.
     float own_angle = within(species.facing, pose.x);
     float clump_angle = within(species.facing, clump.y);
     vec2 outward = -site.to_clump / max(length(site.to_clump), 1e-4);
     vec2 shared_facing = vec2(cos(clump_angle), sin(clump_angle)) + outward * (species.facing.y - species.facing.x) / TAU;
-    vec2 facing = mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, species.clump_facing);
-    facing = normalize(facing + 1e-5);
+    sprout.facing = sward_unit(vec3(mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, species.clump_facing) + 1e-5, 0.0)).xy;
+    sprout.tilt = within(species.tilt, pose.y);
+    sprout.bend = within(species.bend, pose.z);
+    // Rounded as the record will round it, so that a blade is drawn at the length that it is given.
+    sprout.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
+    sprout.stiffness = within(species.stiffness, size.z);
+    sprout.flutter_seed = hash(state);
 
+    // Shade and hue, each in -1..1. Short blades stand in the shade of the rest.
+    vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own)
+        + (clump_tint.xy * 2.0 - 1.0) * (species.clump_color * mix(0.4, 1.0, own));
+    vary.x += (size.x - 0.5) * (1.0 - species.clump_height) * min(3.0 * species.color_variation, 1.0) * own;
+    sprout.color = sward_middle_color(index, site.age, site.mapped_color) * site.tint * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
+    // A few blades are very dry, more so in some clumps; the mean is the species' dryness.
+    float dryness = sward_dryness(index, site.age);
+    float luck = mix(tint.z, clump_tint.z, 0.3);
+    float own_dryness = clamp((mix(-0.1, 1.2, sqrt(dryness)) - luck) * 2.0, 0.0, 1.0) * min(10.0 * dryness, 1.0);
+    sprout.dryness = mix(dryness, own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
+    return sprout;
+}
+
+// The blade at `stature` times its height, as it stood `seconds_ago` in `wind`.
+SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWind wind, float seconds_ago) {
     SwardGust gust = sward_gust(wind, site.root);
     vec3 world_push = sward_from_level(gust.push);
-    vec2 push = vec2(dot(world_push, site.east), dot(world_push, site.south)) / within(species.stiffness, size.z);
-    vec2 swing = flutter(wind.flutter_phase, next_four(state)) * (wind.flutter * length(push));
+    vec2 push = vec2(dot(world_push, site.east), dot(world_push, site.south)) / sprout.stiffness;
+    vec4 random = unpackUnorm4x8(sprout.flutter_seed);
+    vec2 swing = flutter(wind.flutter_phase, random) * (wind.flutter * length(push));
+    vec2 facing = sprout.facing;
     vec2 sway = 0.6 * push + 0.16 * (facing * swing.x + vec2(-facing.y, facing.x) * (0.6 * swing.y));
+    vec2 tip_lean = facing * (sprout.tilt + sprout.bend) + sway;
+    vec2 knee_lean = facing * sprout.tilt + 0.3 * sway;
 
-    float tilt = within(species.tilt, pose.y);
-    float bend = within(species.bend, pose.z);
-    vec2 tip_lean = facing * (tilt + bend) + sway;
-    vec2 knee_lean = facing * tilt + 0.3 * sway;
     SwardBlade blade;
     blade.glow = 0.0;
     if (SWARD_INTERACTS) {
-        SwardPress press = sward_press(site.root, site.up, height + species.lift, species.recovery, seconds_ago);
+        SwardPress press = sward_press(site.root, site.up, sprout.height + sprout.lift, sward_field.species[species].recovery, seconds_ago);
         vec2 pressed = vec2(dot(press.push, site.east), dot(press.push, site.south));
         float free = 1.0 - min(length(pressed), 1.0);
         tip_lean = tip_lean * free + pressed * 2.1;
@@ -106,43 +145,28 @@ SwardBlade grow(Site site, uint index, float stature, SwardWind wind, float seco
         blade.glow = press.glow;
     }
 
-    // Rounded as the record will round it, so that the length below is the drawn blade's.
-    blade.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
     vec3 chord = above_ground(leaning(site, tip_lean), site.ground_normal);
-    vec3 knee = above_ground(leaning(site, knee_lean), site.ground_normal) * mix(0.55, 0.95, blade.curvature);
+    vec3 knee = above_ground(leaning(site, knee_lean), site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
     if (SWARD_KIND == SWARD_KIND_BILLBOARD) knee = 0.5 * chord;
-    float chord_length = max(height * stature, 1e-4) / curve_length(sward_controls(knee, chord, blade.curvature));
-    blade.root = site.root + chord * (species.lift * (0.7 + 0.3 * size.x));
+    float chord_length = max(sprout.height * stature, 1e-4) / curve_length(sward_controls(knee, chord, sprout.curvature));
+    blade.root = site.root + chord * sprout.lift;
     blade.knee = knee * chord_length;
     blade.tip = chord * chord_length;
+    blade.curvature = sprout.curvature;
 
     // A blade twists to bend the easy way, flat side to the wind.
     vec2 front = facing + push * (1.5 * dot(facing, push));
     vec3 side = site.south * front.x - site.east * front.y;
     blade.side = sward_unit(side - chord * dot(side, chord));
-    // A mesh keeps its proportions.
-    float breadth = SWARD_KIND == SWARD_KIND_MESH ? tallness * (0.25 + 0.75 * site.crowding) : mix(size.y, tallness, 0.3);
-    blade.half_width = 0.5 * within(species.width, breadth) * scale * site.size_scale.x;
+    blade.half_width = 0.5 * sprout.width;
 
-    // Shade and hue, each in -1..1. Both average out as blades merge into a mass.
-    float own = 1.0 - sward_mass(index, distance(site.root, sward_view.eye));
-    vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own)
-        + (clump_tint.xy * 2.0 - 1.0) * (species.clump_color * mix(0.4, 1.0, own));
-    // Short blades stand in the shade of the rest.
-    vary.x += (size.x - 0.5) * (1.0 - species.clump_height) * own;
-    blade.middle_color = sward_middle_color(index, site.age, site.mapped_color) * site.tint
-        * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
-    // A few blades are very dry, more so in some clumps; the mean is the species' dryness.
-    float dryness = sward_dryness(index, site.age);
-    float luck = mix(tint.z, clump_tint.z, 0.3);
-    float own_dryness = clamp((mix(-0.1, 1.2, sqrt(dryness)) - luck) * 2.0, 0.0, 1.0) * min(10.0 * dryness, 1.0);
-    blade.dryness = mix(dryness, own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
-
+    blade.middle_color = sprout.color;
+    blade.dryness = sprout.dryness;
     blade.ground_normal = site.ground_normal;
     // Dithered by half a step of the record, so that the sheen shows no bands.
-    blade.swell = gust.swell + (tint.w - 0.5) * 1.5 / 63.0;
+    blade.swell = gust.swell + (random.w - 0.5) * 1.5 / 63.0;
     blade.crowding = site.crowding;
-    blade.species = index;
+    blade.species = species;
     return blade;
 }
 

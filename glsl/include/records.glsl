@@ -17,7 +17,7 @@ SwardBlade blade_at(uint index) {
     return sward_unpack_blade(records[index]);
 }
 
-// The same blade a frame ago, in a view that has motion.
+// The same blade a frame ago. A view that has motion keeps these after all of its own.
 SwardBlade blade_before(uint index) {
     return blade_at(index + sward_view.budget);
 }

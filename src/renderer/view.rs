@@ -205,7 +205,7 @@ impl GpuView {
         self.felt.gather(&frame.interactors, anchor, frame.weather.elapsed, tallest.fold(0.0, f32::max));
         uniform.interactor_count = self.felt.count as u32;
         uniform.budget = self.desc.budget;
-        uniform.has_motion = self.desc.motion.into();
+
         uniform.bucket_count =
             frame.fields.iter().map(|(_, placed)| placed.gpu.batches.len() as u32 * LODS).sum();
         uniform.first_histogram_word = 3 * uniform.bucket_count;

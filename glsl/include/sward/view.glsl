@@ -83,9 +83,9 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint first_histogram_word;
     uint first_cursor_word;
     uint first_chunk_word;
-    uint has_motion;        // then each record has a twin for the last frame, `budget` further on
     uint unused_a;
     uint unused_b;
+    uint unused_c;
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;

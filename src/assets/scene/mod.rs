@@ -18,7 +18,7 @@ pub(super) use document::{decode as decode_text, resolve as resolve_path};
 pub use field::SceneField;
 
 use super::FileError;
-use crate::{Lighting, Quality, Wind};
+use crate::{Lighting, Preset, Quality, Wind};
 use document::{Document, suggest};
 use sources::{Asset, Sources};
 
@@ -89,8 +89,14 @@ impl Scene {
         };
         let lighting: Lighting =
             document.read("lighting", take_table(&document, &mut table, "", "lighting")?.into(), &[])?;
-        let quality: Quality =
-            document.read("quality", take_table(&document, &mut table, "", "quality")?.into(), &[])?;
+        // A preset gives the keys that the table leaves out.
+        let mut given = take_table(&document, &mut table, "", "quality")?;
+        let preset: Preset = given
+            .remove("preset")
+            .map_or(Ok(Preset::High), |name| document.read("quality.preset", name, &[]))?;
+        let mut quality = Table::try_from(Quality::from(preset)).unwrap_or_default();
+        quality.extend(given);
+        let quality: Quality = document.read("quality", quality.into(), &["preset"])?;
         document.checked("", wind.check().and(lighting.check()).and(quality.check()))?;
 
         let more = take_list(&document, &mut table, "", "field")?;

@@ -178,6 +178,8 @@ impl Saving<'_> {
         put_settings(&mut wind, &scene.wind);
         self.put_texture(&mut wind, "map", &scene.wind.map)?;
         put_settings(&mut lighting, &scene.lighting);
+        // Its keys are written out, and a preset would change what those that are left out mean.
+        quality.remove("preset");
         put_settings(&mut quality, &scene.quality);
         [("wind", wind), ("lighting", lighting), ("quality", quality)]
             .into_iter()

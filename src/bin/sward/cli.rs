@@ -18,6 +18,8 @@ pub struct Cli {
 pub enum Command {
     /// Render to a PNG file, with no window or display
     Render(Box<RenderArgs>),
+    /// Measure Sward against a stored-blade renderer, in one run
+    Bench(BenchArgs),
     /// Show what a heightmap, mask or mesh was read as
     Inspect(InspectArgs),
     /// List each GPU, and what it lacks if it cannot be used
@@ -26,12 +28,12 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct SceneArgs {
-    #[arg(default_value = "meadow", help = format!("A TOML file, or one of: {}", crate::scene::built_in_names()))]
+    #[arg(default_value = "meadow", help = format!("A TOML file, a heightmap, a mesh, or one of: {}", crate::scene::built_in_names()))]
     pub scene: PathBuf,
     /// Override a scene key; VALUE is TOML, or else a plain string
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_value)]
     pub overrides: Vec<(String, String)>,
-    /// The picture's size in pixels [default: 1280x720, or 640x360 for a window on a CPU driver]
+    /// The picture's size in pixels [default: 1280x720, or smaller for a window on a CPU driver]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<[u32; 2]>,
     /// Samples per pixel [default: 4 on a GPU, 1 on a CPU driver]
@@ -70,6 +72,28 @@ pub struct RenderArgs {
     /// Write the last frame's counts and GPU times
     #[arg(long, value_name = "FILE.json")]
     pub stats: Option<PathBuf>,
+    /// Write a RenderDoc capture of the last frame; RenderDoc must have launched the program
+    #[arg(long, value_name = "FILE.rdc")]
+    pub capture: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct BenchArgs {
+    /// Only the `field` scene
+    #[arg(long)]
+    pub quick: bool,
+    /// Write the figures as JSON
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Only these scenes, by the names in the table
+    #[arg(long, value_name = "SCENE", value_delimiter = ',', conflicts_with = "quick")]
+    pub only: Vec<String>,
+    /// The GPU to use: its number in `sward devices`, or part of its name
+    #[arg(long)]
+    pub device: Option<String>,
+    /// Run validation too, which spoils the times
+    #[arg(long)]
+    pub validate: bool,
 }
 
 #[derive(Args)]

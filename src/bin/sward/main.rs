@@ -1,5 +1,7 @@
 //! The demo: a small host engine that uses Sward's public API alone.
 
+mod bench;
+mod capture;
 mod cli;
 mod engine;
 // Plain Vulkan helpers with no grass in them. The demo compiles its own copy, and so shares no object
@@ -43,6 +45,7 @@ fn main() -> ExitCode {
     let result = match &cli.command {
         None => window::run(&cli.window),
         Some(Command::Render(args)) => render::run(args),
+        Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Inspect(args)) => inspect::run(args),
         Some(Command::Devices) => vulkan::list_devices(),
     };

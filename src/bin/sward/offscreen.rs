@@ -40,7 +40,7 @@ impl Picture {
 
 pub struct Offscreen {
     pub frames: Frames,
-    output: Image,
+    pub output: Image,
     pub engine: Engine,
     context: Arc<Context>,
 }
@@ -98,6 +98,15 @@ impl Offscreen {
                 return Ok(());
             }
         }
+    }
+
+    /// The last frame in linear light, before tone mapping.
+    pub fn read_hdr(&self) -> Result<Vec<glam::Vec3>> {
+        let texels: Vec<[u16; 4]> = read_image(&self.context, &self.engine.targets.hdr, State::SAMPLED)?;
+        Ok(texels
+            .iter()
+            .map(|texel| [0, 1, 2].map(|channel| half::f16::from_bits(texel[channel]).to_f32()).into())
+            .collect())
     }
 
     pub fn render(&mut self, time: f64) -> Result<Picture> {

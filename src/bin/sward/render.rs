@@ -7,6 +7,7 @@ use anyhow::{Context as _, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
+use crate::capture::Capture;
 use crate::cli::RenderArgs;
 use crate::engine::{Engine, Setup};
 use crate::offscreen::{FORMAT, Offscreen};
@@ -21,9 +22,12 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let frames = args.frames.unwrap_or(1);
     let path_of =
         |frame| if args.frames.is_some() { numbered(&args.output, frame) } else { args.output.clone() };
-    for path in (0..frames).map(path_of).chain(args.stats.clone()) {
+    for path in (0..frames).map(path_of).chain(args.stats.clone()).chain(args.capture.clone()) {
         check_output(&path, &args.scene.scene, &scene)?;
     }
+
+    let mut capture =
+        args.capture.as_deref().map(|path| Capture::new().map(|capture| (capture, path))).transpose()?;
 
     Validation::around(args.scene.validate, |validation| {
         let context =
@@ -38,6 +42,9 @@ pub fn run(args: &RenderArgs) -> Result<()> {
             offscreen.render(args.time + f64::from(frame) / args.fps)?.save(&path_of(frame))?;
         }
         progress.finish_and_clear();
+        if let Some((capture, path)) = &mut capture {
+            capture.around(path, || offscreen.draw(args.time + f64::from(frames - 1) / args.fps))?;
+        }
 
         let dropped = offscreen.engine.stats().dropped;
         if dropped > 0 {
@@ -51,11 +58,17 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     })
 }
 
-/// Finds, before any slow work, a folder that is missing and an input that would be overwritten.
-pub fn check_output(path: &Path, scene_file: &Path, scene: &Scene) -> Result<()> {
+/// Finds a folder that is missing, before any slow work.
+pub fn check_folder(path: &Path) -> Result<()> {
     if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         bail!("cannot write {}: make the folder {} first", path.display(), folder.display());
     }
+    Ok(())
+}
+
+/// Also finds an input that would be overwritten.
+fn check_output(path: &Path, scene_file: &Path, scene: &Scene) -> Result<()> {
+    check_folder(path)?;
     let Ok(target) = path.canonicalize() else { return Ok(()) };
     let mut inputs = scene.grass.files.iter().map(PathBuf::as_path).chain([scene_file]);
     if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == target)) {

@@ -25,11 +25,12 @@ impl Engine {
         let up = if pose.forward().y.abs() > 0.9999 { DVec3::NEG_Z } else { DVec3::Y };
         [
             look_to_mat4(pose.eye(), pose.forward(), up),
-            perspective_infinite_reverse(pose.fov_degrees.to_radians(), self.aspect(), NEAR_METRES),
+            self.trial.crop.unwrap_or_default()
+                * perspective_infinite_reverse(pose.fov_degrees.to_radians(), self.aspect(), NEAR_METRES),
         ]
     }
 
-    fn lens(&self, pose: &Pose) -> Lens {
+    pub fn lens(&self, pose: &Pose) -> Lens {
         let [view_from_world, clip_from_view] = self.matrices(pose);
         Lens {
             clip_from_world: clip_from_view * view_from_world,
@@ -84,9 +85,10 @@ impl Engine {
         self.record_depth(commands, &self.lens(&pose), State::DEPTH)?;
 
         let occluders = Occluders::new(*self.targets.depth.view, State::OCCLUDERS.1, self.samples);
-        let mut views = vec![
-            Cull::camera(self.grass.views[0].id, &camera).occluders(occluders).drawn_by(&drawing_camera),
-        ];
+        let mut views = vec![Cull::camera(self.grass.views[0].id, &camera).drawn_by(&drawing_camera)];
+        if self.trial.substitute.as_ref().is_none_or(|substitute| substitute.culls_occluded()) {
+            views[0] = views[0].occluders(occluders);
+        }
         if has_shadows {
             views[0] = views[0].shadows(&shadows);
             views.extend(
@@ -98,6 +100,9 @@ impl Engine {
         }
         unsafe { self.grass.renderer.cull(commands.buffer, &views) }?;
 
+        if let Some(substitute) = &self.trial.substitute {
+            substitute.cull(commands, &self.grass, views.len(), lens.eye)?;
+        }
         if self.frozen.is_some() {
             self.record_depth(commands, &lens, State::OCCLUDERS)?;
         }
@@ -107,6 +112,21 @@ impl Engine {
         self.record_color(commands, &lens, time)?;
         self.post.record(commands, &self.bloom, &self.scene.render, self.show, output, output_size);
         Ok(())
+    }
+
+    fn draw_grass(
+        &self,
+        commands: Commands,
+        view: usize,
+        pipeline: sward::PipelineId,
+        lens: &Lens,
+    ) -> Result<()> {
+        match &self.trial.substitute {
+            Some(substitute) => substitute.draw(commands, &self.grass, view, lens),
+            None => {
+                Ok(unsafe { self.grass.renderer.draw(commands.buffer, self.grass.views[view].id, pipeline) }?)
+            }
+        }
     }
 
     fn record_depth(&self, commands: Commands, lens: &Lens, before: State) -> Result<()> {
@@ -135,10 +155,10 @@ impl Engine {
                 &[],
                 Some(cleared(**layer, State::DEPTH)),
                 || -> Result<()> {
-                    if let Some(view) = self.grass.views.get(1 + index) {
-                        unsafe { self.grass.renderer.draw(commands.buffer, view.id, self.grass.shadow) }?;
-                    }
                     let lens = Lens { clip_from_world, viewport: viewport(map.desc.size), ..*camera };
+                    if 1 + index < self.grass.views.len() {
+                        self.draw_grass(commands, 1 + index, self.grass.shadow, &lens)?;
+                    }
                     self.world.draw(
                         commands,
                         &self.scene,
@@ -165,20 +185,27 @@ impl Engine {
         );
         commands.dependency(&[], &transitions);
 
-        let view = grass.views[0].id;
-        let depth = Some(kept(*targets.depth.view, State::DEPTH));
-        pass(commands, c"colour", targets.size, &[targets.color_attachment()], depth, || -> Result<()> {
+        let draw_grass = || {
             if self.scene.render.depth_prepass {
-                unsafe { grass.renderer.draw(commands.buffer, view, grass.depth) }?;
+                self.draw_grass(commands, 0, grass.depth, lens)?;
             }
-            // The ground's depth is there already, so with the grass first, no ground is shaded under it.
-            unsafe { grass.renderer.draw(commands.buffer, view, grass.color(self.show)) }?;
-            if self.show == Show::Lit {
-                let purpose = Purpose::Color(&grass.renderer, view, &grass.fields);
-                self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, purpose, lens)?;
-                self.world.draw_sky(commands, &self.scene, purpose, lens, time)?;
+            self.draw_grass(commands, 0, grass.color(self.show), lens)
+        };
+        let draw_world = || {
+            if self.show != Show::Lit {
+                return Ok(());
             }
-            Ok(())
+            let purpose = Purpose::Color(&grass.renderer, grass.views[0].id, &grass.fields);
+            self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, purpose, lens)?;
+            self.world.draw_sky(commands, &self.scene, purpose, lens, time)
+        };
+        let depth = Some(kept(*targets.depth.view, State::DEPTH));
+        // The ground's depth is there already, so with the grass first, no ground is shaded under it.
+        pass(commands, c"colour", targets.size, &[targets.color_attachment()], depth, || {
+            match self.trial.ground_first {
+                false => draw_grass().and_then(|()| draw_world()),
+                true => draw_world().and_then(|()| draw_grass()),
+            }
         })?;
         commands.dependency(&[], &[State::COLOR.to(State::SAMPLED, &targets.hdr)]);
         Ok(())

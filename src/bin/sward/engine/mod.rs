@@ -4,11 +4,11 @@ pub mod attachments;
 pub mod balls;
 pub mod cascades;
 mod frame;
-mod grass;
+pub mod grass;
 mod ground;
 mod post;
 mod props;
-mod world;
+pub mod world;
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use ash::vk;
 use sward::RendererDesc;
 
 use crate::cli::{SceneArgs, Show, Stage};
-use crate::gpu::Uploads;
+use crate::gpu::{Commands, Uploads};
 use crate::scene::{Pose, Scene};
 use crate::vulkan::{Context, Frames};
 use attachments::Targets;
@@ -26,6 +26,34 @@ use cascades::Cascades;
 use grass::Grass;
 use post::{Bloom, Post};
 use world::{Scenery, World};
+
+/// Draws in Sward's place, with its views' uniforms and depth pyramid: the benchmark's other renderers.
+pub trait Substitute {
+    /// Whether it reads the pyramid.
+    fn culls_occluded(&self) -> bool {
+        false
+    }
+
+    /// Called after Sward has culled the first `views` of `grass`, outside any pass.
+    fn cull(&self, _commands: Commands, _grass: &Grass, _views: usize, _eye: glam::DVec3) -> Result<()> {
+        Ok(())
+    }
+
+    /// Called in the colour pass for view 0, and in a cascade's pass for each other.
+    fn draw(&self, _commands: Commands, _grass: &Grass, _view: usize, _lens: &world::Lens) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// What only the benchmark changes.
+#[derive(Default)]
+pub struct Trial {
+    pub substitute: Option<std::rc::Rc<dyn Substitute>>,
+    /// Shades the ground first, so that its cost is the same whatever grass covers it.
+    pub ground_first: bool,
+    /// Applied after the projection, to draw a part of the picture enlarged.
+    pub crop: Option<glam::DMat4>,
+}
 
 /// What is fixed for an engine's life.
 #[derive(Clone, Copy)]
@@ -55,6 +83,7 @@ pub struct Engine {
     /// The camera that culls, if that is not the scene's.
     pub frozen: Option<Pose>,
     pub balls: Balls,
+    pub trial: Trial,
     pub grass: Grass,
     pub targets: Targets,
     bloom: Bloom,
@@ -82,6 +111,7 @@ impl Engine {
             disabled: Vec::new(),
             frozen: None,
             balls: Balls::default(),
+            trial: Trial::default(),
             bloom: post.bloom_for(gpu, &targets.hdr)?,
             cascades: Cascades::new(gpu, setup.shadow_side)?,
             scenery: Scenery::default(),
@@ -118,6 +148,20 @@ impl Engine {
         self.bloom = self.post.bloom_for(&self.context.gpu, &targets.hdr)?;
         self.targets = targets;
         Ok(())
+    }
+
+    /// Puts the steered ball on the ground ahead of the camera, or takes it away.
+    pub fn toggle_ball(&mut self) {
+        let camera = &self.scene.camera;
+        let in_field = |point| self.scene.world_from_field(0).inverse().transform_point3(point).as_vec3();
+        let (eye, ahead) = (in_field(camera.eye()), in_field(camera.eye() + camera.forward() * 7.0));
+        let place = match self.scene.grass.fields[0].field.surface {
+            sward::Surface::Mesh(_) => {
+                [eye.x.atan2(eye.z), eye.normalize_or_zero().y.asin()].map(f32::to_degrees)
+            }
+            _ => [ahead.x, ahead.z],
+        };
+        self.balls.steered = self.balls.steered.xor(Some(place.into()));
     }
 
     /// The counts of the camera's view, some frames ago.

@@ -138,6 +138,8 @@ pub struct Context {
     pub physical_device: vk::PhysicalDevice,
     pub name: String,
     pub is_cpu: bool,
+    /// Whether the benchmark can count shader invocations.
+    pub counts_invocations: bool,
     _device: Device,
     pub instance: Arc<Instance>,
 }
@@ -154,6 +156,8 @@ impl Context {
 
         let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
         features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
+        of_1_0.pipeline_statistics_query =
+            unsafe { instance.get_physical_device_features(*handle) }.pipeline_statistics_query;
         let mut extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
         let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         let queues =
@@ -193,6 +197,7 @@ impl Context {
             physical_device: *handle,
             name: name.clone(),
             is_cpu: properties.device_type == Kind::CPU,
+            counts_invocations: of_1_0.pipeline_statistics_query == vk::TRUE,
             _device: device,
             instance,
         }))

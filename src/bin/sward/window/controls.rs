@@ -45,6 +45,14 @@ impl Controls {
         f64::from(i8::from(self.held.contains(&more)) - i8::from(self.held.contains(&less)))
     }
 
+    /// Where the ball's keys point, along the ground, for a camera that looks along `forward`.
+    pub fn ball_direction(&self, forward: DVec3) -> DVec2 {
+        let ahead = DVec2::new(forward.x, forward.z).normalize_or(DVec2::NEG_Y);
+        (ahead * self.axis(KeyCode::KeyK, KeyCode::KeyI)
+            + ahead.perp() * self.axis(KeyCode::KeyJ, KeyCode::KeyL))
+        .normalize_or_zero()
+    }
+
     /// Moves the camera by `seconds` of input.
     pub fn steer(&mut self, pose: &mut Pose, seconds: f64) {
         let keys = DVec2::new(

@@ -1,7 +1,15 @@
 //! The demo's window.
 
 mod controls;
+mod dialogs;
+mod editor;
+mod overlay;
+mod painter;
+mod panels;
+mod session;
+mod statistics;
 mod swapchain;
+mod tuning;
 mod viewer;
 
 use std::sync::Arc;
@@ -43,7 +51,10 @@ struct App<'a> {
 
 impl App<'_> {
     fn stop(&mut self, events: &ActiveEventLoop, result: Result<()>) {
-        self.result = result;
+        self.result = match (result, &mut self.viewer) {
+            (Err(error), Some(viewer)) => Err(viewer.rescue(error)),
+            (result, _) => result,
+        };
         // The surface must go while the connection to the display is still open.
         self.viewer = None;
         events.exit();

@@ -1,0 +1,39 @@
+// The baseline's blade: one instance each, with the wind worked out for every vertex.
+
+#include "stored.glsl"
+
+layout(set = 2, binding = 1, std430) readonly restrict buffer Lists {
+    uint lists[];
+};
+
+SwardBlade instance_blade() {
+    Stored blade = stored[lists[part.lod * part.blades + uint(gl_InstanceIndex)]];
+    vec2 size = unpackHalf2x16(blade.size);
+    vec4 pose = unpackUnorm4x8(blade.pose);
+    vec4 look = unpackUnorm4x8(blade.look);
+    vec4 ground = unpackSnorm4x8(blade.ground);
+
+    Site site;
+    site.root = anchored_root(blade);
+    site.east = sward_view.east;
+    site.up = sward_view.up;
+    site.south = sward_view.south;
+    site.ground_normal = ground.xyz;
+    site.crowding = 1.0;
+    float eye_distance = distance(site.root, sward_view.eye);
+    float angle = (pose.x - 0.5) * TAU;
+    Sprout sprout = Sprout(size.x, size.y / density_at(eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
+                           2.0 * pose.w, 0.0, look.rgb * look.rgb, look.a, blade.flutter_seed);
+
+    SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
+    if (sward_view.is_shadow == 0u) {
+        vec3 side = thickened(grown.side, sward_unit(grown.tip), sward_to_viewer(site.root), EDGE_ON_WIDTH);
+        grown.half_width *= min(length(side), 1.0);
+        grown.side = sward_unit(side);
+    } else {
+        grown.half_width *= clamp((1.0 - eye_distance / sward_view.shadow_range) / SWARD_SHADOW_FADE, 0.0, 1.0);
+    }
+    grown.lod = float(part.lod);
+    grown.bucket_lod = part.lod;
+    return grown;
+}

@@ -1,0 +1,178 @@
+//! `sward bench`: Sward against the stored-blade design, in one run. `docs/performance.md` has the method.
+
+mod baseline;
+mod cases;
+mod error;
+mod trial;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, ensure};
+use clap::ValueEnum;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+use sward::Preset;
+
+use crate::cli::{BenchArgs, Stage};
+use crate::vulkan::{Context, Instance, Validation};
+use baseline::Floor;
+use cases::{CASES, Case};
+use error::Truth;
+use trial::{Entrant, Figures, Track};
+
+/// The name under which `--only` selects the table of changes to `field`.
+const VARIATIONS: &str = "variations";
+
+struct Bench {
+    context: Arc<Context>,
+    rounds: usize,
+    progress: ProgressBar,
+}
+
+pub fn run(args: &BenchArgs) -> Result<()> {
+    let names: Vec<&str> = CASES.iter().map(|case| case.name).chain([VARIATIONS]).collect();
+    let unknown = args.only.iter().find(|name| !names.contains(&name.as_str()));
+    ensure!(
+        unknown.is_none(),
+        "there is no scene `{}`: choose from {}",
+        unknown.map_or("", String::as_str),
+        names.join(", ")
+    );
+    let is_wanted = |name: &str| {
+        if args.quick {
+            name == "field"
+        } else {
+            args.only.is_empty() || args.only.iter().any(|only| only == name)
+        }
+    };
+    args.json.as_deref().map_or(Ok(()), crate::render::check_folder)?;
+
+    Validation::around(args.validate, |validation| {
+        let context = Context::new(Arc::new(Instance::new(&[], validation)?), args.device.as_deref(), None)?;
+        let rounds = match (context.is_cpu, args.quick) {
+            (true, true) => 3,
+            (true, false) => 9,
+            (false, _) => 101,
+        };
+        let progress =
+            ProgressBar::new((rounds * names.iter().filter(|name| is_wanted(name)).count()) as u64);
+        progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
+        let bench = Bench { context, rounds, progress };
+        let caveat = if bench.context.is_cpu {
+            ": a CPU driver, so only ratios and counts say anything of a GPU"
+        } else {
+            ""
+        };
+        crate::print(format_args!("{}{caveat}", bench.context.name))?;
+        crate::print(
+            "scene       renderer     grass ms    spread  compute ms      drawn  triangles       MB    error",
+        )?;
+
+        let mut report = json!({ "version": 1, "device": bench.context.name, "scenes": {} });
+        for case in CASES.iter().filter(|case| is_wanted(case.name)) {
+            report["scenes"][case.name] = bench.scene(case)?;
+        }
+        if is_wanted(VARIATIONS) {
+            report[VARIATIONS] = bench.variations()?;
+        }
+        bench.progress.finish_and_clear();
+        let Some(path) = &args.json else { return Ok(()) };
+        std::fs::write(path, format!("{report:#}\n"))
+            .with_context(|| format!("cannot write {}", path.display()))
+    })
+}
+
+impl Bench {
+    fn row(&self, scene: &str, renderer: &str, figures: &Figures) -> Result<()> {
+        let Figures { grass_ms, grass_ms_spread, compute_ms, drawn, triangles, .. } = figures;
+        let (megabytes, error) = (
+            figures.memory_bytes as f64 / 1e6,
+            figures.error.map_or("-".into(), |error| format!("{error:.4}")),
+        );
+        let row = format!(
+            "{scene:<12}{renderer:<12}{grass_ms:>9.2}{grass_ms_spread:>10.2}{compute_ms:>12.2}{drawn:>11}{triangles:>11}{megabytes:>9.1}{error:>9}"
+        );
+        self.progress.suspend(|| crate::print(row))
+    }
+
+    /// On a track of its own, since the views grow to hold it.
+    fn truth(&self, scene: &crate::scene::Scene) -> Result<Truth> {
+        Truth::render(&mut Track::new(&self.context, scene)?.offscreen)
+    }
+
+    fn scene(&self, case: &Case) -> Result<Value> {
+        self.progress.set_message(case.name);
+        let scene = case.scene()?;
+        let truth = self.truth(&scene)?;
+        let mut track = Track::new(&self.context, &scene)?;
+        let mut entrants = vec![Entrant::sward(&scene)];
+        entrants.extend(case.blades.map(|blades| track.baseline(&scene, blades)).transpose()?);
+        let figures = track.race(&entrants, Some(&truth), self.rounds, &self.progress)?;
+
+        let mut report = json!({});
+        for (renderer, figures) in ["sward", "baseline"].into_iter().zip(&figures) {
+            self.row(case.name, renderer, figures)?;
+            report[renderer] = json!(figures);
+        }
+        report["sward"]["record_microseconds"] = track.record_microseconds(&entrants[0])?.into();
+        if let [sward, baseline] = &figures[..] {
+            let [grass, compute] =
+                [baseline.grass_ms / sward.grass_ms, baseline.compute_ms / sward.compute_ms];
+            self.progress.suspend(|| {
+                crate::print(format_args!("{:<12}{:<12}{grass:>8.1}x{compute:>21.1}x", case.name, "ratio"))
+            })?;
+        }
+        Ok(report)
+    }
+
+    /// What the presets, each stage and the depth pre-pass cost, and the driver's floor.
+    fn variations(&self) -> Result<Value> {
+        self.progress.set_message(VARIATIONS);
+        let mut report = json!({});
+        let [field, hills] = [&CASES[0], &CASES[5]].map(|case| (case.name, case.scene()));
+        for (name, scene) in [field, hills] {
+            let scene = scene?;
+            let changed = |label: String, change: &dyn Fn(&mut Entrant)| {
+                let mut entrant = Entrant::sward(&scene);
+                change(&mut entrant);
+                (label, entrant)
+            };
+            let mut entrants =
+                Vec::from([Preset::Low, Preset::Medium, Preset::High, Preset::Ultra].map(|preset| {
+                    changed(format!("{preset:?}").to_lowercase(), &|entrant| {
+                        entrant.scene.grass.quality = preset.into()
+                    })
+                }));
+            entrants.push(changed("pre-pass".into(), &|entrant| entrant.scene.render.depth_prepass = true));
+            // Neither scene has a density map.
+            for &stage in &Stage::value_variants()[1..] {
+                entrants.push(changed(format!("-{stage:?}").to_lowercase(), &|entrant| {
+                    entrant.disabled = vec![stage]
+                }));
+            }
+            let mut track = Track::new(&self.context, &scene)?;
+            if !scene.render.shadows {
+                track.offscreen.draw(cases::TIME)?;
+                let floor = Floor::new(&self.context.gpu, track.offscreen.engine.stats().triangles as u32)?;
+                entrants.push(("floor".into(), Entrant::substitute(&scene, Rc::new(floor))));
+            }
+
+            let (labels, entrants): (Vec<_>, Vec<_>) = entrants.into_iter().unzip();
+            let all =
+                track.race(&entrants, Some(&self.truth(&scene)?), self.rounds / 2 + 1, &self.progress)?;
+            for ((label, entrant), mut figures) in labels.iter().zip(&entrants).zip(all) {
+                if entrant.substitute.is_some() {
+                    figures = Figures {
+                        grass_ms: figures.grass_ms,
+                        grass_ms_spread: figures.grass_ms_spread,
+                        ..Figures::default()
+                    };
+                }
+                self.row(name, label, &figures)?;
+                report[name][label] = json!(figures);
+            }
+        }
+        Ok(report)
+    }
+}

@@ -1,0 +1,106 @@
+//! What the user can ask for, and the questions and help that come up over the picture.
+
+use std::path::PathBuf;
+
+use egui::{Align2, Context, Id, Key, Modal};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Request {
+    Open(PathBuf),
+    /// The scene's files have changed.
+    Reload,
+    Quit,
+    Save,
+    Undo,
+    Redo,
+    Screenshot,
+    Capture,
+}
+
+pub enum Question {
+    /// The request would lose unsaved work.
+    Unsaved(Request),
+    /// Saving would replace another file; and what to do after saving.
+    Overwrite(Option<Request>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Answer {
+    Save,
+    Discard,
+    Cancel,
+}
+
+impl Question {
+    pub fn ask(&self, egui: &Context, save_path: &str) -> Option<Answer> {
+        let (text, save, discard) = match self {
+            Self::Unsaved(Request::Reload) => (
+                "The scene has changed on disk, and you have unsaved work.".into(),
+                "Save mine",
+                Some("Discard mine"),
+            ),
+            Self::Unsaved(_) => (format!("Save your work to {save_path}?"), "Save", Some("Discard")),
+            Self::Overwrite(_) => {
+                (format!("{save_path} exists, and is not this scene."), "Save over it", None)
+            }
+        };
+        let choices = [
+            (Some(save), Key::S, Answer::Save),
+            (discard, Key::D, Answer::Discard),
+            (Some("Cancel"), Key::C, Answer::Cancel),
+        ];
+        let modal = Modal::new(Id::new("question")).show(egui, |ui| {
+            ui.label(text);
+            ui.horizontal(|ui| {
+                let mut chosen = None;
+                for (label, key, answer) in choices {
+                    let is_typed = ui.input(|input| input.key_pressed(key) && !input.modifiers.any());
+                    if label.is_some_and(|label| {
+                        ui.button(format!("{label} ({})", key.name())).clicked() || is_typed
+                    }) {
+                        chosen = Some(answer);
+                    }
+                }
+                chosen
+            })
+            .inner
+        });
+        modal.inner
+    }
+}
+
+const KEYS: [(&str, &str); 16] = [
+    ("drag, or arrows", "look; with a brush, the right button"),
+    ("W A S D, Q E", "move, down and up; Shift is faster"),
+    ("wheel", "speed when flying, distance when orbiting"),
+    ("C", "fly or orbit"),
+    ("1 to 6, 0", "choose a brush, put it down"),
+    ("[ and ]", "the brush's radius"),
+    ("Ctrl+Z, Ctrl+Y", "undo, redo"),
+    ("Ctrl+S", "save"),
+    ("B, I J K L", "a ball, and steer it"),
+    ("V", "the next view"),
+    ("F", "freeze the culling camera"),
+    ("P", "pause"),
+    ("F1, F3", "this help, hide the panels"),
+    ("F2, F9", "screenshot, RenderDoc capture"),
+    ("drop a file", "open a scene, heightmap or mesh"),
+    ("Esc", "quit"),
+];
+
+pub fn help(egui: &Context, is_open: &mut bool) {
+    egui::Window::new("Keys")
+        .open(is_open)
+        .collapsible(false)
+        .resizable(false)
+        .anchor(Align2::CENTER_CENTER, [0.0; 2])
+        .show(egui, |ui| {
+            egui::Grid::new("keys").show(ui, |ui| {
+                for (keys, meaning) in KEYS {
+                    ui.strong(keys);
+                    ui.label(meaning);
+                    ui.end_row();
+                }
+            });
+        });
+}
