@@ -14,7 +14,7 @@ layout(location = 3) in vec4 color;
 layout(location = 4) in uint lod_and_species;
 
 void main() {
-    uint species = lod_and_species >> 2;
+    uint species = sward_species_index(lod_and_species >> 2);
     uint batch = sward_placement.first_batch + sward_field.species[species].batch;
     uint index = batches[batch].first_slots[lod_and_species & 3u] + uint(gl_InstanceIndex);
     SwardBlade blade = blade_at(index);

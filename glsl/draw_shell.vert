@@ -8,7 +8,7 @@
 
 void main() {
     uvec4 named = records[pull_index()].shape;
-    uint species = named.z;
+    uint species = sward_species_index(named.z);
     ShellCorner corner = shell_corner_at(named.x, named.y, pull_corner());
     vec3 position = shell_top(corner, species);
     project(position);

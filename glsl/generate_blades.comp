@@ -80,6 +80,7 @@ void present(inout SwardBlade blade, float kept, float fade, float eye_distance,
 uint generate(uint slot, uint lod, out SwardRecord record, out SwardRecord record_before) {
     Chunk chunk = load_chunk(slot);
     if (slot % SWARD_CHUNK_SIZE >= chunk.blades) return IDLE;
+    chunk.species = sward_species_index(chunk.species);
     uint index = chunk.first_blade + slot % SWARD_CHUNK_SIZE;
     if (SWARD_KIND == SWARD_KIND_SHELL) return generate_shell(chunk, index, lod, record);
 

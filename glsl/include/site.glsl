@@ -58,7 +58,7 @@ void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 loca
     site.age = sward_age(sward_flatten(local));
     site.size_scale = vec2(1.0, sward_stature(uv));
     site.tint = vec3(1.0);
-    site.mapped_color = textureLod(sward_color_map, uv, 0.0);
+    site.mapped_color = sward_mapped_color(uv);
 }
 
 // Shell grass lies on triangles of the surface. Each passes through the pipeline as one blade.

@@ -35,8 +35,8 @@ impl DrawPass {
         let layout =
             pipeline::layout(gpu, "draw", &sets, Some(constants).filter(|range| range.size > 0).as_slice())?;
         let mut pass = Self { desc: desc.clone(), variants: Variants::default(), layout };
-        // So that a fault in the description shows now, and not in some later frame.
-        pass.prepare(gpu, Variant::default())?;
+        // So that a fault in the description shows now, even with no field yet. This is the usual variant.
+        pass.prepare(gpu, Variant { species: Some(0), ..Variant::default() })?;
         Ok(pass)
     }
 
@@ -52,7 +52,8 @@ impl DrawPass {
             is_textured: variant.is_textured && (output != Output::Depth || variant.kind != Kind::Blade),
             has_motion: self.desc.reads_motion(),
             receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),
-            kind: variant.kind,
+            has_maps: true,
+..variant
         }
     }
 

@@ -20,8 +20,10 @@ fn relevant(variant: Variant) -> Variant {
 
 impl GenerateBlades {
     pub fn prepare(&mut self, gpu: &Arc<Gpu>, layout: vk::PipelineLayout, variant: Variant) -> Result<()> {
-        let variant = relevant(variant);
+        // With maps too, so that the first dab of a brush does not wait for a pipeline.
+        [variant, Variant { has_maps: true, ..variant }].map(relevant).into_iter().try_for_each(|variant| {
         self.0.ensure(variant, || compute(gpu, shader!("generate_blades.comp"), layout, &variant.constants()))
+        })
     }
 
     /// Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the blades, and adds to

@@ -10,6 +10,9 @@ use crate::{Kind, Result, constants};
 pub struct Variant {
     pub surface: u32,
     pub kind: Kind,
+    /// The batch's species, if it has just one.
+    pub species: Option<u32>,
+    pub has_maps: bool,
     pub is_textured: bool,
     pub interacts: bool,
     pub has_motion: bool,
@@ -28,10 +31,12 @@ impl Kind {
 }
 
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 6] {
+    pub fn constants(self) -> [[u32; 2]; 8] {
         [
             [constants::ID_SURFACE, self.surface],
             [constants::ID_KIND, self.kind.code()],
+[constants::ID_ONLY_SPECIES, self.species.unwrap_or(constants::MAX_SPECIES)],
+[constants::ID_HAS_MAPS, self.has_maps.into()],
             [constants::ID_IS_TEXTURED, self.is_textured.into()],
             [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],

@@ -82,11 +82,12 @@ impl GpuField {
             let is_textured = species.drawn_texture().is_some();
             if let Some(blades) = batches.get_mut(Self::batch_of(&field.species, index) as usize) {
                 blades.variant.is_textured |= is_textured;
+blades.variant.species = None;
                 continue;
             }
             let variant = Variant {
                 surface: surface_code(&field.surface),
-                kind: species.kind,
+                kind: species.kind, species: Some(index as u32), has_maps: field.has_maps(),
                 is_textured,
                 interacts: extras.interacts,
                 ..Variant::default()

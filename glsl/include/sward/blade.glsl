@@ -94,7 +94,7 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     blade.glow *= blade.glow;
     blade.lod = float((look.y >> 16) & 255u) / 127.0;
     blade.curvature = sward_unpack_unorm(look.y, 24u, 7u);
-    blade.species = (look.y >> 27) & 7u;
+    blade.species = sward_species_index((look.y >> 27) & 7u);
     blade.bucket_lod = look.y >> 30;
     blade.side = sward_unpack_direction(directions.xy);
     blade.ground_normal = sward_unpack_direction(directions.zw);

@@ -94,6 +94,8 @@ const uint SWARD_ID_ALPHA_TO_COVERAGE = 104u;
 const uint SWARD_ID_HAS_MOTION = 105u;
 const uint SWARD_ID_INTERACTS = 106u;
 const uint SWARD_ID_SHOW = 107u;
+const uint SWARD_ID_ONLY_SPECIES = 108u;
+const uint SWARD_ID_HAS_MAPS = 109u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

@@ -2,6 +2,7 @@
 #ifndef SWARD_FIELD_GLSL
 #define SWARD_FIELD_GLSL
 
+#include "variants.glsl"
 #include "view.glsl"
 
 #ifndef SWARD_FIELD_SET
@@ -124,11 +125,15 @@ float sward_within_limits(float height, float normal_y) {
 }
 
 float sward_density(vec2 uv) {
-    return textureLod(sward_density_map, uv, 0.0).r;
+    return SWARD_HAS_MAPS ? textureLod(sward_density_map, uv, 0.0).r : 1.0;
 }
 
 float sward_stature(vec2 uv) {
-    return textureLod(sward_stature_map, uv, 0.0).r * sward_field.max_stature;
+    return SWARD_HAS_MAPS ? textureLod(sward_stature_map, uv, 0.0).r * sward_field.max_stature : 1.0;
+}
+
+vec4 sward_mapped_color(vec2 uv) {
+    return SWARD_HAS_MAPS ? textureLod(sward_color_map, uv, 0.0) : vec4(0.0);
 }
 
 // The point of the noise's plane that stands for a point of the field.
@@ -138,7 +143,7 @@ vec2 sward_flatten(vec3 local) {
 
 float sward_species_weight(uint species, vec2 uv) {
     int layer = sward_field.species[species].weight_layer;
-    return layer < 0 ? 1.0 : textureLod(sward_weight_maps, vec3(uv, layer), 0.0).r;
+    return !SWARD_HAS_MAPS || layer < 0 ? 1.0 : textureLod(sward_weight_maps, vec3(uv, layer), 0.0).r;
 }
 
 // How old the grass is here, 0..1: blotches of many sizes.

@@ -25,7 +25,7 @@ vec4 sward_texel() {
 float sward_cut_out(float texel_alpha) {
     float alpha = 1.0;
     if (SWARD_KIND == SWARD_KIND_SHELL) {
-        float density = sward_shell_density((sward_material >> 24) & 7u, sward_uv_glow_and_clearance.xy, sward_albedo_and_mass.r);
+        float density = sward_shell_density(sward_species_index((sward_material >> 24) & 7u), sward_uv_glow_and_clearance.xy, sward_albedo_and_mass.r);
         alpha = step(SWARD_SHELL_BARE, density);
     } else if (SWARD_KIND != SWARD_KIND_BLADE && SWARD_IS_TEXTURED) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
@@ -71,7 +71,7 @@ SwardFragment sward_fragment() {
     }
     if (SWARD_KIND == SWARD_KIND_SHELL) {
         float jitter = fract(dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
-        surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, (sward_material >> 24) & 7u, (sward_material >> 27) & 3u, jitter);
+        surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, sward_species_index((sward_material >> 24) & 7u), (sward_material >> 27) & 3u, jitter);
     }
     fragment.surface = surface;
     return fragment;

@@ -32,7 +32,7 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     float eye_distance = distance(position, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(position);
     float age = sward_age(flat_local);
-    vec4 mapped = textureLod(sward_color_map, uv, 0.0);
+    vec4 mapped = sward_mapped_color(uv);
 
     float slant = sqrt(max(abs(dot(normal, to_viewer)), 0.01));
     float grain = sward_grain(flat_local, sward_pixel_metres(eye_distance) / slant);

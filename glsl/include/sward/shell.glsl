@@ -97,7 +97,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     float mass = sward_mass(species, eye_distance);
     float along = mix(min(1.25 * seen.x + 0.12, 1.0), sward_seen_along(normal, to_viewer), mass);
     float age = sward_age(sward_flatten(local));
-    vec3 middle = sward_middle_color(species, age, textureLod(sward_color_map, uv, 0.0));
+    vec3 middle = sward_middle_color(species, age, sward_mapped_color(uv));
     float grain = sward_grain(sward_flatten(local), sward_pixel_metres(eye_distance) * inversesqrt(max(abs(sine), 0.01)));
     middle *= exp2(turf.color_variation * (seen.y + vec3(0.5, 0.0, -0.2) * seen.z) + turf.clump_color * mix(tuft.z, 0.95 * grain, mass));
     vec3 albedo = sward_albedo(species, middle, sward_dryness(species, age), along) * (SWARD_IS_TEXTURED ? texel_color : vec3(1.0));

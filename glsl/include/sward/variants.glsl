@@ -13,5 +13,14 @@ layout(constant_id = 104) const bool SWARD_ALPHA_TO_COVERAGE = false;
 layout(constant_id = 105) const bool SWARD_HAS_MOTION = false;
 layout(constant_id = 106) const bool SWARD_INTERACTS = false;
 layout(constant_id = 107) const uint SWARD_SHOW = 0u;
+// The batch's one species, or SWARD_MAX_SPECIES if it has several.
+layout(constant_id = 108) const uint SWARD_ONLY_SPECIES = 8u;
+// False if the field has no density, weight, stature or colour map.
+layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
+
+// With a constant index, a species' settings are loaded once for a whole wave and not by each lane.
+uint sward_species_index(uint stored) {
+    return SWARD_ONLY_SPECIES < SWARD_MAX_SPECIES ? SWARD_ONLY_SPECIES : stored;
+}
 
 #endif
