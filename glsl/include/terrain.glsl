@@ -64,6 +64,7 @@ struct Ground {
 };
 
 Ground ground_at(vec2 local) {
+    if (!SWARD_HAS_MAPS) return Ground(sward_field.height_mapping.y, vec3(0.0, 1.0, 0.0));
     ivec2 last = textureSize(sward_heights, 0) - 1;
     vec2 from_origin = sward_placement.origin_height_fraction + local * sward_field.height_texels_per_metre;
     ivec2 cell = clamp(sward_placement.origin_height_texel + ivec2(floor(from_origin)), ivec2(0), max(last - 1, 0));

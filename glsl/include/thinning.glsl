@@ -8,11 +8,12 @@
 // The last blades of the kept prefix narrow to nothing over this share of it.
 const float THINNING_FADE = 0.3;
 // Widening adds at most this many pixels. Grass dense enough to need more is opaque without them.
-const float MAX_ADDED_PIXELS = 4.0;
+const float MAX_ADDED_PIXELS = 3.0;
 // Thinner blades than this break up into sparkle.
 const float MIN_WIDTH_PIXELS = 1.0;
-// Seen from above, blades hide each other less, so more of them are kept.
-const float OVERHEAD_BOOST = 0.8;
+// Blades hide each other at a grazing angle, so fewer are kept then than from straight above.
+const float GRAZING_SHARE = 0.72;
+const float OVERHEAD_SHARE = 1.9;
 
 // The share of a species' blades to keep; above 1 where there is detail to spare. It keeps
 // detail / sqrt(blade height in pixels) blades on each pixel-sized square of ground.
@@ -22,7 +23,7 @@ float kept_share(uint species, float eye_distance, float steepness, float sparse
     if (!sward_stage_is_on(SWARD_STAGE_DISTANCE) || sward_field.species[species].kind == SWARD_KIND_SHELL) return 2.0;
     float pixels_per_metre = 1.0 / sward_pixel_metres(eye_distance);
     float kept = sward_view.detail * sward_field.species[species].thinning * pixels_per_metre * sqrt(pixels_per_metre);
-    return min(kept * sparseness * (1.0 + OVERHEAD_BOOST * steepness), 2.0);
+    return min(kept * sparseness * mix(GRAZING_SHARE, OVERHEAD_SHARE, steepness), 2.0);
 }
 
 // The share of its width that a blade has, by its place (0..1) in the patch's order.

@@ -175,10 +175,10 @@ impl Field {
         self.species.iter().map(|species| amount(species) * share(species)).sum::<f32>().max(0.5 * greatest)
     }
 
-    /// Whether it has a density, weight, stature or colour map.
+    /// Whether it has a map of any kind.
     pub(crate) fn has_maps(&self) -> bool {
-        let has_stature = self.surface.terrain().is_some_and(|terrain| terrain.stature_map.is_some());
-        has_stature || self.surface.density_map().is_some() || self.surface.color_map().is_some() || Self::weight_map_size(&self.species).is_some()
+        let has_own = self.surface.terrain().is_some_and(|terrain| terrain.stature_map.is_some() || terrain.heightmap.is_some());
+        has_own || self.surface.density_map().is_some() || self.surface.color_map().is_some() || Self::weight_map_size(&self.species).is_some()
     }
 
     /// The one size at which the GPU holds these species' weight maps.

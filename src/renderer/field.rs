@@ -87,7 +87,7 @@ blades.variant.species = None;
             }
             let variant = Variant {
                 surface: surface_code(&field.surface),
-                kind: species.kind, species: Some(index as u32), has_maps: field.has_maps(),
+                kind: species.kind, species: Some(index as u32), has_maps: field.has_maps() || extras.host_heights.is_some(),
                 is_textured,
                 interacts: extras.interacts,
                 ..Variant::default()

@@ -37,7 +37,7 @@ const SLABS_OFFSET: u64 = BODIES_OFFSET + (size_of::<Bodies>() as u64).next_mult
 pub struct ViewDesc {
     /// The most blades that the view generates in a frame, at 34 bytes each: from 256 to 4,194,000.
     /// Near the limit the farthest grass narrows away, and past it [`Stats::dropped`] counts the loss.
-    /// The default of 400,000 suits the default quality up to 1080 lines.
+    /// The default of 300,000 suits the default quality up to about 1080 lines.
     pub budget: u32,
     /// Whether the view keeps each blade as it was a frame ago too, for motion vectors. That takes 32 bytes
     /// more for each, and halves the greatest budget.
@@ -56,7 +56,7 @@ impl ViewDesc {
 
 impl Default for ViewDesc {
     fn default() -> Self {
-        Self::new(400_000)
+        Self::new(300_000)
     }
 }
 
@@ -265,7 +265,7 @@ impl GpuView {
                 BatchWork {
                     field: index,
                     variant: Variant {
-                        has_motion: self.desc.motion,
+                        has_motion: self.desc.motion, has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
                         receives_shadows: cull.shadows.is_some(),
                         ..batch.variant
                     },

@@ -15,7 +15,7 @@ layout(constant_id = 106) const bool SWARD_INTERACTS = false;
 layout(constant_id = 107) const uint SWARD_SHOW = 0u;
 // The batch's one species, or SWARD_MAX_SPECIES if it has several.
 layout(constant_id = 108) const uint SWARD_ONLY_SPECIES = 8u;
-// False if the field has no density, weight, stature or colour map.
+// False if the field has no map of any kind, and there is no wind map.
 layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
 
 // With a constant index, a species' settings are loaded once for a whole wave and not by each lane.

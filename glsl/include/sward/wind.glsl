@@ -2,6 +2,7 @@
 #ifndef SWARD_WIND_GLSL
 #define SWARD_WIND_GLSL
 
+#include "variants.glsl"
 #include "view.glsl"
 
 struct SwardGust {
@@ -19,10 +20,10 @@ SwardGust sward_gust(SwardWind wind, vec3 position) {
     float swell = (front - 0.45) * wind.gustiness;
 
     vec2 across = vec2(-wind.push.y, wind.push.x);
-    vec2 painted = textureLod(sward_wind_map, wind.map_origin + at * wind.map_scale, 0.0).xy;
+    vec2 painted = SWARD_HAS_MAPS ? (textureLod(sward_wind_map, wind.map_origin + at * wind.map_scale, 0.0).xy * 255.0 - 128.0) / 127.0 : vec2(0.0);
     SwardGust gust;
     gust.push = wind.push * (0.55 + 1.15 * swell) + across * (0.3 * wind.gustiness * eddies.w)
-        + (painted * 255.0 - 128.0) / 127.0 * wind.map_strength;
+        + painted * wind.map_strength;
     gust.swell = swell * length(wind.push);
     return gust;
 }

@@ -25,10 +25,12 @@ pub struct Grass {
     /// By `Show`.
     colors: Vec<PipelineId>,
     fixed_budget: Option<u32>,
+    /// What a view starts with, before it grows to fit.
+    first_budget: u32,
 }
 
 impl Grass {
-    pub fn new(desc: &RendererDesc, samples: vk::SampleCountFlags) -> Result<Self> {
+    pub fn new(desc: &RendererDesc, samples: vk::SampleCountFlags, lines: u32) -> Result<Self> {
         let mut renderer = unsafe { Renderer::new(desc) }?;
         let color = |show: &Show| {
             let output = match show {
@@ -55,6 +57,8 @@ impl Grass {
             fields: Vec::new(),
             views: Vec::new(),
             fixed_budget: None,
+// Enough for one species at the default quality.
+first_budget: (150_000.0 * (f64::from(lines) / 720.0).powf(1.5)).clamp(50_000.0, 2e6) as u32,
             renderer,
         })
     }
@@ -82,7 +86,7 @@ impl Grass {
         self.views.drain(kept..).try_for_each(|view| renderer.remove_view(view.id))?;
         self.fixed_budget = scene.render.budget;
         for index in kept..wanted {
-            let budget = self.fixed_budget.filter(|_| index == 0).unwrap_or(ViewDesc::default().budget);
+            let budget = self.fixed_budget.filter(|_| index == 0).unwrap_or(self.first_budget);
             self.views.push(View { id: renderer.add_view(&ViewDesc::new(budget))?, budget });
         }
         Ok(())

@@ -99,7 +99,7 @@ impl Engine {
     pub fn new(context: &Arc<Context>, desc: &RendererDesc, setup: Setup, scene: Scene) -> Result<Self> {
         let gpu = &context.gpu;
         let samples = vk::SampleCountFlags::from_raw(setup.samples);
-        let grass = Grass::new(desc, samples)?;
+        let grass = Grass::new(desc, samples, setup.size[1])?;
         if !gpu.limits.sampled_image_depth_sample_counts.contains(samples) {
             bail!("the device cannot read depth with {} samples: use --msaa 4", setup.samples);
         }
