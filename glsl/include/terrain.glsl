@@ -100,14 +100,15 @@ Clump clump_at(Patch tile, vec2 inside, uint species) {
     int sixteenths = int(sward_field.species[species].clump_cells);
     ivec2 start = tile.cell * sixteenths;
     vec2 point = (vec2(start & 15) + inside * float(sixteenths)) / 16.0;
-    vec2 home = floor(point);
+    // Each site keeps near the middle of its cell, so the nearest is one of four.
+    vec2 home = floor(point - 0.5);
 
     Clump nearest = Clump(vec2(1e3), 0u);
-    for (int neighbour = 0; neighbour < 9; ++neighbour) {
-        vec2 cell = home + vec2(neighbour % 3 - 1, neighbour / 3 - 1);
+    for (int neighbour = 0; neighbour < 4; ++neighbour) {
+        vec2 cell = home + vec2(neighbour & 1, neighbour >> 1);
         uvec2 id = uvec2((start >> 4) + ivec2(cell));
         uint seed = hash(id.x * 0x9e3779b1u + id.y * 0x85ebca77u + sward_field.species[species].seed);
-        vec2 offset = cell + unpackUnorm2x16(seed) - point;
+        vec2 offset = cell + 0.12 + 0.76 * unpackUnorm2x16(seed) - point;
         if (dot(offset, offset) < dot(nearest.offset, nearest.offset)) nearest = Clump(offset, seed);
     }
     nearest.offset *= sward_field.patch_size * 16.0 / float(sixteenths);

@@ -6,6 +6,9 @@ use std::f32::consts::{PI, TAU};
 use glam::Vec2;
 use half::f16;
 
+use super::map::byte;
+use crate::constants::BLOTCH_SPAN;
+
 /// Texels a side.
 pub(crate) const SIDE: usize = 256;
 /// Gust fronts across a tile, on average.
@@ -17,9 +20,9 @@ const WAVES: u32 = 40;
 /// The standard deviation, which keeps nearly all values within -1..1.
 const SPREAD: f32 = 0.45;
 
-/// Three layers of RGBA. In the first, channel `n` has fronts that travel at `n` times 45 degrees from +X
-/// toward +Z. The second has four unrelated sets of blotches, and the third has `dots`.
-pub(crate) fn layers() -> Vec<[u16; 4]> {
+/// The two layers of `sward_noise`, and the two of `sward_patterns`. Channel `n` of the fronts travels at `n`
+/// times 45 degrees from east toward south.
+pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
     let fronts = [0, 1, 2, 3].map(|channel| {
         waves(channel, |[angle, pitch]| {
             // Fronts are about twice as long as they are far apart.
@@ -33,16 +36,16 @@ pub(crate) fn layers() -> Vec<[u16; 4]> {
             (Vec2::from_angle(angle * PI) * BLOTCHES_PER_TILE * octave, octave.powf(-0.6))
         })
     });
-    let texels = |channels: [Vec<f32>; 4]| {
-        (0..SIDE * SIDE)
-            .map(move |index| [0, 1, 2, 3].map(|channel| f16::from_f32(channels[channel][index]).to_bits()))
-    };
-    texels(fronts).chain(texels(blotches)).chain(dots()).collect()
+    let texels = |channels: &[Vec<f32>; 4]| Vec::from_iter((0..SIDE * SIDE).map(|index| channels.each_ref().map(|channel| channel[index])));
+    let (fronts, blotches) = (texels(&fronts), texels(&blotches));
+    let halves = fronts.iter().chain(&blotches).map(|texel| texel.map(|value| f16::from_f32(value).to_bits()));
+    let bytes = blotches.iter().map(|texel| texel.map(|value| byte(value / BLOTCH_SPAN + 0.5)));
+    (halves.collect(), bytes.chain(dots()).collect())
 }
 
 /// The strands of shell grass: the distance to the nearest in shares of their spacing, and three random
 /// numbers of that strand.
-fn dots() -> impl Iterator<Item = [u16; 4]> {
+fn dots() -> impl Iterator<Item = [u8; 4]> {
     const ACROSS: i32 = crate::constants::DOTS_ACROSS as i32;
     (0..SIDE * SIDE).map(|index| {
         let at =
@@ -57,7 +60,7 @@ fn dots() -> impl Iterator<Item = [u16; 4]> {
         strands
             .min_by(|first, second| first[0].total_cmp(&second[0]))
             .unwrap_or_default()
-            .map(|part| f16::from_f32(part).to_bits())
+            .map(byte)
     })
 }
 

@@ -20,7 +20,7 @@ const ALL: Stages = both(Stages::COMPUTE, both(Stages::VERTEX, Stages::FRAGMENT)
 const IMAGE: Kind = Kind::COMBINED_IMAGE_SAMPLER;
 
 /// The compute stage has four storage buffers, which is all that every device allows.
-pub const VIEW_SET: [Binding; 12] = [
+pub const VIEW_SET: [Binding; 13] = [
     binding(Kind::UNIFORM_BUFFER, ALL),                                   // view
     binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),                           // placement
     binding(IMAGE, ALL),                                                  // noise
@@ -33,6 +33,7 @@ pub const VIEW_SET: [Binding; 12] = [
     binding(IMAGE, Stages::COMPUTE),                                      // the host's depth
     binding(Kind::UNIFORM_BUFFER, ALL),                                   // interactors
     binding(Kind::UNIFORM_BUFFER, ALL),                                   // slabs
+    binding(IMAGE, ALL), // patterns
 ];
 
 pub const FIELD_SET: [Binding; 10] = [

@@ -20,6 +20,7 @@ pub struct Shared {
     comparing: [Owned<vk::Sampler>; 2],
     pub shared_indices: Arc<Buffer>,
     pub noise: Arc<Image>,
+    pub patterns: Arc<Image>,
     /// Stand-ins, so that every descriptor is valid.
     pub no_shadows: Arc<Image>,
     pub no_wind_map: Arc<Image>,
@@ -31,7 +32,9 @@ impl Shared {
         let comparing = |order: DepthOrder| -> Option<CompareOp> { Some(order.test()) };
         let shadow_sampler =
             |order| sampler(&gpu, "shadow sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, comparing(order));
-        let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(3);
+        let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(2);
+let patterns = ImageDesc { format: vk::Format::R8G8B8A8_UNORM, ..noise };
+let (noise_texels, pattern_texels) = noise::layers();
         let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]).array(1);
         let indices = shared_indices();
         Ok(Self {
@@ -46,7 +49,8 @@ impl Shared {
                 vk::BufferUsageFlags::INDEX_BUFFER,
                 bytemuck::cast_slice(&indices),
             )?,
-            noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise::layers()))?,
+            noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise_texels))?,
+patterns: uploads.image(&gpu, "patterns", patterns, pattern_texels.as_flattened())?,
             no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows, &[])?,
             no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([1, 1], [128; 4]))?,
             no_trails: trail_map(&gpu, uploads, 1)?,
@@ -59,7 +63,7 @@ impl Shared {
     }
 
     pub fn bytes(&self) -> u64 {
-        let images = [&self.noise, &self.no_shadows, &self.no_wind_map, &self.no_trails]
+        let images = [&self.noise, &self.patterns, &self.no_shadows, &self.no_wind_map, &self.no_trails]
             .map(|image| image.memory.size);
         self.shared_indices.memory.size + images.iter().sum::<u64>()
     }

@@ -313,7 +313,8 @@ impl GpuView {
             host_depth,
             Descriptor::range(&self.uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
             Descriptor::range(&self.uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
-        ];
+Descriptor::sampled(&shared.patterns, *shared.tiling),
+];
         shared.layouts.view.write(&shared.gpu, self.work.set, &descriptors);
     }
 

@@ -82,6 +82,8 @@ const float SWARD_PRESS_FALLOFF = 0.6;
 const uint SWARD_TRAIL_SIDE = 512u;
 const uint SWARD_TRAIL_TEXELS_PER_METRE = 8u;
 
+// The values that the bytes of a blotch span, around 0.
+const float SWARD_BLOTCH_SPAN = 3.0;
 // Strands of shell grass along a side of the tile of dots.
 const uint SWARD_DOTS_ACROSS = 32u;
 

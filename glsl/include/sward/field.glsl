@@ -149,9 +149,9 @@ float sward_species_weight(uint species, vec2 uv) {
 // How old the grass is here, 0..1: blotches of many sizes.
 float sward_age(vec2 local) {
     vec2 uv = sward_placement.origin_noise + local * sward_field.noise_per_metre;
-    float broad = textureLod(sward_noise, vec3(uv, 1.0), 0.0).x;
-    float medium = textureLod(sward_noise, vec3(mat2(4.0, 1.0, -1.0, 4.0) * uv, 1.0), 0.0).w;
-    float fine = textureLod(sward_noise, vec3(mat2(14.0, -9.0, 9.0, 14.0) * uv, 1.0), 0.0).y;
+    float broad = sward_blotches(uv).x;
+    float medium = sward_blotches(mat2(4.0, 1.0, -1.0, 4.0) * uv).w;
+    float fine = sward_blotches(mat2(14.0, -9.0, 9.0, 14.0) * uv).y;
     return smoothstep(-1.0, 1.0, 0.85 * broad + 0.45 * medium + 0.3 * fine);
 }
 

@@ -17,10 +17,10 @@ float sward_grain(vec2 local, float pixel_metres) {
     vec2 uv = sward_placement.origin_noise + local * sward_field.noise_per_metre;
     float octave = clamp(-log2(pixel_metres * TILE_PIXELS * sward_field.noise_per_metre), 2.0, 11.0);
     uv *= exp2(floor(octave));
-    vec2 plain = vec2(textureLod(sward_noise, vec3(uv, 1.0), 0.0).z, textureLod(sward_noise, vec3(uv * 2.0, 1.0), 0.0).z);
+    vec2 plain = vec2(sward_blotches(uv).z, sward_blotches(uv * 2.0).z);
     // A turned copy hides the tile's repeat.
-    vec2 other = vec2(textureLod(sward_noise, vec3(mat2(1.0, 0.25, -0.25, 1.0) * uv, 1.0), 0.0).x,
-                      textureLod(sward_noise, vec3(mat2(2.0, 0.5, -0.5, 2.0) * uv, 1.0), 0.0).x);
+    vec2 other = vec2(sward_blotches(mat2(1.0, 0.25, -0.25, 1.0) * uv).x,
+                      sward_blotches(mat2(2.0, 0.5, -0.5, 2.0) * uv).x);
     return mix(plain.x + other.x, plain.y + other.y, fract(octave));
 }
 

@@ -52,7 +52,7 @@ float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
 // How much of the sun the drifting clouds let through.
 float sward_cloud_shadow(vec3 position) {
     vec2 uv = sward_view.lighting.cloud_origin + sward_level(position) * sward_view.lighting.cloud_scale;
-    float cloud = textureLod(sward_noise, vec3(uv, 1.0), 0.0).y;
+    float cloud = sward_blotches(uv).y;
     return 1.0 - sward_view.lighting.cloud_shadows * smoothstep(0.05, 0.4, cloud);
 }
 
@@ -84,7 +84,7 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     float leaf_front = max(facing_sun + wrap, 0.0) / (1.0 + wrap);
     float leaf_back = max(wrap - facing_sun, 0.0) / (1.0 + wrap);
     float relief = clamp(0.3 + 1.1 * facing_sun, 0.0, 1.3);
-    float front = mix(leaf_front, relief * (0.42 + 0.27 * sun_behind_viewer), surface.mass);
+    float front = mix(leaf_front, relief * (0.34 + 0.36 * sun_behind_viewer * max(sun_behind_viewer, 0.5)), surface.mass);
     float back = mix(leaf_back, max(relief, 0.6 * smoothstep(-0.1, 0.1, facing_sun)) * (0.24 - 0.22 * sun_behind_viewer), surface.mass);
 
     // Light that crosses a leaf keeps mostly to its course, and comes out more saturated.

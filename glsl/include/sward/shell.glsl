@@ -37,7 +37,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     vec2 ripple_uv = 9.0 * (sward_view.wind.gust_origin + sward_level(base) * sward_view.wind.gust_scale);
     vec4 ripple = textureLod(sward_noise, vec3(ripple_uv, 1.0), 0.0);
     vec2 tuft_uv = (sward_placement.origin_noise + sward_flatten(local) * sward_field.noise_per_metre) * 307.0;
-    vec4 tuft = textureLod(sward_noise, vec3(tuft_uv, 1.0), 0.0);
+    vec4 tuft = sward_blotches(tuft_uv);
     vec2 blown = (0.45 * gust.push + 0.2 * sward_view.wind.flutter * length(gust.push) * ripple.xy) / turf.stiffness.y;
     vec3 lean = sward_from_level(blown + tuft.xy * turf.bend.y);
     lean /= sqrt(1.0 + 0.25 * dot(lean, lean));
@@ -73,7 +73,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
         float along = 1.0 - (float(layer) + jitter) / float(turf.layers);
         vec2 at = start + ray * (1.0 - along) - bent * (along * along);
         // Distance to the nearest dot's centre, and that dot's height, shade and facing.
-        vec4 nearest = textureLod(sward_noise, vec3(origin + at * tiles_per_metre, 2.0), 0.0);
+        vec4 nearest = textureLod(sward_patterns, vec3(origin + at * tiles_per_metre, 1.0), 0.0);
         float up_strand = along / mix(turf.height.x / turf.height.y, 1.0, nearest.y);
         float radius = 0.6 * turf.thickness * (1.0 - up_strand * up_strand);
         float mean = min(1.1 * turf.thickness * turf.thickness * (1.0 - along) * (1.0 - along), 1.0);

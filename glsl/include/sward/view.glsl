@@ -116,11 +116,18 @@ layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     uint unused_c;
 } sward_placement;
 
-// Layer 0 has gust fronts at four orientations and layer 1 four kinds of blotch, in -1..1. Layer 2 has
-// the dots of shell grass.
+// What moves blades, in halves so that it moves them smoothly. Layer 0 has gust fronts at four
+// orientations and layer 1 four kinds of blotch, in about -1..1.
 layout(set = SWARD_VIEW_SET, binding = 2) uniform sampler2DArray sward_noise;
 layout(set = SWARD_VIEW_SET, binding = 3) uniform sampler2D sward_wind_map;
 layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_map;
+
+// What only colours them, in bytes. Layer 0 has the blotches again, and layer 1 the dots of shell grass.
+layout(set = SWARD_VIEW_SET, binding = 12) uniform sampler2DArray sward_patterns;
+
+vec4 sward_blotches(vec2 uv) {
+    return (textureLod(sward_patterns, vec3(uv, 0.0), 0.0) - 0.5) * SWARD_BLOTCH_SPAN;
+}
 
 bool sward_stage_is_on(uint stage) {
     return (sward_view.stages & stage) != 0u;
