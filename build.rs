@@ -28,7 +28,7 @@ fn build() -> Result<()> {
     fs::write(out.join("constants.rs"), constants_in_rust(&fs::read_to_string(SHARED_CONSTANTS)?)?)?;
     compile_folder(Path::new("glsl"), &out)?;
     if cfg!(feature = "demo") {
-        ["glsl/demo", "glsl/bench", "glsl/tests"]
+        ["glsl/demo", "glsl/bench", "glsl/examples", "glsl/tests"]
             .iter()
             .try_for_each(|folder| compile_folder(Path::new(folder), &out))?;
     }

@@ -39,7 +39,8 @@
 //! | --- | --- | --- |
 //! | `shaderc` | yes | compiling the shaders with the shaderc crate, instead of the `glslc` program |
 //! | `demo` | yes | the `sward` program; an engine turns this off |
-//! | `assets` | with `demo` | readers for heightmaps, masks and textures |
+//! | `assets` | with `demo` | readers for scenes, maps and meshes, and saving |
+//! | `capi` | no | the C interface |
 //! | `serde` | with `demo` | `Serialize` and `Deserialize` for the settings |
 //! | `shader-debug-info` | no | the GLSL source inside the SPIR-V, for shader debuggers |
 
@@ -47,6 +48,8 @@ mod allocator;
 #[cfg(feature = "assets")]
 pub mod assets;
 mod camera;
+#[cfg(feature = "capi")]
+mod capi;
 mod constants;
 mod cull;
 mod device;

@@ -109,6 +109,7 @@ fn each_fault_gets_one_line_that_says_what_to_do() {
     fails_with(&mut run("render field -o map.png --set terrain.heightmap=map.png"), &["another name"]);
     fails_with(&mut run("render field -o a.png --device 99"), &["sward devices"]);
     fails_with(&mut run("render field -o a.png --msaa 64"), &["64 samples", "use one of"]);
+    fails_with(&mut run("render field -o a.png --capture a.rdc"), &["RenderDoc", "renderdoccmd"]);
     fails_with(&mut run("field"), &["window", "sward render"]);
     for command in ["devices", "render field -o a.png"] {
         fails_with(
@@ -136,16 +137,59 @@ fn wrong_usage_exits_with_two() {
 }
 
 #[test]
-fn the_minimal_example_draws_grass_under_validation() {
+fn the_offscreen_examples_draw_grass_under_validation() {
     let folder = tempdir().unwrap();
-    let mut example = std::process::Command::new(
-        std::path::Path::new(env!("CARGO_BIN_EXE_sward")).with_file_name("examples/minimal"),
+    for name in ["minimal", "deferred"] {
+        validated(example(name).current_dir(&folder));
+        assert!(green_share(&read_png(&folder.path().join(format!("{name}.png"))).1) > 0.3, "{name}");
+    }
+}
+
+#[test]
+fn the_quick_benchmark_reports_both_renderers_and_holds_the_bars_that_are_counts() {
+    let folder = tempdir().unwrap();
+    let table = succeeds(&mut sward(folder.path(), "bench --quick --validate --json bench.json")).stdout;
+    assert!(String::from_utf8_lossy(&table).contains("baseline"));
+    let report: Value = serde_json::from_slice(&fs::read(folder.path().join("bench.json")).unwrap()).unwrap();
+    let figure = |renderer: &str, key: &str| report["scenes"]["field"][renderer][key].as_f64().unwrap();
+    assert!(
+        report["device"].is_string()
+            && ["grass_ms", "compute_ms"]
+                .iter()
+                .all(|key| figure("sward", key).is_finite() && figure("baseline", key).is_finite())
     );
-    example.current_dir(&folder).env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation");
-    let output = succeeds(
-        example.env("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"),
+    assert!(
+        figure("sward", "drawn") <= 83_000.0
+            && figure("sward", "triangles") <= 300_000.0
+            && figure("sward", "memory_bytes") <= 16e6
     );
-    let printed = String::from_utf8_lossy(&output.stdout);
-    assert!(!printed.contains("Validation"), "{printed}");
-    assert!(green_share(&read_png(&folder.path().join("minimal.png")).1) > 0.3);
+    assert!(figure("sward", "generated") <= 1.5 * figure("sward", "drawn"));
+    assert!(
+        figure("sward", "error") <= 0.02
+            && figure("baseline", "error") <= 0.02
+            && figure("baseline", "generated") == 1e6
+    );
+}
+
+#[test]
+fn inspect_prints_what_a_map_and_a_mesh_were_read_as() {
+    let folder = tempdir().unwrap();
+    write_grey_png(&folder.path().join("ramp.png"), [4, 2], |x, z| x + 0.25 * z);
+    fs::write(folder.path().join("quad.OBJ"), "v 0 0 0\nv 2 0 0\nv 2 0 3\nv 0 0 3\nf 1 2 3 4\n").unwrap();
+    let inspect = |arguments: &str| {
+        serde_json::from_slice::<Value>(&succeeds(&mut sward(folder.path(), arguments)).stdout).unwrap()
+    };
+    let map = inspect("inspect ramp.png --json --set flip_y=true");
+    let corners: Vec<f64> = map["corners"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|value| (value.as_f64().unwrap() * 8.0).round())
+        .collect();
+    assert!(map["width"] == 4 && map["min"] == 0.0 && corners == [1.0, 7.0, 0.0, 6.0], "{map}");
+    let mesh = inspect("inspect quad.OBJ --json");
+    assert!(mesh["triangles"] == 2 && mesh["area"] == 6.0 && mesh["bounds_max"][2] == 3.0, "{mesh}");
+    for file in ["ramp.png", "quad.OBJ"] {
+        succeeds(&mut sward(folder.path(), &format!("render {file} --validate --size 64x36 -o out.png")));
+    }
 }

@@ -12,8 +12,9 @@ const float MAX_ADDED_PIXELS = 3.0;
 // Thinner blades than this break up into sparkle.
 const float MIN_WIDTH_PIXELS = 1.0;
 // Blades hide each other at a grazing angle, so fewer are kept then than from straight above.
-const float GRAZING_SHARE = 0.72;
-const float OVERHEAD_SHARE = 1.9;
+const float GRAZING_SHARE = 0.64;
+const float OVERHEAD_SHARE = 2.1;
+const float MASS_SAVING = 0.6;
 
 // The share of a species' blades to keep; above 1 where there is detail to spare. It keeps
 // detail / sqrt(blade height in pixels) blades on each pixel-sized square of ground.
@@ -23,6 +24,9 @@ float kept_share(uint species, float eye_distance, float steepness, float sparse
     if (!sward_stage_is_on(SWARD_STAGE_DISTANCE) || sward_field.species[species].kind == SWARD_KIND_SHELL) return 2.0;
     float pixels_per_metre = 1.0 / sward_pixel_metres(eye_distance);
     float kept = sward_view.detail * sward_field.species[species].thinning * pixels_per_metre * sqrt(pixels_per_metre);
+    // Blades that are lit as a mass are the colour of the ground under them, and need not cover it.
+    float mass = sward_mass(species, eye_distance);
+    kept *= 1.0 - MASS_SAVING * mass * mass;
     return min(kept * sparseness * mix(GRAZING_SHARE, OVERHEAD_SHARE, steepness), 2.0);
 }
 

@@ -177,8 +177,14 @@ impl Field {
 
     /// Whether it has a map of any kind.
     pub(crate) fn has_maps(&self) -> bool {
-        let has_own = self.surface.terrain().is_some_and(|terrain| terrain.stature_map.is_some() || terrain.heightmap.is_some());
-        has_own || self.surface.density_map().is_some() || self.surface.color_map().is_some() || Self::weight_map_size(&self.species).is_some()
+        let has_own = self
+            .surface
+            .terrain()
+            .is_some_and(|terrain| terrain.stature_map.is_some() || terrain.heightmap.is_some());
+        has_own
+            || self.surface.density_map().is_some()
+            || self.surface.color_map().is_some()
+            || Self::weight_map_size(&self.species).is_some()
     }
 
     /// The one size at which the GPU holds these species' weight maps.

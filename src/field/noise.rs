@@ -36,9 +36,12 @@ pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
             (Vec2::from_angle(angle * PI) * BLOTCHES_PER_TILE * octave, octave.powf(-0.6))
         })
     });
-    let texels = |channels: &[Vec<f32>; 4]| Vec::from_iter((0..SIDE * SIDE).map(|index| channels.each_ref().map(|channel| channel[index])));
+    let texels = |channels: &[Vec<f32>; 4]| {
+        Vec::from_iter((0..SIDE * SIDE).map(|index| channels.each_ref().map(|channel| channel[index])))
+    };
     let (fronts, blotches) = (texels(&fronts), texels(&blotches));
-    let halves = fronts.iter().chain(&blotches).map(|texel| texel.map(|value| f16::from_f32(value).to_bits()));
+    let halves =
+        fronts.iter().chain(&blotches).map(|texel| texel.map(|value| f16::from_f32(value).to_bits()));
     let bytes = blotches.iter().map(|texel| texel.map(|value| byte(value / BLOTCH_SPAN + 0.5)));
     (halves.collect(), bytes.chain(dots()).collect())
 }
@@ -57,10 +60,7 @@ fn dots() -> impl Iterator<Item = [u8; 4]> {
                 [seed, hash(seed)].map(|bits| bits.to_le_bytes().map(|part| f32::from(part) / 255.0));
             [at.distance(cell.as_vec2() + Vec2::new(x, y)), height, shade, facing]
         });
-        strands
-            .min_by(|first, second| first[0].total_cmp(&second[0]))
-            .unwrap_or_default()
-            .map(byte)
+        strands.min_by(|first, second| first[0].total_cmp(&second[0])).unwrap_or_default().map(byte)
     })
 }
 

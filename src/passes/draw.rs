@@ -53,7 +53,7 @@ impl DrawPass {
             has_motion: self.desc.reads_motion(),
             receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),
             has_maps: true,
-..variant
+            ..variant
         }
     }
 

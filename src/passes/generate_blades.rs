@@ -22,7 +22,9 @@ impl GenerateBlades {
     pub fn prepare(&mut self, gpu: &Arc<Gpu>, layout: vk::PipelineLayout, variant: Variant) -> Result<()> {
         // With maps too, so that the first dab of a brush does not wait for a pipeline.
         [variant, Variant { has_maps: true, ..variant }].map(relevant).into_iter().try_for_each(|variant| {
-        self.0.ensure(variant, || compute(gpu, shader!("generate_blades.comp"), layout, &variant.constants()))
+            self.0.ensure(variant, || {
+                compute(gpu, shader!("generate_blades.comp"), layout, &variant.constants())
+            })
         })
     }
 

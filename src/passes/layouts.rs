@@ -33,7 +33,7 @@ pub const VIEW_SET: [Binding; 13] = [
     binding(IMAGE, Stages::COMPUTE),                                      // the host's depth
     binding(Kind::UNIFORM_BUFFER, ALL),                                   // interactors
     binding(Kind::UNIFORM_BUFFER, ALL),                                   // slabs
-    binding(IMAGE, ALL), // patterns
+    binding(IMAGE, ALL),                                                  // patterns
 ];
 
 pub const FIELD_SET: [Binding; 10] = [

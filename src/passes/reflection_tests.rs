@@ -130,7 +130,9 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_ALPHA_TO_COVERAGE", ID_ALPHA_TO_COVERAGE),
         ("SWARD_HAS_MOTION", ID_HAS_MOTION),
         ("SWARD_INTERACTS", ID_INTERACTS),
-        ("SWARD_SHOW", ID_SHOW), ("SWARD_ONLY_SPECIES", ID_ONLY_SPECIES), ("SWARD_HAS_MAPS", ID_HAS_MAPS),
+        ("SWARD_SHOW", ID_SHOW),
+        ("SWARD_ONLY_SPECIES", ID_ONLY_SPECIES),
+        ("SWARD_HAS_MAPS", ID_HAS_MAPS),
     ];
     let mut found = BTreeSet::new();
     for variable in shaders(true).into_iter().flat_map(|(.., entry)| entry.vars) {

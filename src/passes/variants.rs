@@ -35,8 +35,8 @@ impl Variant {
         [
             [constants::ID_SURFACE, self.surface],
             [constants::ID_KIND, self.kind.code()],
-[constants::ID_ONLY_SPECIES, self.species.unwrap_or(constants::MAX_SPECIES)],
-[constants::ID_HAS_MAPS, self.has_maps.into()],
+            [constants::ID_ONLY_SPECIES, self.species.unwrap_or(constants::MAX_SPECIES)],
+            [constants::ID_HAS_MAPS, self.has_maps.into()],
             [constants::ID_IS_TEXTURED, self.is_textured.into()],
             [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],

@@ -82,12 +82,14 @@ impl GpuField {
             let is_textured = species.drawn_texture().is_some();
             if let Some(blades) = batches.get_mut(Self::batch_of(&field.species, index) as usize) {
                 blades.variant.is_textured |= is_textured;
-blades.variant.species = None;
+                blades.variant.species = None;
                 continue;
             }
             let variant = Variant {
                 surface: surface_code(&field.surface),
-                kind: species.kind, species: Some(index as u32), has_maps: field.has_maps() || extras.host_heights.is_some(),
+                kind: species.kind,
+                species: Some(index as u32),
+                has_maps: field.has_maps() || extras.host_heights.is_some(),
                 is_textured,
                 interacts: extras.interacts,
                 ..Variant::default()

@@ -33,8 +33,8 @@ impl Shared {
         let shadow_sampler =
             |order| sampler(&gpu, "shadow sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, comparing(order));
         let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(2);
-let patterns = ImageDesc { format: vk::Format::R8G8B8A8_UNORM, ..noise };
-let (noise_texels, pattern_texels) = noise::layers();
+        let patterns = ImageDesc { format: vk::Format::R8G8B8A8_UNORM, ..noise };
+        let (noise_texels, pattern_texels) = noise::layers();
         let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]).array(1);
         let indices = shared_indices();
         Ok(Self {
@@ -50,7 +50,7 @@ let (noise_texels, pattern_texels) = noise::layers();
                 bytemuck::cast_slice(&indices),
             )?,
             noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise_texels))?,
-patterns: uploads.image(&gpu, "patterns", patterns, pattern_texels.as_flattened())?,
+            patterns: uploads.image(&gpu, "patterns", patterns, pattern_texels.as_flattened())?,
             no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows, &[])?,
             no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([1, 1], [128; 4]))?,
             no_trails: trail_map(&gpu, uploads, 1)?,

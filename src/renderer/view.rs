@@ -265,7 +265,8 @@ impl GpuView {
                 BatchWork {
                     field: index,
                     variant: Variant {
-                        has_motion: self.desc.motion, has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
+                        has_motion: self.desc.motion,
+                        has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
                         receives_shadows: cull.shadows.is_some(),
                         ..batch.variant
                     },
@@ -313,8 +314,8 @@ impl GpuView {
             host_depth,
             Descriptor::range(&self.uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
             Descriptor::range(&self.uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
-Descriptor::sampled(&shared.patterns, *shared.tiling),
-];
+            Descriptor::sampled(&shared.patterns, *shared.tiling),
+        ];
         shared.layouts.view.write(&shared.gpu, self.work.set, &descriptors);
     }
 

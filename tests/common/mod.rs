@@ -64,3 +64,27 @@ pub fn green_share(pixels: &[[u8; 3]]) -> f64 {
     pixels.iter().filter(|[r, g, b]| g > r && u16::from(*g) > u16::from(*b) + 10).count() as f64
         / pixels.len() as f64
 }
+
+/// Has the loader put a program of our own under synchronization validation, which reports to standard output.
+pub fn with_validation(command: &mut Command) -> &mut Command {
+    command
+        .env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation")
+        .env("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT")
+}
+
+/// Runs it so, and checks that it succeeds with no message.
+#[track_caller]
+pub fn validated(command: &mut Command) {
+    let printed = succeeds(with_validation(command)).stdout;
+    assert!(
+        !String::from_utf8_lossy(&printed).contains("Validation"),
+        "{}",
+        String::from_utf8_lossy(&printed)
+    );
+}
+
+/// One of the examples, which `cargo test` has built.
+pub fn example(name: &str) -> Command {
+    let deps = std::env::current_exe().expect("the test has a path");
+    Command::new(deps.with_file_name("../examples").join(name))
+}

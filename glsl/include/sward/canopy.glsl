@@ -52,7 +52,7 @@ vec3 sward_albedo(uint species, vec3 middle, float dryness, float along) {
 // The mean `along` of what is seen of a mass of blades: tips at a grazing angle, deeper from above.
 // It is fitted so that a mass is as bright as the same blades resolved; a test holds that.
 float sward_seen_along(vec3 ground_normal, vec3 to_viewer) {
-    return mix(0.475, 0.78, exp(-6.0 * clamp(dot(ground_normal, to_viewer), 0.0, 1.0)));
+    return mix(0.445, 0.8, exp(-6.0 * clamp(dot(ground_normal, to_viewer), 0.0, 1.0)));
 }
 
 float sward_canopy_occlusion(float leaf_area, float along) {

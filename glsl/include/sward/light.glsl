@@ -89,7 +89,7 @@ vec3 sward_light(SwardSurface surface, float shadow) {
 
     // Light that crosses a leaf keeps mostly to its course, and comes out more saturated.
     float ahead = max(-sun_behind_viewer, 0.0);
-    float through = (back + 0.08) * (0.6 + mix(1.1, 1.7, surface.mass) * ahead * ahead * ahead) * surface.translucency;
+    float through = (back + 0.08) * (0.6 + mix(1.1, 2.2, surface.mass) * ahead * ahead * ahead) * surface.translucency;
     float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
     vec3 transmitted = surface.albedo * mix(vec3(1.0), surface.albedo / peak, 0.4) * vec3(1.25, 1.1, 0.7);
 

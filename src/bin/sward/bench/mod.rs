@@ -51,7 +51,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
     Validation::around(args.validate, |validation| {
         let context = Context::new(Arc::new(Instance::new(&[], validation)?), args.device.as_deref(), None)?;
         let rounds = match (context.is_cpu, args.quick) {
-            (true, true) => 3,
+            (true, true) => 5,
             (true, false) => 9,
             (false, _) => 101,
         };

@@ -57,8 +57,8 @@ impl Grass {
             fields: Vec::new(),
             views: Vec::new(),
             fixed_budget: None,
-// Enough for one species at the default quality.
-first_budget: (150_000.0 * (f64::from(lines) / 720.0).powf(1.5)).clamp(50_000.0, 2e6) as u32,
+            // Enough for one species at the default quality.
+            first_budget: (150_000.0 * (f64::from(lines) / 720.0).powf(1.5)).clamp(50_000.0, 2e6) as u32,
             renderer,
         })
     }

@@ -1,0 +1,213 @@
+//! What any engine has already, for the examples that are about something else: a device, attachments and a
+//! command buffer. It waits for each frame, and leaves clean-up to the end of the process.
+#![allow(dead_code, reason = "each example uses a part")]
+
+use std::ffi::c_char;
+
+use ash::vk;
+use glam::camera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_at_mat4};
+use glam::{Vec3, vec3};
+use sward::{AllocationRequest, Allocator, Camera, DefaultAllocator, DepthOrder, Features, MemoryUse};
+
+pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+
+pub struct Engine {
+    pub entry: ash::Entry,
+    pub instance: ash::Instance,
+    pub gpu: vk::PhysicalDevice,
+    pub device: ash::Device,
+    pub features: Features,
+    pub queue: vk::Queue,
+    pub cmd: vk::CommandBuffer,
+    pub memory: std::mem::ManuallyDrop<DefaultAllocator>,
+}
+
+pub fn range(format: vk::Format) -> vk::ImageSubresourceRange {
+    let aspect_mask = if format == DEPTH { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
+    vk::ImageSubresourceRange { aspect_mask, level_count: 1, layer_count: 1, ..Default::default() }
+}
+
+/// At eye height, turned by `angle`.
+pub fn camera(size: vk::Extent2D, angle: f32) -> Camera {
+    let view = look_at_mat4(vec3(0.0, 1.7, 0.0), vec3(10.0 * angle.sin(), 0.0, -10.0 * angle.cos()), Vec3::Y);
+    let projection = perspective_infinite_reverse(1.0, size.width as f32 / size.height as f32, 0.1);
+    Camera::new(
+        view.to_cols_array(),
+        projection.to_cols_array(),
+        [size.width, size.height],
+        DepthOrder::Reversed,
+    )
+}
+
+impl Engine {
+    pub unsafe fn new(
+        instance_extensions: &[*const c_char],
+        device_extensions: &[*const c_char],
+    ) -> Outcome<Self> {
+        unsafe {
+            let entry = ash::Entry::load()?;
+            let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
+            let info = vk::InstanceCreateInfo::default()
+                .application_info(&application)
+                .enabled_extension_names(instance_extensions);
+            let instance = entry.create_instance(&info, None)?;
+            let gpu = *instance.enumerate_physical_devices()?.first().ok_or("there is no Vulkan device")?;
+            let families = instance.get_physical_device_queue_family_properties(gpu);
+            let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+            let family = families
+                .iter()
+                .position(|family| family.queue_flags.contains(wanted))
+                .ok_or("no queue draws")? as u32;
+
+            let features = Features::supported(&instance, gpu)?;
+            let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
+            features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
+            let queues =
+                [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
+            let info = vk::DeviceCreateInfo::default()
+                .queue_create_infos(&queues)
+                .enabled_features(&of_1_0)
+                .enabled_extension_names(device_extensions);
+            let device =
+                instance.create_device(gpu, &info.push_next(&mut of_1_2).push_next(&mut of_1_3), None)?;
+
+            let info = vk::CommandPoolCreateInfo::default()
+                .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER)
+                .queue_family_index(family);
+            let info = vk::CommandBufferAllocateInfo::default()
+                .command_pool(device.create_command_pool(&info, None)?)
+                .command_buffer_count(1);
+            let (queue, cmd) =
+                (device.get_device_queue(family, 0), device.allocate_command_buffers(&info)?[0]);
+            let memory = std::mem::ManuallyDrop::new(DefaultAllocator::new(&instance, gpu, &device)?);
+            Ok(Self { entry, instance, gpu, device, features, queue, cmd, memory })
+        }
+    }
+
+    pub unsafe fn view(&self, image: vk::Image, format: vk::Format) -> Outcome<vk::ImageView> {
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image)
+            .format(format)
+            .view_type(vk::ImageViewType::TYPE_2D);
+        Ok(unsafe { self.device.create_image_view(&info.subresource_range(range(format)), None) }?)
+    }
+
+    pub unsafe fn attachment(
+        &self,
+        format: vk::Format,
+        size: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+    ) -> Outcome<(vk::Image, vk::ImageView)> {
+        unsafe {
+            let info = vk::ImageCreateInfo::default()
+                .image_type(vk::ImageType::TYPE_2D)
+                .format(format)
+                .extent(size.into());
+            let image = self.device.create_image(
+                &info.mip_levels(1).array_layers(1).samples(vk::SampleCountFlags::TYPE_1).usage(usage),
+                None,
+            )?;
+            let place = self.memory.allocate(&AllocationRequest::new(
+                "",
+                self.device.get_image_memory_requirements(image),
+                MemoryUse::Device,
+                false,
+            ))?;
+            self.device.bind_image_memory(image, place.memory, place.offset)?;
+            Ok((image, self.view(image, format)?))
+        }
+    }
+
+    /// Makes all earlier writes visible to all that follows, and changes an image's layout.
+    pub unsafe fn transition(
+        &self,
+        image: vk::Image,
+        format: vk::Format,
+        old: vk::ImageLayout,
+        new: vk::ImageLayout,
+    ) {
+        let (all, access) = (
+            vk::PipelineStageFlags2::ALL_COMMANDS,
+            vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE,
+        );
+        let barrier = vk::ImageMemoryBarrier2::default()
+            .image(image)
+            .subresource_range(range(format))
+            .old_layout(old)
+            .new_layout(new);
+        let barriers =
+            [barrier.src_stage_mask(all).src_access_mask(access).dst_stage_mask(all).dst_access_mask(access)];
+        unsafe {
+            self.device.cmd_pipeline_barrier2(
+                self.cmd,
+                &vk::DependencyInfo::default().image_memory_barriers(&barriers),
+            )
+        }
+    }
+
+    /// Records into `cmd`, submits it and waits.
+    pub unsafe fn frame(&self, record: impl FnOnce() -> Outcome) -> Outcome {
+        unsafe {
+            self.device.begin_command_buffer(self.cmd, &Default::default())?;
+            record()?;
+            self.device.end_command_buffer(self.cmd)?;
+            self.device.queue_submit(
+                self.queue,
+                &[vk::SubmitInfo::default().command_buffers(&[self.cmd])],
+                vk::Fence::null(),
+            )?;
+            Ok(self.device.queue_wait_idle(self.queue)?)
+        }
+    }
+
+    /// Writes an RGBA8 image that is in the general layout.
+    pub unsafe fn save(&self, image: vk::Image, size: vk::Extent2D, path: &str) -> Outcome {
+        unsafe {
+            let (device, general, bytes) =
+                (&self.device, vk::ImageLayout::GENERAL, 4 * size.width * size.height);
+            let buffer = device.create_buffer(
+                &vk::BufferCreateInfo::default().size(bytes.into()).usage(vk::BufferUsageFlags::TRANSFER_DST),
+                None,
+            )?;
+            let place = self.memory.allocate(&AllocationRequest::new(
+                "",
+                device.get_buffer_memory_requirements(buffer),
+                MemoryUse::Readback,
+                true,
+            ))?;
+            device.bind_buffer_memory(buffer, place.memory, place.offset)?;
+            self.frame(|| {
+                self.transition(image, vk::Format::R8G8B8A8_SRGB, general, general);
+                let layers = vk::ImageSubresourceLayers::default()
+                    .aspect_mask(vk::ImageAspectFlags::COLOR)
+                    .layer_count(1);
+                let region =
+                    vk::BufferImageCopy::default().image_subresource(layers).image_extent(size.into());
+                device.cmd_copy_image_to_buffer(self.cmd, image, general, buffer, &[region]);
+                let visible = [vk::MemoryBarrier::default()
+                    .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
+                    .dst_access_mask(vk::AccessFlags::HOST_READ)];
+                device.cmd_pipeline_barrier(
+                    self.cmd,
+                    vk::PipelineStageFlags::TRANSFER,
+                    vk::PipelineStageFlags::HOST,
+                    Default::default(),
+                    &visible,
+                    &[],
+                    &[],
+                );
+                Ok(())
+            })?;
+            let mut png = png::Encoder::new(std::fs::File::create(path)?, size.width, size.height);
+            png.set_color(png::ColorType::Rgba);
+            png.write_header()?.write_image_data(std::slice::from_raw_parts(
+                place.mapped.ok_or("not mapped")?.as_ptr(),
+                bytes as usize,
+            ))?;
+            println!("wrote {path}");
+            Ok(())
+        }
+    }
+}

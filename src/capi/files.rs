@@ -1,0 +1,248 @@
+//! Reading files, and loading and saving scenes.
+
+use std::ffi::{c_char, c_void};
+use std::path::Path;
+
+use super::boundary::*;
+use super::renderer::{Log, SWARD_SUCCESS, SwardLogCallback, SwardResult};
+use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
+use crate::assets::{self, ByteOrder, MapOptions, Sample, Scene, SceneField};
+
+pub const SWARD_SAMPLE_INFER: u32 = 0;
+pub const SWARD_SAMPLE_U8: u32 = 1;
+pub const SWARD_SAMPLE_U16: u32 = 2;
+pub const SWARD_SAMPLE_I16: u32 = 3;
+pub const SWARD_SAMPLE_F16: u32 = 4;
+pub const SWARD_SAMPLE_F32: u32 = 5;
+
+pub const SWARD_BYTE_ORDER_INFER: u32 = 0;
+pub const SWARD_BYTE_ORDER_LITTLE: u32 = 1;
+pub const SWARD_BYTE_ORDER_BIG: u32 = 2;
+
+/// How to read a map. Zero is the default of each.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardMapOptions {
+    pub struct_size: u32,
+    /// Of a RAW file, as are the SWARD_SAMPLE_* and the SWARD_BYTE_ORDER_*.
+    pub size: [u32; 2],
+    pub sample: u32,
+    pub byte_order: u32,
+    /// One of SWARD_CHANNEL_*.
+    pub channel: u32,
+    pub transpose: u32,
+    pub flip_x: u32,
+    pub flip_y: u32,
+    pub invert: u32,
+    /// A stored value that means "no data", or NULL.
+    pub no_data: *const f64,
+    /// Told what was assumed.
+    pub log: SwardLogCallback,
+    pub log_user: *mut c_void,
+}
+
+/// Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardScenePlace {
+    pub struct_size: u32,
+    pub position: [f64; 3],
+    pub rotation: [f64; 3],
+    pub scale: [f64; 3],
+    /// The three together, for sward_move_field. It is ignored when a field is set.
+    pub world_from_field: [f64; 16],
+}
+
+sized! { SwardMapOptions; SwardScenePlace; }
+
+unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
+    unsafe { text(pointer, "path").map(Path::new) }
+}
+
+/// Reads a heightmap or a mask. `options` may be NULL. Unless `valid` is NULL it gets a map that is 0 where
+/// the file has no data, or NULL if the file has data everywhere.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_map(
+    file: *const c_char,
+    options: *const SwardMapOptions,
+    out: *mut *mut SwardMap,
+    valid: *mut *mut SwardMap,
+) -> SwardResult {
+    const SAMPLES: [Option<Sample>; 6] =
+        [None, Some(Sample::U8), Some(Sample::U16), Some(Sample::I16), Some(Sample::F16), Some(Sample::F32)];
+    unsafe {
+        create(out, || {
+            let given = SwardMapOptions::read_optional(options)?.unwrap_or(SwardMapOptions::defaults());
+            let options = MapOptions {
+                size: Some(given.size).filter(|size| *size != [0, 0]),
+                sample: choice(&SAMPLES, given.sample, "sample")?,
+                byte_order: choice(
+                    &[None, Some(ByteOrder::Little), Some(ByteOrder::Big)],
+                    given.byte_order,
+                    "byte_order",
+                )?,
+                channel: choice(&CHANNELS, given.channel, "channel")?.unwrap_or_default(),
+                no_data: given.no_data.as_ref().copied(),
+                transpose: given.transpose != 0,
+                flip_x: given.flip_x != 0,
+                flip_y: given.flip_y != 0,
+                invert: given.invert != 0,
+            };
+            let read = assets::read_map(path(file)?, &options)?;
+            read.notes.iter().for_each(|note| Log(given.log, given.log_user).say(SWARD_SUCCESS, note));
+            if !valid.is_null() {
+                valid.write(read.valid.map_or(std::ptr::null_mut(), |map| Box::into_raw(Box::new(map))));
+            }
+            Ok(read.map)
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_texture(file: *const c_char, out: *mut *mut SwardTexture) -> SwardResult {
+    unsafe { create(out, || Ok(assets::read_texture(path(file)?)?)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_mesh(file: *const c_char, out: *mut *mut SwardMesh) -> SwardResult {
+    unsafe { create(out, || Ok(assets::read_mesh(path(file)?)?)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_points(file: *const c_char, out: *mut *mut SwardPoints) -> SwardResult {
+    unsafe { create(out, || Ok(assets::read_points(path(file)?)?)) }
+}
+
+/// Reads a scene file, or `toml` as if it were that file unless it is NULL. Each override is "KEY=VALUE".
+/// `log` may be NULL, and is told what was assumed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_load(
+    file: *const c_char,
+    toml: *const c_char,
+    overrides: *const *const c_char,
+    override_count: usize,
+    log: SwardLogCallback,
+    log_user: *mut c_void,
+    out: *mut *mut SwardScene,
+) -> SwardResult {
+    unsafe {
+        create(out, || {
+            let pair = |&entry| {
+                text(entry, "override")?
+                    .split_once('=')
+                    .map(|(key, value)| (key.into(), value.into()))
+                    .ok_or_else(|| invalid("override", "must be KEY=VALUE"))
+            };
+            let overrides = slice(overrides, override_count, "overrides")?
+                .iter()
+                .map(pair)
+                .collect::<Outcome<Vec<_>>>()?;
+            let scene = if toml.is_null() {
+                Scene::load(path(file)?, &overrides)
+            } else {
+                Scene::parse(path(file)?, text(toml, "toml")?, &overrides)
+            }?;
+            scene.notes.iter().for_each(|note| Log(log, log_user).say(SWARD_SUCCESS, note));
+            Ok(scene)
+        })
+    }
+}
+
+/// Gives the number of fields, and each of the settings whose pointer is not NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_get(
+    scene: *const SwardScene,
+    field_count: *mut usize,
+    wind: *mut SwardWind,
+    lighting: *mut SwardLighting,
+    quality: *mut SwardQuality,
+) -> SwardResult {
+    guard(|| unsafe {
+        let scene = given(scene, "scene")?;
+        give(field_count, || Ok(scene.fields.len()))?;
+        wind.as_mut().map_or(Ok(()), |out| SwardWind::borrowing(&scene.wind).write(out))?;
+        lighting.as_mut().map_or(Ok(()), |out| SwardLighting::borrowing(&scene.lighting).write(out))?;
+        quality.as_mut().map_or(Ok(()), |out| SwardQuality::borrowing(&scene.quality).write(out))
+    })
+}
+
+/// Changes each of the settings whose pointer is not NULL, and drops the fields from `field_count` on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_set(
+    scene: *mut SwardScene,
+    field_count: usize,
+    wind: *const SwardWind,
+    lighting: *const SwardLighting,
+    quality: *const SwardQuality,
+) -> SwardResult {
+    guard(|| unsafe {
+        let mut changed = given(scene, "scene")?.clone();
+        changed.fields.truncate(field_count);
+        changed.wind = SwardWind::read_optional(wind)?.map_or(Ok(changed.wind), |wind| wind.to_rust())?;
+        changed.lighting = SwardLighting::read_optional(lighting)?
+            .map_or(Ok(changed.lighting), |lighting| lighting.to_rust())?;
+        changed.quality =
+            SwardQuality::read_optional(quality)?.map_or(Ok(changed.quality), |quality| quality.to_rust())?;
+        *given_mut(scene, "scene")? = changed;
+        Ok(())
+    })
+}
+
+/// Makes a clone of one of a scene's fields, and says where it is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_field(
+    scene: *const SwardScene,
+    index: usize,
+    place: *mut SwardScenePlace,
+    out: *mut *mut SwardField,
+) -> SwardResult {
+    unsafe {
+        create(out, || {
+            let placed @ &SceneField { position, rotation, scale, .. } = given(scene, "scene")?
+                .fields
+                .get(index)
+                .ok_or_else(|| invalid("index", "is past the last field"))?;
+            SwardScenePlace {
+                struct_size: 0,
+                position,
+                rotation,
+                scale,
+                world_from_field: placed.world_from_field(),
+            }
+            .write(place)?;
+            Ok(placed.field.clone())
+        })
+    }
+}
+
+/// Replaces one of a scene's fields, or adds one if `index` is their number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_set_field(
+    scene: *mut SwardScene,
+    index: usize,
+    place: *const SwardScenePlace,
+    field: *const SwardField,
+) -> SwardResult {
+    guard(|| unsafe {
+        let (SwardScenePlace { position, rotation, scale, .. }, fields) =
+            (SwardScenePlace::read(place)?, &mut given_mut(scene, "scene")?.fields);
+        let placed = SceneField { field: given(field, "field")?.clone(), position, rotation, scale };
+        match index.cmp(&fields.len()) {
+            std::cmp::Ordering::Less => fields[index] = placed,
+            std::cmp::Ordering::Equal => fields.push(placed),
+            std::cmp::Ordering::Greater => return Err(invalid("index", "is past the last field")),
+        }
+        Ok(())
+    })
+}
+
+/// Saves a scene whole or not at all, keeping its comments.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_save(scene: *mut SwardScene, file: *const c_char) -> SwardResult {
+    guard(|| unsafe { Ok(given_mut(scene, "scene")?.save(path(file)?)?) })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_destroy(scene: *mut SwardScene) {
+    unsafe { destroy(scene) }
+}

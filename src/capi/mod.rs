@@ -1,0 +1,15 @@
+//! The C interface. `include/sward.h` is generated from every file here but this one and `boundary.rs`.
+#![allow(
+    missing_docs,
+    clippy::missing_safety_doc,
+    reason = "the header's preamble states the rules for every call"
+)]
+#![allow(dead_code, reason = "the constants are for the header")]
+
+mod boundary;
+mod data;
+mod field;
+mod files;
+mod frame;
+mod renderer;
+mod settings;

@@ -1,0 +1,537 @@
+//! Making a renderer, and changing what it holds.
+
+use std::ffi::{c_char, c_void};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::boundary::*;
+use super::settings::{SwardLighting, SwardWind};
+use crate::{
+    Allocation, AllocationRequest, Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor,
+    Output, PipelineDesc, PipelineId, QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
+};
+
+/// SWARD_SUCCESS, or one of SWARD_ERROR_*.
+pub type SwardResult = i32;
+
+pub const SWARD_SUCCESS: SwardResult = 0;
+pub const SWARD_ERROR_INVALID: SwardResult = 1;
+pub const SWARD_ERROR_UNSUPPORTED: SwardResult = 2;
+pub const SWARD_ERROR_OUT_OF_MEMORY: SwardResult = 3;
+pub const SWARD_ERROR_VULKAN: SwardResult = 4;
+pub const SWARD_ERROR_STALE_HANDLE: SwardResult = 5;
+pub const SWARD_ERROR_CALL_ORDER: SwardResult = 6;
+pub const SWARD_ERROR_FILE: SwardResult = 7;
+pub const SWARD_ERROR_INTERNAL: SwardResult = 8;
+
+/// Bits for the device features of these names. The first is required, and the second without a render pass.
+pub const SWARD_FEATURE_SYNCHRONIZATION2: u32 = 1;
+pub const SWARD_FEATURE_DYNAMIC_RENDERING: u32 = 2;
+pub const SWARD_FEATURE_MULTI_DRAW_INDIRECT: u32 = 4;
+pub const SWARD_FEATURE_DRAW_INDIRECT_COUNT: u32 = 8;
+pub const SWARD_FEATURE_MULTIVIEW: u32 = 16;
+
+pub const SWARD_AXES_Y_UP_RIGHT_HANDED: u32 = 0;
+pub const SWARD_AXES_Y_UP_LEFT_HANDED: u32 = 1;
+pub const SWARD_AXES_Z_UP_RIGHT_HANDED: u32 = 2;
+pub const SWARD_AXES_Z_UP_LEFT_HANDED: u32 = 3;
+
+pub const SWARD_MEMORY_DEVICE: u32 = 0;
+pub const SWARD_MEMORY_UPLOAD: u32 = 1;
+pub const SWARD_MEMORY_READBACK: u32 = 2;
+
+pub const SWARD_OUTPUT_LIT: u32 = 0;
+pub const SWARD_OUTPUT_DEPTH: u32 = 1;
+pub const SWARD_OUTPUT_COVERAGE: u32 = 2;
+pub const SWARD_OUTPUT_LOD: u32 = 3;
+pub const SWARD_OUTPUT_NORMALS: u32 = 4;
+pub const SWARD_OUTPUT_OVERDRAW: u32 = 5;
+pub const SWARD_OUTPUT_DEPTH_PYRAMID: u32 = 6;
+pub const SWARD_OUTPUT_MOTION: u32 = 7;
+pub const SWARD_OUTPUT_HOST: u32 = 8;
+
+pub type SwardFieldId = u64;
+pub type SwardViewId = u64;
+pub type SwardPipelineId = u64;
+
+/// Gets each error's code and message, and notes with SWARD_SUCCESS.
+pub type SwardLogCallback =
+    Option<unsafe extern "C" fn(user: *mut c_void, code: SwardResult, message: *const c_char)>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Log(pub SwardLogCallback, pub *mut c_void);
+
+impl Log {
+    pub(super) fn say(self, code: SwardResult, message: &str) {
+        self.0.into_iter().for_each(|callback| unsafe { callback(self.1, code, c_string(message).as_ptr()) });
+    }
+
+    /// Passes on a call's result, after telling of any error.
+    pub(super) fn after(self, code: SwardResult) -> SwardResult {
+        self.0
+            .filter(|_| code != SWARD_SUCCESS)
+            .into_iter()
+            .for_each(|callback| unsafe { callback(self.1, code, last_error()) });
+        code
+    }
+}
+
+/// A range of device memory. It must be mapped unless it is for SWARD_MEMORY_DEVICE, and need not be coherent.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardAllocation {
+    pub memory: VkDeviceMemory,
+    pub offset: u64,
+    /// The range's first byte, or NULL.
+    pub mapped: *mut c_void,
+    /// Any value by which the allocator knows the range again.
+    pub token: u64,
+}
+
+/// The host's allocator. `is_linear` is 1 for a buffer and 0 for an optimally tiled image.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardAllocator {
+    pub struct_size: u32,
+    pub user: *mut c_void,
+    pub allocate: Option<
+        unsafe extern "C" fn(
+            user: *mut c_void,
+            name: *const c_char,
+            requirements: *const VkMemoryRequirements,
+            memory_use: u32,
+            is_linear: u32,
+            out: *mut SwardAllocation,
+        ) -> VkResult,
+    >,
+    pub release: Option<unsafe extern "C" fn(user: *mut c_void, allocation: *const SwardAllocation)>,
+}
+
+// SAFETY: the callbacks run only inside the host's own calls, on its own threads.
+unsafe impl Send for SwardAllocator {}
+// SAFETY: as above.
+unsafe impl Sync for SwardAllocator {}
+
+// SAFETY: the header passes the trait's terms on to the host.
+unsafe impl Allocator for SwardAllocator {
+    fn allocate(&self, request: &AllocationRequest) -> Result<Allocation, vk::Result> {
+        let (allocate, name) =
+            (self.allocate.ok_or(vk::Result::ERROR_INITIALIZATION_FAILED)?, c_string(request.name));
+        let mut out =
+            SwardAllocation { memory: Default::default(), offset: 0, mapped: std::ptr::null_mut(), token: 0 };
+        unsafe {
+            allocate(
+                self.user,
+                name.as_ptr(),
+                &request.requirements,
+                request.usage as u32,
+                request.linear.into(),
+                &mut out,
+            )
+        }
+        .result()?;
+        Ok(Allocation {
+            memory: out.memory,
+            offset: out.offset,
+            mapped: NonNull::new(out.mapped.cast()),
+            token: out.token,
+        })
+    }
+
+    fn free(&self, Allocation { memory, offset, mapped, token }: Allocation) {
+        let allocation = SwardAllocation {
+            memory,
+            offset,
+            mapped: mapped.map_or(std::ptr::null_mut(), |start| start.as_ptr().cast()),
+            token,
+        };
+        self.release.into_iter().for_each(|release| unsafe { release(self.user, &allocation) });
+    }
+}
+
+/// The host's device, of Vulkan 1.3 or later. Past `features`, zero is the default of each.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardRendererDesc {
+    pub struct_size: u32,
+    /// Sward loads every Vulkan function through this.
+    pub get_instance_proc_addr: PFN_vkGetInstanceProcAddr,
+    pub instance: VkInstance,
+    pub physical_device: VkPhysicalDevice,
+    pub device: VkDevice,
+    /// The SWARD_FEATURE_* that are enabled.
+    pub features: u32,
+    /// From 1 to 8; the default is 2.
+    pub frames_in_flight: u32,
+    /// Whether VK_EXT_debug_utils is enabled.
+    pub debug_utils: u32,
+    /// One of SWARD_AXES_*.
+    pub axes: u32,
+    /// The family of the host's queue, to have passes timed.
+    pub timed_queue_family: *const u32,
+    /// A compute and a graphics family, to cull on one queue and draw on another.
+    pub split_queue_families: *const u32,
+    pub allocator: *const SwardAllocator,
+    pub pipeline_cache: VkPipelineCache,
+    pub log: SwardLogCallback,
+    pub log_user: *mut c_void,
+}
+
+/// What to draw, and the attachments of the pass. Past `depth_format`, zero is the default of each.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardPipelineDesc {
+    pub struct_size: u32,
+    /// One of SWARD_OUTPUT_*.
+    pub output: u32,
+    pub color_formats: *const VkFormat,
+    pub color_format_count: u32,
+    pub depth_format: VkFormat,
+    pub stencil_format: VkFormat,
+    pub samples: u32,
+    /// Makes cut-out edges hard with several samples too, so that a host's shader may write any alpha.
+    pub no_alpha_to_coverage: u32,
+    /// 0, or 3 for stereo.
+    pub view_mask: u32,
+    /// VK_NULL_HANDLE for dynamic rendering. It must live until the pipeline is removed, as must the set layouts.
+    pub render_pass: VkRenderPass,
+    pub subpass: u32,
+    /// For SWARD_OUTPUT_HOST, as is the rest: a fragment shader written against sward/fragment.glsl.
+    pub spirv_word_count: u32,
+    pub spirv: *const u32,
+    /// The host's sets, which are 2 and on.
+    pub set_layouts: *const VkDescriptorSetLayout,
+    pub set_layout_count: u32,
+    pub push_constant_bytes: u32,
+    pub reads_motion: u32,
+}
+
+/// Room for the blades of one camera or shadow cascade.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardViewDesc {
+    pub struct_size: u32,
+    /// The most blades in a frame; 0 for the default.
+    pub budget: u32,
+    /// Whether it keeps what motion vectors need.
+    pub motion: u32,
+}
+
+/// A capsule, or a sphere if both ends are the same.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardInteractor {
+    pub struct_size: u32,
+    pub start: [f64; 3],
+    pub end: [f64; 3],
+    pub radius: f32,
+    /// How flat it presses the grass, from 0 to 1.
+    pub strength: f32,
+    /// Its movement since the last frame, divided by the time since.
+    pub velocity: [f32; 3],
+}
+
+sized! { SwardAllocator; SwardRendererDesc; SwardPipelineDesc; SwardViewDesc; SwardInteractor; }
+
+/// All the grass of one device.
+pub struct SwardRenderer {
+    pub(super) renderer: Renderer,
+    pub(super) log: Log,
+    /// Kept, so that a frame allocates nothing.
+    interactors: Vec<Interactor>,
+}
+
+/// The whole of a call that changes a renderer.
+pub(super) unsafe fn editing(
+    handle: *mut SwardRenderer,
+    body: impl FnOnce(&mut Renderer) -> Outcome,
+) -> SwardResult {
+    let log = unsafe { handle.as_ref() }.map_or(Log(None, std::ptr::null_mut()), |handle| handle.log);
+    log.after(guard(|| body(&mut unsafe { given_mut(handle, "renderer") }?.renderer)))
+}
+
+unsafe fn load_instance(
+    get: PFN_vkGetInstanceProcAddr,
+    instance: VkInstance,
+    physical_device: VkPhysicalDevice,
+) -> Outcome<ash::Instance> {
+    use vk::Handle;
+    match get {
+        Some(get_instance_proc_addr) if !instance.is_null() && !physical_device.is_null() => {
+            Ok(unsafe { ash::Instance::load(&ash::StaticFn { get_instance_proc_addr }, instance) })
+        }
+        _ => Err(invalid("instance", "and its physical device and get_instance_proc_addr must not be NULL")),
+    }
+}
+
+/// The message of the last call that failed on this thread. It lasts until the next one fails.
+#[unsafe(no_mangle)]
+pub extern "C" fn sward_last_error() -> *const c_char {
+    last_error()
+}
+
+/// The SWARD_FEATURE_* that a device offers and Sward can use, for the host to enable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_supported_features(
+    get_instance_proc_addr: PFN_vkGetInstanceProcAddr,
+    instance: VkInstance,
+    physical_device: VkPhysicalDevice,
+    out: *mut u32,
+) -> SwardResult {
+    guard(|| unsafe {
+        let found = Features::supported(
+            &load_instance(get_instance_proc_addr, instance, physical_device)?,
+            physical_device,
+        )?;
+        let bits = [
+            found.synchronization2,
+            found.dynamic_rendering,
+            found.multi_draw_indirect,
+            found.draw_indirect_count,
+        ];
+        give(out, || Ok((0..).zip(bits).map(|(bit, is_set)| u32::from(is_set) << bit).sum()))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_renderer_create(
+    desc: *const SwardRendererDesc,
+    out: *mut *mut SwardRenderer,
+) -> SwardResult {
+    const AXES: [Axes; 4] =
+        [Axes::YUpRightHanded, Axes::YUpLeftHanded, Axes::ZUpRightHanded, Axes::ZUpLeftHanded];
+    let mut log = Log(None, std::ptr::null_mut());
+    let make = || unsafe {
+        let given = SwardRendererDesc::read(desc)?;
+        log = Log(given.log, given.log_user);
+        let instance = load_instance(given.get_instance_proc_addr, given.instance, given.physical_device)?;
+        let allocator = SwardAllocator::read_optional(given.allocator)?;
+        if vk::Handle::is_null(given.device)
+            || allocator.is_some_and(|allocator| allocator.allocate.is_none() || allocator.release.is_none())
+        {
+            return Err(invalid("device", "and both callbacks of any allocator must not be NULL"));
+        }
+        let device = ash::Device::load(instance.fp_v1_0(), given.device);
+        let [synchronization2, dynamic_rendering, multi_draw_indirect, draw_indirect_count, multiview] =
+            [0, 1, 2, 3, 4].map(|bit| given.features >> bit & 1 == 1);
+        let features = Features {
+            synchronization2,
+            dynamic_rendering,
+            multi_draw_indirect,
+            draw_indirect_count,
+            multiview,
+        };
+        let defaults = RendererDesc::new(&instance, given.physical_device, &device, features);
+        let desc = RendererDesc {
+            frames_in_flight: if given.frames_in_flight == 0 {
+                defaults.frames_in_flight
+            } else {
+                given.frames_in_flight
+            },
+            debug_utils: given.debug_utils != 0,
+            timed_queue_family: given.timed_queue_family.as_ref().copied(),
+            allocator: allocator.map(|allocator| Arc::new(allocator) as Arc<dyn Allocator>),
+            pipeline_cache: given.pipeline_cache,
+            axes: choice(&AXES, given.axes, "axes")?,
+            split_queues: given
+                .split_queue_families
+                .cast::<[u32; 2]>()
+                .as_ref()
+                .map(|&[compute, graphics]| QueueFamilies { compute, graphics }),
+            ..defaults
+        };
+        Ok(SwardRenderer { renderer: Renderer::new(&desc)?, log, interactors: Vec::new() })
+    };
+    let code = unsafe { create(out, make) };
+    log.after(code)
+}
+
+/// Call this before destroying the device, once the GPU has finished the renderer's frames.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_renderer_destroy(renderer: *mut SwardRenderer) {
+    unsafe { destroy(renderer) }
+}
+
+/// Adds a field at the world's origin. The renderer keeps a clone of it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_add_field(
+    renderer: *mut SwardRenderer,
+    field: *const SwardField,
+    out: *mut SwardFieldId,
+) -> SwardResult {
+    unsafe { editing(renderer, |renderer| give(out, || Ok(renderer.add_field(given(field, "field")?)?.0))) }
+}
+
+/// Replaces what a field is, uploading only what it does not share with what it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_update_field(
+    renderer: *mut SwardRenderer,
+    id: SwardFieldId,
+    field: *const SwardField,
+) -> SwardResult {
+    unsafe { editing(renderer, |renderer| Ok(renderer.update_field(FieldId(id), given(field, "field")?)?)) }
+}
+
+/// Moves a field by a matrix of 16 doubles. A mesh and points may be scaled too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_move_field(
+    renderer: *mut SwardRenderer,
+    id: SwardFieldId,
+    world_from_field: *const f64,
+) -> SwardResult {
+    unsafe {
+        editing(renderer, |renderer| {
+            Ok(renderer
+                .move_field(FieldId(id), *given(world_from_field.cast::<[f64; 16]>(), "world_from_field")?)?)
+        })
+    }
+}
+
+/// Takes a terrain's heights from the first channel of the host's image, or with VK_NULL_HANDLE goes back to
+/// its heightmap. The image must be in `layout`, and readable by compute and vertex shaders, in every frame.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_set_host_heights(
+    renderer: *mut SwardRenderer,
+    id: SwardFieldId,
+    view: VkImageView,
+    layout: VkImageLayout,
+    width: u32,
+    height: u32,
+) -> SwardResult {
+    let heights = (!vk::Handle::is_null(view)).then(|| HostHeights::new(view, layout, [width, height]));
+    unsafe { editing(renderer, |renderer| Ok(renderer.set_host_heights(FieldId(id), heights)?)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_remove_field(renderer: *mut SwardRenderer, id: SwardFieldId) -> SwardResult {
+    unsafe { editing(renderer, |renderer| Ok(renderer.remove_field(FieldId(id))?)) }
+}
+
+/// `desc` may be NULL, for the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_add_view(
+    renderer: *mut SwardRenderer,
+    desc: *const SwardViewDesc,
+    out: *mut SwardViewId,
+) -> SwardResult {
+    unsafe {
+        editing(renderer, |renderer| {
+            let SwardViewDesc { budget, motion, .. } =
+                SwardViewDesc::read_optional(desc)?.unwrap_or(SwardViewDesc::defaults());
+            let desc = ViewDesc {
+                budget: if budget == 0 { ViewDesc::default().budget } else { budget },
+                motion: motion != 0,
+            };
+            give(out, || Ok(renderer.add_view(&desc)?.0))
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_remove_view(renderer: *mut SwardRenderer, id: SwardViewId) -> SwardResult {
+    unsafe { editing(renderer, |renderer| Ok(renderer.remove_view(ViewId(id))?)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_add_pipeline(
+    renderer: *mut SwardRenderer,
+    desc: *const SwardPipelineDesc,
+    out: *mut SwardPipelineId,
+) -> SwardResult {
+    use Output::*;
+    unsafe {
+        editing(renderer, |renderer| {
+            let given = SwardPipelineDesc::read(desc)?;
+            let shader = HostShader {
+                spirv: slice(given.spirv, given.spirv_word_count as usize, "spirv")?.to_vec(),
+                set_layouts: slice(given.set_layouts, given.set_layout_count as usize, "set_layouts")?
+                    .to_vec(),
+                push_constant_bytes: given.push_constant_bytes,
+                reads_motion: given.reads_motion != 0,
+            };
+            let desc = PipelineDesc {
+                output: choice(
+                    &[Lit, Depth, Coverage, Lod, Normals, Overdraw, DepthPyramid, Motion, Host],
+                    given.output,
+                    "output",
+                )?,
+                color_formats: slice(
+                    given.color_formats,
+                    given.color_format_count as usize,
+                    "color_formats",
+                )?
+                .to_vec(),
+                depth_format: given.depth_format,
+                stencil_format: given.stencil_format,
+                samples: vk::SampleCountFlags::from_raw(given.samples.max(1)),
+                alpha_to_coverage: given.no_alpha_to_coverage == 0,
+                subpass: (!vk::Handle::is_null(given.render_pass))
+                    .then_some((given.render_pass, given.subpass)),
+                view_mask: given.view_mask,
+                shader: Some(shader).filter(|shader| !shader.spirv.is_empty()),
+            };
+            give(out, || Ok(renderer.add_pipeline(&desc)?.0))
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_remove_pipeline(
+    renderer: *mut SwardRenderer,
+    id: SwardPipelineId,
+) -> SwardResult {
+    unsafe { editing(renderer, |renderer| Ok(renderer.remove_pipeline(PipelineId(id))?)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_set_wind(renderer: *mut SwardRenderer, wind: *const SwardWind) -> SwardResult {
+    unsafe { editing(renderer, |renderer| Ok(renderer.set_wind(&SwardWind::read(wind)?.to_rust()?)?)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_set_lighting(
+    renderer: *mut SwardRenderer,
+    lighting: *const SwardLighting,
+) -> SwardResult {
+    unsafe {
+        editing(renderer, |renderer| Ok(renderer.set_lighting(&SwardLighting::read(lighting)?.to_rust()?)?))
+    }
+}
+
+/// Sets what presses the grass, until the next call. A view feels the 256 that are nearest to its eye.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_set_interactors(
+    renderer: *mut SwardRenderer,
+    interactors: *const SwardInteractor,
+    count: usize,
+) -> SwardResult {
+    unsafe {
+        let mut list =
+            renderer.as_mut().map(|handle| std::mem::take(&mut handle.interactors)).unwrap_or_default();
+        list.clear();
+        let code = editing(renderer, |renderer| {
+            for interactor in SwardInteractor::read_each(interactors, count)? {
+                let SwardInteractor { start, end, radius, strength, velocity, .. } = interactor?;
+                list.push(Interactor { ends: [start, end], radius, strength, velocity });
+            }
+            Ok(renderer.set_interactors(&list)?)
+        });
+        if let Some(handle) = renderer.as_mut() {
+            handle.interactors = list;
+        }
+        code
+    }
+}
+
+/// Says that the host has moved its origin to this point. Nothing that is drawn changes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_shift_origin(
+    renderer: *mut SwardRenderer,
+    x: f64,
+    y: f64,
+    z: f64,
+) -> SwardResult {
+    unsafe { editing(renderer, |renderer| Ok(renderer.shift_origin([x, y, z])?)) }
+}

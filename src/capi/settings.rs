@@ -1,0 +1,455 @@
+//! The settings, as C structs.
+
+use super::boundary::*;
+use super::renderer::SwardResult;
+use crate::{
+    Billboard, Brush, Channel, Kind, Lighting, MeshSurface, Preset, Quality, Sampling, Shape, Shell, Species,
+    Terrain, Tool, Wind,
+};
+
+pub const SWARD_KIND_BLADE: u32 = 0;
+pub const SWARD_KIND_BILLBOARD: u32 = 1;
+pub const SWARD_KIND_MESH: u32 = 2;
+pub const SWARD_KIND_SHELL: u32 = 3;
+
+pub const SWARD_SHAPE_STRIP: u32 = 0;
+pub const SWARD_SHAPE_CIRCLE: u32 = 1;
+
+pub const SWARD_SAMPLING_BILINEAR: u32 = 0;
+pub const SWARD_SAMPLING_MAIN_DIAGONAL: u32 = 1;
+pub const SWARD_SAMPLING_ANTI_DIAGONAL: u32 = 2;
+
+pub const SWARD_TOOL_ADD: u32 = 0;
+pub const SWARD_TOOL_REMOVE: u32 = 1;
+pub const SWARD_TOOL_CUT: u32 = 2;
+pub const SWARD_TOOL_GROW: u32 = 3;
+pub const SWARD_TOOL_COLOR: u32 = 4;
+pub const SWARD_TOOL_SPECIES: u32 = 5;
+
+pub const SWARD_CHANNEL_RED: u32 = 0;
+pub const SWARD_CHANNEL_GREEN: u32 = 1;
+pub const SWARD_CHANNEL_BLUE: u32 = 2;
+pub const SWARD_CHANNEL_ALPHA: u32 = 3;
+pub const SWARD_CHANNEL_NONE: u32 = 4;
+
+pub const SWARD_PRESET_LOW: u32 = 0;
+pub const SWARD_PRESET_MEDIUM: u32 = 1;
+pub const SWARD_PRESET_HIGH: u32 = 2;
+pub const SWARD_PRESET_ULTRA: u32 = 3;
+
+const KINDS: [Kind; 4] = [Kind::Blade, Kind::Billboard, Kind::Mesh, Kind::Shell];
+const SHAPES: [Shape; 2] = [Shape::Strip, Shape::Circle];
+const SAMPLINGS: [Sampling; 3] = [Sampling::Bilinear, Sampling::MainDiagonal, Sampling::AntiDiagonal];
+const TOOLS: [Tool; 6] = [Tool::Add, Tool::Remove, Tool::Cut, Tool::Grow, Tool::Color, Tool::Species];
+pub(super) const CHANNELS: [Option<Channel>; 5] =
+    [Some(Channel::Red), Some(Channel::Green), Some(Channel::Blue), Some(Channel::Alpha), None];
+
+/// Converts both ways. Every field of both structs must be named, so neither can gain one alone.
+macro_rules! mirror {
+    (
+        $c_type:ident, $rust_type:ident, |$c:ident, $rust:ident|
+        same: [$($same:ident),*],
+        to_rust: { $($to_rust:tt)* },
+        to_c: { $($to_c:tt)* },
+    ) => {
+        sized! { $c_type = Self::borrowing(&$rust_type::default()); }
+
+        impl $c_type {
+            /// Its pointers are into `rust`.
+            pub(super) fn borrowing($rust: &$rust_type) -> Self {
+                Self { struct_size: size_of::<Self>() as u32, $($same: $rust.$same,)* $($to_c)* }
+            }
+
+            pub(super) unsafe fn to_rust(self) -> Outcome<$rust_type> {
+                let $c = self;
+                Ok($rust_type { $($same: $c.$same,)* $($to_rust)* })
+            }
+        }
+    };
+}
+
+/// One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardSpecies {
+    pub struct_size: u32,
+    /// What it is drawn as.
+    /// One of SWARD_KIND_*.
+    pub kind: u32,
+    /// Blades per square metre, where the density map and the weight map are white.
+    pub density: f32,
+    /// A blade's length from root to tip, in metres.
+    pub height: [f32; 2],
+    /// A blade's width at its widest, in metres.
+    pub width: [f32; 2],
+    /// The heading in which a blade leans, in degrees from +X toward +Z.
+    pub facing: [f32; 2],
+    /// How far from upright a blade leaves the ground, in degrees.
+    pub tilt: [f32; 2],
+    /// How much further than that the line to its tip leans, in degrees.
+    pub bend: [f32; 2],
+    /// Where it bends: 0 is evenly along its length, and 1 is an arch with a drooping tip.
+    pub curvature: [f32; 2],
+    /// How well it resists the wind.
+    pub stiffness: [f32; 2],
+    /// Its outline: 0 is a strap with a blunt tip, and 1 is a triangle.
+    pub taper: f32,
+    /// The distance between clumps, in metres.
+    pub clump_size: f32,
+    /// How far roots move toward their clump's centre, as a share of the way. Only on a terrain.
+    pub clump_pull: f32,
+    /// How much of its height a blade takes from its clump.
+    pub clump_height: f32,
+    /// How much of its facing a blade takes from its clump.
+    pub clump_facing: f32,
+    /// How much clumps differ in shade and hue.
+    pub clump_color: f32,
+    /// The colour at the root.
+    pub root_color: [f32; 3],
+    /// The colour halfway up.
+    pub middle_color: [f32; 3],
+    /// The colour at the tip.
+    pub tip_color: [f32; 3],
+    /// The colour of a dry blade.
+    pub dry_color: [f32; 3],
+    /// How dry blades are on average.
+    pub dryness: f32,
+    /// How much blades differ in shade and hue.
+    pub color_variation: f32,
+    /// How much of its height a blade takes from the age of the grass around it. Old grass is taller.
+    pub age_height: f32,
+    /// How much age changes the colour. Old grass is yellower and drier.
+    pub age_color: f32,
+    /// How much sunlight shines through a blade.
+    pub translucency: f32,
+    /// The strength of highlights, and of the sheen that shows the gusts.
+    pub gloss: f32,
+    /// How long trampled grass takes to stand up again, in seconds.
+    pub recovery: f32,
+    /// How brightly it glows beside an interactor at 5 m/s, as a multiple of its colour.
+    pub glow: f32,
+    /// The distance by which it has shrunk away, in metres, if that is less than the quality's range.
+    pub hide_distance: f32,
+    /// Multiplies the density, as the surface's density map does.
+    pub weight_map: *const SwardMap,
+    /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards and meshes.
+    pub texture: *const SwardTexture,
+    /// For SWARD_KIND_MESH: one to three meshes, finest first, then NULL.
+    pub meshes: [*const SwardMesh; 3],
+    /// One of SWARD_SHAPE_*.
+    pub billboard_shape: u32,
+    pub billboard_lift: f32,
+    pub billboard_size: [f32; 2],
+    pub billboard_ambient: f32,
+    pub billboard_diffuse: f32,
+    pub shell_layers: u32,
+    pub shell_thickness: f32,
+    pub shell_texture_size: f32,
+}
+
+mirror! {
+    SwardSpecies, Species, |c, rust|
+    same: [
+        density, height, width, facing, tilt, bend, curvature, stiffness, taper, clump_size, clump_pull,
+        clump_height, clump_facing, clump_color, root_color, middle_color, tip_color, dry_color, dryness,
+        color_variation, age_height, age_color, translucency, gloss, recovery, glow, hide_distance
+    ],
+    to_rust: {
+        kind: choice(&KINDS, c.kind, "kind")?,
+        weight_map: unsafe { c.weight_map.as_ref() }.cloned(),
+        texture: unsafe { c.texture.as_ref() }.cloned(),
+        meshes: c.meshes.iter().map_while(|mesh| unsafe { mesh.as_ref() }).cloned().collect(),
+        billboard: Billboard {
+            shape: choice(&SHAPES, c.billboard_shape, "billboard_shape")?,
+            lift: c.billboard_lift,
+            size: c.billboard_size,
+            ambient: c.billboard_ambient,
+            diffuse: c.billboard_diffuse,
+        },
+        shell: Shell {
+            layers: c.shell_layers,
+            thickness: c.shell_thickness,
+            texture_size: c.shell_texture_size,
+        },
+    },
+    to_c: {
+        kind: rust.kind as u32,
+        weight_map: borrowed(rust.weight_map.as_ref()),
+        texture: borrowed(rust.texture.as_ref()),
+        meshes: [0, 1, 2].map(|lod| borrowed(rust.meshes.get(lod))),
+        billboard_shape: rust.billboard.shape as u32,
+        billboard_lift: rust.billboard.lift,
+        billboard_size: rust.billboard.size,
+        billboard_ambient: rust.billboard.ambient,
+        billboard_diffuse: rust.billboard.diffuse,
+        shell_layers: rust.shell.layers,
+        shell_thickness: rust.shell.thickness,
+        shell_texture_size: rust.shell.texture_size,
+    },
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_species_defaults(out: *mut SwardSpecies) -> SwardResult {
+    guard(|| unsafe { SwardSpecies::defaults().write(out) })
+}
+
+/// A rectangle in the field's XZ plane, centred on its origin.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardTerrain {
+    pub struct_size: u32,
+    /// Its extent along X and Z, each from 0.01 to 1,000,000 metres.
+    pub size: [f32; 2],
+    /// The heights of the heightmap's values 0 and 1, in metres.
+    pub height_range: [f32; 2],
+    /// The shape of the ground between the heightmap's samples.
+    /// One of SWARD_SAMPLING_*.
+    pub sampling: u32,
+    /// The least and greatest slope on which grass grows, in degrees.
+    pub slope: [f32; 2],
+    /// The least and greatest height at which grass grows, in metres.
+    pub altitude: [f32; 2],
+    /// The side of the square patches that are culled together, in metres. Smaller ones suit dense
+    /// turf seen from close by, and larger ones a long range. Changing it moves every blade.
+    pub patch_size: f32,
+    /// Heights on a grid whose outermost samples lie on the terrain's edges. Without one, the ground
+    /// is flat, at the height of the value 0.
+    pub heightmap: *const SwardMap,
+    /// Multiplies the density of every species, clamped to 0..1. Its texels tile the terrain.
+    pub density_map: *const SwardMap,
+    /// Multiplies the height of every species, clamped to 0..2. Its texels tile the terrain.
+    pub stature_map: *const SwardMap,
+    /// Replaces each species' middle colour, by as much as its alpha says. Root and tip follow in
+    /// proportion. Its texels tile the terrain.
+    pub color_map: *const SwardTexture,
+}
+
+mirror! {
+    SwardTerrain, Terrain, |c, rust|
+    same: [size, height_range, slope, altitude, patch_size],
+    to_rust: {
+        sampling: choice(&SAMPLINGS, c.sampling, "sampling")?,
+        heightmap: unsafe { c.heightmap.as_ref() }.cloned(),
+        density_map: unsafe { c.density_map.as_ref() }.cloned(),
+        stature_map: unsafe { c.stature_map.as_ref() }.cloned(),
+        color_map: unsafe { c.color_map.as_ref() }.cloned(),
+    },
+    to_c: {
+        sampling: rust.sampling as u32,
+        heightmap: borrowed(rust.heightmap.as_ref()),
+        density_map: borrowed(rust.density_map.as_ref()),
+        stature_map: borrowed(rust.stature_map.as_ref()),
+        color_map: borrowed(rust.color_map.as_ref()),
+    },
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_terrain_defaults(out: *mut SwardTerrain) -> SwardResult {
+    guard(|| unsafe { SwardTerrain::defaults().write(out) })
+}
+
+/// A mesh that grass grows all over.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardMeshSurface {
+    pub struct_size: u32,
+    /// Which way grass grows: 0 is along the normal, and 1 is straight up in the world.
+    pub upright: f32,
+    /// The size of the clusters of triangles that are culled together, in the mesh's units. Changing
+    /// it moves every blade.
+    pub patch_size: f32,
+    /// Multiplies the density of every species, clamped to 0..1.
+    pub density_map: *const SwardMap,
+    /// Replaces each species' middle colour, by as much as its alpha says.
+    pub color_map: *const SwardTexture,
+    pub mesh: *const SwardMesh,
+    /// The SWARD_CHANNEL_* of the vertex colours that multiplies the density.
+    pub vertex_mask: u32,
+}
+
+mirror! {
+    SwardMeshSurface, MeshSurface, |c, rust|
+    same: [upright, patch_size],
+    to_rust: {
+        density_map: unsafe { c.density_map.as_ref() }.cloned(),
+        color_map: unsafe { c.color_map.as_ref() }.cloned(),
+        mesh: unsafe { given(c.mesh, "mesh") }?.clone(),
+        vertex_mask: choice(&CHANNELS, c.vertex_mask, "vertex_mask")?,
+    },
+    to_c: {
+        density_map: borrowed(rust.density_map.as_ref()),
+        color_map: borrowed(rust.color_map.as_ref()),
+        mesh: borrowed(Some(&rust.mesh).filter(|mesh| !mesh.triangles().is_empty())),
+        vertex_mask: rust.vertex_mask.map_or(SWARD_CHANNEL_NONE, |channel| channel as u32),
+    },
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_mesh_surface_defaults(out: *mut SwardMeshSurface) -> SwardResult {
+    guard(|| unsafe { SwardMeshSurface::defaults().write(out) })
+}
+
+/// One wind in world space, which every field shares.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardWind {
+    pub struct_size: u32,
+    /// Where it blows to, in degrees from +X toward +Z.
+    pub direction: f32,
+    /// How fast gusts cross the ground, in metres a second.
+    pub speed: f32,
+    /// How hard it pushes: 0 is still, 1 is a fresh breeze and 4 lays grass flat.
+    pub strength: f32,
+    /// How much gusts differ from lulls.
+    pub gustiness: f32,
+    /// The distance from one gust front to the next, in metres.
+    pub gust_length: f32,
+    /// How much each blade shakes by itself.
+    pub flutter: f32,
+    /// A push to add, tiled over the world: red along +X and green along +Z, with 128 for none.
+    pub map: *const SwardTexture,
+    /// The side of one tile of the map, in metres.
+    pub map_size: f32,
+    /// How fast the map moves along X and Z, each from -100 to 100 metres a second.
+    pub map_scroll: [f32; 2],
+    /// The push of the map's value 255, as a share of strength.
+    pub map_strength: f32,
+}
+
+mirror! {
+    SwardWind, Wind, |c, rust|
+    same: [
+        direction, speed, strength, gustiness, gust_length, flutter, map_size, map_scroll, map_strength
+    ],
+    to_rust: {
+        map: unsafe { c.map.as_ref() }.cloned(),
+    },
+    to_c: {
+        map: borrowed(rust.map.as_ref()),
+    },
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_wind_defaults(out: *mut SwardWind) -> SwardResult {
+    guard(|| unsafe { SwardWind::defaults().write(out) })
+}
+
+/// The sun, the ambient light and the fog of the built-in lighting.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardLighting {
+    pub struct_size: u32,
+    /// The direction to the sun, in world space, of any length but zero.
+    pub to_sun: [f32; 3],
+    /// The sun's light.
+    pub sun_color: [f32; 3],
+    /// The ambient light from above.
+    pub sky_color: [f32; 3],
+    /// The ambient light from below.
+    pub ground_color: [f32; 3],
+    /// The colour of deep fog.
+    pub fog_color: [f32; 3],
+    /// The share of the light that fog takes in a metre.
+    pub fog_density: f32,
+    /// How much of the sun's light the fog adds toward the sun.
+    pub fog_glow: f32,
+    /// How much of the sun's light the shadows of clouds take. They drift with the wind.
+    pub cloud_shadows: f32,
+    /// The size of those shadows, in metres.
+    pub cloud_size: f32,
+}
+
+mirror! {
+    SwardLighting, Lighting, |c, rust|
+    same: [
+        to_sun, sun_color, sky_color, ground_color, fog_color, fog_density, fog_glow, cloud_shadows,
+        cloud_size
+    ],
+    to_rust: {},
+    to_c: {},
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_lighting_defaults(out: *mut SwardLighting) -> SwardResult {
+    guard(|| unsafe { SwardLighting::defaults().write(out) })
+}
+
+/// How much grass is drawn.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardQuality {
+    pub struct_size: u32,
+    /// The distance at which the last blade has sunk into the ground, in metres.
+    pub range: f32,
+    /// How many of the far blades are kept. Those that are kept widen to cover for the rest.
+    pub detail: f32,
+    /// The heights on screen, in pixels, below which a species' tallest blade has one segment and
+    /// below which it has three. Above both it has five.
+    pub lod_pixels: [f32; 2],
+    /// The distance from the camera within which blades cast shadows, in metres.
+    pub shadow_range: f32,
+}
+
+mirror! {
+    SwardQuality, Quality, |c, rust|
+    same: [range, detail, lod_pixels, shadow_range],
+    to_rust: {},
+    to_c: {},
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_quality_defaults(out: *mut SwardQuality) -> SwardResult {
+    guard(|| unsafe { SwardQuality::defaults().write(out) })
+}
+
+/// One dab of paint.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardBrush {
+    pub struct_size: u32,
+    /// What it does.
+    /// One of SWARD_TOOL_*.
+    pub tool: u32,
+    /// Its radius, in the field's units.
+    pub radius: f32,
+    /// The share of the radius over which it fades out.
+    pub falloff: f32,
+    /// How much of the way to its goal one dab goes, in its middle.
+    pub strength: f32,
+    /// It leaves alone what is steeper than this, in degrees from the field's Y.
+    pub max_slope: f32,
+    /// The linear colour that it paints.
+    pub color: [f32; 3],
+    /// The index of the species that it paints.
+    pub species: u32,
+}
+
+mirror! {
+    SwardBrush, Brush, |c, rust|
+    same: [radius, falloff, strength, max_slope, color, species],
+    to_rust: {
+        tool: choice(&TOOLS, c.tool, "tool")?,
+    },
+    to_c: {
+        tool: rust.tool as u32,
+    },
+}
+
+/// Fills in the defaults. Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_brush_defaults(out: *mut SwardBrush) -> SwardResult {
+    guard(|| unsafe { SwardBrush::defaults().write(out) })
+}
+
+/// Fills in the quality of one of SWARD_PRESET_*.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_quality_preset(preset: u32, out: *mut SwardQuality) -> SwardResult {
+    let presets = [Preset::Low, Preset::Medium, Preset::High, Preset::Ultra];
+    guard(|| unsafe { SwardQuality::borrowing(&choice(&presets, preset, "preset")?.into()).write(out) })
+}
