@@ -1,11 +1,10 @@
 #version 460
-// Copies out, for the tests, each blade that a view's draw commands cover, with the vertices that the
+// Copies out, for the tests, each blade of one batch of a view, with the vertices that the
 // vertex shaders give it.
 
 #define SWARD_VIEW_SET 1
 #define SWARD_FIELD_SET 2
-#define COMMANDS_ACCESS readonly
-#include "commands.glsl"
+#include "scratch.glsl"
 #include "sward/blade.glsl"
 
 layout(local_size_x = 64) in;
@@ -32,20 +31,15 @@ layout(set = 0, binding = 0, std430) buffer Results {
     Probed blades[];
 } results;
 
-layout(push_constant) uniform Shapes {
-    uvec3 indices_per_blade;
+layout(push_constant) uniform Wanted {
     uint batch;
-} shapes;
+} wanted;
 
 void main() {
     uint index = gl_GlobalInvocationID.x;
-    Batch batch = batches[sward_placement.first_batch + shapes.batch];
-    for (uint which = 0u; which < batch.draw_count; ++which) {
-        Draw draw = batch.draws[which];
-        uint first = uint(draw.vertex_offset) / SWARD_INDICES_PER_BLADE;
-        if (index < first) continue;
-        SwardBlade first_blade = sward_unpack_blade(records[first]);
-        if (index - first >= draw.instance_count * draw.index_count / shapes.indices_per_blade[first_blade.bucket_lod]) continue;
+    for (uint lod = 0u; lod < SWARD_LODS; ++lod) {
+        uint bucket = (sward_placement.first_batch + wanted.batch) * SWARD_LODS + lod;
+        if (index - scratch.words[bucket_first_word(bucket)] >= scratch.words[bucket_drawn_word(bucket)]) continue;
 
         SwardBlade blade = sward_unpack_blade(records[index]);
         Probed probed;

@@ -40,9 +40,15 @@ impl ImageDesc {
     }
 
     pub fn whole(&self) -> vk::ImageSubresourceRange {
-        let is_depth = matches!(self.format, vk::Format::D16_UNORM | vk::Format::D32_SFLOAT);
+        let aspects = match self.format {
+            vk::Format::D16_UNORM | vk::Format::D32_SFLOAT => vk::ImageAspectFlags::DEPTH,
+            vk::Format::D24_UNORM_S8_UINT | vk::Format::D32_SFLOAT_S8_UINT => {
+                vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL
+            }
+            _ => vk::ImageAspectFlags::COLOR,
+        };
         vk::ImageSubresourceRange::default()
-            .aspect_mask(if is_depth { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR })
+            .aspect_mask(aspects)
             .level_count(self.levels)
             .layer_count(self.layers.unwrap_or(1))
     }

@@ -125,11 +125,13 @@ pub fn read_image<Texel: bytemuck::Pod>(
     state: State,
 ) -> Result<Vec<Texel>> {
     let [width, height] = image.desc.size;
-    let bytes = width as usize * height as usize * size_of::<Texel>();
+    let layer_count = image.desc.whole().layer_count;
+    let bytes = width as usize * height as usize * layer_count as usize * size_of::<Texel>();
     let buffer = Buffer::for_readback(&context.gpu, "readback", bytes as u64)?;
     Frames::new(context, 1)?.run(|commands| {
-        let layers =
-            vk::ImageSubresourceLayers::default().aspect_mask(image.desc.whole().aspect_mask).layer_count(1);
+        let layers = vk::ImageSubresourceLayers::default()
+            .aspect_mask(image.desc.whole().aspect_mask)
+            .layer_count(layer_count);
         let region = vk::BufferImageCopy::default().image_subresource(layers).image_extent(vk::Extent3D {
             width,
             height,

@@ -36,7 +36,7 @@ fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
         assert!(first == rig.picture(Show::Lit), "budget {budget}");
         assert!(rig.stats().dropped > 0 && rig.stats().drawn <= budget.into());
         let commands: Vec<u32> = rig.spy().read("commands");
-        for draw in commands[4..].chunks(5).take(commands[3] as usize) {
+        for draw in commands[7..].chunks(5).take(commands[3] as usize) {
             let indices_per_blade =
                 [(0, 27), (27 * 64, 15), (42 * 64, 3)].iter().find(|(first, _)| *first == draw[2]).unwrap().1;
             assert!(draw[3] / 16 + draw[1] * draw[0] / indices_per_blade <= budget);

@@ -89,3 +89,24 @@ fn the_ground_past_the_last_blade_has_the_colour_of_the_far_blades() {
         assert!(((blades - ground) / ground).abs().max_element() < 0.06, "{blades} against {ground}");
     }
 }
+
+#[test]
+fn a_mass_of_blades_is_about_as_bright_as_the_same_blades_resolved() {
+    for (elevation, to_sun) in [
+        (8.0f64, [0.7, 0.7, 0.0]),
+        (60.0, [0.7, 0.7, 0.0]),
+        (25.0, [0.1, 0.2, -1.0]),
+        (25.0, [0.2, 0.5, 1.0]),
+    ] {
+        let [resolved, massed] = [480, 16].map(|side| {
+            let mut rig = Rig::new(scene(&format!("lighting.to_sun = {to_sun:?}")), [side, side]);
+            rig.scene.camera.fov_degrees = 8.0;
+            rig.look(
+                [0.0, 28.0 * elevation.to_radians().sin(), 28.0 * elevation.to_radians().cos()],
+                [0.0; 3],
+            );
+            mean(rig.hdr(Show::Lit).iter().map(|pixel| pixel.y.into()))
+        });
+        assert_near(massed, resolved, 0.3);
+    }
+}

@@ -38,17 +38,18 @@ pub struct Blade {
     pub color: Vec3,
     pub species: usize,
     pub lod: usize,
+    pub glow: f32,
     /// Those that its bucket draws.
     pub corners: Vec<DVec3>,
 }
 
 impl Rig {
-    /// The blades of the first field in the camera's view.
+    /// The blades of the first batch of the first field in the camera's view.
     pub fn blades(&mut self) -> Vec<Blade> {
-        self.blades_of(0, 0)
+        self.blades_of(0, 0, 0)
     }
 
-    pub fn blades_of(&mut self, view: usize, field: usize) -> Vec<Blade> {
+    pub fn blades_of(&mut self, view: usize, field: usize, batch: u32) -> Vec<Blade> {
         self.picture(if view == 0 { crate::cli::Show::Coverage } else { crate::cli::Show::Lit });
         let stats = self.grass.renderer.stats(self.grass.views[view].id).unwrap();
         let (gpu, time) = (self.context.gpu.clone(), self.time);
@@ -65,17 +66,17 @@ impl Rig {
         .unwrap();
         let sets = Sets::filled(&gpu, "probe", &set_layout, &[Descriptor::buffer(&results)]).unwrap();
         let [view_set, field_set] = self.grass.renderer.set_layouts();
-        let constants = vk::PushConstantRange { stage_flags: compute, offset: 0, size: 16 };
+        let constants = vk::PushConstantRange { stage_flags: compute, offset: 0, size: 4 };
         let layout =
             pipeline::layout(&gpu, "probe", &[*set_layout.handle, view_set, field_set], &[constants])
                 .unwrap();
-        let probe = pipeline::compute(&gpu, shader!("tests/probe.comp"), *layout).unwrap();
+        let probe = pipeline::compute(&gpu, shader!("tests/probe.comp"), *layout, &[]).unwrap();
         let output = color_target(&gpu, "probe", crate::offscreen::FORMAT, self.targets.size).unwrap();
 
         let engine = &mut self.offscreen.engine;
         let frame = self.offscreen.frames.run(|commands| unsafe {
             commands.dependency(&[], &[State::COLOR.discarded().to(State::COLOR, &output)]);
-            engine.record(commands, time, *output.view)?;
+            engine.record(commands, time, *output.view, output.desc.size)?;
             let (point, grass) = (vk::PipelineBindPoint::COMPUTE, &engine.grass);
             commands.barrier([Barrier(Access::COMPUTE_WRITE, Access::COMPUTE_READ)]);
             commands.bind_compute(*probe);
@@ -95,7 +96,7 @@ impl Rig {
                 grass.views[view].id,
                 grass.fields[field],
             )?;
-            commands.push(*layout, compute, &[27u32, 15, 3, 0]);
+            commands.push(*layout, compute, &batch);
             commands.dispatch(stats.generated.div_ceil(64) as u32, 1);
             commands.barrier([Barrier(Access::COMPUTE_WRITE, Access::HOST_READ)]);
             Ok(())
@@ -104,10 +105,7 @@ impl Rig {
 
         let bytes = results.memory.read().unwrap();
         let count = bytemuck::pod_read_unaligned::<u32>(&bytes[..4]) as usize;
-        assert!(
-            count as u64 == stats.drawn || self.grass.fields.len() > 1,
-            "the draws cover {count} blades: {stats:?}"
-        );
+        assert!(count as u64 <= stats.drawn, "the buckets hold {count} blades: {stats:?}");
         let eye = self.scene.camera.eye();
         let blade = |probed: Probed| {
             let corners: &[usize] =
@@ -122,6 +120,7 @@ impl Rig {
                 color: probed.color,
                 species: probed.species as usize,
                 lod: probed.lod as usize,
+                glow: probed.corners[0][3],
                 corners: corners
                     .iter()
                     .map(|&corner| eye + Vec3::from_slice(&probed.corners[corner]).as_dvec3())

@@ -19,7 +19,7 @@ pub const ALL_STAGES: [Stage; 5] =
     [Stage::Density, Stage::Frustum, Stage::Distance, Stage::Occlusion, Stage::Lod];
 
 /// Fails the test on any validation message. It must be dropped after every Vulkan object.
-pub struct Verdict(Arc<Validation>);
+pub struct Verdict(pub Arc<Validation>);
 
 impl Drop for Verdict {
     fn drop(&mut self) {
@@ -35,7 +35,7 @@ pub fn validated_context() -> (Verdict, Arc<Context>) {
 }
 
 /// Fails the test if the library leaves memory allocated.
-struct LeakCheck(Arc<Spy>);
+pub struct LeakCheck(pub Arc<Spy>);
 
 impl Drop for LeakCheck {
     fn drop(&mut self) {
@@ -119,6 +119,13 @@ impl Rig {
         self.load(scene).unwrap();
     }
 
+    /// Edits the fields as an editor does, without reloading the scene.
+    pub fn paint(&mut self, change: impl FnOnce(&mut Scene)) {
+        let Engine { scene, grass, .. } = &mut self.offscreen.engine;
+        change(scene);
+        grass.follow(scene).unwrap();
+    }
+
     pub fn look(&mut self, position: [f64; 3], target: [f64; 3]) {
         self.scene.camera = Pose { position, target, ..self.scene.camera };
     }
@@ -143,13 +150,7 @@ impl Rig {
     /// Linear colours, before tone mapping.
     pub fn hdr(&mut self, show: Show) -> Vec<Vec3> {
         self.picture(show);
-        let texels: Vec<[u16; 4]> = read_image(&self.context, &self.targets.hdr, State::SAMPLED).unwrap();
-        texels
-            .iter()
-            .map(|texel| {
-                Vec3::from_array([0, 1, 2].map(|channel| half::f16::from_bits(texel[channel]).to_f32()))
-            })
-            .collect()
+        self.offscreen.read_hdr().unwrap()
     }
 
     /// The host's own depth, without grass.

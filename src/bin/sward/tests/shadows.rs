@@ -66,7 +66,7 @@ fn grass_receives_from_props_and_hills_and_itself() {
 #[test]
 fn a_caster_is_the_blade_on_screen_with_fewer_segments() {
     let mut rig = Rig::new(scene("render.shadows = true\nwind.strength = 3"), [640, 360]);
-    let (seen, casters) = (rig.blades(), rig.blades_of(1, 0));
+    let (seen, casters) = (rig.blades(), rig.blades_of(1, 0, 0));
     let near: Vec<_> =
         seen.into_iter().filter(|blade| blade.root.distance(rig.scene.camera.eye()) < 5.0).collect();
     let casting = ByRoot::new(&casters);

@@ -128,7 +128,7 @@ fn eight_species_grow_where_their_weight_maps_say() {
 fn a_colour_map_and_a_blade_texture_colour_the_grass() {
     let mut rig = still("color_variation = 0, clump_color = 0, age_color = 0, dryness = 0, gloss = 0");
     let (red, clear) = ([255, 0, 0, 255], [0, 0, 255, 0]);
-    rig.edit(|scene| terrain_of(scene).color_map = Texture::new([4, 1], vec![red, red, clear, clear]).ok());
+    rig.edit(|scene| terrain_of(scene).color_map = Texture::new([4, 1], &[red, red, clear, clear]).ok());
     for blade in rig.blades().iter().filter(|blade| blade.root.x.abs() > 1.6) {
         let hue = blade.color / blade.color.max_element();
         assert!(
@@ -143,6 +143,6 @@ fn a_colour_map_and_a_blade_texture_colour_the_grass() {
         mean(lit.iter().zip(mask).filter(|(_, mask)| mask.x > 0.5).map(|(pixel, _)| pixel.y.into()))
     };
     let plain = green(None);
-    assert_near(green(Texture::new([3, 5], vec![[255; 4]; 15]).ok()), plain, 0.001);
-    assert!(green(Texture::new([3, 5], vec![red; 15]).ok()) < 0.1 * plain);
+    assert_near(green(Texture::new([3, 5], &[[255; 4]; 15]).ok()), plain, 0.001);
+    assert!(green(Texture::new([3, 5], &[red; 15]).ok()) < 0.1 * plain);
 }

@@ -54,6 +54,7 @@ fn the_density_stage_keeps_what_the_map_integrates_to() {
     rig.only(&[Stage::Density]);
     let kept = rig.blades();
 
+    let values = map.to_vec();
     let density = |root: DVec3| {
         let [x, z] = [(root.x, 11.0), (root.z, 6.0)]
             .map(|(at, texels)| ((at / 40.0 + 0.5) * texels - 0.5).clamp(0.0, texels - 1.0));
@@ -61,7 +62,7 @@ fn the_density_stage_keeps_what_the_map_integrates_to() {
             (1.0 - (x - (index % 11) as f64).abs()).max(0.0)
                 * (1.0 - (z - (index / 11) as f64).abs()).max(0.0)
         };
-        map.values().iter().enumerate().map(|(index, &value)| f64::from(value) * weight(index)).sum::<f64>()
+        values.iter().enumerate().map(|(index, &value)| f64::from(value) * weight(index)).sum::<f64>()
     };
     let existing = ByRoot::new(&all);
     assert!(kept.iter().all(|blade| existing.has(blade.root) && density(blade.root) > 0.0));
@@ -136,7 +137,12 @@ fn the_distance_stage_follows_the_documented_law_and_keeps_the_coverage() {
     let kept_per_square_metre = |radius: f64| {
         let distance = radius.hypot(1.7);
         let pixels_per_metre = 360.0 / 30f64.to_radians().tan() / distance;
-        (0.165 * pixels_per_metre.powf(1.5) / 0.65f64.sqrt() * (1.0 + 0.8 * 1.7 / distance)).min(60.0)
+        let small = ((6.2 - pixels_per_metre.log2()) / 4.2).clamp(0.0, 1.0);
+        let mass = small * small * (3.0 - 2.0 * small);
+        (0.165 * pixels_per_metre.powf(1.5) / 0.65f64.sqrt()
+            * (0.64 + 1.46 * 1.7 / distance)
+            * (1.0 - 0.6 * mass * mass))
+            .min(60.0)
     };
     // An edge-on blade is turned and narrowed, so its width is that of the widest blades around it.
     for inner in (0..40).step_by(5).map(f64::from) {

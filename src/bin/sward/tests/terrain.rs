@@ -38,11 +38,7 @@ fn roots_are_within_a_millimetre_of_each_kind_of_surface() {
             let (column, row) = (u.floor().min(12.0), v.floor().min(7.0));
             let (x, z) = (u - column, v - row);
             let [a, b, c, d] = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(i, j)| {
-                DVec3::new(
-                    i,
-                    j,
-                    f64::from(map.values()[(row + j) as usize * 14 + (column + i) as usize]) * 2.0 - 1.0,
-                )
+                DVec3::new(i, j, f64::from(map.at((column + i) as u32, (row + j) as u32)) * 2.0 - 1.0)
             });
             let expected = match sampling {
                 Sampling::MainDiagonal => on_triangle([a, if x > z { b } else { c }, d], x, z),

@@ -139,7 +139,8 @@ fn a_wind_map_tiles_and_scrolls() {
     rig.edit(|scene| {
         let wind = &mut scene.grass.wind;
         wind.map =
-            Texture::new([8, 1], (0..8).map(|x| [if x < 4 { 255 } else { 1 }, 128, 0, 0]).collect()).ok();
+            Texture::new([8, 1], &Vec::from_iter((0..8).map(|x| [if x < 4 { 255 } else { 1 }, 128, 0, 0])))
+                .ok();
         (wind.gustiness, wind.map_size, wind.map_scroll) = (0.0, 40.0, [2.0, 0.0]);
     });
     let at = |leans: &[f64], x: f64| leans[((x + 100.0) * 2.0) as usize];

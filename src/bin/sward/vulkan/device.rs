@@ -158,6 +158,8 @@ impl Context {
         features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
         of_1_0.pipeline_statistics_query =
             unsafe { instance.get_physical_device_features(*handle) }.pipeline_statistics_query;
+        // The demo draws no stereo, but its tests do.
+        let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(cfg!(test));
         let mut extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
         let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         let queues =
@@ -170,7 +172,11 @@ impl Context {
             extensions.push(portability_subset::NAME.as_ptr());
             info = info.push_next(&mut portability);
         }
-        let info = info.enabled_extension_names(&extensions).push_next(&mut of_1_2).push_next(&mut of_1_3);
+        let info = info
+            .enabled_extension_names(&extensions)
+            .push_next(&mut multiview)
+            .push_next(&mut of_1_2)
+            .push_next(&mut of_1_3);
         let device = Device(
             unsafe { instance.create_device(*handle, &info, None) }
                 .with_context(|| format!("cannot open {name}"))?,

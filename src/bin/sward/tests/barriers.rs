@@ -1,0 +1,71 @@
+//! Each of the library's barriers is needed: without it, validation reports a hazard.
+
+use ash::vk::{AccessFlags2 as Mask, PipelineStageFlags2 as Stages};
+use sward::*;
+
+use super::host::*;
+use super::table::{BARRIERS, DROPPED, Seen};
+
+/// Records two whole frames into one command buffer, with an edit between them, and returns the library's
+/// barriers and validation's messages.
+fn two_frames(host: &mut Host) -> (Vec<Seen>, Vec<String>) {
+    let config = host.target.config.clone();
+    let mut grass = renderer(&host.context, &host.spy.0, &config).unwrap();
+    let mut field = small_field();
+    field.paint(&Brush::default(), [0.0; 3], None).unwrap();
+    grass.set_interactors(&[Interactor::sphere([0.0, 0.3, 4.0], 0.5)]).unwrap();
+    let (id, view) = (grass.add_field(&field).unwrap(), grass.add_view(&ViewDesc::new(2000)).unwrap());
+    let lit = unsafe { grass.add_pipeline(&host.target.pipeline_desc(Output::Lit)) }.unwrap();
+    let camera = host.usual_camera();
+
+    BARRIERS.take();
+    let Host { frames, target, .. } = host;
+    let recorded = frames.run(|commands| unsafe {
+        for frame in 0..2 {
+            grass.begin_frame(commands.buffer, frame.into())?;
+            // The host has no barrier of its own between the frames that could stand in for Sward's.
+            if frame == 0 {
+                target.record_depth(commands);
+            }
+            let cull = Cull::camera(view, &camera);
+            grass.cull(
+                commands.buffer,
+                &[if frame == 0 { cull.occluders(target.occluders()) } else { cull }],
+            )?;
+            if frame == 0 {
+                target.record_color(commands, || grass.draw(commands.buffer, view, lit).unwrap());
+            }
+            let mut brush = Brush::default();
+            brush.tool = Tool::Remove;
+            field.paint(&brush, [0.0; 3], None)?;
+            grass.update_field(id, &field)?;
+        }
+        target.record_depth(commands);
+        target.record_color(commands, || grass.draw(commands.buffer, view, lit).unwrap());
+        Ok(())
+    });
+    recorded.unwrap();
+    (BARRIERS.take(), host.verdict.0.take())
+}
+
+#[test]
+fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
+    let mut host = Host::new(Config { frames_in_flight: 2, ..Config::default() }, &small_field());
+    let (barriers, messages) = two_frames(&mut host);
+    assert!(messages.is_empty() && barriers.len() > 30, "{messages:#?}");
+    assert!(barriers.iter().all(|barrier| {
+        !(barrier.before.0 | barrier.after.0).intersects(Stages::ALL_COMMANDS | Stages::ALL_GRAPHICS)
+    }));
+
+    let mut unnoticed = Vec::new();
+    for (index, barrier) in barriers.iter().enumerate() {
+        DROPPED.set(Some(index));
+        if two_frames(&mut host).1.is_empty() {
+            unnoticed.push((index, *barrier));
+        }
+    }
+    DROPPED.set(None);
+    // Validation does not follow reads by the CPU.
+    unnoticed.retain(|(_, barrier)| barrier.after.1 != Mask::HOST_READ);
+    assert!(unnoticed.is_empty(), "of {}: {unnoticed:#?}", barriers.len());
+}
