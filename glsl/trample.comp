@@ -7,7 +7,8 @@
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
-layout(set = SWARD_FIELD_SET, binding = 9, rg32ui) uniform restrict uimage2D trails;
+// The same image as sward_trails, through which it is read: Metal cannot do both through one of this format.
+layout(set = SWARD_FIELD_SET, binding = 9, rg32ui) uniform writeonly uimage2D trails;
 
 layout(push_constant) uniform Trampling {
     ivec2 first_texel;  // from the placement's origin_trail_texel
@@ -51,7 +52,7 @@ void main() {
 
     ivec2 texel = sward_placement.origin_trail_texel + from_origin;
     ivec2 wrapped = texel & int(SWARD_TRAIL_SIDE - 1u);
-    vec4 last = sward_unpack_trail(imageLoad(trails, wrapped).xy, texel);
+    vec4 last = sward_unpack_trail(texelFetch(sward_trails, wrapped, 0).xy, texel);
     float left = length(last.xy) * sward_unrecovered((last.w - seconds_ago) / sward_field.longest_recovery);
     if (length(strongest.push) + 0.01 < left) return;
 

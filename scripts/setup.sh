@@ -104,6 +104,8 @@ use_unpacked() {
         export LIBRARY_PATH=$unpacked/usr/lib/$triplet
         export CPATH=$unpacked/usr/include:$unpacked/usr/include/$triplet
     fi
+    [ ! -d "$unpacked/usr/lib/python3" ] ||
+        export PYTHONPATH=$unpacked/usr/lib/python3/dist-packages${PYTHONPATH:+:$PYTHONPATH}
     [ ! -d "$unpacked/usr/share/X11/xkb" ] || export XKB_CONFIG_ROOT=$unpacked/usr/share/X11/xkb
     [ ! -d "$unpacked/usr/share/X11/locale" ] || export XLOCALEDIR=$unpacked/usr/share/X11/locale
     if [ -e "$unpacked/usr/bin/Xvfb" ] && [ ! -e "$cache/bin/Xvfb" ]; then
@@ -161,6 +163,27 @@ need_shaderc() {
         [ ! -d target ] || { cargo clean -q -p shaderc-sys && cargo clean -q --release -p shaderc-sys; }
     fi
     export SHADERC_LIB_DIR=$folder
+}
+
+# SwiftShader and a current validation layer, both of which come with Chromium. Neither is installed.
+need_second_driver() {
+    local folder=$cache/chromium libraries=$cache/chromium/usr/lib/chromium
+    if [ ! -e "$folder/layer/validation.json" ]; then
+        say "unpacking chromium-common, for SwiftShader and a current validation layer, into $folder"
+        unpack_only "$folder" chromium-common
+        mkdir "$folder/layer"
+        cat >"$folder/layer/validation.json" <<JSON
+{"file_format_version": "1.2.0", "layer": {
+    "name": "VK_LAYER_KHRONOS_validation", "type": "GLOBAL", "description": "Khronos validation",
+    "library_path": "$libraries/libVkLayer_khronos_validation.so",
+    "api_version": "1.4.0", "implementation_version": "1",
+    "instance_extensions": [
+        {"name": "VK_EXT_debug_utils", "spec_version": "2"},
+        {"name": "VK_EXT_layer_settings", "spec_version": "2"}]}}
+JSON
+        sed -i 's/"api_version": "[0-9.]*"/"api_version": "1.3.0"/' "$libraries/vk_swiftshader_icd.json"
+    fi
+    export SWARD_SWIFTSHADER=$libraries/vk_swiftshader_icd.json SWARD_CURRENT_LAYER=$folder/layer
 }
 
 # Everything that building and running the demo takes, and any further packages named.

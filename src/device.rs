@@ -10,7 +10,8 @@ use crate::{Allocator, Error, Result};
 /// Device features that Sward needs or can use.
 ///
 /// Ask [`Features::supported`] before making the device, enable what it returns, and pass the same to
-/// [`RendererDesc::new`]. Sward uses nothing that is not set here.
+/// [`RendererDesc::new`]. Sward uses no feature that is not set here, except that a device with
+/// `VK_KHR_portability_subset` must have `mutableComparisonSamplers` enabled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Features {

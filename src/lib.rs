@@ -31,7 +31,8 @@
 //! # Ok(()) }}
 //! ```
 //!
-//! Lengths are in metres, Y is up, matrices are column-major, and colours are linear.
+//! Lengths are in metres, matrices are column-major, and colours are linear. In a field's own space X is
+//! east, Y is up and Z is south; [`Axes`] says where those point in the host's world.
 //!
 //! # Features
 //!

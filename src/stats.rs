@@ -24,7 +24,7 @@ pub struct Culled {
 pub struct Stats {
     /// Blades in the patches within range, at full density.
     pub candidates: u64,
-    /// Blade threads that were launched. This is what the budget limits.
+    /// Blade threads that were launched. The budget limits this, before it is rounded up to whole workgroups.
     pub generated: u64,
     /// Blades that were drawn.
     pub drawn: u64,

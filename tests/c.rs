@@ -14,7 +14,8 @@ fn the_header_is_what_cbindgen_makes_of_the_source() {
     let root = Path::new(ROOT);
     let builder = cbindgen::Builder::new()
         .with_config(cbindgen::Config::from_file(root.join("include/cbindgen.toml")).unwrap());
-    let files = ["renderer", "frame", "settings", "data", "field", "files"];
+    let files =
+        ["results", "allocator", "renderer", "frame", "species", "settings", "data", "field", "files"];
     assert_eq!(
         root.join("src/capi").read_dir().unwrap().count(),
         files.len() + 2,

@@ -41,3 +41,14 @@ fn the_window_answers_keys_survives_resizing_and_hiding_and_exits_cleanly() {
     let printed = desktop.finish();
     assert!(!printed.contains("validation"), "{printed}");
 }
+
+#[test]
+fn the_window_example_draws_grass_and_quits_on_a_key() {
+    let mut command = common::example("window");
+    common::with_validation(&mut command);
+    let mut desktop = Desktop::show(command, "blades");
+    desktop.title("grass", |title| !title.contains(" 0 blades"));
+    desktop.xdotool("windowsize WINDOW 333 217 sleep 1 key q");
+    let printed = desktop.finish();
+    assert!(!printed.contains("Validation"), "{printed}");
+}

@@ -4,9 +4,9 @@
 #include "host.glsl"
 #include "mesh.glsl"
 
-layout(location = 0) centroid in vec3 from_eye;
+layout(location = 0) in vec3 from_eye;
 layout(location = 1) centroid in vec3 normal;
-layout(location = 2) centroid in vec3 pattern;
+layout(location = 2) in vec3 pattern;
 layout(location = 3) flat in uint material;
 
 layout(location = 0) out vec4 color;

@@ -4,7 +4,7 @@
 #include "host.glsl"
 #include "terrain.glsl"
 
-layout(location = 0) centroid in vec3 from_eye;
+layout(location = 0) in vec3 from_eye;
 layout(location = 1) centroid in vec3 normal;
 
 layout(location = 0) out vec4 color;

@@ -44,7 +44,7 @@ vec2 flutter(float phase, vec4 random) {
 // Turns a blade that is nearly edge-on toward the viewer. The result is shorter than 1 by as much as
 // the blade has been turned, and is continuous but for its sign, which a blade's symmetry hides.
 vec3 thickened(vec3 side, vec3 chord, vec3 to_viewer, float least_width) {
-    vec3 on_screen = cross(chord, to_viewer);
+    vec3 on_screen = cross(chord, to_viewer) * sward_view.handedness;
     if (dot(on_screen, on_screen) < 1e-8) return side;
     on_screen = normalize(on_screen);
     vec3 in_depth = cross(on_screen, chord);

@@ -13,7 +13,7 @@ pub use ash::vk::{
     Result as VkResult, Viewport as VkViewport,
 };
 
-use super::renderer::*;
+use super::results::*;
 use crate::Error;
 use crate::assets::FileError;
 pub use crate::assets::Scene as SwardScene;

@@ -1,7 +1,7 @@
 //! Maps, textures, meshes and points.
 
 use super::boundary::*;
-use super::renderer::SwardResult;
+use super::results::SwardResult;
 use crate::field::grid::check_size;
 use crate::{Hit, Map, Mesh, Point, Points, Texture};
 

@@ -2,8 +2,9 @@
 
 use super::boundary::*;
 use super::data::SwardHit;
-use super::renderer::SwardResult;
-use super::settings::{SwardBrush, SwardMeshSurface, SwardSpecies, SwardTerrain};
+use super::results::SwardResult;
+use super::settings::{SwardBrush, SwardMeshSurface, SwardTerrain};
+use super::species::SwardSpecies;
 use crate::{Field, Surface, Terrain};
 
 /// A surface and its species. Exactly one of the three surfaces is not NULL.

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 use std::path::Path;
 
 use super::boundary::*;
-use super::renderer::{Log, SWARD_SUCCESS, SwardLogCallback, SwardResult};
+use super::results::{Log, SWARD_SUCCESS, SwardLogCallback, SwardResult};
 use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
 use crate::assets::{self, ByteOrder, MapOptions, Sample, Scene, SceneField};
 

@@ -5,7 +5,8 @@ use std::ffi::c_char;
 use ash::vk::{self, Handle};
 
 use super::boundary::*;
-use super::renderer::{Log, SwardFieldId, SwardPipelineId, SwardRenderer, SwardResult, SwardViewId, editing};
+use super::renderer::{SwardFieldId, SwardPipelineId, SwardRenderer, SwardViewId, editing};
+use super::results::{Log, SwardResult};
 use super::settings::SwardQuality;
 use crate::{Camera, Cull, DepthOrder, FieldId, Occluders, PipelineId, Renderer, Shadows, ViewId};
 

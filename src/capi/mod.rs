@@ -6,10 +6,13 @@
 )]
 #![allow(dead_code, reason = "the constants are for the header")]
 
+mod allocator;
 mod boundary;
 mod data;
 mod field;
 mod files;
 mod frame;
 mod renderer;
+mod results;
 mod settings;
+mod species;

@@ -1,32 +1,21 @@
 //! Making a renderer, and changing what it holds.
 
 use std::ffi::{c_char, c_void};
-use std::ptr::NonNull;
 use std::sync::Arc;
 
 use ash::vk;
 
+use super::allocator::SwardAllocator;
 use super::boundary::*;
+use super::results::*;
 use super::settings::{SwardLighting, SwardWind};
 use crate::{
-    Allocation, AllocationRequest, Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor,
-    Output, PipelineDesc, PipelineId, QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
+    Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor, Output, PipelineDesc,
+    PipelineId, QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
 };
 
-/// SWARD_SUCCESS, or one of SWARD_ERROR_*.
-pub type SwardResult = i32;
-
-pub const SWARD_SUCCESS: SwardResult = 0;
-pub const SWARD_ERROR_INVALID: SwardResult = 1;
-pub const SWARD_ERROR_UNSUPPORTED: SwardResult = 2;
-pub const SWARD_ERROR_OUT_OF_MEMORY: SwardResult = 3;
-pub const SWARD_ERROR_VULKAN: SwardResult = 4;
-pub const SWARD_ERROR_STALE_HANDLE: SwardResult = 5;
-pub const SWARD_ERROR_CALL_ORDER: SwardResult = 6;
-pub const SWARD_ERROR_FILE: SwardResult = 7;
-pub const SWARD_ERROR_INTERNAL: SwardResult = 8;
-
 /// Bits for the device features of these names. The first is required, and the second without a render pass.
+/// A device with VK_KHR_portability_subset must also have mutableComparisonSamplers enabled.
 pub const SWARD_FEATURE_SYNCHRONIZATION2: u32 = 1;
 pub const SWARD_FEATURE_DYNAMIC_RENDERING: u32 = 2;
 pub const SWARD_FEATURE_MULTI_DRAW_INDIRECT: u32 = 4;
@@ -37,10 +26,6 @@ pub const SWARD_AXES_Y_UP_RIGHT_HANDED: u32 = 0;
 pub const SWARD_AXES_Y_UP_LEFT_HANDED: u32 = 1;
 pub const SWARD_AXES_Z_UP_RIGHT_HANDED: u32 = 2;
 pub const SWARD_AXES_Z_UP_LEFT_HANDED: u32 = 3;
-
-pub const SWARD_MEMORY_DEVICE: u32 = 0;
-pub const SWARD_MEMORY_UPLOAD: u32 = 1;
-pub const SWARD_MEMORY_READBACK: u32 = 2;
 
 pub const SWARD_OUTPUT_LIT: u32 = 0;
 pub const SWARD_OUTPUT_DEPTH: u32 = 1;
@@ -55,101 +40,6 @@ pub const SWARD_OUTPUT_HOST: u32 = 8;
 pub type SwardFieldId = u64;
 pub type SwardViewId = u64;
 pub type SwardPipelineId = u64;
-
-/// Gets each error's code and message, and notes with SWARD_SUCCESS.
-pub type SwardLogCallback =
-    Option<unsafe extern "C" fn(user: *mut c_void, code: SwardResult, message: *const c_char)>;
-
-#[derive(Clone, Copy)]
-pub(super) struct Log(pub SwardLogCallback, pub *mut c_void);
-
-impl Log {
-    pub(super) fn say(self, code: SwardResult, message: &str) {
-        self.0.into_iter().for_each(|callback| unsafe { callback(self.1, code, c_string(message).as_ptr()) });
-    }
-
-    /// Passes on a call's result, after telling of any error.
-    pub(super) fn after(self, code: SwardResult) -> SwardResult {
-        self.0
-            .filter(|_| code != SWARD_SUCCESS)
-            .into_iter()
-            .for_each(|callback| unsafe { callback(self.1, code, last_error()) });
-        code
-    }
-}
-
-/// A range of device memory. It must be mapped unless it is for SWARD_MEMORY_DEVICE, and need not be coherent.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardAllocation {
-    pub memory: VkDeviceMemory,
-    pub offset: u64,
-    /// The range's first byte, or NULL.
-    pub mapped: *mut c_void,
-    /// Any value by which the allocator knows the range again.
-    pub token: u64,
-}
-
-/// The host's allocator. `is_linear` is 1 for a buffer and 0 for an optimally tiled image.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardAllocator {
-    pub struct_size: u32,
-    pub user: *mut c_void,
-    pub allocate: Option<
-        unsafe extern "C" fn(
-            user: *mut c_void,
-            name: *const c_char,
-            requirements: *const VkMemoryRequirements,
-            memory_use: u32,
-            is_linear: u32,
-            out: *mut SwardAllocation,
-        ) -> VkResult,
-    >,
-    pub release: Option<unsafe extern "C" fn(user: *mut c_void, allocation: *const SwardAllocation)>,
-}
-
-// SAFETY: the callbacks run only inside the host's own calls, on its own threads.
-unsafe impl Send for SwardAllocator {}
-// SAFETY: as above.
-unsafe impl Sync for SwardAllocator {}
-
-// SAFETY: the header passes the trait's terms on to the host.
-unsafe impl Allocator for SwardAllocator {
-    fn allocate(&self, request: &AllocationRequest) -> Result<Allocation, vk::Result> {
-        let (allocate, name) =
-            (self.allocate.ok_or(vk::Result::ERROR_INITIALIZATION_FAILED)?, c_string(request.name));
-        let mut out =
-            SwardAllocation { memory: Default::default(), offset: 0, mapped: std::ptr::null_mut(), token: 0 };
-        unsafe {
-            allocate(
-                self.user,
-                name.as_ptr(),
-                &request.requirements,
-                request.usage as u32,
-                request.linear.into(),
-                &mut out,
-            )
-        }
-        .result()?;
-        Ok(Allocation {
-            memory: out.memory,
-            offset: out.offset,
-            mapped: NonNull::new(out.mapped.cast()),
-            token: out.token,
-        })
-    }
-
-    fn free(&self, Allocation { memory, offset, mapped, token }: Allocation) {
-        let allocation = SwardAllocation {
-            memory,
-            offset,
-            mapped: mapped.map_or(std::ptr::null_mut(), |start| start.as_ptr().cast()),
-            token,
-        };
-        self.release.into_iter().for_each(|release| unsafe { release(self.user, &allocation) });
-    }
-}
 
 /// The host's device, of Vulkan 1.3 or later. Past `features`, zero is the default of each.
 #[repr(C)]
@@ -233,7 +123,7 @@ pub struct SwardInteractor {
     pub velocity: [f32; 3],
 }
 
-sized! { SwardAllocator; SwardRendererDesc; SwardPipelineDesc; SwardViewDesc; SwardInteractor; }
+sized! { SwardRendererDesc; SwardPipelineDesc; SwardViewDesc; SwardInteractor; }
 
 /// All the grass of one device.
 pub struct SwardRenderer {

@@ -1,19 +1,8 @@
 //! The settings, as C structs.
 
 use super::boundary::*;
-use super::renderer::SwardResult;
-use crate::{
-    Billboard, Brush, Channel, Kind, Lighting, MeshSurface, Preset, Quality, Sampling, Shape, Shell, Species,
-    Terrain, Tool, Wind,
-};
-
-pub const SWARD_KIND_BLADE: u32 = 0;
-pub const SWARD_KIND_BILLBOARD: u32 = 1;
-pub const SWARD_KIND_MESH: u32 = 2;
-pub const SWARD_KIND_SHELL: u32 = 3;
-
-pub const SWARD_SHAPE_STRIP: u32 = 0;
-pub const SWARD_SHAPE_CIRCLE: u32 = 1;
+use super::results::SwardResult;
+use crate::{Brush, Channel, Lighting, MeshSurface, Preset, Quality, Sampling, Terrain, Tool, Wind};
 
 pub const SWARD_SAMPLING_BILINEAR: u32 = 0;
 pub const SWARD_SAMPLING_MAIN_DIAGONAL: u32 = 1;
@@ -67,132 +56,7 @@ macro_rules! mirror {
         }
     };
 }
-
-/// One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardSpecies {
-    pub struct_size: u32,
-    /// What it is drawn as.
-    /// One of SWARD_KIND_*.
-    pub kind: u32,
-    /// Blades per square metre, where the density map and the weight map are white.
-    pub density: f32,
-    /// A blade's length from root to tip, in metres.
-    pub height: [f32; 2],
-    /// A blade's width at its widest, in metres.
-    pub width: [f32; 2],
-    /// The heading in which a blade leans, in degrees from +X toward +Z.
-    pub facing: [f32; 2],
-    /// How far from upright a blade leaves the ground, in degrees.
-    pub tilt: [f32; 2],
-    /// How much further than that the line to its tip leans, in degrees.
-    pub bend: [f32; 2],
-    /// Where it bends: 0 is evenly along its length, and 1 is an arch with a drooping tip.
-    pub curvature: [f32; 2],
-    /// How well it resists the wind.
-    pub stiffness: [f32; 2],
-    /// Its outline: 0 is a strap with a blunt tip, and 1 is a triangle.
-    pub taper: f32,
-    /// The distance between clumps, in metres.
-    pub clump_size: f32,
-    /// How far roots move toward their clump's centre, as a share of the way. Only on a terrain.
-    pub clump_pull: f32,
-    /// How much of its height a blade takes from its clump.
-    pub clump_height: f32,
-    /// How much of its facing a blade takes from its clump.
-    pub clump_facing: f32,
-    /// How much clumps differ in shade and hue.
-    pub clump_color: f32,
-    /// The colour at the root.
-    pub root_color: [f32; 3],
-    /// The colour halfway up.
-    pub middle_color: [f32; 3],
-    /// The colour at the tip.
-    pub tip_color: [f32; 3],
-    /// The colour of a dry blade.
-    pub dry_color: [f32; 3],
-    /// How dry blades are on average.
-    pub dryness: f32,
-    /// How much blades differ in shade and hue.
-    pub color_variation: f32,
-    /// How much of its height a blade takes from the age of the grass around it. Old grass is taller.
-    pub age_height: f32,
-    /// How much age changes the colour. Old grass is yellower and drier.
-    pub age_color: f32,
-    /// How much sunlight shines through a blade.
-    pub translucency: f32,
-    /// The strength of highlights, and of the sheen that shows the gusts.
-    pub gloss: f32,
-    /// How long trampled grass takes to stand up again, in seconds.
-    pub recovery: f32,
-    /// How brightly it glows beside an interactor at 5 m/s, as a multiple of its colour.
-    pub glow: f32,
-    /// The distance by which it has shrunk away, in metres, if that is less than the quality's range.
-    pub hide_distance: f32,
-    /// Multiplies the density, as the surface's density map does.
-    pub weight_map: *const SwardMap,
-    /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards and meshes.
-    pub texture: *const SwardTexture,
-    /// For SWARD_KIND_MESH: one to three meshes, finest first, then NULL.
-    pub meshes: [*const SwardMesh; 3],
-    /// One of SWARD_SHAPE_*.
-    pub billboard_shape: u32,
-    pub billboard_lift: f32,
-    pub billboard_size: [f32; 2],
-    pub billboard_ambient: f32,
-    pub billboard_diffuse: f32,
-    pub shell_layers: u32,
-    pub shell_thickness: f32,
-    pub shell_texture_size: f32,
-}
-
-mirror! {
-    SwardSpecies, Species, |c, rust|
-    same: [
-        density, height, width, facing, tilt, bend, curvature, stiffness, taper, clump_size, clump_pull,
-        clump_height, clump_facing, clump_color, root_color, middle_color, tip_color, dry_color, dryness,
-        color_variation, age_height, age_color, translucency, gloss, recovery, glow, hide_distance
-    ],
-    to_rust: {
-        kind: choice(&KINDS, c.kind, "kind")?,
-        weight_map: unsafe { c.weight_map.as_ref() }.cloned(),
-        texture: unsafe { c.texture.as_ref() }.cloned(),
-        meshes: c.meshes.iter().map_while(|mesh| unsafe { mesh.as_ref() }).cloned().collect(),
-        billboard: Billboard {
-            shape: choice(&SHAPES, c.billboard_shape, "billboard_shape")?,
-            lift: c.billboard_lift,
-            size: c.billboard_size,
-            ambient: c.billboard_ambient,
-            diffuse: c.billboard_diffuse,
-        },
-        shell: Shell {
-            layers: c.shell_layers,
-            thickness: c.shell_thickness,
-            texture_size: c.shell_texture_size,
-        },
-    },
-    to_c: {
-        kind: rust.kind as u32,
-        weight_map: borrowed(rust.weight_map.as_ref()),
-        texture: borrowed(rust.texture.as_ref()),
-        meshes: [0, 1, 2].map(|lod| borrowed(rust.meshes.get(lod))),
-        billboard_shape: rust.billboard.shape as u32,
-        billboard_lift: rust.billboard.lift,
-        billboard_size: rust.billboard.size,
-        billboard_ambient: rust.billboard.ambient,
-        billboard_diffuse: rust.billboard.diffuse,
-        shell_layers: rust.shell.layers,
-        shell_thickness: rust.shell.thickness,
-        shell_texture_size: rust.shell.texture_size,
-    },
-}
-
-/// Fills in the defaults. Set struct_size first.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_species_defaults(out: *mut SwardSpecies) -> SwardResult {
-    guard(|| unsafe { SwardSpecies::defaults().write(out) })
-}
+pub(super) use mirror;
 
 /// A rectangle in the field's XZ plane, centred on its origin.
 #[repr(C)]
@@ -297,7 +161,7 @@ pub unsafe extern "C" fn sward_mesh_surface_defaults(out: *mut SwardMeshSurface)
 #[derive(Clone, Copy)]
 pub struct SwardWind {
     pub struct_size: u32,
-    /// Where it blows to, in degrees from +X toward +Z.
+    /// Where it blows to, in degrees from east (+X) toward south (+Z).
     pub direction: f32,
     /// How fast gusts cross the ground, in metres a second.
     pub speed: f32,

@@ -15,7 +15,7 @@ settings! {
         height: [f32; 2] = [0.3, 1.0], 0.001..=20.0;
         /// A blade's width at its widest, in metres.
         width: [f32; 2] = [0.02, 0.04], 0.0001..=10.0;
-        /// The heading in which a blade leans, in degrees from +X toward +Z.
+        /// The heading in which a blade leans, in degrees from east (+X) toward south (+Z).
         facing: [f32; 2] = [0.0, 360.0], -360.0..=360.0;
         /// How far from upright a blade leaves the ground, in degrees.
         tilt: [f32; 2] = [2.0, 16.0], 0.0..=80.0;

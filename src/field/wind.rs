@@ -9,7 +9,7 @@ use crate::settings::{check, settings};
 settings! {
     /// One wind in world space, which every field shares. Changes ease in over about a second.
     pub struct Wind {
-        /// Where it blows to, in degrees from +X toward +Z.
+        /// Where it blows to, in degrees from east (+X) toward south (+Z).
         direction: f32 = 20.0, -3600.0..=3600.0;
         /// How fast gusts cross the ground, in metres a second.
         speed: f32 = 4.5, 0.0..=100.0;

@@ -42,11 +42,11 @@ impl Access {
                 | Stage::VERTEX_ATTRIBUTE_INPUT
                 | Stage::VERTEX_SHADER
                 | Stage::FRAGMENT_SHADER);
-        if stages.is_empty() {
-            Self::NONE
-        } else {
-            Self::new(stages, self.mask & !(Mask::INDEX_READ | Mask::VERTEX_ATTRIBUTE_READ))
+        let mut mask = self.mask & !(Mask::INDEX_READ | Mask::VERTEX_ATTRIBUTE_READ);
+        if !stages.contains(Stage::COMPUTE_SHADER) {
+            mask &= !(Mask::SHADER_STORAGE_READ | Mask::SHADER_SAMPLED_READ | Mask::UNIFORM_READ);
         }
+        if stages.is_empty() { Self::NONE } else { Self::new(stages, mask) }
     }
 
     /// The stages alone: enough before a write that must wait for reads.

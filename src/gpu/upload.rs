@@ -21,6 +21,8 @@ struct ImageCopy {
 pub struct Uploads {
     buffers: Vec<(Buffer, Arc<Buffer>)>,
     images: Vec<ImageCopy>,
+    /// Whether a buffer is for indices or vertices.
+    pub has_geometry: bool,
 }
 
 fn staged(gpu: &Arc<Gpu>, bytes: &[u8]) -> Result<Buffer> {
@@ -56,6 +58,8 @@ impl Uploads {
         usage: vk::BufferUsageFlags,
         bytes: &[u8],
     ) -> Result<Arc<Buffer>> {
+        self.has_geometry |=
+            usage.intersects(vk::BufferUsageFlags::INDEX_BUFFER | vk::BufferUsageFlags::VERTEX_BUFFER);
         let buffer = Arc::new(Buffer::on_device(
             gpu,
             name,
@@ -157,6 +161,8 @@ impl Uploads {
                 [Layout::TRANSFER_DST_OPTIMAL, copy.image.desc.read_layout()],
             )
         });
-        commands.dependency(&memory.collect::<Vec<_>>(), &after.collect::<Vec<_>>());
+        if !(readers.is_empty() && self.images.is_empty()) {
+            commands.dependency(&memory.collect::<Vec<_>>(), &after.collect::<Vec<_>>());
+        }
     }
 }

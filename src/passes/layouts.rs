@@ -1,4 +1,4 @@
-//! The two descriptor sets, and the one pipeline layout that every pass uses.
+//! The two descriptor sets, and the pipeline layout that the compute passes share.
 
 use std::sync::Arc;
 

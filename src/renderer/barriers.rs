@@ -11,8 +11,9 @@ const UNIFORM_READ: Access = Access::new(SHADERS, Mask::UNIFORM_READ);
 const SAMPLED_READ: Access = Access::new(SHADERS, Mask::SHADER_SAMPLED_READ);
 const FRAGMENT_READ: Access = Access::new(Stage::FRAGMENT_SHADER, Mask::SHADER_STORAGE_READ);
 
-pub const UPLOADED_BUFFER_READERS: [Access; 2] =
-    [UNIFORM_READ, Access::INDEX_READ.and(Access::ATTRIBUTE_READ)];
+/// Uploaded indices and vertices. Uploaded uniforms need none of their own: `RESET` precedes every read.
+pub const GEOMETRY_READY: [Barrier; 1] =
+    [Barrier(Access::COPY_WRITE, Access::INDEX_READ.and(Access::ATTRIBUTE_READ))];
 pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ_WRITE);
 
 /// The last frame must be done with a view's buffers before this one overwrites them. Its writes are
@@ -23,10 +24,8 @@ pub const REUSE: [Barrier; 1] = [Barrier(
 )];
 
 /// The uniforms and the cleared counters.
-pub const RESET: [Barrier; 2] = [
-    Barrier(Access::TRANSFER_WRITE, UNIFORM_READ),
-    Barrier(Access::TRANSFER_WRITE, Access::COMPUTE_READ_WRITE),
-];
+pub const RESET: [Barrier; 1] =
+    [Barrier(Access::TRANSFER_WRITE, UNIFORM_READ.and(Access::COMPUTE_READ_WRITE))];
 
 /// The trail maps: for blades, for shells, and for the next camera's trampling.
 pub const TRAILS_READY: [Barrier; 1] =

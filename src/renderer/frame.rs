@@ -21,7 +21,7 @@ impl Renderer {
     ///
     /// `cmd` must be recording, outside a render pass, for a queue with compute. The frame
     /// that began `frames_in_flight` calls ago must have finished on the GPU. All of a frame's commands
-    /// must be submitted, in the order of the calls that recorded them, and to one queue unless
+    /// must be submitted, in the order of the calls that recorded them, and to one graphics queue unless
     /// [`RendererDesc::split_queues`](crate::RendererDesc::split_queues) is set.
     pub unsafe fn begin_frame(&mut self, cmd: vk::CommandBuffer, time: f64) -> Result<()> {
         if !(-MAX_SECONDS..=MAX_SECONDS).contains(&time) {
@@ -56,11 +56,11 @@ impl Renderer {
         if !self.uploads.is_empty() {
             self.pass(commands, Pass::Upload, || {
                 for edit in &self.uploads {
-                    edit.record(
-                        commands,
-                        &barriers::UPLOADED_BUFFER_READERS,
-                        barriers::UPLOADED_IMAGE_READERS,
-                    );
+                    edit.record(commands, &[], barriers::UPLOADED_IMAGE_READERS);
+                }
+                // With split queues it is the host's semaphore that comes before the draws.
+                if self.uploads.iter().any(|edit| edit.has_geometry) && commands.gpu.split_queues.is_none() {
+                    commands.barrier(barriers::GEOMETRY_READY);
                 }
             });
             self.retired.keep(number, std::mem::take(&mut self.uploads));
@@ -168,9 +168,16 @@ impl Renderer {
             _ => Pass::DrawColor,
         };
         let commands = self.commands(cmd);
-        self.pass(commands, pass, || {
-            pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster);
-        });
+        let record = || {
+            pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster)
+        };
+        if pipeline.desc.view_mask == 0 {
+            self.pass(commands, pass, record);
+        } else {
+            // In a multiview pass a timestamp takes a query for each view, and the timer has one.
+            let _label = commands.label(pass.label());
+            record();
+        }
         Ok(())
     }
 

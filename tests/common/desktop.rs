@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 /// Ends its process when it is dropped.
@@ -37,7 +37,7 @@ pub struct Desktop {
 
 impl Desktop {
     /// Starts `command` on a new display.
-    pub fn run(mut command: Command) -> Self {
+    fn run(mut command: Command) -> Self {
         let server = Command::new("Xvfb")
             .args(["-displayfd", "1", "-screen", "0", "1400x900x24", "-nolisten", "tcp", "-noreset"])
             .stdout(Stdio::piped())
@@ -62,10 +62,15 @@ impl Desktop {
 
     /// Starts the demo, and waits until it has drawn.
     pub fn open(folder: &Path, arguments: &str) -> Self {
-        let mut desktop = Self::run(super::sward(folder, arguments));
+        Self::show(super::sward(folder, arguments), "fps")
+    }
+
+    /// Starts `command`, and waits for a window with `word` in its title.
+    pub fn show(command: Command, word: &str) -> Self {
+        let mut desktop = Self::run(command);
         desktop.window = wait_for("the window", || {
             desktop.assert_running();
-            Some(desktop.xdotool("search --name fps")).filter(|id| !id.is_empty())
+            Some(desktop.xdotool(&format!("search --name {word}"))).filter(|id| !id.is_empty())
         });
         desktop.xdotool("windowfocus --sync WINDOW");
         desktop
@@ -104,11 +109,16 @@ impl Desktop {
         text
     }
 
-    /// Waits for a clean exit, and returns what the program printed.
-    pub fn finish(mut self) -> String {
+    /// Waits for the exit, and returns what the program printed.
+    pub fn end(mut self) -> (ExitStatus, String) {
         let status =
             wait_for("the exit", || self.program.0.try_wait().expect("the program can be waited for"));
-        let printed = self.printed();
+        (status, self.printed())
+    }
+
+    /// The same, for an exit that must be clean.
+    pub fn finish(self) -> String {
+        let (status, printed) = self.end();
         assert!(status.success(), "{printed}");
         printed
     }

@@ -160,7 +160,7 @@ fn size(text: &str) -> Result<[u32; 2], String> {
 fn samples(text: &str) -> Result<u32, String> {
     text.parse()
         .ok()
-        .filter(|count: &u32| count.is_power_of_two() && *count <= 64)
+        .filter(|count: &u32| count.is_power_of_two() && *count <= 16)
         .ok_or("expected 1, 2, 4, 8 or 16".into())
 }
 

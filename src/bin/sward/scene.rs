@@ -138,7 +138,10 @@ pub fn is_mesh(path: &Path) -> bool {
 }
 
 pub fn is_heightmap(path: &Path) -> bool {
-    has_extension(path, &["png", "jpg", "jpeg", "tga", "tif", "tiff", "exr", "raw", "r8", "r16", "r32"])
+    has_extension(
+        path,
+        &["png", "jpg", "jpeg", "tga", "tif", "tiff", "exr", "raw", "bin", "r8", "r16", "r32"],
+    )
 }
 
 #[derive(Clone, Debug)]

@@ -8,7 +8,9 @@ use super::table::{BARRIERS, DROPPED, Seen};
 
 /// Records two whole frames into one command buffer, with an edit between them, and returns the library's
 /// barriers and validation's messages.
-fn two_frames(host: &mut Host) -> (Vec<Seen>, Vec<String>) {
+fn two_frames() -> (Vec<Seen>, Vec<String>) {
+    // A host of its own, since a layer repeats a message only so many times.
+    let mut host = Host::new(Config { frames_in_flight: 2, ..Config::default() }, &small_field());
     let config = host.target.config.clone();
     let mut grass = renderer(&host.context, &host.spy.0, &config).unwrap();
     let mut field = small_field();
@@ -19,7 +21,8 @@ fn two_frames(host: &mut Host) -> (Vec<Seen>, Vec<String>) {
     let camera = host.usual_camera();
 
     BARRIERS.take();
-    let Host { frames, target, .. } = host;
+    let Host { frames, target, verdict, .. } = &mut host;
+    let mut messages = Vec::new();
     let recorded = frames.run(|commands| unsafe {
         for frame in 0..2 {
             grass.begin_frame(commands.buffer, frame.into())?;
@@ -42,16 +45,19 @@ fn two_frames(host: &mut Host) -> (Vec<Seen>, Vec<String>) {
         }
         target.record_depth(commands);
         target.record_color(commands, || grass.draw(commands.buffer, view, lit).unwrap());
+        // Hazards show as the commands are recorded, and wrong layouts only when they are submitted.
+        messages = verdict.0.take();
+        anyhow::ensure!(messages.is_empty());
         Ok(())
     });
-    recorded.unwrap();
-    (BARRIERS.take(), host.verdict.0.take())
+    assert_eq!(recorded.is_ok(), messages.is_empty(), "{recorded:?}");
+    messages.extend(verdict.0.take());
+    (BARRIERS.take(), messages)
 }
 
 #[test]
 fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
-    let mut host = Host::new(Config { frames_in_flight: 2, ..Config::default() }, &small_field());
-    let (barriers, messages) = two_frames(&mut host);
+    let (barriers, messages) = two_frames();
     assert!(messages.is_empty() && barriers.len() > 30, "{messages:#?}");
     assert!(barriers.iter().all(|barrier| {
         !(barrier.before.0 | barrier.after.0).intersects(Stages::ALL_COMMANDS | Stages::ALL_GRAPHICS)
@@ -60,12 +66,17 @@ fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
     let mut unnoticed = Vec::new();
     for (index, barrier) in barriers.iter().enumerate() {
         DROPPED.set(Some(index));
-        if two_frames(&mut host).1.is_empty() {
+        if two_frames().1.is_empty() {
             unnoticed.push((index, *barrier));
         }
     }
     DROPPED.set(None);
     // Validation does not follow reads by the CPU.
     unnoticed.retain(|(_, barrier)| barrier.after.1 != Mask::HOST_READ);
-    assert!(unnoticed.is_empty(), "of {}: {unnoticed:#?}", barriers.len());
+    // The first frame has no earlier one to wait for; the second frame's wait is the one that shows.
+    let is_reuse = |barrier: &Seen| barrier.after.0 == Stages::ALL_TRANSFER;
+    let first_reuse = barriers.iter().position(is_reuse);
+    assert_eq!(barriers.iter().filter(|barrier| is_reuse(barrier)).count(), 2);
+    unnoticed.retain(|(index, _)| Some(*index) != first_reuse);
+    assert!(unnoticed.is_empty(), "of {}: {unnoticed:?}", barriers.len());
 }

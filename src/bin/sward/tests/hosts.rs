@@ -50,7 +50,7 @@ fn any_pass_formats_samples_and_frames_in_flight_give_the_same_grass() {
                 &host.usual_picture(),
                 if color == Format::R8G8B8A8_SRGB { 0.03 } else { 1e-4 },
             );
-            assert!(host.stats().culled.occlusion > 300, "{:?}", host.stats());
+            assert!(host.stats().culled.occlusion * 10 > host.stats().drawn, "{:?}", host.stats());
         }
     }
 }
@@ -80,7 +80,7 @@ fn standard_reversed_and_infinite_depth_give_the_same_grass() {
         let mut host =
             Host::new(Config { depth_order, wall: wall(projection), ..Config::default() }, &small_field());
         assert_alike(&expected, &host.picture(&host.camera(view_matrix(), projection), host.lit), ROUNDING);
-        assert!(host.stats().culled.occlusion > 300);
+        assert!(host.stats().culled.occlusion * 10 > host.stats().drawn);
     }
 }
 
@@ -123,7 +123,7 @@ fn an_orthographic_camera_gets_the_grass_of_a_very_long_lens_and_culls_it_unseen
     let mut host = Host::new(Config { wall: wall(flat), ..Config::default() }, &small_field());
     let camera = host.camera(view_matrix(), flat);
     let culled = host.picture(&camera, host.lit);
-    assert!(host.stats().culled.occlusion > 300 && host.stats().culled.frustum > 300);
+    assert!(host.stats().culled.occlusion * 10 > host.stats().drawn && host.stats().culled.frustum > 300);
     assert_alike(
         &culled,
         &host.picture(&camera.without(Stage::Frustum).without(Stage::Occlusion), host.lit),
@@ -230,7 +230,9 @@ fn stereo_is_culled_once_for_both_eyes_and_drawn_with_multiview() {
     host.submit(&[Cull::camera(view, &eyes[0]).second_eye(&eyes[1])], |commands, grass| {
         unsafe { grass.draw(commands.buffer, view, lit) }.unwrap()
     });
-    assert_alike(&expected.concat(), &host.finish(), 1e-4);
+    // lavapipe 22.3 puts a view's last few clipped triangles into the other view's layer.
+    let tolerance = if host.context.name.contains("llvmpipe") { 0.01 } else { 1e-4 };
+    assert_alike(&expected.concat(), &host.finish(), tolerance);
     assert!(host.stats().culled.frustum > 1000 && mismatch(&expected[0], &expected[1]) > 0.3);
 }
 
@@ -356,9 +358,10 @@ fn the_hosts_own_shader_gets_the_surface_of_every_kind_and_its_own_sets() {
         assert!(covered.len() * 10 > positions.len(), "{species}");
         for index in covered {
             let world = view_matrix().inverse().w_axis.truncate() + positions[index].truncate().as_dvec3();
+            // A far blade is widened, so a corner of its base may be in the ground.
             let column = ((projection() * view_matrix()).project_point3(world).x + 1.0) * WIDTH as f64 / 2.0;
             assert!(
-                (column - (index % WIDTH) as f64 - 0.5).abs() < 0.6 && (-0.1..1.2).contains(&world.y),
+                (column - (index % WIDTH) as f64 - 0.5).abs() < 0.6 && (-0.2..1.2).contains(&world.y),
                 "{species}: {world}"
             );
             assert!(

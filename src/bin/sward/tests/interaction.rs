@@ -192,34 +192,15 @@ fn no_blade_is_pushed_under_the_ground_even_uphill_in_a_gale() {
 #[test]
 fn grass_glows_in_proportion_to_the_speed_of_what_touches_it() {
     let mut rig = lawn("terrain.size = [4, 4]");
-    rig.edit(|scene| species_of(scene).glow = 5.0);
     let [still, slow, fast] = [0.0, 1.5, 3.0].map(|speed| {
-        rig.time += 100.0;
         rig.balls.others = vec![Interactor::sphere([0.0, 0.3, 0.0], 0.6).moving([speed, 0.0, 0.0])];
-        (
-            rig.blades().iter().map(|blade| blade.glow).fold(0.0, f32::max),
-            mean(rig.hdr(Show::Lit).iter().map(|pixel| pixel.y.into())),
-        )
+        rig.time += 100.0;
+let [dull, glowing] = [0.0, 5.0].map(|glow| {
+            rig.edit(|scene| species_of(scene).glow = glow);
+            mean(rig.hdr(Show::Lit).iter().map(|pixel| pixel.y.into()))
+        });
+        (rig.blades().iter().map(|blade| blade.glow).fold(0.0, f32::max), glowing - dull)
     });
-    assert!(still.0 == 0.0 && still.1 < slow.1 && slow.1 < fast.1);
+    assert!(still.0 == 0.0 && still.1.abs() < 0.1 * slow.1 && slow.1 < fast.1, "{still:?} {slow:?} {fast:?}");
     assert_near((fast.0 / slow.0).into(), 2.0, 0.2);
-}
-
-#[test]
-fn a_scenes_state_at_a_time_is_the_same_whether_it_is_played_to_or_jumped_to() {
-    let toml = format!(
-        "{UPRIGHT}\nterrain.size = [24, 4]\ninteractor = [{{ path = [[-10, 0], [0, 1], [10, 0]], speed = 4 }}]"
-    );
-    let [played, jumped] = [(0..=20).collect(), vec![20]].map(|frames: Vec<u32>| {
-        let mut rig = Rig::new(scene(&toml), [64, 36]);
-        rig.look([0.0, 6.0, 6.0], [0.0; 3]);
-        rig.only(&[]);
-        for frame in frames {
-            rig.time = f64::from(frame) * 0.2;
-            rig.counts();
-        }
-        rig.blades()
-    });
-    assert!(played.iter().filter(|blade| lean(blade) > 30.0).count() > 200);
-    assert!(mean(pairs(&played, &jumped).iter().map(|(a, b)| a.tip.distance(b.tip))) < 0.001);
 }

@@ -227,12 +227,12 @@ fn a_shells_tips_move_against_its_ground_with_the_view_and_with_the_wind() {
     rig.scene.camera.fov_degrees = 8.0;
     rig.look([0.0, 8.0, 0.001], [0.0; 3]);
     let straight = rig.hdr(Show::Lit);
-    // Tilting the turf under the camera is looking at it from aside. The ground at the centre stays, and tips
-    // 0.1 m up move by 12 mm, or three pixels.
-    for (degrees, expected) in [(7.0, -3), (-7.0, 3)] {
+    // Tilting the turf under the camera is looking at it from aside. The ground at the centre stays, and the
+    // upper parts of the strands, 5 to 10 cm up, move by 13 to 26 mm, or three to six pixels.
+    for (degrees, expected) in [(15.0, -6..=-3), (-15.0, 3..=6)] {
         rig.paint(|scene| scene.grass.fields[0].rotation = [0.0, 0.0, degrees]);
         let shift = shift_of(&straight, &rig.hdr(Show::Lit), 256);
-        assert!((shift - expected).abs() <= 1, "{shift} columns");
+        assert!(expected.contains(&shift), "{shift} columns");
     }
     rig.paint(|scene| {
         (
@@ -244,7 +244,8 @@ fn a_shells_tips_move_against_its_ground_with_the_view_and_with_the_wind() {
     });
     let calm_normal = rig.hdr(Show::Normals).iter().sum::<Vec3>();
     rig.paint(|scene| scene.grass.wind.strength = 1.5);
-    assert!(shift_of(&straight, &rig.hdr(Show::Lit), 256) >= 3);
+    let shift = shift_of(&straight, &rig.hdr(Show::Lit), 256);
+assert!(shift >= 3, "{shift} columns");
     assert!(
         rig.hdr(Show::Normals).iter().sum::<Vec3>().x > 1.05 * calm_normal.x,
         "the wind tilts the normal"

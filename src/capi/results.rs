@@ -1,0 +1,38 @@
+//! Result codes, and the log that hears of them.
+
+use std::ffi::{c_char, c_void};
+
+/// SWARD_SUCCESS, or one of SWARD_ERROR_*.
+pub type SwardResult = i32;
+
+pub const SWARD_SUCCESS: SwardResult = 0;
+pub const SWARD_ERROR_INVALID: SwardResult = 1;
+pub const SWARD_ERROR_UNSUPPORTED: SwardResult = 2;
+pub const SWARD_ERROR_OUT_OF_MEMORY: SwardResult = 3;
+pub const SWARD_ERROR_VULKAN: SwardResult = 4;
+pub const SWARD_ERROR_STALE_HANDLE: SwardResult = 5;
+pub const SWARD_ERROR_CALL_ORDER: SwardResult = 6;
+pub const SWARD_ERROR_FILE: SwardResult = 7;
+pub const SWARD_ERROR_INTERNAL: SwardResult = 8;
+
+/// Gets each error's code and message, and notes with SWARD_SUCCESS.
+pub type SwardLogCallback =
+    Option<unsafe extern "C" fn(user: *mut c_void, code: SwardResult, message: *const c_char)>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Log(pub SwardLogCallback, pub *mut c_void);
+
+impl Log {
+    pub(super) fn say(self, code: SwardResult, message: &str) {
+        self.0.into_iter().for_each(|callback| unsafe { callback(self.1, code, c_string(message).as_ptr()) });
+    }
+
+    /// Passes on a call's result, after telling of any error.
+    pub(super) fn after(self, code: SwardResult) -> SwardResult {
+        self.0
+            .filter(|_| code != SWARD_SUCCESS)
+            .into_iter()
+            .for_each(|callback| unsafe { callback(self.1, code, last_error()) });
+        code
+    }
+}
