@@ -1,22 +1,44 @@
 //! PNG, JPEG and TGA.
 
-use std::io::{BufRead, Seek};
+use std::io::{self, BufRead, Seek};
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 use super::{Channel, Decoded, check_header};
 use crate::Texture;
 
-fn decode(file: impl BufRead + Seek, extension: &str) -> Result<DynamicImage, String> {
-    let mut reader = ImageReader::new(file).with_guessed_format().map_err(|error| error.to_string())?;
-    // TGA has no signature.
-    match reader.format() {
-        _ if extension == "tga" && reader.format() != Some(ImageFormat::Png) => {
-            reader.set_format(ImageFormat::Tga)
+/// Follows a JPEG's segments to its end marker. The decoder would fill in what is missing with grey.
+fn find_jpeg_end(file: &mut (impl BufRead + Seek)) -> io::Result<()> {
+    loop {
+        file.skip_until(0xff)?;
+        let mut marker = [0xff];
+        while marker == [0xff] {
+            file.read_exact(&mut marker)?;
         }
-        Some(ImageFormat::Png | ImageFormat::Jpeg) => {}
-        _ => return Err("is not a PNG, JPEG or TGA image".into()),
+        match marker {
+            [0xd9] => return file.rewind(),
+            // An escaped byte, or a marker with no segment.
+            [0 | 1 | 0xd0..=0xd8] => {}
+            _ => {
+                let mut length = [0; 2];
+                file.read_exact(&mut length)?;
+                file.seek_relative(u16::from_be_bytes(length).saturating_sub(2).into())?;
+            }
+        }
     }
+}
+
+fn decode(mut file: impl BufRead + Seek, extension: &str) -> Result<DynamicImage, String> {
+    let format = match image::guess_format(file.fill_buf().map_err(|error| error.to_string())?) {
+        Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg)) => format,
+        // TGA has no signature.
+        _ if extension == "tga" => ImageFormat::Tga,
+        _ => return Err("is not a PNG, JPEG or TGA image".into()),
+    };
+    if format == ImageFormat::Jpeg {
+        find_jpeg_end(&mut file).map_err(|error| format!("is damaged or cut short: {error}"))?;
+    }
+    let mut reader = ImageReader::with_format(file, format);
     reader.no_limits();
     let damaged = |error| format!("is damaged or cut short: {error}");
     let decoder = reader.into_decoder().map_err(damaged)?;

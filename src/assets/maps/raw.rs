@@ -117,6 +117,24 @@ impl Reading {
             && bits.clone().all(|bits| bits <= f16::from_f32(1.1).to_bits())
             && 2 * crowded > bits.count()
     }
+
+    /// Signed heights, read as unsigned, leap from bottom to top wherever they cross zero, and nowhere
+    /// pass through the middle. So does a mask of two levels, which is left alone.
+    fn may_be_signed(self, bytes: &[u8]) -> bool {
+        const GREATEST_STEP: f32 = 4096.0;
+        if self.sample != Sample::U16 {
+            return false;
+        }
+        let signed = Self { sample: Sample::I16, ..self };
+        let pairs = self.tried().flat_map(|[index, right, below]| [[index, right], [index, below]]);
+        // The least value is the usual mark of a gap.
+        let pairs = pairs.map(|pair| pair.map(|index| signed.value(bytes, index)));
+        let mut pairs = pairs.filter(|pair| !pair.contains(&f32::from(i16::MIN)));
+        let crosses_zero = |[a, b]: [f32; 2]| (a < 0.0) != (b < 0.0);
+        pairs.clone().any(crosses_zero)
+            && pairs.clone().any(|pair| pair[0] != pair[1] && !crosses_zero(pair))
+            && pairs.all(|[a, b]| (a - b).abs() < GREATEST_STEP)
+    }
 }
 
 /// The readings that the options allow and that have the file's length.
@@ -153,9 +171,12 @@ fn choose(bytes: &[u8], readings: &[Reading], options: &MapOptions) -> Result<Re
     };
     let rival =
         ranked[1..].iter().find(|&&(roughness, other)| roughness <= least * CLEARLY && !same_values(other));
-    let half = (options.sample.is_none() && best.may_be_half(bytes))
-        .then_some(Reading { sample: Sample::F16, ..best });
-    if let Some(other) = rival.map(|&(_, other)| other).or(half) {
+    let twin = match options.sample {
+        None if best.may_be_half(bytes) => Some(Reading { sample: Sample::F16, ..best }),
+        None if best.may_be_signed(bytes) => Some(Reading { sample: Sample::I16, ..best }),
+        _ => None,
+    };
+    if let Some(other) = rival.map(|&(_, other)| other).or(twin) {
         return Err(format!(
             "can be read in two ways, and the data does not settle which: give either {best} or {other}"
         ));

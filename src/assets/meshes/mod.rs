@@ -65,8 +65,8 @@ fn merge<T: Clone>(
 
 impl Whole {
     fn check_room(&self, vertices: usize, triangles: usize) -> Result<(), String> {
-        if self.0.indices.len() / 3 + triangles > Mesh::MAX_TRIANGLES
-            || self.0.positions.len() + vertices > 3 * Mesh::MAX_TRIANGLES
+        if triangles.saturating_add(self.0.indices.len() / 3) > Mesh::MAX_TRIANGLES
+            || vertices.saturating_add(self.0.positions.len()) > 3 * Mesh::MAX_TRIANGLES
         {
             return Err(format!(
                 "has over {} triangles, or three times as many vertices: decimate it",

@@ -8,9 +8,8 @@ pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
     // Comments and names come in any code page, and nothing that matters is outside ASCII.
     let text = crate::assets::scene::decode_text(bytes)
         .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
-    let text =
-        text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n").replace("\\\n", " ");
-    whole.check_room(0, text.lines().filter(|line| line.starts_with("f ")).count())?;
+    let (text, triangles) = geometry(&text);
+    whole.check_room(0, triangles)?;
     let options = tobj::LoadOptions {
         single_index: true,
         ignore_points: true,
@@ -29,7 +28,7 @@ pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
         let mut indices = Vec::new();
         for &corners in &mesh.face_arities {
             let (face, later) = rest.split_at((corners as usize).min(rest.len()));
-            indices.extend(fan(face, &positions));
+            indices.extend(triangulate(face, &positions));
             rest = later;
         }
         whole.add(Part {
@@ -49,16 +48,60 @@ pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
     Ok(())
 }
 
-/// A polygon as a fan. It starts at a reflex corner if there is one, so that a dented quad keeps its outline.
-fn fan(face: &[u32], positions: &[[f32; 3]]) -> Vec<u32> {
-    let at = |corner: usize| {
-        Vec3::from(positions.get(face[corner % face.len()] as usize).copied().unwrap_or_default())
-    };
-    let normal: Vec3 = (0..face.len()).map(|corner| (at(corner) - at(0)).cross(at(corner + 1) - at(0))).sum();
-    let is_reflex =
-        |corner: &usize| (at(*corner) - at(corner - 1)).cross(at(corner + 1) - at(*corner)).dot(normal) < 0.0;
-    let start = (1..=face.len()).find(is_reflex).unwrap_or(0);
-    (2..face.len())
-        .flat_map(|corner| [0, corner - 1, corner].map(|offset| face[(start + offset) % face.len()]))
-        .collect()
+/// The statements that shape the mesh, in the one form that the crate takes, and how many triangles they
+/// make. It would stumble on a trailing comment, a nameless material, or a colour with alpha.
+fn geometry(text: &str) -> (String, usize) {
+    let (mut kept, mut triangles, mut words) = (String::with_capacity(text.len()), 0, Vec::new());
+    let lines = text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'));
+    for line in lines.chain([""]) {
+        let line = line.split('#').next().unwrap_or_default().trim_end();
+        words.extend(line.trim_end_matches('\\').split_whitespace());
+        if line.ends_with('\\') && matches!(words.first(), Some(&("v" | "vt" | "vn" | "f"))) {
+            continue;
+        }
+        match words[..] {
+            ["v", ..] => words.truncate(7),
+            ["vt", _] => words.push("0"),
+            ["vt" | "vn", ..] => {}
+            ["f", ..] => triangles += words.len().saturating_sub(3),
+            ["o" | "g", ..] => words.truncate(1),
+            _ => words.clear(),
+        }
+        words.drain(..).for_each(|word| kept.extend([word, " "]));
+        kept.push('\n');
+    }
+    (kept, triangles)
+}
+
+/// Triangles that keep a polygon's outline. Ears are clipped until at most one corner is reflex, and the
+/// rest is a fan from that corner.
+fn triangulate(face: &[u32], positions: &[[f32; 3]]) -> Vec<u32> {
+    /// Clipping takes cubic time at worst, so a face with more corners is only fanned.
+    const MOST_TO_CLIP: usize = 256;
+    let at = |vertex: u32| Vec3::from(positions.get(vertex as usize).copied().unwrap_or_default());
+    let area = |[a, b, c]: [u32; 3]| (at(b) - at(a)).cross(at(c) - at(a));
+    let normal: Vec3 = face.windows(2).map(|edge| area([face[0], edge[0], edge[1]])).sum();
+    let turn = |corners: [u32; 3]| area(corners).dot(normal);
+
+    let (mut left, mut indices) = (face.to_vec(), Vec::new());
+    loop {
+        let count = left.len();
+        let around = |corner: usize| [count - 1, 0, 1].map(|offset| left[(corner + offset) % count]);
+        let reflex: Vec<usize> = (0..count).filter(|&corner| turn(around(corner)) < 0.0).collect();
+        let is_ear = |&corner: &usize| {
+            let ear @ [a, b, c] = around(corner);
+            let covers = |other: u32| {
+                [[a, b, other], [b, c, other], [c, a, other]].iter().all(|&side| turn(side) >= 0.0)
+            };
+            turn(ear) > 0.0 && !reflex.iter().any(|&other| !ear.contains(&left[other]) && covers(left[other]))
+        };
+        let ear = if reflex.len() > 1 && count <= MOST_TO_CLIP { (0..count).find(is_ear) } else { None };
+        let Some(ear) = ear else {
+            left.rotate_left(reflex.first().copied().unwrap_or(0));
+            indices.extend((2..count).flat_map(|corner| [left[0], left[corner - 1], left[corner]]));
+            return indices;
+        };
+        indices.extend(around(ear));
+        left.remove(ear);
+    }
 }

@@ -209,6 +209,8 @@ impl Document {
         let (mut value, mut start) = (&root, None);
         for part in key_parts(key) {
             let found = match value {
+                // `[species]` that stands for one `[[species]]`.
+                DeValue::Table(_) if part == "0" => continue,
                 DeValue::Table(table) => {
                     let entry = table.iter().find(|(name, _)| name.get_ref().eq_ignore_ascii_case(part));
                     entry.map(|(name, inner)| (name.span(), inner))
@@ -243,7 +245,7 @@ impl Document {
                 (Some("unknown variant "), Some(name)) => {
                     format!("cannot be `{name}`; {}", suggest(name, &quoted.collect::<Vec<_>>()))
                 }
-                _ if key.ends_with("color") => {
+                _ if key.ends_with("color") && message.contains("array") => {
                     "must be three linear numbers, or sRGB such as \"#5a8f2c\"".into()
                 }
                 _ => message

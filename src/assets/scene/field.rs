@@ -8,7 +8,7 @@ use super::document::join;
 use super::sources::Sources;
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Field, MeshSurface, Species, Surface, Terrain};
+use crate::{Error, Field, MeshSurface, Species, Surface, Terrain};
 
 pub const KEYS: [&str; 9] =
     ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
@@ -42,6 +42,20 @@ impl SceneField {
             DVec3::from(self.position),
         )
         .to_cols_array()
+    }
+
+    pub(super) fn check(&self) -> crate::Result<()> {
+        for (name, values) in [("position", self.position), ("rotation", self.rotation)] {
+            if !values.iter().all(|value| value.abs() <= 1e9) {
+                return Err(Error::invalid(name, "must be from -1e9 to 1e9"));
+            }
+        }
+        if !self.scale.iter().all(|factor| (1e-4..=1e4).contains(&factor.abs()))
+            || (self.field.surface.terrain().is_some() && self.scale != [1.0; 3])
+        {
+            return Err(Error::invalid("scale", "must be from 0.0001 to 10,000, and 1 for a terrain"));
+        }
+        self.field.check()
     }
 }
 
@@ -99,27 +113,19 @@ pub fn read(
     }
     let PlainKeys { seed, age_size, position, rotation, scale } =
         document.read(key, table.into(), &KEYS[..4])?;
-    for (name, values) in [("position", position), ("rotation", rotation)] {
-        if !values.iter().all(|value| value.abs() <= 1e9) {
-            return Err(document.error(&join(key, name), "must be from -1e9 to 1e9"));
-        }
-    }
-    if !scale.iter().all(|factor| (1e-4..=1e4).contains(&factor.abs()))
-        || (surface.terrain().is_some() && scale != [1.0; 3])
-    {
-        return Err(document.error(&join(key, "scale"), "must be from 0.0001 to 10,000, and 1 for a terrain"));
-    }
 
     if species.is_empty() {
         species.push(Table::new());
     }
     // On a mesh, a generated map is laid out as if the UVs' unit square were a default terrain.
-    let size = surface.terrain().map_or(Terrain::default().size, |terrain| terrain.size);
-    let read = |(index, table)| read_species(sources, &join(key, &format!("species[{index}]")), table, size);
+    let terrain = surface.terrain().cloned().unwrap_or_default();
+    let read =
+        |(index, table)| read_species(sources, &join(key, &format!("species[{index}]")), table, &terrain);
     let species: Vec<Species> = species.into_iter().enumerate().map(read).collect::<Result<_, _>>()?;
     let field = Field { seed, age_size, ..Field::new(surface, species) };
-    document.checked(key, field.check())?;
-    Ok(SceneField { field, position, rotation, scale })
+    let placed = SceneField { field, position, rotation, scale };
+    document.checked(key, placed.check())?;
+    Ok(placed)
 }
 
 fn read_terrain(sources: &mut Sources, key: &str, mut table: Table) -> Result<Terrain, FileError> {
@@ -130,8 +136,8 @@ fn read_terrain(sources: &mut Sources, key: &str, mut table: Table) -> Result<Te
     let valid = heightmap
         .map(|value| sources.heightmap(&join(key, MAPS[0]), value, &table, &mut terrain))
         .transpose()?;
-    terrain.density_map = sources.mask(&join(key, MAPS[1]), density_map, terrain.size, valid.flatten())?;
-    terrain.stature_map = sources.mask(&join(key, MAPS[2]), stature_map, terrain.size, None)?;
+    terrain.density_map = sources.mask(&join(key, MAPS[1]), density_map, &terrain, valid.flatten())?;
+    terrain.stature_map = sources.mask(&join(key, MAPS[2]), stature_map, &terrain, None)?;
     terrain.color_map = sources.texture(&join(key, MAPS[3]), color_map)?;
     Ok(terrain)
 }
@@ -149,7 +155,7 @@ fn read_mesh_surface(
     let settings = sources.document.read(key, table.into(), &SOURCES)?;
     Ok(MeshSurface {
         mesh: sources.surface_mesh(key, shape)?,
-        density_map: sources.mask(&join(key, SOURCES[2]), density_map, Terrain::default().size, None)?,
+        density_map: sources.mask(&join(key, SOURCES[2]), density_map, &Terrain::default(), None)?,
         color_map: sources.texture(&join(key, SOURCES[3]), color_map)?,
         ..settings
     })
@@ -159,7 +165,7 @@ fn read_species(
     sources: &mut Sources,
     key: &str,
     mut table: Table,
-    size: [f32; 2],
+    terrain: &Terrain,
 ) -> Result<Species, FileError> {
     const SOURCES: [&str; 3] = ["weight_map", "texture", "meshes"];
     let [weight_map, texture, meshes] = SOURCES.map(|name| table.remove(name));
@@ -168,7 +174,7 @@ fn read_species(
         table.entry("kind").or_insert("mesh".into());
     }
     let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
-    species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, size, None)?;
+    species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
     species.texture = sources.texture(&join(key, SOURCES[1]), texture)?;
     species.meshes = sources.plant(&join(key, SOURCES[2]), meshes)?;
     Ok(species)

@@ -3,9 +3,11 @@
 mod document;
 mod field;
 mod generated;
+mod origin;
 mod overrides;
 mod plants;
 mod save;
+mod settings_sync;
 mod sources;
 mod toml_sync;
 
@@ -20,7 +22,8 @@ pub use field::SceneField;
 use super::FileError;
 use crate::{Lighting, Preset, Quality, Wind};
 use document::{Document, suggest};
-use sources::{Asset, Sources};
+use origin::Origin;
+use sources::Sources;
 
 /// Sections that the library leaves to its host, which reads them with [`Scene::section`].
 const HOST_SECTIONS: [&str; 5] = ["camera", "sky", "render", "prop", "interactor"];
@@ -44,8 +47,7 @@ pub struct Scene {
     /// The files that the scene names.
     pub files: Vec<PathBuf>,
     document: Document,
-    /// Each asset with the key and value that it was read from, so that saving can name it again.
-    origins: Vec<(String, Asset, Option<Value>)>,
+    origins: Vec<Origin>,
 }
 
 impl Scene {

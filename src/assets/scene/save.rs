@@ -15,18 +15,20 @@ use toml::{Table, Value};
 
 use super::document::{Document, PATH_KEYS, resolve};
 use super::field::PlainKeys;
-use super::sources::{Asset, FULL_STATURE};
+use super::origin::{Asset, Basis, Origin};
+use super::settings_sync::{
+    entry_at, put_section, put_settings, put_settings_over, put_table, shortest, table_at,
+};
+use super::sources::FULL_STATURE;
 use super::toml_sync::synced;
 use super::{Scene, SceneField};
 use crate::assets::{FileError, extension, points};
-use crate::{Map, Surface, Texture};
+use crate::{Map, Preset, Surface, Terrain, Texture};
 
 impl Scene {
     /// Changes one of the host's sections, for the next [`save`](Self::save).
     pub fn set_section<T: Serialize + Default>(&mut self, name: &str, section: &T) {
-        let mut table = table_at(&self.document.table, name);
-        put_settings(&mut table, section);
-        put_table(&mut self.document.table, name, table);
+        put_section(&mut self.document.table, name, section);
     }
 
     /// Writes the scene as TOML, keeping the comments and layout that it was read with.
@@ -35,7 +37,13 @@ impl Scene {
     /// added. The files that the scene was read from are never written to. If this fails or the process
     /// dies, the last save is whole.
     pub fn save(&mut self, path: &Path) -> Result<(), FileError> {
-        let mut saving = Saving { scene: self, path, written: Vec::new(), origins: Vec::new() };
+        let mut saving = Saving {
+            scene: self,
+            path,
+            terrain: Terrain::default(),
+            written: Vec::new(),
+            origins: Vec::new(),
+        };
         match saving.write() {
             Ok(document) => {
                 let origins = saving.origins;
@@ -53,71 +61,11 @@ impl Scene {
 struct Saving<'a> {
     scene: &'a Scene,
     path: &'a Path,
+    /// That of the field that is being written, or a default one.
+    terrain: Terrain,
     /// The files that this save has made.
     written: Vec<PathBuf>,
-    origins: Vec<(String, Asset, Option<Value>)>,
-}
-
-fn table_at(parent: &Table, key: &str) -> Table {
-    parent.get(key).and_then(Value::as_table).cloned().unwrap_or_default()
-}
-
-fn entry_at(parent: &Table, key: &str, index: usize) -> Table {
-    let entry = parent.get(key).and_then(|list| {
-        list.as_array().map_or(Some(list).filter(|_| index == 0), |entries| entries.get(index))
-    });
-    entry.and_then(Value::as_table).cloned().unwrap_or_default()
-}
-
-fn put_table(parent: &mut Table, key: &str, table: Table) {
-    if !table.is_empty() || parent.contains_key(key) {
-        parent.insert(key.into(), table.into());
-    }
-}
-
-/// A float that came from an `f32` is written with the digits of one.
-fn shortest(value: Value) -> Value {
-    match value {
-        Value::Float(wide) if f64::from(wide as f32) == wide => {
-            Value::Float((wide as f32).to_string().parse().unwrap_or(wide))
-        }
-        Value::Array(items) => items.into_iter().map(shortest).collect::<Vec<_>>().into(),
-        other => other,
-    }
-}
-
-/// Whether `written` means `value`, though it may be an integer or have more digits.
-fn means(written: &Value, value: &Value) -> bool {
-    match (written, value) {
-        (Value::Array(written), Value::Array(values)) => {
-            written.len() == values.len() && written.iter().zip(values).all(|(a, b)| means(a, b))
-        }
-        (Value::Float(written), Value::Float(value)) => {
-            written == value || f64::from(*written as f32) == *value
-        }
-        (Value::Integer(written), Value::Float(value)) => *written as f64 == *value,
-        _ => written == value,
-    }
-}
-
-/// Writes each setting that `table` has otherwise, or lacks although it is not the default.
-fn put_settings<T: Serialize + Default>(table: &mut Table, settings: &T) {
-    fn put(table: &mut Table, values: Table, defaults: &Table) {
-        for (key, value) in values {
-            if let Value::Table(inner) = value {
-                let mut nested = table_at(table, &key);
-                put(&mut nested, inner, &table_at(defaults, &key));
-                put_table(table, &key, nested);
-            } else if !table.get(&key).or(defaults.get(&key)).is_some_and(|written| means(written, &value)) {
-                table.insert(key, shortest(value));
-            }
-        }
-    }
-    put(
-        table,
-        Table::try_from(settings).unwrap_or_default(),
-        &Table::try_from(T::default()).unwrap_or_default(),
-    );
+    origins: Vec<Origin>,
 }
 
 fn png(size: [u32; 2], bytes: &[u8], color: ExtendedColorType) -> Result<Vec<u8>, String> {
@@ -163,7 +111,7 @@ impl Saving<'_> {
         if extension(self.path) != "toml" {
             return Err("a scene's name must end in .toml".into());
         }
-        let checks = scene.fields.iter().try_for_each(|placed| placed.field.check());
+        let checks = scene.fields.iter().try_for_each(SceneField::check);
         checks
             .and(scene.wind.check())
             .and(scene.lighting.check())
@@ -178,9 +126,8 @@ impl Saving<'_> {
         put_settings(&mut wind, &scene.wind);
         self.put_texture(&mut wind, "map", &scene.wind.map)?;
         put_settings(&mut lighting, &scene.lighting);
-        // Its keys are written out, and a preset would change what those that are left out mean.
-        quality.remove("preset");
-        put_settings(&mut quality, &scene.quality);
+        let preset: Option<Preset> = quality.get("preset").and_then(|name| name.clone().try_into().ok());
+        put_settings_over(&mut quality, &scene.quality, &preset.unwrap_or_default().into());
         [("wind", wind), ("lighting", lighting), ("quality", quality)]
             .into_iter()
             .for_each(|(key, section)| put_table(&mut table, key, section));
@@ -219,15 +166,17 @@ impl Saving<'_> {
         };
         for file in listed(self.folder().join(self.files_folder())) {
             let name = file.file_name().unwrap_or_default().to_string_lossy();
-            // A file whose name still matches its contents is ours, and nobody has edited it since.
-            let is_ours = || fs::read(&file).is_ok_and(|bytes| name.contains(&fingerprint(&bytes)));
-            if last_save.contains(&*name) && !scenes.iter().any(|scene| scene.contains(&*name)) && is_ours() {
+            if last_save.contains(&*name)
+                && !scenes.iter().any(|scene| scene.contains(&*name))
+                && is_saved_file(&file)
+            {
                 let _ = fs::remove_file(&file);
             }
         }
     }
 
     fn field(&mut self, mut table: Table, placed: &SceneField) -> Result<Table, String> {
+        self.terrain = placed.field.surface.terrain().cloned().unwrap_or_default();
         put_settings(&mut table, &PlainKeys::from(placed));
         let mut surfaces = ["terrain", "mesh", "points"]
             .map(|key| table.remove(key).and_then(|value| value.as_table().cloned()).unwrap_or_default());
@@ -302,12 +251,29 @@ impl Saving<'_> {
 
     /// What a key should say for an asset: where it came from if it is unchanged, or else a new file.
     fn value_of(&mut self, key: &str, asset: Asset) -> Result<Option<Value>, String> {
-        let value = match self.scene.origins.iter().find(|(role, known, _)| role == key && *known == asset) {
-            Some((.., value)) => value.clone().map(|value| self.rebased(key, value)),
-            None => Some(self.write_asset(key, &asset)?),
+        let scene = self.scene;
+        let first = scene.fields[0].field.surface.terrain().cloned().unwrap_or_default();
+        let is_unchanged = |origin: &&Origin| {
+            origin.role == key && origin.asset == asset && origin.basis.holds(&self.terrain, &first)
         };
-        self.origins.push((key.into(), asset, value.clone()));
+        let known = scene.origins.iter().find(is_unchanged).and_then(|origin| {
+            let value = origin.value.clone().map(|value| self.rebased(key, value));
+            // A later save in the old folder would remove a file that a save made there, so it is copied.
+            let is_left_behind =
+                value != origin.value && origin.value.as_ref().is_some_and(|old| self.names_saved_file(old));
+            (!is_left_behind).then(|| (value, origin.basis.clone()))
+        });
+        let (value, basis) = match known {
+            Some(known) => known,
+            None => (Some(self.write_asset(key, &asset)?), Basis::default()),
+        };
+        self.origins.push(Origin { role: key.into(), asset, value: value.clone(), basis });
         Ok(value)
+    }
+
+    fn names_saved_file(&self, source: &Value) -> bool {
+        let path = source.get("path").unwrap_or(source).as_str();
+        path.is_some_and(|path| is_saved_file(&self.scene.document.resolve(path)))
     }
 
     /// Makes the paths in a value lead to the same files from the new folder.
@@ -388,6 +354,13 @@ impl Saving<'_> {
         options.insert("path".into(), name.clone().into());
         Ok(if options.len() == 1 { name.into() } else { options.into() })
     }
+}
+
+/// A file whose name still matches its contents was made by a save, and nobody has edited it since.
+fn is_saved_file(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    file.parent().is_some_and(|folder| folder.to_string_lossy().ends_with("-files"))
+        && fs::read(file).is_ok_and(|bytes| name.contains(&fingerprint(&bytes)))
 }
 
 /// Another release may hash differently, which only means that it leaves this one's files in place.

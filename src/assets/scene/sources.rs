@@ -6,6 +6,7 @@ use toml::{Table, Value};
 
 use super::document::{Document, join, suggest};
 use super::generated::{Blotches, Hills, Scatter, Sphere, Stripes, Track};
+use super::origin::{Asset, Basis, Origin};
 use super::plants::{Flower, wheat};
 use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points, read_texture};
 use crate::field::grid::Grid;
@@ -14,21 +15,12 @@ use crate::{Map, Mesh, Points, Terrain, Texture};
 /// White in a stature map's file stands for this, so that mid grey leaves the grass as it is.
 pub const FULL_STATURE: f32 = 2.0;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Asset {
-    Map(Map),
-    Texture(Texture),
-    Meshes(Vec<Mesh>),
-    Points(Points),
-}
-
 /// Reads the files that a document names.
 pub struct Sources<'a> {
     pub document: &'a Document,
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
-    /// Each asset, with the last part of its key and the value that it came from.
-    pub origins: Vec<(String, Asset, Option<Value>)>,
+    pub origins: Vec<Origin>,
 }
 
 /// What a source table asks for.
@@ -69,8 +61,8 @@ impl<'a> Sources<'a> {
         }
     }
 
-    fn remember(&mut self, key: &str, asset: Asset, value: Option<Value>) {
-        self.origins.push((key.rsplit('.').next().unwrap_or(key).into(), asset, value));
+    fn remember(&mut self, key: &str, asset: Asset, value: Option<Value>, basis: Basis) {
+        self.origins.push(Origin { role: key.rsplit('.').next().unwrap_or(key).into(), asset, value, basis });
     }
 
     /// Reads a file that takes no options.
@@ -111,7 +103,7 @@ impl<'a> Sources<'a> {
             Source::File(path, options) => self.plain(key, &path, &options, read_texture)?,
             Source::Generated(_, recipe) => self.generate(key, recipe, Stripes::texture)?,
         };
-        self.remember(key, Asset::Texture(texture.clone()), Some(value));
+        self.remember(key, Asset::Texture(texture.clone()), Some(value), Basis::default());
         Ok(Some(texture))
     }
 
@@ -120,9 +112,15 @@ impl<'a> Sources<'a> {
         &mut self,
         key: &str,
         value: Option<Value>,
-        size: [f32; 2],
+        terrain: &Terrain,
         valid: Option<Map>,
     ) -> Result<Option<Map>, FileError> {
+        let size = terrain.size;
+        let basis = Basis {
+            size: value.as_ref().is_some_and(is_generated).then_some(size),
+            gaps: valid.as_ref().and(terrain.heightmap.clone()),
+            ..Basis::default()
+        };
         let mask =
             match value.clone().map(|value| self.source(key, value, &["blotches", "track"])).transpose()? {
                 None => None,
@@ -140,7 +138,7 @@ impl<'a> Sources<'a> {
         if key.ends_with("stature_map") {
             mask = Map(mask.0.converted(None, |value| value * FULL_STATURE));
         }
-        self.remember(key, Asset::Map(mask.clone()), value);
+        self.remember(key, Asset::Map(mask.clone()), value, basis);
         Ok(Some(mask))
     }
 
@@ -178,7 +176,8 @@ impl<'a> Sources<'a> {
         if is_in_metres && !given.contains_key("height_range") {
             terrain.height_range = [0.0, 1.0];
         }
-        self.remember(key, Asset::Map(map.clone()), Some(value));
+        let basis = Basis { size: is_generated(&value).then_some(terrain.size), ..Basis::default() };
+        self.remember(key, Asset::Map(map.clone()), Some(value), basis);
         terrain.heightmap = Some(map);
         Ok(valid.as_ref().map(eroded))
     }
@@ -192,7 +191,7 @@ impl<'a> Sources<'a> {
             Source::File(path, options) => self.plain(key, &path, &options, read_mesh)?,
             Source::Generated(_, recipe) => self.generate(key, recipe, Sphere::mesh)?,
         };
-        self.remember(key, Asset::Meshes(vec![mesh.clone()]), Some(table.into()));
+        self.remember(key, Asset::Meshes(vec![mesh.clone()]), Some(table.into()), Basis::default());
         Ok(mesh)
     }
 
@@ -207,7 +206,7 @@ impl<'a> Sources<'a> {
                 Source::Generated(_, recipe) => meshes.extend(self.generate(key, recipe, Flower::meshes)?),
             }
         }
-        self.remember(key, Asset::Meshes(meshes.clone()), Some(value));
+        self.remember(key, Asset::Meshes(meshes.clone()), Some(value), Basis::default());
         Ok(meshes)
     }
 
@@ -226,9 +225,14 @@ impl<'a> Sources<'a> {
                 self.generate(key, recipe, |scatter: &Scatter| scatter.points(ground))?
             }
         };
-        self.remember(key, Asset::Points(points.clone()), Some(value));
+        let ground = is_generated(&value).then(|| ground.cloned().unwrap_or_default());
+        self.remember(key, Asset::Points(points.clone()), Some(value), Basis { ground, ..Basis::default() });
         Ok(points)
     }
+}
+
+fn is_generated(source: &Value) -> bool {
+    source.get("generate").is_some()
 }
 
 /// Widens the gaps by two samples, so that no blade stands on the cliff that leads down into one.

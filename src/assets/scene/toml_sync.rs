@@ -2,7 +2,7 @@
 //! spelling and hex colours.
 
 use toml::{Table, Value};
-use toml_edit::{ArrayOfTables, DocumentMut, Item, TableLike};
+use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, TableLike};
 
 use super::document::normalize;
 
@@ -53,6 +53,17 @@ fn sync_item(key: &str, item: &mut Item, value: &Value) -> Result<(), String> {
         (Item::Table(entry), Value::Table(table)) => sync_table(entry, table, is_section),
         (Item::Value(toml_edit::Value::InlineTable(entry)), Value::Table(table)) => {
             sync_table(entry, table, false)
+        }
+        (Item::Value(toml_edit::Value::Array(entries)), Value::Array(values))
+            if entries.iter().all(|entry| entry.is_inline_table()) && values.iter().all(Value::is_table) =>
+        {
+            (values.len()..entries.len()).rev().for_each(|index| drop(entries.remove(index)));
+            (entries.len()..values.len()).for_each(|_| entries.push(InlineTable::new()));
+            entries
+                .iter_mut()
+                .filter_map(toml_edit::Value::as_inline_table_mut)
+                .zip(values.iter().filter_map(Value::as_table))
+                .try_for_each(|(entry, table)| sync_table(entry, table, false))
         }
         (Item::Value(old), _) => {
             let said = old
