@@ -1,0 +1,14 @@
+//! The `assets` feature: reading maps, meshes, points and scenes, and saving. No test here needs a GPU.
+
+mod common;
+mod exr_and_tiff;
+mod gltf;
+mod map_options;
+mod obj;
+mod pictures;
+mod properties;
+mod raw;
+mod saving;
+#[cfg(unix)]
+mod saving_faults;
+mod scene_text;
