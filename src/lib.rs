@@ -76,3 +76,8 @@ pub use field::{
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{FieldId, HostHeights, PipelineId, Renderer, ViewDesc, ViewId};
 pub use stats::{Culled, MemoryBytes, Pass, Stats};
+
+/// Compiles the code of the guide.
+#[cfg(all(doctest, feature = "assets"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct Guide;

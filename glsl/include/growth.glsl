@@ -95,7 +95,7 @@ Sprout sprout_at(Site site, uint index, float own) {
     sprout.width = within(species.width, SWARD_KIND == SWARD_KIND_MESH ? grown : mix(size.y, tallness, 0.3)) * scale.x;
     sprout.lift = species.lift * (0.7 + 0.3 * size.x);
 
-    // A clump's blades share a heading, and fan out from its centre.
+    // A clump's blades share a heading, and fan out from its center.
     float own_angle = within(species.facing, pose.x);
     float clump_angle = within(species.facing, clump.y);
     vec2 outward = -site.to_clump / max(length(site.to_clump), 1e-4);

@@ -90,7 +90,7 @@ Ground ground_at(vec2 local) {
 }
 
 struct Clump {
-    vec2 offset;  // from the blade to the clump's centre, in metres
+    vec2 offset;  // from the blade to the clump's center, in metres
     uint seed;
 };
 
@@ -120,7 +120,7 @@ Site terrain_site(Patch tile, uint species, uint blade) {
     vec2 inside = progressive_point(blade, stand.seed) * tile.size;
     Clump clump = clump_at(tile, inside / sward_field.patch_size, species);
 
-    // Toward a centre that is on the field, so the root stays on it too.
+    // Toward a center that is on the field, so the root stays on it too.
     vec2 spot = tile.corner + inside;
     vec2 pull = clamp(spot + clump.offset, sward_placement.edges.xy, sward_placement.edges.zw) - spot;
     pull *= sward_field.species[species].clump_pull;

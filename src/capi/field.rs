@@ -108,19 +108,19 @@ pub unsafe extern "C" fn sward_field_get(
     })
 }
 
-/// Paints one dab at `centre`, three floats in the field's space. `ground` is the mesh on which new points
+/// Paints one dab at `center`, three floats in the field's space. `ground` is the mesh on which new points
 /// are placed, or NULL. Pass the field to sward_update_field to show it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_field_paint(
     field: *mut SwardField,
     brush: *const SwardBrush,
-    centre: *const f32,
+    center: *const f32,
     ground: *const SwardMesh,
 ) -> SwardResult {
     guard(|| unsafe {
         // A copy, since `ground` may point into the field itself.
         let (brush, ground) = (SwardBrush::read(brush)?.to_rust()?, ground.as_ref().cloned());
-        Ok(given_mut(field, "field")?.paint(&brush, *given(centre.cast(), "centre")?, ground.as_ref())?)
+        Ok(given_mut(field, "field")?.paint(&brush, *given(center.cast(), "center")?, ground.as_ref())?)
     })
 }
 

@@ -58,7 +58,7 @@ macro_rules! mirror {
 }
 pub(super) use mirror;
 
-/// A rectangle in the field's XZ plane, centred on its origin.
+/// A rectangle in the field's XZ plane, centered on its origin.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct SwardTerrain {

@@ -41,7 +41,7 @@ pub struct SwardSpecies {
     pub taper: f32,
     /// The distance between clumps, in metres.
     pub clump_size: f32,
-    /// How far roots move toward their clump's centre, as a share of the way. Only on a terrain.
+    /// How far roots move toward their clump's center, as a share of the way. Only on a terrain.
     pub clump_pull: f32,
     /// How much of its height a blade takes from its clump.
     pub clump_height: f32,

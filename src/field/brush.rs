@@ -59,7 +59,7 @@ const TALLEST: f32 = 2.0;
 const MAX_TRIES: f32 = 200_000.0;
 
 impl Brush {
-    /// How much the brush does at `distance` from its centre, on ground with this unit normal.
+    /// How much the brush does at `distance` from its center, on ground with this unit normal.
     fn weight(&self, distance: f32, normal: Vec3) -> f32 {
         let inside = ((1.0 - distance / self.radius) / self.falloff.max(1e-6)).clamp(0.0, 1.0);
         let is_gentle = normal.y.clamp(-1.0, 1.0).acos().to_degrees() <= self.max_slope + 1e-3;
@@ -72,15 +72,15 @@ fn toward(value: f32, goal: f32, weight: f32) -> f32 {
 }
 
 impl Field {
-    /// Paints one dab at `centre`, in the field's space. Pass the field to
+    /// Paints one dab at `center`, in the field's space. Pass the field to
     /// [`Renderer::update_field`](crate::Renderer::update_field) to show it; keep a clone to undo it.
     ///
     /// On a terrain this edits the maps, and makes any that is missing. On points it edits them, and
     /// [`Tool::Add`] places new ones on `ground`. A mesh surface has nothing to edit: give the mesh as
     /// `ground` to a second field of points.
-    pub fn paint(&mut self, brush: &Brush, centre: [f32; 3], ground: Option<&Mesh>) -> Result<()> {
+    pub fn paint(&mut self, brush: &Brush, center: [f32; 3], ground: Option<&Mesh>) -> Result<()> {
         brush.check_ranges().map_err(|error| error.under("brush"))?;
-        check("centre", &centre, -1e7, 1e7)?;
+        check("center", &center, -1e7, 1e7)?;
         self.check()?;
         if brush.species as usize >= self.species.len() {
             return Err(Error::invalid(
@@ -90,7 +90,7 @@ impl Field {
         }
         match &mut self.surface {
             Surface::Terrain(terrain) => {
-                paint_terrain(terrain, &mut self.species, brush, Vec3::from(centre).xz())
+                paint_terrain(terrain, &mut self.species, brush, Vec3::from(center).xz())
             }
             Surface::Points(points) if brush.tool == Tool::Add => {
                 let ground = ground.ok_or_else(|| Error::invalid("ground", "is needed to place points"))?;
@@ -99,10 +99,10 @@ impl Field {
                     ground,
                     self.species[brush.species as usize].density,
                     brush,
-                    centre.into(),
+                    center.into(),
                 ))?;
             }
-            Surface::Points(points) => edit_points(points, &self.species, brush, centre.into())?,
+            Surface::Points(points) => edit_points(points, &self.species, brush, center.into())?,
             Surface::Mesh(_) => {
                 return Err(Error::invalid("field", "is a mesh: paint a field of points on it instead"));
             }
@@ -112,27 +112,27 @@ impl Field {
 }
 
 /// Each texel of a map of `size` that the brush touches, with its weight there.
-fn touched(terrain: &Terrain, size: [u32; 2], brush: &Brush, centre: Vec2) -> Vec<([u32; 2], f32)> {
+fn touched(terrain: &Terrain, size: [u32; 2], brush: &Brush, center: Vec2) -> Vec<([u32; 2], f32)> {
     let (extent, texels) = (Vec2::from(terrain.size), Vec2::from(size.map(|side| side as f32)));
-    let texel_at = |offset: f32| (((centre + offset) / extent + 0.5) * texels).clamp(Vec2::ZERO, texels);
+    let texel_at = |offset: f32| (((center + offset) / extent + 0.5) * texels).clamp(Vec2::ZERO, texels);
     let region = Region {
         first: texel_at(-brush.radius).floor().as_uvec2().into(),
         end: texel_at(brush.radius).ceil().as_uvec2().into(),
     };
     let weighed = region.cells().map(|cell| {
         let at = ((Vec2::from(cell.map(|index| index as f32)) + 0.5) / texels - 0.5) * extent;
-        (cell, brush.weight(at.distance(centre), terrain.normal_at(at.x, at.y)))
+        (cell, brush.weight(at.distance(center), terrain.normal_at(at.x, at.y)))
     });
     weighed.filter(|(_, weight)| *weight > 0.0).collect()
 }
 
-fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, centre: Vec2) {
+fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, center: Vec2) {
     // A map that the brush makes has four texels to the metre, where that is affordable.
     let fresh_size = terrain.size.map(|side| ((4.0 * side) as u32).clamp(256, 2048));
     let shape = terrain.clone();
     let blend = |map: &mut Option<Map>, size, goal: f32| {
         let map = map.get_or_insert_with(|| Map::constant(size, 1.0));
-        for ([column, row], weight) in touched(&shape, map.size(), brush, centre) {
+        for ([column, row], weight) in touched(&shape, map.size(), brush, center) {
             map.0.set(column, row, toward(map.at(column, row).clamp(0.0, goal.max(TALLEST)), goal, weight));
         }
     };
@@ -144,7 +144,7 @@ fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, 
         Tool::Color => {
             let clear = encoded(Vec3::from(brush.color).extend(0.0));
             let map = terrain.color_map.get_or_insert_with(|| Texture::constant(fresh_size, clear));
-            for ([column, row], weight) in touched(&shape, map.size(), brush, centre) {
+            for ([column, row], weight) in touched(&shape, map.size(), brush, center) {
                 let under = linear(map.0.at(column, row));
                 let alpha = toward(under.w, 1.0, weight);
                 map.0.set(
@@ -165,19 +165,19 @@ fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, 
     }
 }
 
-fn random_for(points: &Points, centre: Vec3) -> fastrand::Rng {
+fn random_for(points: &Points, center: Vec3) -> fastrand::Rng {
     fastrand::Rng::with_seed(
-        centre.to_array().iter().fold(points.len() as u32, |seed, part| hash(seed ^ part.to_bits())).into(),
+        center.to_array().iter().fold(points.len() as u32, |seed, part| hash(seed ^ part.to_bits())).into(),
     )
 }
 
-fn reaches([least, greatest]: [Vec3; 2], brush: &Brush, centre: Vec3) -> bool {
-    centre.clamp(least, greatest).distance(centre) <= brush.radius
+fn reaches([least, greatest]: [Vec3; 2], brush: &Brush, center: Vec3) -> bool {
+    center.clamp(least, greatest).distance(center) <= brush.radius
 }
 
 /// New points on `ground` that bring the species toward `density`.
-fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: Vec3) -> Vec<Point> {
-    let mut random = random_for(points, centre);
+fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, center: Vec3) -> Vec<Point> {
+    let mut random = random_for(points, center);
     let disc_area = std::f32::consts::PI * brush.radius.powi(2);
     let density = density.min(MAX_TRIES / disc_area);
     let (mut found, mut normals) = (Vec::new(), None);
@@ -186,7 +186,7 @@ fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: 
         let Some(face) = (b - a)
             .cross(c - a)
             .try_normalize()
-            .filter(|_| reaches([a.min(b).min(c), a.max(b).max(c)], brush, centre))
+            .filter(|_| reaches([a.min(b).min(c), a.max(b).max(c)], brush, center))
         else {
             continue;
         };
@@ -198,7 +198,7 @@ fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: 
             let on_disc = Vec2::from_angle(around * std::f32::consts::TAU) * outward * brush.radius;
             let position = match area(corners) < disc_area {
                 true => a.lerp(b.lerp(c, around), outward),
-                false => centre - face * (centre - a).dot(face) + across * on_disc.x + down * on_disc.y,
+                false => center - face * (center - a).dot(face) + across * on_disc.x + down * on_disc.y,
             };
             let shares =
                 [(b, c), (c, a), (a, b)].map(|(from, to)| (from - position).cross(to - position).dot(face));
@@ -206,7 +206,7 @@ fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: 
                 .map(|corner| Vec3::from(normals[triangle[corner] as usize]) * shares[corner])
                 .sum::<Vec3>()
                 .normalize_or(face);
-            if shares.iter().all(|&share| share >= 0.0) && position.distance(centre) < brush.radius {
+            if shares.iter().all(|&share| share >= 0.0) && position.distance(center) < brush.radius {
                 found.push(Point { species: brush.species, ..Point::new(position.into(), normal.into()) });
             }
         }
@@ -218,10 +218,10 @@ fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: 
     let near = points
         .0
         .iter()
-        .filter(|cluster| cluster.species() == Some(brush.species) && reaches(cluster.bounds, brush, centre));
+        .filter(|cluster| cluster.species() == Some(brush.species) && reaches(cluster.bounds, brush, center));
     for point in near
         .flat_map(|cluster| &cluster.points)
-        .filter(|point| centre.distance(point.position.into()) < brush.radius)
+        .filter(|point| center.distance(point.position.into()) < brush.radius)
     {
         *standing.entry(cell(point)).or_default() += 1;
     }
@@ -230,21 +230,21 @@ fn scatter(points: &Points, ground: &Mesh, density: f32, brush: &Brush, centre: 
             *count -= 1;
             false
         }
-        _ => random.f32() < brush.weight(centre.distance(point.position.into()), point.normal.into()),
+        _ => random.f32() < brush.weight(center.distance(point.position.into()), point.normal.into()),
     });
     found
 }
 
-fn edit_points(points: &mut Points, species: &[Species], brush: &Brush, centre: Vec3) -> Result<()> {
-    let mut random = random_for(points, centre);
+fn edit_points(points: &mut Points, species: &[Species], brush: &Brush, center: Vec3) -> Result<()> {
+    let mut random = random_for(points, center);
     let (mut edited, mut converted) = (points.clone(), Vec::new());
     for cluster in
-        Arc::make_mut(&mut edited.0).iter_mut().filter(|cluster| reaches(cluster.bounds, brush, centre))
+        Arc::make_mut(&mut edited.0).iter_mut().filter(|cluster| reaches(cluster.bounds, brush, center))
     {
         let mut kept = cluster.points.clone();
         kept.retain_mut(|point| {
             let weight =
-                brush.weight(centre.distance(point.position.into()), Vec3::from(point.normal).normalize());
+                brush.weight(center.distance(point.position.into()), Vec3::from(point.normal).normalize());
             match brush.tool {
                 Tool::Cut => point.height = toward(point.height, SHORTEST, weight),
                 Tool::Grow => point.height = toward(point.height, TALLEST, weight),

@@ -46,20 +46,20 @@ pub(crate) fn texel(vector: Vec3, last: u32) -> [u32; 4] {
 /// Halves `items` at the median of their longest axis until `fits`, and appends the parts to `parts`.
 pub(crate) fn split<'a, T>(
     items: &'a mut [T],
-    centre: &impl Fn(&T) -> Vec3,
+    center: &impl Fn(&T) -> Vec3,
     fits: &impl Fn(&[T]) -> bool,
     parts: &mut Vec<&'a [T]>,
 ) {
     if items.len() <= 1 || fits(items) {
         return parts.extend(Some(&*items).filter(|items| !items.is_empty()));
     }
-    let [least, greatest] = bounds(items.iter().map(centre));
+    let [least, greatest] = bounds(items.iter().map(center));
     let (axis, middle) = ((greatest - least).max_position(), items.len() / 2);
     items
-        .select_nth_unstable_by(middle, |first, second| centre(first)[axis].total_cmp(&centre(second)[axis]));
+        .select_nth_unstable_by(middle, |first, second| center(first)[axis].total_cmp(&center(second)[axis]));
     let (lower, upper) = items.split_at_mut(middle);
-    split(lower, centre, fits, parts);
-    split(upper, centre, fits, parts);
+    split(lower, center, fits, parts);
+    split(upper, center, fits, parts);
 }
 
 /// The triangles with no edge longer than `longest`, unless that takes too many cuts.

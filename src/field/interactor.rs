@@ -7,7 +7,7 @@ use crate::settings::check;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Interactor {
-    /// The centres of its two ends; a sphere has the same twice.
+    /// The centers of its two ends; a sphere has the same twice.
     pub ends: [[f64; 3]; 2],
     /// Its radius, from 0.001 to 100 metres.
     pub radius: f32,
@@ -19,8 +19,8 @@ pub struct Interactor {
 
 impl Interactor {
     /// A sphere at rest.
-    pub fn sphere(centre: [f64; 3], radius: f32) -> Self {
-        Self::capsule(centre, centre, radius)
+    pub fn sphere(center: [f64; 3], radius: f32) -> Self {
+        Self::capsule(center, center, radius)
     }
 
     /// A capsule at rest.

@@ -30,7 +30,7 @@ settings! {
 
         /// The distance between clumps, in metres.
         clump_size: f32 = 0.9, 0.05..=30.0;
-        /// How far roots move toward their clump's centre, as a share of the way. Only on a terrain.
+        /// How far roots move toward their clump's center, as a share of the way. Only on a terrain.
         clump_pull: f32 = 0.25, 0.0..=1.0;
         /// How much of its height a blade takes from its clump.
         clump_height: f32 = 0.45, 0.0..=1.0;

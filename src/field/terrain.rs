@@ -19,7 +19,7 @@ pub enum Sampling {
 }
 
 settings! {
-    /// A rectangle in the field's XZ plane, centred on its origin, with Y up.
+    /// A rectangle in the field's XZ plane, centered on its origin, with Y up.
     pub struct Terrain {
         /// Its extent along X and Z, each from 0.01 to 1,000,000 metres.
         size: [f32; 2] = [100.0, 100.0];

@@ -88,9 +88,9 @@ impl Felt {
         let window = [-1.0, 1.0].map(|side| texel_at(eye).round() + side * (TRAIL_SIDE / 2) as f32);
         let (mut first, mut end) = (Vec2::MAX, Vec2::MIN);
         for &[least, greatest] in &self.boxes[..self.count] {
-            let centre = texel_at(least.midpoint(greatest));
+            let center = texel_at(least.midpoint(greatest));
             let reach = 0.5 * least.distance(greatest) * TRAIL_TEXELS_PER_METRE as f32 + 1.0;
-            let (low, high) = ((centre - reach).max(window[0]), (centre + reach).min(window[1]));
+            let (low, high) = ((center - reach).max(window[0]), (center + reach).min(window[1]));
             if low.cmplt(high).all() {
                 (first, end) = (first.min(low.floor()), end.max(high.ceil()));
             }

@@ -88,7 +88,7 @@ static SwardField *painted_terrain(void) {
 }
 
 static SwardField *points_on_a_mesh(void) {
-    float corners[9] = {0, 0, 0, 0, 0, 9, 9, 0, 0}, centre[3] = {2, 0, 2};
+    float corners[9] = {0, 0, 0, 0, 0, 9, 9, 0, 0}, center[3] = {2, 0, 2};
     uint32_t indices[3] = {0, 1, 3};
     SIZED(SwardMeshDesc, triangle);
     triangle.positions = corners;
@@ -111,7 +111,7 @@ static SwardField *points_on_a_mesh(void) {
     desc.points = points;
     desc.species = &species;
     desc.species_count = 1;
-    OK(sward_field_create(&desc, &field) || sward_field_paint(field, &brush, centre, mesh));
+    OK(sward_field_create(&desc, &field) || sward_field_paint(field, &brush, center, mesh));
     OK(sward_field_get(field, &desc, &species, NULL, NULL) || sward_points_get(desc.points, &count, &point, 1));
     EXPECT(count > 500 && point.normal[1] > 0.99f);
     sward_points_destroy(points);

@@ -4,7 +4,7 @@
 
 #include "field.glsl"
 
-// A capsule; a sphere has both ends at its centre.
+// A capsule; a sphere has both ends at its center.
 struct SwardInteractor {
     vec3 start;
     float radius;

@@ -72,7 +72,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     for (uint layer = 0u; layer < turf.layers && clear > 0.02; ++layer) {
         float along = 1.0 - (float(layer) + jitter) / float(turf.layers);
         vec2 at = start + ray * (1.0 - along) - bent * (along * along);
-        // Distance to the nearest dot's centre, and that dot's height, shade and facing.
+        // Distance to the nearest dot's center, and that dot's height, shade and facing.
         vec4 nearest = textureLod(sward_patterns, vec3(origin + at * tiles_per_metre, 1.0), 0.0);
         float up_strand = along / mix(turf.height.x / turf.height.y, 1.0, nearest.y);
         float radius = 0.6 * turf.thickness * (1.0 - up_strand * up_strand);

@@ -9,11 +9,11 @@ use crate::settings::settings;
 use crate::{Error, Map, Mesh, Point, Points, Result, Terrain, Texture};
 
 settings! {
-    /// Rolling hills that rise toward the edges, which hides them. The centre is at height 0.
+    /// Rolling hills that rise toward the edges, which hides them. The center is at height 0.
     pub struct Hills {
         /// The side of the terrain, in metres, unless the scene gives `terrain.size`.
         extent: f32 = 1200.0, 10.0..=100000.0;
-        /// The height of a hill near the centre, in metres.
+        /// The height of a hill near the center, in metres.
         height: f32 = 8.0, 0.0..=5000.0;
         /// The distance from one hill to the next, in metres.
         spacing: f32 = 200.0, 1.0..=100000.0;
@@ -121,8 +121,8 @@ settings! {
     pub struct Scatter {
         /// How many.
         count: u32 = 1000, 0.0..=4000000.0;
-        /// The disc's centre, as X and Z in metres.
-        centre: [f32; 2] = [0.0, 0.0];
+        /// The disc's center, as X and Z in metres.
+        center: [f32; 2] = [0.0, 0.0];
         /// Its radius, in metres.
         radius: f32 = 10.0, 0.01..=100000.0;
         /// The colours that drifts take.
@@ -134,6 +134,9 @@ impl Scatter {
     pub(super) fn points(&self, ground: Option<&Terrain>) -> Result<Points> {
         const POINTS_PER_DRIFT: u32 = 60;
         self.check_ranges()?;
+        if !self.colors.as_flattened().iter().all(|channel| (0.0..=100.0).contains(channel)) {
+            return Err(crate::Error::invalid("colors", "must have channels from 0 to 100"));
+        }
         let mut random = fastrand::Rng::with_seed(1);
         let mut in_disc = |power: f32| {
             Vec2::from_angle(std::f32::consts::TAU * random.f32()) * random.f32().powf(power) * self.radius
@@ -141,7 +144,7 @@ impl Scatter {
         let mut drift = Vec2::ZERO;
         let point = |index: u32| {
             if index.is_multiple_of(POINTS_PER_DRIFT) {
-                drift = Vec2::from(self.centre) + in_disc(0.5);
+                drift = Vec2::from(self.center) + in_disc(0.5);
             }
             let at = drift + in_disc(0.8) * (0.8 / (1.0 + (self.count / POINTS_PER_DRIFT) as f32).sqrt());
             let color = self
@@ -176,8 +179,8 @@ fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     share * share * (3.0 - 2.0 * share)
 }
 
-/// The centre of a texel of a mask of `side` texels that tiles `size`.
-fn texel_centre(column: u32, row: u32, side: u32, size: [f32; 2]) -> Vec2 {
+/// The center of a texel of a mask of `side` texels that tiles `size`.
+fn texel_center(column: u32, row: u32, side: u32, size: [f32; 2]) -> Vec2 {
     ((Vec2::new(column as f32, row as f32) + 0.5) / side as f32 - 0.5) * Vec2::from(size)
 }
 
@@ -187,13 +190,13 @@ impl Hills {
         const CELLS: u32 = 1024;
         self.check_ranges()?;
         let noise = noise(self.seed, self.spacing * 1.6, 4, 0.38);
-        let centre = noise.get_noise_2d(1e3, 1e3);
+        let center = noise.get_noise_2d(1e3, 1e3);
         Map::from_fn([CELLS + 1; 2], |column, row| {
             let share = Vec2::new(column as f32, row as f32) / CELLS as f32 - 0.5;
             let at = share * Vec2::from(size) + 1e3;
             let rolling = noise.get_noise_2d(at.x, at.y);
             let outer = smoothstep(0.12, 0.52, share.length());
-            (rolling - centre) * self.height * 1.5 + outer * self.rim * (0.7 + 0.75 * rolling)
+            (rolling - center) * self.height * 1.5 + outer * self.rim * (0.7 + 0.75 * rolling)
         })
     }
 }
@@ -205,7 +208,7 @@ impl Blotches {
         let noise = noise(self.seed, 2.0 * self.spacing, 3, 0.5);
         let threshold = (0.5 - self.coverage) * 0.95;
         Map::from_fn([side; 2], |column, row| {
-            let at = texel_centre(column, row, side, size);
+            let at = texel_center(column, row, side, size);
             let weight = smoothstep(threshold - 0.14, threshold + 0.14, noise.get_noise_2d(at.x, at.y));
             if self.invert { 1.0 - weight } else { weight }
         })
@@ -245,7 +248,7 @@ impl Track {
             for (column, row) in
                 (first.y..=last.y).flat_map(|row| (first.x..=last.x).map(move |column| (column, row)))
             {
-                let at = texel_centre(column, row, side, size);
+                let at = texel_center(column, row, side, size);
                 let nearest = from
                     + along * ((at - from).dot(along) / along.length_squared().max(1e-9)).clamp(0.0, 1.0);
                 let away = at.distance(nearest) / self.width + 0.2 * wobble.get_noise_2d(at.x, at.y);

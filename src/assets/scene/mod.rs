@@ -118,10 +118,13 @@ impl Scene {
 
     /// Reads one of the sections that are the host's: `camera`, `sky`, `render`, `prop` or `interactor`.
     pub fn section<T: DeserializeOwned + Default>(&self, name: &str) -> Result<T, FileError> {
-        self.document
-            .table
-            .get(name)
-            .map_or(Ok(T::default()), |value| self.document.read(name, value.clone(), &[]))
+        match self.document.table.get(name).cloned() {
+            None => Ok(T::default()),
+            Some(one @ Value::Table(_)) if overrides::LISTS.contains(&name) => {
+                self.document.read(name, Value::Array(vec![one]), &[])
+            }
+            Some(value) => self.document.read(name, value, &[]),
+        }
     }
 
     /// An error at the line of `key`, for a host that finds fault with a value in its sections.

@@ -19,13 +19,13 @@ fn level(angle: f32) -> Vec3 {
 }
 
 impl Builder {
-    /// A strip through centres, each with its half width along `side` and its colour.
+    /// A strip through centers, each with its half width along `side` and its colour.
     fn ribbon(&mut self, side: Vec3, nodes: &[(Vec3, f32, Vec3)]) {
         let first = self.positions.len() as u32;
-        for &(centre, half_width, color) in nodes {
+        for &(center, half_width, color) in nodes {
             // A node of no width is a point.
             for edge in if half_width > 0.0 { &[-1.0, 1.0][..] } else { &[0.0] } {
-                self.positions.push((centre + side * half_width * *edge).into());
+                self.positions.push((center + side * half_width * *edge).into());
                 self.colors.push(color.extend(1.0).into());
             }
         }
@@ -63,9 +63,9 @@ impl Builder {
     fn leaf(&mut self, height: f32, angle: f32, length: f32, segments: u32, color: Vec3) {
         let node = |index: u32| {
             let t = index as f32 / segments as f32;
-            let centre =
+            let center =
                 Vec3::Y * (height + length * (1.25 * t - 0.95 * t * t)) + level(angle) * length * 0.55 * t;
-            (centre, 0.007 * (1.0 - t * t) * (0.6 + t), color * (0.85 + 0.3 * t))
+            (center, 0.007 * (1.0 - t * t) * (0.6 + t), color * (0.85 + 0.3 * t))
         };
         self.ribbon(level(angle + FRAC_PI_2), &Vec::from_iter((0..=segments).map(node)));
     }

@@ -46,8 +46,10 @@ impl Scene {
         };
         match saving.write() {
             Ok(document) => {
-                let origins = saving.origins;
+                let Saving { origins, written, .. } = saving;
                 (self.document, self.origins) = (document, origins);
+                self.files.retain(|file| file.exists());
+                self.files.extend(written);
                 Ok(())
             }
             Err(problem) => {

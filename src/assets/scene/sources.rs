@@ -57,7 +57,7 @@ impl<'a> Sources<'a> {
                     format!("cannot be `{name}` here; {}", suggest(&name, generators)),
                 )),
             },
-            _ => Err(self.document.error(key, "needs either `path` or `generate`, as a string")),
+            _ => Err(self.document.error(key, "needs a string for `path` or for `generate`, and not both")),
         }
     }
 

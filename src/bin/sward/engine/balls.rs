@@ -8,7 +8,7 @@ use crate::scene::{Roller, Scene};
 /// In the first field's space.
 #[derive(Clone, Copy)]
 pub struct Ball {
-    pub centre: Vec3,
+    pub center: Vec3,
     pub radius: f32,
     pub turn: Quat,
 }
@@ -71,13 +71,13 @@ impl Balls {
         let mut interactors = self.others.clone();
         for (index, (at, radius, strength)) in wanted.into_iter().enumerate() {
             let (ground, up) = scene.footing(at);
-            let centre = ground + up * radius;
+            let center = ground + up * radius;
             if index == self.drawn.len() {
-                self.drawn.push(Ball { centre, radius, turn: Quat::from_rotation_z(0.6) });
+                self.drawn.push(Ball { center, radius, turn: Quat::from_rotation_z(0.6) });
             }
-            let step = centre - self.drawn[index].centre;
+            let step = center - self.drawn[index].center;
             self.drawn[index] = Ball {
-                centre,
+                center,
                 radius,
                 turn: (Quat::from_scaled_axis(up.cross(step) / radius) * self.drawn[index].turn).normalize(),
             };
@@ -86,7 +86,7 @@ impl Balls {
             }
             let scale = world_from_field.determinant().abs().cbrt() as f32;
             let mut interactor = Interactor::sphere(
-                world_from_field.transform_point3(centre.as_dvec3()).into(),
+                world_from_field.transform_point3(center.as_dvec3()).into(),
                 (radius * scale).clamp(0.001, 100.0),
             );
             interactor.strength = strength;

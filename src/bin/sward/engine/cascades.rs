@@ -51,16 +51,16 @@ impl Cascades {
             };
             let radius = 1.08 * ahead.max(end * half_angle.sin());
             let texel = 2.0 * radius / f64::from(self.map.desc.size[0]);
-            let centre = (light_from_world.transform_point3(pose.eye() + pose.forward() * ahead) / texel)
+            let center = (light_from_world.transform_point3(pose.eye() + pose.forward() * ahead) / texel)
                 .round()
                 * texel;
             // Far before near, for reversed depth.
-            let (near, far) = (-centre.z - radius - CASTER_REACH, -centre.z + radius);
+            let (near, far) = (-center.z - radius - CASTER_REACH, -center.z + radius);
             orthographic(
-                centre.x - radius,
-                centre.x + radius,
-                centre.y - radius,
-                centre.y + radius,
+                center.x - radius,
+                center.x + radius,
+                center.y - radius,
+                center.y + radius,
                 far,
                 near,
             ) * light_from_world

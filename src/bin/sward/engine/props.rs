@@ -174,7 +174,7 @@ impl Mesh {
     /// A stand of trees with few, large leaves, to be seen from afar.
     fn add_grove(
         &mut self,
-        centre: Vec2,
+        center: Vec2,
         height: f32,
         footing: impl Fn(Vec2) -> Footing,
         random: &mut fastrand::Rng,
@@ -182,7 +182,7 @@ impl Mesh {
         for _ in 0..random.u32(5..10) {
             let offset = Vec2::from_angle(random.f32() * std::f32::consts::TAU) * random.f32().sqrt();
             let own_height = height * (1.1 - 0.45 * offset.length()) * (0.8 + 0.3 * random.f32());
-            self.add_tree(footing(centre + offset * height * 1.7), own_height, 900, random);
+            self.add_tree(footing(center + offset * height * 1.7), own_height, 900, random);
         }
     }
 
@@ -204,15 +204,15 @@ impl Mesh {
             let radius = height * (0.32 + 0.25 * random.f32()) / (boughs as f32).cbrt();
             for _ in 0..leaves / boughs {
                 let around = direction(random);
-                let centre = ball + (around - up * (0.35 * around.dot(up))) * radius * random.f32().powf(0.3);
+                let center = ball + (around - up * (0.35 * around.dot(up))) * radius * random.f32().powf(0.3);
                 let normal =
-                    (around + (centre - crown) / (0.4 * height) + 0.5 * direction(random)).normalize_or(up);
-                let openness = (centre.distance(crown) / (0.5 * height) + 0.25 * normal.dot(up)).min(1.0);
+                    (around + (center - crown) / (0.4 * height) + 0.5 * direction(random)).normalize_or(up);
+                let openness = (center.distance(crown) / (0.5 * height) + 0.25 * normal.dot(up)).min(1.0);
                 let pattern = Vec3::new(0.6 * shade + 0.4 * random.f32(), openness, 0.0);
                 for _ in 0..3 {
                     self.indices.push(self.vertices.len() as u32);
                     self.vertices.push(Vertex {
-                        position: centre + direction(random) * leaf_size,
+                        position: center + direction(random) * leaf_size,
                         normal,
                         pattern,
                         material: LEAF,

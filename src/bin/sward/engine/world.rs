@@ -256,12 +256,12 @@ impl World {
         let from_eye = |clip_from_field: DMat4, eye| {
             (clip_from_field * DMat4::from_translation(eye)).as_mat4().to_cols_array()
         };
-        let unmoved = Ball { centre: Vec3::ZERO, radius: 1.0, turn: Quat::IDENTITY };
+        let unmoved = Ball { center: Vec3::ZERO, radius: 1.0, turn: Quat::IDENTITY };
         let balls = scenery.ball.iter().flat_map(|mesh| balls.iter().map(move |ball| (mesh, ball)));
         for (mesh, place) in balls.chain(scenery.meshes.iter().map(|mesh| (mesh, &unmoved))) {
             if mesh.is_ground { &self.mesh_ground } else { &self.mesh }.bind(commands, purpose, lens);
             let (eye, clip_from_field) = self.enter_field(commands, scene, mesh.field, purpose, lens)?;
-            let eye_and_scale = (eye - place.centre.as_dvec3()).as_vec3().extend(place.radius).into();
+            let eye_and_scale = (eye - place.center.as_dvec3()).as_vec3().extend(place.radius).into();
             let constants = MeshConstants {
                 clip_from_eye: from_eye(clip_from_field, eye),
                 eye_and_scale,

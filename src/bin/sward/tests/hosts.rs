@@ -85,17 +85,17 @@ fn standard_reversed_and_infinite_depth_give_the_same_grass() {
 }
 
 #[test]
-fn an_off_centre_or_jittered_projection_and_a_flipped_viewport_give_the_same_grass() {
+fn an_off_center_or_jittered_projection_and_a_flipped_viewport_give_the_same_grass() {
     let expected = reference();
     let mut host = Host::new(Config::default(), &small_field());
     let shifted = |pixels: f64| {
         DMat4::from_translation(DVec3::new(2.0 * pixels / WIDTH as f64, 0.0, 0.0)) * projection()
     };
-    let off_centre = host.picture(&host.camera(view_matrix(), shifted(40.0)), host.lit);
+    let off_center = host.picture(&host.camera(view_matrix(), shifted(40.0)), host.lit);
     let columns = |pixels: &[Vec4], first: usize| {
         Vec::from_iter(pixels.chunks(WIDTH).flat_map(|row| &row[first..first + WIDTH - 40]).copied())
     };
-    assert_alike(&columns(&expected, 0), &columns(&off_centre, 40), ROUNDING);
+    assert_alike(&columns(&expected, 0), &columns(&off_center, 40), ROUNDING);
 
     let drawn = host.stats().drawn;
     host.picture(&host.camera(view_matrix(), shifted(40.3)), host.lit);

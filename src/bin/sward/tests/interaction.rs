@@ -56,12 +56,12 @@ fn grass_bends_away_from_spheres_and_capsules_with_a_falloff_at_the_origin_and_f
         ];
         for blade in rig.blades() {
             let root = blade.root - origin;
-            let centre = if root.z > 0.0 {
+            let center = if root.z > 0.0 {
                 DVec3::new(root.x.clamp(-2.0, 2.0), 0.0, 2.0)
             } else {
                 DVec3::new(3.0f64.copysign(root.x), 0.0, -3.0)
             };
-            let (away, is_weak) = (root - centre, root.z < 0.0 && root.x > 0.0);
+            let (away, is_weak) = (root - center, root.z < 0.0 && root.x > 0.0);
             match away.length() {
                 0.15..0.3 => assert!(
                     if is_weak { (25.0..45.0).contains(&lean(&blade)) } else { lean(&blade) > 70.0 },
@@ -195,7 +195,7 @@ fn grass_glows_in_proportion_to_the_speed_of_what_touches_it() {
     let [still, slow, fast] = [0.0, 1.5, 3.0].map(|speed| {
         rig.balls.others = vec![Interactor::sphere([0.0, 0.3, 0.0], 0.6).moving([speed, 0.0, 0.0])];
         rig.time += 100.0;
-let [dull, glowing] = [0.0, 5.0].map(|glow| {
+        let [dull, glowing] = [0.0, 5.0].map(|glow| {
             rig.edit(|scene| species_of(scene).glow = glow);
             mean(rig.hdr(Show::Lit).iter().map(|pixel| pixel.y.into()))
         });

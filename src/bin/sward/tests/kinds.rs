@@ -227,7 +227,7 @@ fn a_shells_tips_move_against_its_ground_with_the_view_and_with_the_wind() {
     rig.scene.camera.fov_degrees = 8.0;
     rig.look([0.0, 8.0, 0.001], [0.0; 3]);
     let straight = rig.hdr(Show::Lit);
-    // Tilting the turf under the camera is looking at it from aside. The ground at the centre stays, and the
+    // Tilting the turf under the camera is looking at it from aside. The ground at the center stays, and the
     // upper parts of the strands, 5 to 10 cm up, move by 13 to 26 mm, or three to six pixels.
     for (degrees, expected) in [(15.0, -6..=-3), (-15.0, 3..=6)] {
         rig.paint(|scene| scene.grass.fields[0].rotation = [0.0, 0.0, degrees]);
@@ -245,7 +245,7 @@ fn a_shells_tips_move_against_its_ground_with_the_view_and_with_the_wind() {
     let calm_normal = rig.hdr(Show::Normals).iter().sum::<Vec3>();
     rig.paint(|scene| scene.grass.wind.strength = 1.5);
     let shift = shift_of(&straight, &rig.hdr(Show::Lit), 256);
-assert!(shift >= 3, "{shift} columns");
+    assert!(shift >= 3, "{shift} columns");
     assert!(
         rig.hdr(Show::Normals).iter().sum::<Vec3>().x > 1.05 * calm_normal.x,
         "the wind tilts the normal"

@@ -15,25 +15,25 @@ fn brush(tool: Tool) -> Brush {
     brush
 }
 
-/// Those within `inner` of the brush's centre, and those beyond its reach.
-fn split(blades: &[Blade], centre: DVec3) -> [Vec<Blade>; 2] {
+/// Those within `inner` of the brush's center, and those beyond its reach.
+fn split(blades: &[Blade], center: DVec3) -> [Vec<Blade>; 2] {
     let within = |range: std::ops::Range<f64>| {
-        blades.iter().filter(|blade| range.contains(&blade.root.distance(centre))).cloned().collect()
+        blades.iter().filter(|blade| range.contains(&blade.root.distance(center))).cloned().collect()
     };
     [within(0.0..1.1), within(2.4..1e9)]
 }
 
 /// Checks what each tool does under the brush, and that it leaves every other blade as it was.
-fn try_each_tool(rig: &mut Rig, centre: DVec3, ground: Option<&sward::Mesh>) {
+fn try_each_tool(rig: &mut Rig, center: DVec3, ground: Option<&sward::Mesh>) {
     let start = rig.scene.grass.fields.clone();
-    let [inside, outside] = split(&rig.blades(), centre);
+    let [inside, outside] = split(&rig.blades(), center);
     assert!(inside.len() > 100 && outside.len() > 500);
     for tool in [Tool::Remove, Tool::Cut, Tool::Grow, Tool::Color, Tool::Species] {
         rig.paint(|scene| {
             scene.grass.fields = start.clone();
-            field_of(scene).paint(&brush(tool), centre.as_vec3().into(), ground).unwrap();
+            field_of(scene).paint(&brush(tool), center.as_vec3().into(), ground).unwrap();
         });
-        let [painted, untouched] = split(&rig.blades(), centre);
+        let [painted, untouched] = split(&rig.blades(), center);
         let same = pairs(&outside, &untouched);
         assert!(outside.len() == untouched.len() && same.len() * 100 > outside.len() * 99, "{tool:?}");
         assert!(

@@ -118,8 +118,8 @@ fn eight_species_grow_where_their_weight_maps_say() {
     for index in 0..8 {
         let own: Vec<_> = blades.iter().filter(|blade| blade.species == index).collect();
         assert_near(own.len() as f64, (50.0 + 10.0 * index as f64) * 1.5 * 12.0, 0.1);
-        let centre = 1.5 * index as f64 - 5.25;
-        assert!(own.iter().all(|blade| (blade.root.x - centre).abs() < 0.85
+        let center = 1.5 * index as f64 - 5.25;
+        assert!(own.iter().all(|blade| (blade.root.x - center).abs() < 0.85
             && (blade.length - 0.1 * (index + 1) as f64).abs() < 0.01));
     }
 }

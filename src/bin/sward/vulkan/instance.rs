@@ -71,9 +71,8 @@ impl Instance {
     pub fn new(window_extensions: &[*const c_char], validation: Option<Arc<Validation>>) -> Result<Self> {
         let entry = unsafe { ash::Entry::load() }
             .map_err(|_| anyhow!("there is no Vulkan loader: install it (Debian: apt install libvulkan1)"))?;
-        if unsafe { entry.try_enumerate_instance_version() }?
-            .is_none_or(|version| version < vk::API_VERSION_1_3)
-        {
+        let loader = unsafe { entry.try_enumerate_instance_version() }?.unwrap_or(0);
+        if loader < vk::API_VERSION_1_3 {
             bail!("the Vulkan loader is older than 1.3: update it, or your GPU's driver");
         }
         let offers = |layer, name: &CStr| {
@@ -107,8 +106,12 @@ impl Instance {
         let features = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&features);
         if validation.is_some() {
-            // Current layers take settings, and older ones features.
-            info = if enable(Some(LAYER), layer_settings::NAME) {
+            // Current layers take settings, and older ones features. A loader from before the extension
+            // refuses its name, but hands the settings on.
+            info = if offers(Some(LAYER), layer_settings::NAME) {
+                if loader >= vk::make_api_version(0, 1, 3, 272) {
+                    enable(Some(LAYER), layer_settings::NAME);
+                }
                 info.push_next(&mut settings)
             } else if enable(Some(LAYER), validation_features::NAME) {
                 info.push_next(&mut features)

@@ -58,7 +58,7 @@ impl Painter {
         (1..=dabs.max(1)).try_for_each(|dab| self.dab(scene, from.lerp(to, dab as f32 / dabs.max(1) as f32)))
     }
 
-    fn dab(&mut self, scene: &mut Scene, centre: Vec3) -> Result<()> {
+    fn dab(&mut self, scene: &mut Scene, center: Vec3) -> Result<()> {
         let ground = ground_of(scene, self.field);
         if matches!(scene.grass.fields[self.field].field.surface, Surface::Mesh(_)) {
             self.field = points_over(&mut scene.grass.fields, ground);
@@ -78,14 +78,14 @@ impl Painter {
                     surface.mesh.positions().iter().map(|&point| into_field(point.into()).into()).collect();
                 Some(sward::Mesh::new(&positions, surface.mesh.triangles().as_flattened())?)
             }
-            Surface::Terrain(terrain) => Some(sheet(centre, self.brush.radius, |at| {
+            Surface::Terrain(terrain) => Some(sheet(center, self.brush.radius, |at| {
                 into_field(at.with_y(terrain.height_at(at.x, at.z)))
             })?),
-            _ => Some(sheet(centre, self.brush.radius, into_field)?),
+            _ => Some(sheet(center, self.brush.radius, into_field)?),
         };
         let field = &mut scene.grass.fields[self.field].field;
         self.brush.species = self.brush.species.min(field.species.len() as u32 - 1);
-        Ok(field.paint(&self.brush, into_field(centre).into(), mesh.as_ref())?)
+        Ok(field.paint(&self.brush, into_field(center).into(), mesh.as_ref())?)
     }
 
     /// Draws the brush's edge, and the ring within which it has full strength.
@@ -135,11 +135,11 @@ fn points_over(fields: &mut Vec<SceneField>, mesh: usize) -> usize {
 }
 
 /// A level grid under the brush, with each vertex moved by `place`.
-fn sheet(centre: Vec3, radius: f32, place: impl Fn(Vec3) -> Vec3) -> sward::Result<sward::Mesh> {
+fn sheet(center: Vec3, radius: f32, place: impl Fn(Vec3) -> Vec3) -> sward::Result<sward::Mesh> {
     const SIDE: u32 = 17;
     let offset = |index: u32| (2.0 * index as f32 / (SIDE - 1) as f32 - 1.0) * radius;
     let positions: Vec<[f32; 3]> = (0..SIDE * SIDE)
-        .map(|index| place(centre + Vec3::new(offset(index % SIDE), 0.0, offset(index / SIDE))).into())
+        .map(|index| place(center + Vec3::new(offset(index % SIDE), 0.0, offset(index / SIDE))).into())
         .collect();
     let corners = (0..SIDE * (SIDE - 1)).filter(|index| index % SIDE != SIDE - 1);
     let indices: Vec<u32> =
