@@ -10,7 +10,7 @@
 
 layout(local_size_x = SWARD_GROUP_SIZE) in;
 
-shared uint tally[SWARD_COUNTERS];
+shared uint tally[TALLY_LENGTH];
 
 // The blade pass computes the same quantities with other rounding; this keeps the patch's on the safe side.
 const float SLACK = 1.001;

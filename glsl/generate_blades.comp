@@ -23,7 +23,7 @@ layout(push_constant) uniform Generation {
 const uint DRAWN = SWARD_DROPPED + 1u;
 const uint IDLE = DRAWN + 1u;
 
-shared uint tally[IDLE + 1u];
+shared uint tally[TALLY_LENGTH];
 shared uint first_record;
 
 // The share of its width that the budget leaves a blade. It follows the slots used out to the ring

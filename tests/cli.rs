@@ -15,7 +15,7 @@ fn a_heightmap_and_a_density_map_make_a_mountain_that_every_stage_culls() {
     write_grey_png(&folder.join("heights.png"), [129, 129], |x, z| {
         0.2 + 0.8 * (-25.0 * ((x - 0.5).powi(2) + (z - 0.5).powi(2))).exp()
     });
-    write_grey_png(&folder.join("paths.png"), [40, 24], |x, _| f32::from((x - 0.5).abs() > 0.05));
+    write_grey_png(&folder.join("paths.png"), [40, 24], |x, _| f32::from((x - 0.42).abs() > 0.03));
     let maps = "--set terrain.heightmap=heights.png --set terrain.density_map=paths.png";
     succeeds(&mut sward(
         folder,
@@ -108,7 +108,7 @@ fn each_fault_gets_one_line_that_says_what_to_do() {
     fails_with(&mut run("render field -o no/a.png"), &["make the folder"]);
     fails_with(&mut run("render field -o map.png --set terrain.heightmap=map.png"), &["another name"]);
     fails_with(&mut run("render field -o a.png --device 99"), &["sward devices"]);
-    fails_with(&mut run("render field -o a.png --msaa 64"), &["64 samples", "use one of"]);
+    fails_with(&mut run("render field -o a.png --msaa 16"), &["16 samples", "use one of"]);
     fails_with(&mut run("render field -o a.png --capture a.rdc"), &["RenderDoc", "renderdoccmd"]);
     fails_with(&mut run("field"), &["window", "sward render"]);
     for command in ["devices", "render field -o a.png"] {

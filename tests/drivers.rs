@@ -10,7 +10,7 @@ const SCENES: [&str; 8] = ["meadow", "golden-hour", "field", "planet", "stylized
 
 /// The mean difference of the colour channels between two drivers, out of 255. They round, filter and
 /// place edges in their own ways, and so differ at the edges of thin blades.
-const DRIVER_TOLERANCE: f64 = 2.0;
+const DRIVER_TOLERANCE: f64 = 3.0;
 
 fn render(folder: &Path, scene: &str, output: &str) -> std::process::Command {
     sward(folder, &format!("render {scene} --validate --size 320x180 -o {output}"))

@@ -24,7 +24,7 @@ shadows = false
 const SIZE: &str = "--size 320x200";
 
 fn open(folder: &Path) -> Desktop {
-    std::fs::write(folder.join("mine.toml"), SCENE).unwrap();
+    std::fs::write(folder.join("mine.toml"), SCENE).expect("the folder is writable");
     let desktop = Desktop::open(folder, &format!("mine.toml --validate {SIZE}"));
     desktop.xdotool("key F3 key p");
     desktop
@@ -50,7 +50,7 @@ fn screenshot(desktop: &mut Desktop, folder: &Path) -> Vec<[u8; 3]> {
         std::fs::read(&path).ok().filter(|bytes| bytes.ends_with(b"IEND\xaeB`\x82"))
     });
     let pixels = read_png(&path).1;
-    std::fs::remove_file(path).unwrap();
+    std::fs::remove_file(path).expect("the folder is writable");
     pixels
 }
 

@@ -123,7 +123,12 @@ pub unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Outcome<T>) -> 
 }
 
 pub unsafe fn destroy<T>(handle: *mut T) {
-    guard(|| Ok((!handle.is_null()).then(|| drop(unsafe { Box::from_raw(handle) })).unwrap_or_default()));
+    if !handle.is_null() {
+        guard(|| {
+            drop(unsafe { Box::from_raw(handle) });
+            Ok(())
+        });
+    }
 }
 
 pub fn borrowed<T>(value: Option<&T>) -> *const T {

@@ -2,6 +2,8 @@
 
 use std::ffi::{c_char, c_void};
 
+use super::boundary::{c_string, last_error};
+
 /// SWARD_SUCCESS, or one of SWARD_ERROR_*.
 pub type SwardResult = i32;
 

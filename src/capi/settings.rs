@@ -26,8 +26,6 @@ pub const SWARD_PRESET_MEDIUM: u32 = 1;
 pub const SWARD_PRESET_HIGH: u32 = 2;
 pub const SWARD_PRESET_ULTRA: u32 = 3;
 
-const KINDS: [Kind; 4] = [Kind::Blade, Kind::Billboard, Kind::Mesh, Kind::Shell];
-const SHAPES: [Shape; 2] = [Shape::Strip, Shape::Circle];
 const SAMPLINGS: [Sampling; 3] = [Sampling::Bilinear, Sampling::MainDiagonal, Sampling::AntiDiagonal];
 const TOOLS: [Tool; 6] = [Tool::Add, Tool::Remove, Tool::Cut, Tool::Grow, Tool::Color, Tool::Species];
 pub(super) const CHANNELS: [Option<Channel>; 5] =

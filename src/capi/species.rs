@@ -13,6 +13,9 @@ pub const SWARD_KIND_SHELL: u32 = 3;
 pub const SWARD_SHAPE_STRIP: u32 = 0;
 pub const SWARD_SHAPE_CIRCLE: u32 = 1;
 
+const KINDS: [Kind; 4] = [Kind::Blade, Kind::Billboard, Kind::Mesh, Kind::Shell];
+const SHAPES: [Shape; 2] = [Shape::Strip, Shape::Circle];
+
 /// One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
 #[repr(C)]
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 mod common;
 mod exr_and_tiff;
 mod gltf;
+mod manual;
 mod map_options;
 mod obj;
 mod pictures;

@@ -20,7 +20,8 @@ layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
 
 // With a constant index, a species' settings are loaded once for a whole wave and not by each lane.
 uint sward_species_index(uint stored) {
-    return SWARD_ONLY_SPECIES < SWARD_MAX_SPECIES ? SWARD_ONLY_SPECIES : stored;
+    uint only = SWARD_ONLY_SPECIES;
+    return only < SWARD_MAX_SPECIES ? only : stored;
 }
 
 #endif

@@ -88,7 +88,8 @@ fn clumps_gather_blades_and_share_height_facing_and_colour() {
         ))
         .blades()
     });
-    let measures: [&dyn Fn(&Blade, &Blade) -> f64; 4] = [
+    type Difference<'a> = &'a dyn Fn(&Blade, &Blade) -> f64;
+    let measures: [Difference; 4] = [
         &|a, b| a.root.distance(b.root),
         &|a, b| (a.length - b.length).abs(),
         &|a, b| a.tip.with_y(0.0).angle_between(b.tip.with_y(0.0)),
