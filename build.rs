@@ -51,6 +51,8 @@ fn constants_in_rust(glsl: &str) -> Result<String> {
 }
 
 fn compile_folder(folder: &Path, out: &Path) -> Result<()> {
+    // Anew, so that nothing is left of a shader that has gone.
+    let _ = fs::remove_dir_all(out.join(folder));
     fs::create_dir_all(out.join(folder))?;
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();

@@ -44,12 +44,11 @@ fn swiftshader_draws_every_scene_as_the_first_driver_does() {
 fn a_current_validation_layer_accepts_every_scene_and_the_window() {
     let layers = std::env::var("SWARD_CURRENT_LAYER").unwrap();
     let folder = tempfile::tempdir().unwrap();
+    let mut command = render(folder.path(), "field", "out.png");
+    let loaded = succeeds(command.env("VK_LAYER_PATH", &layers).env("VK_LOADER_DEBUG", "layer")).stderr;
+    assert!(String::from_utf8_lossy(&loaded).contains(&layers), "another layer was loaded");
     for scene in SCENES {
-        let mut command = render(folder.path(), scene, "out.png");
-        let output = succeeds(
-            command.args(["--msaa", "4"]).env("VK_LAYER_PATH", &layers).env("VK_LOADER_DEBUG", "layer"),
-        );
-        assert!(String::from_utf8_lossy(&output.stderr).contains(&layers), "another layer was loaded");
+        succeeds(render(folder.path(), scene, "out.png").args(["--msaa", "4"]).env("VK_LAYER_PATH", &layers));
     }
 
     let mut command = sward(folder.path(), "field --validate --size 320x200");

@@ -16,13 +16,12 @@ impl BuildDraws {
         compute(gpu, shader!("build_draws.comp"), layout, &[]).map(Self)
     }
 
-    /// Reads the buckets. Writes the draw commands and their count, and adds to the counters.
-    pub fn record(&self, commands: Commands, view: &ViewWork) {
+    /// One batch to a round. Reads the buckets. Writes the draw commands and their count, and adds to the counters.
+    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
+        let Some(batch) = view.batches.iter().nth(round) else { return };
         commands.bind_compute(*self.0);
         view.bind(commands, PipelineBindPoint::COMPUTE);
-        for batch in &view.batches {
-            commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &batch.shapes);
-            commands.dispatch(1, 1);
-        }
+        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &batch.shapes);
+        commands.dispatch(1, 1);
     }
 }

@@ -23,13 +23,12 @@ impl CullPatches {
         self.0.ensure(variant, || compute(gpu, shader!("cull_patches.comp"), layout, &variant.constants()))
     }
 
-    /// Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
-    pub fn record(&self, commands: Commands, view: &ViewWork) {
-        for field in view.active_fields() {
-            let Some(pipeline) = self.0.get(for_surface(field.surface)) else { continue };
-            commands.bind_compute(pipeline);
-            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-            commands.dispatch(field.patch_groups(), 1);
-        }
+    /// One field to a round. Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
+    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
+        let Some(field) = view.active_fields().nth(round) else { return };
+        let Some(pipeline) = self.0.get(for_surface(field.surface)) else { return };
+        commands.bind_compute(pipeline);
+        view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+        commands.dispatch(field.patch_groups(), 1);
     }
 }

@@ -28,25 +28,16 @@ impl GenerateBlades {
         })
     }
 
-    /// Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the blades, and adds to
-    /// the counters.
-    pub fn record(&self, commands: Commands, view: &ViewWork) {
-        for (field, batch) in view.active_batches() {
-            let Some(pipeline) = self.0.get(relevant(batch.variant)) else { continue };
-            commands.bind_compute(pipeline);
-            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-            commands.push(
-                view.layout,
-                vk::ShaderStageFlags::COMPUTE,
-                &Generation { batch: batch.shapes.batch },
-            );
-            unsafe {
-                commands.device().cmd_dispatch_indirect(
-                    commands.buffer,
-                    view.commands,
-                    batch.commands_offset(),
-                )
-            }
+    /// One batch to a round. Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the
+    /// blades, and adds to the counters.
+    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
+        let Some((field, batch)) = view.active_batches().nth(round) else { return };
+        let Some(pipeline) = self.0.get(relevant(batch.variant)) else { return };
+        commands.bind_compute(pipeline);
+        view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &Generation { batch: batch.shapes.batch });
+        unsafe {
+            commands.device().cmd_dispatch_indirect(commands.buffer, view.commands, batch.commands_offset())
         }
     }
 }

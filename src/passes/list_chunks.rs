@@ -16,12 +16,11 @@ impl ListChunks {
         compute(gpu, shader!("list_chunks.comp"), layout, &[]).map(Self)
     }
 
-    /// Reads the patch entries. Advances the cursors, and writes the chunks.
-    pub fn record(&self, commands: Commands, view: &ViewWork) {
+    /// One field to a round. Reads the patch entries. Advances the cursors, and writes the chunks.
+    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
+        let Some(field) = view.active_fields().nth(round) else { return };
         commands.bind_compute(*self.0);
-        for field in view.active_fields() {
-            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-            commands.dispatch(field.patch_groups(), 1);
-        }
+        view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+        commands.dispatch(field.patch_groups(), 1);
     }
 }

@@ -24,12 +24,27 @@ fn shaders(with_unused: bool) -> Vec<(String, vk::ShaderStageFlags, EntryPoint)>
             "frag" => vk::ShaderStageFlags::FRAGMENT,
             _ => continue,
         };
-        let spirv = std::fs::read(&path).unwrap();
+        let spirv = without_derived_constants(&std::fs::read(&path).unwrap());
         let mut entries = ReflectConfig::new().spv(spirv).ref_all_rscs(with_unused).reflect().unwrap();
         found.push((name, stage, entries.remove(0)));
     }
     assert!(found.len() >= 12);
     found
+}
+
+/// spirq cannot evaluate every operation on specialization constants, and no layout depends on one.
+fn without_derived_constants(spirv: &[u8]) -> Vec<u32> {
+    const OP_SPEC_CONSTANT_OP: u32 = 52;
+    let words: Vec<u32> = bytemuck::pod_collect_to_vec(spirv);
+    let (mut kept, mut rest) = (words[..5].to_vec(), &words[5..]);
+    while let Some(&first) = rest.first() {
+        let (instruction, after) = rest.split_at(first as usize >> 16);
+        if first & 0xffff != OP_SPEC_CONSTANT_OP {
+            kept.extend(instruction);
+        }
+        rest = after;
+    }
+    kept
 }
 
 fn visit_structs(kind: &Type, stride: Option<usize>, visit: &mut impl FnMut(&StructType, Option<usize>)) {

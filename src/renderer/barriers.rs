@@ -34,6 +34,10 @@ pub const TRAILS_READY: [Barrier; 1] =
 /// One compute pass reads, and adds to, what the last one wrote.
 pub const NEXT_COMPUTE: [Barrier; 1] = [Barrier(Access::COMPUTE_WRITE, Access::COMPUTE_READ_WRITE)];
 
+/// Between two dispatches of one pass into one view. They share only atomics, but validation cannot tell
+/// that, and would report a hazard in every host with two fields or two kinds of grass.
+pub const NEXT_ROUND: [Barrier; 1] = NEXT_COMPUTE;
+
 /// The chunks, and the dispatch commands that the plan wrote before them.
 pub const CHUNKS_READY: [Barrier; 2] =
     [NEXT_COMPUTE[0], Barrier(Access::COMPUTE_WRITE, Access::INDIRECT_READ)];

@@ -113,6 +113,20 @@ impl Renderer {
             self.pass(commands, pass, || views.clone().for_each(|view| record(&view.work)));
         };
 
+        // Views overlap freely, but each takes its fields or its batches one to a round.
+        let in_rounds = |pass, count: fn(&ViewWork) -> usize, record: &dyn Fn(&ViewWork, usize)| {
+            self.pass(commands, pass, || {
+                for round in 0..views.clone().map(|view| count(&view.work)).max().unwrap_or(0) {
+                    if round > 0 {
+                        commands.barrier(barriers::NEXT_ROUND);
+                    }
+                    views.clone().for_each(|view| record(&view.work, round));
+                }
+            });
+        };
+        let fields = |view: &ViewWork| view.active_fields().count();
+        let batches = |view: &ViewWork| view.active_batches().count();
+
         commands.barrier(barriers::REUSE);
         views.clone().for_each(|view| view.record_reset(commands));
         commands.barrier(barriers::RESET);
@@ -128,15 +142,21 @@ impl Renderer {
             each_view(Pass::DepthPyramid, &|view| passes.depth_pyramid.record(commands, view, round));
             commands.barrier(barriers::NEXT_COMPUTE);
         }
-        each_view(Pass::CullPatches, &|view| passes.cull_patches.record(commands, view));
+        in_rounds(Pass::CullPatches, fields, &|view, round| {
+            passes.cull_patches.record(commands, view, round)
+        });
         commands.barrier(barriers::NEXT_COMPUTE);
         each_view(Pass::PlanBudget, &|view| passes.plan_budget.record(commands, view));
         commands.barrier(barriers::NEXT_COMPUTE);
-        each_view(Pass::ListChunks, &|view| passes.list_chunks.record(commands, view));
+        in_rounds(Pass::ListChunks, fields, &|view, round| passes.list_chunks.record(commands, view, round));
         commands.barrier(barriers::CHUNKS_READY);
-        each_view(Pass::GenerateBlades, &|view| passes.generate_blades.record(commands, view));
+        in_rounds(Pass::GenerateBlades, batches, &|view, round| {
+            passes.generate_blades.record(commands, view, round)
+        });
         commands.barrier(barriers::BUCKETS_READY);
-        each_view(Pass::BuildDraws, &|view| passes.build_draws.record(commands, view));
+        in_rounds(Pass::BuildDraws, |view| view.batches.len(), &|view, round| {
+            passes.build_draws.record(commands, view, round)
+        });
         commands.barrier(barriers::BLADES_READY);
 
         views.for_each(|view| view.record_readback(commands, self.frame.slot));

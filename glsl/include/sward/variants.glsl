@@ -20,8 +20,7 @@ layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
 
 // With a constant index, a species' settings are loaded once for a whole wave and not by each lane.
 uint sward_species_index(uint stored) {
-    uint only = SWARD_ONLY_SPECIES;
-    return only < SWARD_MAX_SPECIES ? only : stored;
+    return SWARD_ONLY_SPECIES < SWARD_MAX_SPECIES ? SWARD_ONLY_SPECIES : stored;
 }
 
 #endif

@@ -73,17 +73,23 @@ fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
     DROPPED.set(None);
     // Validation does not follow reads by the CPU.
     unnoticed.retain(|(_, barrier)| barrier.after.1 != Mask::HOST_READ);
-    // Validation takes a descriptor that can be written for written alone, and lets one such write follow
-    // another. So it misses these where both passes read and write one buffer.
+    // An old layer lets one write through a descriptor follow another, so it misses these where both passes
+    // read and write one buffer. scripts/test runs this under a current layer too.
     let between_passes = |barrier: &Seen| {
         barrier.before == (Stages::COMPUTE_SHADER, Mask::SHADER_STORAGE_WRITE)
             && barrier.after
                 == (Stages::COMPUTE_SHADER, Mask::SHADER_STORAGE_READ | Mask::SHADER_STORAGE_WRITE)
     };
     let within_a_buffer = unnoticed.extract_if(.., |(_, barrier)| between_passes(barrier)).count();
-    assert!(within_a_buffer <= 5, "one in the pyramid, and two in each frame's scratch buffer");
+    let is_current = std::env::var_os("SWARD_CURRENT_LAYER")
+        .is_some_and(|path| Some(path) == std::env::var_os("VK_LAYER_PATH"));
+    assert!(
+        within_a_buffer <= if is_current { 0 } else { 5 },
+        "one in the pyramid, and two in each frame's scratch buffer"
+    );
     // The stand-in for a shadow map is bound but never sampled, so its layout is never checked.
-    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 1);
+    // A current layer checks fewer layouts, which the old one has seen to.
+    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 1 || is_current);
     // The first frame has no earlier one to wait for; the second frame's wait is the one that shows.
     let is_reuse = |barrier: &Seen| barrier.after.0 == Stages::ALL_TRANSFER;
     let first_reuse = barriers.iter().position(is_reuse);

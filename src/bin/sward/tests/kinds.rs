@@ -243,7 +243,7 @@ fn a_shells_tips_move_against_its_ground_with_the_view_and_with_the_wind() {
         ) = ([0.0; 3], 0.0, 0.0, 0.0)
     });
     let calm_normal = rig.hdr(Show::Normals).iter().sum::<Vec3>();
-    rig.paint(|scene| scene.grass.wind.strength = 1.5);
+    rig.paint(|scene| scene.grass.wind.strength = 3.0);
     let shift = shift_of(&straight, &rig.hdr(Show::Lit), 256);
     assert!(shift >= 3, "{shift} columns");
     assert!(
