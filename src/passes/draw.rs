@@ -121,10 +121,13 @@ fn build(
         Kind::Mesh => shader!("draw_meshes.vert", multiview: is_multiview),
         Kind::Shell => shader!("draw_shell.vert", multiview: is_multiview),
     };
+    let alpha_to_coverage =
+        has_soft_edges && desc.alpha_to_coverage && desc.samples != vk::SampleCountFlags::TYPE_1;
     let fragment = match (output, &desc.shader) {
         (_, Some(host)) => {
             Some(Shader { name: "the host's shader", spirv: bytemuck::cast_slice(&host.spirv) })
         }
+        (Output::Depth, _) if alpha_to_coverage => Some(shader!("draw_soft_cutout.frag")),
         (Output::Depth, _) => has_holes.then_some(shader!("draw_cutout.frag")),
         (Output::Lit, _) => Some(shader!("draw_color.frag")),
         (Output::DepthPyramid, _) => Some(shader!("draw_pyramid.frag")),
@@ -136,8 +139,7 @@ fn build(
         Output::Motion => constants::SHOW_MOTION,
         _ => constants::SHOW_COVERAGE,
     };
-    let alpha_to_coverage =
-        has_soft_edges && desc.alpha_to_coverage && desc.samples != vk::SampleCountFlags::TYPE_1;
+
     let more = [[constants::ID_SHOW, show], [constants::ID_ALPHA_TO_COVERAGE, alpha_to_coverage.into()]];
     GraphicsDesc {
         fragment,

@@ -21,6 +21,10 @@ vec4 sward_texel() {
     return layer < 0.0 ? vec4(1.0) : texel;
 }
 
+float sward_texel_alpha() {
+    return SWARD_IS_TEXTURED && SWARD_KIND != SWARD_KIND_SHELL ? sward_texel().a : 1.0;
+}
+
 // Discards the fragment if it is not part of the grass, and returns how much of it is.
 float sward_cut_out(float texel_alpha) {
     float alpha = 1.0;

@@ -74,5 +74,6 @@ fn nothing_pops_at_eye_height() {
 
 #[test]
 fn nothing_pops_through_a_long_lens() {
-    walk(25.0, [1.9, 3.0, 0.1], 60);
+    // The patches from 16 m on come near enough for five segments.
+    walk(25.0, [1.9, 3.0, -0.9], 60);
 }

@@ -144,7 +144,8 @@ fn the_distance_stage_follows_the_documented_law_and_keeps_the_coverage() {
             * (1.0 - 0.6 * mass * mass))
             .min(60.0)
     };
-    // An edge-on blade is turned and narrowed, so its width is that of the widest blades around it.
+    // A blade that is turned toward the viewer is narrowed to the width that it showed, so on average to no
+    // less than 2 / pi of its own.
     for inner in (0..40).step_by(5).map(f64::from) {
         let ring: Vec<_> = blades
             .iter()
@@ -159,7 +160,10 @@ fn the_distance_stage_follows_the_documented_law_and_keeps_the_coverage() {
         );
         let coverage =
             ring.iter().map(|blade| blade.width).sum::<f64>() / (radii.map(area).sum::<f64>() * 60.0 * 0.02);
-        assert!((0.8..=1.1).contains(&coverage), "coverage {coverage} from {inner} m");
+        assert!(
+            (std::f64::consts::FRAC_2_PI..=1.1).contains(&coverage),
+            "coverage {coverage} from {inner} m"
+        );
     }
 }
 

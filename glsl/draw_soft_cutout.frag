@@ -1,0 +1,10 @@
+#version 460
+// The same as draw_cutout.frag where alpha becomes coverage, which takes an output.
+
+#include "sward/fragment.glsl"
+
+layout(location = 0) out vec4 color;
+
+void main() {
+    color = vec4(sward_cut_out(sward_texel_alpha()));
+}
