@@ -5,6 +5,7 @@ mod barriers;
 mod budget;
 mod faults;
 mod host;
+mod host_shader;
 mod hosts;
 mod interaction;
 mod kinds;
