@@ -18,7 +18,7 @@ impl BuildDraws {
 
     /// One batch to a round. Reads the buckets. Writes the draw commands and their count, and adds to the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some(batch) = view.batches.iter().nth(round) else { return };
+        let Some(batch) = view.batches.get(round) else { return };
         commands.bind_compute(*self.0);
         view.bind(commands, PipelineBindPoint::COMPUTE);
         commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &batch.shapes);
