@@ -107,6 +107,9 @@ fn each_fault_gets_one_line_that_says_what_to_do() {
     fails_with(&mut run("render field -o a.png --set wind.strength=-1"), &["wind.strength", "from 0 to 10"]);
     fails_with(&mut run("render field -o no/a.png"), &["make the folder"]);
     fails_with(&mut run("render field -o map.png --set terrain.heightmap=map.png"), &["another name"]);
+    fs::write(folder.path().join("empty.toml"), "").unwrap();
+    fails_with(&mut run("render empty.toml -o a.png"), &["empty.toml", "is empty"]);
+    fails_with(&mut run("render field -o a.png --set species.height=1"), &["height", "two numbers"]);
     fails_with(&mut run("render field -o a.png --device 99"), &["sward devices"]);
     fails_with(&mut run("render field -o a.png --msaa 16"), &["16 samples", "use one of"]);
     fails_with(&mut run("render field -o a.png --capture a.rdc"), &["RenderDoc", "renderdoccmd"]);

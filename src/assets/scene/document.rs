@@ -248,6 +248,9 @@ impl Document {
                 _ if key.ends_with("color") && message.contains("array") => {
                     "must be three linear numbers, or sRGB such as \"#5a8f2c\"".into()
                 }
+                _ if message.ends_with("expected an array of length 2") => {
+                    "must be two numbers in brackets, such as [1, 2]".into()
+                }
                 _ => message
                     .replace("f32", "a number")
                     .replace("f64", "a number")

@@ -59,7 +59,10 @@ impl Scene {
     /// Each override is a key, such as `species[0].height`, and a value in TOML or else a plain string.
     /// Paths in overrides are relative to the working directory.
     pub fn load(path: &Path, overrides: &[(String, String)]) -> Result<Self, FileError> {
-        let text = super::read(path, MAX_BYTES).and_then(|bytes| document::decode(&bytes));
+        // An empty file is valid TOML, but it is what a failed export leaves.
+        let text = super::read(path, MAX_BYTES).and_then(|bytes| {
+            if bytes.is_empty() { Err("is empty".into()) } else { document::decode(&bytes) }
+        });
         Self::parse(path, &text.map_err(|problem| FileError::new(path, problem))?, overrides)
     }
 

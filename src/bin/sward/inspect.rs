@@ -38,7 +38,8 @@ fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
 fn inspect_map(args: &InspectArgs) -> Result<Value> {
     let value = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.to_lowercase().into());
     let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(text))).collect();
-    let options: MapOptions = serde_json::from_value(Value::Object(options)).context("--set")?;
+    let options: MapOptions = serde_json::from_value(Value::Object(options))
+        .context("--set takes the likes of size=[513,257], sample=u16 or flip_y=true")?;
     let file = read_map(&args.file, &options)?;
     file.notes.iter().for_each(crate::say);
     if file.bits <= 8 {

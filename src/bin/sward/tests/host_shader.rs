@@ -1,6 +1,7 @@
 //! What a host's own fragment shader gets: the surface, its own sets, and motion vectors.
 
 use ash::vk;
+use glam::dcamera::rh::view::look_at_mat4;
 use glam::{DMat4, DVec3, Vec4};
 use sward::*;
 

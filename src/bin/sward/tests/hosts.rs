@@ -1,7 +1,7 @@
 //! The host contract: engines that differ from the demo get the same grass.
 
 use ash::vk::{self, Format};
-use glam::dcamera::rh::{proj::vulkan as projections, view::look_at_mat4};
+use glam::dcamera::rh::proj::vulkan as projections;
 use glam::{DMat3, DMat4, DVec3, Vec4};
 use sward::*;
 
