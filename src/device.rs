@@ -36,11 +36,22 @@ impl Features {
     /// `physical_device` must belong to `instance`, which must be of Vulkan 1.3 or later.
     pub unsafe fn supported(instance: &ash::Instance, physical_device: vk::PhysicalDevice) -> Result<Self> {
         let version = unsafe { instance.get_physical_device_properties(physical_device) }.api_version;
-        if version < vk::API_VERSION_1_3 {
+        let too_old = || {
             let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
-            return Err(Error::Unsupported(format!(
+            Error::Unsupported(format!(
                 "the device has Vulkan {major}.{minor}, and Sward needs 1.3: update its driver"
-            )));
+            ))
+        };
+        // RenderDoc reports 1.2 for a 1.3 device whose buffer addresses it cannot replay. Sward uses none.
+        let has_tool = || {
+            let extensions = unsafe { instance.enumerate_device_extension_properties(physical_device) };
+            extensions
+                .iter()
+                .flatten()
+                .any(|found| found.extension_name_as_c_str() == Ok(ash::ext::tooling_info::NAME))
+        };
+        if version < vk::API_VERSION_1_3 && !(version >= vk::API_VERSION_1_2 && has_tool()) {
+            return Err(too_old());
         }
         let mut of_1_2 = vk::PhysicalDeviceVulkan12Features::default();
         let mut of_1_3 = vk::PhysicalDeviceVulkan13Features::default();
@@ -53,8 +64,9 @@ impl Features {
             dynamic_rendering: of_1_3.dynamic_rendering == vk::TRUE,
             multiview: false,
         };
+        // Every 1.3 device has this.
         if !features.synchronization2 {
-            return Err(Error::Unsupported("the device lacks synchronization2: update its driver".into()));
+            return Err(too_old());
         }
         Ok(features)
     }

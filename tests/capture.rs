@@ -28,9 +28,10 @@ fn a_capture_has_labelled_passes_indirect_count_draws_names_and_glsl_source() {
     let list = |name: &str| found[name].as_array().unwrap().iter();
 
     let mut labels = list("labels");
-    for pass in "trample cull_patches plan_budget list_chunks generate_blades build_draws draw_shadow \
-                 depth_pyramid cull_patches generate_blades build_draws draw_color"
-        .split(' ')
+    for pass in
+        "trample depth_pyramid cull_patches plan_budget list_chunks generate_blades build_draws draw_shadow \
+                 draw_color"
+            .split(' ')
     {
         assert!(labels.any(|label| label == pass), "{pass} is not in its place in {}", found["labels"]);
     }
