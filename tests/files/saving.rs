@@ -19,7 +19,7 @@ fn points_of(placed: &SceneField) -> Vec<Point> {
 #[test]
 fn edited_settings_maps_and_points_come_back() {
     let folder = Folder::new();
-    let mut scene = folder.scene("").expect("a scene");
+    let mut scene = folder.scene("version = 1").expect("a scene");
     let (shares, texels) = (ground([5, 3]), [[1, 2, 3, 4], [250, 0, 9, 255]]);
     let scaled = |factor: f32| Vec::from_iter(shares.iter().map(|share| share * factor));
     let map = |factor: f32| Map::new([5, 3], &scaled(factor)).ok();
@@ -133,7 +133,7 @@ fn imported_files_are_never_written_to_and_unedited_ones_are_still_named() {
 #[test]
 fn saving_again_leaves_no_old_maps_behind() {
     let folder = Folder::new();
-    let mut scene = folder.scene("").expect("a scene");
+    let mut scene = folder.scene("version = 1").expect("a scene");
     for value in [0.2, 0.4, 0.4, 0.2] {
         terrain(&mut scene).density_map = flat(value);
         assert_eq!(samples(&terrain(&mut folder.round_trip(&mut scene)).density_map), [value; 4]);
