@@ -11,7 +11,7 @@ use common::succeeds;
 fn a_capture_has_labelled_passes_indirect_count_draws_names_and_glsl_source() {
     let folder = tempfile::tempdir().unwrap();
     let mut capture = Command::new("renderdoccmd");
-    capture.args(["capture", "-w", env!("CARGO_BIN_EXE_sward")]).current_dir(&folder);
+    capture.args(["capture", "-w", "-d", ".", env!("CARGO_BIN_EXE_sward")]).current_dir(&folder);
     succeeds(
         capture.args("render trail --size 320x180 --frames 3 --capture frame.rdc -o out.png".split(' ')),
     );

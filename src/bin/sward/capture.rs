@@ -10,7 +10,7 @@ pub struct Capture(RenderDoc<V112>);
 
 impl Capture {
     pub fn new() -> Result<Self> {
-        let how = "RenderDoc is not loaded: launch this from RenderDoc, or put `renderdoccmd capture -w` before the command";
+        let how = "RenderDoc is not loaded: launch this from RenderDoc, or put `renderdoccmd capture -w -d .` before the command";
         RenderDoc::new().map(Self).map_err(|_| anyhow!(how))
     }
 

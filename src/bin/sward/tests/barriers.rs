@@ -83,13 +83,13 @@ fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
     let within_a_buffer = unnoticed.extract_if(.., |(_, barrier)| between_passes(barrier)).count();
     let is_current = std::env::var_os("SWARD_CURRENT_LAYER")
         .is_some_and(|path| Some(path) == std::env::var_os("VK_LAYER_PATH"));
-    assert!(
-        within_a_buffer <= if is_current { 0 } else { 5 },
-        "one in the pyramid, and two in each frame's scratch buffer"
-    );
+    if is_current {
+        // It misses some layouts and the indices of indirect draws, which the old layer sees.
+        return assert_eq!(within_a_buffer, 0);
+    }
+    assert!(within_a_buffer <= 5, "one in the pyramid, and two in each frame's scratch buffer");
     // The stand-in for a shadow map is bound but never sampled, so its layout is never checked.
-    // A current layer checks fewer layouts, which the old one has seen to.
-    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 1 || is_current);
+    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 1);
     // The first frame has no earlier one to wait for; the second frame's wait is the one that shows.
     let is_reuse = |barrier: &Seen| barrier.after.0 == Stages::ALL_TRANSFER;
     let first_reuse = barriers.iter().position(is_reuse);
