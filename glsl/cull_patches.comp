@@ -41,11 +41,12 @@ void cull(uint index) {
         reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
         half_width = max(half_width, 0.5 * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest));
     }
+    bool outside = !in_range || outside_frustum(center, extent + half_width, reach);
     vec3 up = sward_field.stays_above != 0u ? axes[1] : vec3(0.0);
     vec3 unreached = 0.5 * reach * (1.0 - sqrt(max(1.0 - up * up, 0.0)));
     center += sign(up) * unreached;
     extent += reach - unreached + half_width;
-    bool outside = !in_range || outside_frustum(center, extent);
+    outside = outside || outside_frustum(center, extent, 0.0);
     bool hidden = !outside && occluded(center, extent);
 
     uint ring = uint(ring_at(nearest));

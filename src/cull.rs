@@ -5,7 +5,7 @@ use glam::DMat4;
 
 use crate::camera::{Raster, check_matrix, matrix};
 use crate::constants::MAX_CASCADES;
-use crate::{Camera, DepthOrder, Error, Result, ViewId};
+use crate::{Camera, DepthOrder, Error, Features, Result, ViewId};
 
 /// The host's opaque depth for a camera's view in this frame, before any grass.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +110,7 @@ impl<'a> Cull<'a> {
 
     /// Keeps what either eye sees, for a pipeline with a view mask: view 0 is the camera, and view 1 this
     /// one. Both get the same blades, sized for the first. One depth cannot cull for two eyes, so there
-    /// must be no occluders.
+    /// must be no occluders. The renderer must have [`Features::multiview`].
     #[must_use]
     pub fn second_eye(self, camera: &'a Camera) -> Self {
         Self { second_eye: Some(camera), ..self }
@@ -122,7 +122,7 @@ impl<'a> Cull<'a> {
         Self { drawn_by: Some(camera), ..self }
     }
 
-    pub(crate) fn check(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+    pub(crate) fn check(&self, limits: &vk::PhysicalDeviceLimits, features: Features) -> Result<()> {
         [self.camera]
             .into_iter()
             .chain(self.second_eye)
@@ -130,6 +130,11 @@ impl<'a> Cull<'a> {
             .try_for_each(|camera| camera.check(limits))?;
         if self.second_eye.is_some() && (self.occluders.is_some() || self.caster.is_some()) {
             return Err(Error::invalid("second_eye", "cannot go with occluders, or in a shadow view"));
+        }
+        if self.second_eye.is_some() && !features.multiview {
+            return Err(Error::Unsupported(
+                "a second eye needs multiview: enable it on the device, and in the features".into(),
+            ));
         }
         self.shadows.map_or(Ok(()), Shadows::check)?;
         let Some((shadows, cascade)) = self.caster else { return Ok(()) };

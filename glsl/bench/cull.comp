@@ -1,6 +1,8 @@
 #version 460
 // One thread per stored blade: tests distance, frustum and Hi-Z, and appends to one of three lists, with
-// one atomic per list and workgroup.
+// one atomic per list and subgroup.
+
+#extension GL_KHR_shader_subgroup_basic : require
 
 #include "stored.glsl"
 #include "visibility.glsl"
@@ -16,8 +18,8 @@ layout(set = 2, binding = 2, std430) restrict buffer Draws {
     uint draws[];
 };
 
-shared uint tally[4];
-shared uint first[3];
+// For each subgroup and list: how many blades it appends, and then where.
+shared uvec4 tallies[128];
 
 const uint CULLED = 3u;
 
@@ -27,26 +29,26 @@ uint list_for(uint index) {
     float eye_distance = distance(root, sward_view.eye);
     float density = density_at(eye_distance);
     bool is_shadow = sward_view.is_shadow != 0u;
-    if (eye_distance > (is_shadow ? sward_view.shadow_range : DRAW_DISTANCE) || unit_float(hash(blade.flutter_seed)) >= density) return CULLED;
+    bool is_thinned = eye_distance > mix(DRAW_DISTANCE, sward_view.shadow_range, is_shadow) || unit_float(hash(blade.flutter_seed)) >= density;
 
     // The wind comes later, so the box must hold any lean.
     vec2 size = unpackHalf2x16(blade.size);
     vec3 center = root + vec3(0.0, 0.5 * size.x, 0.0);
     vec3 extent = size.x * vec3(1.0, 0.5, 1.0) + size.y / density;
-    if (outside_frustum(center, extent) || occluded(center, extent)) return CULLED;
+    bool is_outside = outside_frustum(center, extent, 0.0);
+    if (is_thinned || is_outside || occluded(center, extent)) return CULLED;
     // Casters are one step coarser, as Sward's are.
     return min(uint(eye_distance > LOD_DISTANCES.x) + uint(eye_distance > LOD_DISTANCES.y) + uint(is_shadow), 2u);
 }
 
 void main() {
-    uint lane = gl_LocalInvocationIndex;
-    if (lane <= CULLED) tally[lane] = 0u;
-    barrier();
     uint index = gl_GlobalInvocationID.x;
-    uint list = index < part.blades ? list_for(index) : CULLED;
-    uint place = list != CULLED ? atomicAdd(tally[list], 1u) : 0u;
-    barrier();
-    if (lane < CULLED && tally[lane] > 0u) first[lane] = atomicAdd(draws[5u * lane + 1u], tally[lane]);
-    barrier();
-    if (list != CULLED) lists[list * part.blades + first[list] + place] = index;
+    uint list = max(list_for(min(index, part.blades - 1u)), index < part.blades ? 0u : CULLED);
+    if (subgroupElect()) tallies[gl_SubgroupID] = uvec4(0u);
+    subgroupBarrier();
+    uint place = list != CULLED ? atomicAdd(tallies[gl_SubgroupID][list], 1u) : 0u;
+    subgroupBarrier();
+    if (list != CULLED && place == 0u) tallies[gl_SubgroupID][list] = atomicAdd(draws[5u * list + 1u], tallies[gl_SubgroupID][list]);
+    subgroupBarrier();
+    if (list != CULLED) lists[list * part.blades + tallies[gl_SubgroupID][list] + place] = index;
 }

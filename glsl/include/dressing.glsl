@@ -63,7 +63,5 @@ void dress_leaf(SwardBlade blade, SwardVertex vertex) {
     // The tangent of the angle by which the normal turns outward at a blade's edges.
     const float ROUNDING = 0.55;
     vec3 normal = facing_side(sward_unit(cross(blade.side, vertex.tangent)), vertex.position) + blade.side * (ROUNDING * vertex.across);
-    // A lone triangle has no vertex at mid height, so its base stands in for a point part of the way up.
-    float raised = SWARD_KIND == SWARD_KIND_BLADE ? 0.12 * max(blade.lod - 1.0, 0.0) : 0.0;
-    dress(blade, vertex.position, normal, mix(vertex.along, 1.0, raised), vec4(0.0), vec2(0.5 + 0.5 * vertex.across, 1.0 - vertex.along));
+    dress(blade, vertex.position, normal, vertex.along, vec4(0.0), vec2(0.5 + 0.5 * vertex.across, 1.0 - vertex.along));
 }

@@ -45,12 +45,13 @@ vec2 flutter(float phase, vec4 random) {
 // the blade has been turned, and is continuous but for its sign, which a blade's symmetry hides.
 vec3 thickened(vec3 side, vec3 chord, vec3 to_viewer, float least_width) {
     vec3 on_screen = cross(chord, to_viewer) * sward_view.handedness;
-    if (dot(on_screen, on_screen) < 1e-8) return side;
-    on_screen = normalize(on_screen);
+    bool is_end_on = dot(on_screen, on_screen) < 1e-8;
+    on_screen = sward_unit(on_screen);
     vec3 in_depth = cross(on_screen, chord);
     float shown = dot(side, on_screen);
     float hidden = dot(side, in_depth);
-    return on_screen * sqrt(shown * shown + least_width * least_width * hidden * hidden) + in_depth * (shown * hidden);
+    vec3 turned = on_screen * sqrt(shown * shown + least_width * least_width * hidden * hidden) + in_depth * (shown * hidden);
+    return is_end_on ? side : turned;
 }
 
 // Lifts a direction that would lead into the ground, as one that leans uphill can.
@@ -75,11 +76,12 @@ struct Sprout {
 };
 
 // `own` is how much the blade stands out from its neighbours: its variations average out as they merge
-// into a mass.
-Sprout sprout_at(Site site, uint index, float own) {
+// into a mass. `usual_size` is the size, in 0..1, of a blade that has the species' own shade.
+Sprout sprout_at(Site site, uint index, float own, float usual_size) {
     SwardSpecies species = sward_field.species[index];
     uint state = site.seed;
     vec4 size = next_four(state);
+    if (TALLEST_COME_FIRST) size.x = 1.0 - local_rank(site);
     vec4 pose = next_four(state);
     vec4 tint = next_four(state);
     uint clump_state = site.clump_seed;
@@ -111,7 +113,7 @@ Sprout sprout_at(Site site, uint index, float own) {
     // Shade and hue, each in -1..1. Short blades stand in the shade of the rest.
     vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own)
         + (clump_tint.xy * 2.0 - 1.0) * (species.clump_color * mix(0.4, 1.0, own));
-    vary.x += (size.x - 0.5) * (1.0 - species.clump_height) * min(3.0 * species.color_variation, 1.0) * own;
+    vary.x += (size.x - usual_size) * (1.0 - species.clump_height) * min(3.0 * species.color_variation, 1.0) * own;
     sprout.color = sward_middle_color(index, site.age, site.mapped_color) * site.tint * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
     // A few blades are very dry, more so in some clumps; the mean is the species' dryness.
     float dryness = sward_dryness(index, site.age);

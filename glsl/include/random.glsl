@@ -35,6 +35,7 @@ uint scramble(uint x, uint seed) {
 }
 
 // Point `index` of a scrambled Sobol sequence in the unit square. Every prefix is evenly spread.
+// `seed` must be a hash.
 vec2 progressive_point(uint index, uint seed) {
     // Sobol's second dimension is the index times Pascal's triangle, modulo 2.
     uint second = index ^ index >> 16;
@@ -42,7 +43,7 @@ vec2 progressive_point(uint index, uint seed) {
     second ^= (second & 0xf0f0f0f0u) >> 4;
     second ^= (second & 0xccccccccu) >> 2;
     second ^= (second & 0xaaaaaaaau) >> 1;
-    uvec2 bits = bitfieldReverse(uvec2(scramble(index, hash(seed + 1u)), scramble(second, hash(seed + 2u))));
+    uvec2 bits = bitfieldReverse(uvec2(scramble(index, seed), scramble(second, hash(seed))));
     return vec2(unit_float(bits.x), unit_float(bits.y));
 }
 

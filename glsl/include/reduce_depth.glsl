@@ -1,5 +1,5 @@
-// The body of the pyramid shaders. Each workgroup makes 8x8 texels of one level from what the including
-// file's first_texel() reads, and from those the three levels after it.
+// The body of the pyramid shaders. Each thread makes 2x2 texels of one level from what the including
+// file's first_texel() reads, and the texel above them. Its workgroup then makes three more levels.
 //
 // Sizes round up and a texel covers exactly 2x2 of the level before, so every level is conservative
 // at any size. Texels past an edge repeat the edge, which changes no minimum.
@@ -23,23 +23,30 @@ float first_texel(uvec2 texel);
 shared float tile[64];
 
 void store(uint level, uvec2 texel, float nearness) {
-    if (level >= sward_view.pyramid_level_count) return;
-    uvec4 shape = sward_view.pyramid_levels[level];
+    // A level that the pyramid lacks has a size of zero.
+    uvec4 shape = sward_view.pyramid_levels[reduction.first_level + level];
     if (all(lessThan(texel, shape.xy))) pyramid[shape.z + texel.y * shape.x + texel.x] = nearness;
 }
 
 void main() {
+    float nearness = 1e30;
+    for (uint corner = 0u; corner < 4u; ++corner) {
+        uvec2 texel = 2u * gl_GlobalInvocationID.xy + uvec2(corner & 1u, corner >> 1);
+        float own = first_texel(texel);
+        store(0u, texel, own);
+        nearness = min(nearness, own);
+    }
+    store(1u, gl_GlobalInvocationID.xy, nearness);
+
     uint here = gl_LocalInvocationIndex;
-    float nearness = first_texel(gl_GlobalInvocationID.xy);
-    store(reduction.first_level, gl_GlobalInvocationID.xy, nearness);
     tile[here] = nearness;
-    for (uint step = 1u; step < SWARD_PYRAMID_LEVELS_PER_DISPATCH; ++step) {
+    for (uint step = 1u; step + 1u < SWARD_PYRAMID_LEVELS_PER_DISPATCH; ++step) {
         barrier();
         uint stride = 1u << (step - 1u);
         if (((gl_LocalInvocationID.x | gl_LocalInvocationID.y) & (2u * stride - 1u)) == 0u) {
             nearness = min(min(nearness, tile[here + stride]), min(tile[here + 8u * stride], tile[here + 9u * stride]));
             tile[here] = nearness;
-            store(reduction.first_level + step, gl_GlobalInvocationID.xy >> step, nearness);
+            store(1u + step, gl_GlobalInvocationID.xy >> step, nearness);
         }
     }
 }

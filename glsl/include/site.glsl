@@ -5,6 +5,10 @@
 #include "random.glsl"
 #include "sward/field.glsl"
 
+// A blade's rank sets its height, so that thinning drops first what taller blades would hide. Not so for
+// placed points, whose ranks change with every edit.
+const bool TALLEST_COME_FIRST = SWARD_SURFACE != SWARD_SURFACE_POINTS;
+
 struct PatchBounds {
     vec3 center;        // of the box that holds the roots, in local space
     vec3 extent;
@@ -46,15 +50,20 @@ struct Site {
     vec4 mapped_color;
 };
 
+// 0..1: the blade's place among those that grow here.
+float local_rank(Site site) {
+    return min(site.rank / max(site.density, 1e-9), 1.0);
+}
+
 // Fills in what follows from a blade's place in its stand, and from the maps. `mask` is the surface's
 // own share of full density.
 void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 local, vec2 uv, float mask) {
-    site.seed = hash(stand.seed + blade * 0x9e3779b9u);
+    site.seed = stand.seed + blade * 0x9e3779b9u;
     site.rank = (float(blade) + stand.offset) / stand.mean;
     site.sparseness = stand.sparseness;
     bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
-    site.crowding = is_masked ? mask * sward_density(uv) : 1.0;
-    site.density = is_masked ? site.crowding * sward_species_weight(species, uv) : 1.0;
+    site.crowding = mix(1.0, mask * sward_density(uv), is_masked);
+    site.density = mix(1.0, site.crowding * sward_species_weight(species, uv), is_masked);
     site.age = sward_age(sward_flatten(local));
     site.size_scale = vec2(1.0, sward_stature(uv));
     site.tint = vec3(1.0);

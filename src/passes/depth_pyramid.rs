@@ -14,6 +14,9 @@ use crate::{DepthOrder, Result};
 /// Texels a side that one workgroup makes of its first level.
 const GROUP_SIDE: u32 = 1 << (PYRAMID_LEVELS_PER_DISPATCH - 1);
 
+// A dispatch reads the sizes of all of its levels, even of those that the pyramid lacks.
+const _: () = assert!(PYRAMID_MAX_LEVELS.is_multiple_of(PYRAMID_LEVELS_PER_DISPATCH));
+
 /// One view's pyramid in one frame.
 #[derive(Clone, Copy)]
 pub struct PyramidWork {
@@ -71,7 +74,7 @@ impl DepthPyramid {
         })
     }
 
-    /// Writes four levels: in round 0 from the host's depth, and later from the last level of the round before.
+    /// Writes five levels: in round 0 from the host's depth, and later from the last level of the round before.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: u32) {
         let Some(work) = view.pyramid.as_ref().filter(|work| round < work.rounds()) else { return };
         commands.bind_compute(match (round, work.is_multisampled) {

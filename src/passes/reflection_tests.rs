@@ -148,6 +148,7 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_SHOW", ID_SHOW),
         ("SWARD_ONLY_SPECIES", ID_ONLY_SPECIES),
         ("SWARD_HAS_MAPS", ID_HAS_MAPS),
+        ("SWARD_EYES", ID_EYES),
     ];
     let mut found = BTreeSet::new();
     for variable in shaders(true).into_iter().flat_map(|(.., entry)| entry.vars) {

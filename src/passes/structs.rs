@@ -181,6 +181,9 @@ shared_structs! {
         thickness: f32,
         texture_per_metre: f32,
         has_own_color: u32,
+        area_by_rank: f32,
+        mean_width: f32,
+        unused: Vec2,
     }
 
     struct Field {

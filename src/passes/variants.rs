@@ -17,6 +17,7 @@ pub struct Variant {
     pub interacts: bool,
     pub has_motion: bool,
     pub receives_shadows: bool,
+    pub has_second_eye: bool,
 }
 
 impl Kind {
@@ -31,7 +32,7 @@ impl Kind {
 }
 
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 8] {
+    pub fn constants(self) -> [[u32; 2]; 9] {
         [
             [constants::ID_SURFACE, self.surface],
             [constants::ID_KIND, self.kind.code()],
@@ -41,6 +42,7 @@ impl Variant {
             [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],
             [constants::ID_RECEIVES_SHADOWS, self.receives_shadows.into()],
+            [constants::ID_EYES, 1 + u32::from(self.has_second_eye)],
         ]
     }
 }

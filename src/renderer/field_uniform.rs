@@ -133,7 +133,19 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
 fn species_uniform(species: &Species) -> structs::Species {
     // Root and tip are stored relative to the middle, which therefore must not round to black.
     let middle = Vec3::from(species.middle_color).max(Vec3::splat(0.004));
+    // `sprout_at` in `growth.glsl` says how much of its height, and so of its width, a blade has from its rank.
+    let (width, width_by_height) = match species.kind {
+        Kind::Mesh => {
+            let (height, radius) = species.plant_size();
+            (species.height.map(|own| 2.0 * own * radius / height), 1.0)
+        }
+        _ => (species.width, 0.3),
+    };
+    let spread = |[least, greatest]: [f32; 2]| (greatest - least) / least.midpoint(greatest);
+    let height_by_rank = (1.0 - species.clump_height) * (1.0 - species.age_height);
     structs::Species {
+        area_by_rank: height_by_rank * (spread(species.height) + width_by_height * spread(width)),
+        mean_width: width[0].midpoint(width[1]) * species.size()[0].midpoint(species.size()[1]),
         middle_color: middle.into(),
         leaf_area: species.leaf_area(),
         root_ratio: (Vec3::from(species.root_color) / middle).into(),
@@ -143,12 +155,7 @@ fn species_uniform(species: &Species) -> structs::Species {
         dry_color: species.dry_color,
         taper: species.taper,
         height: species.height,
-        width: match species.kind {
-            Kind::Mesh => {
-                species.height.map(|height| 2.0 * height * species.plant_size().1 / species.plant_size().0)
-            }
-            _ => species.width,
-        },
+        width,
         facing: species.facing.map(f32::to_radians),
         tilt: species.tilt.map(f32::to_radians),
         bend: species.bend.map(f32::to_radians),

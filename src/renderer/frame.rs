@@ -84,7 +84,7 @@ impl Renderer {
             return Err(Error::CallOrder("call begin_frame before cull"));
         }
         for (index, cull) in views.iter().enumerate() {
-            cull.check(&self.shared.gpu.limits)?;
+            cull.check(&self.shared.gpu.limits, self.features)?;
             let view = self.views.get_mut(cull.view.0)?;
             let was_culled = view.culled.is_some_and(|culled| culled.frame == self.frame.number);
             if was_culled || views[..index].iter().any(|other| other.view == cull.view) {

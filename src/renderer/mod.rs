@@ -119,7 +119,7 @@ impl Renderer {
         Ok(Self {
             features: desc.features,
             frames_in_flight: desc.frames_in_flight,
-            passes: ComputePasses::new(&shared.gpu, &shared.layouts)?,
+            passes: ComputePasses::new(&shared.gpu, &shared.layouts, desc.features.multiview)?,
             shared,
             timers,
             fields: Table::new("field"),

@@ -1,7 +1,7 @@
 //! The camera, wind and light of a view, as its shaders see them: relative to an anchor near the eye.
 
 use bytemuck::Zeroable;
-use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles};
+use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
 use crate::constants::ROOT_BITS;
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
@@ -59,7 +59,9 @@ pub fn view_uniform(cull: &Cull, weather: &Weather, steady_before: Option<DMat4>
     let eyes = [clip_from_world, cull.second_eye.map_or(clip_from_world, Camera::clip_from_world)];
     let planes = eyes.map(|clip_from_world| {
         let [x, y, z, w] = [0, 1, 2, 3].map(|index| (clip_from_world * world_from_anchor).row(index));
-        [w + x, w - x, w + y, w - y, z, w - z].map(|plane| plane.as_vec4().to_array())
+        // An infinite projection's far plane has no normal.
+        [w + x, w - x, w + y, w - y, z, w - z]
+            .map(|plane| (plane / plane.xyz().length().max(1e-12)).as_vec4().to_array())
     });
     let viewport = raster.viewport;
     let sign = raster.depth_order.nearness_sign();

@@ -29,8 +29,8 @@ const float SWARD_MAX_CLUMP_PULL = 0.125;
 
 // A texel of the pyramid's first level covers 2^this pixels a side.
 const uint SWARD_PYRAMID_BASE_SHIFT = 2u;
-const uint SWARD_PYRAMID_MAX_LEVELS = 16u;
-const uint SWARD_PYRAMID_LEVELS_PER_DISPATCH = 4u;
+const uint SWARD_PYRAMID_MAX_LEVELS = 15u;
+const uint SWARD_PYRAMID_LEVELS_PER_DISPATCH = 5u;
 
 // Bits of SwardView.stages.
 const uint SWARD_STAGE_DENSITY = 1u;
@@ -98,6 +98,7 @@ const uint SWARD_ID_INTERACTS = 106u;
 const uint SWARD_ID_SHOW = 107u;
 const uint SWARD_ID_ONLY_SPECIES = 108u;
 const uint SWARD_ID_HAS_MAPS = 109u;
+const uint SWARD_ID_EYES = 110u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

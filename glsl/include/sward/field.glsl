@@ -55,6 +55,9 @@ struct SwardSpecies {
     float thickness;
     float texture_per_metre;
     uint has_own_color;   // 1 for a mesh with vertex colours or a texture
+    float area_by_rank;   // the share of the mean blade's area by which the first in the order exceeds the last
+    float mean_width;
+    vec2 unused;
 };
 
 layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {

@@ -17,6 +17,8 @@ layout(constant_id = 107) const uint SWARD_SHOW = 0u;
 layout(constant_id = 108) const uint SWARD_ONLY_SPECIES = 8u;
 // False if the field has no map of any kind, and there is no wind map.
 layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
+// How many frustums cull: 2 in a renderer that has multiview.
+layout(constant_id = 110) const uint SWARD_EYES = 1u;
 
 // With a constant index, a species' settings are loaded once for a whole wave and not by each lane.
 uint sward_species_index(uint stored) {

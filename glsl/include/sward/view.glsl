@@ -55,7 +55,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     mat4 clip_from_anchor;           // the one that culls, which a frozen camera keeps apart
     mat4 steady_clip_from_anchor;    // without jitter, now and a frame ago
     mat4 steady_clip_from_anchor_before;
-    vec4 planes[12];                 // six for each eye; the same twice with one
+    vec4 planes[12];                 // six for each eye, in metres; the same twice with one
     uvec4 pyramid_levels[SWARD_PYRAMID_MAX_LEVELS];  // width, height, first texel
     vec4 viewport;          // pixels = ndc * xy + zw
     vec4 viewer;            // the eye (w = 1), or the direction to it if orthographic (w = 0)

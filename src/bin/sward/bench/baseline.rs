@@ -27,6 +27,8 @@ const STRIPS: [&[u16]; 3] = [&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], &[0, 1, 4, 5, 
 const DRAW_BYTES: u64 = 20;
 /// `SWARD_RECEIVES_SHADOWS`.
 const RECEIVES_SHADOWS_ID: u32 = 103;
+/// `SWARD_HAS_MAPS` is false: the baseline reads its heights when it stores, and no scene has a wind map.
+const NO_MAPS: [u32; 2] = [109, 0];
 
 /// `Part` of `stored.glsl`.
 #[repr(C)]
@@ -122,12 +124,13 @@ impl Baseline {
         })?;
         let shadow = GraphicsDesc {
             depth_format: DEPTH_FORMAT,
+            constants: &[NO_MAPS],
             ..GraphicsDesc::new("baseline", *layout, shader!("bench/shadow.vert"))
         };
         let color = GraphicsDesc {
             vertex: shader!("bench/color.vert"),
             fragment: Some(shader!("draw_color.frag")),
-            constants: &[[RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]],
+            constants: &[NO_MAPS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]],
             color_formats: &[HDR_FORMAT],
             ..shadow
         };

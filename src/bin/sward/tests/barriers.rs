@@ -81,11 +81,19 @@ fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
                 == (Stages::COMPUTE_SHADER, Mask::SHADER_STORAGE_READ | Mask::SHADER_STORAGE_WRITE)
     };
     let within_a_buffer = unnoticed.extract_if(.., |(_, barrier)| between_passes(barrier)).count();
+    // `trample` reads the image that it writes. An old layer notes the two in no fixed order, and with the
+    // read last it checks no later one.
+    let after_trample = |barrier: &Seen| {
+        barrier.before.1 == Mask::SHADER_STORAGE_WRITE
+            && barrier.after.1.contains(Mask::SHADER_SAMPLED_READ)
+            && !barrier.is_on_image
+    };
+    let trails = unnoticed.extract_if(.., |(_, barrier)| after_trample(barrier)).count();
     let is_current = std::env::var_os("SWARD_CURRENT_LAYER")
         .is_some_and(|path| Some(path) == std::env::var_os("VK_LAYER_PATH"));
     if is_current {
         // It misses some layouts and the indices of indirect draws, which the old layer sees.
-        return assert_eq!(within_a_buffer, 0);
+        return assert_eq!((within_a_buffer, trails), (0, 0));
     }
     assert!(within_a_buffer <= 5, "one in the pyramid, and two in each frame's scratch buffer");
     // The stand-in for a shadow map is bound but never sampled, so its layout is never checked.

@@ -46,14 +46,13 @@ fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
 
 #[test]
 fn the_edge_of_the_budget_does_not_flicker_as_the_camera_walks() {
-    let mut rig = starved(20_000);
-    rig.edit(|scene| species_of(scene).width = [0.03, 0.03]);
+    let mut rig = Rig::new(scene("species.width = [0.03, 0.03]\nrender.budget = 45000"), [1280, 720]);
     let mut before = rig.blades();
-    for step in 1..=10 {
+    for step in 1..=20 {
         rig.look([0.0, 1.7, 50.0 - 0.02 * f64::from(step)], [0.0, 1.0, 0.0]);
         let after = rig.blades();
         assert!(rig.stats().dropped > 0);
-        // A patch that enters the frustum shifts the edge a little; nothing goes from whole to gone.
+        // A patch that enters the frustum shifts the edge by its share of the budget; nothing goes from whole to gone.
         let widest = after.iter().map(|blade| blade.width).fold(0.0, f64::max);
         let jump = pairs(&before, &after).iter().map(|(a, b)| (a.width - b.width).abs()).fold(0.0, f64::max);
         assert!(jump < 0.3 * widest, "a width changed by {jump} m of {widest}");

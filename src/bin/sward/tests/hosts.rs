@@ -223,6 +223,13 @@ fn stereo_is_culled_once_for_both_eyes_and_drawn_with_multiview() {
         mono.finish()
     });
 
+    let stereo = [Cull::camera(mono.view, &eyes[0]).second_eye(&eyes[1])];
+    let refused = mono.frames.run(|commands| unsafe {
+        mono.grass.begin_frame(commands.buffer, 0.0)?;
+        Ok(mono.grass.cull(commands.buffer, &stereo)?)
+    });
+    assert!(refused.is_err_and(|error| error.to_string().contains("needs multiview")));
+
     let mut host = Host::new(Config { is_stereo: true, ..Config::default() }, &small_field());
     let (view, lit) = (host.view, host.lit);
     host.submit(&[Cull::camera(view, &eyes[0]).second_eye(&eyes[1])], |commands, grass| {

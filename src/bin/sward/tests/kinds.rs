@@ -104,10 +104,11 @@ fn billboards_cast_steady_shadows_as_the_camera_turns_with_two_fields_at_once() 
         };
         let (before, after) = (casters([2.0, 2.0, 4.0]), casters([-2.0, 2.0, 0.5]));
         let pairs = pairs(&before, &after);
+        // The anchor has moved, so a tip may round to the next half float.
         assert!(
             pairs.len() > 30
                 && pairs.iter().all(|(a, b)| a.side == b.side
-                    && a.tip == b.tip
+                    && a.tip.abs_diff_eq(b.tip, 5e-4)
                     && a.side.dot(DVec3::new(1.0, 0.25, 0.0)).abs() < 0.03)
         );
     }

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use sward::Map;
 
-use super::probe::{Blade, ByRoot};
+use super::probe::{Blade, ByRoot, pairs};
 use super::rig::*;
 use crate::cli::Stage;
 
@@ -33,7 +33,7 @@ fn with_every_stage_off_each_square_metre_has_its_blades() {
 
 #[test]
 fn a_half_grey_mask_gives_half_the_blades() {
-    let mut rig = Rig::new(scene(""), [320, 180]);
+    let mut rig = Rig::new(scene(""), [1280, 720]);
     let full = rig.counts();
     rig.edit(|scene| terrain_of(scene).density_map = Map::from_fn([7, 3], |_, _| 0.5).ok());
     let half = rig.counts();
@@ -132,6 +132,8 @@ fn the_distance_stage_follows_the_documented_law_and_keeps_the_coverage() {
     rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
     rig.only(&[Stage::Distance]);
     let blades = rig.blades();
+    rig.only(&[]);
+    let all = rig.blades();
 
     let eye = rig.scene.camera.eye();
     let kept_per_square_metre = |radius: f64| {
@@ -140,31 +142,49 @@ fn the_distance_stage_follows_the_documented_law_and_keeps_the_coverage() {
         let small = ((6.2 - pixels_per_metre.log2()) / 4.2).clamp(0.0, 1.0);
         let mass = small * small * (3.0 - 2.0 * small);
         (0.165 * pixels_per_metre.powf(1.5) / 0.65f64.sqrt()
-            * (0.64 + 1.46 * 1.7 / distance)
+            * (0.5 + 1.7 * 1.7 / distance)
             * (1.0 - 0.6 * mass * mass))
             .min(60.0)
     };
     // A blade that is turned toward the viewer is narrowed to the width that it showed, so on average to no
     // less than 2 / pi of its own.
     for inner in (0..40).step_by(5).map(f64::from) {
-        let ring: Vec<_> = blades
-            .iter()
-            .filter(|b| (inner..inner + 5.0).contains(&(b.root - eye).with_y(0.0).length()))
-            .collect();
+        let is_in_ring =
+            |blade: &&Blade| (inner..inner + 5.0).contains(&(blade.root - eye).with_y(0.0).length());
+        let ring: Vec<_> = blades.iter().filter(is_in_ring).collect();
         let radii = (0..100).map(|step| inner + 0.05 * (f64::from(step) + 0.5));
         let area = |radius: f64| std::f64::consts::TAU * radius * 0.05;
         assert_near(
             ring.len() as f64,
-            radii.clone().map(|radius| area(radius) * kept_per_square_metre(radius)).sum(),
+            radii.map(|radius| area(radius) * kept_per_square_metre(radius)).sum(),
             0.02,
         );
-        let coverage =
-            ring.iter().map(|blade| blade.width).sum::<f64>() / (radii.map(area).sum::<f64>() * 60.0 * 0.02);
+        let coverage = ring.iter().map(|blade| blade.width * blade.length).sum::<f64>()
+            / all.iter().filter(is_in_ring).map(|blade| 0.02 * blade.length).sum::<f64>();
         assert!(
             (std::f64::consts::FRAC_2_PI..=1.1).contains(&coverage),
             "coverage {coverage} from {inner} m"
         );
     }
+}
+
+#[test]
+fn thinning_drops_the_shortest_blades_and_leaves_the_rest_their_height() {
+    let toml = "terrain.size = [40, 40]\nspecies = { density = 60, height = [0.2, 1], clump_height = 0, age_height = 0 }";
+    let mut rig = Rig::new(scene(toml), [160, 360]);
+    rig.look([0.0, 1.7, 19.0], [0.0, 1.0, 0.0]);
+    let all = every_blade(&mut rig);
+    assert_near(mean(all.iter().map(|blade| blade.length)), 0.6, 0.01);
+    rig.only(&[Stage::Distance]);
+    let kept = rig.blades();
+    for (before, after) in pairs(&all, &kept) {
+        assert_near(after.length, before.length, 0.002);
+    }
+
+    let is_far = |blade: &&Blade| blade.root.z < 0.0;
+    let share = kept.iter().filter(is_far).count() as f64 / all.iter().filter(is_far).count() as f64;
+    let shortest = kept.iter().filter(is_far).map(|blade| blade.length).fold(1.0, f64::min);
+    assert!((0.01..0.15).contains(&share) && shortest > 0.8, "{share} are kept, down to {shortest} m");
 }
 
 #[test]
