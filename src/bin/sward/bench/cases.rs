@@ -57,3 +57,22 @@ impl Case {
         Ok(scene)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::Stage;
+    use crate::tests::rig::{Rig, species_of};
+
+    #[test]
+    fn the_ridge_of_hills_hides_about_half_of_the_grass_in_view() {
+        let mut scene = CASES.iter().find(|case| case.name == "hills").unwrap().scene().unwrap();
+        // The share does not depend on the density.
+        (species_of(&mut scene).density, scene.render.shadows) = (4.0, false);
+        let mut rig = Rig::new(scene, SIZE);
+        rig.only(&[Stage::Frustum, Stage::Occlusion]);
+        let stats = rig.counts();
+        let hidden = stats.culled.occlusion as f64 / (stats.culled.occlusion + stats.drawn) as f64;
+        assert!((0.4..0.6).contains(&hidden), "{hidden}: {stats:?}");
+    }
+}

@@ -13,7 +13,7 @@ mod light;
 mod painting;
 mod popping;
 mod probe;
-mod rig;
+pub mod rig;
 mod shadows;
 mod shape;
 mod spy;
