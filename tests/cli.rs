@@ -44,10 +44,7 @@ fn a_heightmap_and_a_density_map_make_a_mountain_that_every_stage_culls() {
 fn every_built_in_scene_and_every_view_passes_validation() {
     let folder = tempdir().unwrap();
     let mut pictures = Vec::new();
-    let scenes = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/scenes")).unwrap();
-    let scenes = scenes.map(|entry| {
-        entry.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned() + " --msaa 4 --time 3"
-    });
+    let scenes = common::scenes().map(|scene| scene + " --msaa 4 --time 3");
     let views = ["coverage", "lod", "normals", "overdraw", "depth-pyramid"]
         .map(|view| format!("field --show {view}"));
     for arguments in scenes.chain(views) {
@@ -133,6 +130,8 @@ fn wrong_usage_exits_with_two() {
         "render -o a.png --size 0x9",
         "render -o a.png --disable sun",
         "--set novalue",
+        "render -o a.jpg",
+        "bench --only nowhere",
         "render -o a.png --time nan",
     ] {
         assert_eq!(sward(".".as_ref(), arguments).output().unwrap().status.code(), Some(2), "{arguments}");

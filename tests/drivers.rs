@@ -4,9 +4,7 @@ mod common;
 
 use std::path::Path;
 
-use common::{read_png, succeeds, sward};
-
-const SCENES: [&str; 8] = ["meadow", "golden-hour", "field", "planet", "stylized", "lawn", "wheat", "trail"];
+use common::{read_png, scenes, succeeds, sward};
 
 /// The mean difference of the colour channels between two drivers, out of 255. They round, filter and
 /// place edges in their own ways, and so differ at the edges of thin blades.
@@ -23,10 +21,10 @@ fn swiftshader_draws_every_scene_as_the_first_driver_does() {
     let folder = tempfile::tempdir().unwrap();
     let devices = succeeds(sward(folder.path(), "devices").env("VK_ICD_FILENAMES", &manifest)).stdout;
     assert!(String::from_utf8_lossy(&devices).contains("SwiftShader"));
-    for scene in SCENES {
-        succeeds(render(folder.path(), scene, "first.png").args(["--msaa", "1"]));
+    for scene in scenes() {
+        succeeds(render(folder.path(), &scene, "first.png").args(["--msaa", "1"]));
         succeeds(
-            render(folder.path(), scene, "second.png")
+            render(folder.path(), &scene, "second.png")
                 .args(["--msaa", "1"])
                 .env("VK_ICD_FILENAMES", &manifest),
         );
@@ -47,8 +45,10 @@ fn a_current_validation_layer_accepts_every_scene_and_the_window() {
     let mut command = render(folder.path(), "field", "out.png");
     let loaded = succeeds(command.env("VK_LAYER_PATH", &layers).env("VK_LOADER_DEBUG", "layer")).stderr;
     assert!(String::from_utf8_lossy(&loaded).contains(&layers), "another layer was loaded");
-    for scene in SCENES {
-        succeeds(render(folder.path(), scene, "out.png").args(["--msaa", "4"]).env("VK_LAYER_PATH", &layers));
+    for scene in scenes() {
+        succeeds(
+            render(folder.path(), &scene, "out.png").args(["--msaa", "4"]).env("VK_LAYER_PATH", &layers),
+        );
     }
 
     let mut command = sward(folder.path(), "field --validate --size 320x200");

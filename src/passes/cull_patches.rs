@@ -32,7 +32,7 @@ impl CullPatches {
 
     /// One field to a round. Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some(field) = view.active_fields().nth(round) else { return };
+        let Some(field) = view.active_fields.get(round) else { return };
         let Some(pipeline) = self.pipelines.get(for_surface(field.surface)) else { return };
         commands.bind_compute(pipeline);
         view.bind_field(commands, PipelineBindPoint::COMPUTE, field);

@@ -85,7 +85,9 @@ impl DrawPass {
         }
         // Shells go last: their fragments are the dearest, and what stands in the turf hides some of them.
         let of_kind = |is_shell| {
-            view.active_batches().filter(move |(_, batch)| (batch.variant.kind == Kind::Shell) == is_shell)
+            view.active_batches
+                .iter()
+                .filter(move |(_, batch)| (batch.variant.kind == Kind::Shell) == is_shell)
         };
         for (field, batch) in of_kind(false).chain(of_kind(true)) {
             let Some(pipeline) = self.variants.get(self.relevant(batch.variant)) else { continue };

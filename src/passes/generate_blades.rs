@@ -37,7 +37,7 @@ impl GenerateBlades {
     /// One batch to a round. Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the
     /// blades, and adds to the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some((field, batch)) = view.active_batches().nth(round) else { return };
+        let Some((field, batch)) = view.active_batches.get(round) else { return };
         let Some(pipeline) = self.pipelines.get(relevant(batch.variant)) else { return };
         commands.bind_compute(pipeline);
         view.bind_field(commands, PipelineBindPoint::COMPUTE, field);

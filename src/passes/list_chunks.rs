@@ -18,7 +18,7 @@ impl ListChunks {
 
     /// One field to a round. Reads the patch entries. Advances the cursors, and writes the chunks.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some(field) = view.active_fields().nth(round) else { return };
+        let Some(field) = view.active_fields.get(round) else { return };
         commands.bind_compute(*self.0);
         view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
         commands.dispatch(field.patch_groups(), 1);

@@ -53,21 +53,20 @@ pub struct ViewWork {
     pub commands: vk::Buffer,
     pub fields: Vec<FieldWork>,
     pub batches: Vec<BatchWork>,
+    /// The fields that have a patch in range, and their batches.
+    pub active_fields: Vec<FieldWork>,
+    pub active_batches: Vec<(FieldWork, BatchWork)>,
     pub pyramid: Option<PyramidWork>,
 }
 
 impl ViewWork {
-    /// The fields that have a patch in range.
-    pub fn active_fields(&self) -> impl Iterator<Item = &FieldWork> {
-        self.fields.iter().filter(|field| field.patch_count > 0)
-    }
-
-    /// Their batches.
-    pub fn active_batches(&self) -> impl Iterator<Item = (&FieldWork, &BatchWork)> {
-        self.batches
-            .iter()
-            .map(|batch| (&self.fields[batch.field], batch))
-            .filter(|(field, _)| field.patch_count > 0)
+    /// Lists the active fields and batches, once all are in.
+    pub fn list_active(&mut self) {
+        self.active_fields.clear();
+        self.active_fields.extend(self.fields.iter().filter(|field| field.patch_count > 0));
+        self.active_batches.clear();
+        let batches = self.batches.iter().map(|&batch| (self.fields[batch.field], batch));
+        self.active_batches.extend(batches.filter(|(field, _)| field.patch_count > 0));
     }
 
     /// Binds the view set alone.

@@ -124,8 +124,8 @@ impl Renderer {
                 }
             });
         };
-        let fields = |view: &ViewWork| view.active_fields().count();
-        let batches = |view: &ViewWork| view.active_batches().count();
+        let fields = |view: &ViewWork| view.active_fields.len();
+        let batches = |view: &ViewWork| view.active_batches.len();
 
         commands.barrier(barriers::REUSE);
         views.clone().for_each(|view| view.record_reset(commands));

@@ -179,6 +179,8 @@ impl GpuView {
             work: ViewWork {
                 fields: Vec::with_capacity(MAX_FIELDS),
                 batches: Vec::with_capacity(MAX_BATCHES),
+                active_fields: Vec::with_capacity(MAX_FIELDS),
+                active_batches: Vec::with_capacity(MAX_BATCHES),
                 ..Default::default()
             },
             culled: None,
@@ -278,6 +280,7 @@ impl GpuView {
                 }
             }));
         }
+        self.work.list_active();
         if frame.fields.is_empty() {
             self.append_uniform(bytemuck::bytes_of(&Placement::zeroed()), PLACEMENT_STRIDE);
         }

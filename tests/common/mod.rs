@@ -17,6 +17,13 @@ pub fn sward(folder: &Path, arguments: &str) -> Command {
     command
 }
 
+/// The names of the built-in scenes.
+pub fn scenes() -> impl Iterator<Item = String> {
+    let files =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/scenes")).expect("it exists");
+    files.filter_map(|file| Some(file.ok()?.path().file_stem()?.to_str()?.to_owned()))
+}
+
 #[track_caller]
 pub fn succeeds(command: &mut Command) -> Output {
     let output = command.output().expect("the program starts");

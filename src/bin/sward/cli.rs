@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 /// A GPU-driven grass renderer on Vulkan. With no command, it opens a window.
@@ -56,7 +57,7 @@ pub struct SceneArgs {
 #[derive(Args)]
 pub struct RenderArgs {
     /// Where to write the picture; a sequence is numbered FILE-0000.png and on
-    #[arg(short, long, value_name = "FILE.png")]
+    #[arg(short, long, value_name = "FILE.png", value_parser = PathBufValueParser::new().try_map(png_name))]
     pub output: PathBuf,
     #[command(flatten)]
     pub scene: SceneArgs,
@@ -87,6 +88,7 @@ pub struct BenchArgs {
     pub json: Option<PathBuf>,
     /// Only these scenes, by the names in the table
     #[arg(long, value_name = "SCENE", value_delimiter = ',', conflicts_with = "quick")]
+    #[arg(value_parser = PossibleValuesParser::new(crate::bench::names()))]
     pub only: Vec<String>,
     /// The GPU to use: its number in `sward devices`, or part of its name
     #[arg(long)]
@@ -147,6 +149,15 @@ impl From<Stage> for sward::Stage {
 fn key_value(text: &str) -> Result<(String, String), String> {
     let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as wind.strength=2")?;
     Ok((key.trim().into(), value.into()))
+}
+
+fn png_name(path: PathBuf) -> Result<PathBuf, &'static str> {
+    match path.extension() {
+        Some(extension) if !extension.eq_ignore_ascii_case("png") => {
+            Err("the picture is a PNG, so give it a name that ends in .png")
+        }
+        _ => Ok(path),
+    }
 }
 
 fn size(text: &str) -> Result<[u32; 2], String> {

@@ -16,9 +16,6 @@ use crate::vulkan::{Context, Instance, Validation};
 
 pub fn run(args: &RenderArgs) -> Result<()> {
     let scene = Scene::open(&args.scene.scene, &args.scene.overrides)?;
-    if args.output.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
-        bail!("{}: the picture is a PNG, so give it a name that ends in .png", args.output.display());
-    }
     let frames = args.frames.unwrap_or(1);
     let path_of =
         |frame| if args.frames.is_some() { numbered(&args.output, frame) } else { args.output.clone() };

@@ -8,7 +8,7 @@ mod trial;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result};
 use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
@@ -30,15 +30,12 @@ struct Bench {
     progress: ProgressBar,
 }
 
+/// What `--only` can select.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    CASES.iter().map(|case| case.name).chain([VARIATIONS])
+}
+
 pub fn run(args: &BenchArgs) -> Result<()> {
-    let names: Vec<&str> = CASES.iter().map(|case| case.name).chain([VARIATIONS]).collect();
-    let unknown = args.only.iter().find(|name| !names.contains(&name.as_str()));
-    ensure!(
-        unknown.is_none(),
-        "there is no scene `{}`: choose from {}",
-        unknown.map_or("", String::as_str),
-        names.join(", ")
-    );
     let is_wanted = |name: &str| {
         if args.quick {
             name == "field"
@@ -55,8 +52,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
             (true, false) => 9,
             (false, _) => 101,
         };
-        let progress =
-            ProgressBar::new((rounds * names.iter().filter(|name| is_wanted(name)).count()) as u64);
+        let progress = ProgressBar::new((rounds * names().filter(|name| is_wanted(name)).count()) as u64);
         progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
         let bench = Bench { context, rounds, progress };
         let caveat = if bench.context.is_cpu {

@@ -17,6 +17,7 @@ use crate::offscreen::read_image;
 use crate::vulkan::{Context, Frames};
 
 pub const SIZE: [u32; 2] = [192, 108];
+pub const WIDTH: usize = SIZE[0] as usize;
 
 #[derive(Clone)]
 pub struct Config {

@@ -10,8 +10,6 @@ use crate::gpu::descriptors::SetLayout;
 use crate::gpu::pipeline::shader;
 use crate::gpu::{Access, Binding, Descriptor, Sets, Uploads};
 
-const WIDTH: usize = SIZE[0] as usize;
-
 /// Draws with `glsl/tests/host.frag`, whose set and push constant are the host's.
 struct OwnShader {
     pipeline: PipelineId,

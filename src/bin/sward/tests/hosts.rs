@@ -12,7 +12,6 @@ use crate::gpu::{Access, ImageDesc, Owned, Uploads};
 
 /// Edges may fall either way where matrices round differently.
 const ROUNDING: f64 = 0.005;
-const WIDTH: usize = SIZE[0] as usize;
 
 fn reference() -> Vec<Vec4> {
     Host::new(Config::default(), &small_field()).usual_picture()
