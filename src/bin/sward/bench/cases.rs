@@ -1,6 +1,6 @@
 //! The benchmark's scenes. All are `field` with a change, at Sward's default quality.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use sward::{Map, Surface};
 
 use crate::scene::Scene;
@@ -41,6 +41,10 @@ pub const CASES: [Case; 9] = [
 ];
 
 impl Case {
+    pub fn named(name: &str) -> Result<&'static Self> {
+        CASES.iter().find(|case| case.name == name).with_context(|| format!("there is no scene `{name}`"))
+    }
+
     pub fn scene(&self) -> Result<Scene> {
         let overrides: Vec<_> =
             self.overrides.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
@@ -66,7 +70,7 @@ mod tests {
 
     #[test]
     fn the_ridge_of_hills_hides_about_half_of_the_grass_in_view() {
-        let mut scene = CASES.iter().find(|case| case.name == "hills").unwrap().scene().unwrap();
+        let mut scene = Case::named("hills").unwrap().scene().unwrap();
         // The share does not depend on the density.
         (species_of(&mut scene).density, scene.render.shadows) = (4.0, false);
         let mut rig = Rig::new(scene, SIZE);

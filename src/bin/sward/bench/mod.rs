@@ -19,10 +19,13 @@ use crate::vulkan::{Context, Instance, Validation};
 use baseline::Floor;
 use cases::{CASES, Case};
 use error::Truth;
-use trial::{Entrant, Figures, Track};
+use trial::{Entrant, Figures, Track, quantile};
 
 /// The name under which `--only` selects the table of changes to `field`.
 const VARIATIONS: &str = "variations";
+/// Likewise for the ratios of Sward's own time between two scenes, and those pairs.
+const SCALING: &str = "scaling";
+const SCALING_PAIRS: [[&str; 2]; 2] = [["field-5M", "field"], ["world-10km", "world-1km"]];
 
 struct Bench {
     context: Arc<Context>,
@@ -32,7 +35,7 @@ struct Bench {
 
 /// What `--only` can select.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    CASES.iter().map(|case| case.name).chain([VARIATIONS])
+    CASES.iter().map(|case| case.name).chain([SCALING, VARIATIONS])
 }
 
 pub fn run(args: &BenchArgs) -> Result<()> {
@@ -68,6 +71,9 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         let mut report = json!({ "version": 1, "device": bench.context.name, "scenes": {} });
         for case in CASES.iter().filter(|case| is_wanted(case.name)) {
             report["scenes"][case.name] = bench.scene(case)?;
+        }
+        if is_wanted(SCALING) {
+            report[SCALING] = bench.scaling()?;
         }
         if is_wanted(VARIATIONS) {
             report[VARIATIONS] = bench.variations()?;
@@ -122,13 +128,34 @@ impl Bench {
         Ok(report)
     }
 
+    /// The scenes of a pair take turns, since times from minutes apart differ by more than they do.
+    fn scaling(&self) -> Result<Value> {
+        self.progress.set_message(SCALING);
+        let mut report = json!({});
+        for [larger, smaller] in SCALING_PAIRS {
+            let timer = |name| -> Result<_> {
+                let scene = Case::named(name)?.scene()?;
+                let (mut track, entrant) = (Track::new(&self.context, &scene)?, Entrant::sward(&scene));
+                track.offscreen.draw(cases::TIME)?;
+                Ok(move || track.grass_ms(&entrant))
+            };
+            let (mut time_larger, mut time_smaller) = (timer(larger)?, timer(smaller)?);
+            let ratios = (0..3 * self.rounds).map(|_| Ok(time_larger()? / time_smaller()?));
+            let ratio = quantile(ratios.collect::<Result<Vec<_>>>()?.into_iter(), 0.5);
+            let name = format!("{larger} / {smaller}");
+            self.progress.suspend(|| crate::print(format_args!("{name:<24}{ratio:>8.2}x")))?;
+            report[name] = ratio.into();
+        }
+        self.progress.inc(self.rounds as u64);
+        Ok(report)
+    }
+
     /// What the presets, each stage and the depth pre-pass cost, and the driver's floor.
     fn variations(&self) -> Result<Value> {
         self.progress.set_message(VARIATIONS);
         let mut report = json!({});
-        let [field, hills] = [&CASES[0], &CASES[5]].map(|case| (case.name, case.scene()));
-        for (name, scene) in [field, hills] {
-            let scene = scene?;
+        for name in ["field", "hills"] {
+            let scene = Case::named(name)?.scene()?;
             let changed = |label: String, change: &dyn Fn(&mut Entrant)| {
                 let mut entrant = Entrant::sward(&scene);
                 change(&mut entrant);

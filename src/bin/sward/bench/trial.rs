@@ -41,6 +41,10 @@ impl Entrant {
         entrant.scene.grass.quality.detail = 0.01;
         entrant
     }
+
+    fn bare(scene: &Scene) -> Self {
+        Self::substitute(scene, Rc::new(Bare))
+    }
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -61,12 +65,13 @@ pub struct Figures {
 }
 
 struct Sample {
-    frame_ms: f64,
+    /// Of the whole frame, or of the grass's share of it.
+    ms: f64,
     compute_ms: f64,
     passes: Vec<(Pass, f32)>,
 }
 
-fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values.get((share * (values.len().max(1) - 1) as f64).round() as usize).copied().unwrap_or(0.0)
@@ -149,20 +154,32 @@ impl Track {
         };
         let compute_ms = sum(&|pass| !matches!(pass, Pass::DrawShadow | Pass::DrawDepth | Pass::DrawColor));
         if entrant.substitute.is_none() {
-            return Ok(Sample { frame_ms, compute_ms, passes });
+            return Ok(Sample { ms: frame_ms, compute_ms, passes });
         }
         // A substitute is not charged for Sward's idle passes, only for the pyramid that it reads.
         let pyramid_ms = sum(&|pass| pass == Pass::DepthPyramid);
         let own_ms = entrant.baseline.as_ref().map_or(0.0, |baseline| baseline.cull_ms(&self.context.gpu));
         Ok(Sample {
-            frame_ms: frame_ms - (compute_ms - pyramid_ms),
+            ms: frame_ms - (compute_ms - pyramid_ms),
             compute_ms: pyramid_ms + own_ms,
             passes: Vec::new(),
         })
     }
 
-    /// Everything but the times. This is the warm-up too.
+    /// A frame less the frame without grass just before it, so that a machine's slow spells cancel.
+    fn grass_sample(&mut self, entrant: &Entrant) -> Result<Sample> {
+        let bare_ms = self.sample(&Entrant::bare(&entrant.scene))?.ms;
+        let sample = self.sample(entrant)?;
+        Ok(Sample { ms: sample.ms - bare_ms, ..sample })
+    }
+
+    pub fn grass_ms(&mut self, entrant: &Entrant) -> Result<f64> {
+        self.grass_sample(entrant).map(|sample| sample.ms)
+    }
+
+    /// Everything but the times, in views that have grown for this entrant alone. This is the warm-up too.
     fn count(&mut self, entrant: &Entrant, truth: Option<&Truth>) -> Result<Figures> {
+        self.offscreen.engine.grass.remove_views(0)?;
         self.enter(entrant)?;
         self.offscreen.draw(TIME)?;
         let (_, invocations) = self.frame(true)?;
@@ -198,24 +215,27 @@ impl Track {
         rounds: usize,
         progress: &ProgressBar,
     ) -> Result<Vec<Figures>> {
-        let bare = Entrant::substitute(&entrants[0].scene, Rc::new(Bare));
+        let bare = Entrant::bare(&entrants[0].scene);
         let bare_invocations = self.count(&bare, None)?.invocations.unwrap_or_default();
         let mut all: Vec<Figures> =
             entrants.iter().map(|entrant| self.count(entrant, truth)).collect::<Result<_>>()?;
-        let (mut bare_ms, mut samples) = (Vec::new(), Vec::from_iter(entrants.iter().map(|_| Vec::new())));
+        // The views must now hold each in turn.
+        for entrant in entrants.iter().filter(|entrant| entrant.substitute.is_none()) {
+            self.enter(entrant)?;
+            self.offscreen.draw(TIME)?;
+        }
+        let mut samples = Vec::from_iter(entrants.iter().map(|_| Vec::new()));
         for _ in 0..rounds {
             for (entrant, samples) in entrants.iter().zip(&mut samples) {
-                bare_ms.push(self.sample(&bare)?.frame_ms);
-                samples.push(self.sample(entrant)?);
+                samples.push(self.grass_sample(entrant)?);
             }
             progress.inc(1);
         }
 
-        let bare_ms = quantile(bare_ms.into_iter(), 0.5);
         for (figures, samples) in all.iter_mut().zip(&samples) {
             let [low, middle, high] =
-                [0.25, 0.5, 0.75].map(|share| quantile(samples.iter().map(|sample| sample.frame_ms), share));
-            (figures.grass_ms, figures.grass_ms_spread) = (middle - bare_ms, high - low);
+                [0.25, 0.5, 0.75].map(|share| quantile(samples.iter().map(|sample| sample.ms), share));
+            (figures.grass_ms, figures.grass_ms_spread) = (middle, high - low);
             figures.compute_ms = quantile(samples.iter().map(|sample| sample.compute_ms), 0.5);
             figures.invocations = figures
                 .invocations

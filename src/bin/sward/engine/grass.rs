@@ -83,13 +83,18 @@ impl Grass {
 
         let wanted = 1 + if scene.render.shadows { cascades::WITH_GRASS } else { 0 };
         let kept = if self.fixed_budget == scene.render.budget { wanted.min(self.views.len()) } else { 0 };
-        self.views.drain(kept..).try_for_each(|view| renderer.remove_view(view.id))?;
+        self.remove_views(kept)?;
         self.fixed_budget = scene.render.budget;
         for index in kept..wanted {
             let budget = self.fixed_budget.filter(|_| index == 0).unwrap_or(self.first_budget);
-            self.views.push(View { id: renderer.add_view(&ViewDesc::new(budget))?, budget });
+            self.views.push(View { id: self.renderer.add_view(&ViewDesc::new(budget))?, budget });
         }
         Ok(())
+    }
+
+    /// Removes the views from `first` on. `follow` makes them anew, at their first budget.
+    pub fn remove_views(&mut self, first: usize) -> Result<()> {
+        Ok(self.views.drain(first..).try_for_each(|view| self.renderer.remove_view(view.id))?)
     }
 
     /// Enlarges each view whose last statistics show it nearly full, and says whether there was one.
