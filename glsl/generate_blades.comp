@@ -71,7 +71,7 @@ void present(inout SwardBlade blade, Survivors survivors, float fade, float eye_
         blade.knee = 0.5 * blade.tip;
         blade.side *= sward_view.handedness;
     } else if (SWARD_KIND == SWARD_KIND_BLADE) {
-        float least_width = clamp(MIN_WIDTH_PIXELS * survivors.pixel_metres / width, EDGE_ON_WIDTH, 1.0);
+        float least_width = clamp(MIN_WIDTH_PIXELS * survivors.pixel_metres / max(width, 1e-9), EDGE_ON_WIDTH, 1.0);
         vec3 side = thickened(blade.side, sward_unit(blade.tip), to_viewer, least_width);
         side = mix(side, blade.side, bvec3(sward_view.is_shadow != 0u));
         width *= min(length(side), 1.0);

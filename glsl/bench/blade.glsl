@@ -7,7 +7,7 @@ layout(set = 2, binding = 1, std430) readonly restrict buffer Lists {
 };
 
 SwardBlade instance_blade() {
-    Stored blade = stored[lists[part.lod * part.blades + uint(gl_InstanceIndex)]];
+    Stored blade = stored[lists[list_start(part.lod) + uint(gl_InstanceIndex)]];
     vec2 size = unpackHalf2x16(blade.size);
     vec4 pose = unpackUnorm4x8(blade.pose);
     vec4 look = unpackUnorm4x8(blade.look);

@@ -36,9 +36,10 @@ uint list_for(uint index) {
     vec3 center = root + vec3(0.0, 0.5 * size.x, 0.0);
     vec3 extent = size.x * vec3(1.0, 0.5, 1.0) + size.y / density;
     bool is_outside = outside_frustum(center, extent, 0.0);
-    if (is_thinned || is_outside || occluded(center, extent)) return CULLED;
+    // No early return, so that the subgroup is sure to be whole again for the append.
+    bool is_culled = is_thinned || is_outside || occluded(center, extent);
     // Casters are one step coarser, as Sward's are.
-    return min(uint(eye_distance > LOD_DISTANCES.x) + uint(eye_distance > LOD_DISTANCES.y) + uint(is_shadow), 2u);
+    return is_culled ? CULLED : min(uint(eye_distance > LOD_DISTANCES.x) + uint(eye_distance > LOD_DISTANCES.y) + uint(is_shadow), 2u);
 }
 
 void main() {
@@ -50,5 +51,5 @@ void main() {
     subgroupBarrier();
     if (list != CULLED && place == 0u) tallies[gl_SubgroupID][list] = atomicAdd(draws[5u * list + 1u], tallies[gl_SubgroupID][list]);
     subgroupBarrier();
-    if (list != CULLED) lists[list * part.blades + tallies[gl_SubgroupID][list] + place] = index;
+    if (list != CULLED) lists[list_start(list) + tallies[gl_SubgroupID][list] + place] = index;
 }

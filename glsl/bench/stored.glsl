@@ -31,6 +31,11 @@ layout(push_constant) uniform Part {
 const float DRAW_DISTANCE = 150.0;
 const vec2 LOD_DISTANCES = vec2(30.0, 60.0);
 
+// The finest list comes last, because a shadow view has none.
+uint list_start(uint lod) {
+    return (SWARD_LODS - 1u - lod) * part.blades;
+}
+
 vec3 anchored_root(Stored blade) {
     return sward_anchored(blade.root - part.eye);
 }

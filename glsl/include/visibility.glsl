@@ -44,9 +44,10 @@ bool occluded(vec3 center, vec3 extent) {
     vec3 greatest = vec3(pixel + spread.xy * abs(sward_view.viewport.xy), ndc.z * sward_view.nearness.x + spread.z * abs(sward_view.nearness.x));
 
     // The margin covers the rasteriser's snapping of vertices to its subpixel grid.
-    vec2 last_pixel = vec2((sward_view.pyramid_levels[0].xy << SWARD_PYRAMID_BASE_SHIFT) - 1u);
-    uvec2 first = uvec2(clamp(least.xy - 0.125, vec2(0.0), last_pixel)) >> SWARD_PYRAMID_BASE_SHIFT;
-    uvec2 last = uvec2(clamp(greatest.xy + 0.125, vec2(0.0), last_pixel)) >> SWARD_PYRAMID_BASE_SHIFT;
+    // The clamp is on integers, so that no float can lead out of the buffer.
+    ivec4 outline = ivec4(clamp(vec4(least - 0.125, greatest.xy + 0.125), 0.0, 1e9)) >> SWARD_PYRAMID_BASE_SHIFT;
+    uvec2 first = min(uvec2(outline.xy), sward_view.pyramid_levels[0].xy - 1u);
+    uvec2 last = min(uvec2(outline.zw), sward_view.pyramid_levels[0].xy - 1u);
     // The finest level at which the outline touches at most 2x2 texels.
     uint level = uint(max(findMSB(max(last.x - first.x, last.y - first.y)), 0));
     level += uint(any(greaterThan((last >> level) - (first >> level), uvec2(1u))));

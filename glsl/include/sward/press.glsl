@@ -62,7 +62,7 @@ SwardPress sward_touch(SwardInteractor body, float seconds_ago, vec3 root, vec3 
     vec3 away = up * above - from_root;
 
     // Nothing from a body that clears the tip, or that is wholly under the ground.
-    float low = clamp((height - (above - body.radius)) / (0.6 * height), 0.0, 1.0) * clamp(4.0 * (above / body.radius + 1.0), 0.0, 1.0);
+    float low = clamp((height - (above - body.radius)) / max(0.6 * height, 1e-6), 0.0, 1.0) * clamp(4.0 * (above / body.radius + 1.0), 0.0, 1.0);
     float near = 1.0 - smoothstep(0.6 * body.radius, body.radius + SWARD_PRESS_FALLOFF * height, length(away));
 
     // A moving body combs the grass forward and aside, the same way from its front to its back. So a

@@ -90,9 +90,10 @@ impl Baseline {
             let blades = per_part.min(blades - first_blade);
             let stored =
                 Buffer::on_device(gpu, "stored blades", 32 * u64::from(blades), Usage::STORAGE_BUFFER)?;
-            let view = |_| {
+            let view = |index: usize| {
+                let count = if index == 0 { 3 } else { 2 };
                 let lists =
-                    Buffer::on_device(gpu, "lists", 3 * 4 * u64::from(blades), Usage::STORAGE_BUFFER)?;
+                    Buffer::on_device(gpu, "lists", count * 4 * u64::from(blades), Usage::STORAGE_BUFFER)?;
                 let usage = Usage::STORAGE_BUFFER
                     | Usage::INDIRECT_BUFFER
                     | Usage::TRANSFER_DST
@@ -109,7 +110,7 @@ impl Baseline {
                     draws,
                 })
             };
-            let views = grass.views.iter().map(view).collect::<Result<_>>()?;
+            let views = (0..grass.views.len()).map(view).collect::<Result<_>>()?;
             Ok(Part { constants: Constants { first_blade, blades, ..Zeroable::zeroed() }, views, stored })
         };
         let parts: Vec<Part> = (0..blades).step_by(per_part as usize).map(part).collect::<Result<_>>()?;

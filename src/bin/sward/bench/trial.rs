@@ -232,11 +232,14 @@ impl Track {
             progress.inc(1);
         }
 
-        for (figures, samples) in all.iter_mut().zip(&samples) {
+        for ((figures, samples), entrant) in all.iter_mut().zip(&samples).zip(entrants) {
             let [low, middle, high] =
                 [0.25, 0.5, 0.75].map(|share| quantile(samples.iter().map(|sample| sample.ms), share));
             (figures.grass_ms, figures.grass_ms_spread) = (middle, high - low);
             figures.compute_ms = quantile(samples.iter().map(|sample| sample.compute_ms), 0.5);
+            // The bare frame's compute invocations are Sward's idle passes, which only a substitute is spared.
+            let [vertex, fragment, idle] = bare_invocations;
+            let bare_invocations = [vertex, fragment, if entrant.substitute.is_some() { idle } else { 0 }];
             figures.invocations = figures
                 .invocations
                 .map(|counts| [0, 1, 2].map(|stage| counts[stage].saturating_sub(bare_invocations[stage])));
