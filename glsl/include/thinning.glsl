@@ -13,8 +13,8 @@ const float MAX_ADDED_PIXELS = 3.0;
 // Thinner blades than this break up into sparkle.
 const float MIN_WIDTH_PIXELS = 1.0;
 // Blades hide each other at a grazing angle, so fewer are kept then than from straight above.
-const float GRAZING_SHARE = 0.5;
-const float OVERHEAD_SHARE = 2.2;
+const float GRAZING_SHARE = 0.54;
+const float OVERHEAD_SHARE = 2.75;
 const float MASS_SAVING = 0.6;
 
 // The share of a species' blades to keep; above 1 where there is detail to spare. It keeps
@@ -27,7 +27,7 @@ float kept_share(uint species, float eye_distance, float steepness, float sparse
     // Blades that are lit as a mass are the colour of the ground under them, and need not cover it.
     float mass = sward_mass(species, eye_distance);
     kept *= 1.0 - MASS_SAVING * mass * mass;
-    kept *= sparseness * mix(GRAZING_SHARE, OVERHEAD_SHARE, steepness);
+    kept *= sparseness * mix(GRAZING_SHARE, OVERHEAD_SHARE, steepness * steepness);
     bool is_shell = sward_field.species[species].kind == SWARD_KIND_SHELL;
     return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_shell ? min(kept, 2.0) : 2.0;
 }

@@ -11,7 +11,7 @@ use crate::passes::structs;
 use crate::{Field, Kind, Sampling, Shape, Species, Surface, Terrain};
 
 /// Blades kept on a pixel-sized square of ground at `Quality::detail` 1, for blades one pixel tall.
-/// At 720 lines, grass of 100 blades a square metre starts to thin about 9 m from the eye.
+/// At 720 lines, grass of 100 blades a square metre starts to thin about 7.5 m from the eye.
 const BLADES_PER_PIXEL: f32 = 0.165;
 
 pub fn noise_per_metre(field: &Field) -> f32 {

@@ -50,11 +50,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 
     Validation::around(args.validate, |validation| {
         let context = Context::new(Arc::new(Instance::new(&[], validation)?), args.device.as_deref(), None)?;
-        let rounds = match (context.is_cpu, args.quick) {
-            (true, true) => 5,
-            (true, false) => 9,
-            (false, _) => 101,
-        };
+        let rounds = if context.is_cpu { 11 } else { 101 };
         let progress = ProgressBar::new((rounds * names().filter(|name| is_wanted(name)).count()) as u64);
         progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
         let bench = Bench { context, rounds, progress };
@@ -140,7 +136,7 @@ impl Bench {
                 Ok(move || track.grass_ms(&entrant))
             };
             let (mut time_larger, mut time_smaller) = (timer(larger)?, timer(smaller)?);
-            let ratios = (0..3 * self.rounds).map(|_| Ok(time_larger()? / time_smaller()?));
+            let ratios = (0..2 * self.rounds).map(|_| Ok(time_larger()? / time_smaller()?));
             let ratio = quantile(ratios.collect::<Result<Vec<_>>>()?.into_iter(), 0.5);
             let name = format!("{larger} / {smaller}");
             self.progress.suspend(|| crate::print(format_args!("{name:<24}{ratio:>8.2}x")))?;

@@ -142,7 +142,7 @@ fn the_distance_stage_follows_the_documented_law_and_keeps_the_coverage() {
         let small = ((6.2 - pixels_per_metre.log2()) / 4.2).clamp(0.0, 1.0);
         let mass = small * small * (3.0 - 2.0 * small);
         (0.165 * pixels_per_metre.powf(1.5) / 0.65f64.sqrt()
-            * (0.5 + 1.7 * 1.7 / distance)
+            * (0.54 + 2.21 * (1.7 / distance).powi(2))
             * (1.0 - 0.6 * mass * mass))
             .min(60.0)
     };
