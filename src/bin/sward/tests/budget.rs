@@ -15,10 +15,10 @@ fn the_far_grass_gives_way_and_the_near_grass_stays_whole() {
     let mut rig = starved(400_000);
     let (all, eye) = (rig.blades(), rig.scene.camera.eye());
     assert_eq!(rig.stats().dropped, 0);
-    rig.edit(|scene| scene.render.budget = Some(15_000));
+    rig.edit(|scene| scene.render.budget = Some(14_000));
     let kept = rig.blades();
     let stats = rig.stats();
-    assert!(stats.dropped > 10_000 && stats.drawn > 5_000 && stats.generated <= 15_000 + 3 * 64, "{stats:?}");
+    assert!(stats.dropped > 10_000 && stats.drawn > 5_000 && stats.generated <= 14_000 + 3 * 64, "{stats:?}");
 
     let end = kept.iter().map(|blade| blade.root.distance(eye)).fold(0.0, f64::max);
     assert!((7.0..40.0).contains(&end), "the grass ends at {end} m");

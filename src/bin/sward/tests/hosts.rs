@@ -314,10 +314,9 @@ fn the_hosts_heightmap_and_pipeline_cache_give_the_same_grass() {
     }
     .unwrap();
     assert_alike(&expected, &host.usual_picture(), ROUNDING);
-    assert_eq!(
-        (stats.generated, stats.culled.frustum),
-        (host.stats().generated, host.stats().culled.frustum)
-    );
+    assert_eq!((stats.drawn, stats.culled.frustum), (host.stats().drawn, host.stats().culled.frustum));
+    // The two find a patch's bounds in their own ways, and one thread more can take a workgroup more.
+    assert!(stats.generated.abs_diff(host.stats().generated) <= 64);
     unsafe { gpu.device.destroy_pipeline_cache(cache, None) };
 }
 
