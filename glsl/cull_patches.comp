@@ -10,6 +10,9 @@
 
 layout(local_size_x = SWARD_GROUP_SIZE) in;
 
+// Room for a workgroup's own counts. Older compilers give a shared array the layout of any buffer's array
+// of the same length, which Vulkan forbids; no buffer has an array of this one.
+const uint TALLY_LENGTH = 11u;
 shared uint tally[TALLY_LENGTH];
 
 // The blade pass computes the same quantities with other rounding; this keeps the patch's on the safe side.

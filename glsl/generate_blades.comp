@@ -149,11 +149,11 @@ uint append(uint outcome, uint bucket) {
 void main() {
     // The batch's workgroups serve its three buckets in turn.
     uint first_bucket = generation.batch * SWARD_LODS;
-    uint fine_groups = groups_for(scratch.words[bucket_slots_word(first_bucket)]);
-    uint finer_groups = fine_groups + groups_for(scratch.words[bucket_slots_word(first_bucket + 1u)]);
+    uint fine_end = groups_for(scratch.words[bucket_slots_word(first_bucket)]);
+    uint medium_end = fine_end + groups_for(scratch.words[bucket_slots_word(first_bucket + 1u)]);
     uint group = gl_WorkGroupID.x;
-    uint lod = uint(group >= fine_groups) + uint(group >= finer_groups);
-    group -= lod == 0u ? 0u : lod == 1u ? fine_groups : finer_groups;
+    uint lod = uint(group >= fine_end) + uint(group >= medium_end);
+    group -= lod == 0u ? 0u : lod == 1u ? fine_end : medium_end;
     uint bucket = first_bucket + lod;
     uint first_slot = scratch.words[bucket_first_word(bucket)];
 

@@ -11,10 +11,6 @@ struct Counters {
     uint generated;
 };
 
-// Room for a workgroup's own counts. Older compilers give a shared array the layout of any buffer's array
-// of the same length, which Vulkan forbids; no buffer has an array of this one.
-const uint TALLY_LENGTH = 11u;
-
 // `words` holds, in order: the buckets; a histogram of blade threads by bucket and ring; cursors of
 // the same shape; an entry for each patch and species; and the chunks. All up to the cursors is cleared
 // each frame, and the rest is written before it is read.

@@ -10,30 +10,30 @@ use crate::Result;
 use crate::gpu::pipeline::{compute, shader};
 use crate::gpu::{Commands, Gpu};
 
-pub struct CullPatches {
-    pipelines: Variants,
-    has_second_eye: bool,
-}
+#[derive(Default)]
+pub struct CullPatches(Variants);
 
 fn for_surface(surface: u32) -> Variant {
     Variant { surface, ..Variant::default() }
 }
 
 impl CullPatches {
-    pub fn new(has_second_eye: bool) -> Self {
-        Self { pipelines: Variants::default(), has_second_eye }
-    }
-
-    pub fn prepare(&mut self, gpu: &Arc<Gpu>, layout: vk::PipelineLayout, surface: u32) -> Result<()> {
+    pub fn prepare(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        layout: vk::PipelineLayout,
+        surface: u32,
+        has_second_eye: bool,
+    ) -> Result<()> {
         let variant = for_surface(surface);
-        let constants = Variant { has_second_eye: self.has_second_eye, ..variant }.constants();
-        self.pipelines.ensure(variant, || compute(gpu, shader!("cull_patches.comp"), layout, &constants))
+        let constants = Variant { has_second_eye, ..variant }.constants();
+        self.0.ensure(variant, || compute(gpu, shader!("cull_patches.comp"), layout, &constants))
     }
 
     /// One field to a round. Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
         let Some(field) = view.active_fields.get(round) else { return };
-        let Some(pipeline) = self.pipelines.get(for_surface(field.surface)) else { return };
+        let Some(pipeline) = self.0.get(for_surface(field.surface)) else { return };
         commands.bind_compute(pipeline);
         view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
         commands.dispatch(field.patch_groups(), 1);

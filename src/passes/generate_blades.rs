@@ -11,26 +11,25 @@ use crate::Result;
 use crate::gpu::pipeline::{compute, shader};
 use crate::gpu::{Commands, Gpu};
 
-pub struct GenerateBlades {
-    pipelines: Variants,
-    has_second_eye: bool,
-}
+#[derive(Default)]
+pub struct GenerateBlades(Variants);
 
 fn relevant(variant: Variant) -> Variant {
     Variant { is_textured: false, receives_shadows: false, ..variant }
 }
 
 impl GenerateBlades {
-    pub fn new(has_second_eye: bool) -> Self {
-        Self { pipelines: Variants::default(), has_second_eye }
-    }
-
-    pub fn prepare(&mut self, gpu: &Arc<Gpu>, layout: vk::PipelineLayout, variant: Variant) -> Result<()> {
+    pub fn prepare(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        layout: vk::PipelineLayout,
+        variant: Variant,
+        has_second_eye: bool,
+    ) -> Result<()> {
         // With maps too, so that the first dab of a brush does not wait for a pipeline.
         [variant, Variant { has_maps: true, ..variant }].map(relevant).into_iter().try_for_each(|variant| {
-            let constants = Variant { has_second_eye: self.has_second_eye, ..variant }.constants();
-            self.pipelines
-                .ensure(variant, || compute(gpu, shader!("generate_blades.comp"), layout, &constants))
+            let constants = Variant { has_second_eye, ..variant }.constants();
+            self.0.ensure(variant, || compute(gpu, shader!("generate_blades.comp"), layout, &constants))
         })
     }
 
@@ -38,7 +37,7 @@ impl GenerateBlades {
     /// blades, and adds to the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
         let Some((field, batch)) = view.active_batches.get(round) else { return };
-        let Some(pipeline) = self.pipelines.get(relevant(batch.variant)) else { return };
+        let Some(pipeline) = self.0.get(relevant(batch.variant)) else { return };
         commands.bind_compute(pipeline);
         view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
         commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &Generation { batch: batch.shapes.batch });

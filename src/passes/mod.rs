@@ -34,15 +34,15 @@ pub struct ComputePasses {
 }
 
 impl ComputePasses {
-    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts, has_second_eye: bool) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
         let layout = *layouts.pipeline;
         Ok(Self {
             trample: trample::Trample::new(gpu, layout)?,
             depth_pyramid: depth_pyramid::DepthPyramid::new(gpu, layout)?,
-            cull_patches: cull_patches::CullPatches::new(has_second_eye),
+            cull_patches: Default::default(),
             plan_budget: plan_budget::PlanBudget::new(gpu, layout)?,
             list_chunks: list_chunks::ListChunks::new(gpu, layout)?,
-            generate_blades: generate_blades::GenerateBlades::new(has_second_eye),
+            generate_blades: Default::default(),
             build_draws: build_draws::BuildDraws::new(gpu, layout)?,
         })
     }

@@ -119,7 +119,7 @@ impl Renderer {
         Ok(Self {
             features: desc.features,
             frames_in_flight: desc.frames_in_flight,
-            passes: ComputePasses::new(&shared.gpu, &shared.layouts, desc.features.multiview)?,
+            passes: ComputePasses::new(&shared.gpu, &shared.layouts)?,
             shared,
             timers,
             fields: Table::new("field"),
@@ -217,9 +217,15 @@ impl Renderer {
     /// Makes the compute pipelines for a batch. All pipelines are made by edits, and none within a frame.
     fn prepare_culling(&mut self, variant: Variant, has_motion: bool) -> Result<()> {
         let (gpu, layout) = (&self.shared.gpu, *self.shared.layouts.pipeline);
-        self.passes.cull_patches.prepare(gpu, layout, variant.surface)?;
+        let has_second_eye = self.features.multiview;
+        self.passes.cull_patches.prepare(gpu, layout, variant.surface, has_second_eye)?;
         [false, has_motion].into_iter().try_for_each(|has_motion| {
-            self.passes.generate_blades.prepare(gpu, layout, Variant { has_motion, ..variant })
+            self.passes.generate_blades.prepare(
+                gpu,
+                layout,
+                Variant { has_motion, ..variant },
+                has_second_eye,
+            )
         })
     }
 
