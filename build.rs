@@ -1,4 +1,4 @@
-//! Compiles `glsl/` to SPIR-V, and turns the constants that Rust and GLSL share into Rust.
+//! Compiles `glsl/` to SPIR-V, and turns the constants and the species that Rust and GLSL share into Rust.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, process};
@@ -7,6 +7,9 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const INCLUDE_DIR: &str = "glsl/include";
 const SHARED_CONSTANTS: &str = "glsl/include/sward/constants.glsl";
+const SHARED_SPECIES: &str = "glsl/include/sward/species.glsl";
+/// Ends the constants that Rust needs.
+const SHADERS_OWN: &str = "// Only the shaders need the rest.";
 const STAGES: [&str; 3] = ["comp", "vert", "frag"];
 const DEBUG_INFO: bool = cfg!(feature = "shader-debug-info");
 
@@ -26,6 +29,7 @@ fn build() -> Result<()> {
 
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("constants.rs"), constants_in_rust(&fs::read_to_string(SHARED_CONSTANTS)?)?)?;
+    fs::write(out.join("species.rs"), species_in_rust(&fs::read_to_string(SHARED_SPECIES)?)?)?;
     compile_folder(Path::new("glsl"), &out)?;
     if cfg!(feature = "demo") {
         ["glsl/demo", "glsl/bench", "glsl/examples", "glsl/tests"]
@@ -38,7 +42,8 @@ fn build() -> Result<()> {
 /// `const uint SWARD_NAME = 1u;` becomes `pub const NAME: u32 = 1;`.
 fn constants_in_rust(glsl: &str) -> Result<String> {
     let mut rust = String::new();
-    for (index, line) in glsl.lines().enumerate().filter(|(_, line)| line.starts_with("const ")) {
+    let shared = glsl.lines().take_while(|line| *line != SHADERS_OWN);
+    for (index, line) in shared.enumerate().filter(|(_, line)| line.starts_with("const ")) {
         let words: Vec<&str> = line.split([' ', ';']).collect();
         let (name, kind, value) = match words[..] {
             [_, "uint", name, "=", value, ..] => (name, "u32", value.trim_end_matches('u')),
@@ -48,6 +53,39 @@ fn constants_in_rust(glsl: &str) -> Result<String> {
         rust += &format!("pub const {}: {kind} = {value};\n", name.trim_start_matches("SWARD_"));
     }
     Ok(rust)
+}
+
+/// The Rust twin of `SwardSpecies`, padded as std140 pads it, and a function that fills its marked members.
+fn species_in_rust(glsl: &str) -> Result<String> {
+    let (mut members, mut copies, mut layout, mut words) =
+        (String::new(), String::new(), String::new(), 0usize);
+    for (index, line) in glsl.lines().enumerate().filter(|(_, line)| line.starts_with("    ")) {
+        let (declaration, comment) = line.split_once("//").unwrap_or((line, ""));
+        let Some((kind, name)) = declaration.trim().trim_end_matches(';').split_once(' ') else { continue };
+        let (kind, size) = match kind {
+            "float" => ("f32", 1),
+            "uint" => ("u32", 1),
+            "int" => ("i32", 1),
+            "vec2" => ("Vec2", 2),
+            "vec3" => ("Vec3", 3),
+            _ => return Err(format!("{SHARED_SPECIES}:{}: Rust has no twin for {kind}", index + 1).into()),
+        };
+        members += &format!("pub {name}: {kind},");
+        layout += &format!("({name:?}, {}, {}),", 4 * words, 4 * size);
+        words += size;
+        if let Some(source) = comment.strip_prefix(" = ") {
+            copies += &format!("{name}: species.{source},");
+        }
+    }
+    let padding = words.next_multiple_of(4) - words;
+    Ok(format!(
+        "#[repr(C)] #[derive(Clone, Copy, Pod, Zeroable)]
+        pub struct Species {{ {members} pub padding: [u32; {padding}] }}
+        impl Species {{
+            pub fn copied_from(species: &crate::Species) -> Self {{ Self {{ {copies} ..Zeroable::zeroed() }} }}
+            #[cfg(test)] fn layout() -> Layout {{ (size_of::<Self>(), vec![{layout}]) }}
+        }}"
+    ))
 }
 
 fn compile_folder(folder: &Path, out: &Path) -> Result<()> {

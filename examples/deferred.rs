@@ -141,7 +141,8 @@ unsafe fn lighting(engine: &Engine, pass: vk::RenderPass, gbuffer: [vk::ImageVie
 
 fn main() -> Outcome {
     unsafe {
-        let engine = Engine::new(&[], &[])?;
+        let entry = ash::Entry::load()?;
+        let engine = Engine::new(&entry, &[], &[])?;
         let (device, cmd) = (&engine.device, engine.cmd);
         let pass = render_pass(device)?;
         let target = |format| {
@@ -189,5 +190,56 @@ fn main() -> Outcome {
             Ok(())
         })?;
         engine.save(images[3], SIZE, "deferred.png")
+    }
+}
+
+impl Engine {
+    /// Writes an RGBA8 image that is in the general layout.
+    unsafe fn save(&self, image: vk::Image, size: vk::Extent2D, path: &str) -> Outcome {
+        unsafe {
+            let (device, general, bytes) =
+                (&self.device, vk::ImageLayout::GENERAL, 4 * size.width * size.height);
+            let buffer = device.create_buffer(
+                &vk::BufferCreateInfo::default().size(bytes.into()).usage(vk::BufferUsageFlags::TRANSFER_DST),
+                None,
+            )?;
+            let place = self.memory.allocate(&AllocationRequest::new(
+                "",
+                device.get_buffer_memory_requirements(buffer),
+                MemoryUse::Readback,
+                true,
+            ))?;
+            device.bind_buffer_memory(buffer, place.memory, place.offset)?;
+            self.frame(|| {
+                self.transition(image, vk::Format::R8G8B8A8_SRGB, general, general);
+                let layers = vk::ImageSubresourceLayers::default()
+                    .aspect_mask(vk::ImageAspectFlags::COLOR)
+                    .layer_count(1);
+                let region =
+                    vk::BufferImageCopy::default().image_subresource(layers).image_extent(size.into());
+                device.cmd_copy_image_to_buffer(self.cmd, image, general, buffer, &[region]);
+                let visible = [vk::MemoryBarrier::default()
+                    .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
+                    .dst_access_mask(vk::AccessFlags::HOST_READ)];
+                device.cmd_pipeline_barrier(
+                    self.cmd,
+                    vk::PipelineStageFlags::TRANSFER,
+                    vk::PipelineStageFlags::HOST,
+                    Default::default(),
+                    &visible,
+                    &[],
+                    &[],
+                );
+                Ok(())
+            })?;
+            let mut png = png::Encoder::new(std::fs::File::create(path)?, size.width, size.height);
+            png.set_color(png::ColorType::Rgba);
+            png.write_header()?.write_image_data(std::slice::from_raw_parts(
+                place.mapped.ok_or("not mapped")?.as_ptr(),
+                bytes as usize,
+            ))?;
+            println!("wrote {path}");
+            Ok(())
+        }
     }
 }

@@ -1,5 +1,5 @@
 //! Grass in a window, in the fewest lines: the window has a fixed size, and each frame is waited for.
-//! `src/bin/sward/window` has a swapchain for real use.
+//! `src/demo/window` has a swapchain for real use.
 
 mod common;
 
@@ -27,16 +27,21 @@ unsafe fn open(events: &ActiveEventLoop) -> Outcome<DrawFrame> {
         let window = events.create_window(attributes)?;
         let size = vk::Extent2D { width: window.inner_size().width, height: window.inner_size().height };
         let display = window.display_handle()?.as_raw();
-        let engine =
-            Engine::new(ash_window::enumerate_required_extensions(display)?, &[swapchain::NAME.as_ptr()])?;
+        // Dropping it would unload Vulkan.
+        let entry = Box::leak(Box::new(ash::Entry::load()?));
+        let engine = Engine::new(
+            entry,
+            ash_window::enumerate_required_extensions(display)?,
+            &[swapchain::NAME.as_ptr()],
+        )?;
         let surface = ash_window::create_surface(
-            &engine.entry,
+            entry,
             &engine.instance,
             display,
             window.window_handle()?.as_raw(),
             None,
         )?;
-        let limits = surface::Instance::new(&engine.entry, &engine.instance)
+        let limits = surface::Instance::new(entry, &engine.instance)
             .get_physical_device_surface_capabilities(engine.gpu, surface)?;
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface)

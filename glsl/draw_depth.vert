@@ -3,8 +3,9 @@
 
 #include "projection.glsl"
 #include "records.glsl"
+#include "sward/kinds.glsl"
 
 void main() {
-    SwardVertex vertex = sward_blade_vertex(blade_at(pull_index()), pull_corner());
+    SwardVertex vertex = sward_kind_vertex(blade_at(pull_index()), pull_corner());
     project(vertex.position);
 }

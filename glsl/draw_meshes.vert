@@ -4,7 +4,7 @@
 #include "projection.glsl"
 #define COMMANDS_ACCESS readonly
 #include "commands.glsl"
-#include "dressing.glsl"
+#include "vertex_shading.glsl"
 #include "records.glsl"
 
 layout(location = 0) in vec3 point;
@@ -22,6 +22,6 @@ void main() {
     project(position);
 
     vec4 own_color = vec4(color.rgb, sward_field.species[species].has_own_color);
-    dress(blade, position, facing_side(sward_mesh_axes(blade, point.y) * normal, position), point.y, own_color, uv);
+    shade_vertex(blade, position, facing_side(sward_mesh_axes(blade, point.y) * normal, position), point.y, own_color, uv);
     sward_travel_back = SWARD_HAS_MOTION ? sward_mesh_point(blade_before(index), point) - position : vec3(0.0);
 }

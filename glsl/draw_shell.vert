@@ -2,7 +2,7 @@
 // A corner of the surface, raised to the top of its shell grass.
 
 #include "projection.glsl"
-#include "dressing.glsl"
+#include "vertex_shading.glsl"
 #include "records.glsl"
 #include "surface.glsl"
 

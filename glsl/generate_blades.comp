@@ -61,22 +61,7 @@ uint generate_shell(Chunk chunk, uint triangle, uint lod, out SwardRecord record
 // Turns a grown blade to its view and gives it its width. `fade` is the share of it that thinning leaves.
 void present(inout SwardBlade blade, Survivors survivors, float fade, float eye_distance, vec3 to_viewer, uint lod) {
     float width = widened(2.0 * blade.half_width, survivors);
-    if (SWARD_KIND == SWARD_KIND_BILLBOARD) {
-        // A caster faces the light, so its shadow holds still as the camera moves.
-        vec3 facing = sward_view.is_shadow != 0u ? sward_view.to_light : to_viewer;
-        vec3 axis = sward_unit(blade.tip);
-        blade.side = sward_unit(cross(axis, facing) + 1e-3 * blade.side);
-        float turn = sward_field.species[blade.species].turn;
-        blade.tip = sward_unit(mix(axis, cross(facing, blade.side), turn)) * (length(blade.tip) * mix(1.0, fade, turn));
-        blade.knee = 0.5 * blade.tip;
-        blade.side *= sward_view.handedness;
-    } else if (SWARD_KIND == SWARD_KIND_BLADE) {
-        float least_width = clamp(MIN_WIDTH_PIXELS * survivors.pixel_metres / max(width, 1e-9), EDGE_ON_WIDTH, 1.0);
-        vec3 side = thickened(blade.side, sward_unit(blade.tip), to_viewer, least_width);
-        side = mix(side, blade.side, bvec3(sward_view.is_shadow != 0u));
-        width *= min(length(side), 1.0);
-        blade.side = sward_unit(side);
-    }
+    width = sward_kind_turn(blade, width, MIN_WIDTH_PIXELS * survivors.pixel_metres, fade, to_viewer);
     blade.half_width = 0.5 * width * fade;
     blade.lod = max(lod_at(blade.species, eye_distance), float(lod));
     blade.bucket_lod = lod;
@@ -95,7 +80,7 @@ uint generate(Chunk chunk, uint index, uint lod, out SwardRecord record, out Swa
     float to_range = clamp((1.0 - eye_distance / sward_species_range(species)) / SWARD_RANGE_FADE, 0.0, 1.0);
     float stature = mix(1.0, to_range, sward_stage_is_on(SWARD_STAGE_DISTANCE));
     float to_shadow_range = clamp((1.0 - eye_distance / max(sward_view.shadow_range, 1e-3)) / SWARD_SHADOW_FADE, 0.0, 1.0);
-    float fade = thinning_fade(kept, local_rank(site)) * (SWARD_KIND == SWARD_KIND_BLADE ? min(4.0 * stature, 1.0) : stature)
+    float fade = thinning_fade(kept, local_rank(site)) * sward_kind_width_at(stature)
         * mix(1.0, to_shadow_range, sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(eye_distance);
@@ -107,7 +92,7 @@ uint generate(Chunk chunk, uint index, uint lod, out SwardRecord record, out Swa
 
     // The curve lies within its control points. The margins cover the record's rounding.
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    vec3 across = (SWARD_KIND == SWARD_KIND_MESH ? vec3(1.0) : abs(blade.side) + 0.03) * (SWARD_TRIANGLE_WIDENING * blade.half_width);
+    vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.03) * (SWARD_TRIANGLE_WIDENING * blade.half_width);
     uint outcome = visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], 0.0)) - across,
                               blade.root + max(max(controls[0], controls[1]), max(controls[2], 0.0)) + across);
     record = sward_pack_blade(blade);
@@ -122,7 +107,7 @@ uint generate(Chunk chunk, uint index, uint lod, out SwardRecord record, out Swa
         SwardBlade before = posed(sprout, site, species, stature, sward_view.wind_before, sward_view.elapsed);
         present(before, survivors, fade, eye_distance, to_viewer, lod);
         // Thickening may have swapped a blade's edges, which does not move it.
-        if (SWARD_KIND == SWARD_KIND_BLADE && dot(before.side, blade.side) < 0.0) before.side = -before.side;
+        if (SWARD_IS_SYMMETRIC && dot(before.side, blade.side) < 0.0) before.side = -before.side;
         record_before = sward_pack_blade(before);
     }
     return is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome;
@@ -167,7 +152,7 @@ void main() {
 
     SwardRecord record;
     SwardRecord record_before;
-    uint outcome = SWARD_KIND == SWARD_KIND_SHELL ? generate_shell(chunk, index, lod, record) : generate(chunk, index, lod, record, record_before);
+    uint outcome = SWARD_IS_TURF ? generate_shell(chunk, index, lod, record) : generate(chunk, index, lod, record, record_before);
     outcome = is_idle ? IDLE : outcome;
     uint place = first_slot + append(outcome, bucket);
     if (outcome != DRAWN) return;

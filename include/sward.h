@@ -3,7 +3,8 @@
 //
 // - A call that fails changes nothing, returns a code other than SWARD_SUCCESS, and leaves a message for
 //   sward_last_error.
-// - Set each struct's struct_size to its sizeof before passing it, to be read or to be filled.
+// - Set each struct's struct_size to its sizeof before passing it, to be read or to be filled. A program
+//   that was built against an earlier header keeps working: members that it lacks have their defaults.
 // - Sward keeps no pointer past a call, but for the callbacks and their user pointers.
 // - A handle is for one thread at a time, except that calls which take it as const may run together.
 // - Destroying NULL does nothing. Paths are UTF-8. Matrices are column-major. Flags are 0 or 1.
@@ -22,6 +23,15 @@ typedef struct SwardMesh SwardMesh;
 typedef struct SwardPoints SwardPoints;
 typedef struct SwardField SwardField;
 typedef struct SwardScene SwardScene;
+
+#define SWARD_VERSION_MAJOR 0
+
+#define SWARD_VERSION_MINOR 1
+
+#define SWARD_VERSION_PATCH 1
+
+// The three as one number, which grows with each release.
+#define SWARD_VERSION (((SWARD_VERSION_MAJOR * 1000000) + (SWARD_VERSION_MINOR * 1000)) + SWARD_VERSION_PATCH)
 
 #define SWARD_MEMORY_DEVICE 0
 
@@ -630,6 +640,9 @@ typedef struct SwardScenePlace {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The library's SWARD_VERSION. A program needs one at least as great as its header's.
+uint32_t sward_version(void);
 
 // The message of the last call that failed on this thread. It lasts until the next one fails.
 const char *sward_last_error(void);

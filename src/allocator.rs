@@ -1,6 +1,7 @@
 //! Where device memory comes from.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 use std::ptr::NonNull;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -64,6 +65,9 @@ unsafe impl Sync for Allocation {}
 /// # Safety
 ///
 /// An allocation must meet its request, overlap no other, and stay valid (and mapped) until it is freed.
+///
+/// Safe code can call [`free`](Self::free) with any [`Allocation`] that it cares to make up. An allocator that
+/// such code can reach must ignore one that it did not hand to that caller, as [`DefaultAllocator`] does.
 pub unsafe trait Allocator: Send + Sync {
     /// Finds memory for `request`.
     fn allocate(&self, request: &AllocationRequest) -> std::result::Result<Allocation, vk::Result>;
@@ -72,12 +76,28 @@ pub unsafe trait Allocator: Send + Sync {
 }
 
 /// The allocator that Sward uses unless the host gives one: gpu-allocator, with small blocks.
+///
+/// Its tokens are 64 bits of a keyed hash, so only whoever was given an allocation can free it,
+/// and only once. Any other call of `free` does nothing.
 pub struct DefaultAllocator(Mutex<Pool>);
 
 struct Pool {
     blocks: vulkan::Allocator,
     live: HashMap<u64, vulkan::Allocation>,
-    next_token: u64,
+    count: u64,
+    secret: RandomState,
+}
+
+impl Pool {
+    fn fresh_token(&mut self) -> u64 {
+        loop {
+            self.count += 1;
+            let token = self.secret.hash_one(self.count);
+            if !self.live.contains_key(&token) {
+                return token;
+            }
+        }
+    }
 }
 
 /// The smallest that gpu-allocator allows. Its own 256 MB would dwarf all that a guest needs.
@@ -103,7 +123,7 @@ impl DefaultAllocator {
             allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES),
         })
         .map_err(|error| Error::invalid("physical_device", error.to_string()))?;
-        Ok(Self(Mutex::new(Pool { blocks, live: HashMap::new(), next_token: 0 })))
+        Ok(Self(Mutex::new(Pool { blocks, live: HashMap::new(), count: 0, secret: RandomState::new() })))
     }
 
     fn pool(&self) -> MutexGuard<'_, Pool> {
@@ -130,13 +150,12 @@ unsafe impl Allocator for DefaultAllocator {
             AllocationError::FailedToMap(_) => vk::Result::ERROR_MEMORY_MAP_FAILED,
             _ => vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,
         })?;
-        pool.next_token += 1;
         let allocation = Allocation {
             // SAFETY: the handle is only bound and flushed, within the allocated range.
             memory: unsafe { found.memory() },
             offset: found.offset(),
             mapped: found.mapped_ptr().map(NonNull::cast),
-            token: pool.next_token,
+            token: pool.fresh_token(),
         };
         pool.live.insert(allocation.token, found);
         Ok(allocation)

@@ -34,16 +34,11 @@
 //! Lengths are in metres, matrices are column-major, and colours are linear. In a field's own space X is
 //! east, Y is up and Z is south; [`Axes`] says where those point in the host's world.
 //!
-//! # Features
-//!
-//! | feature | default | adds |
-//! | --- | --- | --- |
-//! | `shaderc` | yes | compiling the shaders with the shaderc crate, instead of the `glslc` program |
-//! | `demo` | yes | the `sward` program; an engine turns this off |
-//! | `assets` | with `demo` | readers for scenes, maps and meshes, and saving |
-//! | `capi` | no | the C interface |
-//! | `serde` | with `demo` | `Serialize` and `Deserialize` for the settings |
-//! | `shader-debug-info` | no | the GLSL source inside the SPIR-V, for shader debuggers |
+//! `docs/embedding.md` is the guide, and lists the Cargo features. An engine turns the default `demo` off.
+
+// So that the demo names the library as any host does.
+#[cfg(feature = "demo")]
+extern crate self as sward;
 
 mod allocator;
 #[cfg(feature = "assets")]
@@ -53,9 +48,13 @@ mod camera;
 mod capi;
 mod constants;
 mod cull;
+#[cfg(feature = "demo")]
+#[doc(hidden)]
+pub mod demo;
 mod device;
 mod error;
 mod field;
+#[doc(hidden)]
 mod gpu;
 mod passes;
 mod pipeline;

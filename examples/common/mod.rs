@@ -1,6 +1,5 @@
 //! What any engine has already, for the examples that are about something else: a device, attachments and a
 //! command buffer. It waits for each frame, and leaves clean-up to the end of the process.
-#![allow(dead_code, reason = "each example uses a part")]
 
 use std::ffi::c_char;
 
@@ -14,7 +13,6 @@ pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
 
 pub struct Engine {
-    pub entry: ash::Entry,
     pub instance: ash::Instance,
     pub gpu: vk::PhysicalDevice,
     pub device: ash::Device,
@@ -43,11 +41,11 @@ pub fn camera(size: vk::Extent2D, angle: f32) -> Camera {
 
 impl Engine {
     pub unsafe fn new(
+        entry: &ash::Entry,
         instance_extensions: &[*const c_char],
         device_extensions: &[*const c_char],
     ) -> Outcome<Self> {
         unsafe {
-            let entry = ash::Entry::load()?;
             let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
             let info = vk::InstanceCreateInfo::default()
                 .application_info(&application)
@@ -82,7 +80,7 @@ impl Engine {
             let (queue, cmd) =
                 (device.get_device_queue(family, 0), device.allocate_command_buffers(&info)?[0]);
             let memory = std::mem::ManuallyDrop::new(DefaultAllocator::new(&instance, gpu, &device)?);
-            Ok(Self { entry, instance, gpu, device, features, queue, cmd, memory })
+            Ok(Self { instance, gpu, device, features, queue, cmd, memory })
         }
     }
 
@@ -159,55 +157,6 @@ impl Engine {
                 vk::Fence::null(),
             )?;
             Ok(self.device.queue_wait_idle(self.queue)?)
-        }
-    }
-
-    /// Writes an RGBA8 image that is in the general layout.
-    pub unsafe fn save(&self, image: vk::Image, size: vk::Extent2D, path: &str) -> Outcome {
-        unsafe {
-            let (device, general, bytes) =
-                (&self.device, vk::ImageLayout::GENERAL, 4 * size.width * size.height);
-            let buffer = device.create_buffer(
-                &vk::BufferCreateInfo::default().size(bytes.into()).usage(vk::BufferUsageFlags::TRANSFER_DST),
-                None,
-            )?;
-            let place = self.memory.allocate(&AllocationRequest::new(
-                "",
-                device.get_buffer_memory_requirements(buffer),
-                MemoryUse::Readback,
-                true,
-            ))?;
-            device.bind_buffer_memory(buffer, place.memory, place.offset)?;
-            self.frame(|| {
-                self.transition(image, vk::Format::R8G8B8A8_SRGB, general, general);
-                let layers = vk::ImageSubresourceLayers::default()
-                    .aspect_mask(vk::ImageAspectFlags::COLOR)
-                    .layer_count(1);
-                let region =
-                    vk::BufferImageCopy::default().image_subresource(layers).image_extent(size.into());
-                device.cmd_copy_image_to_buffer(self.cmd, image, general, buffer, &[region]);
-                let visible = [vk::MemoryBarrier::default()
-                    .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
-                    .dst_access_mask(vk::AccessFlags::HOST_READ)];
-                device.cmd_pipeline_barrier(
-                    self.cmd,
-                    vk::PipelineStageFlags::TRANSFER,
-                    vk::PipelineStageFlags::HOST,
-                    Default::default(),
-                    &visible,
-                    &[],
-                    &[],
-                );
-                Ok(())
-            })?;
-            let mut png = png::Encoder::new(std::fs::File::create(path)?, size.width, size.height);
-            png.set_color(png::ColorType::Rgba);
-            png.write_header()?.write_image_data(std::slice::from_raw_parts(
-                place.mapped.ok_or("not mapped")?.as_ptr(),
-                bytes as usize,
-            ))?;
-            println!("wrote {path}");
-            Ok(())
         }
     }
 }

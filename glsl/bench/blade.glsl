@@ -27,7 +27,7 @@ SwardBlade instance_blade() {
 
     SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
     if (sward_view.is_shadow == 0u) {
-        vec3 side = thickened(grown.side, sward_unit(grown.tip), sward_to_viewer(site.root), EDGE_ON_WIDTH);
+        vec3 side = sward_thickened(grown.side, sward_unit(grown.tip), sward_to_viewer(site.root), SWARD_EDGE_ON_WIDTH);
         grown.half_width *= min(length(side), 1.0);
         grown.side = sward_unit(side);
     } else {

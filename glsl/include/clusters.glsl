@@ -70,7 +70,7 @@ PatchBounds mesh_bounds(uint cluster) {
 
 Stand mesh_stand(uint cluster, uint species) {
     uint seed = hash(hash(cluster) + sward_field.species[species].seed);
-    if (sward_field.species[species].kind == SWARD_KIND_SHELL) return stand_of(float(table_at(3u * cluster + 2u).y), seed);
+    if (sward_field.species[species].is_turf != 0u) return stand_of(float(table_at(3u * cluster + 2u).y), seed);
     float area = uintBitsToFloat(table_at(3u * cluster).w) * sward_placement.area_scale;
     return stand_of(sward_field.species[species].blades_per_patch * area / (sward_field.patch_size * sward_field.patch_size), seed);
 }

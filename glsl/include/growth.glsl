@@ -2,8 +2,8 @@
 #ifndef GROWTH_GLSL
 #define GROWTH_GLSL
 
-#include "sward/blade.glsl"
 #include "sward/canopy.glsl"
+#include "sward/kinds.glsl"
 #include "sward/press.glsl"
 #include "sward/variants.glsl"
 #include "sward/wind.glsl"
@@ -12,8 +12,6 @@
 const float TAU = 6.28318531;
 // No wind lays a blade flatter than this, in radians from upright.
 const float MAX_LEAN = 1.5;
-// An edge-on blade still shows this share of its width.
-const float EDGE_ON_WIDTH = 0.45;
 
 float within(vec2 range, float share) {
     return mix(range.x, range.y, share);
@@ -39,19 +37,6 @@ float curve_length(mat3 controls) {
 vec2 flutter(float phase, vec4 random) {
     vec2 swings = floor(vec2(11.0, 19.0) + random.xy * vec2(9.0, 16.0));
     return sin(TAU * (fract(phase * swings) + random.zw) - 0.5 * TAU);
-}
-
-// Turns a blade that is nearly edge-on toward the viewer. The result is shorter than 1 by as much as
-// the blade has been turned, and is continuous but for its sign, which a blade's symmetry hides.
-vec3 thickened(vec3 side, vec3 chord, vec3 to_viewer, float least_width) {
-    vec3 on_screen = cross(chord, to_viewer) * sward_view.handedness;
-    bool is_end_on = dot(on_screen, on_screen) < 1e-8;
-    on_screen = sward_unit(on_screen);
-    vec3 in_depth = cross(on_screen, chord);
-    float shown = dot(side, on_screen);
-    float hidden = dot(side, in_depth);
-    vec3 turned = on_screen * sqrt(shown * shown + least_width * least_width * hidden * hidden) + in_depth * (shown * hidden);
-    return is_end_on ? side : turned;
 }
 
 // Lifts a direction that would lead into the ground, as one that leans uphill can.
@@ -94,7 +79,7 @@ Sprout sprout_at(Site site, uint index, float own, float usual_size) {
     float grown = tallness * (0.25 + 0.75 * site.crowding);
     vec2 scale = site.size_scale * within(species.size, size.w);
     sprout.height = within(species.height, grown) * scale.y;
-    sprout.width = within(species.width, SWARD_KIND == SWARD_KIND_MESH ? grown : mix(size.y, tallness, 0.3)) * scale.x;
+    sprout.width = within(species.width, sward_kind_width_share(size.y, tallness, grown)) * scale.x;
     sprout.lift = species.lift * (0.7 + 0.3 * size.x);
 
     // A clump's blades share a heading, and fan out from its center.
@@ -149,7 +134,7 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
 
     vec3 chord = above_ground(leaning(site, tip_lean), site.ground_normal);
     vec3 knee = above_ground(leaning(site, knee_lean), site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
-    if (SWARD_KIND == SWARD_KIND_BILLBOARD) knee = 0.5 * chord;
+    if (SWARD_IS_STRAIGHT) knee = 0.5 * chord;
     float chord_length = max(sprout.height * stature, 1e-4) / curve_length(sward_controls(knee, chord, sprout.curvature));
     blade.root = site.root + chord * sprout.lift;
     blade.knee = knee * chord_length;

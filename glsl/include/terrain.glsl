@@ -53,7 +53,7 @@ PatchBounds terrain_bounds(Patch tile) {
 
 Stand terrain_stand(Patch tile, uint species) {
     vec2 share = tile.size / sward_field.patch_size;
-    float mean = sward_field.species[species].kind == SWARD_KIND_SHELL ? float(2u * sward_field.shell_quads * sward_field.shell_quads)
+    float mean = sward_field.species[species].is_turf != 0u ? float(2u * sward_field.shell_quads * sward_field.shell_quads)
         : sward_field.species[species].blades_per_patch * share.x * share.y;
     return stand_of(mean, hash_cell(tile.cell, sward_field.species[species].seed));
 }

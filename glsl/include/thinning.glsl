@@ -28,7 +28,7 @@ float kept_share(uint species, float eye_distance, float steepness, float sparse
     float mass = sward_mass(species, eye_distance);
     kept *= 1.0 - MASS_SAVING * mass * mass;
     kept *= sparseness * mix(GRAZING_SHARE, OVERHEAD_SHARE, steepness * steepness);
-    bool is_shell = sward_field.species[species].kind == SWARD_KIND_SHELL;
+    bool is_shell = sward_field.species[species].is_turf != 0u;
     return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_shell ? min(kept, 2.0) : 2.0;
 }
 
@@ -71,7 +71,7 @@ float widest(uint species, float width_scale, float eye_distance) {
 
 // Where the blades of a species end in this view.
 float end_distance(uint species) {
-    if (sward_view.is_shadow != 0u && sward_field.species[species].kind == SWARD_KIND_SHELL) return 0.0;
+    if (sward_view.is_shadow != 0u && sward_field.species[species].is_turf != 0u) return 0.0;
     if (!sward_stage_is_on(SWARD_STAGE_DISTANCE)) return sward_view.is_shadow != 0u ? sward_view.shadow_range : 1e30;
     return min(sward_species_range(species), sward_view.is_shadow != 0u ? sward_view.shadow_range : 1e30);
 }

@@ -5,7 +5,7 @@
 #define SWARD_VIEW_SET 1
 #define SWARD_FIELD_SET 2
 #include "scratch.glsl"
-#include "sward/blade.glsl"
+#include "sward/kinds.glsl"
 
 layout(local_size_x = 64) in;
 

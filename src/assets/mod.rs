@@ -13,6 +13,25 @@ pub use meshes::read_mesh;
 pub use points::read_points;
 pub use scene::{Scene, SceneField};
 
+/// Which reader a file is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FileKind {
+    /// [`read_map`].
+    Map,
+    /// [`read_mesh`].
+    Mesh,
+}
+
+impl FileKind {
+    /// What the file's name says that it holds, if that is a map or a mesh.
+    pub fn of(path: &Path) -> Option<Self> {
+        let extension = extension(path);
+        let mesh = meshes::Format::named(&extension).map(|_| Self::Mesh);
+        mesh.or(maps::is_extension(&extension).then_some(Self::Map))
+    }
+}
+
 /// Why a file could not be used. It prints as `file:line: key: problem`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

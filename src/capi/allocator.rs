@@ -6,11 +6,18 @@ use std::ptr::NonNull;
 use ash::vk;
 
 use super::boundary::*;
-use crate::{Allocation, AllocationRequest, Allocator};
+use super::sized::{SizedStruct, sized};
+use crate::{Allocation, AllocationRequest, Allocator, MemoryUse};
 
 pub const SWARD_MEMORY_DEVICE: u32 = 0;
 pub const SWARD_MEMORY_UPLOAD: u32 = 1;
 pub const SWARD_MEMORY_READBACK: u32 = 2;
+
+const USES: [(u32, MemoryUse); 3] = [
+    (SWARD_MEMORY_DEVICE, MemoryUse::Device),
+    (SWARD_MEMORY_UPLOAD, MemoryUse::Upload),
+    (SWARD_MEMORY_READBACK, MemoryUse::Readback),
+];
 
 /// A range of device memory. It must be mapped unless it is for SWARD_MEMORY_DEVICE, and need not be coherent.
 #[repr(C)]
@@ -60,7 +67,7 @@ unsafe impl Allocator for SwardAllocator {
                 self.user,
                 name.as_ptr(),
                 &request.requirements,
-                request.usage as u32,
+                constant(&USES, request.usage),
                 request.linear.into(),
                 &mut out,
             )
@@ -85,4 +92,4 @@ unsafe impl Allocator for SwardAllocator {
     }
 }
 
-sized! { SwardAllocator; }
+sized! { SwardAllocator[release]; }

@@ -1,7 +1,7 @@
-//! What every C call goes through: errors, panics, null pointers and sized structs.
+//! What every C call goes through: errors, the log, panics and null pointers.
 
 use std::cell::RefCell;
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use ash::vk::{
@@ -135,77 +135,33 @@ pub fn borrowed<T>(value: Option<&T>) -> *const T {
     value.map_or(std::ptr::null(), std::ptr::from_ref)
 }
 
-/// The enumerant that a C constant stands for.
-pub fn choice<T: Copy>(all: &[T], value: u32, name: &str) -> Outcome<T> {
-    all.get(value as usize)
-        .copied()
+/// What a C constant stands for.
+pub fn choice<T: Copy>(all: &[(u32, T)], value: u32, name: &str) -> Outcome<T> {
+    let found = all.iter().find(|(constant, _)| *constant == value);
+    found
+        .map(|&(_, meaning)| meaning)
         .ok_or_else(|| invalid(name, format!("must be below {}, not {value}", all.len())))
 }
 
-/// A struct that starts with its size in bytes, so that a later release can add to its end.
-///
-/// # Safety
-///
-/// It must be `repr(C)`, start with a `u32`, and be valid with any bits.
-pub unsafe trait SizedStruct: Copy {
-    const NAME: &str;
-
-    fn defaults() -> Self {
-        unsafe { std::mem::zeroed() }
-    }
-
-    /// The bytes that the caller's struct has.
-    unsafe fn size_at(pointer: *const Self) -> Outcome<usize> {
-        let size = unsafe { *given(pointer.cast::<u32>(), Self::NAME)? } as usize;
-        // No release has had a smaller one yet. When one has, this must accept its size too.
-        if size != size_of::<Self>() {
-            return Err(invalid(
-                Self::NAME,
-                format!(
-                    "has a struct_size of {size}, not {}: set it to sizeof, with this release's header",
-                    size_of::<Self>()
-                ),
-            ));
-        }
-        Ok(size)
-    }
-
-    /// The caller's struct, with defaults for any members that it predates.
-    unsafe fn read(pointer: *const Self) -> Outcome<Self> {
-        let mut value = Self::defaults();
-        unsafe { (&raw mut value).cast::<u8>().copy_from(pointer.cast(), Self::size_at(pointer)?) };
-        Ok(value)
-    }
-
-    unsafe fn read_optional(pointer: *const Self) -> Outcome<Option<Self>> {
-        (!pointer.is_null()).then(|| unsafe { Self::read(pointer) }).transpose()
-    }
-
-    /// An array whose stride is its first element's size.
-    unsafe fn read_each(first: *const Self, count: usize) -> Outcome<impl Iterator<Item = Outcome<Self>>> {
-        let stride = if count == 0 { 0 } else { unsafe { Self::size_at(first)? } };
-        Ok((0..count).map(move |index| unsafe { Self::read(first.byte_add(index * stride)) }))
-    }
-
-    /// Fills as much as the caller's struct has, and leaves its size.
-    unsafe fn write(self, pointer: *mut Self) -> Outcome {
-        unsafe {
-            pointer
-                .cast::<u8>()
-                .add(4)
-                .copy_from((&raw const self).cast::<u8>().add(4), Self::size_at(pointer)? - 4)
-        };
-        Ok(())
-    }
+/// The C constant that stands for `meaning`.
+pub fn constant<T: PartialEq>(all: &[(u32, T)], meaning: T) -> u32 {
+    all.iter().find(|(_, other)| *other == meaning).map_or(u32::MAX, |&(constant, _)| constant)
 }
 
-/// Makes each struct a `SizedStruct`, with the given defaults or else zeros.
-macro_rules! sized {
-    ($($name:ident $(= $defaults:expr)?;)*) => {$(
-        unsafe impl SizedStruct for $name {
-            const NAME: &str = stringify!($name);
-            $(fn defaults() -> Self { $defaults })?
-        }
-    )*};
+#[derive(Clone, Copy)]
+pub struct Log(pub SwardLogCallback, pub *mut c_void);
+
+impl Log {
+    pub fn say(self, code: SwardResult, message: &str) {
+        self.0.into_iter().for_each(|callback| unsafe { callback(self.1, code, c_string(message).as_ptr()) });
+    }
+
+    /// Passes on a call's result, after telling of any error.
+    pub fn after(self, code: SwardResult) -> SwardResult {
+        self.0
+            .filter(|_| code != SWARD_SUCCESS)
+            .into_iter()
+            .for_each(|callback| unsafe { callback(self.1, code, last_error()) });
+        code
+    }
 }
-pub(super) use sized;

@@ -2,6 +2,7 @@
 
 use super::boundary::*;
 use super::results::SwardResult;
+use super::sized::{SizedStruct, sized};
 use crate::field::grid::check_size;
 use crate::{Hit, Map, Mesh, Point, Points, Texture};
 
@@ -155,7 +156,7 @@ pub struct SwardHit {
     pub normal: [f32; 3],
 }
 
-sized! { SwardMeshDesc; SwardPoint; SwardHit; }
+sized! { SwardMeshDesc[indices]; SwardPoint[species]; SwardHit[normal]; }
 
 impl From<Option<Hit>> for SwardHit {
     fn from(hit: Option<Hit>) -> Self {
@@ -268,7 +269,7 @@ pub unsafe extern "C" fn sward_points_create(
             }
             let mut list = base.as_ref().cloned().unwrap_or_default();
             list.add(
-                &SwardPoint::read_each(points, count)?
+                &SwardPoint::read_each(points, count)
                     .map(|point| point.map(converted))
                     .collect::<Outcome<Vec<_>>>()?,
             )?;
@@ -288,12 +289,16 @@ pub unsafe extern "C" fn sward_points_get(
     guard(|| unsafe {
         let list = given(list, "list")?;
         give(count, || Ok(list.len()))?;
-        list.iter().take(room).enumerate().try_for_each(
-            |(index, &Point { position, normal, width, height, color, species })| {
-                SwardPoint { struct_size: 0, position, normal, width, height, color, species }
-                    .write(points.byte_add(index * SwardPoint::size_at(points)?))
-            },
-        )
+        let converted = |&Point { position, normal, width, height, color, species }| SwardPoint {
+            struct_size: 0,
+            position,
+            normal,
+            width,
+            height,
+            color,
+            species,
+        };
+        SwardPoint::write_each(list.iter().take(room).map(converted), points)
     })
 }
 

@@ -4,6 +4,7 @@ use super::boundary::*;
 use super::data::SwardHit;
 use super::results::SwardResult;
 use super::settings::{SwardBrush, SwardMeshSurface, SwardTerrain};
+use super::sized::{SizedStruct, sized};
 use super::species::SwardSpecies;
 use crate::{Field, Surface, Terrain};
 
@@ -23,7 +24,7 @@ pub struct SwardFieldDesc {
     pub age_size: f32,
 }
 
-sized! { SwardFieldDesc; }
+sized! { SwardFieldDesc[age_size]; }
 
 fn terrain_of(field: &Field) -> Outcome<&Terrain> {
     field.surface.terrain().ok_or_else(|| invalid("field", "is not a terrain"))
@@ -51,7 +52,7 @@ pub unsafe extern "C" fn sward_field_create(
             if desc.species_count as usize > Field::MAX_SPECIES {
                 return Err(invalid("species_count", format!("must be at most {}", Field::MAX_SPECIES)));
             }
-            let species = SwardSpecies::read_each(desc.species, desc.species_count as usize)?
+            let species = SwardSpecies::read_each(desc.species, desc.species_count as usize)
                 .map(|species| species?.to_rust());
             let mut field =
                 Field { seed: desc.seed, ..Field::new(surface, species.collect::<Outcome<Vec<_>>>()?) };
@@ -100,10 +101,7 @@ pub unsafe extern "C" fn sward_field_get(
             Surface::Mesh(own) => SwardMeshSurface::borrowing(own).write(mesh).map(|()| desc.mesh = mesh)?,
             Surface::Points(own) => desc.points = own,
         }
-        let stride = SwardSpecies::size_at(species)?;
-        field.species.iter().enumerate().try_for_each(|(index, own)| {
-            SwardSpecies::borrowing(own).write(species.byte_add(index * stride))
-        })?;
+        SwardSpecies::write_each(field.species.iter().map(SwardSpecies::borrowing), species)?;
         desc.write(out)
     })
 }

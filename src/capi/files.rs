@@ -4,8 +4,9 @@ use std::ffi::{c_char, c_void};
 use std::path::Path;
 
 use super::boundary::*;
-use super::results::{Log, SWARD_SUCCESS, SwardLogCallback, SwardResult};
+use super::results::{SWARD_SUCCESS, SwardLogCallback, SwardResult};
 use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
+use super::sized::{SizedStruct, sized};
 use crate::assets::{self, ByteOrder, MapOptions, Sample, Scene, SceneField};
 
 pub const SWARD_SAMPLE_INFER: u32 = 0;
@@ -18,6 +19,20 @@ pub const SWARD_SAMPLE_F32: u32 = 5;
 pub const SWARD_BYTE_ORDER_INFER: u32 = 0;
 pub const SWARD_BYTE_ORDER_LITTLE: u32 = 1;
 pub const SWARD_BYTE_ORDER_BIG: u32 = 2;
+
+const SAMPLES: [(u32, Option<Sample>); 6] = [
+    (SWARD_SAMPLE_INFER, None),
+    (SWARD_SAMPLE_U8, Some(Sample::U8)),
+    (SWARD_SAMPLE_U16, Some(Sample::U16)),
+    (SWARD_SAMPLE_I16, Some(Sample::I16)),
+    (SWARD_SAMPLE_F16, Some(Sample::F16)),
+    (SWARD_SAMPLE_F32, Some(Sample::F32)),
+];
+const BYTE_ORDERS: [(u32, Option<ByteOrder>); 3] = [
+    (SWARD_BYTE_ORDER_INFER, None),
+    (SWARD_BYTE_ORDER_LITTLE, Some(ByteOrder::Little)),
+    (SWARD_BYTE_ORDER_BIG, Some(ByteOrder::Big)),
+];
 
 /// How to read a map. Zero is the default of each.
 #[repr(C)]
@@ -53,7 +68,7 @@ pub struct SwardScenePlace {
     pub world_from_field: [f64; 16],
 }
 
-sized! { SwardMapOptions; SwardScenePlace; }
+sized! { SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
 
 unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
@@ -68,19 +83,13 @@ pub unsafe extern "C" fn sward_read_map(
     out: *mut *mut SwardMap,
     valid: *mut *mut SwardMap,
 ) -> SwardResult {
-    const SAMPLES: [Option<Sample>; 6] =
-        [None, Some(Sample::U8), Some(Sample::U16), Some(Sample::I16), Some(Sample::F16), Some(Sample::F32)];
     unsafe {
         create(out, || {
             let given = SwardMapOptions::read_optional(options)?.unwrap_or(SwardMapOptions::defaults());
             let options = MapOptions {
                 size: Some(given.size).filter(|size| *size != [0, 0]),
                 sample: choice(&SAMPLES, given.sample, "sample")?,
-                byte_order: choice(
-                    &[None, Some(ByteOrder::Little), Some(ByteOrder::Big)],
-                    given.byte_order,
-                    "byte_order",
-                )?,
+                byte_order: choice(&BYTE_ORDERS, given.byte_order, "byte_order")?,
                 channel: choice(&CHANNELS, given.channel, "channel")?.unwrap_or_default(),
                 no_data: given.no_data.as_ref().copied(),
                 transpose: given.transpose != 0,
@@ -160,9 +169,9 @@ pub unsafe extern "C" fn sward_scene_get(
     guard(|| unsafe {
         let scene = given(scene, "scene")?;
         give(field_count, || Ok(scene.fields.len()))?;
-        wind.as_mut().map_or(Ok(()), |out| SwardWind::borrowing(&scene.wind).write(out))?;
-        lighting.as_mut().map_or(Ok(()), |out| SwardLighting::borrowing(&scene.lighting).write(out))?;
-        quality.as_mut().map_or(Ok(()), |out| SwardQuality::borrowing(&scene.quality).write(out))
+        SwardWind::borrowing(&scene.wind).write_optional(wind)?;
+        SwardLighting::borrowing(&scene.lighting).write_optional(lighting)?;
+        SwardQuality::borrowing(&scene.quality).write_optional(quality)
     })
 }
 

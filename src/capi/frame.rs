@@ -6,9 +6,10 @@ use ash::vk::{self, Handle};
 
 use super::boundary::*;
 use super::renderer::{SwardFieldId, SwardPipelineId, SwardRenderer, SwardViewId, editing};
-use super::results::{Log, SwardResult};
+use super::results::SwardResult;
 use super::settings::SwardQuality;
-use crate::{Camera, Cull, DepthOrder, FieldId, Occluders, PipelineId, Renderer, Shadows, ViewId};
+use super::sized::{SizedStruct, sized};
+use crate::{Camera, Cull, DepthOrder, FieldId, Occluders, PipelineId, Renderer, Shadows, Stage, ViewId};
 
 pub const SWARD_DEPTH_STANDARD: u32 = 0;
 pub const SWARD_DEPTH_REVERSED: u32 = 1;
@@ -96,9 +97,17 @@ pub struct SwardStats {
     pub triangles: u64,
 }
 
-sized! { SwardCamera; SwardShadows; SwardCull; SwardStats; }
+sized! { SwardCamera[disabled_stages]; SwardShadows[clip_from_world]; SwardCull[drawn_by]; SwardStats[triangles]; }
 
-const DEPTH_ORDERS: [DepthOrder; 2] = [DepthOrder::Standard, DepthOrder::Reversed];
+const DEPTH_ORDERS: [(u32, DepthOrder); 2] =
+    [(SWARD_DEPTH_STANDARD, DepthOrder::Standard), (SWARD_DEPTH_REVERSED, DepthOrder::Reversed)];
+const STAGES: [(u32, Stage); 5] = [
+    (SWARD_STAGE_DENSITY, Stage::Density),
+    (SWARD_STAGE_FRUSTUM, Stage::Frustum),
+    (SWARD_STAGE_DISTANCE, Stage::Distance),
+    (SWARD_STAGE_OCCLUSION, Stage::Occlusion),
+    (SWARD_STAGE_LOD, Stage::Lod),
+];
 
 unsafe fn camera(pointer: *const SwardCamera) -> Outcome<Option<Camera>> {
     let Some(given) = unsafe { SwardCamera::read_optional(pointer) }? else { return Ok(None) };
@@ -109,7 +118,11 @@ unsafe fn camera(pointer: *const SwardCamera) -> Outcome<Option<Camera>> {
         choice(&DEPTH_ORDERS, given.depth_order, "depth_order")?,
     )
     .viewport(given.viewport);
-    camera.disabled_stages = given.disabled_stages;
+    for (bit, stage) in STAGES {
+        if given.disabled_stages & bit != 0 {
+            camera = camera.without(stage);
+        }
+    }
     if let Some(quality) = unsafe { SwardQuality::read_optional(given.quality) }? {
         camera = camera.quality(&unsafe { quality.to_rust() }?);
     }
@@ -217,7 +230,7 @@ pub unsafe extern "C" fn sward_cull(
             }
             // On the stack, so that a frame allocates nothing.
             let mut parts = [const { None }; SWARD_MAX_CULLS];
-            for (slot, given) in parts.iter_mut().zip(SwardCull::read_each(views, count)?) {
+            for (slot, given) in parts.iter_mut().zip(SwardCull::read_each(views, count)) {
                 *slot = Some(Parts::new(given?)?);
             }
             let Some(first) = &parts[0] else { return Ok(renderer.cull(recording(cmd)?, &[])?) };

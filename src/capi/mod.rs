@@ -1,10 +1,9 @@
-//! The C interface. `include/sward.h` is generated from every file here but this one and `boundary.rs`.
+//! The C interface. `include/sward.h` is generated from every file here but this one, `boundary.rs` and `sized.rs`.
 #![allow(
     missing_docs,
     clippy::missing_safety_doc,
     reason = "the header's preamble states the rules for every call"
 )]
-#![allow(dead_code, reason = "the constants are for the header")]
 
 mod allocator;
 mod boundary;
@@ -15,4 +14,6 @@ mod frame;
 mod renderer;
 mod results;
 mod settings;
+mod sized;
 mod species;
+mod version;

@@ -9,6 +9,7 @@ use super::allocator::SwardAllocator;
 use super::boundary::*;
 use super::results::*;
 use super::settings::{SwardLighting, SwardWind};
+use super::sized::{SizedStruct, sized};
 use crate::{
     Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor, Output, PipelineDesc,
     PipelineId, QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
@@ -36,6 +37,24 @@ pub const SWARD_OUTPUT_OVERDRAW: u32 = 5;
 pub const SWARD_OUTPUT_DEPTH_PYRAMID: u32 = 6;
 pub const SWARD_OUTPUT_MOTION: u32 = 7;
 pub const SWARD_OUTPUT_HOST: u32 = 8;
+
+const AXES: [(u32, Axes); 4] = [
+    (SWARD_AXES_Y_UP_RIGHT_HANDED, Axes::YUpRightHanded),
+    (SWARD_AXES_Y_UP_LEFT_HANDED, Axes::YUpLeftHanded),
+    (SWARD_AXES_Z_UP_RIGHT_HANDED, Axes::ZUpRightHanded),
+    (SWARD_AXES_Z_UP_LEFT_HANDED, Axes::ZUpLeftHanded),
+];
+const OUTPUTS: [(u32, Output); 9] = [
+    (SWARD_OUTPUT_LIT, Output::Lit),
+    (SWARD_OUTPUT_DEPTH, Output::Depth),
+    (SWARD_OUTPUT_COVERAGE, Output::Coverage),
+    (SWARD_OUTPUT_LOD, Output::Lod),
+    (SWARD_OUTPUT_NORMALS, Output::Normals),
+    (SWARD_OUTPUT_OVERDRAW, Output::Overdraw),
+    (SWARD_OUTPUT_DEPTH_PYRAMID, Output::DepthPyramid),
+    (SWARD_OUTPUT_MOTION, Output::Motion),
+    (SWARD_OUTPUT_HOST, Output::Host),
+];
 
 pub type SwardFieldId = u64;
 pub type SwardViewId = u64;
@@ -123,7 +142,7 @@ pub struct SwardInteractor {
     pub velocity: [f32; 3],
 }
 
-sized! { SwardRendererDesc; SwardPipelineDesc; SwardViewDesc; SwardInteractor; }
+sized! { SwardRendererDesc[log_user]; SwardPipelineDesc[reads_motion]; SwardViewDesc[motion]; SwardInteractor[velocity]; }
 
 /// All the grass of one device.
 pub struct SwardRenderer {
@@ -176,12 +195,12 @@ pub unsafe extern "C" fn sward_supported_features(
             physical_device,
         )?;
         let bits = [
-            found.synchronization2,
-            found.dynamic_rendering,
-            found.multi_draw_indirect,
-            found.draw_indirect_count,
+            (SWARD_FEATURE_SYNCHRONIZATION2, found.synchronization2),
+            (SWARD_FEATURE_DYNAMIC_RENDERING, found.dynamic_rendering),
+            (SWARD_FEATURE_MULTI_DRAW_INDIRECT, found.multi_draw_indirect),
+            (SWARD_FEATURE_DRAW_INDIRECT_COUNT, found.draw_indirect_count),
         ];
-        give(out, || Ok((0..).zip(bits).map(|(bit, is_set)| u32::from(is_set) << bit).sum()))
+        give(out, || Ok(bits.into_iter().map(|(bit, is_set)| bit * u32::from(is_set)).sum()))
     })
 }
 
@@ -190,8 +209,6 @@ pub unsafe extern "C" fn sward_renderer_create(
     desc: *const SwardRendererDesc,
     out: *mut *mut SwardRenderer,
 ) -> SwardResult {
-    const AXES: [Axes; 4] =
-        [Axes::YUpRightHanded, Axes::YUpLeftHanded, Axes::ZUpRightHanded, Axes::ZUpLeftHanded];
     let mut log = Log(None, std::ptr::null_mut());
     let make = || unsafe {
         let given = SwardRendererDesc::read(desc)?;
@@ -204,14 +221,13 @@ pub unsafe extern "C" fn sward_renderer_create(
             return Err(invalid("device", "and both callbacks of any allocator must not be NULL"));
         }
         let device = ash::Device::load(instance.fp_v1_0(), given.device);
-        let [synchronization2, dynamic_rendering, multi_draw_indirect, draw_indirect_count, multiview] =
-            [0, 1, 2, 3, 4].map(|bit| given.features >> bit & 1 == 1);
+        let has = |bit: u32| given.features & bit != 0;
         let features = Features {
-            synchronization2,
-            dynamic_rendering,
-            multi_draw_indirect,
-            draw_indirect_count,
-            multiview,
+            synchronization2: has(SWARD_FEATURE_SYNCHRONIZATION2),
+            dynamic_rendering: has(SWARD_FEATURE_DYNAMIC_RENDERING),
+            multi_draw_indirect: has(SWARD_FEATURE_MULTI_DRAW_INDIRECT),
+            draw_indirect_count: has(SWARD_FEATURE_DRAW_INDIRECT_COUNT),
+            multiview: has(SWARD_FEATURE_MULTIVIEW),
         };
         let defaults = RendererDesc::new(&instance, given.physical_device, &device, features);
         let desc = RendererDesc {
@@ -330,7 +346,6 @@ pub unsafe extern "C" fn sward_add_pipeline(
     desc: *const SwardPipelineDesc,
     out: *mut SwardPipelineId,
 ) -> SwardResult {
-    use Output::*;
     unsafe {
         editing(renderer, |renderer| {
             let given = SwardPipelineDesc::read(desc)?;
@@ -342,11 +357,7 @@ pub unsafe extern "C" fn sward_add_pipeline(
                 reads_motion: given.reads_motion != 0,
             };
             let desc = PipelineDesc {
-                output: choice(
-                    &[Lit, Depth, Coverage, Lod, Normals, Overdraw, DepthPyramid, Motion, Host],
-                    given.output,
-                    "output",
-                )?,
+                output: choice(&OUTPUTS, given.output, "output")?,
                 color_formats: slice(
                     given.color_formats,
                     given.color_format_count as usize,
@@ -402,7 +413,7 @@ pub unsafe extern "C" fn sward_set_interactors(
             renderer.as_mut().map(|handle| std::mem::take(&mut handle.interactors)).unwrap_or_default();
         list.clear();
         let code = editing(renderer, |renderer| {
-            for interactor in SwardInteractor::read_each(interactors, count)? {
+            for interactor in SwardInteractor::read_each(interactors, count) {
                 let SwardInteractor { start, end, radius, strength, velocity, .. } = interactor?;
                 list.push(Interactor { ends: [start, end], radius, strength, velocity });
             }

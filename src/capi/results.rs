@@ -1,8 +1,6 @@
-//! Result codes, and the log that hears of them.
+//! Result codes, and the callback that hears of them.
 
 use std::ffi::{c_char, c_void};
-
-use super::boundary::{c_string, last_error};
 
 /// SWARD_SUCCESS, or one of SWARD_ERROR_*.
 pub type SwardResult = i32;
@@ -20,21 +18,3 @@ pub const SWARD_ERROR_INTERNAL: SwardResult = 8;
 /// Gets each error's code and message, and notes with SWARD_SUCCESS.
 pub type SwardLogCallback =
     Option<unsafe extern "C" fn(user: *mut c_void, code: SwardResult, message: *const c_char)>;
-
-#[derive(Clone, Copy)]
-pub(super) struct Log(pub SwardLogCallback, pub *mut c_void);
-
-impl Log {
-    pub(super) fn say(self, code: SwardResult, message: &str) {
-        self.0.into_iter().for_each(|callback| unsafe { callback(self.1, code, c_string(message).as_ptr()) });
-    }
-
-    /// Passes on a call's result, after telling of any error.
-    pub(super) fn after(self, code: SwardResult) -> SwardResult {
-        self.0
-            .filter(|_| code != SWARD_SUCCESS)
-            .into_iter()
-            .for_each(|callback| unsafe { callback(self.1, code, last_error()) });
-        code
-    }
-}

@@ -2,6 +2,7 @@
 
 use super::boundary::*;
 use super::results::SwardResult;
+use super::sized::{SizedStruct, sized};
 use crate::{Brush, Channel, Lighting, MeshSurface, Preset, Quality, Sampling, Terrain, Tool, Wind};
 
 pub const SWARD_SAMPLING_BILINEAR: u32 = 0;
@@ -26,20 +27,42 @@ pub const SWARD_PRESET_MEDIUM: u32 = 1;
 pub const SWARD_PRESET_HIGH: u32 = 2;
 pub const SWARD_PRESET_ULTRA: u32 = 3;
 
-const SAMPLINGS: [Sampling; 3] = [Sampling::Bilinear, Sampling::MainDiagonal, Sampling::AntiDiagonal];
-const TOOLS: [Tool; 6] = [Tool::Add, Tool::Remove, Tool::Cut, Tool::Grow, Tool::Color, Tool::Species];
-pub(super) const CHANNELS: [Option<Channel>; 5] =
-    [Some(Channel::Red), Some(Channel::Green), Some(Channel::Blue), Some(Channel::Alpha), None];
+const SAMPLINGS: [(u32, Sampling); 3] = [
+    (SWARD_SAMPLING_BILINEAR, Sampling::Bilinear),
+    (SWARD_SAMPLING_MAIN_DIAGONAL, Sampling::MainDiagonal),
+    (SWARD_SAMPLING_ANTI_DIAGONAL, Sampling::AntiDiagonal),
+];
+const TOOLS: [(u32, Tool); 6] = [
+    (SWARD_TOOL_ADD, Tool::Add),
+    (SWARD_TOOL_REMOVE, Tool::Remove),
+    (SWARD_TOOL_CUT, Tool::Cut),
+    (SWARD_TOOL_GROW, Tool::Grow),
+    (SWARD_TOOL_COLOR, Tool::Color),
+    (SWARD_TOOL_SPECIES, Tool::Species),
+];
+pub(super) const CHANNELS: [(u32, Option<Channel>); 5] = [
+    (SWARD_CHANNEL_RED, Some(Channel::Red)),
+    (SWARD_CHANNEL_GREEN, Some(Channel::Green)),
+    (SWARD_CHANNEL_BLUE, Some(Channel::Blue)),
+    (SWARD_CHANNEL_ALPHA, Some(Channel::Alpha)),
+    (SWARD_CHANNEL_NONE, None),
+];
+const PRESETS: [(u32, Preset); 4] = [
+    (SWARD_PRESET_LOW, Preset::Low),
+    (SWARD_PRESET_MEDIUM, Preset::Medium),
+    (SWARD_PRESET_HIGH, Preset::High),
+    (SWARD_PRESET_ULTRA, Preset::Ultra),
+];
 
 /// Converts both ways. Every field of both structs must be named, so neither can gain one alone.
 macro_rules! mirror {
     (
-        $c_type:ident, $rust_type:ident, |$c:ident, $rust:ident|
+        $c_type:ident [$($last:ident),*], $rust_type:ident, |$c:ident, $rust:ident|
         same: [$($same:ident),*],
         to_rust: { $($to_rust:tt)* },
         to_c: { $($to_c:tt)* },
     ) => {
-        sized! { $c_type = Self::borrowing(&$rust_type::default()); }
+        sized! { $c_type[$($last),*] = Self::borrowing(&$rust_type::default()); }
 
         impl $c_type {
             /// Its pointers are into `rust`.
@@ -88,7 +111,7 @@ pub struct SwardTerrain {
 }
 
 mirror! {
-    SwardTerrain, Terrain, |c, rust|
+    SwardTerrain[color_map], Terrain, |c, rust|
     same: [size, height_range, slope, altitude, patch_size],
     to_rust: {
         sampling: choice(&SAMPLINGS, c.sampling, "sampling")?,
@@ -98,7 +121,7 @@ mirror! {
         color_map: unsafe { c.color_map.as_ref() }.cloned(),
     },
     to_c: {
-        sampling: rust.sampling as u32,
+        sampling: constant(&SAMPLINGS, rust.sampling),
         heightmap: borrowed(rust.heightmap.as_ref()),
         density_map: borrowed(rust.density_map.as_ref()),
         stature_map: borrowed(rust.stature_map.as_ref()),
@@ -132,7 +155,7 @@ pub struct SwardMeshSurface {
 }
 
 mirror! {
-    SwardMeshSurface, MeshSurface, |c, rust|
+    SwardMeshSurface[vertex_mask], MeshSurface, |c, rust|
     same: [upright, patch_size],
     to_rust: {
         density_map: unsafe { c.density_map.as_ref() }.cloned(),
@@ -144,7 +167,7 @@ mirror! {
         density_map: borrowed(rust.density_map.as_ref()),
         color_map: borrowed(rust.color_map.as_ref()),
         mesh: borrowed(Some(&rust.mesh).filter(|mesh| !mesh.triangles().is_empty())),
-        vertex_mask: rust.vertex_mask.map_or(SWARD_CHANNEL_NONE, |channel| channel as u32),
+        vertex_mask: constant(&CHANNELS, rust.vertex_mask),
     },
 }
 
@@ -182,7 +205,7 @@ pub struct SwardWind {
 }
 
 mirror! {
-    SwardWind, Wind, |c, rust|
+    SwardWind[map_strength], Wind, |c, rust|
     same: [
         direction, speed, strength, gustiness, gust_length, flutter, map_size, map_scroll, map_strength
     ],
@@ -226,7 +249,7 @@ pub struct SwardLighting {
 }
 
 mirror! {
-    SwardLighting, Lighting, |c, rust|
+    SwardLighting[cloud_size], Lighting, |c, rust|
     same: [
         to_sun, sun_color, sky_color, ground_color, fog_color, fog_density, fog_glow, cloud_shadows,
         cloud_size
@@ -258,7 +281,7 @@ pub struct SwardQuality {
 }
 
 mirror! {
-    SwardQuality, Quality, |c, rust|
+    SwardQuality[shadow_range], Quality, |c, rust|
     same: [range, detail, lod_pixels, shadow_range],
     to_rust: {},
     to_c: {},
@@ -293,13 +316,13 @@ pub struct SwardBrush {
 }
 
 mirror! {
-    SwardBrush, Brush, |c, rust|
+    SwardBrush[species], Brush, |c, rust|
     same: [radius, falloff, strength, max_slope, color, species],
     to_rust: {
         tool: choice(&TOOLS, c.tool, "tool")?,
     },
     to_c: {
-        tool: rust.tool as u32,
+        tool: constant(&TOOLS, rust.tool),
     },
 }
 
@@ -312,6 +335,5 @@ pub unsafe extern "C" fn sward_brush_defaults(out: *mut SwardBrush) -> SwardResu
 /// Fills in the quality of one of SWARD_PRESET_*.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_quality_preset(preset: u32, out: *mut SwardQuality) -> SwardResult {
-    let presets = [Preset::Low, Preset::Medium, Preset::High, Preset::Ultra];
-    guard(|| unsafe { SwardQuality::borrowing(&choice(&presets, preset, "preset")?.into()).write(out) })
+    guard(|| unsafe { SwardQuality::borrowing(&choice(&PRESETS, preset, "preset")?.into()).write(out) })
 }

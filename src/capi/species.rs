@@ -3,6 +3,7 @@
 use super::boundary::*;
 use super::results::SwardResult;
 use super::settings::mirror;
+use super::sized::{SizedStruct, sized};
 use crate::{Billboard, Kind, Shape, Shell, Species};
 
 pub const SWARD_KIND_BLADE: u32 = 0;
@@ -13,8 +14,13 @@ pub const SWARD_KIND_SHELL: u32 = 3;
 pub const SWARD_SHAPE_STRIP: u32 = 0;
 pub const SWARD_SHAPE_CIRCLE: u32 = 1;
 
-const KINDS: [Kind; 4] = [Kind::Blade, Kind::Billboard, Kind::Mesh, Kind::Shell];
-const SHAPES: [Shape; 2] = [Shape::Strip, Shape::Circle];
+const KINDS: [(u32, Kind); 4] = [
+    (SWARD_KIND_BLADE, Kind::Blade),
+    (SWARD_KIND_BILLBOARD, Kind::Billboard),
+    (SWARD_KIND_MESH, Kind::Mesh),
+    (SWARD_KIND_SHELL, Kind::Shell),
+];
+const SHAPES: [(u32, Shape); 2] = [(SWARD_SHAPE_STRIP, Shape::Strip), (SWARD_SHAPE_CIRCLE, Shape::Circle)];
 
 /// One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
 #[repr(C)]
@@ -96,7 +102,7 @@ pub struct SwardSpecies {
 }
 
 mirror! {
-    SwardSpecies, Species, |c, rust|
+    SwardSpecies[shell_texture_size], Species, |c, rust|
     same: [
         density, height, width, facing, tilt, bend, curvature, stiffness, taper, clump_size, clump_pull,
         clump_height, clump_facing, clump_color, root_color, middle_color, tip_color, dry_color, dryness,
@@ -121,11 +127,11 @@ mirror! {
         },
     },
     to_c: {
-        kind: rust.kind as u32,
+        kind: constant(&KINDS, rust.kind),
         weight_map: borrowed(rust.weight_map.as_ref()),
         texture: borrowed(rust.texture.as_ref()),
         meshes: [0, 1, 2].map(|lod| borrowed(rust.meshes.get(lod))),
-        billboard_shape: rust.billboard.shape as u32,
+        billboard_shape: constant(&SHAPES, rust.billboard.shape),
         billboard_lift: rust.billboard.lift,
         billboard_size: rust.billboard.size,
         billboard_ambient: rust.billboard.ambient,

@@ -5,7 +5,7 @@ mod brush;
 pub(crate) mod clusters;
 pub(crate) mod grid;
 mod interactor;
-mod kinds;
+pub(crate) mod kinds;
 mod lighting;
 pub(crate) mod map;
 mod mesh;
@@ -146,7 +146,7 @@ impl Field {
             let name = format!("species[{index}]");
             species.check().map_err(|error| error.under(&name))?;
             if matches!(self.surface, Surface::Points(_))
-                && (species.kind == Kind::Shell || species.weight_map.is_some())
+                && (species.kind.traits().is_turf() || species.weight_map.is_some())
             {
                 return Err(Error::invalid(
                     name,
@@ -173,6 +173,16 @@ impl Field {
         };
         let greatest = self.species.iter().map(&amount).fold(0.0, f32::max);
         self.species.iter().map(|species| amount(species) * share(species)).sum::<f32>().max(0.5 * greatest)
+    }
+
+    /// Which of its batches a species is in: one of its own, unless its kind shares one.
+    pub(crate) fn batch_of(&self, index: usize) -> u32 {
+        let first_in_batch = |index: usize| {
+            let kind = self.species[index].kind;
+            let first = self.species.iter().position(|other| other.kind == kind);
+            first.filter(|_| kind.traits().shares_batch).unwrap_or(index)
+        };
+        (0..first_in_batch(index)).filter(|&earlier| first_in_batch(earlier) == earlier).count() as u32
     }
 
     /// Whether it has a map of any kind.

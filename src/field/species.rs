@@ -1,8 +1,9 @@
 //! One kind of plant.
 
+use super::kinds::{Blade, Plant, Stand};
 use super::{Billboard, Kind, Map, Mesh, Shell, Texture};
+use crate::Result;
 use crate::settings::settings;
-use crate::{Error, Result};
 
 settings! {
     /// One kind of grass. A pair is a range from which each blade draws a value; colours are linear RGB.
@@ -84,88 +85,46 @@ settings! {
     }
 }
 
-const MAX_PLANT_TRIANGLES: usize = 20_000;
-
 impl Species {
     pub(crate) fn check(&self) -> Result<()> {
         self.check_ranges()?;
         self.billboard.check_ranges().map_err(|error| error.under("billboard"))?;
         self.shell.check_ranges().map_err(|error| error.under("shell"))?;
-        if self.kind != Kind::Mesh {
-            return Ok(());
+        self.plant().check()
+    }
+
+    /// Its settings for its kind.
+    pub(crate) fn plant(&self) -> &dyn Plant {
+        match self.kind {
+            Kind::Blade => &Blade,
+            Kind::Billboard => &self.billboard,
+            Kind::Mesh => &self.meshes,
+            Kind::Shell => &self.shell,
         }
-        if !(1..=3).contains(&self.meshes.len()) {
-            return Err(Error::invalid(
-                "meshes",
-                format!("must have from 1 to 3 meshes for this kind, not {}", self.meshes.len()),
-            ));
-        }
-        for (index, mesh) in self.meshes.iter().enumerate() {
-            let (name, (height, radius)) = (format!("meshes[{index}]"), mesh.plant_size());
-            if !(1..=MAX_PLANT_TRIANGLES).contains(&mesh.triangles().len()) {
-                return Err(Error::invalid(
-                    name,
-                    format!(
-                        "must have from 1 to {MAX_PLANT_TRIANGLES} triangles, not {}",
-                        mesh.triangles().len()
-                    ),
-                ));
-            }
-            if height <= 0.02 * radius || radius == 0.0 {
-                return Err(Error::invalid(name, "must rise above its origin along +Y, and have some width"));
-            }
-        }
-        Ok(())
+    }
+
+    pub(crate) fn stand(&self) -> Stand {
+        let Self { density, height, width, taper, clump_size, .. } = *self;
+        Stand { density, height, width, taper, clump_size }
     }
 
     /// The texture that it is drawn with.
     pub(crate) fn drawn_texture(&self) -> Option<Texture> {
-        self.texture
-            .clone()
-            .or_else(|| (self.kind == Kind::Billboard).then(|| self.billboard.shape.texture()))
+        self.texture.clone().or_else(|| self.plant().texture())
     }
 
-    /// The height and the radius that hold all of its meshes.
-    pub(crate) fn plant_size(&self) -> (f32, f32) {
-        self.meshes
-            .iter()
-            .map(Mesh::plant_size)
-            .fold((0.0, 0.0), |all, one| (one.0.max(all.0), one.1.max(all.1)))
-    }
-
-    /// The range that multiplies its width and its height.
-    pub(crate) fn size(&self) -> [f32; 2] {
-        if self.kind == Kind::Billboard { self.billboard.size } else { [1.0; 2] }
-    }
-
-    pub(crate) fn lift(&self) -> f32 {
-        if self.kind == Kind::Billboard { self.billboard.lift } else { 0.0 }
+    /// Whether its meshes have colours of their own.
+    pub(crate) fn has_own_color(&self) -> bool {
+        self.texture.is_some() || self.meshes.iter().any(|mesh| !mesh.colors().is_empty())
     }
 
     /// The farthest from its root that its axis gets.
     pub(crate) fn reach(&self) -> f32 {
-        self.height[1] * self.size()[1] + self.lift()
-    }
-
-    pub(crate) fn mean_height(&self) -> f32 {
-        0.5 * (self.height[0] + self.height[1])
+        self.height[1] * self.plant().size()[1] + self.plant().lift()
     }
 
     /// Square metres of blade over one square metre of ground.
     pub(crate) fn leaf_area(&self) -> f32 {
-        let rectangle = self.mean_height()
-            * self.width[0].midpoint(self.width[1])
-            * self.size()[0].midpoint(self.size()[1]).powi(2);
-        match self.kind {
-            Kind::Blade => self.density * rectangle * (0.82 - 0.35 * self.taper),
-            Kind::Billboard => self.density * rectangle * 0.5,
-            Kind::Mesh => {
-                self.density
-                    * 0.5
-                    * self.meshes[0].area() as f32
-                    * (self.mean_height() / self.plant_size().0).powi(2)
-            }
-            Kind::Shell => 1.3 * f32::from(self.density > 0.0),
-        }
+        self.plant().leaf_area(self.stand())
     }
 }

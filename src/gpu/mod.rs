@@ -1,4 +1,4 @@
-//! Thin Vulkan helpers that know nothing of grass. The demo compiles this folder as a module of its own.
+//! Thin Vulkan helpers that know nothing of grass. The demo uses them too.
 //!
 //! Every object is owned, and destroyed when it is dropped; `Retired` holds what the GPU may still use.
 //! These functions are safe to call on the terms of `Gpu::new`.

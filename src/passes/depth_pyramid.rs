@@ -6,58 +6,16 @@ use ash::vk;
 
 use super::structs::Reduction;
 use super::work::ViewWork;
-use crate::constants::{PYRAMID_BASE_SHIFT, PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
+use crate::Result;
+use crate::constants::{PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
 use crate::gpu::pipeline::{compute, shader};
 use crate::gpu::{Commands, Gpu, Owned};
-use crate::{DepthOrder, Result};
 
 /// Texels a side that one workgroup makes of its first level.
 const GROUP_SIDE: u32 = 1 << (PYRAMID_LEVELS_PER_DISPATCH - 1);
 
 // A dispatch reads the sizes of all of its levels, even of those that the pyramid lacks.
 const _: () = assert!(PYRAMID_MAX_LEVELS.is_multiple_of(PYRAMID_LEVELS_PER_DISPATCH));
-
-/// One view's pyramid in one frame.
-#[derive(Clone, Copy)]
-pub struct PyramidWork {
-    /// Width, height and first texel of each level.
-    pub levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
-    pub level_count: u32,
-    pub texel_count: u32,
-    pixels: [u32; 2],
-    depth_order: DepthOrder,
-    is_multisampled: bool,
-}
-
-impl PyramidWork {
-    pub fn new(pixels: [u32; 2], depth_order: DepthOrder, samples: vk::SampleCountFlags) -> Self {
-        let is_multisampled = samples != vk::SampleCountFlags::TYPE_1;
-        let mut work = Self {
-            levels: Default::default(),
-            level_count: 0,
-            texel_count: 0,
-            pixels,
-            depth_order,
-            is_multisampled,
-        };
-        for level in &mut work.levels {
-            let [width, height] =
-                pixels.map(|side| side.div_ceil(1 << (PYRAMID_BASE_SHIFT + work.level_count)));
-            *level = [width, height, work.texel_count, 0];
-            work.level_count += 1;
-            work.texel_count += width * height;
-            // The occlusion test reads 2x2 texels, so it never needs a smaller level.
-            if width.max(height) <= 2 {
-                break;
-            }
-        }
-        work
-    }
-
-    pub fn rounds(&self) -> u32 {
-        self.level_count.div_ceil(PYRAMID_LEVELS_PER_DISPATCH)
-    }
-}
 
 pub struct DepthPyramid {
     from_depth: Owned<vk::Pipeline>,

@@ -12,9 +12,10 @@ use super::variants::{Variant, Variants};
 use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
 use crate::constants::{self, LODS};
+use crate::field::kinds::Geometry;
 use crate::gpu::pipeline::{self, Blend, shader};
 use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned, Shader};
-use crate::{Features, Kind, Output, PipelineDesc, Result};
+use crate::{Features, Output, PipelineDesc, Result};
 
 pub struct DrawPass {
     pub desc: PipelineDesc,
@@ -42,14 +43,14 @@ impl DrawPass {
 
     /// A batch's variant, less what makes no difference to this pass.
     fn relevant(&self, variant: Variant) -> Variant {
-        let (output, is_shell) = (self.desc.output, variant.kind == Kind::Shell);
+        let (output, is_turf) = (self.desc.output, variant.kind.traits().is_turf());
         if output == Output::DepthPyramid {
             return Variant::default();
         }
         Variant {
-            surface: if is_shell { variant.surface } else { 0 },
-            interacts: variant.interacts && is_shell,
-            is_textured: variant.is_textured && (output != Output::Depth || variant.kind != Kind::Blade),
+            surface: if is_turf { variant.surface } else { 0 },
+            interacts: variant.interacts && is_turf,
+            is_textured: variant.is_textured && (output != Output::Depth || variant.kind.traits().is_cut_out),
             has_motion: self.desc.reads_motion(),
             receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),
             has_maps: true,
@@ -83,11 +84,11 @@ impl DrawPass {
             unsafe { device.cmd_bind_descriptor_sets(cmd, point, *self.layout, 0, &[view.set], &[0]) };
             return commands.draw_vertices(3);
         }
-        // Shells go last: their fragments are the dearest, and what stands in the turf hides some of them.
-        let of_kind = |is_shell| {
+        // Turf goes last: its fragments are the dearest, and what stands in it hides some of them.
+        let of_kind = |is_turf| {
             view.active_batches
                 .iter()
-                .filter(move |(_, batch)| (batch.variant.kind == Kind::Shell) == is_shell)
+                .filter(move |(_, batch)| batch.variant.kind.traits().is_turf() == is_turf)
         };
         for (field, batch) in of_kind(false).chain(of_kind(true)) {
             let Some(pipeline) = self.variants.get(self.relevant(batch.variant)) else { continue };
@@ -114,14 +115,17 @@ fn build(
     variant: Variant,
 ) -> Result<Owned<vk::Pipeline>> {
     let (output, is_multiview) = (desc.output, desc.view_mask != 0);
-    let has_soft_edges = variant.is_textured && matches!(variant.kind, Kind::Billboard | Kind::Mesh);
-    let has_holes = has_soft_edges || variant.kind == Kind::Shell;
-    let vertex = match variant.kind {
+    let traits = variant.kind.traits();
+    let has_soft_edges = variant.is_textured && traits.is_cut_out;
+    let has_holes = has_soft_edges || traits.is_turf();
+    let vertex = match traits.geometry {
         _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),
-        Kind::Blade if output == Output::Depth => shader!("draw_depth.vert", multiview: is_multiview),
-        Kind::Blade | Kind::Billboard => shader!("draw_blades.vert", multiview: is_multiview),
-        Kind::Mesh => shader!("draw_meshes.vert", multiview: is_multiview),
-        Kind::Shell => shader!("draw_shell.vert", multiview: is_multiview),
+        Geometry::Strips(_) if output == Output::Depth && !has_holes => {
+            shader!("draw_depth.vert", multiview: is_multiview)
+        }
+        Geometry::Strips(_) => shader!("draw_blades.vert", multiview: is_multiview),
+        Geometry::Meshes => shader!("draw_meshes.vert", multiview: is_multiview),
+        Geometry::Turf => shader!("draw_shell.vert", multiview: is_multiview),
     };
     let alpha_to_coverage =
         has_soft_edges && desc.alpha_to_coverage && desc.samples != vk::SampleCountFlags::TYPE_1;
@@ -146,7 +150,7 @@ fn build(
     GraphicsDesc {
         fragment,
         constants: &[&variant.constants()[..], &more].concat(),
-        attributes: if variant.kind == Kind::Mesh { &PLANT_ATTRIBUTES } else { &[] },
+        attributes: if traits.geometry == Geometry::Meshes { &PLANT_ATTRIBUTES } else { &[] },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,
         stencil_format: desc.stencil_format,

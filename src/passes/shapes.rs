@@ -6,13 +6,25 @@ use glam::Vec3;
 
 use super::structs::Shapes;
 use crate::constants::{BLADES_PER_INSTANCE, INDICES_PER_BLADE, LODS};
+use crate::field::kinds::{Geometry, plant_size};
 use crate::field::map::byte;
 use crate::{Kind, Species};
 
-/// Strips of corners: twice a node of `sward_node_t`, plus one for the right edge. The first three are a
-/// blade's LODs; then come a billboard and a shell's triangle.
-const STRIPS: [&[u16]; 5] =
-    [&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], &[0, 1, 4, 5, 8, 9, 10], &[0, 1, 10], &[0, 1, 2, 3], &[0, 1, 2]];
+/// The strip of each LOD, for a kind whose triangles are in `shared_indices`.
+fn strips(kind: Kind) -> Option<[&'static [u16]; LODS as usize]> {
+    match kind.traits().geometry {
+        Geometry::Strips(strips) => Some(strips),
+        Geometry::Turf => Some([&[0, 1, 2]; LODS as usize]),
+        Geometry::Meshes => None,
+    }
+}
+
+/// Every kind's strips, each once.
+fn all_strips() -> Vec<&'static [u16]> {
+    let mut all = Vec::from_iter(Kind::ALL.into_iter().filter_map(strips).flatten());
+    all.dedup();
+    all
+}
 
 /// For each strip, the triangles of one instance's worth of blades.
 pub fn shared_indices() -> Vec<u16> {
@@ -21,23 +33,20 @@ pub fn shared_indices() -> Vec<u16> {
             strip.windows(3).flatten().map(move |corner| (blade * INDICES_PER_BLADE) as u16 + corner)
         })
     };
-    STRIPS.into_iter().flat_map(instance).collect()
+    all_strips().into_iter().flat_map(instance).collect()
 }
 
-/// Where a kind's triangles are in `shared_indices`.
-pub fn shared_shapes(kind: Kind) -> Shapes {
-    let strips = match kind {
-        Kind::Billboard => [3; LODS as usize],
-        Kind::Shell => [4; LODS as usize],
-        Kind::Blade | Kind::Mesh => [0, 1, 2],
-    };
-    let indices = |strip: usize| 3 * (STRIPS[strip].len() as u32 - 2);
-    Shapes {
-        first_index: strips.map(|strip| (0..strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
+/// Where a kind's triangles are in `shared_indices`, if they are.
+pub fn shared_shapes(kind: Kind) -> Option<Shapes> {
+    let (strips, all) = (strips(kind)?, all_strips());
+    let indices = |strip: &[u16]| 3 * (strip.len() as u32 - 2);
+    let before = |strip| all.iter().copied().take_while(move |&other| other != strip);
+    Some(Shapes {
+        first_index: strips.map(|strip| before(strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
         indices_per_blade: strips.map(indices),
         blades_per_instance: BLADES_PER_INSTANCE,
         batch: 0,
-    }
+    })
 }
 
 /// The inputs of `draw_meshes.vert`.
@@ -61,7 +70,7 @@ pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
 
 /// A species' meshes at unit height and radius. Its coarsest mesh stands in for any LOD that it lacks.
 pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u32>, Shapes) {
-    let (height, radius) = species.plant_size();
+    let (height, radius) = plant_size(&species.meshes);
     let (mut vertices, mut indices) = (Vec::new(), Vec::new());
     let mut shapes = Shapes { blades_per_instance: 1, ..Zeroable::zeroed() };
     for lod in 0..LODS as usize {

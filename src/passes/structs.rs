@@ -22,7 +22,7 @@ macro_rules! shared_structs {
             vec![$((
                 stringify!($name),
                 (size_of::<$name>(), vec![$((stringify!($field), std::mem::offset_of!($name, $field), size_of::<$kind>())),*]),
-            )),*]
+            )),*, ("Species", Species::layout())]
         }
     };
 }
@@ -31,6 +31,8 @@ type Mat4 = [f32; 16];
 type Vec2 = [f32; 2];
 type Vec3 = [f32; 3];
 type Vec4 = [f32; 4];
+
+include!(concat!(env!("OUT_DIR"), "/species.rs"));
 
 shared_structs! {
     struct Wind {
@@ -134,56 +136,6 @@ shared_structs! {
         unused_a: u32,
         unused_b: u32,
         unused_c: u32,
-    }
-
-    struct Species {
-        middle_color: Vec3,
-        leaf_area: f32,
-        root_ratio: Vec3,
-        translucency: f32,
-        tip_ratio: Vec3,
-        gloss: f32,
-        dry_color: Vec3,
-        taper: f32,
-        height: Vec2,
-        width: Vec2,
-        facing: Vec2,
-        tilt: Vec2,
-        bend: Vec2,
-        curvature: Vec2,
-        stiffness: Vec2,
-        blades_per_patch: f32,
-        thinning: f32,
-        clump_pull: f32,
-        clump_height: f32,
-        clump_facing: f32,
-        clump_color: f32,
-        color_variation: f32,
-        dryness: f32,
-        age_height: f32,
-        age_color: f32,
-        clump_cells: u32,
-        weight_layer: i32,
-        texture_layer: i32,
-        seed: u32,
-        kind: u32,
-        batch: u32,
-        reach: f32,
-        range: f32,
-        recovery: f32,
-        glow: f32,
-        lift: f32,
-        turn: f32,
-        size: Vec2,
-        ambient: f32,
-        diffuse: f32,
-        layers: u32,
-        thickness: f32,
-        texture_per_metre: f32,
-        has_own_color: u32,
-        area_by_rank: f32,
-        mean_width: f32,
-        unused: Vec2,
     }
 
     struct Field {

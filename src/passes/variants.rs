@@ -20,22 +20,11 @@ pub struct Variant {
     pub has_second_eye: bool,
 }
 
-impl Kind {
-    pub(crate) fn code(self) -> u32 {
-        match self {
-            Self::Blade => constants::KIND_BLADE,
-            Self::Billboard => constants::KIND_BILLBOARD,
-            Self::Mesh => constants::KIND_MESH,
-            Self::Shell => constants::KIND_SHELL,
-        }
-    }
-}
-
 impl Variant {
     pub fn constants(self) -> [[u32; 2]; 9] {
         [
             [constants::ID_SURFACE, self.surface],
-            [constants::ID_KIND, self.kind.code()],
+            [constants::ID_KIND, self.kind.traits().code],
             [constants::ID_ONLY_SPECIES, self.species.unwrap_or(constants::MAX_SPECIES)],
             [constants::ID_HAS_MAPS, self.has_maps.into()],
             [constants::ID_IS_TEXTURED, self.is_textured.into()],

@@ -2,10 +2,10 @@
 
 use ash::vk;
 
-use super::depth_pyramid::PyramidWork;
 use super::structs::{Batch, Shapes, Trampling};
 use super::variants::Variant;
-use crate::constants::GROUP_SIZE;
+use crate::DepthOrder;
+use crate::constants::{GROUP_SIZE, PYRAMID_BASE_SHIFT, PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
 use crate::gpu::Commands;
 
 /// Uniform buffer offsets that are multiples of this suit every device.
@@ -43,6 +43,48 @@ impl BatchWork {
     /// Where this batch's commands start in the view's buffer of them.
     pub fn commands_offset(&self) -> u64 {
         u64::from(self.shapes.batch) * size_of::<Batch>() as u64
+    }
+}
+
+/// One view's pyramid in one frame.
+#[derive(Clone, Copy)]
+pub struct PyramidWork {
+    /// Width, height and first texel of each level.
+    pub levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
+    pub level_count: u32,
+    pub texel_count: u32,
+    pub pixels: [u32; 2],
+    pub depth_order: DepthOrder,
+    pub is_multisampled: bool,
+}
+
+impl PyramidWork {
+    pub fn new(pixels: [u32; 2], depth_order: DepthOrder, samples: vk::SampleCountFlags) -> Self {
+        let is_multisampled = samples != vk::SampleCountFlags::TYPE_1;
+        let mut work = Self {
+            levels: Default::default(),
+            level_count: 0,
+            texel_count: 0,
+            pixels,
+            depth_order,
+            is_multisampled,
+        };
+        for level in &mut work.levels {
+            let [width, height] =
+                pixels.map(|side| side.div_ceil(1 << (PYRAMID_BASE_SHIFT + work.level_count)));
+            *level = [width, height, work.texel_count, 0];
+            work.level_count += 1;
+            work.texel_count += width * height;
+            // The occlusion test reads 2x2 texels, so it never needs a smaller level.
+            if width.max(height) <= 2 {
+                break;
+            }
+        }
+        work
+    }
+
+    pub fn rounds(&self) -> u32 {
+        self.level_count.div_ceil(PYRAMID_LEVELS_PER_DISPATCH)
     }
 }
 

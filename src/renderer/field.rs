@@ -12,7 +12,7 @@ use crate::gpu::{Buffer, Descriptor, Image, Sets, Uploads};
 use crate::passes::shapes::{plant_geometry, shared_shapes};
 use crate::passes::structs::Shapes;
 use crate::passes::variants::Variant;
-use crate::{Field, Kind, Result, Species};
+use crate::{Field, Result};
 
 /// A heightmap that the host keeps on the GPU.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,7 +80,7 @@ impl GpuField {
         let mut batches: Vec<Batch> = Vec::new();
         for (index, species) in field.species.iter().enumerate() {
             let is_textured = species.drawn_texture().is_some();
-            if let Some(blades) = batches.get_mut(Self::batch_of(&field.species, index) as usize) {
+            if let Some(blades) = batches.get_mut(field.batch_of(index) as usize) {
                 blades.variant.is_textured |= is_textured;
                 blades.variant.species = None;
                 continue;
@@ -100,12 +100,11 @@ impl GpuField {
                     .get(index)
                     .is_some_and(|old| (old.kind, &old.meshes) == (species.kind, &species.meshes))
             };
-            batches.push(match (species.kind, before.filter(same_meshes)) {
-                (Kind::Mesh, Some(old)) => Batch {
-                    variant,
-                    ..old.batches[Self::batch_of(&old.field.species, index) as usize].clone()
-                },
-                (Kind::Mesh, None) => {
+            batches.push(match (shared_shapes(species.kind), before.filter(same_meshes)) {
+                (None, Some(old)) => {
+                    Batch { variant, ..old.batches[old.field.batch_of(index) as usize].clone() }
+                }
+                (None, None) => {
                     let (vertices, indices, shapes) = plant_geometry(species, index as u32);
                     let vertices = uploads.buffer(
                         gpu,
@@ -121,7 +120,7 @@ impl GpuField {
                     )?;
                     Batch { variant, shapes, plant: Some([vertices, indices]) }
                 }
-                (kind, _) => Batch { variant, shapes: shared_shapes(kind), plant: None },
+                (Some(shapes), _) => Batch { variant, shapes, plant: None },
             });
         }
 
@@ -158,15 +157,6 @@ impl GpuField {
         ];
         let sets = Sets::filled(gpu, "field set", &shared.layouts.field, &descriptors)?;
         Ok(Self { field: field.clone(), extras, maps, trails, batches, sets, uniform })
-    }
-
-    /// Which of the field's batches a species is in. All species of blades share one.
-    pub fn batch_of(species: &[Species], index: usize) -> u32 {
-        let first_blades = species.iter().position(|species| species.kind == Kind::Blade);
-        let first = if species[index].kind == Kind::Blade { first_blades.unwrap_or(index) } else { index };
-        (0..first)
-            .filter(|&earlier| species[earlier].kind != Kind::Blade || Some(earlier) == first_blades)
-            .count() as u32
     }
 
     pub fn height_samples(&self) -> [u32; 2] {

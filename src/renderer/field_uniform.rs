@@ -3,12 +3,11 @@
 use bytemuck::Zeroable;
 use glam::Vec3;
 
-use super::field::GpuField;
 use super::field_maps::{MAX_STATURE, layers};
-use crate::constants::{self, DOTS_ACROSS};
+use crate::constants;
 use crate::field::noise::{BLOTCHES_PER_TILE, hash};
 use crate::passes::structs;
-use crate::{Field, Kind, Sampling, Shape, Species, Surface, Terrain};
+use crate::{Field, Sampling, Species, Surface, Terrain};
 
 /// Blades kept on a pixel-sized square of ground at `Quality::detail` 1, for blades one pixel tall.
 /// At 720 lines, grass of 100 blades a square metre starts to thin about 7.5 m from the eye.
@@ -52,8 +51,7 @@ pub fn field_uniform(field: &Field, parts: &Parts) -> structs::Field {
     };
     match &field.surface {
         Surface::Terrain(terrain) => {
-            let stays_above =
-                field.species.iter().all(|species| matches!(species.kind, Kind::Blade | Kind::Mesh));
+            let stays_above = field.species.iter().all(|species| species.kind.traits().stays_above);
             terrain_uniform(terrain, parts, structs::Field { stays_above: stays_above.into(), ..common })
         }
         Surface::Mesh(mesh) => structs::Field { upright: mesh.upright, ..common },
@@ -96,18 +94,13 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
     // Species share the blades that the screen has room for. A sparse one gets more than its number would
     // give it, because its blades stand alone and would look coarse if widened as much as the rest.
     let claim = |species: &Species| {
-        if species.kind == Kind::Shell { 0.0 } else { species.density.max(1e-3).powf(0.6) }
+        if species.kind.traits().is_turf() { 0.0 } else { species.density.max(1e-3).powf(0.6) }
     };
     let all_claims = field.typical_total(claim);
 
     let mut table = [structs::Species::zeroed(); Field::MAX_SPECIES];
     for (index, species) in field.species.iter().enumerate() {
-        // A shell has tiles of dots where the other kinds have clumps.
-        let cell_size = if species.kind == Kind::Shell {
-            DOTS_ACROSS as f32 / species.density.max(1.0).sqrt()
-        } else {
-            species.clump_size
-        };
+        let cell_size = species.plant().cell_size(species.stand());
         // Points are thinned by how dense they are themselves, relative to this.
         let density = if matches!(field.surface, Surface::Points(_)) {
             species.density.max(1e-3)
@@ -117,12 +110,12 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
         table[index] = structs::Species {
             blades_per_patch: density * patch_size.powi(2),
             thinning: BLADES_PER_PIXEL * (claim(species) / all_claims.max(1e-9)).min(1.0)
-                / (density * species.mean_height().sqrt()).max(1e-9),
+                / (density * species.stand().mean_height().sqrt()).max(1e-9),
             clump_cells: ((16.0 * patch_size / cell_size).round() as u32).max(1),
             weight_layer: weight_layers.next().unwrap_or(-1),
             texture_layer: texture_layers.next().unwrap_or(-1),
             seed: hash(hash(field.seed).wrapping_add(index as u32 + 1)),
-            batch: GpuField::batch_of(&field.species, index),
+            batch: field.batch_of(index),
             ..species_uniform(species)
         };
     }
@@ -133,58 +126,19 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
 fn species_uniform(species: &Species) -> structs::Species {
     // Root and tip are stored relative to the middle, which therefore must not round to black.
     let middle = Vec3::from(species.middle_color).max(Vec3::splat(0.004));
+    let (plant, traits) = (species.plant(), species.kind.traits());
     // `sprout_at` in `growth.glsl` says how much of its height, and so of its width, a blade has from its rank.
-    let (width, width_by_height) = match species.kind {
-        Kind::Mesh => {
-            let (height, radius) = species.plant_size();
-            (species.height.map(|own| 2.0 * own * radius / height), 1.0)
-        }
-        _ => (species.width, 0.3),
-    };
+    let (width, width_by_height) = plant.width(species.stand());
     let spread = |[least, greatest]: [f32; 2]| (greatest - least) / least.midpoint(greatest);
     let height_by_rank = (1.0 - species.clump_height) * (1.0 - species.age_height);
     structs::Species {
         area_by_rank: height_by_rank * (spread(species.height) + width_by_height * spread(width)),
-        mean_width: width[0].midpoint(width[1]) * species.size()[0].midpoint(species.size()[1]),
+        mean_width: width[0].midpoint(width[1]) * plant.size()[0].midpoint(plant.size()[1]),
         middle_color: middle.into(),
-        leaf_area: species.leaf_area(),
         root_ratio: (Vec3::from(species.root_color) / middle).into(),
-        translucency: species.translucency,
         tip_ratio: (Vec3::from(species.tip_color) / middle).into(),
-        gloss: species.gloss,
-        dry_color: species.dry_color,
-        taper: species.taper,
-        height: species.height,
         width,
-        facing: species.facing.map(f32::to_radians),
-        tilt: species.tilt.map(f32::to_radians),
-        bend: species.bend.map(f32::to_radians),
-        curvature: species.curvature,
-        stiffness: species.stiffness,
-        clump_pull: species.clump_pull,
-        clump_height: species.clump_height,
-        clump_facing: species.clump_facing,
-        clump_color: species.clump_color,
-        color_variation: species.color_variation,
-        dryness: species.dryness,
-        age_height: species.age_height,
-        age_color: species.age_color,
-        kind: species.kind.code(),
-        reach: species.reach(),
-        range: species.hide_distance,
-        recovery: species.recovery,
-        glow: species.glow,
-        lift: species.lift(),
-        turn: f32::from(species.billboard.shape == Shape::Circle),
-        size: species.size(),
-        ambient: species.billboard.ambient,
-        diffuse: species.billboard.diffuse,
-        layers: species.shell.layers,
-        thickness: species.shell.thickness,
-        texture_per_metre: species.shell.texture_size.recip(),
-        has_own_color: (species.texture.is_some()
-            || species.meshes.iter().any(|mesh| !mesh.colors().is_empty()))
-        .into(),
-        ..Zeroable::zeroed()
+        is_turf: traits.is_turf().into(),
+        ..structs::Species::copied_from(species)
     }
 }

@@ -14,10 +14,9 @@ use crate::camera::Raster;
 use crate::constants::{self, CHUNK_SIZE, LODS, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
 use crate::gpu::{Buffer, Commands, Descriptor, Gpu, Image, Sets};
-use crate::passes::depth_pyramid::PyramidWork;
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::variants::Variant;
-use crate::passes::work::{BatchWork, FieldWork, PLACEMENT_STRIDE, UNIFORM_ALIGNMENT, ViewWork};
+use crate::passes::work::{BatchWork, FieldWork, PLACEMENT_STRIDE, PyramidWork, UNIFORM_ALIGNMENT, ViewWork};
 use crate::{Cull, Culled, DepthOrder, Error, Field, FieldId, Interactor, Result, Stage, Stats};
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.

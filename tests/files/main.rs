@@ -1,4 +1,6 @@
 //! The `assets` feature: reading maps, meshes, points and scenes, and saving. No test here needs a GPU.
+// So that clippy knows the helpers for test code too.
+#![cfg(test)]
 
 mod common;
 mod exr_and_tiff;
@@ -9,6 +11,7 @@ mod obj;
 mod pictures;
 mod properties;
 mod raw;
+mod released;
 mod saving;
 #[cfg(unix)]
 mod saving_faults;

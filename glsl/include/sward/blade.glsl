@@ -1,4 +1,4 @@
-// The 32-byte record of a blade, and its shape.
+// The 32-byte record of a plant of any kind, and its curve.
 #ifndef SWARD_BLADE_GLSL
 #define SWARD_BLADE_GLSL
 
@@ -120,17 +120,6 @@ vec3 sward_curve_velocity(mat3 controls, float t) {
     return controls * (3.0 * vec3(u * u - 2.0 * u * t, 2.0 * u * t - t * t, t * t));
 }
 
-// Where on the curve one of the six nodes lies. As `lod` rises, the nodes that the next shape lacks slide
-// onto their neighbours, so that by the time a blade changes bucket the two shapes are the same.
-float sward_node_t(uint node, float lod) {
-    // Five bits a node, in 31sts, with the root in the lowest.
-    const uint FIVE_SEGMENTS = 8u << 5 | 15u << 10 | 21u << 15 | 26u << 20 | 31u << 25;
-    const uint THREE_SEGMENTS = 14u << 5 | 14u << 10 | 24u << 15 | 24u << 20 | 31u << 25;
-    float fine = sward_unpack_unorm(FIVE_SEGMENTS, 5u * node, 31u);
-    float medium = sward_unpack_unorm(THREE_SEGMENTS, 5u * node, 31u);
-    return mix(mix(fine, medium, min(lod, 1.0)), node < 3u ? 0.0 : 1.0, max(lod - 1.0, 0.0));
-}
-
 struct SwardVertex {
     vec3 position;  // anchor space
     vec3 tangent;
@@ -138,46 +127,12 @@ struct SwardVertex {
     float across;   // -1 or 1 at an edge, 0 at the tip
 };
 
-// `corner` is twice the node, plus one for the right edge.
-SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
-    float t = sward_node_t(corner >> 1, blade.lod);
-    float coarse = max(blade.lod - 1.0, 0.0);
-    float cubed = t * t * t;
-    float outline = mix(1.0 - cubed * cubed, 1.0 - t, sward_field.species[blade.species].taper);
-    // A blade is narrower where it leaves the sheath.
-    outline *= mix(min(0.7 + 1.2 * t, 1.0), SWARD_TRIANGLE_WIDENING, coarse);
-
-    mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    float edge = (corner & 1u) == 0u ? -1.0 : 1.0;
-    SwardVertex vertex;
-    vertex.position = blade.root + (sward_curve_point(controls, t) + blade.side * (edge * outline * blade.half_width));
-    vertex.tangent = sward_unit(sward_curve_velocity(controls, t));
-    vertex.along = t;
-    vertex.across = edge * min(8.0 * (1.0 - t), 1.0);
-    return vertex;
-}
-
-// A billboard's corners are a blade's lowest two and a pair at the tip.
-SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
-    SwardVertex vertex;
-    vertex.along = corner < 2u ? 0.0 : 1.0;
-    vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
-    vertex.position = blade.root + (blade.tip * vertex.along + blade.side * (vertex.across * blade.half_width));
-    vertex.tangent = sward_unit(blade.tip);
-    return vertex;
-}
-
-// A mesh's axes where its height, from 0 to 1, has reached `along` of the curve.
-mat3 sward_mesh_axes(SwardBlade blade, float along) {
-    vec3 tangent = sward_unit(sward_curve_velocity(sward_controls(blade.knee, blade.tip, blade.curvature), along));
-    vec3 side = sward_unit(blade.side - tangent * dot(blade.side, tangent));
-    return mat3(side, tangent, cross(side, tangent) * sward_view.handedness);
-}
-
-// `point` is within 1 of the mesh's Y axis, at a height from 0 to 1.
-vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
-    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), point.y);
-    return blade.root + (on_curve + sward_mesh_axes(blade, point.y) * vec3(point.x, 0.0, point.z) * blade.half_width);
-}
+// What a kind may change of how a vertex is shaded.
+struct SwardCoat {
+    float mass;
+    float sunlit;
+    float occlusion;
+    float clearance;
+};
 
 #endif

@@ -16,7 +16,7 @@ float sward_species_range(uint species) {
     float spare = sward_field.species[species].reach - sward_view.pixel_metres.y;
     float resolved = max(spare / max(sward_view.pixel_metres.x, 1e-9), 1e-3);
     // A shell costs the same however small its strands are, and stands in for ground that may be unlike it.
-    bool is_shell = sward_field.species[species].kind == SWARD_KIND_SHELL;
+    bool is_shell = sward_field.species[species].is_turf != 0u;
     return min(is_shell ? 1e30 : resolved, min(sward_view.range, sward_field.species[species].range));
 }
 

@@ -16,8 +16,6 @@ const uint SWARD_CHUNK_SIZE = 4u;
 const uint SWARD_RINGS = 128u;
 // 65,535 workgroups, the largest dispatch that every device has, less one of padding per bucket.
 const uint SWARD_MAX_BUDGET = 4194000u;
-// The farthest blades shrink over this last share of the budget.
-const float SWARD_BUDGET_FADE = 0.1;
 
 const uint SWARD_BLADES_PER_INSTANCE = 64u;
 // Vertex indices set aside for each blade; the finest shape uses 11.
@@ -105,5 +103,10 @@ const uint SWARD_SHOW_COVERAGE = 0u;
 const uint SWARD_SHOW_LOD = 1u;
 const uint SWARD_SHOW_NORMALS = 2u;
 const uint SWARD_SHOW_MOTION = 3u;
+
+// Only the shaders need the rest.
+
+// The farthest blades shrink over this last share of the budget.
+const float SWARD_BUDGET_FADE = 0.1;
 
 #endif

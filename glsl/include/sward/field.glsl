@@ -2,63 +2,13 @@
 #ifndef SWARD_FIELD_GLSL
 #define SWARD_FIELD_GLSL
 
+#include "species.glsl"
 #include "variants.glsl"
 #include "view.glsl"
 
 #ifndef SWARD_FIELD_SET
 #define SWARD_FIELD_SET 1
 #endif
-
-// A vec2 here is the least and the greatest value of a range.
-struct SwardSpecies {
-    vec3 middle_color;
-    float leaf_area;      // square metres of blade over one of ground, at full density
-    vec3 root_ratio;      // of the root's colour to the middle's
-    float translucency;
-    vec3 tip_ratio;
-    float gloss;
-    vec3 dry_color;
-    float taper;
-    vec2 height;
-    vec2 width;
-    vec2 facing;          // radians, as are tilt and bend
-    vec2 tilt;
-    vec2 bend;
-    vec2 curvature;
-    vec2 stiffness;
-    float blades_per_patch;
-    float thinning;       // see kept_share()
-    float clump_pull;
-    float clump_height;
-    float clump_facing;
-    float clump_color;
-    float color_variation;
-    float dryness;
-    float age_height;
-    float age_color;
-    uint clump_cells;     // sixteenths of a clump along a patch's side
-    int weight_layer;     // -1 for none, as for the texture
-    int texture_layer;
-    uint seed;
-    uint kind;
-    uint batch;           // counted from the field's first
-    float reach;          // the farthest from its root that any part of a blade's axis gets
-    float range;
-    float recovery;
-    float glow;
-    float lift;           // billboards, as are the next four
-    float turn;
-    vec2 size;
-    float ambient;
-    float diffuse;
-    uint layers;          // shells, as are the next two
-    float thickness;
-    float texture_per_metre;
-    uint has_own_color;   // 1 for a mesh with vertex colours or a texture
-    float area_by_rank;   // the share of the mean blade's area by which the first in the order exceeds the last
-    float mean_width;
-    vec2 unused;
-};
 
 layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     SwardSpecies species[SWARD_MAX_SPECIES];

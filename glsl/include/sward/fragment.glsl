@@ -2,8 +2,8 @@
 #ifndef SWARD_FRAGMENT_GLSL
 #define SWARD_FRAGMENT_GLSL
 
+#include "kinds.glsl"
 #include "light.glsl"
-#include "shell.glsl"
 
 #define SWARD_VARYING in
 #include "varyings.glsl"
@@ -22,16 +22,16 @@ vec4 sward_texel() {
 }
 
 float sward_texel_alpha() {
-    return SWARD_IS_TEXTURED && SWARD_KIND != SWARD_KIND_SHELL ? sward_texel().a : 1.0;
+    return SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel().a : 1.0;
 }
 
 // Discards the fragment if it is not part of the grass, and returns how much of it is.
 float sward_cut_out(float texel_alpha) {
     float alpha = 1.0;
-    if (SWARD_KIND == SWARD_KIND_SHELL) {
+    if (SWARD_IS_TURF) {
         float density = sward_shell_density(sward_species_index((sward_material >> 24) & 7u), sward_uv_glow_and_clearance.xy, sward_albedo_and_mass.r);
         alpha = step(SWARD_SHELL_BARE, density);
-    } else if (SWARD_KIND != SWARD_KIND_BLADE && SWARD_IS_TEXTURED) {
+    } else if (SWARD_IS_CUT_OUT) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
         alpha = clamp((texel_alpha - 0.5) / max(fwidth(texel_alpha), 0.6) + 0.5, 0.0, 1.0);
     } else {
@@ -43,7 +43,7 @@ float sward_cut_out(float texel_alpha) {
 
 // Call this once, first thing in main(): it takes derivatives, and may discard.
 SwardFragment sward_fragment() {
-    vec4 texel = SWARD_IS_TEXTURED && SWARD_KIND != SWARD_KIND_SHELL ? sward_texel() : vec4(1.0);
+    vec4 texel = SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
     vec2 uv = sward_uv_glow_and_clearance.xy;
     vec2 finish = unpackUnorm4x8(sward_material).xy;
     SwardFragment fragment;
@@ -60,12 +60,7 @@ SwardFragment sward_fragment() {
     surface.glow = clamp(sward_uv_glow_and_clearance.z, 0.0, 20.0);
     surface.translucency = finish.x;
     surface.gloss = finish.y;
-    if (SWARD_KIND == SWARD_KIND_BLADE) {
-        // The midrib is thicker than the rest of the leaf, and lets less light through.
-        surface.albedo *= 1.0 - 0.14 * clamp(1.0 - 9.0 * abs(uv.x - 0.5), 0.0, 1.0) * (1.0 - surface.mass);
-    }
-    // Far away a mesh takes its species' colour, which the ground beyond it has too.
-    surface.albedo *= mix(texel.rgb, vec3(1.0), SWARD_KIND == SWARD_KIND_MESH ? surface.mass : 0.0);
+    sward_kind_detail(surface, uv, texel.rgb);
 
     fragment.motion = vec2(0.0);
     if (SWARD_HAS_MOTION) {
@@ -73,7 +68,7 @@ SwardFragment sward_fragment() {
         vec4 before = sward_view.steady_clip_from_anchor_before * vec4(surface.position + sward_travel_back, 1.0);
         fragment.motion = 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
     }
-    if (SWARD_KIND == SWARD_KIND_SHELL) {
+    if (SWARD_IS_TURF) {
         float jitter = fract(dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
         surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, sward_species_index((sward_material >> 24) & 7u), (sward_material >> 27) & 3u, jitter);
     }

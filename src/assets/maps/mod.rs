@@ -1,9 +1,9 @@
 //! Heightmaps, masks and textures, whatever their format.
 
-mod openexr;
+mod exr;
 mod picture;
 mod raw;
-mod tagged;
+mod tiff;
 
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
@@ -130,6 +130,13 @@ pub fn read_texture(path: &Path) -> Result<Texture, FileError> {
     read().map_err(|problem| FileError::new(path, problem))
 }
 
+const RAW_EXTENSIONS: [&str; 5] = ["raw", "r8", "r16", "r32", "bin"];
+const IMAGE_EXTENSIONS: [&str; 7] = ["png", "jpg", "jpeg", "tga", "tif", "tiff", "exr"];
+
+pub(super) fn is_extension(extension: &str) -> bool {
+    RAW_EXTENSIONS.contains(&extension) || IMAGE_EXTENSIONS.contains(&extension)
+}
+
 fn decode(path: &Path, options: &MapOptions) -> Result<Decoded, String> {
     let mut file = BufReader::new(open(path)?);
     let mut start = Vec::new();
@@ -139,15 +146,15 @@ fn decode(path: &Path, options: &MapOptions) -> Result<Decoded, String> {
         .and_then(|_| file.rewind())
         .map_err(|error| error.to_string())?;
     let extension = extension(path);
-    let is_raw = ["raw", "r8", "r16", "r32", "bin"].contains(&extension.as_str());
+    let is_raw = RAW_EXTENSIONS.contains(&extension.as_str());
     let has_raw_options = options.size.is_some() || options.sample.is_some() || options.byte_order.is_some();
 
     // A signature beats the extension, but a RAW file's first samples can look like a short one.
     let decoded = match start[..] {
         [0x89, b'P', b'N', b'G', b'\r', b'\n', ..] => picture::channel(file, &extension, options.channel),
         _ if is_raw => return raw::read(file, &extension, options),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tagged::read(file, options.channel),
-        [0x76, 0x2f, 0x31, 0x01, ..] => openexr::read(file, options.channel),
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::read(file, options.channel),
+        [0x76, 0x2f, 0x31, 0x01, ..] => exr::read(file, options.channel),
         [0xff, 0xd8, 0xff, ..] => picture::channel(file, &extension, options.channel),
         _ if extension == "tga" => picture::channel(file, &extension, options.channel),
         _ if has_raw_options => return raw::read(file, &extension, options),

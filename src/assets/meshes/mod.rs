@@ -1,7 +1,7 @@
 //! Meshes, whatever their format.
 
-mod gl_transmission;
-mod wavefront;
+mod gltf;
+mod obj;
 
 use std::path::Path;
 
@@ -10,6 +10,21 @@ use crate::Mesh;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
+pub(super) enum Format {
+    Gltf,
+    Obj,
+}
+
+impl Format {
+    pub(super) fn named(extension: &str) -> Option<Self> {
+        match extension {
+            "gltf" | "glb" => Some(Self::Gltf),
+            "obj" => Some(Self::Obj),
+            _ => None,
+        }
+    }
+}
+
 /// Reads the triangles of a glTF, GLB or OBJ file as one mesh: for glTF, the whole default scene with its
 /// nodes' transforms applied. Materials are not read.
 pub fn read_mesh(path: &Path) -> Result<Mesh, FileError> {
@@ -17,11 +32,11 @@ pub fn read_mesh(path: &Path) -> Result<Mesh, FileError> {
         let bytes = read(path, MAX_FILE_BYTES)?;
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
         let mut whole = Whole::default();
-        match extension(path).as_str() {
-            _ if bytes.starts_with(b"glTF") => gl_transmission::read(bytes, path, &mut whole)?,
-            "gltf" | "glb" => gl_transmission::read(bytes, path, &mut whole)?,
-            "obj" => wavefront::read(bytes, &mut whole)?,
-            _ => return Err("is not named as a glTF, GLB or OBJ mesh".to_owned()),
+        match Format::named(&extension(path)) {
+            _ if bytes.starts_with(b"glTF") => gltf::read(bytes, path, &mut whole)?,
+            Some(Format::Gltf) => gltf::read(bytes, path, &mut whole)?,
+            Some(Format::Obj) => obj::read(bytes, &mut whole)?,
+            None => return Err("is not named as a glTF, GLB or OBJ mesh".to_owned()),
         }
         if whole.0.indices.is_empty() {
             return Err("has no triangles".into());

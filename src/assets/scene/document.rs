@@ -7,24 +7,9 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::keys::{join, key_parts, normalize};
 use super::overrides;
 use crate::assets::FileError;
-use crate::field::texture::linear_from_srgb;
-
-/// Keys whose string values name files. Every other string is a word, in any letter case.
-pub const PATH_KEYS: [&str; 11] = [
-    "path",
-    "heightmap",
-    "density_map",
-    "color_map",
-    "weight_map",
-    "stature_map",
-    "texture",
-    "map",
-    "meshes",
-    "mesh",
-    "points",
-];
 
 #[derive(Clone, Debug)]
 pub struct Document {
@@ -91,57 +76,6 @@ fn forward_slashes(line: &str) -> String {
         rest = &rest[taken..];
     }
     mended
-}
-
-/// `#rgb` or `#rrggbb` in sRGB, as linear RGB.
-fn hex_color(text: &str) -> Option<Value> {
-    let digits: Vec<u32> = text
-        .strip_prefix('#')
-        .unwrap_or(text)
-        .chars()
-        .map(|digit| digit.to_digit(16))
-        .collect::<Option<_>>()?;
-    let channels = [3, 6].contains(&digits.len()).then(|| digits.chunks(digits.len() / 3))?;
-    let bytes = channels.map(|channel| 16 * channel[0] + channel[channel.len() - 1]);
-    Some(Value::Array(bytes.map(|byte| Value::Float(linear_from_srgb(byte as f32 / 255.0).into())).collect()))
-}
-
-/// Puts keys and words in lower case and colours in numbers. Fails with a key that is there twice.
-pub fn normalize(key: &str, value: Value) -> Result<Value, String> {
-    Ok(match value {
-        Value::Table(table) => {
-            let mut normal = Table::new();
-            for (key, value) in table {
-                let key = key.to_lowercase();
-                let value = normalize(&key, value)?;
-                if normal.insert(key.clone(), value).is_some() {
-                    return Err(key);
-                }
-            }
-            Value::Table(normal)
-        }
-        Value::Array(items) => {
-            Value::Array(items.into_iter().map(|item| normalize(key, item)).collect::<Result<_, _>>()?)
-        }
-        Value::String(path) if PATH_KEYS.contains(&key) => Value::String(path),
-        Value::String(word) => hex_color(word.trim())
-            .filter(|_| key.trim_end_matches('s').ends_with("color"))
-            .unwrap_or(Value::String(word.trim().to_lowercase())),
-        other => other,
-    })
-}
-
-/// The parts of `species[0].height` or `species.0.height`.
-pub fn key_parts(key: &str) -> impl Iterator<Item = &str> {
-    key.split(['.', '[', ']']).map(str::trim).filter(|part| !part.is_empty())
-}
-
-pub fn join(parent: &str, key: &str) -> String {
-    if parent.is_empty() || key.is_empty() || key.starts_with('[') {
-        format!("{parent}{key}")
-    } else {
-        format!("{parent}.{key}")
-    }
 }
 
 /// What to say of a name that is not among `known`.

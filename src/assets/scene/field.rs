@@ -4,7 +4,7 @@ use glam::{DMat4, DQuat, DVec3, EulerRot};
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use super::document::join;
+use super::keys::{MESH_SOURCE_KEYS, choose_source, join};
 use super::sources::Sources;
 use super::{take_list, take_table};
 use crate::assets::FileError;
@@ -150,8 +150,10 @@ fn read_mesh_surface(
     const SOURCES: [&str; 4] = ["path", "generate", "density_map", "color_map"];
     let mut table = sources.table(key, value.unwrap_or(Table::new().into()))?;
     let [density_map, color_map] = [SOURCES[2], SOURCES[3]].map(|name| table.remove(name));
-    let shape: Table =
-        ["path", "generate", "radius", "lumps"].iter().filter_map(|name| table.remove_entry(*name)).collect();
+    if table.contains_key("path") {
+        choose_source("path", "mesh", &mut table);
+    }
+    let shape: Table = MESH_SOURCE_KEYS.iter().filter_map(|name| table.remove_entry(*name)).collect();
     let settings = sources.document.read(key, table.into(), &SOURCES)?;
     Ok(MeshSurface {
         mesh: sources.surface_mesh(key, shape)?,

@@ -3,6 +3,7 @@
 mod document;
 mod field;
 mod generated;
+mod keys;
 mod origin;
 mod overrides;
 mod plants;
@@ -123,7 +124,7 @@ impl Scene {
     pub fn section<T: DeserializeOwned + Default>(&self, name: &str) -> Result<T, FileError> {
         match self.document.table.get(name).cloned() {
             None => Ok(T::default()),
-            Some(one @ Value::Table(_)) if overrides::LISTS.contains(&name) => {
+            Some(one @ Value::Table(_)) if keys::LISTS.contains(&name) => {
                 self.document.read(name, Value::Array(vec![one]), &[])
             }
             Some(value) => self.document.read(name, value, &[]),
@@ -141,7 +142,7 @@ fn take_table(document: &Document, from: &mut Table, parent: &str, key: &str) ->
         None => Ok(Table::new()),
         Some(Value::Table(table)) => Ok(table),
         Some(_) => {
-            Err(document.error(&document::join(parent, key), format!("must be one table, written [{key}]")))
+            Err(document.error(&keys::join(parent, key), format!("must be one table, written [{key}]")))
         }
     }
 }
@@ -156,6 +157,6 @@ fn take_list(
     match from.remove(key) {
         None => Ok(Vec::new()),
         Some(Value::Table(table)) => Ok(vec![table]),
-        Some(list) => document.read(&document::join(parent, key), list, &[]),
+        Some(list) => document.read(&keys::join(parent, key), list, &[]),
     }
 }

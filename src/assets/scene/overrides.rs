@@ -2,10 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::document::{PATH_KEYS, key_parts, normalize};
-
-/// Keys that hold a list of tables.
-pub const LISTS: [&str; 4] = ["species", "field", "prop", "interactor"];
+use super::keys::{LISTS, PATH_KEYS, choose_source, key_parts, normalize};
 
 /// Sets `key` to `text`, which is TOML or else a plain string. A key that passes through a list without
 /// an index sets it in every entry.
@@ -44,14 +41,7 @@ fn set(target: &mut Value, name: &str, parts: &[&str], value: &Value) -> Result<
     match (target, part.parse::<usize>()) {
         (Value::Table(_), Ok(_)) => Err(format!("`{name}` is not a list in this scene: set the whole of it")),
         (Value::Table(table), Err(_)) => {
-            // A file replaces a generator with its options, and the other way round.
-            if [("path", "generate"), ("generate", "path")]
-                .iter()
-                .any(|(new, old)| part == new && table.contains_key(*old))
-                && name != "mesh"
-            {
-                table.clear();
-            }
+            choose_source(part, name, table);
             let fresh = || if LISTS.contains(part) { Value::Array(vec![empty()]) } else { empty() };
             set(table.entry(*part).or_insert_with(fresh), part, rest, value)
         }

@@ -13,8 +13,9 @@ use image::{ExtendedColorType, ImageEncoder};
 use serde::Serialize;
 use toml::{Table, Value};
 
-use super::document::{Document, PATH_KEYS, resolve};
+use super::document::{Document, resolve};
 use super::field::PlainKeys;
+use super::keys::PATH_KEYS;
 use super::origin::{Asset, Basis, Origin};
 use super::settings_sync::{
     entry_at, put_section, put_settings, put_settings_over, put_table, shortest, table_at,

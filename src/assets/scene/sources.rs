@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use super::document::{Document, join, suggest};
+use super::document::{Document, suggest};
 use super::generated::{Blotches, Hills, Scatter, Sphere, Stripes, Track};
+use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::plants::{Flower, wheat};
 use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points, read_texture};
@@ -182,11 +183,7 @@ impl<'a> Sources<'a> {
         Ok(valid.as_ref().map(eroded))
     }
 
-    pub fn surface_mesh(&mut self, key: &str, mut table: Table) -> Result<Mesh, FileError> {
-        // A path that an override has set beats the shape that the scene describes.
-        if table.contains_key("path") {
-            table.retain(|name, _| name == "path");
-        }
+    pub fn surface_mesh(&mut self, key: &str, table: Table) -> Result<Mesh, FileError> {
         let mesh = match self.source(key, table.clone().into(), &["sphere"])? {
             Source::File(path, options) => self.plain(key, &path, &options, read_mesh)?,
             Source::Generated(_, recipe) => self.generate(key, recipe, Sphere::mesh)?,

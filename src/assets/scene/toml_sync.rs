@@ -4,7 +4,7 @@
 use toml::{Table, Value};
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, TableLike};
 
-use super::document::normalize;
+use super::keys::normalize;
 
 pub fn synced(text: &str, table: &Table) -> Result<String, String> {
     let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| error.to_string())?;

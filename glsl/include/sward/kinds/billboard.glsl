@@ -1,0 +1,38 @@
+// A quad that faces the camera.
+#ifndef SWARD_KINDS_BILLBOARD_GLSL
+#define SWARD_KINDS_BILLBOARD_GLSL
+
+#include "../blade.glsl"
+
+// A billboard's corners are a blade's lowest two and a pair at the tip.
+SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
+    SwardVertex vertex;
+    vertex.along = corner < 2u ? 0.0 : 1.0;
+    vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
+    vertex.position = blade.root + (blade.tip * vertex.along + blade.side * (vertex.across * blade.half_width));
+    vertex.tangent = sward_unit(blade.tip);
+    return vertex;
+}
+
+// `fade` is the share of its size that thinning leaves.
+void sward_turn_billboard(inout SwardBlade blade, float fade, vec3 to_viewer) {
+    // A caster faces the light, so its shadow holds still as the camera moves.
+    vec3 facing = sward_view.is_shadow != 0u ? sward_view.to_light : to_viewer;
+    vec3 axis = sward_unit(blade.tip);
+    blade.side = sward_unit(cross(axis, facing) + 1e-3 * blade.side);
+    float turn = sward_field.species[blade.species].turn;
+    blade.tip = sward_unit(mix(axis, cross(facing, blade.side), turn)) * (length(blade.tip) * mix(1.0, fade, turn));
+    blade.knee = 0.5 * blade.tip;
+    blade.side *= sward_view.handedness;
+}
+
+// A billboard has no true facing, so it is lit as a mass at any distance. Its caster faces the light, and so
+// cuts through it.
+void sward_coat_billboard(inout SwardCoat coat, SwardBlade blade) {
+    coat.mass = 1.0;
+    coat.sunlit *= sward_field.species[blade.species].diffuse;
+    coat.occlusion *= sward_field.species[blade.species].ambient;
+    coat.clearance += blade.half_width + length(blade.tip) * sward_field.species[blade.species].turn;
+}
+
+#endif

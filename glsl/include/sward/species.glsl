@@ -1,0 +1,67 @@
+// A species as the shaders see it. build.rs makes its Rust twin from this file, and fills each member that is
+// marked `= X` from X of the Rust `Species`; src/renderer/field_uniform.rs works out the rest.
+#ifndef SWARD_SPECIES_GLSL
+#define SWARD_SPECIES_GLSL
+
+// A vec2 is the least and the greatest value of a range. Larger types come first, so that there are no gaps.
+struct SwardSpecies {
+    vec3 middle_color;
+    // Square metres of blade over one of ground, at full density.
+    float leaf_area;          // = leaf_area()
+    // Of the root's colour to the middle's.
+    vec3 root_ratio;
+    float translucency;       // = translucency
+    vec3 tip_ratio;
+    float gloss;              // = gloss
+    vec3 dry_color;           // = dry_color
+    float taper;              // = taper
+
+    vec2 height;              // = height
+    vec2 width;
+    vec2 facing;              // = facing.map(f32::to_radians)
+    vec2 tilt;                // = tilt.map(f32::to_radians)
+    vec2 bend;                // = bend.map(f32::to_radians)
+    vec2 curvature;           // = curvature
+    vec2 stiffness;           // = stiffness
+    vec2 size;                // = plant().size()
+
+    float clump_pull;         // = clump_pull
+    float clump_height;       // = clump_height
+    float clump_facing;       // = clump_facing
+    float clump_color;        // = clump_color
+    float color_variation;    // = color_variation
+    float dryness;            // = dryness
+    float age_height;         // = age_height
+    float age_color;          // = age_color
+    float range;              // = hide_distance
+    float recovery;           // = recovery
+    float glow;               // = glow
+    float lift;               // = plant().lift()
+    float turn;               // = billboard.turn()
+    float ambient;            // = billboard.ambient
+    float diffuse;            // = billboard.diffuse
+    uint layers;              // = shell.layers
+    float thickness;          // = shell.thickness
+    float texture_per_metre;  // = shell.texture_size.recip()
+    uint has_own_color;       // = has_own_color().into()
+    float reach;              // = reach()
+    uint kind;                // = kind.traits().code
+
+    uint is_turf;
+    float blades_per_patch;
+    // See kept_share().
+    float thinning;
+    // Sixteenths of a clump along a patch's side.
+    uint clump_cells;
+    // -1 for none, as for the texture.
+    int weight_layer;
+    int texture_layer;
+    uint seed;
+    // Counted from the field's first.
+    uint batch;
+    // The share of the mean blade's area by which the first in the order exceeds the last.
+    float area_by_rank;
+    float mean_width;
+};
+
+#endif

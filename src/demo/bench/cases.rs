@@ -1,0 +1,63 @@
+//! The benchmark's scenes. All are `field` with a change, at Sward's default quality.
+
+use anyhow::{Context, Result};
+use sward::{Map, Surface};
+
+use crate::demo::scene::Scene;
+
+pub const SIZE: [u32; 2] = [1280, 720];
+pub const TIME: f64 = 3.0;
+
+pub struct Case {
+    pub name: &'static str,
+    overrides: &'static [(&'static str, &'static str)],
+    /// How many the baseline stores; none where Sward runs alone.
+    pub blades: Option<u32>,
+}
+
+const fn case(
+    name: &'static str,
+    overrides: &'static [(&'static str, &'static str)],
+    blades: Option<u32>,
+) -> Case {
+    Case { name, overrides, blades }
+}
+
+pub const CASES: [Case; 9] = [
+    case("field", &[], Some(1_000_000)),
+    case("field-0.1M", &[("species.density", "10")], Some(100_000)),
+    case("field-0.5M", &[("species.density", "50")], Some(500_000)),
+    case("field-2M", &[("species.density", "200")], Some(2_000_000)),
+    case("field-5M", &[("species.density", "500")], Some(5_000_000)),
+    case(
+        "hills",
+        &[("terrain.size", "[200, 200]"), ("camera.position", "[0, 1.7, 100]"), ("render.shadows", "true")],
+        Some(4_000_000),
+    ),
+    // 25 m up, looking down at 60 degrees.
+    case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000)),
+    case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
+    case("world-10km", &[("terrain.size", "[10000, 10000]")], None),
+];
+
+impl Case {
+    pub fn named(name: &str) -> Result<&'static Self> {
+        CASES.iter().find(|case| case.name == name).with_context(|| format!("there is no scene `{name}`"))
+    }
+
+    pub fn scene(&self) -> Result<Scene> {
+        let overrides: Vec<_> =
+            self.overrides.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
+        let mut scene = Scene::open("field".as_ref(), &overrides)?;
+        scene.render.bloom = 0.0;
+        if let (Surface::Terrain(terrain), "hills") = (&mut scene.grass.fields[0].field.surface, self.name) {
+            // A ridge across the middle, with half of the grass that is in view and in range behind it.
+            let ridge = |column: u32, row: u32| {
+                let (x, z) = (column as f32 - 100.0, row as f32 - 100.0);
+                (-((z + 5.0 * (x / 23.0).sin()) / 24.0).powi(2)).exp() * (1.0 + 0.2 * (x / 14.0).cos())
+            };
+            (terrain.heightmap, terrain.height_range) = (Some(Map::from_fn([201; 2], ridge)?), [0.0, 9.0]);
+        }
+        Ok(scene)
+    }
+}

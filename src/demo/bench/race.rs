@@ -1,0 +1,291 @@
+//! Timing renderers against each other on one scene.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::Result;
+use ash::vk::{self, QueryPipelineStatisticFlags as Counted};
+use indicatif::ProgressBar;
+use serde::Serialize;
+use sward::Pass;
+
+use super::baseline::{Bare, Baseline};
+use super::cases::{SIZE, TIME};
+use super::error::Truth;
+use crate::demo::engine::Setup;
+use crate::demo::engine::Stage;
+use crate::demo::engine::attachments::State;
+use crate::demo::engine::hooks::Hooks;
+use crate::demo::offscreen::{FORMAT, Offscreen};
+use crate::demo::scene::Scene;
+use crate::demo::vulkan::Context;
+use crate::gpu::{Called, Owned};
+
+/// Sward's own drawing, in the order that its rivals have.
+struct Own;
+
+impl Hooks for Own {
+    fn shades_ground_first(&self) -> bool {
+        true
+    }
+}
+
+/// One way of drawing the scene.
+#[derive(Clone)]
+pub struct Entrant {
+    pub scene: Scene,
+    pub disabled: Vec<Stage>,
+    pub substitute: Option<Rc<dyn Hooks>>,
+    pub baseline: Option<Rc<Baseline>>,
+}
+
+impl Entrant {
+    pub fn sward(scene: &Scene) -> Self {
+        Self { scene: scene.clone(), disabled: Vec::new(), substitute: None, baseline: None }
+    }
+
+    /// Sward still fills in the uniforms and the pyramid, with next to no blades.
+    pub fn substitute(scene: &Scene, substitute: Rc<dyn Hooks>) -> Self {
+        let mut entrant = Self { substitute: Some(substitute), ..Self::sward(scene) };
+        entrant.scene.grass.quality.detail = 0.01;
+        entrant
+    }
+
+    fn bare(scene: &Scene) -> Self {
+        Self::substitute(scene, Rc::new(Bare))
+    }
+}
+
+#[derive(Clone, Default, Serialize)]
+pub struct Figures {
+    pub grass_ms: f64,
+    /// Between the first and the third quartile.
+    pub grass_ms_spread: f64,
+    pub compute_ms: f64,
+    pub triangles: u64,
+    pub memory_bytes: u64,
+    pub error: Option<f64>,
+    pub drawn: u64,
+    /// Blade threads.
+    pub generated: u64,
+    /// Vertex, fragment and compute, less those of the frame without grass.
+    pub invocations: Option<[u64; 3]>,
+    pub gpu_ms: serde_json::Map<String, serde_json::Value>,
+}
+
+struct Sample {
+    /// Of the whole frame, or of the grass's share of it.
+    ms: f64,
+    compute_ms: f64,
+    passes: Vec<(Pass, f32)>,
+}
+
+pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get((share * (values.len().max(1) - 1) as f64).round() as usize).copied().unwrap_or(0.0)
+}
+
+pub struct Track {
+    pub offscreen: Offscreen,
+    invocations: Option<Owned<vk::QueryPool>>,
+    context: Arc<Context>,
+}
+
+impl Track {
+    pub fn new(context: &Arc<Context>, scene: &Scene) -> Result<Self> {
+        let setup = Setup { size: SIZE, samples: 1, shadow_side: 2048, output_format: FORMAT };
+        let offscreen = Offscreen::new(context, &context.renderer_desc(), setup, scene.clone())?;
+        let counted = Counted::VERTEX_SHADER_INVOCATIONS
+            | Counted::FRAGMENT_SHADER_INVOCATIONS
+            | Counted::COMPUTE_SHADER_INVOCATIONS;
+        let info = vk::QueryPoolCreateInfo::default()
+            .query_type(vk::QueryType::PIPELINE_STATISTICS)
+            .query_count(1)
+            .pipeline_statistics(counted);
+        let pool = context.counts_invocations.then(|| {
+            unsafe { context.gpu.device.create_query_pool(&info, None) }.called("vkCreateQueryPool")
+        });
+        let invocations = pool.transpose()?.map(|pool| Owned::new(&context.gpu, pool, "invocations"));
+        Ok(Self { offscreen, invocations, context: context.clone() })
+    }
+
+    /// Stores the scene's blades for the baseline.
+    pub fn baseline(&mut self, scene: &Scene, blades: u32) -> Result<Entrant> {
+        let baseline = Rc::new(Baseline::new(&self.context, &self.offscreen.engine.grass, blades)?);
+        let entrant = Entrant { baseline: Some(baseline.clone()), ..Entrant::substitute(scene, baseline) };
+        let mut storing = entrant.clone();
+        storing.scene.grass.quality.range = 400.0;
+        self.enter(&storing)?;
+        self.frame(false)?;
+        Ok(entrant)
+    }
+
+    fn enter(&mut self, entrant: &Entrant) -> Result<()> {
+        let engine = &mut self.offscreen.engine;
+        (engine.scene, engine.disabled, engine.hooks) = (
+            entrant.scene.clone(),
+            entrant.disabled.clone(),
+            entrant.substitute.clone().unwrap_or(Rc::new(Own)),
+        );
+        engine.grass.follow(&engine.scene)
+    }
+
+    /// Draws a frame and waits for idle. Returns its milliseconds, and its shader invocations if asked.
+    fn frame(&mut self, counts: bool) -> Result<(f64, Option<[u64; 3]>)> {
+        let Offscreen { frames, engine, output, .. } = &mut self.offscreen;
+        let pool = self.invocations.as_deref().copied().filter(|_| counts);
+        let start = Instant::now();
+        frames.run(|commands| unsafe {
+            if let Some(pool) = pool {
+                commands.device().cmd_reset_query_pool(commands.buffer, pool, 0, 1);
+                commands.device().cmd_begin_query(commands.buffer, pool, 0, Default::default());
+            }
+            commands.dependency(&[], &[State::COLOR.discarded().to(State::COLOR, output)]);
+            engine.record(commands, TIME, *output.view, SIZE)?;
+            pool.into_iter().for_each(|pool| commands.device().cmd_end_query(commands.buffer, pool, 0));
+            Ok(())
+        })?;
+        let ms = start.elapsed().as_secs_f64() * 1e3;
+        unsafe { engine.grass.renderer.finish_frames() };
+        let mut counted = [[0u64; 3]];
+        let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+        let read = pool.map(|pool| unsafe {
+            self.context.gpu.device.get_query_pool_results(pool, 0, &mut counted, flags)
+        });
+        Ok((ms, read.transpose()?.map(|()| counted[0])))
+    }
+
+    fn sample(&mut self, entrant: &Entrant) -> Result<Sample> {
+        self.enter(entrant)?;
+        let (frame_ms, _) = self.frame(false)?;
+        let passes: Vec<_> = self.offscreen.engine.grass.renderer.pass_times().collect();
+        let sum = |wanted: &dyn Fn(Pass) -> bool| {
+            passes.iter().filter(|(pass, _)| wanted(*pass)).map(|(_, ms)| f64::from(*ms)).sum::<f64>()
+        };
+        let compute_ms = sum(&|pass| !matches!(pass, Pass::DrawShadow | Pass::DrawDepth | Pass::DrawColor));
+        if entrant.substitute.is_none() {
+            return Ok(Sample { ms: frame_ms, compute_ms, passes });
+        }
+        // A substitute is not charged for Sward's idle passes, only for the pyramid that it reads.
+        let pyramid_ms = sum(&|pass| pass == Pass::DepthPyramid);
+        let own_ms = entrant.baseline.as_ref().map_or(0.0, |baseline| baseline.cull_ms(&self.context.gpu));
+        Ok(Sample {
+            ms: frame_ms - (compute_ms - pyramid_ms),
+            compute_ms: pyramid_ms + own_ms,
+            passes: Vec::new(),
+        })
+    }
+
+    /// A frame less the frame without grass just before it, so that a machine's slow spells cancel.
+    fn grass_sample(&mut self, entrant: &Entrant) -> Result<Sample> {
+        let bare_ms = self.sample(&Entrant::bare(&entrant.scene))?.ms;
+        let sample = self.sample(entrant)?;
+        Ok(Sample { ms: sample.ms - bare_ms, ..sample })
+    }
+
+    pub fn grass_ms(&mut self, entrant: &Entrant) -> Result<f64> {
+        self.grass_sample(entrant).map(|sample| sample.ms)
+    }
+
+    /// Everything but the times, in views that have grown for this entrant alone. This is the warm-up too.
+    fn count(&mut self, entrant: &Entrant, truth: Option<&Truth>) -> Result<Figures> {
+        self.offscreen.engine.grass.remove_views(0)?;
+        self.enter(entrant)?;
+        self.offscreen.draw(TIME)?;
+        let (_, invocations) = self.frame(true)?;
+        let engine = &self.offscreen.engine;
+        let (stats, memory_bytes) = (engine.stats(), engine.grass.renderer.memory_bytes().grass);
+        let error =
+            truth.map(|truth| self.offscreen.read_hdr().map(|pixels| truth.error_of(&pixels))).transpose()?;
+        let figures = Figures {
+            triangles: stats.triangles,
+            drawn: stats.drawn,
+            generated: stats.generated,
+            memory_bytes,
+            error,
+            invocations,
+            ..Figures::default()
+        };
+        let Some(baseline) = &entrant.baseline else { return Ok(figures) };
+        let [drawn, triangles] = baseline.drawn()?;
+        Ok(Figures {
+            drawn,
+            triangles,
+            generated: baseline.blades().into(),
+            memory_bytes: baseline.bytes(),
+            ..figures
+        })
+    }
+
+    /// Alternates the entrants with the frame without grass, `rounds` times.
+    pub fn race(
+        &mut self,
+        entrants: &[Entrant],
+        truth: Option<&Truth>,
+        rounds: usize,
+        progress: &ProgressBar,
+    ) -> Result<Vec<Figures>> {
+        let bare = Entrant::bare(&entrants[0].scene);
+        let bare_invocations = self.count(&bare, None)?.invocations.unwrap_or_default();
+        let mut all: Vec<Figures> =
+            entrants.iter().map(|entrant| self.count(entrant, truth)).collect::<Result<_>>()?;
+        // The views must now hold each in turn.
+        for entrant in entrants.iter().filter(|entrant| entrant.substitute.is_none()) {
+            self.enter(entrant)?;
+            self.offscreen.draw(TIME)?;
+        }
+        let mut samples = Vec::from_iter(entrants.iter().map(|_| Vec::new()));
+        for _ in 0..rounds {
+            for (entrant, samples) in entrants.iter().zip(&mut samples) {
+                samples.push(self.grass_sample(entrant)?);
+            }
+            progress.inc(1);
+        }
+
+        for ((figures, samples), entrant) in all.iter_mut().zip(&samples).zip(entrants) {
+            let [low, middle, high] =
+                [0.25, 0.5, 0.75].map(|share| quantile(samples.iter().map(|sample| sample.ms), share));
+            (figures.grass_ms, figures.grass_ms_spread) = (middle, high - low);
+            figures.compute_ms = quantile(samples.iter().map(|sample| sample.compute_ms), 0.5);
+            // The bare frame's compute invocations are Sward's idle passes, which only a substitute is spared.
+            let [vertex, fragment, idle] = bare_invocations;
+            let bare_invocations = [vertex, fragment, if entrant.substitute.is_some() { idle } else { 0 }];
+            figures.invocations = figures
+                .invocations
+                .map(|counts| [0, 1, 2].map(|stage| counts[stage].saturating_sub(bare_invocations[stage])));
+            for &(pass, _) in samples.iter().take(1).flat_map(|sample| &sample.passes) {
+                let times =
+                    samples.iter().flat_map(|sample| &sample.passes).filter(|(other, _)| *other == pass);
+                figures
+                    .gpu_ms
+                    .insert(pass.name().into(), quantile(times.map(|(_, ms)| f64::from(*ms)), 0.5).into());
+            }
+        }
+        Ok(all)
+    }
+
+    /// The median microseconds that the CPU takes to record Sward's part of a frame.
+    pub fn record_microseconds(&mut self, entrant: &Entrant) -> Result<f64> {
+        use crate::demo::engine::attachments::{cleared, pass};
+        self.enter(entrant)?;
+        let Offscreen { frames, engine, .. } = &mut self.offscreen;
+        let mut times = Vec::new();
+        for _ in 0..9 {
+            let camera = engine.camera(&engine.scene.camera);
+            let (depth, grass) = (&engine.targets.depth, &mut engine.grass);
+            frames.run(|commands| unsafe {
+                commands.dependency(&[], &[State::DEPTH.discarded().to(State::DEPTH, depth)]);
+                let start = Instant::now();
+                grass.renderer.begin_frame(commands.buffer, TIME)?;
+                grass.renderer.cull(commands.buffer, &[sward::Cull::camera(grass.views[0].id, &camera)])?;
+                let draw = || grass.renderer.draw(commands.buffer, grass.views[0].id, grass.shadow);
+                pass(commands, c"depth", SIZE, &[], Some(cleared(*depth.view, State::DEPTH)), draw)?;
+                times.push(start.elapsed().as_secs_f64() * 1e6);
+                Ok(())
+            })?;
+        }
+        Ok(quantile(times.into_iter(), 0.5))
+    }
+}

@@ -1,0 +1,75 @@
+//! The sun's cascaded shadow map.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use ash::vk;
+use glam::dcamera::rh::{proj::vulkan::orthographic, view::look_to_mat4};
+use glam::{DMat4, DVec3};
+use sward::{DepthOrder, Shadows};
+
+use super::attachments::{DEPTH_FORMAT, State, depth_desc};
+use crate::demo::scene::Pose;
+use crate::gpu::{Gpu, Image, Owned, image};
+
+/// Where each cascade ends, in multiples of the range within which grass casts.
+const ENDS: [f64; 4] = [0.25, 1.0, 3.5, 14.0];
+/// Grass casts into this many of them.
+pub const WITH_GRASS: usize = 2;
+/// Hills this many metres toward the sun still cast into a cascade.
+const CASTER_REACH: f64 = 500.0;
+
+pub struct Cascades {
+    pub layers: Vec<Owned<vk::ImageView>>,
+    pub map: Image,
+}
+
+impl Cascades {
+    pub fn new(gpu: &Arc<Gpu>, side: u32) -> Result<Self> {
+        let map = Image::new(gpu, "shadow map", depth_desc([side; 2]).array(ENDS.len() as u32))?;
+        let layer = |index| {
+            let range = map.desc.whole().base_array_layer(index).layer_count(1);
+            image::view(gpu, "shadow cascade", *map.handle, DEPTH_FORMAT, vk::ImageViewType::TYPE_2D, range)
+        };
+        Ok(Self { layers: (0..ENDS.len() as u32).map(layer).collect::<Result<_, _>>()?, map })
+    }
+
+    /// Each cascade's matrix. It covers a sphere around a slice of the view, so its size does not change as
+    /// the camera turns, and it moves by whole texels, so that shadows do not crawl.
+    pub fn fit(&self, pose: &Pose, aspect: f64, to_sun: DVec3, grass_range: f64) -> [DMat4; ENDS.len()] {
+        let to_sun = to_sun.normalize();
+        let up = if to_sun.y.abs() > 0.99 { DVec3::Z } else { DVec3::Y };
+        let light_from_world = look_to_mat4(DVec3::ZERO, -to_sun, up);
+        let half_angle = ((0.5 * pose.fov_degrees.to_radians()).tan() * aspect.hypot(1.0)).atan();
+        ENDS.map(|end| {
+            // The sphere around the cone of view out to `end` from the eye.
+            let end = end * grass_range.max(8.0);
+            let ahead = if half_angle < 45f64.to_radians() {
+                0.5 * end / half_angle.cos()
+            } else {
+                end * half_angle.cos()
+            };
+            let radius = 1.08 * ahead.max(end * half_angle.sin());
+            let texel = 2.0 * radius / f64::from(self.map.desc.size[0]);
+            let center = (light_from_world.transform_point3(pose.eye() + pose.forward() * ahead) / texel)
+                .round()
+                * texel;
+            // Far before near, for reversed depth.
+            let (near, far) = (-center.z - radius - CASTER_REACH, -center.z + radius);
+            orthographic(
+                center.x - radius,
+                center.x + radius,
+                center.y - radius,
+                center.y + radius,
+                far,
+                near,
+            ) * light_from_world
+        })
+    }
+
+    pub fn shadows(&self, matrices: &[DMat4]) -> Shadows {
+        let shadows =
+            Shadows::new(*self.map.view, State::SAMPLED.1, self.map.desc.size[0], DepthOrder::Reversed);
+        matrices.iter().fold(shadows, |shadows, matrix| shadows.cascade(matrix.to_cols_array()))
+    }
+}

@@ -1,0 +1,141 @@
+//! A small forward renderer, with reversed infinite depth, that hosts Sward.
+
+pub mod attachments;
+pub mod balls;
+pub mod cascades;
+mod frame;
+pub mod grass;
+mod ground;
+pub mod hooks;
+mod post;
+mod props;
+mod switches;
+pub mod world;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+use ash::vk;
+use sward::RendererDesc;
+
+use crate::demo::scene::{Pose, Scene};
+use crate::demo::vulkan::{Context, Frames};
+use crate::gpu::Uploads;
+use attachments::Targets;
+use balls::Balls;
+use cascades::Cascades;
+use grass::Grass;
+use hooks::{Hooks, NoHooks};
+use post::{Bloom, Post};
+pub use switches::{Show, Stage};
+use world::{Scenery, World};
+
+/// What is fixed for an engine's life.
+#[derive(Clone, Copy)]
+pub struct Setup {
+    pub size: [u32; 2],
+    pub samples: u32,
+    pub shadow_side: u32,
+    pub output_format: vk::Format,
+}
+
+pub struct Engine {
+    pub scene: Scene,
+    pub show: Show,
+    pub disabled: Vec<Stage>,
+    /// The camera that culls, if that is not the scene's.
+    pub frozen: Option<Pose>,
+    pub balls: Balls,
+    pub hooks: Rc<dyn Hooks>,
+    pub grass: Grass,
+    pub targets: Targets,
+    bloom: Bloom,
+    cascades: Cascades,
+    scenery: Scenery,
+    world: World,
+    post: Post,
+    samples: vk::SampleCountFlags,
+    context: Arc<Context>,
+}
+
+impl Engine {
+    pub fn new(context: &Arc<Context>, desc: &RendererDesc, setup: Setup, scene: Scene) -> Result<Self> {
+        let gpu = &context.gpu;
+        let samples = vk::SampleCountFlags::from_raw(setup.samples);
+        let grass = Grass::new(desc, samples, setup.size[1])?;
+        if !gpu.limits.sampled_image_depth_sample_counts.contains(samples) {
+            bail!("the device cannot read depth with {} samples: use --msaa 4", setup.samples);
+        }
+        let targets = Targets::new(gpu, setup.size, samples)?;
+        let post = Post::new(gpu, setup.output_format)?;
+        let mut engine = Self {
+            scene: scene.clone(),
+            show: Show::Lit,
+            disabled: Vec::new(),
+            frozen: None,
+            balls: Balls::default(),
+            hooks: Rc::new(NoHooks),
+            bloom: post.bloom_for(gpu, &targets.hdr)?,
+            cascades: Cascades::new(gpu, setup.shadow_side)?,
+            scenery: Scenery::default(),
+            world: World::new(gpu, &grass.renderer, samples)?,
+            grass,
+            targets,
+            post,
+            samples,
+            context: context.clone(),
+        };
+        engine.load(scene)?;
+        Ok(engine)
+    }
+
+    /// Changes to another scene, waiting for the GPU. If that fails, the engine keeps the one that it had.
+    pub fn load(&mut self, scene: Scene) -> Result<()> {
+        let mut uploads = Uploads::default();
+        let scenery = self.world.scenery(&self.context.gpu, &mut uploads, &scene)?;
+        if let Err(error) = self.grass.follow(&scene) {
+            self.grass.follow(&self.scene)?;
+            return Err(error);
+        }
+        Frames::new(&self.context, 1)?.run(|commands| {
+            uploads.record(commands, &World::BUFFER_READERS, World::IMAGE_READERS);
+            Ok(())
+        })?;
+        (self.scene, self.scenery) = (scene, scenery);
+        Ok(())
+    }
+
+    pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
+        self.context.wait_idle();
+        let targets = Targets::new(&self.context.gpu, size, self.samples)?;
+        self.bloom = self.post.bloom_for(&self.context.gpu, &targets.hdr)?;
+        self.targets = targets;
+        Ok(())
+    }
+
+    /// Puts the steered ball on the ground ahead of the camera, or takes it away.
+    pub fn toggle_ball(&mut self) {
+        let camera = &self.scene.camera;
+        let in_field = |point| self.scene.world_from_field(0).inverse().transform_point3(point).as_vec3();
+        let (eye, ahead) = (in_field(camera.eye()), in_field(camera.eye() + camera.forward() * 7.0));
+        let place = match self.scene.grass.fields[0].field.surface {
+            sward::Surface::Mesh(_) => {
+                [eye.x.atan2(eye.z), eye.normalize_or_zero().y.asin()].map(f32::to_degrees)
+            }
+            _ => [ahead.x, ahead.z],
+        };
+        self.balls.steered = self.balls.steered.xor(Some(place.into()));
+    }
+
+    /// The counts of the camera's view, some frames ago.
+    pub fn stats(&self) -> sward::Stats {
+        self.grass.renderer.stats(self.grass.views[0].id).unwrap_or_default()
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.context.wait_idle();
+    }
+}

@@ -1,0 +1,39 @@
+//! What can be shown in place of the lit picture, and what can be switched off.
+
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum Show {
+    #[default]
+    Lit,
+    /// Grass white, all else black
+    Coverage,
+    /// Red, green and blue for five, three and one segments
+    Lod,
+    Normals,
+    /// Grass fragments per pixel, from blue (1) to white (16)
+    Overdraw,
+    /// The first four levels
+    DepthPyramid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Stage {
+    Density,
+    Frustum,
+    Distance,
+    Occlusion,
+    Lod,
+}
+
+impl From<Stage> for sward::Stage {
+    fn from(stage: Stage) -> Self {
+        match stage {
+            Stage::Density => Self::Density,
+            Stage::Frustum => Self::Frustum,
+            Stage::Distance => Self::Distance,
+            Stage::Occlusion => Self::Occlusion,
+            Stage::Lod => Self::Lod,
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! `sward inspect`.
+
+use anyhow::{Context, Result};
+use glam::DVec3;
+use serde_json::{Value, json};
+use sward::assets::{FileKind, MapOptions, read_map, read_mesh};
+
+use crate::demo::cli::InspectArgs;
+
+pub fn run(args: &InspectArgs) -> Result<()> {
+    let report = if FileKind::of(&args.file) == Some(FileKind::Mesh) {
+        inspect_mesh(args)?
+    } else {
+        inspect_map(args)?
+    };
+    if args.json {
+        return crate::demo::console::print(report);
+    }
+    report
+        .as_object()
+        .into_iter()
+        .flatten()
+        .try_for_each(|(key, value)| crate::demo::console::print(format_args!("{key:<11}{value}")))
+}
+
+fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
+    anyhow::ensure!(args.options.is_empty(), "--set is for maps: a mesh has no options");
+    let mesh = read_mesh(&args.file)?;
+    let corners = || {
+        mesh.triangles().iter().map(|triangle| {
+            triangle.map(|vertex| DVec3::from(mesh.positions()[vertex as usize].map(f64::from)))
+        })
+    };
+    Ok(json!({
+        "triangles": mesh.triangles().len(),
+        "area": corners().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum::<f64>(),
+        "bounds_min": corners().flatten().fold(DVec3::MAX, DVec3::min).to_array(),
+        "bounds_max": corners().flatten().fold(DVec3::MIN, DVec3::max).to_array(),
+    }))
+}
+
+fn inspect_map(args: &InspectArgs) -> Result<Value> {
+    let value = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.to_lowercase().into());
+    let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(text))).collect();
+    let options: MapOptions = serde_json::from_value(Value::Object(options))
+        .context("--set takes the likes of size=[513,257], sample=u16 or flip_y=true")?;
+    let file = read_map(&args.file, &options)?;
+    file.notes.iter().for_each(crate::demo::console::say);
+    if file.bits <= 8 {
+        crate::demo::console::say("8-bit samples suit a mask; as heights they will terrace");
+    }
+
+    let ([width, height], values) = (file.map.size(), file.map.to_vec());
+    let valid = file.valid.map(|valid| valid.to_vec());
+    let has_data = |index: &usize| valid.as_ref().is_none_or(|valid| valid[*index] > 0.0);
+    let data = || (0..values.len()).filter(has_data).map(|index| f64::from(values[index]));
+    let corners = [0, width as usize - 1, values.len() - width as usize, values.len() - 1];
+    Ok(json!({
+        "width": width,
+        "height": height,
+        "min": data().fold(f64::MAX, f64::min),
+        "max": data().fold(f64::MIN, f64::max),
+        "mean": data().sum::<f64>() / data().count() as f64,
+        "corners": corners.map(|index| values[index]),
+    }))
+}

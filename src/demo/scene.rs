@@ -1,0 +1,303 @@
+//! A scene as the demo sees it: the library's part, and the sections that are the host's.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use glam::{DMat4, DVec3, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
+use sward::assets::{self, FileError, FileKind};
+use sward::{Surface, Terrain};
+
+macro_rules! built_in {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../examples/scenes/", $name, ".toml")))),*]
+    };
+}
+
+pub const BUILT_IN: &[(&str, &str)] =
+    built_in!("meadow", "golden-hour", "planet", "stylized", "lawn", "wheat", "trail", "field");
+
+/// A camera that would be underground is put this many metres above it.
+pub const EYE_HEIGHT: f64 = 1.7;
+
+pub fn built_in_names() -> String {
+    BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Pose {
+    pub position: [f64; 3],
+    pub target: [f64; 3],
+    pub fov_degrees: f64,
+}
+
+impl Default for Pose {
+    fn default() -> Self {
+        Self { position: [0.0, 1.7, 50.0], target: [0.0, 1.0, 0.0], fov_degrees: 60.0 }
+    }
+}
+
+impl Pose {
+    pub fn eye(&self) -> DVec3 {
+        self.position.into()
+    }
+
+    pub fn forward(&self) -> DVec3 {
+        (DVec3::from(self.target) - self.eye()).normalize()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Sky {
+    pub zenith_color: [f32; 3],
+    pub clouds: f32,
+    pub mountains: f32,
+}
+
+impl Default for Sky {
+    fn default() -> Self {
+        Self { zenith_color: [0.07, 0.24, 0.78], clouds: 0.4, mountains: 0.0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Render {
+    pub shadows: bool,
+    pub depth_prepass: bool,
+    pub exposure: f32,
+    pub bloom: f32,
+    pub soil_color: [f32; 3],
+    /// The camera's budget. Without one, it grows to fit.
+    pub budget: Option<u32>,
+}
+
+impl Default for Render {
+    fn default() -> Self {
+        Self {
+            shadows: true,
+            depth_prepass: false,
+            exposure: 1.0,
+            bloom: 0.05,
+            soil_color: [0.2, 0.14, 0.075],
+            budget: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PropKind {
+    #[default]
+    Rock,
+    Fence,
+    Tree,
+    Grove,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Prop {
+    pub kind: PropKind,
+    /// X and Z on the first field: a fence through the points, or one of any other kind at each.
+    pub points: Vec<[f32; 2]>,
+    /// A rock's radius, or the height of a fence or a tree.
+    pub size: f32,
+}
+
+impl Default for Prop {
+    fn default() -> Self {
+        Self { kind: PropKind::Rock, points: vec![[0.0, 0.0]], size: 1.3 }
+    }
+}
+
+/// A ball that rolls along its path once, and stays at the end.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Roller {
+    pub path: Vec<[f32; 2]>,
+    pub speed: f32,
+    pub radius: f32,
+    pub strength: f32,
+}
+
+impl Default for Roller {
+    fn default() -> Self {
+        Self { path: vec![[-3.0, 0.0], [3.0, 0.0]], speed: 2.0, radius: 0.5, strength: 1.0 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub grass: assets::Scene,
+    pub camera: Pose,
+    pub sky: Sky,
+    pub render: Render,
+    pub props: Vec<Prop>,
+    pub rollers: Vec<Roller>,
+}
+
+impl Scene {
+    /// Opens a scene file, the built-in scene of that name, or a scene around a heightmap or a mesh, and tells the user what was assumed.
+    pub fn open(name: &Path, overrides: &[(String, String)]) -> Result<Self> {
+        let built_in = BUILT_IN.iter().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known));
+        let grass = match built_in {
+            Some((known, text)) => assets::Scene::parse(Path::new(known), text, overrides)?,
+            None if !name.exists() => {
+                bail!(
+                    "{}: there is no such file or built-in scene: check the path, or use one of {}",
+                    name.display(),
+                    built_in_names()
+                )
+            }
+            None if FileKind::of(name).is_some() => return Self::around(name, overrides),
+            None => assets::Scene::load(name, overrides)?,
+        };
+        grass.notes.iter().for_each(crate::demo::console::say);
+        Ok(Self::new(grass)?)
+    }
+
+    /// Default grass on a heightmap or a mesh, with a camera that sees the whole of it.
+    fn around(file: &Path, overrides: &[(String, String)]) -> Result<Self> {
+        let key = if FileKind::of(file) == Some(FileKind::Mesh) { "mesh.path" } else { "terrain.heightmap" };
+        let overrides = [&[(key.to_owned(), serde_json::to_string(file)?)], overrides].concat();
+        let grass = assets::Scene::parse(
+            Path::new(file.file_name().unwrap_or_default()),
+            "version = 1\n",
+            &overrides,
+        )?;
+        grass.notes.iter().for_each(crate::demo::console::say);
+        let mut scene = Self::new(grass)?;
+        if !overrides.iter().any(|(key, _)| key.starts_with("camera")) {
+            let [least, greatest] = match &scene.grass.fields[0].field.surface {
+                Surface::Mesh(surface) => {
+                    let points = surface.mesh.positions().iter().copied().map(Vec3::from);
+                    points.fold([Vec3::MAX, Vec3::MIN], |[least, greatest], point| {
+                        [least.min(point), greatest.max(point)]
+                    })
+                }
+                Surface::Terrain(terrain) => [-0.3, 0.3].map(|side| {
+                    Vec3::new(side * terrain.size[0], terrain.height_at(0.0, 0.0), side * terrain.size[1])
+                }),
+                _ => [Vec3::ZERO; 2],
+            };
+            let world_from_field = scene.world_from_field(0);
+            let [least, greatest] =
+                [least, greatest].map(|corner| world_from_field.transform_point3(corner.as_dvec3()));
+            let eye =
+                least.midpoint(greatest) + DVec3::new(0.25, 0.3, 0.7) * (least.distance(greatest) + 3.0);
+            (scene.camera.position, scene.camera.target) = (eye.into(), least.midpoint(greatest).into());
+        }
+        Ok(scene)
+    }
+
+    pub fn new(grass: assets::Scene) -> Result<Self, FileError> {
+        let mut scene = Self {
+            camera: grass.section("camera")?,
+            sky: grass.section("sky")?,
+            render: grass.section("render")?,
+            props: grass.section("prop")?,
+            rollers: grass.section("interactor")?,
+            grass,
+        };
+        scene.check()?;
+        if let Some(ground) =
+            scene.ground_under(scene.camera.eye()).filter(|ground| scene.camera.position[1] < ground + 0.05)
+        {
+            let lift = ground + EYE_HEIGHT - scene.camera.position[1];
+            scene.camera.position[1] += lift;
+            scene.camera.target[1] += lift;
+        }
+        Ok(scene)
+    }
+
+    fn check(&self) -> Result<(), FileError> {
+        fn wide(values: &[f32]) -> Vec<f64> {
+            values.iter().copied().map(f64::from).collect()
+        }
+        let within = |key: &str, values: &[f64], least: f64, greatest: f64| match values
+            .iter()
+            .find(|value| !(least..=greatest).contains(value))
+        {
+            Some(value) => {
+                Err(self.grass.error(key, &format!("must be from {least} to {greatest}, not {value}")))
+            }
+            None => Ok(()),
+        };
+        let Self { camera, sky, render, .. } = self;
+        within("camera.position", &camera.position, -1e9, 1e9)?;
+        within("camera.target", &camera.target, -1e9, 1e9)?;
+        within("camera.fov_degrees", &[camera.fov_degrees], 0.1, 170.0)?;
+        if !camera.forward().is_finite() {
+            return Err(self.grass.error("camera.target", "must differ from camera.position"));
+        }
+        within("sky.zenith_color", &wide(&sky.zenith_color), 0.0, 1e6)?;
+        within("sky.clouds", &[sky.clouds.into()], 0.0, 1.0)?;
+        within("sky.mountains", &[sky.mountains.into()], 0.0, 30.0)?;
+        within("render.exposure", &[render.exposure.into()], 0.0, 1e6)?;
+        within("render.bloom", &[render.bloom.into()], 0.0, 1.0)?;
+        within("render.soil_color", &wide(&render.soil_color), 0.0, 1.0)?;
+        within(
+            "render.budget",
+            render.budget.map(f64::from).as_slice(),
+            256.0,
+            sward::ViewDesc::MAX_BUDGET.into(),
+        )?;
+        for (index, roller) in self.rollers.iter().enumerate() {
+            let key = |name: &str| format!("interactor[{index}].{name}");
+            if roller.path.is_empty() {
+                return Err(self.grass.error(&key("path"), "needs at least one point"));
+            }
+            within(&key("path"), &wide(roller.path.as_flattened()), -1e6, 1e6)?;
+            within(&key("speed"), &[roller.speed.into()], 0.0, 1000.0)?;
+            within(&key("radius"), &[roller.radius.into()], 0.01, 100.0)?;
+            within(&key("strength"), &[roller.strength.into()], 0.0, 1.0)?;
+        }
+        self.props.iter().enumerate().try_for_each(|(index, prop)| {
+            within(&format!("prop[{index}].size"), &[prop.size.into()], 0.01, 1000.0)?;
+            within(&format!("prop[{index}].points"), &wide(prop.points.as_flattened()), -1e5, 1e5)
+        })
+    }
+
+    pub fn world_from_field(&self, field: usize) -> DMat4 {
+        DMat4::from_cols_array(&self.grass.fields[field].world_from_field())
+    }
+
+    /// The ground and the way up from it, in the first field's space, at a point of a prop or a path: X and Z,
+    /// or on a mesh, longitude and latitude in degrees about its origin.
+    pub fn footing(&self, at: Vec2) -> (Vec3, Vec3) {
+        match &self.grass.fields[0].field.surface {
+            Surface::Terrain(terrain) => (Vec3::new(at.x, terrain.height_at(at.x, at.y), at.y), Vec3::Y),
+            Surface::Mesh(surface) => {
+                let [around, up] = [at.x, at.y].map(|degrees| Vec2::from_angle(degrees.to_radians()));
+                let out = Vec3::new(around.y * up.x, up.y, around.x * up.x);
+                (
+                    surface.mesh.raycast([0.0; 3], out.into()).map_or(Vec3::ZERO, |hit| hit.position.into()),
+                    out,
+                )
+            }
+            _ => (Vec3::new(at.x, 0.0, at.y), Vec3::Y),
+        }
+    }
+
+    /// Each terrain, with its index among the fields and its place in the world.
+    pub fn terrains(&self) -> impl Iterator<Item = (usize, &Terrain, DMat4)> {
+        self.grass.fields.iter().enumerate().filter_map(|(index, placed)| match &placed.field.surface {
+            Surface::Terrain(terrain) => Some((index, terrain, self.world_from_field(index))),
+            _ => None,
+        })
+    }
+
+    /// The height in the world of the first terrain that lies under or over `point`.
+    pub fn ground_under(&self, point: DVec3) -> Option<f64> {
+        self.terrains().find_map(|(_, terrain, world_from_field)| {
+            let local = world_from_field.inverse().transform_point3(point);
+            let is_over = local.x.abs() <= 0.5 * f64::from(terrain.size[0])
+                && local.z.abs() <= 0.5 * f64::from(terrain.size[1]);
+            let height = terrain.height_at(local.x as f32, local.z as f32);
+            is_over.then(|| world_from_field.transform_point3(local.with_y(height.into())).y)
+        })
+    }
+}

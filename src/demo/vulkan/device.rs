@@ -1,0 +1,254 @@
+//! Choosing a GPU, and making a device on it.
+
+use std::ffi::CStr;
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, anyhow, bail};
+use ash::khr::{portability_subset, surface, swapchain};
+use ash::vk::{self, PhysicalDeviceType as Kind};
+use sward::{Allocator, DefaultAllocator, Features, RendererDesc};
+
+use super::instance::{INSTALL_A_DRIVER, Instance};
+use crate::gpu::Gpu;
+
+pub const FRAMES_IN_FLIGHT: usize = 2;
+
+struct Candidate {
+    handle: vk::PhysicalDevice,
+    name: String,
+    properties: vk::PhysicalDeviceProperties,
+    /// Its features and queue family, or what it lacks.
+    fitness: Result<(Features, u32), String>,
+}
+
+fn offers(instance: &Instance, device: vk::PhysicalDevice, name: &CStr) -> bool {
+    let extensions = unsafe { instance.enumerate_device_extension_properties(device) }.unwrap_or_default();
+    extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}
+
+fn fitness(
+    instance: &Instance,
+    device: vk::PhysicalDevice,
+    window: Option<vk::SurfaceKHR>,
+) -> Result<(Features, u32), String> {
+    let features = unsafe { Features::supported(instance, device) }.map_err(|error| error.to_string())?;
+    if !features.dynamic_rendering {
+        return Err("the device lacks dynamicRendering: update its driver".into());
+    }
+    let presents = |family| {
+        let surfaces = surface::Instance::new(&instance.entry, instance);
+        let supports = |window| unsafe { surfaces.get_physical_device_surface_support(device, family, window) } == Ok(true);
+        window.is_none_or(|window| offers(instance, device, swapchain::NAME) && supports(window))
+    };
+    let families = unsafe { instance.get_physical_device_queue_family_properties(device) };
+    let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+    let family =
+        (0..).zip(families).find(|(index, family)| family.queue_flags.contains(wanted) && presents(*index));
+    let (family, _) =
+        family.ok_or("the device has no queue that draws, computes and presents: try `sward render`")?;
+    Ok((features, family))
+}
+
+fn candidates(instance: &Instance, window: Option<vk::SurfaceKHR>) -> Result<Vec<Candidate>> {
+    let handles = unsafe { instance.enumerate_physical_devices() }.unwrap_or_default();
+    if handles.is_empty() {
+        bail!("there is no Vulkan device: {INSTALL_A_DRIVER}");
+    }
+    let describe = |handle| {
+        let properties = unsafe { instance.get_physical_device_properties(handle) };
+        let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned();
+        Candidate { handle, name, properties, fitness: fitness(instance, handle, window) }
+    };
+    Ok(handles.into_iter().map(describe).collect())
+}
+
+/// Best first.
+const KINDS: [(Kind, &str); 5] = [
+    (Kind::DISCRETE_GPU, "discrete GPU"),
+    (Kind::INTEGRATED_GPU, "integrated GPU"),
+    (Kind::VIRTUAL_GPU, "virtual GPU"),
+    (Kind::OTHER, "other"),
+    (Kind::CPU, "CPU driver"),
+];
+
+impl Candidate {
+    fn rank(&self) -> usize {
+        KINDS.iter().position(|(kind, _)| *kind == self.properties.device_type).unwrap_or(3)
+    }
+}
+
+fn choose<'a>(candidates: &'a [Candidate], wanted: Option<&str>) -> Result<&'a Candidate> {
+    let matching = candidates.iter().enumerate().filter(|(index, candidate)| match wanted {
+        Some(wanted) => wanted
+            .parse()
+            .map_or(candidate.name.to_lowercase().contains(&wanted.to_lowercase()), |number: usize| {
+                number == *index
+            }),
+        None => true,
+    });
+    let best = matching
+        .map(|(_, candidate)| candidate)
+        .min_by_key(|candidate| (candidate.fitness.is_err(), candidate.rank()));
+    best.ok_or_else(|| {
+        anyhow!("no device matches `{}`: `sward devices` lists them", wanted.unwrap_or_default())
+    })
+}
+
+/// `sward devices`.
+pub fn list_devices() -> Result<()> {
+    let instance = Instance::new(&[], None)?;
+    let candidates = candidates(&instance, None)?;
+    let default = choose(&candidates, None)?.handle;
+    for (index, candidate) in candidates.iter().enumerate() {
+        let verdict = match &candidate.fitness {
+            Ok((features, _)) => {
+                let counts = features.draw_indirect_count && features.multi_draw_indirect;
+                let role = if candidate.handle == default { "usable, the default" } else { "usable" };
+                format!(
+                    "{role}{}",
+                    if counts { "" } else { "; no drawIndirectCount, so it draws with a fixed count" }
+                )
+            }
+            Err(lack) => format!("unusable: {lack}"),
+        };
+        let version = candidate.properties.api_version;
+        let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
+        crate::demo::console::print(format_args!(
+            "{index}: {} ({}, Vulkan {major}.{minor}): {verdict}",
+            candidate.name,
+            KINDS[candidate.rank()].1
+        ))?;
+    }
+    Ok(())
+}
+
+struct Device(ash::Device);
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        unsafe { self.0.destroy_device(None) }
+    }
+}
+
+/// Whatever holds objects of `gpu` must hold this too, in a later field.
+pub struct Context {
+    pub gpu: Arc<Gpu>,
+    pub queue: vk::Queue,
+    pub family: u32,
+    pub features: Features,
+    pub physical_device: vk::PhysicalDevice,
+    pub name: String,
+    pub is_cpu: bool,
+    /// Whether the benchmark can count shader invocations.
+    pub counts_invocations: bool,
+    _device: Device,
+    pub instance: Arc<Instance>,
+}
+
+impl Context {
+    pub fn new(
+        instance: Arc<Instance>,
+        wanted: Option<&str>,
+        window: Option<vk::SurfaceKHR>,
+    ) -> Result<Arc<Self>> {
+        let candidates = candidates(&instance, window)?;
+        let Candidate { handle, name, properties, fitness } = choose(&candidates, wanted)?;
+        let (features, family) = fitness.clone().map_err(|lack| anyhow!("{name}: {lack}"))?;
+
+        let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
+        features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
+        of_1_0.pipeline_statistics_query =
+            unsafe { instance.get_physical_device_features(*handle) }.pipeline_statistics_query;
+        // The demo draws no stereo, but its tests do.
+        let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(cfg!(test));
+        let mut extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
+        let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+        let queues =
+            [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
+        let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
+        if offers(&instance, *handle, portability_subset::NAME) {
+            // Shadow maps need its mutableComparisonSamplers.
+            let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
+            unsafe { instance.get_physical_device_features2(*handle, &mut all) };
+            extensions.push(portability_subset::NAME.as_ptr());
+            info = info.push_next(&mut portability);
+        }
+        let info = info
+            .enabled_extension_names(&extensions)
+            .push_next(&mut multiview)
+            .push_next(&mut of_1_2)
+            .push_next(&mut of_1_3);
+        let device = Device(
+            unsafe { instance.create_device(*handle, &info, None) }
+                .with_context(|| format!("cannot open {name}"))?,
+        );
+
+        let allocator: Arc<dyn Allocator> =
+            Arc::new(unsafe { DefaultAllocator::new(&instance, *handle, &device.0) }?);
+        let debug_utils =
+            instance.has_debug_utils.then(|| ash::ext::debug_utils::Device::new(&instance, &device.0));
+        Ok(Arc::new(Self {
+            gpu: Arc::new(unsafe {
+                Gpu::new(
+                    device.0.clone(),
+                    properties.limits,
+                    allocator,
+                    Default::default(),
+                    debug_utils,
+                    "demo",
+                )
+            }),
+            queue: unsafe { device.0.get_device_queue(family, 0) },
+            family,
+            features,
+            physical_device: *handle,
+            name: name.clone(),
+            is_cpu: properties.device_type == Kind::CPU,
+            counts_invocations: of_1_0.pipeline_statistics_query == vk::TRUE,
+            _device: device,
+            instance,
+        }))
+    }
+
+    /// How this host hands its device to Sward.
+    pub fn renderer_desc(&self) -> RendererDesc<'_> {
+        let mut desc =
+            RendererDesc::new(&self.instance, self.physical_device, &self.gpu.device, self.features);
+        desc.frames_in_flight = FRAMES_IN_FLIGHT as u32;
+        desc.debug_utils = self.instance.has_debug_utils;
+        desc.timed_queue_family = Some(self.family);
+        desc
+    }
+
+    /// Waits for the GPU before things are dropped. A lost device counts as idle.
+    pub fn wait_idle(&self) {
+        let _ = unsafe { self.gpu.device.device_wait_idle() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_usable_discrete_gpu_is_preferred_unless_another_is_named() {
+        let candidate = |name: &str, device_type, is_usable: bool| Candidate {
+            handle: Default::default(),
+            name: name.into(),
+            properties: vk::PhysicalDeviceProperties { device_type, ..Default::default() },
+            fitness: if is_usable { Ok(Default::default()) } else { Err("too old".into()) },
+        };
+        let all = [
+            candidate("Soft", Kind::CPU, true),
+            candidate("Old card", Kind::DISCRETE_GPU, false),
+            candidate("Built in", Kind::INTEGRATED_GPU, true),
+            candidate("New card", Kind::DISCRETE_GPU, true),
+        ];
+        let chosen = |among: &[Candidate], wanted| choose(among, wanted).map(|found| found.name.clone()).ok();
+        assert_eq!(chosen(&all, None).unwrap(), "New card");
+        assert_eq!(chosen(&all[..3], None).unwrap(), "Built in");
+        assert_eq!(chosen(&all, Some("soft")).unwrap(), "Soft");
+        assert_eq!(chosen(&all, Some("1")).unwrap(), "Old card");
+        assert_eq!(chosen(&all, Some("7")), None);
+    }
+}

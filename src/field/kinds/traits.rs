@@ -1,0 +1,92 @@
+//! What the rest of the library asks of a kind.
+
+use crate::constants::LODS;
+use crate::{Result, Texture};
+
+/// Where a kind's triangles come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Geometry {
+    /// For each LOD, a strip of corners, which the kind's GLSL places.
+    Strips([&'static [u16]; LODS as usize]),
+    /// The species' own meshes.
+    Meshes,
+    /// The triangles of the surface. Such turf is never thinned, casts no shadow, and needs a surface that has some.
+    Turf,
+}
+
+/// What holds for every species of a kind.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    /// Its `SWARD_KIND`.
+    pub code: u32,
+    pub geometry: Geometry,
+    /// Whether all of a field's species of this kind are drawn together.
+    pub shares_batch: bool,
+    /// Whether no part of its axis goes below its root.
+    pub stays_above: bool,
+    /// Whether the alpha of a texture cuts it out.
+    pub is_cut_out: bool,
+}
+
+impl Traits {
+    pub fn is_turf(self) -> bool {
+        self.geometry == Geometry::Turf
+    }
+}
+
+/// The settings that every kind has, as far as the kinds need them.
+#[derive(Clone, Copy)]
+pub struct Stand {
+    pub density: f32,
+    pub height: [f32; 2],
+    pub width: [f32; 2],
+    pub taper: f32,
+    pub clump_size: f32,
+}
+
+impl Stand {
+    pub fn mean_height(self) -> f32 {
+        0.5 * (self.height[0] + self.height[1])
+    }
+
+    /// The mean height times the mean width.
+    pub fn rectangle(self) -> f32 {
+        self.mean_height() * self.width[0].midpoint(self.width[1])
+    }
+}
+
+/// What follows from the settings that a species has for its kind.
+pub trait Plant {
+    /// Square metres of leaf over one square metre of ground.
+    fn leaf_area(&self, stand: Stand) -> f32;
+
+    /// Checks what only a species of this kind must meet.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// What it is drawn with if the species has no texture.
+    fn texture(&self) -> Option<Texture> {
+        None
+    }
+
+    /// The range that multiplies its width and its height.
+    fn size(&self) -> [f32; 2] {
+        [1.0; 2]
+    }
+
+    /// How far above the ground its root floats at most.
+    fn lift(&self) -> f32 {
+        0.0
+    }
+
+    /// The range of its width, and how much of that follows its height: as `sward_kind_width_share` has it in GLSL.
+    fn width(&self, stand: Stand) -> ([f32; 2], f32) {
+        (stand.width, 0.3)
+    }
+
+    /// The side of the cells that line up across patches.
+    fn cell_size(&self, stand: Stand) -> f32 {
+        stand.clump_size
+    }
+}

@@ -1,0 +1,5 @@
+//! The `sward` program.
+
+fn main() -> std::process::ExitCode {
+    sward::demo::main()
+}

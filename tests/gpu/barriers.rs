@@ -1,0 +1,107 @@
+//! Each of the library's barriers is needed: without it, validation reports a hazard.
+
+use ash::vk::{AccessFlags2 as Mask, PipelineStageFlags2 as Stages};
+use sward::*;
+
+use crate::bare_host::*;
+use crate::function_table::{BARRIERS, DROPPED, Seen};
+
+/// Records two whole frames into one command buffer, with an edit between them, and returns the library's
+/// barriers and validation's messages.
+fn two_frames() -> (Vec<Seen>, Vec<String>) {
+    // A host of its own, since a layer repeats a message only so many times.
+    let mut host = Host::new(Config { frames_in_flight: 2, ..Config::default() }, &small_field());
+    let config = host.target.config.clone();
+    let mut grass = renderer(&host.context, &host.spy.0, &config).unwrap();
+    let mut field = small_field();
+    field.paint(&Brush::default(), [0.0; 3], None).unwrap();
+    grass.set_interactors(&[Interactor::sphere([0.0, 0.3, 4.0], 0.5)]).unwrap();
+    let (id, view) = (grass.add_field(&field).unwrap(), grass.add_view(&ViewDesc::new(2000)).unwrap());
+    let lit = unsafe { grass.add_pipeline(&host.target.pipeline_desc(Output::Lit)) }.unwrap();
+    let camera = host.usual_camera();
+
+    BARRIERS.take();
+    let Host { frames, target, verdict, .. } = &mut host;
+    let mut messages = Vec::new();
+    let recorded = frames.run(|commands| unsafe {
+        for frame in 0..2 {
+            grass.begin_frame(commands.buffer, frame.into())?;
+            // The host has no barrier of its own between the frames that could stand in for Sward's.
+            if frame == 0 {
+                target.record_depth(commands);
+            }
+            let cull = Cull::camera(view, &camera);
+            grass.cull(
+                commands.buffer,
+                &[if frame == 0 { cull.occluders(target.occluders()) } else { cull }],
+            )?;
+            if frame == 0 {
+                target.record_color(commands, || grass.draw(commands.buffer, view, lit).unwrap());
+            }
+            let mut brush = Brush::default();
+            brush.tool = Tool::Remove;
+            field.paint(&brush, [0.0; 3], None)?;
+            grass.update_field(id, &field)?;
+        }
+        target.record_depth(commands);
+        target.record_color(commands, || grass.draw(commands.buffer, view, lit).unwrap());
+        // Hazards show as the commands are recorded, and wrong layouts only when they are submitted.
+        messages = verdict.0.take();
+        anyhow::ensure!(messages.is_empty());
+        Ok(())
+    });
+    assert_eq!(recorded.is_ok(), messages.is_empty(), "{recorded:?}");
+    messages.extend(verdict.0.take());
+    (BARRIERS.take(), messages)
+}
+
+#[test]
+fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
+    let (barriers, messages) = two_frames();
+    assert!(messages.is_empty() && barriers.len() > 30, "{messages:#?}");
+    assert!(barriers.iter().all(|barrier| {
+        !(barrier.before.0 | barrier.after.0).intersects(Stages::ALL_COMMANDS | Stages::ALL_GRAPHICS)
+    }));
+
+    let mut unnoticed = Vec::new();
+    for (index, barrier) in barriers.iter().enumerate() {
+        DROPPED.set(Some(index));
+        if two_frames().1.is_empty() {
+            unnoticed.push((index, *barrier));
+        }
+    }
+    DROPPED.set(None);
+    // Validation does not follow reads by the CPU.
+    unnoticed.retain(|(_, barrier)| barrier.after.1 != Mask::HOST_READ);
+    // An old layer lets one write through a descriptor follow another, so it misses these where both passes
+    // read and write one buffer. scripts/test runs this under a current layer too.
+    let between_passes = |barrier: &Seen| {
+        barrier.before == (Stages::COMPUTE_SHADER, Mask::SHADER_STORAGE_WRITE)
+            && barrier.after
+                == (Stages::COMPUTE_SHADER, Mask::SHADER_STORAGE_READ | Mask::SHADER_STORAGE_WRITE)
+    };
+    let within_a_buffer = unnoticed.extract_if(.., |(_, barrier)| between_passes(barrier)).count();
+    // `trample` reads the image that it writes. An old layer notes the two in no fixed order, and with the
+    // read last it checks no later one.
+    let after_trample = |barrier: &Seen| {
+        barrier.before.1 == Mask::SHADER_STORAGE_WRITE
+            && barrier.after.1.contains(Mask::SHADER_SAMPLED_READ)
+            && !barrier.is_on_image
+    };
+    let trails = unnoticed.extract_if(.., |(_, barrier)| after_trample(barrier)).count();
+    let is_current = std::env::var_os("SWARD_CURRENT_LAYER")
+        .is_some_and(|path| Some(path) == std::env::var_os("VK_LAYER_PATH"));
+    if is_current {
+        // It misses some layouts and the indices of indirect draws, which the old layer sees.
+        return assert_eq!((within_a_buffer, trails), (0, 0));
+    }
+    assert!(within_a_buffer <= 5, "one in the pyramid, and two in each frame's scratch buffer");
+    // The stand-in for a shadow map is bound but never sampled, so its layout is never checked.
+    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 1);
+    // The first frame has no earlier one to wait for; the second frame's wait is the one that shows.
+    let is_reuse = |barrier: &Seen| barrier.after.0 == Stages::ALL_TRANSFER;
+    let first_reuse = barriers.iter().position(is_reuse);
+    assert_eq!(barriers.iter().filter(|barrier| is_reuse(barrier)).count(), 2);
+    unnoticed.retain(|(index, _)| Some(*index) != first_reuse);
+    assert!(unnoticed.is_empty(), "of {}: {unnoticed:?}", barriers.len());
+}

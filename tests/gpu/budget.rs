@@ -1,0 +1,61 @@
+//! A budget that is too small.
+
+use crate::probe::{ByRoot, pairs};
+use crate::rig::*;
+use sward::demo::engine::Show;
+
+fn starved(budget: u32) -> Rig {
+    let mut rig = Rig::new(scene(""), [640, 360]);
+    rig.edit(|scene| scene.render.budget = Some(budget));
+    rig
+}
+
+#[test]
+fn the_far_grass_gives_way_and_the_near_grass_stays_whole() {
+    let mut rig = starved(400_000);
+    let (all, eye) = (rig.blades(), rig.scene.camera.eye());
+    assert_eq!(rig.stats().dropped, 0);
+    rig.edit(|scene| scene.render.budget = Some(14_000));
+    let kept = rig.blades();
+    let stats = rig.stats();
+    assert!(stats.dropped > 10_000 && stats.drawn > 5_000 && stats.generated <= 14_000 + 3 * 64, "{stats:?}");
+
+    let end = kept.iter().map(|blade| blade.root.distance(eye)).fold(0.0, f64::max);
+    assert!((7.0..40.0).contains(&end), "the grass ends at {end} m");
+    let near: Vec<_> = all.iter().filter(|blade| blade.root.distance(eye) < 0.75 * end).cloned().collect();
+    let survivors = ByRoot::new(&kept);
+    assert!(near.len() > 3000 && near.iter().all(|blade| survivors.has(blade.root)));
+    assert!(pairs(&near, &kept).iter().all(|(before, after)| before.width == after.width));
+}
+
+#[test]
+fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
+    for budget in [256, 1001, 4999, 20_003] {
+        let mut rig = starved(budget);
+        let first = rig.picture(Show::Lit);
+        assert!(first == rig.picture(Show::Lit), "budget {budget}");
+        assert!(rig.stats().dropped > 0 && rig.stats().drawn <= budget.into());
+        let commands: Vec<u32> = rig.spy().read("commands");
+        for draw in commands[7..].chunks(5).take(commands[3] as usize) {
+            let indices_per_blade =
+                [(0, 27), (27 * 64, 15), (42 * 64, 3)].iter().find(|(first, _)| *first == draw[2]).unwrap().1;
+            assert!(draw[3] / 16 + draw[1] * draw[0] / indices_per_blade <= budget);
+        }
+    }
+}
+
+#[test]
+fn the_edge_of_the_budget_does_not_flicker_as_the_camera_walks() {
+    let mut rig = Rig::new(scene("species.width = [0.03, 0.03]\nrender.budget = 45000"), [1280, 720]);
+    let mut before = rig.blades();
+    for step in 1..=20 {
+        rig.look([0.0, 1.7, 50.0 - 0.02 * f64::from(step)], [0.0, 1.0, 0.0]);
+        let after = rig.blades();
+        assert!(rig.stats().dropped > 0);
+        // A patch that enters the frustum shifts the edge by its share of the budget; nothing goes from whole to gone.
+        let widest = after.iter().map(|blade| blade.width).fold(0.0, f64::max);
+        let jump = pairs(&before, &after).iter().map(|(a, b)| (a.width - b.width).abs()).fold(0.0, f64::max);
+        assert!(jump < 0.3 * widest, "a width changed by {jump} m of {widest}");
+        before = after;
+    }
+}

@@ -1,0 +1,29 @@
+//! GPU tests of the library, with the demo's engine as their host. Each runs under synchronization
+//! validation, on memory that starts as garbage, and fails on any message or without a device.
+// So that clippy knows the helpers for test code too.
+#![cfg(test)]
+
+mod allocator;
+mod bare_host;
+mod barriers;
+mod benchmark;
+mod budget;
+mod contract;
+mod faults;
+mod function_table;
+mod host_shader;
+mod interaction;
+mod kinds;
+mod light;
+mod painting;
+mod popping;
+mod probe;
+mod rig;
+mod shadows;
+mod shape;
+mod spy_allocator;
+mod stages;
+mod surfaces;
+mod terrain;
+mod visibility;
+mod wind;

@@ -1,0 +1,25 @@
+// What the demo's lit shaders share. Set 0 is the host's own, and Sward's two follow it.
+#define SWARD_VIEW_SET 1
+#define SWARD_FIELD_SET 2
+#include <sward/ground.glsl>
+
+#include "noise.glsl"
+
+// The colour of bare earth at a point `at` of the field. Detail fades before it is smaller than a pixel.
+vec3 soil(vec3 color, vec2 at, float pixel_metres) {
+    float damp = value_noise(at * 0.45) + 0.5 * value_noise(at * 1.7);
+    float clods = (value_noise(at * 9.0) - 0.5) * (1.0 - smoothstep(0.03, 0.15, pixel_metres));
+    float grit = (value_noise(at * 37.0) - 0.5) * (1.0 - smoothstep(0.01, 0.04, pixel_metres));
+    return color * (0.6 + 0.55 * damp) * (1.0 + 0.45 * clods + 0.5 * grit);
+}
+
+// Lights ground that grass may grow on. `litter` mottles the grass's colour.
+vec3 light_ground(SwardGround ground, vec3 normal, vec3 soil_color, float litter) {
+    vec3 position = ground.grass.position;
+    float shadow = sward_sun_shadow(position, normal, 0.02);
+    SwardSurface bare = sward_solid(position, normal, soil_color);
+    bare.sunlit = sward_cloud_shadow(position);
+    bare.occlusion = mix(1.0, ground.grass.occlusion, 0.5);
+    ground.grass.albedo *= litter;
+    return sward_fog(mix(sward_light(bare, shadow), sward_light(ground.grass, shadow), ground.cover), position);
+}
