@@ -60,14 +60,14 @@ void cull(uint index) {
             : float(bitfieldExtract(species < 4u ? bounds.densities.x : bounds.densities.y, 8 * int(species & 3u), 8)) / 255.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
-        float kept = nearest < end_distance(species) ? kept_share(species, nearest, steepest, stand.sparseness) * SLACK : 0.0;
+        float kept = nearest < end_distance(species) ? sward_kept_share(species, nearest, steepest, stand.sparseness) * SLACK : 0.0;
         uint candidates = prefix(stand, 1.0);
         uint growing = prefix(stand, density * SLACK);
         uint in_view = outside ? 0u : growing;
         uint wanted = min(in_view, prefix(stand, density * kept));
         // A chunk's spare threads may as well take the next blades, and find them wanting.
         wanted = min(slots_for(wanted), in_view);
-        Launch launch = Launch(hidden ? 0u : wanted, ring, uint(lod_at(species, nearest)));
+        Launch launch = Launch(hidden ? 0u : wanted, ring, bucket_at(species, nearest));
         scratch.words[sward_placement.first_patch_word + index * sward_field.species_count + species] = pack_launch(launch);
 
         atomicAdd(tally[SWARD_CANDIDATES], candidates);
@@ -76,7 +76,7 @@ void cull(uint index) {
         atomicAdd(tally[SWARD_CULLED_DISTANCE], in_view - wanted);
         atomicAdd(tally[SWARD_CULLED_OCCLUSION], wanted - launch.blades);
         if (launch.blades > 0u) {
-            uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_LODS + launch.lod;
+            uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_BUCKETS + launch.bucket;
             uint before = atomicAdd(scratch.words[histogram_word(bucket, ring)], slots_for(launch.blades));
             // A sum can wrap around, but not without passing this on the way.
             if (before > SWARD_MAX_BUDGET) atomicMax(scratch.overflowed_rings, SWARD_RINGS - ring);

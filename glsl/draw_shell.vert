@@ -19,6 +19,8 @@ void main() {
     sward_normal_and_occlusion = vec4(corner.normal, 1.0);
     sward_albedo_and_mass = vec4(corner.mask, 0.0, 0.0, 1.0);
     sward_uv_glow_and_clearance = vec4(corner.uv, 0.0, CASTER_CLEARANCE);
+    sward_leaf = 0u;
+    sward_tuft = vec4(0.0);
     set_material(species, axis, named.w);
     sward_travel_back = SWARD_HAS_MOTION ? (sward_placement.before_from_now * vec4(position, 1.0)).xyz - position : vec3(0.0);
 }

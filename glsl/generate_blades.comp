@@ -1,6 +1,6 @@
 #version 460
 // One thread per slot: grows a blade, culls it, and appends its record to the bucket. A workgroup
-// serves one bucket, and each of its subgroups appends with one atomic, whatever its size. A bucket has
+// serves one bucket, and each of its subgroups appends with one atomic to a list, whatever its size. A bucket has
 // as many records as slots, so it cannot overflow.
 
 #extension GL_KHR_shader_subgroup_basic : require
@@ -23,10 +23,11 @@ layout(push_constant) uniform Generation {
 
 // Outcomes besides those that have a counter.
 const uint DRAWN = SWARD_DROPPED + 1u;
-const uint IDLE = DRAWN + 1u;
+const uint DRAWN_COARSER = DRAWN + 1u;
+const uint IDLE = DRAWN + 2u;
 
-// For each subgroup: a byte for each outcome in x and y, and its first record in z.
-shared uvec3 tallies[SWARD_GROUP_SIZE];
+// For each subgroup: a byte for each outcome in x and y, and its first place in each list in z and w.
+shared uvec4 tallies[SWARD_GROUP_SIZE];
 
 // The share of its width that the budget leaves a blade. It follows the slots used out to the ring
 // beyond the blade's, so it is 0 before the blade's patch is refused, and changes only as fast as they do.
@@ -58,37 +59,52 @@ uint generate_shell(Chunk chunk, uint triangle, uint lod, out SwardRecord record
     return visibility(least, greatest);
 }
 
+// The share of its width that a plant keeps so near the eye. Its shadow stays whole.
+float eye_fade(SwardBlade blade) {
+    if (sward_view.eye_clearance <= 0.0 || sward_view.is_shadow != 0u) return 1.0;
+    mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
+    vec3 to_eye = sward_view.eye - blade.root;
+    vec3 from = vec3(0.0);
+    float nearest = 1e30;
+    for (float t = 0.25; t <= 1.0; t += 0.25) {
+        vec3 span = sward_curve_point(controls, t) - from;
+        nearest = min(nearest, distance(to_eye, from + span * clamp(dot(to_eye - from, span) / max(dot(span, span), 1e-12), 0.0, 1.0)));
+        from += span;
+    }
+    return smoothstep(1.0, 1.6, (nearest - blade.half_width) / sward_view.eye_clearance);
+}
+
 // Turns a grown blade to its view and gives it its width. `fade` is the share of it that thinning leaves.
-void present(inout SwardBlade blade, Survivors survivors, float fade, float eye_distance, vec3 to_viewer, uint lod) {
-    float width = widened(2.0 * blade.half_width, survivors);
-    width = sward_kind_turn(blade, width, MIN_WIDTH_PIXELS * survivors.pixel_metres, fade, to_viewer);
-    blade.half_width = 0.5 * width * fade;
-    blade.lod = max(lod_at(blade.species, eye_distance), float(lod));
-    blade.bucket_lod = lod;
+void present(inout SwardBlade blade, SwardShare share, float fade, vec3 to_viewer) {
+    sward_kind_turn(blade, fade, to_viewer);
+    blade.half_width *= share.widening * fade;
 }
 
 // Only a whole subgroup could save time by leaving early, and one rarely could: the patch pass has removed
 // the blades that go together. So every thread runs to the end, and the first stage to cull it names its outcome.
-uint generate(Chunk chunk, uint index, uint lod, out SwardRecord record, out SwardRecord record_before) {
+uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
     uint species = chunk.species;
     Site site = site_at(chunk.patch_index, species, index);
     bool is_bare = site.rank >= (site.density < 1.0 ? site.density : 2.0);
 
     float eye_distance = distance(site.root, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(site.root);
-    float kept = kept_share(species, eye_distance, abs(dot(to_viewer, site.up)), site.sparseness);
-    float to_range = clamp((1.0 - eye_distance / sward_species_range(species)) / SWARD_RANGE_FADE, 0.0, 1.0);
-    float stature = mix(1.0, to_range, sward_stage_is_on(SWARD_STAGE_DISTANCE));
-    float to_shadow_range = clamp((1.0 - eye_distance / max(sward_view.shadow_range, 1e-3)) / SWARD_SHADOW_FADE, 0.0, 1.0);
+    float steepness = abs(dot(to_viewer, site.up));
+    float kept = sward_kept_share(species, eye_distance, steepness, site.sparseness);
+    float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
     float fade = thinning_fade(kept, local_rank(site)) * sward_kind_width_at(stature)
-        * mix(1.0, to_shadow_range, sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
+        * mix(1.0, sward_mapped_share(eye_distance), sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
+
+    SwardShare share = sward_share(species, kept, eye_distance, steepness);
+    Sprout sprout = sprout_at(site, species, 1.0 - share.mass);
+    SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
+    fade *= eye_fade(blade);
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(eye_distance);
-
-    Survivors survivors = survivors_of(species, kept, eye_distance);
-    Sprout sprout = sprout_at(site, species, 1.0 - sward_mass(species, eye_distance), survivors.usual_size);
-    SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
-    present(blade, survivors, fade, eye_distance, to_viewer, lod);
+    present(blade, share, fade, to_viewer);
+    blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), bucket_lod(bucket));
+    blade.bucket_lod = max(bucket, 1u) - 1u;
+    bool is_coarser = SWARD_PICKS_SHAPE && blade.lod >= bucket_lod(bucket) + 1.0;
 
     // The curve lies within its control points. The margins cover the record's rounding.
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
@@ -105,41 +121,43 @@ uint generate(Chunk chunk, uint index, uint lod, out SwardRecord record, out Swa
         site.south = sward_unit(turn * site.south);
         site.ground_normal = sward_unit(turn * site.ground_normal);
         SwardBlade before = posed(sprout, site, species, stature, sward_view.wind_before, sward_view.elapsed);
-        present(before, survivors, fade, eye_distance, to_viewer, lod);
-        // Thickening may have swapped a blade's edges, which does not move it.
-        if (SWARD_IS_SYMMETRIC && dot(before.side, blade.side) < 0.0) before.side = -before.side;
+        present(before, share, fade, to_viewer);
+        before.lod = blade.lod;
+        before.bucket_lod = blade.bucket_lod;
         record_before = sward_pack_blade(before);
     }
-    return is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome;
+    return is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome + uint(outcome == DRAWN && is_coarser);
 }
 
-// Counts the subgroup's outcomes, and returns a record for each of its blades that is drawn. This needs
+// Counts the subgroup's outcomes, and returns a place in its list for each of its blades that is drawn. This needs
 // only the subgroup operations that every device has.
 uint append(uint outcome, uint bucket) {
-    if (subgroupElect()) tallies[gl_SubgroupID] = uvec3(0u);
+    if (subgroupElect()) tallies[gl_SubgroupID] = uvec4(0u);
     subgroupBarrier();
+    uint list = outcome - DRAWN;
     uint word = outcome / 4u;
     uint shift = 8u * (outcome % 4u);
     uint place = atomicAdd(tallies[gl_SubgroupID][word], 1u << shift) >> shift & 255u;
     subgroupBarrier();
     if (place == 0u) {
         uint blades = tallies[gl_SubgroupID][word] >> shift & 255u;
-        if (outcome == DRAWN) tallies[gl_SubgroupID].z = atomicAdd(scratch.words[bucket_drawn_word(bucket)], blades);
+        if (list < 2u) tallies[gl_SubgroupID][2u + list] = atomicAdd(scratch.words[list_length_word(bucket, list)], blades);
         if (outcome < DRAWN) count(outcome, blades);
     }
     subgroupBarrier();
-    return tallies[gl_SubgroupID].z + place;
+    return tallies[gl_SubgroupID][2u + (list & 1u)] + place;
 }
 
 void main() {
-    // The batch's workgroups serve its three buckets in turn.
-    uint first_bucket = generation.batch * SWARD_LODS;
-    uint fine_end = groups_for(scratch.words[bucket_slots_word(first_bucket)]);
-    uint medium_end = fine_end + groups_for(scratch.words[bucket_slots_word(first_bucket + 1u)]);
+    // The batch's workgroups serve its buckets in turn.
+    uint first_bucket = generation.batch * SWARD_BUCKETS;
+    uint bucket = first_bucket;
     uint group = gl_WorkGroupID.x;
-    uint lod = uint(group >= fine_end) + uint(group >= medium_end);
-    group -= lod == 0u ? 0u : lod == 1u ? fine_end : medium_end;
-    uint bucket = first_bucket + lod;
+    for (uint passed = 1u; passed < SWARD_BUCKETS; ++passed) {
+        uint groups = groups_for(scratch.words[bucket_slots_word(bucket)]);
+        bucket += uint(group >= groups);
+        group -= group >= groups ? groups : 0u;
+    }
     uint first_slot = scratch.words[bucket_first_word(bucket)];
 
     // A thread past the end of its bucket or of its chunk repeats the last blade there, to no effect.
@@ -152,10 +170,12 @@ void main() {
 
     SwardRecord record;
     SwardRecord record_before;
-    uint outcome = SWARD_IS_TURF ? generate_shell(chunk, index, lod, record) : generate(chunk, index, lod, record, record_before);
+    uint outcome = SWARD_IS_TURF ? generate_shell(chunk, index, bucket - first_bucket - 1u, record)
+        : generate(chunk, index, bucket - first_bucket, record, record_before);
     outcome = is_idle ? IDLE : outcome;
-    uint place = first_slot + append(outcome, bucket);
-    if (outcome != DRAWN) return;
+    uint place = append(outcome, bucket);
+    if (outcome != DRAWN && outcome != DRAWN_COARSER) return;
+    place = first_slot + (outcome == DRAWN ? place : last_slot - place);
     records[place] = record;
     if (SWARD_HAS_MOTION) records[sward_view.budget + place] = record_before;
 }

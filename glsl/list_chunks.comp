@@ -19,7 +19,7 @@ void main() {
             dropped += launch.blades;
             continue;
         }
-        uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_LODS + launch.lod;
+        uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_BUCKETS + launch.bucket;
         uint slot = atomicAdd(scratch.words[cursor_word(bucket, launch.ring)], slots_for(launch.blades));
         for (uint first = 0u; first < launch.blades; first += SWARD_CHUNK_SIZE) {
             store_chunk(slot + first, Chunk(index, species, first, min(launch.blades - first, SWARD_CHUNK_SIZE)));

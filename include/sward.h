@@ -91,6 +91,8 @@ typedef struct SwardScene SwardScene;
 
 #define SWARD_STAGE_LOD 16
 
+#define SWARD_STAGE_BLEND 32
+
 // The most views in one sward_cull.
 #define SWARD_MAX_CULLS 16
 
@@ -101,6 +103,8 @@ typedef struct SwardScene SwardScene;
 #define SWARD_KIND_MESH 2
 
 #define SWARD_KIND_SHELL 3
+
+#define SWARD_KIND_PLUME 4
 
 #define SWARD_SHAPE_STRIP 0
 
@@ -323,15 +327,17 @@ typedef struct SwardInteractor {
 // How much grass is drawn.
 typedef struct SwardQuality {
     uint32_t struct_size;
-    // The distance at which the last blade has sunk into the ground, in metres.
+    // The distance at which the last blade has sunk into the ground, in metres. A long lens extends it.
     float range;
-    // How many of the far blades are kept. Those that are kept widen to cover for the rest.
+    // How many of the far blades are kept. The ground stands in for the rest.
     float detail;
     // The heights on screen, in pixels, below which a species' tallest blade has one segment and
-    // below which it has three. Above both it has five.
+    // below which it has at most three. Above both it has five or more.
     float lod_pixels[2];
     // The distance from the camera within which blades cast shadows, in metres.
     float shadow_range;
+    // No plant comes nearer the eye than this, in metres.
+    float eye_clearance;
 } SwardQuality;
 
 // Where grass is seen from, with any projection into Vulkan's clip space.
@@ -462,7 +468,7 @@ typedef struct SwardSpecies {
     float hide_distance;
     // Multiplies the density, as the surface's density map does.
     const SwardMap *weight_map;
-    // Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards and meshes.
+    // Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards, meshes and plumes.
     const SwardTexture *texture;
     // For SWARD_KIND_MESH: one to three meshes, finest first, then NULL.
     const SwardMesh *meshes[3];
@@ -475,6 +481,9 @@ typedef struct SwardSpecies {
     uint32_t shell_layers;
     float shell_thickness;
     float shell_texture_size;
+    float plume_length;
+    float plume_width;
+    float plume_color[3];
 } SwardSpecies;
 
 // A rectangle in the field's XZ plane, centered on its origin.

@@ -9,15 +9,18 @@ use crate::{Error, Result, constants};
 settings! {
     /// How much grass is drawn. Sizes are in pixels, so the look holds at any resolution and zoom.
     pub struct Quality {
-        /// The distance at which the last blade has sunk into the ground, in metres.
+        /// The distance at which the last blade has sunk into the ground, in metres. A lens longer than 45 degrees
+        /// extends it by as much as it magnifies, up to 1000 m and 400 of a terrain's patches.
         range: f32 = 160.0, 1.0..=1000.0;
-        /// How many of the far blades are kept. Those that are kept widen to cover for the rest.
+        /// How many of the far blades are kept. The ground stands in for the rest.
         detail: f32 = 1.0, 0.01..=100.0;
         /// The heights on screen, in pixels, below which a species' tallest blade has one segment and
-        /// below which it has three. Above both it has five.
+        /// below which it has at most three. Above both it has five, or as many more as its curve needs.
         lod_pixels: [f32; 2] = [26.0, 110.0], 1.0..=10000.0;
         /// The distance from the camera within which blades cast shadows, in metres.
         shadow_range: f32 = 30.0, 0.0..=1000.0;
+        /// No plant comes nearer the eye than this, in metres: each narrows to nothing on its way there. Its shadow stays.
+        eye_clearance: f32 = 0.0, 0.0..=100.0;
     }
 }
 
@@ -40,12 +43,28 @@ pub enum Preset {
 impl From<Preset> for Quality {
     fn from(preset: Preset) -> Self {
         match preset {
-            Preset::Low => Self { range: 80.0, detail: 0.35, lod_pixels: [60.0, 260.0], shadow_range: 12.0 },
-            Preset::Medium => {
-                Self { range: 120.0, detail: 0.6, lod_pixels: [42.0, 180.0], shadow_range: 20.0 }
-            }
+            Preset::Low => Self {
+                range: 80.0,
+                detail: 0.35,
+                lod_pixels: [60.0, 260.0],
+                shadow_range: 12.0,
+                ..Self::default()
+            },
+            Preset::Medium => Self {
+                range: 120.0,
+                detail: 0.6,
+                lod_pixels: [42.0, 180.0],
+                shadow_range: 20.0,
+                ..Self::default()
+            },
             Preset::High => Self::default(),
-            Preset::Ultra => Self { range: 250.0, detail: 2.5, lod_pixels: [14.0, 60.0], shadow_range: 50.0 },
+            Preset::Ultra => Self {
+                range: 250.0,
+                detail: 2.5,
+                lod_pixels: [14.0, 60.0],
+                shadow_range: 50.0,
+                ..Self::default()
+            },
         }
     }
 }
@@ -71,6 +90,9 @@ pub enum Stage {
     Occlusion,
     /// Fewer segments for blades that are small on screen.
     Lod,
+    /// Evening out the shading of small blades, and painting grass on the ground within range. Without this,
+    /// `Distance` and `Lod`, every blade is drawn as it is at the viewer's feet.
+    Blend,
 }
 
 impl Stage {
@@ -81,6 +103,7 @@ impl Stage {
             Self::Distance => constants::STAGE_DISTANCE,
             Self::Occlusion => constants::STAGE_OCCLUSION,
             Self::Lod => constants::STAGE_LOD,
+            Self::Blend => constants::STAGE_BLEND,
         }
     }
 }
@@ -257,6 +280,16 @@ impl Camera {
     /// The direction in world space from the scene to an orthographic camera.
     pub(crate) fn backward(&self) -> DVec3 {
         self.raster.backward(self.clip_from_world())
+    }
+
+    /// The quality's range, extended for a long lens, but not past `limit`.
+    pub(crate) fn range(&self, limit: f32) -> f32 {
+        /// The tangent of half of 45 degrees.
+        const USUAL_SLOPE: f32 = 0.414_213_57;
+        let slope = 0.5 * self.pixel_metres()[0] * self.raster.viewport.height.abs();
+        let follows_lens = self.disabled_stages & Stage::Distance.bit() == 0 && !self.is_orthographic();
+        let zoom = if follows_lens { USUAL_SLOPE / slope } else { 1.0 };
+        (self.quality.range * zoom).min(limit).max(self.quality.range)
     }
 
     /// At the middle of the picture, a pixel spans `[0] * distance + [1]` metres.

@@ -69,8 +69,8 @@ pub use cull::{Cull, Occluders, Shadows};
 pub use device::{Axes, Features, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
 pub use field::{
-    Billboard, Brush, Channel, Field, Hit, Interactor, Kind, Lighting, Map, Mesh, MeshSurface, Point, Points,
-    Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tool, Wind,
+    Billboard, Brush, Channel, Field, Hit, Interactor, Kind, Lighting, Map, Mesh, MeshSurface, Plume, Point,
+    Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tool, Wind,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{FieldId, HostHeights, PipelineId, Renderer, ViewDesc, ViewId};

@@ -14,7 +14,7 @@ pub enum Output {
     Depth,
     /// White.
     Coverage,
-    /// Red, green and blue for five, three and one segments.
+    /// Red, green and blue for the finest, the middle and the coarsest LOD.
     Lod,
     /// The world-space normal, as 0.5 + 0.5 * normal.
     Normals,

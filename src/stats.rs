@@ -28,7 +28,7 @@ pub struct Stats {
     pub generated: u64,
     /// Blades that were drawn.
     pub drawn: u64,
-    /// Those with five, three and one segments.
+    /// Those of the finest LOD (five segments or more), the middle one (three or two) and the coarsest (one).
     pub drawn_by_lod: [u64; 3],
     /// Blades that the budget had no room for.
     pub dropped: u64,

@@ -23,17 +23,11 @@ SwardBlade instance_blade() {
     float eye_distance = distance(site.root, sward_view.eye);
     float angle = (pose.x - 0.5) * TAU;
     Sprout sprout = Sprout(size.x, size.y / density_at(eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
-                           2.0 * pose.w, 0.0, look.rgb * look.rgb, look.a, blade.flutter_seed);
+                           2.0 * pose.w, 0.0, size.x / sward_field.canopy_height, look.rgb * look.rgb, look.a, blade.flutter_seed);
 
     SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
-    if (sward_view.is_shadow == 0u) {
-        vec3 side = sward_thickened(grown.side, sward_unit(grown.tip), sward_to_viewer(site.root), SWARD_EDGE_ON_WIDTH);
-        grown.half_width *= min(length(side), 1.0);
-        grown.side = sward_unit(side);
-    } else {
-        grown.half_width *= clamp((1.0 - eye_distance / sward_view.shadow_range) / SWARD_SHADOW_FADE, 0.0, 1.0);
-    }
-    grown.lod = float(part.lod);
+    if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance);
+    grown.lod = part.lod == 2u ? SWARD_LOD_TRIANGLE : SWARD_LOD_FIVE + float(part.lod);
     grown.bucket_lod = part.lod;
     return grown;
 }

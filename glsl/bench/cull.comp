@@ -29,7 +29,7 @@ uint list_for(uint index) {
     float eye_distance = distance(root, sward_view.eye);
     float density = density_at(eye_distance);
     bool is_shadow = sward_view.is_shadow != 0u;
-    bool is_thinned = eye_distance > mix(DRAW_DISTANCE, sward_view.shadow_range, is_shadow) || unit_float(hash(blade.flutter_seed)) >= density;
+    bool is_thinned = eye_distance > mix(DRAW_DISTANCE, sward_view.shadow_range, is_shadow) || sward_unit_float(sward_hash(blade.flutter_seed)) >= density;
 
     // The wind comes later, so the box must hold any lean.
     vec2 size = unpackHalf2x16(blade.size);

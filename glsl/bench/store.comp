@@ -12,7 +12,7 @@ void main() {
     uint index = part.first_blade + gl_GlobalInvocationID.x;
     uint per_patch = uint(sward_field.species[0].blades_per_patch);
     Site site = terrain_site(patch_at(index / per_patch), 0u, index % per_patch);
-    Sprout sprout = sprout_at(site, 0u, 1.0, 0.5);
+    Sprout sprout = sprout_at(site, 0u, 1.0);
 
     Stored blade;
     blade.root = site.root - sward_view.eye + part.eye;

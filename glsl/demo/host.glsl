@@ -13,13 +13,11 @@ vec3 soil(vec3 color, vec2 at, float pixel_metres) {
     return color * (0.6 + 0.55 * damp) * (1.0 + 0.45 * clods + 0.5 * grit);
 }
 
-// Lights ground that grass may grow on. `litter` mottles the grass's colour.
-vec3 light_ground(SwardGround ground, vec3 normal, vec3 soil_color, float litter) {
-    vec3 position = ground.grass.position;
-    float shadow = sward_sun_shadow(position, normal, 0.02);
+// Lights ground that grass may grow on.
+vec3 light_ground(SwardGround ground, vec3 position, vec3 normal, vec3 soil_color) {
     SwardSurface bare = sward_solid(position, normal, soil_color);
     bare.sunlit = sward_cloud_shadow(position);
-    bare.occlusion = mix(1.0, ground.grass.occlusion, 0.5);
-    ground.grass.albedo *= litter;
-    return sward_fog(mix(sward_light(bare, shadow), sward_light(ground.grass, shadow), ground.cover), position);
+    vec3 soil = sward_light(bare, sward_sun_shadow(position, normal, 0.02));
+    vec3 grass = sward_light(ground.grass, sward_sun_shadow(ground.grass.position, normal, 0.02));
+    return sward_fog(mix(soil, grass, ground.cover), position);
 }

@@ -48,4 +48,6 @@ void main() {
     }
     surface.sunlit = sward_cloud_shadow(position);
     color = vec4(sward_fog(sward_light(surface, sward_sun_shadow(position, smooth_normal, 0.02)), position), 1.0);
+    // A ball moves and has no motion vectors, so it is marked for taa.glsl.
+    color.a += float(material == BALL);
 }

@@ -13,7 +13,8 @@ layout(location = 0) out vec4 color;
 
 void main() {
     vec3 world_normal = sward_field_normal(normal);
-    SwardGround ground = sward_mesh_ground(sward_anchored(sward_field_axes() * from_eye), world_normal, pattern.xy, pattern.z);
+    vec3 position = sward_anchored(sward_field_axes() * from_eye);
+    SwardGround ground = sward_mesh_ground(position, world_normal, pattern.xy, pattern.z);
     vec3 soil_color = soil(mesh.soil_color.rgb, sward_flatten(from_eye + mesh.eye_and_scale.xyz), length(fwidth(from_eye)));
-    color = vec4(light_ground(ground, world_normal, soil_color, 1.0), 1.0);
+    color = vec4(light_ground(ground, position, world_normal, soil_color), 1.0);
 }

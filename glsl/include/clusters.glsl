@@ -45,7 +45,7 @@ Site site_on(vec3 local, vec3 local_normal, uint species) {
     for (int corner = 0; corner < 8; ++corner) {
         vec3 cell = floor(point - 0.5) + vec3(corner & 1, (corner >> 1) & 1, corner >> 2);
         uvec3 id = uvec3(ivec3(cell));
-        uint seed = hash(id.x * 0x9e3779b1u + id.y * 0x85ebca77u + id.z * 0xc2b2ae3du + sward_field.species[species].seed);
+        uint seed = sward_hash(id.x * 0x9e3779b1u + id.y * 0x85ebca77u + id.z * 0xc2b2ae3du + sward_field.species[species].seed);
         vec3 offset = cell + 0.15 + 0.7 * unpackUnorm4x8(seed).xyz - point;
         if (dot(offset, offset) < dot(nearest, nearest)) {
             nearest = offset;
@@ -69,7 +69,7 @@ PatchBounds mesh_bounds(uint cluster) {
 }
 
 Stand mesh_stand(uint cluster, uint species) {
-    uint seed = hash(hash(cluster) + sward_field.species[species].seed);
+    uint seed = sward_hash(sward_hash(cluster) + sward_field.species[species].seed);
     if (sward_field.species[species].is_turf != 0u) return stand_of(float(table_at(3u * cluster + 2u).y), seed);
     float area = uintBitsToFloat(table_at(3u * cluster).w) * sward_placement.area_scale;
     return stand_of(sward_field.species[species].blades_per_patch * area / (sward_field.patch_size * sward_field.patch_size), seed);
@@ -104,7 +104,7 @@ Triangle triangle_at(uint texel) {
 
 Site mesh_site(uint cluster, uint species, uint blade) {
     Stand stand = mesh_stand(cluster, species);
-    vec2 point = progressive_point(blade, stand.seed);
+    vec2 point = sward_progressive_point(blade, stand.seed);
 
     // The first coordinate picks a triangle by area, and what is left of it a place there.
     uvec2 triangles = table_at(3u * cluster + 2u).xy;

@@ -1,4 +1,4 @@
-// The indirect commands of a view. A batch is the three buckets of one field's blades, or of one of its
+// The indirect commands of a view. A batch is the buckets of one field's blades, or of one of its
 // species of another kind.
 #ifndef COMMANDS_GLSL
 #define COMMANDS_GLSL
@@ -21,9 +21,9 @@ struct Draw {
 struct Batch {
     uint groups[3];  // VkDispatchIndirectCommand
     uint draw_count;
-    uint first_slots[SWARD_LODS];
-    // For each bucket, the full instances and the remainder.
-    Draw draws[2u * SWARD_LODS];
+    uint first_slots[SWARD_BUCKETS];
+    // For each list, the full instances and the remainder.
+    Draw draws[2u * SWARD_LISTS];
 };
 
 layout(set = SWARD_VIEW_SET, binding = 7, std430) COMMANDS_ACCESS restrict buffer Commands {

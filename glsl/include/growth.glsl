@@ -3,6 +3,7 @@
 #define GROWTH_GLSL
 
 #include "sward/canopy.glsl"
+#include "sward/clumps.glsl"
 #include "sward/kinds.glsl"
 #include "sward/press.glsl"
 #include "sward/variants.glsl"
@@ -12,6 +13,9 @@
 const float TAU = 6.28318531;
 // No wind lays a blade flatter than this, in radians from upright.
 const float MAX_LEAN = 1.5;
+
+// How much the side of a clump that faces the sun counts as standing higher.
+const float CLUMP_SUNNY = 1.53;
 
 float within(vec2 range, float share) {
     return mix(range.x, range.y, share);
@@ -55,36 +59,38 @@ struct Sprout {
     float curvature;
     float stiffness;
     float lift;
+    float rise;      // see SwardBlade
     vec3 color;
     float dryness;
     uint flutter_seed;
 };
 
 // `own` is how much the blade stands out from its neighbours: its variations average out as they merge
-// into a mass. `usual_size` is the size, in 0..1, of a blade that has the species' own shade.
-Sprout sprout_at(Site site, uint index, float own, float usual_size) {
+// into a mass.
+Sprout sprout_at(Site site, uint index, float own) {
     SwardSpecies species = sward_field.species[index];
     uint state = site.seed;
-    vec4 size = next_four(state);
+    vec4 size = sward_next_four(state);
     if (TALLEST_COME_FIRST) size.x = 1.0 - local_rank(site);
-    vec4 pose = next_four(state);
-    vec4 tint = next_four(state);
-    uint clump_state = site.clump_seed;
-    vec4 clump = next_four(clump_state);
-    vec4 clump_tint = next_four(clump_state);
+    vec4 pose = sward_next_four(state);
+    vec4 tint = sward_next_four(state);
+    SwardClumpTraits clump = sward_clump_traits(site.clump_seed);
 
     Sprout sprout;
     // Grass is shorter where it peters out, and a mesh keeps its proportions.
-    float tallness = mix(mix(size.x, clump.x, species.clump_height), site.age, species.age_height);
+    float tallness = mix(mix(size.x, clump.tallness, species.clump_height), site.age, species.age_height);
     float grown = tallness * (0.25 + 0.75 * site.crowding);
     vec2 scale = site.size_scale * within(species.size, size.w);
     sprout.height = within(species.height, grown) * scale.y;
     sprout.width = within(species.width, sward_kind_width_share(size.y, tallness, grown)) * scale.x;
+    float around = within(species.height, mix(0.5, site.age, species.age_height) * (0.25 + 0.75 * site.crowding));
+    float sunny = -dot(site.east * site.to_clump.x + site.south * site.to_clump.y, sward_view.lighting.to_sun) * float(species.clump_cells) / (16.0 * sward_field.patch_size);
+    sprout.rise = within(species.height, grown) / around * within(species.height, 0.5) / sward_field.canopy_height * (1.0 + CLUMP_SUNNY * species.clump_pull * sunny);
     sprout.lift = species.lift * (0.7 + 0.3 * size.x);
 
     // A clump's blades share a heading, and fan out from its center.
     float own_angle = within(species.facing, pose.x);
-    float clump_angle = within(species.facing, clump.y);
+    float clump_angle = within(species.facing, clump.heading);
     vec2 outward = -site.to_clump / max(length(site.to_clump), 1e-4);
     vec2 shared_facing = vec2(cos(clump_angle), sin(clump_angle)) + outward * (species.facing.y - species.facing.x) / TAU;
     sprout.facing = sward_unit(vec3(mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, species.clump_facing) + 1e-5, 0.0)).xy;
@@ -93,18 +99,16 @@ Sprout sprout_at(Site site, uint index, float own, float usual_size) {
     // Rounded as the record will round it, so that a blade is drawn at the length that it is given.
     sprout.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
     sprout.stiffness = within(species.stiffness, size.z);
-    sprout.flutter_seed = hash(state);
+    sprout.flutter_seed = sward_hash(state);
 
-    // Shade and hue, each in -1..1. Short blades stand in the shade of the rest.
-    vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own)
-        + (clump_tint.xy * 2.0 - 1.0) * (species.clump_color * mix(0.4, 1.0, own));
-    vary.x += (size.x - usual_size) * (1.0 - species.clump_height) * min(3.0 * species.color_variation, 1.0) * own;
-    sprout.color = sward_middle_color(index, site.age, site.mapped_color) * site.tint * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
-    // A few blades are very dry, more so in some clumps; the mean is the species' dryness.
+    vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own) + clump.vary * species.clump_color;
+    vary.x += sward_shade_by_size(index, size.x);
+    sprout.color = sward_varied(sward_middle_color(index, site.age, site.mapped_color) * site.tint, vary);
+    // A few blades are very dry, more so in some clumps.
     float dryness = sward_dryness(index, site.age);
-    float luck = mix(tint.z, clump_tint.z, 0.3);
+    float luck = mix(tint.z, clump.luck, 0.3);
     float own_dryness = clamp((mix(-0.1, 1.2, sqrt(dryness)) - luck) * 2.0, 0.0, 1.0) * min(10.0 * dryness, 1.0);
-    sprout.dryness = mix(dryness, own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
+    sprout.dryness = mix(sward_mean_dryness(dryness), own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
     return sprout;
 }
 
@@ -152,6 +156,8 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     blade.ground_normal = site.ground_normal;
     // Dithered by half a step of the record, so that the sheen shows no bands.
     blade.swell = gust.swell + (random.w - 0.5) * 1.5 / 63.0;
+    blade.rise = sprout.rise;
+    blade.mark = sprout.flutter_seed >> 5 & 7u;
     blade.crowding = site.crowding;
     blade.species = species;
     return blade;

@@ -24,9 +24,15 @@ layout(set = SWARD_VIEW_SET, binding = 6, std430) restrict buffer Scratch {
 } scratch;
 
 // A bucket owns a run of slots. A slot is a blade thread, and room for the record that it may write.
-uint bucket_first_word(uint bucket) { return 3u * bucket; }
-uint bucket_slots_word(uint bucket) { return 3u * bucket + 1u; }
-uint bucket_drawn_word(uint bucket) { return 3u * bucket + 2u; }
+uint bucket_first_word(uint bucket) { return 4u * bucket; }
+uint bucket_slots_word(uint bucket) { return 4u * bucket + 1u; }
+// List 0 grows up from the bucket's first slot and list 1 down from its last, so together they cannot overflow it.
+uint list_length_word(uint bucket, uint list) { return 4u * bucket + 2u + list; }
+
+uint list_first_slot(uint bucket, uint list) {
+    uint spare = scratch.words[bucket_slots_word(bucket)] - scratch.words[list_length_word(bucket, list)];
+    return scratch.words[bucket_first_word(bucket)] + list * spare;
+}
 
 uint histogram_word(uint bucket, uint ring) {
     return sward_view.first_histogram_word + bucket * SWARD_RINGS + ring;
@@ -45,11 +51,11 @@ float ring_at(float eye_distance) {
 struct Launch {
     uint blades;
     uint ring;
-    uint lod;
+    uint bucket;  // counted from its batch's first
 };
 
 uint pack_launch(Launch launch) {
-    return launch.blades | launch.ring << 23 | launch.lod << 30;
+    return launch.blades | launch.ring << 23 | launch.bucket << 30;
 }
 
 Launch unpack_launch(uint word) {

@@ -2,7 +2,7 @@
 #ifndef SITE_GLSL
 #define SITE_GLSL
 
-#include "random.glsl"
+#include "sward/random.glsl"
 #include "sward/field.glsl"
 
 // A blade's rank sets its height, so that thinning drops first what taller blades would hide. Not so for
@@ -21,7 +21,7 @@ struct PatchBounds {
 struct Stand {
     float mean;
     float offset;
-    float sparseness;   // see kept_share()
+    float sparseness;   // see sward_kept_share()
     uint seed;
 };
 

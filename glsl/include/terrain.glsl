@@ -3,6 +3,7 @@
 #define TERRAIN_GLSL
 
 #include "site.glsl"
+#include "sward/clumps.glsl"
 
 struct Patch {
     ivec2 cell;    // counted from the field's -X -Z corner
@@ -55,7 +56,7 @@ Stand terrain_stand(Patch tile, uint species) {
     vec2 share = tile.size / sward_field.patch_size;
     float mean = sward_field.species[species].is_turf != 0u ? float(2u * sward_field.shell_quads * sward_field.shell_quads)
         : sward_field.species[species].blades_per_patch * share.x * share.y;
-    return stand_of(mean, hash_cell(tile.cell, sward_field.species[species].seed));
+    return stand_of(mean, sward_hash_cell(tile.cell, sward_field.species[species].seed));
 }
 
 struct Ground {
@@ -89,36 +90,10 @@ Ground ground_at(vec2 local) {
     return ground;
 }
 
-struct Clump {
-    vec2 offset;  // from the blade to the clump's center, in metres
-    uint seed;
-};
-
-// The nearest Voronoi site to a point `inside` a patch, in shares of a whole patch's side.
-Clump clump_at(Patch tile, vec2 inside, uint species) {
-    // In whole sixteenths of a cell, so that clumps line up across patches anywhere on the field.
-    int sixteenths = int(sward_field.species[species].clump_cells);
-    ivec2 start = tile.cell * sixteenths;
-    vec2 point = (vec2(start & 15) + inside * float(sixteenths)) / 16.0;
-    // Each site keeps near the middle of its cell, so the nearest is one of four.
-    vec2 home = floor(point - 0.5);
-
-    Clump nearest = Clump(vec2(1e3), 0u);
-    for (int neighbour = 0; neighbour < 4; ++neighbour) {
-        vec2 cell = home + vec2(neighbour & 1, neighbour >> 1);
-        uvec2 id = uvec2((start >> 4) + ivec2(cell));
-        uint seed = hash(id.x * 0x9e3779b1u + id.y * 0x85ebca77u + sward_field.species[species].seed);
-        vec2 offset = cell + 0.12 + 0.76 * unpackUnorm2x16(seed) - point;
-        if (dot(offset, offset) < dot(nearest.offset, nearest.offset)) nearest = Clump(offset, seed);
-    }
-    nearest.offset *= sward_field.patch_size * 16.0 / float(sixteenths);
-    return nearest;
-}
-
 Site terrain_site(Patch tile, uint species, uint blade) {
     Stand stand = terrain_stand(tile, species);
-    vec2 inside = progressive_point(blade, stand.seed) * tile.size;
-    Clump clump = clump_at(tile, inside / sward_field.patch_size, species);
+    vec2 inside = sward_progressive_point(blade, stand.seed) * tile.size;
+    SwardClump clump = sward_clump_at(tile.cell, inside / sward_field.patch_size, species);
 
     // Toward a center that is on the field, so the root stays on it too.
     vec2 spot = tile.corner + inside;

@@ -19,6 +19,7 @@ pub const SWARD_STAGE_FRUSTUM: u32 = 2;
 pub const SWARD_STAGE_DISTANCE: u32 = 4;
 pub const SWARD_STAGE_OCCLUSION: u32 = 8;
 pub const SWARD_STAGE_LOD: u32 = 16;
+pub const SWARD_STAGE_BLEND: u32 = 32;
 
 /// The most views in one sward_cull.
 pub const SWARD_MAX_CULLS: usize = 16;
@@ -101,12 +102,13 @@ sized! { SwardCamera[disabled_stages]; SwardShadows[clip_from_world]; SwardCull[
 
 const DEPTH_ORDERS: [(u32, DepthOrder); 2] =
     [(SWARD_DEPTH_STANDARD, DepthOrder::Standard), (SWARD_DEPTH_REVERSED, DepthOrder::Reversed)];
-const STAGES: [(u32, Stage); 5] = [
+const STAGES: [(u32, Stage); 6] = [
     (SWARD_STAGE_DENSITY, Stage::Density),
     (SWARD_STAGE_FRUSTUM, Stage::Frustum),
     (SWARD_STAGE_DISTANCE, Stage::Distance),
     (SWARD_STAGE_OCCLUSION, Stage::Occlusion),
     (SWARD_STAGE_LOD, Stage::Lod),
+    (SWARD_STAGE_BLEND, Stage::Blend),
 ];
 
 unsafe fn camera(pointer: *const SwardCamera) -> Outcome<Option<Camera>> {

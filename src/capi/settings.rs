@@ -269,20 +269,22 @@ pub unsafe extern "C" fn sward_lighting_defaults(out: *mut SwardLighting) -> Swa
 #[derive(Clone, Copy)]
 pub struct SwardQuality {
     pub struct_size: u32,
-    /// The distance at which the last blade has sunk into the ground, in metres.
+    /// The distance at which the last blade has sunk into the ground, in metres. A long lens extends it.
     pub range: f32,
-    /// How many of the far blades are kept. Those that are kept widen to cover for the rest.
+    /// How many of the far blades are kept. The ground stands in for the rest.
     pub detail: f32,
     /// The heights on screen, in pixels, below which a species' tallest blade has one segment and
-    /// below which it has three. Above both it has five.
+    /// below which it has at most three. Above both it has five or more.
     pub lod_pixels: [f32; 2],
     /// The distance from the camera within which blades cast shadows, in metres.
     pub shadow_range: f32,
+    /// No plant comes nearer the eye than this, in metres.
+    pub eye_clearance: f32,
 }
 
 mirror! {
     SwardQuality[shadow_range], Quality, |c, rust|
-    same: [range, detail, lod_pixels, shadow_range],
+    same: [range, detail, lod_pixels, shadow_range, eye_clearance],
     to_rust: {},
     to_c: {},
 }

@@ -4,21 +4,23 @@ use super::boundary::*;
 use super::results::SwardResult;
 use super::settings::mirror;
 use super::sized::{SizedStruct, sized};
-use crate::{Billboard, Kind, Shape, Shell, Species};
+use crate::{Billboard, Kind, Plume, Shape, Shell, Species};
 
 pub const SWARD_KIND_BLADE: u32 = 0;
 pub const SWARD_KIND_BILLBOARD: u32 = 1;
 pub const SWARD_KIND_MESH: u32 = 2;
 pub const SWARD_KIND_SHELL: u32 = 3;
+pub const SWARD_KIND_PLUME: u32 = 4;
 
 pub const SWARD_SHAPE_STRIP: u32 = 0;
 pub const SWARD_SHAPE_CIRCLE: u32 = 1;
 
-const KINDS: [(u32, Kind); 4] = [
+const KINDS: [(u32, Kind); 5] = [
     (SWARD_KIND_BLADE, Kind::Blade),
     (SWARD_KIND_BILLBOARD, Kind::Billboard),
     (SWARD_KIND_MESH, Kind::Mesh),
     (SWARD_KIND_SHELL, Kind::Shell),
+    (SWARD_KIND_PLUME, Kind::Plume),
 ];
 const SHAPES: [(u32, Shape); 2] = [(SWARD_SHAPE_STRIP, Shape::Strip), (SWARD_SHAPE_CIRCLE, Shape::Circle)];
 
@@ -86,7 +88,7 @@ pub struct SwardSpecies {
     pub hide_distance: f32,
     /// Multiplies the density, as the surface's density map does.
     pub weight_map: *const SwardMap,
-    /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards and meshes.
+    /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards, meshes and plumes.
     pub texture: *const SwardTexture,
     /// For SWARD_KIND_MESH: one to three meshes, finest first, then NULL.
     pub meshes: [*const SwardMesh; 3],
@@ -99,6 +101,9 @@ pub struct SwardSpecies {
     pub shell_layers: u32,
     pub shell_thickness: f32,
     pub shell_texture_size: f32,
+    pub plume_length: f32,
+    pub plume_width: f32,
+    pub plume_color: [f32; 3],
 }
 
 mirror! {
@@ -125,6 +130,7 @@ mirror! {
             thickness: c.shell_thickness,
             texture_size: c.shell_texture_size,
         },
+        plume: Plume { length: c.plume_length, width: c.plume_width, color: c.plume_color },
     },
     to_c: {
         kind: constant(&KINDS, rust.kind),
@@ -139,6 +145,9 @@ mirror! {
         shell_layers: rust.shell.layers,
         shell_thickness: rust.shell.thickness,
         shell_texture_size: rust.shell.texture_size,
+        plume_length: rust.plume.length,
+        plume_width: rust.plume.width,
+        plume_color: rust.plume.color,
     },
 }
 

@@ -19,9 +19,12 @@ pub struct SceneArgs {
     /// The picture's size in pixels [default: 1280x720, or smaller for a window on a CPU driver]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<[u32; 2]>,
-    /// Samples per pixel [default: 4 on a GPU, 1 on a CPU driver]
+    /// Samples per pixel [default: 4 on a GPU, 1 on a CPU driver or with --taa]
     #[arg(long, value_name = "N", value_parser = samples)]
     pub msaa: Option<u32>,
+    /// Temporal anti-aliasing; a render settles over the frames that lead up to its time
+    #[arg(long)]
+    pub taa: bool,
     /// What to draw
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub show: Show,
@@ -41,7 +44,7 @@ impl SceneArgs {
         Setup {
             size,
             // Every device has 4 samples.
-            samples: self.msaa.unwrap_or(if context.is_cpu { 1 } else { 4 }),
+            samples: self.msaa.unwrap_or(if context.is_cpu || self.taa { 1 } else { 4 }),
             shadow_side: if context.is_cpu && size[1] < 540 { 1024 } else { 2048 },
             output_format,
         }
@@ -55,6 +58,9 @@ pub struct RenderArgs {
     pub output: PathBuf,
     #[command(flatten)]
     pub scene: SceneArgs,
+    /// Draw every blade as it is at the viewer's feet, with 16 samples to a pixel. This is slow
+    #[arg(long, conflicts_with_all = ["taa", "capture", "stats"])]
+    pub truth: bool,
     /// The moment to render
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = |text: &str| number(text, 0.0, 1e11), allow_negative_numbers = true)]
     pub time: f64,

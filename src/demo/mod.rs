@@ -13,6 +13,7 @@ mod inspect;
 pub mod offscreen;
 mod render;
 pub mod scene;
+pub mod truth;
 pub mod vulkan;
 mod window;
 

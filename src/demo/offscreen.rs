@@ -102,15 +102,27 @@ impl Offscreen {
 
     /// The last frame in linear light, before tone mapping.
     pub fn read_hdr(&self) -> Result<Vec<glam::Vec3>> {
-        let texels: Vec<[u16; 4]> = read_image(&self.context, &self.engine.targets.hdr, State::SAMPLED)?;
+        let texels: Vec<[u16; 4]> = read_image(&self.context, self.engine.picture(), State::SAMPLED)?;
         Ok(texels
             .iter()
             .map(|texel| [0, 1, 2].map(|channel| half::f16::from_bits(texel[channel]).to_f32()).into())
             .collect())
     }
 
+    /// Draws the frames that lead up to `time`, if the engine has a history to fill.
+    pub fn settle(&mut self, time: f64) -> Result<()> {
+        const FRAMES: u32 = 24;
+        let frames = if self.engine.has_taa() { FRAMES } else { 0 };
+        (1..=frames).rev().try_for_each(|ago| self.draw(time - f64::from(ago) / 60.0))
+    }
+
     pub fn render(&mut self, time: f64) -> Result<Picture> {
         self.draw(time)?;
+        self.read()
+    }
+
+    /// What the last frame left in `output`.
+    pub fn read(&self) -> Result<Picture> {
         Ok(Picture {
             size: self.output.desc.size,
             pixels: read_image(&self.context, &self.output, State::COLOR)?,

@@ -13,6 +13,7 @@ use crate::demo::console::check_folder;
 use crate::demo::engine::Engine;
 use crate::demo::offscreen::{FORMAT, Offscreen};
 use crate::demo::scene::Scene;
+use crate::demo::truth;
 use crate::demo::vulkan::{Context, Instance, Validation};
 
 pub fn run(args: &RenderArgs) -> Result<()> {
@@ -30,14 +31,23 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     Validation::around(args.scene.validate, |validation| {
         let context =
             Context::new(Arc::new(Instance::new(&[], validation)?), args.scene.device.as_deref(), None)?;
-        let setup = args.scene.setup(&context, args.scene.size.unwrap_or([1280, 720]), FORMAT);
+        let size = args.scene.size.unwrap_or([1280, 720]);
+        let setup = if args.truth { truth::setup(size) } else { args.scene.setup(&context, size, FORMAT) };
         let mut offscreen = Offscreen::new(&context, &context.renderer_desc(), setup, scene)?;
         (offscreen.engine.show, offscreen.engine.disabled) = (args.scene.show, args.scene.disable.clone());
+        offscreen.engine.set_taa(args.scene.taa)?;
+        offscreen.settle(args.time)?;
 
         let progress = if frames > 1 { ProgressBar::new(frames.into()) } else { ProgressBar::hidden() };
         progress.set_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?);
         for frame in progress.wrap_iter(0..frames) {
-            offscreen.render(args.time + f64::from(frame) / args.fps)?.save(&path_of(frame))?;
+            let time = args.time + f64::from(frame) / args.fps;
+            let picture = if args.truth {
+                truth::render(&context, &mut offscreen, size, time)
+            } else {
+                offscreen.render(time)
+            };
+            picture?.save(&path_of(frame))?;
         }
         progress.finish_and_clear();
         if let Some((capture, path)) = &mut capture {

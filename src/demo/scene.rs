@@ -15,7 +15,7 @@ macro_rules! built_in {
 }
 
 pub const BUILT_IN: &[(&str, &str)] =
-    built_in!("meadow", "golden-hour", "planet", "stylized", "lawn", "wheat", "trail", "field");
+    built_in!("meadow", "golden-hour", "planet", "stylized", "lawn", "wheat", "trail", "field", "pampas");
 
 /// A camera that would be underground is put this many metres above it.
 pub const EYE_HEIGHT: f64 = 1.7;
@@ -41,6 +41,11 @@ impl Default for Pose {
 impl Pose {
     pub fn eye(&self) -> DVec3 {
         self.position.into()
+    }
+
+    /// How many times farther Sward draws grass through this lens: see `Quality::range`.
+    pub fn zoom(&self) -> f64 {
+        (22.5f64.to_radians().tan() / (0.5 * self.fov_degrees).to_radians().tan()).max(1.0)
     }
 
     pub fn forward(&self) -> DVec3 {
@@ -259,6 +264,11 @@ impl Scene {
             within(&format!("prop[{index}].size"), &[prop.size.into()], 0.01, 1000.0)?;
             within(&format!("prop[{index}].points"), &wide(prop.points.as_flattened()), -1e5, 1e5)
         })
+    }
+
+    /// Where the last blade stands, at most.
+    pub fn grass_range(&self) -> f64 {
+        (f64::from(self.grass.quality.range) * self.camera.zoom()).min(1000.0)
     }
 
     pub fn world_from_field(&self, field: usize) -> DMat4 {

@@ -8,7 +8,7 @@ mod interactor;
 pub(crate) mod kinds;
 mod lighting;
 pub(crate) mod map;
-mod mesh;
+pub(crate) mod mesh;
 pub(crate) mod noise;
 pub(crate) mod points;
 mod raycast;
@@ -19,7 +19,7 @@ pub(crate) mod wind;
 
 pub use brush::{Brush, Tool};
 pub use interactor::Interactor;
-pub use kinds::{Billboard, Kind, Shape, Shell};
+pub use kinds::{Billboard, Kind, Plume, Shape, Shell};
 pub use lighting::Lighting;
 pub use map::Map;
 pub use mesh::{Channel, Mesh, MeshSurface};
@@ -165,14 +165,14 @@ impl Field {
         Ok(())
     }
 
-    /// The sum of `amount` over the species at a typical spot. It moves in coarse steps as weight maps are
-    /// painted, so that a dab does not change the grass everywhere else.
+    /// The sum of `amount` over the species at a typical spot.
     pub(crate) fn typical_total(&self, amount: impl Fn(&Species) -> f32) -> f32 {
-        let share = |species: &Species| {
-            species.weight_map.as_ref().map_or(1.0, |map| (8.0 * map.rough_mean()).round() / 8.0)
-        };
         let greatest = self.species.iter().map(&amount).fold(0.0, f32::max);
-        self.species.iter().map(|species| amount(species) * share(species)).sum::<f32>().max(0.5 * greatest)
+        self.species
+            .iter()
+            .map(|species| amount(species) * species.typical_weight())
+            .sum::<f32>()
+            .max(0.5 * greatest)
     }
 
     /// Which of its batches a species is in: one of its own, unless its kind shares one.

@@ -20,7 +20,7 @@ const WAVES: u32 = 40;
 /// The standard deviation, which keeps nearly all values within -1..1.
 const SPREAD: f32 = 0.45;
 
-/// The two layers of `sward_noise`, and the two of `sward_patterns`. Channel `n` of the fronts travels at `n`
+/// The two layers of `sward_noise`, and the three of `sward_patterns`. Channel `n` of the fronts travels at `n`
 /// times 45 degrees from east toward south.
 pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
     let fronts = [0, 1, 2, 3].map(|channel| {
@@ -36,6 +36,12 @@ pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
             (Vec2::from_angle(angle * PI) * BLOTCHES_PER_TILE * octave, octave.powf(-0.6))
         })
     });
+    // One octave, so that none of it is finer than a pixel. It takes many waves not to look woven.
+    let tufts = (8..16)
+        .map(|seed| waves(seed, |[angle, pitch]| (Vec2::from_angle(angle * PI) * 28.0 * pitch.exp2(), 1.0)));
+    let tufts = tufts.fold(vec![0.0; SIDE * SIDE], |sum, more| {
+        sum.iter().zip(more).map(|(sum, more)| sum + more / 8f32.sqrt()).collect()
+    });
     let texels = |channels: &[Vec<f32>; 4]| {
         Vec::from_iter((0..SIDE * SIDE).map(|index| channels.each_ref().map(|channel| channel[index])))
     };
@@ -43,11 +49,14 @@ pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
     let halves =
         fronts.iter().chain(&blotches).map(|texel| texel.map(|value| f16::from_f32(value).to_bits()));
     let bytes = blotches.iter().map(|texel| texel.map(|value| byte(value / BLOTCH_SPAN + 0.5)));
-    (halves.collect(), bytes.chain(dots()).collect())
+    (
+        halves.collect(),
+        bytes.chain(dots()).chain(tufts.iter().map(|value| [byte(value / BLOTCH_SPAN + 0.5); 4])).collect(),
+    )
 }
 
-/// The strands of shell grass: the distance to the nearest in shares of their spacing, and three random
-/// numbers of that strand.
+/// The strands of shell grass: where the nearest stands, in 64ths of their spacing and wrapped to a byte, and
+/// two random numbers of that strand.
 fn dots() -> impl Iterator<Item = [u8; 4]> {
     const ACROSS: i32 = crate::constants::DOTS_ACROSS as i32;
     (0..SIDE * SIDE).map(|index| {
@@ -56,11 +65,11 @@ fn dots() -> impl Iterator<Item = [u8; 4]> {
         let strands = (0..9).map(|neighbour| {
             let cell = at.as_ivec2() + glam::IVec2::new(neighbour % 3 - 1, neighbour / 3 - 1);
             let seed = hash((cell.y.rem_euclid(ACROSS) * ACROSS + cell.x.rem_euclid(ACROSS)) as u32 + 1);
-            let [[x, y, ..], [height, shade, facing, _]] =
-                [seed, hash(seed)].map(|bits| bits.to_le_bytes().map(|part| f32::from(part) / 255.0));
-            [at.distance(cell.as_vec2() + Vec2::new(x, y)), height, shade, facing]
+            let [x, y, height, mark] = seed.to_le_bytes();
+            let place = cell * 64 + glam::IVec2::new((x / 4).into(), (y / 4).into());
+            (at.distance(place.as_vec2() / 64.0), [place.x as u8, place.y as u8, height, mark])
         });
-        strands.min_by(|first, second| first[0].total_cmp(&second[0])).unwrap_or_default().map(byte)
+        strands.min_by(|first, second| first.0.total_cmp(&second.0)).unwrap_or_default().1
     })
 }
 

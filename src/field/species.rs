@@ -1,7 +1,7 @@
 //! One kind of plant.
 
 use super::kinds::{Blade, Plant, Stand};
-use super::{Billboard, Kind, Map, Mesh, Shell, Texture};
+use super::{Billboard, Kind, Map, Mesh, Plume, Shell, Texture};
 use crate::Result;
 use crate::settings::settings;
 
@@ -71,6 +71,8 @@ settings! {
         billboard: Billboard = Billboard::default();
         /// More settings, for the kind of that name.
         shell: Shell = Shell::default();
+        /// More settings, for the kind of that name.
+        plume: Plume = Plume::default();
 
         /// For the mesh kind: one to three meshes of at most 20,000 triangles, finest first. Each stands on
         /// its origin along +Y, and is scaled to the blade's height with its proportions kept.
@@ -79,7 +81,7 @@ settings! {
         /// Multiplies the density, as the surface's density map does.
         #[cfg_attr(feature = "serde", serde(skip))]
         weight_map: Option<Map> = None;
-        /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards and meshes.
+        /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards, meshes and plumes.
         #[cfg_attr(feature = "serde", serde(skip))]
         texture: Option<Texture> = None;
     }
@@ -90,6 +92,7 @@ impl Species {
         self.check_ranges()?;
         self.billboard.check_ranges().map_err(|error| error.under("billboard"))?;
         self.shell.check_ranges().map_err(|error| error.under("shell"))?;
+        self.plume.check_ranges().map_err(|error| error.under("plume"))?;
         self.plant().check()
     }
 
@@ -100,6 +103,7 @@ impl Species {
             Kind::Billboard => &self.billboard,
             Kind::Mesh => &self.meshes,
             Kind::Shell => &self.shell,
+            Kind::Plume => &self.plume,
         }
     }
 
@@ -116,6 +120,12 @@ impl Species {
     /// Whether its meshes have colours of their own.
     pub(crate) fn has_own_color(&self) -> bool {
         self.texture.is_some() || self.meshes.iter().any(|mesh| !mesh.colors().is_empty())
+    }
+
+    /// Its weight map at a typical spot. This moves in coarse steps as the map is painted, so that a dab does not
+    /// change the grass everywhere else.
+    pub(crate) fn typical_weight(&self) -> f32 {
+        self.weight_map.as_ref().map_or(1.0, |map| (8.0 * map.rough_mean()).round() / 8.0)
     }
 
     /// The farthest from its root that its axis gets.

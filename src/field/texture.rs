@@ -1,6 +1,6 @@
 //! A picture: a colour map, a species' texture or a wind map.
 
-use glam::Vec4;
+use glam::{Vec2, Vec3, Vec4};
 
 use super::grid::{Grid, check_size};
 use super::map::byte;
@@ -31,6 +31,24 @@ impl Texture {
 
     pub(crate) fn constant(size: [u32; 2], texel: [u8; 4]) -> Self {
         Self(Grid::filled(size, texel))
+    }
+
+    /// The nearest texel, in linear light.
+    pub(crate) fn linear_at(&self, uv: Vec2) -> Vec4 {
+        let [column, row] =
+            [0, 1].map(|axis| ((uv[axis] * self.size()[axis] as f32) as u32).min(self.size()[axis] - 1));
+        linear(self.0.at(column, row))
+    }
+
+    /// The mean linear colour of what its alpha leaves, from a few thousand samples.
+    pub(crate) fn mean_color(&self) -> Vec3 {
+        const FAINT: f32 = 1e-3;
+        let spots = (0..4096).map(|index| (Vec2::new(0.754_877_7, 0.569_840_3) * index as f32).fract());
+        let sum: Vec4 = spots
+            .map(|uv| self.linear_at(uv))
+            .map(|texel| texel.truncate().extend(1.0) * (texel.w + FAINT))
+            .sum();
+        sum.truncate() / sum.w
     }
 
     /// The picture at another size. It is filtered in linear light, and clear texels lend no colour.

@@ -11,7 +11,7 @@ use super::structs::{Batch, Draw};
 use super::variants::{Variant, Variants};
 use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
-use crate::constants::{self, LODS};
+use crate::constants::{self, LISTS};
 use crate::field::kinds::Geometry;
 use crate::gpu::pipeline::{self, Blend, shader};
 use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned, Shader};
@@ -150,7 +150,7 @@ fn build(
     GraphicsDesc {
         fragment,
         constants: &[&variant.constants()[..], &more].concat(),
-        attributes: if traits.geometry == Geometry::Meshes { &PLANT_ATTRIBUTES } else { &[] },
+        attributes: if matches!(traits.geometry, Geometry::Meshes) { &PLANT_ATTRIBUTES } else { &[] },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,
         stencil_format: desc.stencil_format,
@@ -170,7 +170,7 @@ fn build(
 }
 
 fn draw_batch(commands: Commands, features: Features, buffer: vk::Buffer, batch: &BatchWork) {
-    const MOST: u32 = 2 * LODS;
+    const MOST: u32 = 2 * LISTS;
     const STRIDE: u32 = size_of::<Draw>() as u32;
     let (device, cmd) = (commands.device(), commands.buffer);
     let draws = batch.commands_offset() + offset_of!(Batch, draws) as u64;

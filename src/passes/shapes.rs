@@ -5,22 +5,22 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::structs::Shapes;
-use crate::constants::{BLADES_PER_INSTANCE, INDICES_PER_BLADE, LODS};
+use crate::constants::{BLADES_PER_INSTANCE, INDICES_PER_BLADE, LISTS, LODS};
 use crate::field::kinds::{Geometry, plant_size};
 use crate::field::map::byte;
 use crate::{Kind, Species};
 
-/// The strip of each LOD, for a kind whose triangles are in `shared_indices`.
-fn strips(kind: Kind) -> Option<[&'static [u16]; LODS as usize]> {
+/// The strip of each list, for a kind whose triangles are in `shared_indices`.
+fn strips(kind: Kind) -> Option<[Vec<u16>; LISTS as usize]> {
     match kind.traits().geometry {
-        Geometry::Strips(strips) => Some(strips),
-        Geometry::Turf => Some([&[0, 1, 2]; LODS as usize]),
+        Geometry::Strips(strips) => Some(strips()),
+        Geometry::Turf => Some(std::array::from_fn(|_| vec![0, 1, 2])),
         Geometry::Meshes => None,
     }
 }
 
 /// Every kind's strips, each once.
-fn all_strips() -> Vec<&'static [u16]> {
+fn all_strips() -> Vec<Vec<u16>> {
     let mut all = Vec::from_iter(Kind::ALL.into_iter().filter_map(strips).flatten());
     all.dedup();
     all
@@ -28,22 +28,25 @@ fn all_strips() -> Vec<&'static [u16]> {
 
 /// For each strip, the triangles of one instance's worth of blades.
 pub fn shared_indices() -> Vec<u16> {
-    let instance = |strip: &'static [u16]| {
-        (0..BLADES_PER_INSTANCE).flat_map(move |blade| {
-            strip.windows(3).flatten().map(move |corner| (blade * INDICES_PER_BLADE) as u16 + corner)
-        })
-    };
-    all_strips().into_iter().flat_map(instance).collect()
+    let mut indices = Vec::new();
+    for strip in all_strips() {
+        for first in (0..BLADES_PER_INSTANCE).map(|blade| (blade * INDICES_PER_BLADE) as u16) {
+            indices.extend(strip.windows(3).flatten().map(|corner| first + corner));
+        }
+    }
+    indices
 }
 
 /// Where a kind's triangles are in `shared_indices`, if they are.
 pub fn shared_shapes(kind: Kind) -> Option<Shapes> {
     let (strips, all) = (strips(kind)?, all_strips());
-    let indices = |strip: &[u16]| 3 * (strip.len() as u32 - 2);
-    let before = |strip| all.iter().copied().take_while(move |&other| other != strip);
+    let indices = |strip: &Vec<u16>| 3 * (strip.len() as u32 - 2);
+    let before = |strip| all.iter().take_while(move |&other| other != strip);
     Some(Shapes {
-        first_index: strips.map(|strip| before(strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
-        indices_per_blade: strips.map(indices),
+        first_index: strips
+            .each_ref()
+            .map(|strip| before(strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
+        indices_per_blade: strips.each_ref().map(indices),
         blades_per_instance: BLADES_PER_INSTANCE,
         batch: 0,
     })
@@ -75,7 +78,9 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
     let mut shapes = Shapes { blades_per_instance: 1, ..Zeroable::zeroed() };
     for lod in 0..LODS as usize {
         let mesh = &species.meshes[lod.min(species.meshes.len() - 1)];
-        (shapes.first_index[lod], shapes.indices_per_blade[lod]) =
+        // Meshes take the first list of each bucket but the nearest.
+        let list = 2 * (lod + 1);
+        (shapes.first_index[list], shapes.indices_per_blade[list]) =
             (indices.len() as u32, 3 * mesh.triangles().len() as u32);
         indices.extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
         vertices.extend(mesh.positions().iter().zip(mesh.normals()).enumerate().map(

@@ -3,7 +3,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::constants::{COUNTERS, LODS, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS};
+use crate::constants::{
+    BUCKETS, COUNTERS, LISTS, LODS, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS,
+};
 
 /// A struct's size, and its members' names, offsets and sizes.
 #[cfg(test)]
@@ -107,7 +109,7 @@ shared_structs! {
         first_histogram_word: u32,
         first_cursor_word: u32,
         first_chunk_word: u32,
-        unused_a: u32,
+        eye_clearance: f32,
         unused_b: u32,
         unused_c: u32,
         wind: Wind,
@@ -161,7 +163,11 @@ shared_structs! {
         longest_recovery: f32,
         tallest: f32,
         has_trails: u32,
-        unused: u32,
+ main_species: u32,
+ canopy_height: f32,
+ unused_a: u32,
+ unused_b: u32,
+ unused_c: u32,
     }
 
     struct Interactor {
@@ -214,8 +220,8 @@ shared_structs! {
     struct Batch {
         groups: [u32; 3],
         draw_count: u32,
-        first_slots: [u32; LODS as usize],
-        draws: [Draw; 2 * LODS as usize],
+        first_slots: [u32; BUCKETS as usize],
+        draws: [Draw; 2 * LISTS as usize],
     }
 
     struct Reduction {
@@ -225,8 +231,8 @@ shared_structs! {
     }
 
     struct Shapes {
-        first_index: [u32; LODS as usize],
-        indices_per_blade: [u32; LODS as usize],
+        first_index: [u32; LISTS as usize],
+        indices_per_blade: [u32; LISTS as usize],
         blades_per_instance: u32,
         batch: u32,
     }

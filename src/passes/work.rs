@@ -29,7 +29,7 @@ impl FieldWork {
     }
 }
 
-/// The three buckets of a field's blades, or of one of its species of another kind.
+/// The buckets of a field's blades, or of one of its species of another kind.
 #[derive(Clone, Copy)]
 pub struct BatchWork {
     pub field: usize,

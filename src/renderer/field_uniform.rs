@@ -9,9 +9,12 @@ use crate::field::noise::{BLOTCHES_PER_TILE, hash};
 use crate::passes::structs;
 use crate::{Field, Sampling, Species, Surface, Terrain};
 
-/// Blades kept on a pixel-sized square of ground at `Quality::detail` 1, for blades one pixel tall.
-/// At 720 lines, grass of 100 blades a square metre starts to thin about 7.5 m from the eye.
-const BLADES_PER_PIXEL: f32 = 0.165;
+/// Blades 1 m tall that are kept on a square metre at `Quality::detail` 1 and a grazing angle, where a metre spans the
+/// pixels of `sward_kept_share`'s pivot.
+const BLADES_AT_PIVOT: f32 = 36.0;
+/// That holds for blades of this width, in metres, and from this many to the square metre on.
+const USUAL_WIDTH: f32 = 0.0155;
+const DENSE: f32 = 230.0;
 
 pub fn noise_per_metre(field: &Field) -> f32 {
     1.0 / (2.0 * field.age_size * BLOTCHES_PER_TILE)
@@ -35,12 +38,19 @@ pub struct Parts {
 
 pub fn field_uniform(field: &Field, parts: &Parts) -> structs::Field {
     let greatest = |get: fn(&Species) -> f32| field.species.iter().map(get).fold(0.0, f32::max);
+    let leaf_area = field.typical_total(Species::leaf_area);
+    let by_area = |first: &usize, second: &usize| {
+        field.species[*first].leaf_area().total_cmp(&field.species[*second].leaf_area())
+    };
+    let total_height = field.typical_total(|species| species.leaf_area() * species.stand().mean_height());
     let common = structs::Field {
+        main_species: (0..field.species.len()).max_by(by_area).unwrap_or(0) as u32,
+        canopy_height: (total_height / leaf_area.max(1e-9)).max(1e-3),
         species: species_table(field),
         patch_size: field.surface.patch_size(),
         noise_per_metre: noise_per_metre(field),
         species_count: field.species.len() as u32,
-        leaf_area: field.typical_total(Species::leaf_area),
+        leaf_area,
         flatten: [0.83, 0.56],
         surface: surface_code(&field.surface),
         max_stature: 1.0,
@@ -97,6 +107,12 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
         if species.kind.traits().is_turf() { 0.0 } else { species.density.max(1e-3).powf(0.6) }
     };
     let all_claims = field.typical_total(claim);
+    // A wide blade covers more, so fewer are needed; and where grass is sparse, the same number is more of it.
+    let need = |species: &Species| {
+        let width = species.width[0].midpoint(species.width[1]);
+        (USUAL_WIDTH / width).powf(0.36).clamp(0.7, 1.15)
+            * (all_claims / DENSE.powf(0.6)).powf(0.8).clamp(0.66, 1.0)
+    };
 
     let mut table = [structs::Species::zeroed(); Field::MAX_SPECIES];
     for (index, species) in field.species.iter().enumerate() {
@@ -109,7 +125,7 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
         };
         table[index] = structs::Species {
             blades_per_patch: density * patch_size.powi(2),
-            thinning: BLADES_PER_PIXEL * (claim(species) / all_claims.max(1e-9)).min(1.0)
+            thinning: BLADES_AT_PIVOT * need(species) * (claim(species) / all_claims.max(1e-9)).min(1.0)
                 / (density * species.stand().mean_height().sqrt()).max(1e-9),
             clump_cells: ((16.0 * patch_size / cell_size).round() as u32).max(1),
             weight_layer: weight_layers.next().unwrap_or(-1),
@@ -119,14 +135,34 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
             ..species_uniform(species)
         };
     }
+    for (index, species) in field.species.iter().enumerate() {
+        // The part of a plant that is above this species' mean height, and all of any head on it.
+        let above = |other: usize| {
+            let rest =
+                (1.0 - species.stand().mean_height() / field.species[other].stand().mean_height()).max(0.0);
+            table[other].leaf_area * (rest + (1.0 - rest) * table[other].head_share * (4.0 * rest).min(1.0))
+        };
+        let main = (0..field.species.len())
+            .max_by(|&first, &second| above(first).total_cmp(&above(second)))
+            .unwrap_or(index);
+        let is_thinned_to_ground =
+            !species.kind.traits().is_turf() && !matches!(field.surface, Surface::Points(_));
+        table[index].overhang =
+            above(main) * field.species[main].typical_weight() * f32::from(is_thinned_to_ground);
+        table[index].overhang_kept = table[main].thinning / table[index].thinning.max(1e-20);
+    }
     table
 }
 
 /// The part of a species' entry that does not depend on its field.
 fn species_uniform(species: &Species) -> structs::Species {
-    // Root and tip are stored relative to the middle, which therefore must not round to black.
-    let middle = Vec3::from(species.middle_color).max(Vec3::splat(0.004));
     let (plant, traits) = (species.plant(), species.kind.traits());
+    let look = plant.look(species.stand(), species.drawn_texture().as_ref());
+    let [root, middle, tip] = look
+        .gradient
+        .unwrap_or([species.root_color, species.middle_color, species.tip_color].map(Vec3::from));
+    // Root and tip are stored relative to the middle, which therefore must not round to black.
+    let middle = middle.max(Vec3::splat(0.004));
     // `sprout_at` in `growth.glsl` says how much of its height, and so of its width, a blade has from its rank.
     let (width, width_by_height) = plant.width(species.stand());
     let spread = |[least, greatest]: [f32; 2]| (greatest - least) / least.midpoint(greatest);
@@ -135,9 +171,13 @@ fn species_uniform(species: &Species) -> structs::Species {
         area_by_rank: height_by_rank * (spread(species.height) + width_by_height * spread(width)),
         mean_width: width[0].midpoint(width[1]) * plant.size()[0].midpoint(plant.size()[1]),
         middle_color: middle.into(),
-        root_ratio: (Vec3::from(species.root_color) / middle).into(),
-        tip_ratio: (Vec3::from(species.tip_color) / middle).into(),
+        root_ratio: (root / middle).into(),
+        tip_ratio: (tip / middle).into(),
         width,
+        texel_mean: look.texel_mean.into(),
+        head_share: look.head_share,
+        head_color: look.head_color.into(),
+        has_close_shapes: traits.has_close_shapes.into(),
         is_turf: traits.is_turf().into(),
         ..structs::Species::copied_from(species)
     }

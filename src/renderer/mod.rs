@@ -9,6 +9,7 @@ mod handles;
 mod interactors;
 mod placement;
 mod shared;
+mod snapshot;
 mod synced;
 mod view;
 mod view_uniform;
@@ -38,7 +39,8 @@ use field::{Extras, GpuField};
 use handles::Table;
 use placement::{PlacedField, check_transform};
 use shared::{Shared, upload_wind_map};
-use view::{Frame, GpuView, MAX_FIELDS};
+use snapshot::Frame;
+use view::{GpuView, MAX_FIELDS};
 use view_uniform::Weather;
 
 /// All the grass of one device. It records commands, and never submits, waits or reads back within a frame.

@@ -33,7 +33,7 @@ impl Shared {
         let shadow_sampler =
             |order| sampler(&gpu, "shadow sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, comparing(order));
         let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(2);
-        let patterns = ImageDesc { format: vk::Format::R8G8B8A8_UNORM, ..noise };
+        let patterns = ImageDesc { format: vk::Format::R8G8B8A8_UNORM, ..noise }.array(3);
         let (noise_texels, pattern_texels) = noise::layers();
         let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]).array(1);
         let indices = shared_indices();

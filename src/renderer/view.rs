@@ -7,17 +7,17 @@ use bytemuck::Zeroable;
 use glam::DMat4;
 
 use super::interactors::{Bodies, Felt, Slabs};
-use super::placement::PlacedField;
 use super::shared::Shared;
-use super::view_uniform::{Weather, view_uniform};
+use super::snapshot::Frame;
+use super::view_uniform::view_uniform;
 use crate::camera::Raster;
-use crate::constants::{self, CHUNK_SIZE, LODS, MAX_BUDGET, RINGS};
+use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
-use crate::gpu::{Buffer, Commands, Descriptor, Gpu, Image, Sets};
+use crate::gpu::{Buffer, Commands, Descriptor, Gpu, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::variants::Variant;
 use crate::passes::work::{BatchWork, FieldWork, PLACEMENT_STRIDE, PyramidWork, UNIFORM_ALIGNMENT, ViewWork};
-use crate::{Cull, Culled, DepthOrder, Error, Field, FieldId, Interactor, Result, Stage, Stats};
+use crate::{Cull, Culled, DepthOrder, Error, Field, Result, Stage, Stats};
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.
 pub const MAX_FIELDS: usize = 64;
@@ -36,7 +36,7 @@ const SLABS_OFFSET: u64 = BODIES_OFFSET + (size_of::<Bodies>() as u64).next_mult
 pub struct ViewDesc {
     /// The most blades that the view generates in a frame, at 34 bytes each: from 256 to 4,194,000.
     /// Near the limit the farthest grass narrows away, and past it [`Stats::dropped`] counts the loss.
-    /// The default of 300,000 suits the default quality up to about 1080 lines.
+    /// The default of 600,000 suits the default quality up to about 1080 lines.
     pub budget: u32,
     /// Whether the view keeps each blade as it was a frame ago too, for motion vectors. That takes 32 bytes
     /// more for each, and halves the greatest budget.
@@ -55,19 +55,8 @@ impl ViewDesc {
 
 impl Default for ViewDesc {
     fn default() -> Self {
-        Self::new(300_000)
+        Self::new(600_000)
     }
-}
-
-/// What a view is culled from: the renderer as it was when the frame began.
-pub struct Frame {
-    pub number: u64,
-    /// Which of the frames in flight this is.
-    pub slot: usize,
-    pub fields: Vec<(FieldId, PlacedField)>,
-    pub interactors: Vec<Interactor>,
-    pub weather: Weather,
-    pub wind_map: Arc<Image>,
 }
 
 /// A buffer that is replaced by a larger one when a frame needs it.
@@ -195,8 +184,12 @@ impl GpuView {
         cull: &Cull,
         retired: &mut Retired,
     ) -> Result<()> {
-        let mut uniform =
-            view_uniform(cull, &frame.weather, self.culled.map(|culled| culled.steady_clip_from_world));
+        let mut uniform = view_uniform(
+            cull,
+            &frame.weather,
+            frame.landscape(),
+            self.culled.map(|culled| culled.steady_clip_from_world),
+        );
         let tallest = frame
             .fields
             .iter()
@@ -208,8 +201,8 @@ impl GpuView {
         uniform.budget = self.desc.budget;
 
         uniform.bucket_count =
-            frame.fields.iter().map(|(_, placed)| placed.gpu.batches.len() as u32 * LODS).sum();
-        uniform.first_histogram_word = 3 * uniform.bucket_count;
+            frame.fields.iter().map(|(_, placed)| placed.gpu.batches.len() as u32 * BUCKETS).sum();
+        uniform.first_histogram_word = 4 * uniform.bucket_count;
         uniform.first_cursor_word = uniform.first_histogram_word + RINGS * uniform.bucket_count;
         uniform.first_chunk_word = uniform.first_cursor_word + RINGS * uniform.bucket_count;
 

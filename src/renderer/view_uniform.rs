@@ -46,9 +46,22 @@ impl Weather {
     }
 }
 
+/// What the fields of a frame mean for a view as a whole.
+pub struct Landscape {
+    /// How far a long lens may extend the range.
+    pub range_limit: f32,
+    /// The share of the sun that is above the terrains' horizon.
+    pub daylight: f32,
+}
+
 /// All but the view's buffers, its pyramid and its interactors. `steady_before` is the camera's matrix
 /// when the view was last culled.
-pub fn view_uniform(cull: &Cull, weather: &Weather, steady_before: Option<DMat4>) -> structs::View {
+pub fn view_uniform(
+    cull: &Cull,
+    weather: &Weather,
+    landscape: Landscape,
+    steady_before: Option<DMat4>,
+) -> structs::View {
     let (camera, raster) = (cull.camera, cull.raster());
     let anchor = weather.anchor_near(camera.eye());
     let eye = (camera.eye() - anchor).as_vec3();
@@ -65,9 +78,9 @@ pub fn view_uniform(cull: &Cull, weather: &Weather, steady_before: Option<DMat4>
     });
     let viewport = raster.viewport;
     let sign = raster.depth_order.nearness_sign();
-    let quality = &camera.quality;
+    let (quality, range) = (&camera.quality, camera.range(landscape.range_limit));
     // Roots of a patch that is in range can be a little out of it.
-    let root_reach = (quality.range as u32 + 64).next_power_of_two();
+    let root_reach = (range as u32 + 64).next_power_of_two();
     let no_occluders = if cull.occluders.is_some() { 0 } else { Stage::Occlusion.bit() };
     let has_shadows = cull.shadows.is_some() || cull.caster.is_some();
     let axes = weather.axes.matrix();
@@ -106,14 +119,15 @@ pub fn view_uniform(cull: &Cull, weather: &Weather, steady_before: Option<DMat4>
         pixel_metres: camera.pixel_metres(),
         nearness: [sign * (viewport.max_depth - viewport.min_depth), sign * viewport.min_depth],
         lod_pixels: [quality.lod_pixels[1], quality.lod_pixels[0]],
-        range: quality.range,
+        range,
+        eye_clearance: quality.eye_clearance,
         detail: quality.detail,
         shadow_range: if has_shadows { quality.shadow_range.max(1e-3) } else { 0.0 },
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
         wind: wind_uniform(&weather.wind, &weather.wind_state, level_anchor),
         wind_before: wind_uniform(&weather.wind, &weather.wind_state_before, level_anchor),
-        lighting: lighting_uniform(weather, level_anchor),
+        lighting: lighting_uniform(weather, landscape.daylight, level_anchor),
         shadows: cull
             .shadows
             .map_or(Zeroable::zeroed(), |shadows| shadows_uniform(shadows, world_from_anchor)),
@@ -151,12 +165,16 @@ fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind 
     }
 }
 
-fn lighting_uniform(Weather { lighting, wind_state, .. }: &Weather, anchor: DVec2) -> structs::Lighting {
+fn lighting_uniform(
+    Weather { lighting, wind_state, .. }: &Weather,
+    daylight: f32,
+    anchor: DVec2,
+) -> structs::Lighting {
     let cloud_scale = 1.0 / (lighting.cloud_size * BLOTCHES_PER_TILE);
     structs::Lighting {
         to_sun: Vec3::from(lighting.to_sun).as_dvec3().normalize().as_vec3().into(),
         fog_density: lighting.fog_density,
-        sun_color: lighting.sun_color,
+        sun_color: lighting.sun_color.map(|channel| channel * daylight),
         cloud_shadows: lighting.cloud_shadows,
         sky_color: lighting.sky_color,
         cloud_scale,

@@ -4,6 +4,9 @@ use crate::probe::{ByRoot, pairs};
 use crate::rig::*;
 use sward::demo::engine::Show;
 
+/// Of each of a blade's shapes, in the order of the index buffer.
+const TRIANGLES: [u32; 6] = [89, 29, 9, 5, 2, 1];
+
 fn starved(budget: u32) -> Rig {
     let mut rig = Rig::new(scene(""), [640, 360]);
     rig.edit(|scene| scene.render.budget = Some(budget));
@@ -36,10 +39,11 @@ fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
         assert!(first == rig.picture(Show::Lit), "budget {budget}");
         assert!(rig.stats().dropped > 0 && rig.stats().drawn <= budget.into());
         let commands: Vec<u32> = rig.spy().read("commands");
-        for draw in commands[7..].chunks(5).take(commands[3] as usize) {
-            let indices_per_blade =
-                [(0, 27), (27 * 64, 15), (42 * 64, 3)].iter().find(|(first, _)| *first == draw[2]).unwrap().1;
-            assert!(draw[3] / 16 + draw[1] * draw[0] / indices_per_blade <= budget);
+        for draw in commands[8..].chunks(5).take(commands[3] as usize) {
+            let first_index = |list: usize| 64 * 3 * TRIANGLES[..list].iter().sum::<u32>();
+            let list = (0..TRIANGLES.len()).find(|&list| first_index(list) == draw[2]).unwrap();
+            let indices_per_blade = 3 * TRIANGLES[list];
+            assert!(draw[3] / 128 + draw[1] * draw[0] / indices_per_blade <= budget);
         }
     }
 }

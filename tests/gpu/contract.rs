@@ -171,7 +171,7 @@ fn left_handed_and_z_up_worlds_give_the_same_grass() {
 fn a_split_screen_and_a_mirror_show_several_fields_in_one_frame() {
     let mut host = Host::new(Config::default(), &small_field());
     let mut tall = Field::new(Terrain::new([3.0, 3.0]), [Species::default()]);
-    tall.species[0].height = [1.5, 2.0];
+    (tall.species[0].height, tall.species[0].width) = ([1.5, 2.0], [0.06, 0.08]);
     let second = host.grass.add_field(&tall).unwrap();
     host.grass
         .move_field(second, DMat4::from_translation(DVec3::new(2.0, 0.0, 1.0)).to_cols_array())

@@ -9,11 +9,12 @@ use crate::visibility::assert_culling_is_invisible;
 use sward::demo::engine::{Show, Stage};
 
 /// A species of each kind, as the inside of a TOML table.
-pub const EVERY_KIND: [&str; 4] = [
+pub const EVERY_KIND: [&str; 5] = [
     "density = 40",
     "kind = 'billboard', density = 20, width = [0.08, 0.15]",
     "meshes = { generate = 'flower', head = 0.15 }, density = 12",
     "kind = 'shell', density = 2000, height = [0.05, 0.1], shell.layers = 6",
+    "kind = 'plume', density = 20, plume.width = 0.2",
 ];
 
 fn coverage(rig: &mut Rig) -> f64 {
@@ -316,10 +317,15 @@ fn a_mesh_bends_along_the_blades_curve_with_a_mesh_for_each_lod_and_its_alpha() 
             (sward::Kind::Mesh, vec![ladder(12), ladder(4), ladder(1)])
     });
     let (plants, blades) = (rig.blades(), rig.blades_of(0, 0, 1));
-    let triangles =
-        |all: &[crate::probe::Blade], each: [u64; 3]| all.iter().map(|blade| each[blade.lod]).sum::<u64>();
     assert!((0..3).all(|lod| plants.iter().any(|plant| plant.lod == lod)) && blades.len() > 100);
-    assert_eq!(rig.stats().triangles, triangles(&plants, [24, 8, 2]) + triangles(&blades, [9, 5, 1]));
+    assert_eq!(
+        rig.stats().triangles,
+        plants
+            .iter()
+            .map(|plant| [24, 8, 2][plant.lod])
+            .chain(blades.iter().map(|blade| blade.triangles))
+            .sum::<u64>()
+    );
 
     rig.edit(|scene| {
         field_of(scene).surface = Points::new(&[Point::new([0.0; 3], [0.0, 1.0, 0.0])]).unwrap().into()

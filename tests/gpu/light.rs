@@ -83,7 +83,9 @@ fn the_ground_past_the_last_blade_has_the_colour_of_the_far_blades() {
     rig.edit(|scene| scene.grass.quality.detail = 1.5);
     let average = |pixels: Vec<Vec3>| pixels.iter().sum::<Vec3>() / pixels.len() as f32;
     for to_sun in [[0.5, 0.8, 0.3], [0.1, 0.15, -1.0]] {
-        let mut with_range = |range| {
+        let mut with_range = |range: f32| {
+            // This lens magnifies the range.
+            let range = range / 4.73;
             rig.edit(|scene| (scene.grass.quality.range, scene.grass.lighting.to_sun) = (range, to_sun));
             (average(rig.hdr(Show::Coverage)).x, average(rig.hdr(Show::Lit)))
         };

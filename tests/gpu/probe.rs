@@ -23,7 +23,9 @@ struct Probed {
     color: Vec3,
     species: u32,
     side: Vec3,
-    lod: u32,
+    list: u32,
+    unused: Vec3,
+    outline_error: f32,
     corners: [[f32; 4]; 11],
 }
 
@@ -38,9 +40,13 @@ pub struct Blade {
     pub length: f64,
     pub color: Vec3,
     pub species: usize,
+    /// As the statistics count it.
     pub lod: usize,
+    pub triangles: u64,
+    /// In pixels, for a blade of five segments or more.
+    pub outline_error: f32,
     pub glow: f32,
-    /// Those that its bucket draws.
+    /// Those that its list draws, of the eleven that five segments have.
     pub corners: Vec<DVec3>,
 }
 
@@ -113,9 +119,12 @@ impl Rig {
         assert!(count as u64 <= stats.drawn, "the buckets hold {count} blades: {stats:?}");
         let eye = self.scene.camera.eye();
         let blade = |probed: Probed| {
-            let corners: &[usize] =
-                [&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10][..], &[0, 1, 4, 5, 8, 9, 10], &[0, 1, 10]]
-                    [probed.lod as usize];
+            let corners: &[usize] = match probed.list {
+                0..4 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
+                4 => &[0, 1, 4, 5, 8, 9, 10],
+                5 => &[0, 4, 5, 10],
+                _ => &[4, 5, 10],
+            };
             Blade {
                 root: eye + probed.root.as_dvec3(),
                 tip: probed.tip.as_dvec3(),
@@ -124,7 +133,9 @@ impl Rig {
                 length: probed.curve_length.into(),
                 color: probed.color,
                 species: probed.species as usize,
-                lod: probed.lod as usize,
+                lod: (probed.list as usize / 2).max(1) - 1,
+                triangles: [89, 29, 29, 9, 5, 2, 1, 1][probed.list as usize],
+                outline_error: probed.outline_error,
                 glow: probed.corners[0][3],
                 corners: corners
                     .iter()

@@ -64,7 +64,7 @@ fn grass_receives_from_props_and_hills_and_itself() {
 }
 
 #[test]
-fn a_caster_is_the_blade_on_screen_with_fewer_segments() {
+fn a_caster_is_the_blade_on_screen_with_three_segments_at_most() {
     let mut rig = Rig::new(scene("render.shadows = true\nwind.strength = 3"), [640, 360]);
     let (seen, casters) = (rig.blades(), rig.blades_of(1, 0, 0));
     let near: Vec<_> =
@@ -74,7 +74,7 @@ fn a_caster_is_the_blade_on_screen_with_fewer_segments() {
     assert!(
         pairs(&near, &casters)
             .iter()
-            .all(|(blade, caster)| caster.tip == blade.tip && caster.lod > blade.lod)
+            .all(|(blade, caster)| caster.tip == blade.tip && caster.triangles <= blade.triangles.min(5))
     );
     let culled = rig.grass.renderer.stats(rig.grass.views[1].id).unwrap().culled;
     assert!(culled.frustum > 0, "the cascade is culled against the light");

@@ -35,7 +35,7 @@ fn height_facing_and_lean_fill_their_ranges() {
 }
 
 #[test]
-fn a_blade_tapers_to_a_point_and_never_shows_less_than_a_share_of_its_width() {
+fn a_blade_tapers_to_a_point_and_keeps_its_own_width_from_any_side() {
     let mut rig = still("width = [0.03, 0.03]");
     for blade in rig.blades() {
         let widths: Vec<f64> = blade.corners.chunks_exact(2).map(|pair| pair[0].distance(pair[1])).collect();
@@ -43,25 +43,21 @@ fn a_blade_tapers_to_a_point_and_never_shows_less_than_a_share_of_its_width() {
             widths[1..].is_sorted_by(|lower, upper| lower >= upper)
                 && blade.corners[10].distance(blade.root + blade.tip) < 1e-4
         );
-        let to_eye = (rig.scene.camera.eye() - blade.root).normalize();
-        let shown = blade.width * blade.side.cross(to_eye).length();
-        assert!(
-            blade.width < 0.0301
-                && (shown > 0.03 * 0.42 || blade.tip.normalize().cross(to_eye).length() < 0.05),
-            "{shown}"
-        );
+        assert_near(blade.width, 0.03, 0.004);
     }
 }
 
 #[test]
-fn far_blades_are_about_a_pixel_wide_at_least() {
-    let mut rig = Rig::new(scene("species = { density = 0.5, width = [0.001, 0.002] }"), [640, 360]);
+fn far_survivors_are_between_half_a_pixel_and_a_pixel_wide() {
+    let mut rig = Rig::new(scene("species = { density = 230, width = [0.01, 0.01] }"), [640, 360]);
     let blades = rig.blades();
     let (eye, focal_pixels) = (rig.scene.camera.eye(), 180.0 / 30f64.to_radians().tan());
-    let unthinned: Vec<_> =
-        blades.iter().filter(|blade| (10.0..50.0).contains(&blade.root.distance(eye))).collect();
-    assert!(unthinned.len() > 500);
-    assert!(unthinned.iter().all(|blade| blade.width * focal_pixels / blade.root.distance(eye) > 0.95));
+    let far = blades.iter().filter(|blade| (15.0..40.0).contains(&blade.root.distance(eye)));
+    let mut pixels = Vec::from_iter(far.map(|blade| blade.width * focal_pixels / blade.root.distance(eye)));
+    pixels.sort_by(f64::total_cmp);
+    // The narrowest are fading out.
+    let (kept, widest) = (pixels[pixels.len() * 2 / 5], pixels[pixels.len() - 1]);
+    assert!(pixels.len() > 500 && kept > 0.55 && widest < 1.0, "{kept} to {widest} pixels");
 }
 
 #[test]

@@ -62,6 +62,9 @@ static SwardField *painted_terrain(void) {
     species.density = INFINITY;
     FAILS(sward_field_create(&desc, &field), INVALID, "species[0].density");
     species.density = 20;
+    species.plume_length = 2;
+    FAILS(sward_field_create(&desc, &field), INVALID, "species[0].plume.length");
+    species.plume_length = 0.5f;
     species.kind = 77;
     FAILS(sward_field_create(&desc, &field), INVALID, "kind");
     species.kind = SWARD_KIND_BLADE;
@@ -83,7 +86,7 @@ static SwardField *painted_terrain(void) {
     OK(sward_field_paint(field, &brush, hit.position, NULL));
     uint32_t size[2];
     OK(sward_field_get(field, &desc, &species, &terrain, NULL) || sward_map_get(terrain.density_map, size, NULL, 0));
-    EXPECT(desc.terrain == &terrain && species.density == 20 && size[0] == 400);
+    EXPECT(desc.terrain == &terrain && species.density == 20 && species.plume_length == 0.5f && size[0] == 400);
     return field;
 }
 

@@ -73,6 +73,29 @@ fn a_frame_of_a_sequence_is_the_picture_at_its_time() {
 }
 
 #[test]
+fn the_truth_and_taa_are_smoother_than_one_sample_and_have_its_tone() {
+    let folder = tempdir().unwrap();
+    let scene = "field --validate --size 96x54 --msaa 1 --set terrain.size=[8,8] --set camera.position=[0,2,5] -o out.png";
+    let [plain, taa, truth] = ["", "--taa", "--truth"].map(|flag| {
+        succeeds(&mut sward(folder.path(), &format!("render {scene} {flag}")));
+        let greens = Vec::from_iter(
+            read_png(&folder.path().join("out.png")).1.iter().map(|pixel| f64::from(pixel[1])),
+        );
+        (greens.iter().sum::<f64>(), greens.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum::<f64>())
+    });
+    for (tone, roughness) in [taa, truth] {
+        assert!(
+            (tone / plain.0 - 1.0).abs() < 0.06 && roughness < 0.85 * plain.1,
+            "{tone}, {roughness} against {plain:?}"
+        );
+    }
+    assert_eq!(
+        sward(folder.path(), &format!("render {scene} --taa --truth")).output().unwrap().status.code(),
+        Some(2)
+    );
+}
+
+#[test]
 fn with_stages_disabled_the_budget_grows_to_fit() {
     let folder = tempdir().unwrap();
     let arguments = "render field --validate --size 64x36 --show coverage --disable frustum,distance,occlusion -o a.png --stats a.json";
@@ -169,6 +192,9 @@ fn the_quick_benchmark_reports_both_renderers_and_holds_the_bars_that_are_counts
             && figure("baseline", "error") <= 0.02
             && figure("baseline", "generated") == 1e6
     );
+    for measure in ["error", "grain", "worst_grain"] {
+        assert!(figure("no_blades", measure) > figure("sward", measure), "{measure}");
+    }
 }
 
 #[test]

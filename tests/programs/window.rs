@@ -23,6 +23,7 @@ fn the_window_answers_keys_survives_resizing_and_hiding_and_exits_cleanly() {
     desktop.xdotool("keyup Left key v");
     desktop.title("the next view", |title| title.contains("coverage"));
 
+    desktop.xdotool("key t");
     for (width, height) in [(333, 217), (1, 1), (500, 90)] {
         desktop.xdotool(&format!("windowsize WINDOW {width} {height}"));
         desktop.title("the new size", |title| title.contains(&format!("| {width}x{height} ")));

@@ -17,8 +17,10 @@ struct SwardBlade {
     float swell;
     float crowding;      // the share of full density around the blade
     float glow;          // 0..1
-    float lod;           // 0..2; a fraction is a shape between two buckets' shapes
-    uint bucket_lod;
+    float rise;          // its length over that of the grass around it, up to 3
+    uint mark;           // 0..7: which of the patterns of wear it has
+    float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two.
+    uint bucket_lod;     // as the statistics count it
     uint species;
 };
 
@@ -27,8 +29,15 @@ struct SwardRecord {
     uvec4 look;
 };
 
-// The coarsest shape is a triangle, which has less area than a blade of its width.
-const float SWARD_TRIANGLE_WIDENING = 1.4;
+// The shapes of a blade: 45, 15, 5 and 3 segments, a kite of two triangles, and one triangle.
+const float SWARD_LOD_FINEST = 0.0;
+const float SWARD_LOD_FIVE = 2.0;
+const float SWARD_LOD_THREE = 3.0;
+const float SWARD_LOD_KITE = 4.0;
+const float SWARD_LOD_TRIANGLE = 5.0;
+
+// The kite and the triangle have less area than a blade of their width.
+const float SWARD_TRIANGLE_WIDENING = 1.8;
 
 uint sward_pack_direction(vec3 v) {
     vec2 flat_v = v.xz / max(abs(v.x) + abs(v.y) + abs(v.z), 1e-10);
@@ -61,9 +70,13 @@ SwardRecord sward_pack_blade(SwardBlade blade) {
     record.shape.w = packHalf2x16(vec2(blade.tip.z, blade.half_width));
     // The knee is never farther from the root than the tip is.
     vec3 knee = 0.5 + blade.knee / (2.0 * max(length(blade.tip), 1e-9));
-    record.look.x = sward_pack_unorm(knee.x, 16382u) | sward_pack_unorm(knee.y, 16382u) << 14 | sward_pack_unorm(sqrt(blade.glow), 15u) << 28;
-    record.look.y = sward_pack_unorm(knee.z, 16382u) | sward_pack_unorm(0.5 * blade.lod, 254u) << 16
+    record.look.x = sward_pack_unorm(knee.x, 4094u) | sward_pack_unorm(knee.y, 4094u) << 12 | blade.mark << 24 | sward_pack_unorm(sqrt(blade.glow), 15u) << 28;
+    record.look.y = sward_pack_unorm(knee.z, 4094u) | sward_pack_unorm(blade.lod / SWARD_LOD_TRIANGLE, 255u) << 16
         | sward_pack_unorm(blade.curvature, 7u) << 24 | blade.species << 27 | blade.bucket_lod << 30;
+    uint rise = sward_pack_unorm(blade.rise / 3.0, 63u);
+    record.look.y |= (rise & 15u) << 12;
+    record.look.x |= (rise >> 4 & 1u) << 27;
+    record.shape.y |= (rise >> 5) << 31;
     record.look.z = sward_pack_direction(blade.side) | sward_pack_direction(blade.ground_normal) << 16;
     vec3 color = sqrt(blade.middle_color);
     record.look.w = sward_pack_unorm(color.r, 127u) | sward_pack_unorm(color.g, 127u) << 7
@@ -79,7 +92,7 @@ float sward_unpack_unorm(uint word, uint shift, uint top) {
 SwardBlade sward_unpack_blade(SwardRecord record) {
     uvec4 shape = record.shape;
     uvec4 look = record.look;
-    uvec3 root = uvec3(shape.x & 0x1fffffu, shape.x >> 21 | (shape.y >> 21) << 11, shape.y & 0x1fffffu);
+    uvec3 root = uvec3(shape.x & 0x1fffffu, shape.x >> 21 | (shape.y >> 21 & 1023u) << 11, shape.y & 0x1fffffu);
     vec2 tip_z_and_width = unpackHalf2x16(shape.w);
     vec4 directions = unpackSnorm4x8(look.z);
     vec3 color = vec3(sward_unpack_unorm(look.w, 0u, 127u), sward_unpack_unorm(look.w, 7u, 127u), sward_unpack_unorm(look.w, 14u, 63u));
@@ -88,11 +101,13 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     blade.root = vec3(ivec3(root) - (1 << (SWARD_ROOT_BITS - 1u))) * sward_view.root_step;
     blade.tip = vec3(unpackHalf2x16(shape.z), tip_z_and_width.x);
     blade.half_width = tip_z_and_width.y;
-    vec3 knee = vec3(uvec3(look.x, look.x >> 14, look.y) & 16383u) / 8191.0 - 1.0;
+    vec3 knee = vec3(uvec3(look.x, look.x >> 12, look.y) & 4095u) / 2047.0 - 1.0;
     blade.knee = knee * length(blade.tip);
     blade.glow = sward_unpack_unorm(look.x, 28u, 15u);
     blade.glow *= blade.glow;
-    blade.lod = float((look.y >> 16) & 255u) / 127.0;
+    blade.rise = float((look.y >> 12 & 15u) | (look.x >> 27 & 1u) << 4 | (shape.y >> 31) << 5) * (3.0 / 63.0);
+    blade.mark = look.x >> 24 & 7u;
+    blade.lod = float((look.y >> 16) & 255u) / 51.0;
     blade.curvature = sward_unpack_unorm(look.y, 24u, 7u);
     blade.species = sward_species_index((look.y >> 27) & 7u);
     blade.bucket_lod = look.y >> 30;
@@ -125,6 +140,8 @@ struct SwardVertex {
     vec3 tangent;
     float along;    // 0 at the root, 1 at the tip
     float across;   // -1 or 1 at an edge, 0 at the tip
+    vec3 side;      // unit, toward the edge at 1
+    vec2 uv;
 };
 
 // What a kind may change of how a vertex is shaded.

@@ -5,27 +5,8 @@
 
 #include "field.glsl"
 #include "light.glsl"
-
-// Blades sink into the ground over this last share of their range.
-const float SWARD_RANGE_FADE = 0.4;
-// Likewise for the blades in a shadow view.
-const float SWARD_SHADOW_FADE = 0.4;
-
-// How far the blades of a species reach: to the view's range, or until the tallest is a pixel tall.
-float sward_species_range(uint species) {
-    float spare = sward_field.species[species].reach - sward_view.pixel_metres.y;
-    float resolved = max(spare / max(sward_view.pixel_metres.x, 1e-9), 1e-3);
-    // A shell costs the same however small its strands are, and stands in for ground that may be unlike it.
-    bool is_shell = sward_field.species[species].is_turf != 0u;
-    return min(is_shell ? 1e30 : resolved, min(sward_view.range, sward_field.species[species].range));
-}
-
-// 0 where blades are lit one by one, 1 where they are lit as a mass.
-float sward_mass(uint species, float eye_distance) {
-    float height_pixels = sward_field.species[species].height.y / sward_pixel_metres(eye_distance);
-    float small = 1.0 - smoothstep(2.0, 6.2, log2(height_pixels));
-    return mix(small, 1.0, smoothstep(0.3, 0.85, eye_distance / sward_species_range(species)));
-}
+#include "share.glsl"
+#include "tufts.glsl"
 
 // The middle colour after the age of the grass and the colour map have had their say.
 vec3 sward_middle_color(uint species, float age, vec4 mapped) {
@@ -35,10 +16,16 @@ vec3 sward_middle_color(uint species, float age, vec4 mapped) {
     return color * mix(vec3(1.0), mix(YOUNG, OLD, age), sward_field.species[species].age_color);
 }
 
-// The mean dryness of blades of this age.
+// How dry blades of this age are.
 float sward_dryness(uint species, float age) {
     float by_age = mix(1.0, 0.15 + 2.2 * age * age, sward_field.species[species].age_color);
     return min(sward_field.species[species].dryness * by_age, 1.0);
+}
+
+const float SWARD_MEAN_DRYNESS = 0.69;
+// A few blades are very dry and most are not. This is their mean.
+float sward_mean_dryness(float dryness) {
+    return dryness * mix(SWARD_MEAN_DRYNESS, 1.0, dryness);
 }
 
 // The colour at `along` (0 at the root, 1 at the tip) of a blade. Blades dry from the tip down.
@@ -49,10 +36,42 @@ vec3 sward_albedo(uint species, vec3 middle, float dryness, float along) {
     return min(mix(fresh, dry, dryness * (0.6 + 0.4 * along)), 1.0);
 }
 
-// The mean `along` of what is seen of a mass of blades: tips at a grazing angle, deeper from above.
-// It is fitted so that a mass is as bright as the same blades resolved; a test holds that.
-float sward_seen_along(vec3 ground_normal, vec3 to_viewer) {
-    return mix(0.445, 0.8, exp(-6.0 * clamp(dot(ground_normal, to_viewer), 0.0, 1.0)));
+// A colour with its shade and hue changed by `vary`.
+vec3 sward_varied(vec3 color, vec2 vary) {
+    return color * exp2(0.6 * vary.x + vec3(0.45, 0.0, -0.2) * vary.y);
+}
+
+// How much lighter than the mean a blade of this size, in 0..1, is. Short blades stand in the shade of the rest.
+float sward_shade_by_size(uint species, float size) {
+    return (size - 0.5) * (1.0 - sward_field.species[species].clump_height) * min(3.0 * sward_field.species[species].color_variation, 1.0);
+}
+
+// Of the leaf area that a ray crosses, the share that lies above what it meets, on average.
+float sward_seen_depth(float optical_depth) {
+    return 1.0 / (1.0 + sqrt(1.0 + optical_depth * (0.3 + optical_depth)));
+}
+
+const float SWARD_ALONG_DEEP = 0.442;
+const float SWARD_ALONG_TOP = 0.857;
+const float SWARD_ALONG_OVERHEAD = 0.128;
+// The mean `along` of what is seen at that depth: tips at a grazing angle, and the parts that arch over from above.
+float sward_seen_along(float seen_depth, float steepness) {
+    return mix(SWARD_ALONG_TOP, SWARD_ALONG_DEEP, 2.0 * seen_depth) + SWARD_ALONG_OVERHEAD * steepness * 2.0 * seen_depth;
+}
+
+// How much the way to the sun counts, against the way to the viewer.
+const float SWARD_SUN_PULL = 0.43;
+// The same for what is seen in the sun, which is higher up.
+float sward_lit_along(float leaf_area, float view_extinction, float sun_extinction, float steepness) {
+    return sward_seen_along(sward_seen_depth(leaf_area * (view_extinction + SWARD_SUN_PULL * sun_extinction)), steepness);
+}
+
+// Blades lean, so the canopy ends below their length.
+const float SWARD_CANOPY_TOP = 0.85;
+// The share of the leaf area that is above a point, at `height` times the mean length of the blades around it.
+float sward_depth_at(float height) {
+    float below_top = clamp(1.0 - height / SWARD_CANOPY_TOP, 0.0, 1.0);
+    return below_top * below_top;
 }
 
 float sward_canopy_occlusion(float leaf_area, float along) {
@@ -60,23 +79,36 @@ float sward_canopy_occlusion(float leaf_area, float along) {
     return exp(-1.7 * min(leaf_area, 1.4) * depth * (0.35 + 0.65 * depth));
 }
 
-// Sunlight left at `along`, by Beer's law. Within the shadow range the shadow maps hold the blades,
-// and this fades in as they fade out.
-float sward_canopy_sunlit(float leaf_area, float along, vec3 ground_normal, float eye_distance) {
+// The share of the leaf area at this distance that the shadow maps hold, if all of it is drawn.
+float sward_mapped_share(float eye_distance) {
+    return clamp((1.0 - eye_distance / max(sward_view.shadow_range, 1e-3)) / SWARD_SHADOW_FADE, 0.0, 1.0);
+}
+
+// What the sun meets of the leaf area, against what a viewer does.
+const float SWARD_SUN_SECTION = 0.97;
+// The optical depth of a unit of leaf area toward the sun.
+float sward_sun_extinction(vec3 ground_normal) {
+    return SWARD_SUN_SECTION * sward_extinction(max(dot(ground_normal, sward_view.lighting.to_sun), 0.0));
+}
+
+// The sunlight left at `along` a blade, with `shading` of optical depth toward the sun that no shadow map holds.
+float sward_canopy_sunlit(float leaf_area, float along, vec3 ground_normal, float shading) {
     float depth = 1.0 - along;
-    float sun_height = max(dot(ground_normal, sward_view.lighting.to_sun), 0.0);
-    float reach = max(sward_view.shadow_range, 1e-3);
-    float unmapped = clamp((eye_distance / reach - 1.0) / SWARD_SHADOW_FADE + 1.0, 0.0, 1.0);
-    float optical_depth = min(leaf_area, 2.0) * 0.75 / (sun_height + 0.2);
-    // The second term: even tips lie in the shade of taller blades some of the time.
-    return exp(-optical_depth * depth * depth * mix(0.45, 0.9, unmapped) - 0.2 * min(leaf_area, 1.4) * unmapped);
+    float sun_height = dot(ground_normal, sward_view.lighting.to_sun);
+    // A shadow map is too coarse for the shade that gathers toward the roots, so that is added everywhere.
+    float inside = min(leaf_area, 2.0) * 0.34 / (max(sun_height, 0.0) + 0.2) * depth * depth;
+    return exp(-inside - shading) * smoothstep(-0.3, -0.05, sun_height);
 }
 
 // Gusts that are small on screen would read as spots rather than as waves, so they fade.
 float sward_gust_contrast(float eye_distance) {
     float tile_pixels = 1.0 / (sward_view.wind.gust_scale * sward_pixel_metres(eye_distance));
-    return mix(0.2, 1.0, smoothstep(500.0, 3000.0, tile_pixels));
+    return mix(0.5, 1.0, smoothstep(500.0, 3000.0, tile_pixels));
 }
+
+const float SWARD_MASS_SHEEN = 0.19;
+// How much of a gust's sheen one leaf shows. A mass of them shows more, since it lacks their turning to the light.
+const float SWARD_LEAF_SHEEN = 0.4;
 
 // Grass that a gust lays over shows its paler, shinier side.
 vec3 sward_gust_sheen(vec3 albedo, float swell, float gloss) {

@@ -4,7 +4,11 @@
 
 const uint SWARD_MAX_SPECIES = 8u;
 const uint SWARD_MAX_CASCADES = 4u;
+// The LODs of the statistics, and of a plant's own meshes.
 const uint SWARD_LODS = 3u;
+// A batch's buckets, nearest first. Each is filled from both ends, with a list of finer and of coarser shapes.
+const uint SWARD_BUCKETS = 4u;
+const uint SWARD_LISTS = 8u;
 
 // Threads in a workgroup of the patch and blade passes.
 const uint SWARD_GROUP_SIZE = 64u;
@@ -14,12 +18,12 @@ const uint SWARD_CHUNK_SIZE = 4u;
 // Rings around the eye by which work is ordered and the budget is cut. One thread serves each, and
 // 128 is the largest workgroup that every device has.
 const uint SWARD_RINGS = 128u;
-// 65,535 workgroups, the largest dispatch that every device has, less one of padding per bucket.
+// 65,535 workgroups, the largest dispatch that every device has, less the padding of the buckets.
 const uint SWARD_MAX_BUDGET = 4194000u;
 
 const uint SWARD_BLADES_PER_INSTANCE = 64u;
-// Vertex indices set aside for each blade; the finest shape uses 11.
-const uint SWARD_INDICES_PER_BLADE = 16u;
+// Vertex indices set aside for each blade; the finest shape uses 91.
+const uint SWARD_INDICES_PER_BLADE = 128u;
 // A root is stored in this many bits an axis.
 const uint SWARD_ROOT_BITS = 21u;
 // A clump pulls a root by at most this share of a patch's side.
@@ -36,6 +40,7 @@ const uint SWARD_STAGE_FRUSTUM = 2u;
 const uint SWARD_STAGE_DISTANCE = 4u;
 const uint SWARD_STAGE_OCCLUSION = 8u;
 const uint SWARD_STAGE_LOD = 16u;
+const uint SWARD_STAGE_BLEND = 32u;
 
 // What becomes of a blade, and the index of the counter for it.
 const uint SWARD_CULLED_DENSITY = 0u;
@@ -62,6 +67,7 @@ const uint SWARD_KIND_BLADE = 0u;
 const uint SWARD_KIND_BILLBOARD = 1u;
 const uint SWARD_KIND_MESH = 2u;
 const uint SWARD_KIND_SHELL = 3u;
+const uint SWARD_KIND_PLUME = 4u;
 
 // Maps and tables are kept and uploaded in square tiles of this side.
 const uint SWARD_TILE_SIDE = 64u;

@@ -33,7 +33,11 @@ layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     float longest_recovery;
     float tallest;
     uint has_trails;
-    uint unused;
+    uint main_species;      // the one with the most leaf area
+    float canopy_height;    // the mean length of its blades, by their area
+    uint unused_a;
+    uint unused_b;
+    uint unused_c;
 } sward_field;
 
 layout(set = SWARD_FIELD_SET, binding = 1) uniform sampler2D sward_heights;

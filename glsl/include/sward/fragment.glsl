@@ -18,7 +18,7 @@ struct SwardFragment {
 vec4 sward_texel() {
     float layer = float((sward_material >> 16) & 255u) - 1.0;
     vec4 texel = texture(sward_textures, vec3(sward_uv_glow_and_clearance.xy, layer));
-    return layer < 0.0 ? vec4(1.0) : texel;
+    return layer < 0.0 || !sward_kind_is_textured_at(sward_uv_glow_and_clearance.xy) ? vec4(1.0) : texel;
 }
 
 float sward_texel_alpha() {
@@ -45,6 +45,7 @@ float sward_cut_out(float texel_alpha) {
 SwardFragment sward_fragment() {
     vec4 texel = SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
     vec2 uv = sward_uv_glow_and_clearance.xy;
+    float stretch = length(vec2(dFdx(uv.x), dFdy(uv.x)));
     vec2 finish = unpackUnorm4x8(sward_material).xy;
     SwardFragment fragment;
     fragment.alpha = sward_cut_out(texel.a);
@@ -60,7 +61,10 @@ SwardFragment sward_fragment() {
     surface.glow = clamp(sward_uv_glow_and_clearance.z, 0.0, 20.0);
     surface.translucency = finish.x;
     surface.gloss = finish.y;
-    sward_kind_detail(surface, uv, texel.rgb);
+    float pixel = 4.0 / max(float(sward_leaf >> 19 & 255u), 1.0);
+    sward_kind_detail(surface, uv, vec2(pixel, max(pixel, 2.0 * stretch)), sward_unpack_direction(unpackSnorm4x8(sward_leaf).xy), sward_species_index((sward_material >> 24) & 7u), sward_leaf >> 16 & 7u);
+    surface.albedo *= texel.rgb;
+    if (sward_tuft.w > 0.0) surface.albedo = min(surface.albedo * sward_tufts(clamp(sward_tuft, vec4(-1e4, -1e4, 0.0, 0.0), vec4(1e4, 1e4, 11.0, 1.0))), 1.0);
 
     fragment.motion = vec2(0.0);
     if (SWARD_HAS_MOTION) {
@@ -69,8 +73,7 @@ SwardFragment sward_fragment() {
         fragment.motion = 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
     }
     if (SWARD_IS_TURF) {
-        float jitter = fract(dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
-        surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, sward_species_index((sward_material >> 24) & 7u), (sward_material >> 27) & 3u, jitter);
+        surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, sward_species_index((sward_material >> 24) & 7u), (sward_material >> 27) & 3u);
     }
     fragment.surface = surface;
     return fragment;

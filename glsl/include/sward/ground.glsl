@@ -1,75 +1,169 @@
-// For a host's terrain shader: the ground under the blades, and the grass past the last of them.
+// For a host's terrain shader: the shade under the blades, the grass that thinning has left out, and all of it
+// past the last blade.
 #ifndef SWARD_GROUND_GLSL
 #define SWARD_GROUND_GLSL
 
 #include "canopy.glsl"
+#include "clumps.glsl"
 #include "wind.glsl"
 
 struct SwardGround {
     SwardSurface grass;
-    float cover;  // 0 is bare ground, 1 is all grass
+    float cover;  // 0 is bare ground, 1 is all grass. The shade that grass casts on the soil counts as black grass.
 };
 
-// Tufts too far away to be drawn: noise a few pixels across, fixed to the ground, that fades from one
-// octave to the next as the eye moves away.
-float sward_grain(vec2 local, float pixel_metres) {
-    const float TILE_PIXELS = 42.0;
-    vec2 uv = sward_placement.origin_noise + local * sward_field.noise_per_metre;
-    float octave = clamp(-log2(pixel_metres * TILE_PIXELS * sward_field.noise_per_metre), 2.0, 11.0);
-    uv *= exp2(floor(octave));
-    vec2 plain = vec2(sward_blotches(uv).z, sward_blotches(uv * 2.0).z);
-    // A turned copy hides the tile's repeat.
-    vec2 other = vec2(sward_blotches(mat2(1.0, 0.25, -0.25, 1.0) * uv).x,
-                      sward_blotches(mat2(2.0, 0.5, -0.5, 2.0) * uv).x);
-    return mix(plain.x + other.x, plain.y + other.y, fract(octave));
-}
+// These were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
+
+// How far the seen grass lies from the ground point: along the ray, with the wind, and up for a shadow map.
+const float SWARD_PARALLAX = 1.26;
+const float SWARD_WIND_SHIFT = 0.33;
+const float SWARD_GROUND_LIFT = 0.59;
+// How much a clump is its own, and what its height and its sunny side do to its leaf area and its light.
+const float SWARD_CLUMP_OWN = 1.16;
+const float SWARD_CLUMP_AREA = 0.3;
+const float SWARD_CLUMP_RISE = 0.95;
+const float SWARD_CLUMP_SUNNY = 0.92;
+// Older grass is taller, and so has more leaf area.
+const float SWARD_AGE_AREA = 1.38;
+// The strength of the tufts, where clumps can be seen and where they cannot.
+const float SWARD_GRAIN_FINE = 0.32;
+const float SWARD_GRAIN_FAR = 0.24;
+// At a grazing angle one sees the larger blades, and the taller species by this power of their height.
+const float SWARD_SEEN_SIZE = 0.76;
+const float SWARD_ABOVE_POWER = 5.0;
+// The tone of the painted grass, under all the blades and under none.
+const float SWARD_GROUND_GAIN = 1.03;
+const float SWARD_GAIN_LEFT = 1.02;
+// How much it shades itself, and how much the drawn blades shade it, which falls with the depth that is seen.
+const float SWARD_GROUND_SHADING = 1.6;
+const float SWARD_GROUND_OVER = 1.0;
+const float SWARD_OVER_POWER = 1.35;
+// Where on a plant a head is, how clear of the shade it stands, and how fast leaves outweigh it with depth.
+const float SWARD_HEAD_ALONG = 0.9;
+const float SWARD_HEAD_CLEAR = 0.8;
+const float SWARD_HEAD_DEPTH = 1.5;
+// For each unit of leaf area, the optical depth that hides the soil from the viewer, the sun and the sky.
+const float SWARD_SOIL_SEEN = 1.05;
+const float SWARD_SOIL_SUN = 0.83;
+const float SWARD_SOIL_SHADE = 0.95;
 
 // The grass at a point of a mesh, where its texture coordinates are `uv` and its vertex mask is `mask`.
 // `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
 SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
-    vec2 flat_local = sward_flatten((sward_placement.local_from_anchor * vec4(position, 1.0)).xyz);
     float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(uv);
     float eye_distance = distance(position, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(position);
+    float sine = clamp(dot(normal, to_viewer), 0.0, 1.0);
+    // Blades are thinned by the angle to the direction in which they grow.
+    float steepness = sward_field.surface == SWARD_SURFACE_TERRAIN ? abs(dot(to_viewer, sward_field_up())) : sine;
+    float pixel_metres = sward_pixel_metres(eye_distance);
+    // Grass is shorter where it peters out.
+    float stature = sward_stature(uv) * mix(0.6, 1.0, density);
+    float height = sward_field.canopy_height * stature;
+
+    // Each species counts by the leaf area that its blades leave to the ground.
+    float weights[SWARD_MAX_SPECIES];
+    float areas[SWARD_MAX_SPECIES];
+    float all_area = 1e-6;
+    float left_area = 1e-9;
+    for (uint species = 0u; species < sward_field.species_count; ++species) {
+        float area = sward_field.species[species].leaf_area * sward_species_weight(species, uv);
+        SwardShare share = sward_share_at(species, eye_distance, steepness);
+        bool is_painted = sward_stage_is_on(SWARD_STAGE_BLEND) || share.drawn == 0.0;
+        weights[species] = is_painted ? area * max(1.0 - share.drawn, 0.0) : 0.0;
+        areas[species] = min(share.area, share.drawn);
+        all_area += area;
+        left_area += weights[species];
+    }
+    float left = left_area / all_area;
+
+    // The ray meets the grass above the ground, and so nearer than `position`; and the wind has carried it off its roots.
+    float extinction = sward_extinction(sine);
+    float seen_depth = sward_seen_depth(left_area * density * stature * extinction);
+    float seen_height = height * mix(0.7, 1.0, left) * (1.0 - seen_depth);
+    vec3 met = position + (to_viewer - normal * sine) * (SWARD_PARALLAX * 1.5 * seen_height / (sine + 0.02));
+    SwardGust gust = sward_gust(sward_view.wind, met);
+    vec3 blown = sward_from_level(gust.push);
+    vec3 local = (sward_placement.local_from_anchor * vec4(met - blown * (SWARD_WIND_SHIFT * seen_height * inversesqrt(1.0 + 0.25 * dot(blown, blown))), 1.0)).xyz;
+    vec2 flat_local = sward_flatten(local);
     float age = sward_age(flat_local);
     vec4 mapped = sward_mapped_color(uv);
 
-    float slant = sqrt(max(abs(dot(normal, to_viewer)), 0.01));
-    float grain = sward_grain(flat_local, sward_pixel_metres(eye_distance) / slant);
+    // The clumps of the main species, while they are large enough to see. Noise stands in for them after that.
+    uint main_species = sward_field.main_species;
+    float clump_metres = 16.0 * sward_field.patch_size / float(sward_field.species[main_species].clump_cells);
+    vec2 patches = local.xz / sward_field.patch_size;
+    SwardClump clump = sward_clump_at(sward_placement.origin_patch + ivec2(floor(patches)), fract(patches), main_species);
+    SwardClumpTraits traits = sward_clump_traits(clump.seed);
+    bool has_clumps = sward_field.surface == SWARD_SURFACE_TERRAIN && sward_field.species[main_species].is_turf == 0u;
+    float clumped = has_clumps ? smoothstep(0.5, 1.5, clump_metres * sine / pixel_metres) : 0.0;
+    float from_center = length(clump.offset) / clump_metres;
+    // A clump's blades mingle with the next one's at its edge.
+    float own = SWARD_CLUMP_OWN * clumped * (1.0 - 0.7 * smoothstep(0.25, 0.7, from_center));
+    vec2 lengths = sward_field.species[main_species].height;
+    float spread = (lengths.y - lengths.x) / (0.5 * (lengths.x + lengths.y));
+    float age_height = sward_field.species[main_species].age_height;
+    float taller = own * (traits.tallness - 0.5) * sward_field.species[main_species].clump_height * (1.0 - age_height) * spread;
+    float older = (age - 0.5) * age_height * spread;
+    float sunny = -clumped * dot(clump.offset, (sward_view.lighting.to_sun * sward_field_axes()).xz) / clump_metres;
+    vec4 tufts = sward_tuft_place(main_species, position, 0.0, normal, to_viewer, pixel_metres);
+    tufts.w *= mix(SWARD_GRAIN_FAR, SWARD_GRAIN_FINE, clumped);
 
-    // Each species counts by its leaf area. Between near blades one sees down to the roots.
+    float leaf_area = all_area * density * stature;
+    float local_area = leaf_area * exp(SWARD_CLUMP_AREA * taller + SWARD_AGE_AREA * older);
+    float hidden = 1.0 - exp(-SWARD_SOIL_SEEN * local_area * left * extinction);
+    float to_sun = sward_sun_extinction(normal);
+    float along = sward_lit_along(leaf_area * left, extinction, to_sun, sine);
+
     vec3 albedo = vec3(0.0);
-    vec4 traits = vec4(0.0);
-    float leaf_area = 1e-6;
+    vec3 finish = vec3(0.0);  // translucency, gloss, and the share that is heads
+    float all_weights = 1e-9;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
-        float weight = sward_field.species[species].leaf_area * sward_species_weight(species, uv);
-        float mass = sward_mass(species, eye_distance);
-        float along = mix(0.25, sward_seen_along(normal, to_viewer), mass);
-        vec3 middle = sward_middle_color(species, age, mapped);
-        middle *= exp2(0.95 * grain * sward_field.species[species].clump_color);
-        albedo += weight * sward_albedo(species, middle, sward_dryness(species, age), along);
-        traits += weight * vec4(sward_field.species[species].translucency, sward_field.species[species].gloss, mass, along);
-        leaf_area += weight;
+        // What stands above the rest is seen first.
+        float above = sward_field.species[species].reach / sward_field.species[main_species].reach;
+        float weight = weights[species] * pow(clamp(above, 0.25, 2.0), SWARD_ABOVE_POWER * (1.0 - 2.0 * seen_depth));
+        float clump_color = sward_field.species[species].clump_color;
+        vec2 vary = species == main_species ? traits.vary * (own * clump_color) : vec2(0.0);
+        vary.x += sward_shade_by_size(species, (1.0 - areas[species]) * mix(SWARD_SEEN_SIZE, 0.55, 2.0 * seen_depth));
+        vec3 leaf = sward_albedo(species, sward_varied(sward_middle_color(species, age, mapped), vary), sward_mean_dryness(sward_dryness(species, age)), along);
+        float head = sward_field.species[species].head_share;
+        head /= max(head + (1.0 - head) * SWARD_HEAD_DEPTH * seen_depth, 1e-6);
+        albedo += weight * mix(leaf * sward_field.species[species].texel_mean, sward_field.species[species].head_color * exp2(0.3 * vary.x), head);
+        finish += weight * vec3(sward_field.species[species].translucency, sward_field.species[species].gloss, head);
+        all_weights += weight;
     }
-    traits /= leaf_area;
-    float mass = traits.z;
-    float along = traits.w;
+    finish /= all_weights;
+    albedo *= sward_tufts(tufts) * mix(SWARD_GROUND_GAIN, SWARD_GAIN_LEFT, left) / all_weights;
 
-    SwardGust gust = sward_gust(sward_view.wind, position);
-    float waves = mass * sward_gust_contrast(eye_distance);
+    // The drawn blades shade all that is left, and that shades itself. A tall clump, and its sunny side, stand clear.
+    float unmapped = 1.0 - sward_mapped_share(eye_distance);
+    float exposure = exp(-2.0 * SWARD_CLUMP_RISE * taller - SWARD_CLUMP_SUNNY * sunny);
+    float over = leaf_area * to_sun * exposure * SWARD_GROUND_OVER * (1.0 - left) * unmapped * pow(2.0 * sward_seen_depth(leaf_area * extinction), SWARD_OVER_POWER);
+    float within = leaf_area * to_sun * exposure * SWARD_GROUND_SHADING * left * seen_depth;
+    float cloud = sward_cloud_shadow(met);
+
+    // The soil has less sky, and less sun by as much as no shadow map tells the host.
+    SwardLighting lighting = sward_view.lighting;
+    float sun = dot(lighting.sun_color, vec3(1.0)) * max(dot(normal, lighting.to_sun), 0.0) * cloud;
+    float sun_share = sun / max(sun + dot(lighting.sky_color, vec3(1.0)), 1e-9);
+    float soil_sun = exp(-SWARD_SOIL_SUN * local_area * to_sun * mix(left, 1.0, unmapped));
+    float soil = (1.0 - hidden) * exp(-SWARD_SOIL_SHADE * leaf_area) * mix(1.0, soil_sun, sun_share);
+
+    float waves = sward_gust_contrast(eye_distance);
     SwardGround ground;
-    ground.grass.position = position;
-    ground.grass.normal = sward_unit(normal + 0.15 * waves * sward_from_level(gust.push));
-    ground.grass.albedo = sward_gust_sheen(albedo / leaf_area, gust.swell * waves, traits.y);
-    ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density, along);
-    ground.grass.translucency = traits.x;
-    ground.grass.gloss = traits.y * mass;
-    ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density, along, normal, eye_distance)
-        * sward_cloud_shadow(position);
+    ground.cover = 1.0 - soil;
+    float leafy = min(hidden / max(ground.cover, 1e-6), 1.0);
+    // Where a shadow map is looked up for it.
+    ground.grass.position = position + normal * (SWARD_GROUND_LIFT * seen_height * hidden);
+    ground.grass.normal = normal;
+    ground.grass.albedo = leafy * min(sward_gust_sheen(albedo, gust.swell * waves * SWARD_MASS_SHEEN, finish.y), 1.0);
+    ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));
+    ground.grass.translucency = finish.x;
+    ground.grass.gloss = leafy * finish.y;
+    ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density, mix(along, SWARD_HEAD_ALONG, finish.z), normal, over * (1.0 - finish.z))
+        / (1.0 + within * (1.0 - SWARD_HEAD_CLEAR * finish.z)) * cloud;
     ground.grass.mass = 1.0;
     ground.grass.glow = 0.0;
-    // Litter covers the soil before the blades do, and far off the blades hide the gaps between them.
-    ground.cover = smoothstep(0.0, 1.0, leaf_area * density * mix(1.8, 3.0, mass));
     return ground;
 }
 

@@ -5,18 +5,20 @@
 #include "kinds/billboard.glsl"
 #include "kinds/blade.glsl"
 #include "kinds/mesh.glsl"
+#include "kinds/plume.glsl"
 #include "kinds/shell.glsl"
 
+// These are macros, because Debian 12's glslang makes invalid SPIR-V of a constant that has || in it.
 // It lies on the surface's own triangles, and a fragment finds its strands.
-const bool SWARD_IS_TURF = SWARD_KIND == SWARD_KIND_SHELL;
-// The alpha of its texture cuts it out. As a constant, Debian 12's glslang makes invalid SPIR-V of this.
-#define SWARD_IS_CUT_OUT (SWARD_IS_TEXTURED && (SWARD_KIND == SWARD_KIND_BILLBOARD || SWARD_KIND == SWARD_KIND_MESH))
+#define SWARD_IS_TURF (SWARD_KIND == SWARD_KIND_SHELL)
+// The alpha of its texture cuts it out.
+#define SWARD_IS_CUT_OUT (SWARD_IS_TEXTURED && SWARD_KIND != SWARD_KIND_BLADE && !SWARD_IS_TURF)
 // It has no knee.
-const bool SWARD_IS_STRAIGHT = SWARD_KIND == SWARD_KIND_BILLBOARD;
+#define SWARD_IS_STRAIGHT (SWARD_KIND == SWARD_KIND_BILLBOARD)
 // It reaches as far from its axis in every direction, and not only along `side`.
-const bool SWARD_IS_ROUND = SWARD_KIND == SWARD_KIND_MESH;
-// Its two edges are alike, so turning it to a view may swap them.
-const bool SWARD_IS_SYMMETRIC = SWARD_KIND == SWARD_KIND_BLADE;
+#define SWARD_IS_ROUND (SWARD_KIND == SWARD_KIND_MESH || SWARD_KIND == SWARD_KIND_PLUME)
+// Each plant takes the coarser of its bucket's two shapes if its own curve allows.
+#define SWARD_PICKS_SHAPE (SWARD_KIND == SWARD_KIND_BLADE)
 
 // Where in its range a width lies, from a random share, and the plant's tallness before and after crowding.
 float sward_kind_width_share(float random, float tallness, float grown) {
@@ -28,29 +30,39 @@ float sward_kind_width_at(float stature) {
     return SWARD_KIND == SWARD_KIND_BLADE ? min(4.0 * stature, 1.0) : stature;
 }
 
-// Turns a posed plant to its view, and returns what is left of `width`.
-float sward_kind_turn(inout SwardBlade blade, float width, float least_width, float fade, vec3 to_viewer) {
+// Turns a posed plant to its view. `fade` is the share of its width that thinning leaves.
+void sward_kind_turn(inout SwardBlade blade, float fade, vec3 to_viewer) {
     if (SWARD_KIND == SWARD_KIND_BILLBOARD) sward_turn_billboard(blade, fade, to_viewer);
-    return SWARD_KIND == SWARD_KIND_BLADE ? sward_turn_blade(blade, width, least_width, to_viewer) : width;
+    if (SWARD_KIND == SWARD_KIND_PLUME) sward_turn_plume(blade, to_viewer);
 }
 
 // A corner of a kind that is drawn as strips.
 SwardVertex sward_kind_vertex(SwardBlade blade, uint corner) {
-    return SWARD_KIND == SWARD_KIND_BILLBOARD ? sward_billboard_vertex(blade, corner) : sward_blade_vertex(blade, corner);
+    if (SWARD_KIND == SWARD_KIND_BILLBOARD) return sward_billboard_vertex(blade, corner);
+    if (SWARD_KIND == SWARD_KIND_PLUME) return sward_plume_vertex(blade, corner);
+    return sward_blade_vertex(blade, corner);
 }
 
-vec3 sward_kind_albedo(SwardBlade blade, vec3 gradient, vec4 own_color, float mass) {
-    return SWARD_KIND == SWARD_KIND_MESH ? sward_mesh_albedo(blade, gradient, own_color, mass) : gradient;
+vec3 sward_kind_albedo(SwardBlade blade, vec3 gradient, vec4 own_color, vec2 uv) {
+    if (SWARD_KIND == SWARD_KIND_MESH) return sward_mesh_albedo(blade, gradient, own_color);
+    if (SWARD_KIND == SWARD_KIND_PLUME) return sward_plume_albedo(blade, gradient, uv);
+    return gradient;
 }
 
-void sward_kind_coat(inout SwardCoat coat, SwardBlade blade) {
+void sward_kind_coat(inout SwardCoat coat, SwardBlade blade, vec2 uv) {
     if (SWARD_KIND == SWARD_KIND_BILLBOARD) sward_coat_billboard(coat, blade);
+    if (SWARD_KIND == SWARD_KIND_PLUME) sward_coat_plume(coat, blade, uv);
+}
+
+// Whether its texture lies on this part of it.
+bool sward_kind_is_textured_at(vec2 uv) {
+    return SWARD_KIND != SWARD_KIND_PLUME || !sward_is_stalk(uv);
 }
 
 // Adds to a fragment's surface what is too fine for vertices.
-void sward_kind_detail(inout SwardSurface surface, vec2 uv, vec3 texel) {
-    if (SWARD_KIND == SWARD_KIND_BLADE) surface.albedo *= sward_midrib(uv, surface.mass);
-    surface.albedo *= SWARD_KIND == SWARD_KIND_MESH ? sward_mesh_texel(texel, surface.mass) : texel;
+// `pixel` is the share of the half width that a pixel spans: at the plant's widest, and here.
+void sward_kind_detail(inout SwardSurface surface, vec2 uv, vec2 pixel, vec3 side, uint species, uint mark) {
+    if (SWARD_KIND == SWARD_KIND_BLADE) sward_detail_blade(surface, uv, pixel, side, species, mark);
 }
 
 #endif

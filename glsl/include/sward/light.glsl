@@ -70,6 +70,27 @@ vec3 sward_fog(vec3 color, vec3 position) {
     return mix(sward_fog_color(-sward_to_viewer(position)), color, clear);
 }
 
+// How the normals of a mass are spread: negative is drawn out along the ground's normal.
+const float SWARD_MASS_UPRIGHT = -0.48;
+// The share of the sun that the fronts and the backs of its leaves show, and what wraps round and glints.
+const float SWARD_MASS_FRONT = 0.52;
+const float SWARD_MASS_BACK = 0.48;
+const float SWARD_MASS_WRAP = 0.29;
+const float SWARD_MASS_GLINT = 0.04;
+// How far its seen leaves face the sky: at a grazing angle, and from above.
+const float SWARD_MASS_SKY = 0.29;
+const float SWARD_MASS_SKY_OVERHEAD = 0.62;
+
+// The mean cosine of the sun on the fronts and on the backs of the leaves that one sees, if their normals are
+// spread as a Gaussian that is flattened along the ground's normal. It follows from how closely a leaf's facing
+// the sun goes with its facing the viewer. The arguments are cosines.
+vec2 sward_mass_sides(float sun_height, float viewer_height, float sun_behind_viewer) {
+    vec2 spreads = sqrt(1.0 - SWARD_MASS_UPRIGHT * min(vec2(sun_height * sun_height, viewer_height * viewer_height), 1.0));
+    float together = clamp((sun_behind_viewer - SWARD_MASS_UPRIGHT * sun_height * viewer_height) / (spreads.x * spreads.y), -1.0, 1.0);
+    float even = 0.318 + 0.182 * together * together;
+    return spreads.x * vec2(SWARD_MASS_FRONT, SWARD_MASS_BACK) * (even + vec2(0.5, -0.5) * together);
+}
+
 // The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
 // Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color) + glow.
 vec3 sward_light(SwardSurface surface, float shadow) {
@@ -83,30 +104,34 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     float wrap = 0.35 * surface.translucency;
     float leaf_front = max(facing_sun + wrap, 0.0) / (1.0 + wrap);
     float leaf_back = max(wrap - facing_sun, 0.0) / (1.0 + wrap);
-    float relief = clamp(0.3 + 1.1 * facing_sun, 0.0, 1.3);
-    float front = mix(leaf_front, relief * (0.34 + 0.36 * sun_behind_viewer * max(sun_behind_viewer, 0.5)), surface.mass);
-    float back = mix(leaf_back, max(relief, 0.6 * smoothstep(-0.1, 0.1, facing_sun)) * (0.24 - 0.22 * sun_behind_viewer), surface.mass);
+    vec2 sides = sward_mass_sides(facing_sun, max(dot(surface.normal, to_viewer), 0.0), sun_behind_viewer);
+    float front = mix(leaf_front, sides.x + SWARD_MASS_WRAP * wrap, surface.mass);
+    float back = mix(leaf_back, sides.y + SWARD_MASS_WRAP * wrap, surface.mass);
 
     // Light that crosses a leaf keeps mostly to its course, and comes out more saturated.
     float ahead = max(-sun_behind_viewer, 0.0);
-    float through = (back + 0.08) * (0.6 + mix(1.1, 2.2, surface.mass) * ahead * ahead * ahead) * surface.translucency;
+    float through = (back + 0.08) * (0.6 + 1.1 * ahead * ahead * ahead) * surface.translucency;
     float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
     vec3 transmitted = surface.albedo * mix(vec3(1.0), surface.albedo / peak, 0.4) * vec3(1.25, 1.1, 0.7);
 
     vec3 halfway = sward_unit(to_viewer + lighting.to_sun);
     float grazing = 1.0 - clamp(dot(halfway, to_viewer), 0.0, 1.0);
     float fresnel = 0.2 + 0.8 * grazing * grazing * grazing;
-    float lobe = pow(clamp(dot(surface.normal, halfway), 1e-4, 1.0), mix(36.0, 7.0, surface.mass));
-    float sheen = surface.gloss * fresnel * lobe * mix(0.55, 0.1, surface.mass) * clamp(4.0 * facing_sun + 0.4, 0.0, 1.0);
+    float lobe = pow(clamp(dot(surface.normal, halfway), 1e-4, 1.0), 36.0);
+    // Some leaves of a mass always face the right way.
+    float glint = mix(lobe * clamp(4.0 * facing_sun + 0.4, 0.0, 1.0), SWARD_MASS_GLINT * (1.0 - grazing), surface.mass);
+    float sheen = surface.gloss * fresnel * 0.55 * glint;
 
     vec3 sun = lighting.sun_color * (shadow * surface.sunlit);
     vec3 direct = sun * min(surface.albedo * front + transmitted * through + sheen, 4.0);
 
-    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * dot(surface.normal, sward_view.up));
+    // The leaves that one sees face the viewer, so from above they face the sky.
+    float skyward = dot(surface.normal, sward_view.up) * mix(1.0, SWARD_MASS_SKY + SWARD_MASS_SKY_OVERHEAD * clamp(dot(surface.normal, to_viewer), 0.0, 1.0), surface.mass);
+    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * skyward);
     // Sunlight that other leaves scatter, which keeps the shade inside the grass green and warm.
     vec3 scattered = min(lighting.sun_color * transmitted * (0.45 * surface.translucency * sqrt(max(dot(lighting.to_sun, sward_view.up), 0.0))), lighting.sky_color);
     float rim = 1.0 - clamp(dot(surface.normal, to_viewer), 0.0, 1.0);
-    float sky_sheen = surface.gloss * (0.012 + 0.06 * rim * rim * rim * (1.0 - 0.7 * surface.mass));
+    float sky_sheen = surface.gloss * (0.012 + 0.06 * mix(rim * rim * rim, 0.08, surface.mass));
     return direct + surface.albedo * surface.glow + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * sky_sheen);
 }
 

@@ -15,6 +15,14 @@ struct SwardSpecies {
     float gloss;              // = gloss
     vec3 dry_color;           // = dry_color
     float taper;              // = taper
+    // What its texture multiplies its colour by, on average.
+    vec3 texel_mean;
+    // The share of its leaf area that is a head above the rest, and that head's mean colour.
+    float head_share;
+    vec3 head_color;
+    float plume_length;       // = plume.length
+    vec3 plume_color;         // = plume.color
+    float stalk_share;        // = plume.stalk_share(species.stand())
 
     vec2 height;              // = height
     vec2 width;
@@ -48,8 +56,10 @@ struct SwardSpecies {
     uint kind;                // = kind.traits().code
 
     uint is_turf;
+    // Whether it has shapes for the nearest bucket.
+    uint has_close_shapes;
     float blades_per_patch;
-    // See kept_share().
+    // See sward_kept_share().
     float thinning;
     // Sixteenths of a clump along a patch's side.
     uint clump_cells;
@@ -62,6 +72,9 @@ struct SwardSpecies {
     // The share of the mean blade's area by which the first in the order exceeds the last.
     float area_by_rank;
     float mean_width;
+    // The leaf area of other species that stands above it, and the share of that which is kept over its own.
+    float overhang;
+    float overhang_kept;
 };
 
 #endif

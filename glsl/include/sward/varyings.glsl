@@ -11,3 +11,7 @@ layout(location = 3) SWARD_VARYING vec4 sward_uv_glow_and_clearance;
 layout(location = 4) flat SWARD_VARYING uint sward_material;
 // From where the point is to where it was a frame ago.
 layout(location = 5) SWARD_VARYING vec3 sward_travel_back;
+// A leaf's side as a packed direction, and from bit 16 its mark (3) and its width in half pixels (8).
+layout(location = 6) flat SWARD_VARYING uint sward_leaf;
+// See sward_tuft_place().
+layout(location = 7) SWARD_VARYING vec4 sward_tuft;

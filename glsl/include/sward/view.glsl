@@ -83,7 +83,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint first_histogram_word;
     uint first_cursor_word;
     uint first_chunk_word;
-    uint unused_a;
+    float eye_clearance;
     uint unused_b;
     uint unused_c;
     SwardWind wind;
@@ -122,7 +122,8 @@ layout(set = SWARD_VIEW_SET, binding = 2) uniform sampler2DArray sward_noise;
 layout(set = SWARD_VIEW_SET, binding = 3) uniform sampler2D sward_wind_map;
 layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_map;
 
-// What only colours them, in bytes. Layer 0 has the blotches again, and layer 1 the dots of shell grass.
+// What only colours them, in bytes. Layer 0 has the blotches again, layer 1 the dots of shell grass, and
+// layer 2 tufts.
 layout(set = SWARD_VIEW_SET, binding = 12) uniform sampler2DArray sward_patterns;
 
 vec4 sward_blotches(vec2 uv) {

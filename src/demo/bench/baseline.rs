@@ -23,7 +23,8 @@ use crate::gpu::{
 const PUSHED: Stages = Stages::from_raw(Stages::COMPUTE.as_raw() | Stages::VERTEX.as_raw());
 const GROUP_SIZE: u32 = 128;
 /// The corners of 5, 3 and 1 segments, as strips.
-const STRIPS: [&[u16]; 3] = [&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], &[0, 1, 4, 5, 8, 9, 10], &[0, 1, 10]];
+const STRIPS: [&[u16]; 3] =
+    [&[0, 1, 18, 19, 36, 37, 54, 55, 72, 73, 90], &[0, 1, 36, 37, 72, 73, 90], &[36, 37, 90]];
 const DRAW_BYTES: u64 = 20;
 /// `SWARD_RECEIVES_SHADOWS`.
 const RECEIVES_SHADOWS_ID: u32 = 103;
@@ -74,7 +75,7 @@ fn draw_commands() -> [[u32; 5]; 3] {
 
 impl Baseline {
     /// The first frame stores the blades, and must have the whole field in range.
-    pub fn new(context: &Arc<Context>, grass: &Grass, blades: u32) -> Result<Self> {
+    pub fn new(context: &Arc<Context>, grass: &Grass, blades: u32, samples: u32) -> Result<Self> {
         let gpu = &context.gpu;
         let storage = |stages| Binding { kind: vk::DescriptorType::STORAGE_BUFFER, stages };
         let set_layout =
@@ -133,6 +134,7 @@ impl Baseline {
             fragment: Some(shader!("draw_color.frag")),
             constants: &[NO_MAPS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]],
             color_formats: &[HDR_FORMAT],
+            samples: vk::SampleCountFlags::from_raw(samples),
             ..shadow
         };
         let bits =

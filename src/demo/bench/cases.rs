@@ -6,13 +6,14 @@ use sward::{Map, Surface};
 use crate::demo::scene::Scene;
 
 pub const SIZE: [u32; 2] = [1280, 720];
-pub const TIME: f64 = 3.0;
+pub const TIME: f64 = 0.0;
 
 pub struct Case {
     pub name: &'static str,
     overrides: &'static [(&'static str, &'static str)],
     /// How many the baseline stores; none where Sward runs alone.
     pub blades: Option<u32>,
+    pub samples: u32,
 }
 
 const fn case(
@@ -20,10 +21,23 @@ const fn case(
     overrides: &'static [(&'static str, &'static str)],
     blades: Option<u32>,
 ) -> Case {
-    Case { name, overrides, blades }
+    Case { name, overrides, blades, samples: 1 }
 }
 
-pub const CASES: [Case; 9] = [
+pub const CASES: [Case; 10] = [
+    Case {
+        samples: 4,
+        ..case(
+            "fine",
+            &[
+                ("camera", "{ position = [0, 3, 40], target = [0, 0, 15], fov_degrees = 54 }"),
+                ("terrain.size", "[60, 80]"),
+                ("species.0", "{ density = 230, height = [0.25, 0.9], width = [0.011, 0.02] }"),
+                ("render.shadows", "true"),
+            ],
+            Some(1_104_000),
+        )
+    },
     case("field", &[], Some(1_000_000)),
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
     case("field-0.5M", &[("species.density", "50")], Some(500_000)),
@@ -49,7 +63,6 @@ impl Case {
         let overrides: Vec<_> =
             self.overrides.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
         let mut scene = Scene::open("field".as_ref(), &overrides)?;
-        scene.render.bloom = 0.0;
         if let (Surface::Terrain(terrain), "hills") = (&mut scene.grass.fields[0].field.surface, self.name) {
             // A ridge across the middle, with half of the grass that is in view and in range behind it.
             let ridge = |column: u32, row: u32| {

@@ -2,7 +2,7 @@
 
 mod baseline;
 pub mod cases;
-mod error;
+pub mod look;
 mod race;
 
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ use crate::demo::engine::Stage;
 use crate::demo::vulkan::{Context, Instance, Validation};
 use baseline::Floor;
 use cases::{CASES, Case};
-use error::Truth;
+use look::{Look, Truth};
 use race::{Entrant, Figures, Track, quantile};
 
 /// The name under which `--only` selects the table of changes to `field`.
@@ -83,7 +83,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         };
         crate::demo::console::print(format_args!("{}{caveat}", bench.context.name))?;
         crate::demo::console::print(
-            "scene       renderer     grass ms    spread  compute ms      drawn  triangles       MB    error",
+            "scene       renderer     grass ms    spread  compute ms      drawn  triangles       MB    error  grain  worst",
         )?;
 
         let mut report = json!({ "version": 1, "device": bench.context.name, "scenes": {} });
@@ -106,37 +106,37 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 impl Bench {
     fn row(&self, scene: &str, renderer: &str, figures: &Figures) -> Result<()> {
         let Figures { grass_ms, grass_ms_spread, compute_ms, drawn, triangles, .. } = figures;
-        let (megabytes, error) = (
-            figures.memory_bytes as f64 / 1e6,
-            figures.error.map_or("-".into(), |error| format!("{error:.4}")),
-        );
+        let megabytes = figures.memory_bytes as f64 / 1e6;
+        let look = figures
+            .look
+            .map(|Look { error, grain, worst_grain }| format!("{error:>9.4}{grain:>7.3}{worst_grain:>7.3}"))
+            .unwrap_or_default();
         let row = format!(
-            "{scene:<12}{renderer:<12}{grass_ms:>9.2}{grass_ms_spread:>10.2}{compute_ms:>12.2}{drawn:>11}{triangles:>11}{megabytes:>9.1}{error:>9}"
+            "{scene:<12}{renderer:<12}{grass_ms:>9.2}{grass_ms_spread:>10.2}{compute_ms:>12.2}{drawn:>11}{triangles:>11}{megabytes:>9.1}{look}"
         );
         self.progress.suspend(|| crate::demo::console::print(row))
     }
 
-    /// On a track of its own, since the views grow to hold it.
     fn truth(&self, scene: &crate::demo::scene::Scene) -> Result<Truth> {
-        Truth::render(&mut Track::new(&self.context, scene)?.offscreen)
+        Truth::render(&self.context, scene, cases::SIZE, cases::TIME)
     }
 
     fn scene(&self, case: &Case) -> Result<Value> {
         self.progress.set_message(case.name);
         let scene = case.scene()?;
         let truth = self.truth(&scene)?;
-        let mut track = Track::new(&self.context, &scene)?;
-        let mut entrants = vec![Entrant::sward(&scene)];
+        let mut track = Track::new(&self.context, &scene, case.samples)?;
+        let mut entrants = vec![Entrant::sward(&scene), Entrant::bare(&scene)];
         entrants.extend(case.blades.map(|blades| track.baseline(&scene, blades)).transpose()?);
         let figures = track.race(&entrants, Some(&truth), self.rounds, &self.progress)?;
 
         let mut report = json!({});
-        for (renderer, figures) in ["sward", "baseline"].into_iter().zip(&figures) {
+        for (renderer, figures) in ["sward", "no_blades", "baseline"].into_iter().zip(&figures) {
             self.row(case.name, renderer, figures)?;
             report[renderer] = json!(figures);
         }
         report["sward"]["record_microseconds"] = track.record_microseconds(&entrants[0])?.into();
-        if let [sward, baseline] = &figures[..] {
+        if let [sward, _, baseline] = &figures[..] {
             let [grass, compute] =
                 [baseline.grass_ms / sward.grass_ms, baseline.compute_ms / sward.compute_ms];
             self.progress.suspend(|| {
@@ -156,7 +156,7 @@ impl Bench {
         for [larger, smaller] in SCALING_PAIRS {
             let timer = |name| -> Result<_> {
                 let scene = Case::named(name)?.scene()?;
-                let (mut track, entrant) = (Track::new(&self.context, &scene)?, Entrant::sward(&scene));
+                let (mut track, entrant) = (Track::new(&self.context, &scene, 1)?, Entrant::sward(&scene));
                 track.offscreen.draw(cases::TIME)?;
                 Ok(move || track.grass_ms(&entrant))
             };
@@ -189,13 +189,13 @@ impl Bench {
                     })
                 }));
             entrants.push(changed("pre-pass".into(), &|entrant| entrant.scene.render.depth_prepass = true));
-            // Neither scene has a density map.
-            for &stage in &Stage::value_variants()[1..] {
+            // Neither scene has a density map, and blending saves no time.
+            for &stage in &Stage::value_variants()[1..5] {
                 entrants.push(changed(format!("-{stage:?}").to_lowercase(), &|entrant| {
                     entrant.disabled = vec![stage]
                 }));
             }
-            let mut track = Track::new(&self.context, &scene)?;
+            let mut track = Track::new(&self.context, &scene, 1)?;
             if !scene.render.shadows {
                 track.offscreen.draw(cases::TIME)?;
                 let floor = Floor::new(&self.context.gpu, track.offscreen.engine.stats().triangles as u32)?;

@@ -12,7 +12,7 @@ use sward::Pass;
 
 use super::baseline::{Bare, Baseline};
 use super::cases::{SIZE, TIME};
-use super::error::Truth;
+use super::look::{Look, Truth};
 use crate::demo::engine::Setup;
 use crate::demo::engine::Stage;
 use crate::demo::engine::attachments::State;
@@ -52,7 +52,7 @@ impl Entrant {
         entrant
     }
 
-    fn bare(scene: &Scene) -> Self {
+    pub fn bare(scene: &Scene) -> Self {
         Self::substitute(scene, Rc::new(Bare))
     }
 }
@@ -65,7 +65,8 @@ pub struct Figures {
     pub compute_ms: f64,
     pub triangles: u64,
     pub memory_bytes: u64,
-    pub error: Option<f64>,
+    #[serde(flatten)]
+    pub look: Option<Look>,
     pub drawn: u64,
     /// Blade threads.
     pub generated: u64,
@@ -90,12 +91,13 @@ pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
 pub struct Track {
     pub offscreen: Offscreen,
     invocations: Option<Owned<vk::QueryPool>>,
+    samples: u32,
     context: Arc<Context>,
 }
 
 impl Track {
-    pub fn new(context: &Arc<Context>, scene: &Scene) -> Result<Self> {
-        let setup = Setup { size: SIZE, samples: 1, shadow_side: 2048, output_format: FORMAT };
+    pub fn new(context: &Arc<Context>, scene: &Scene, samples: u32) -> Result<Self> {
+        let setup = Setup { size: SIZE, samples, shadow_side: 2048, output_format: FORMAT };
         let offscreen = Offscreen::new(context, &context.renderer_desc(), setup, scene.clone())?;
         let counted = Counted::VERTEX_SHADER_INVOCATIONS
             | Counted::FRAGMENT_SHADER_INVOCATIONS
@@ -108,12 +110,13 @@ impl Track {
             unsafe { context.gpu.device.create_query_pool(&info, None) }.called("vkCreateQueryPool")
         });
         let invocations = pool.transpose()?.map(|pool| Owned::new(&context.gpu, pool, "invocations"));
-        Ok(Self { offscreen, invocations, context: context.clone() })
+        Ok(Self { offscreen, invocations, samples, context: context.clone() })
     }
 
     /// Stores the scene's blades for the baseline.
     pub fn baseline(&mut self, scene: &Scene, blades: u32) -> Result<Entrant> {
-        let baseline = Rc::new(Baseline::new(&self.context, &self.offscreen.engine.grass, blades)?);
+        let baseline =
+            Rc::new(Baseline::new(&self.context, &self.offscreen.engine.grass, blades, self.samples)?);
         let entrant = Entrant { baseline: Some(baseline.clone()), ..Entrant::substitute(scene, baseline) };
         let mut storing = entrant.clone();
         storing.scene.grass.quality.range = 400.0;
@@ -189,6 +192,15 @@ impl Track {
         self.grass_sample(entrant).map(|sample| sample.ms)
     }
 
+    fn look(&mut self, entrant: &Entrant, truth: &Truth) -> Result<Look> {
+        // The baseline draws nearly every blade, so the ground under it must not stand in for any.
+        if entrant.baseline.is_some() {
+            self.offscreen.engine.disabled = vec![Stage::Distance];
+            self.frame(false)?;
+        }
+        Ok(truth.look_of(&self.offscreen.read()?))
+    }
+
     /// Everything but the times, in views that have grown for this entrant alone. This is the warm-up too.
     fn count(&mut self, entrant: &Entrant, truth: Option<&Truth>) -> Result<Figures> {
         self.offscreen.engine.grass.remove_views(0)?;
@@ -197,19 +209,25 @@ impl Track {
         let (_, invocations) = self.frame(true)?;
         let engine = &self.offscreen.engine;
         let (stats, memory_bytes) = (engine.stats(), engine.grass.renderer.memory_bytes().grass);
-        let error =
-            truth.map(|truth| self.offscreen.read_hdr().map(|pixels| truth.error_of(&pixels))).transpose()?;
+        let drawn_by_baseline = entrant.baseline.as_ref().map(|baseline| baseline.drawn()).transpose()?;
+        let look = truth.map(|truth| self.look(entrant, truth)).transpose()?;
         let figures = Figures {
             triangles: stats.triangles,
             drawn: stats.drawn,
             generated: stats.generated,
             memory_bytes,
-            error,
+            look,
             invocations,
             ..Figures::default()
         };
-        let Some(baseline) = &entrant.baseline else { return Ok(figures) };
-        let [drawn, triangles] = baseline.drawn()?;
+        let Some((baseline, [drawn, triangles])) = entrant.baseline.as_ref().zip(drawn_by_baseline) else {
+            // What Sward grows for a substitute is not drawn.
+            return Ok(if entrant.substitute.is_some() {
+                Figures { look, invocations, ..Figures::default() }
+            } else {
+                figures
+            });
+        };
         Ok(Figures {
             drawn,
             triangles,

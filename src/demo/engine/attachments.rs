@@ -81,12 +81,13 @@ impl Targets {
         })
     }
 
-    pub fn color_attachment(&self) -> vk::RenderingAttachmentInfo<'static> {
-        let Some(multisampled) = &self.multisampled else { return cleared(*self.hdr.view, State::COLOR) };
+    /// Draws into `target`, through the multisampled image if there is one.
+    pub fn color_attachment(&self, target: &Image) -> vk::RenderingAttachmentInfo<'static> {
+        let Some(multisampled) = &self.multisampled else { return cleared(*target.view, State::COLOR) };
         cleared(*multisampled.view, State::COLOR)
             .store_op(vk::AttachmentStoreOp::DONT_CARE)
             .resolve_mode(vk::ResolveModeFlags::AVERAGE)
-            .resolve_image_view(*self.hdr.view)
+            .resolve_image_view(*target.view)
             .resolve_image_layout(State::COLOR.1)
     }
 }

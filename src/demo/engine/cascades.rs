@@ -12,12 +12,18 @@ use super::attachments::{DEPTH_FORMAT, State, depth_desc};
 use crate::demo::scene::Pose;
 use crate::gpu::{Gpu, Image, Owned, image};
 
+pub const COUNT: usize = 4;
 /// Where each cascade ends, in multiples of the range within which grass casts.
-const ENDS: [f64; 4] = [0.25, 1.0, 3.5, 14.0];
+const ENDS: [f64; COUNT] = [0.25, 1.0, 3.5, 14.0];
 /// Grass casts into this many of them.
 pub const WITH_GRASS: usize = 2;
 /// Hills this many metres toward the sun still cast into a cascade.
-const CASTER_REACH: f64 = 500.0;
+pub const CASTER_REACH: f64 = 500.0;
+
+pub fn light_from_world(to_sun: DVec3) -> DMat4 {
+    let to_sun = to_sun.normalize();
+    look_to_mat4(DVec3::ZERO, -to_sun, if to_sun.y.abs() > 0.99 { DVec3::Z } else { DVec3::Y })
+}
 
 pub struct Cascades {
     pub layers: Vec<Owned<vk::ImageView>>,
@@ -36,10 +42,8 @@ impl Cascades {
 
     /// Each cascade's matrix. It covers a sphere around a slice of the view, so its size does not change as
     /// the camera turns, and it moves by whole texels, so that shadows do not crawl.
-    pub fn fit(&self, pose: &Pose, aspect: f64, to_sun: DVec3, grass_range: f64) -> [DMat4; ENDS.len()] {
-        let to_sun = to_sun.normalize();
-        let up = if to_sun.y.abs() > 0.99 { DVec3::Z } else { DVec3::Y };
-        let light_from_world = look_to_mat4(DVec3::ZERO, -to_sun, up);
+    pub fn fit(&self, pose: &Pose, aspect: f64, to_sun: DVec3, grass_range: f64) -> [DMat4; COUNT] {
+        let light_from_world = light_from_world(to_sun);
         let half_angle = ((0.5 * pose.fov_degrees.to_radians()).tan() * aspect.hypot(1.0)).atan();
         ENDS.map(|end| {
             // The sphere around the cone of view out to `end` from the eye.

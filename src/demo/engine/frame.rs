@@ -1,4 +1,4 @@
-//! The engine's frame: depth, culling, shadows, colour, post. An engine that copies it leaves out `hooks`.
+//! The engine's frame: depth, culling, shadows, colour, anti-aliasing, post. An engine that copies it leaves out `hooks`.
 
 use anyhow::Result;
 use ash::vk;
@@ -9,6 +9,7 @@ use sward::{Camera, Cull, DepthOrder, Occluders};
 use super::Engine;
 use super::attachments::{State, cleared, kept, pass, viewport};
 use super::switches::Show;
+use super::taa::Taa;
 use super::world::{Lens, Purpose};
 use crate::demo::scene::Pose;
 use crate::gpu::Commands;
@@ -26,8 +27,13 @@ impl Engine {
         [
             look_to_mat4(pose.eye(), pose.forward(), up),
             self.hooks.crop()
+                * self.jitter()
                 * perspective_infinite_reverse(pose.fov_degrees.to_radians(), self.aspect(), NEAR_METRES),
         ]
+    }
+
+    fn jitter(&self) -> DMat4 {
+        self.taa.as_ref().map_or(DMat4::IDENTITY, Taa::jitter)
     }
 
     pub fn lens(&self, pose: &Pose) -> Lens {
@@ -41,7 +47,9 @@ impl Engine {
 
     pub fn camera(&self, pose: &Pose) -> Camera {
         let [view_from_world, clip_from_view] = self.matrices(pose).map(|matrix| matrix.to_cols_array());
-        let camera = Camera::new(view_from_world, clip_from_view, self.targets.size, DepthOrder::Reversed);
+        let steady = self.jitter().inverse() * DMat4::from_cols_array(&clip_from_view);
+        let camera = Camera::new(view_from_world, clip_from_view, self.targets.size, DepthOrder::Reversed)
+            .unjittered(steady.to_cols_array());
         self.disabled
             .iter()
             .fold(camera.quality(&self.scene.grass.quality), |camera, &stage| camera.without(stage.into()))
@@ -76,8 +84,9 @@ impl Engine {
         let (camera, drawing_camera) = (self.camera(&pose), self.camera(&self.scene.camera));
         let lens = Lens { eye: pose.eye(), ..self.lens(&self.scene.camera) };
         let to_sun = Vec3::from(self.scene.grass.lighting.to_sun).as_dvec3();
-        let cascades =
-            self.cascades.fit(&pose, self.aspect(), to_sun, self.scene.grass.quality.shadow_range.into());
+        let fit =
+            || self.cascades.fit(&pose, self.aspect(), to_sun, self.scene.grass.quality.shadow_range.into());
+        let cascades = self.hooks.cascades().unwrap_or_else(fit);
         let shadows = self.cascades.shadows(&cascades);
         let has_shadows = self.grass.views.len() > 1 && self.show == Show::Lit;
 
@@ -108,7 +117,15 @@ impl Engine {
             self.record_shadows(commands, &cascades, &lens)?;
         }
         self.record_color(commands, &lens, time)?;
-        self.post.record(commands, &self.bloom, &self.scene.render, self.show, output, output_size);
+        let steady_clip_from_world = self.jitter().inverse() * lens.clip_from_world;
+        if let (Some(taa), Some(pipeline)) = (&mut self.taa, self.grass.motion) {
+            let draw_motion =
+                || unsafe { self.grass.renderer.draw(commands.buffer, self.grass.views[0].id, pipeline) };
+            taa.record_motion(commands, &self.targets, draw_motion)?;
+            taa.record_resolve(commands, &self.targets, steady_clip_from_world);
+        }
+        let bloom = self.taa.as_ref().map_or(&self.bloom, Taa::resolved);
+        self.post.record(commands, bloom, &self.scene.render, self.show, output, output_size);
         Ok(())
     }
 
@@ -197,7 +214,7 @@ impl Engine {
         };
         let depth = Some(kept(*targets.depth.view, State::DEPTH));
         // The ground's depth is there already, so with the grass first, no ground is shaded under it.
-        pass(commands, c"colour", targets.size, &[targets.color_attachment()], depth, || {
+        pass(commands, c"colour", targets.size, &[targets.color_attachment(&targets.hdr)], depth, || {
             match self.hooks.shades_ground_first() {
                 false => draw_grass().and_then(|()| draw_world()),
                 true => draw_world().and_then(|()| draw_grass()),

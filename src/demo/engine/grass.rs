@@ -20,6 +20,10 @@ pub struct Grass {
     pub fields: Vec<FieldId>,
     /// The camera's, then one for each cascade that grass casts into.
     pub views: Vec<View>,
+    /// How many cascades it casts into, from the next `follow` on.
+    pub casting: usize,
+    /// Only while the views have motion.
+    pub motion: Option<PipelineId>,
     pub depth: PipelineId,
     pub shadow: PipelineId,
     /// By `Show`.
@@ -54,6 +58,8 @@ impl Grass {
                 )
             }?,
             shadow: unsafe { renderer.add_pipeline(&PipelineDesc::new(Output::Depth, &[], DEPTH_FORMAT)) }?,
+            casting: cascades::WITH_GRASS,
+            motion: None,
             fields: Vec::new(),
             views: Vec::new(),
             fixed_budget: None,
@@ -81,15 +87,36 @@ impl Grass {
         }
         self.fields.drain(scene.grass.fields.len()..).try_for_each(|id| renderer.remove_field(id))?;
 
-        let wanted = 1 + if scene.render.shadows { cascades::WITH_GRASS } else { 0 };
+        let wanted = 1 + if scene.render.shadows { self.casting } else { 0 };
         let kept = if self.fixed_budget == scene.render.budget { wanted.min(self.views.len()) } else { 0 };
         self.remove_views(kept)?;
         self.fixed_budget = scene.render.budget;
         for index in kept..wanted {
             let budget = self.fixed_budget.filter(|_| index == 0).unwrap_or(self.first_budget);
-            self.views.push(View { id: self.renderer.add_view(&ViewDesc::new(budget))?, budget });
+            let id = self.add_view(index, budget)?;
+            self.views.push(View { id, budget });
         }
         Ok(())
+    }
+
+    fn add_view(&mut self, index: usize, budget: u32) -> Result<ViewId> {
+        let mut desc = ViewDesc::new(budget.min(self.greatest_budget(index)));
+        desc.motion = index == 0 && self.motion.is_some();
+        Ok(self.renderer.add_view(&desc)?)
+    }
+
+    fn greatest_budget(&self, index: usize) -> u32 {
+        ViewDesc::MAX_BUDGET >> u32::from(index == 0 && self.motion.is_some())
+    }
+
+    /// Gives the camera's view motion vectors, or takes them away.
+    pub fn set_motion(&mut self, scene: &Scene, samples: Option<vk::SampleCountFlags>) -> Result<()> {
+        self.motion.take().into_iter().try_for_each(|pipeline| self.renderer.remove_pipeline(pipeline))?;
+        let desc = samples
+            .map(|samples| PipelineDesc::new(Output::Motion, &[HDR_FORMAT], DEPTH_FORMAT).samples(samples));
+        self.motion = desc.map(|desc| unsafe { self.renderer.add_pipeline(&desc) }).transpose()?;
+        self.remove_views(0)?;
+        self.follow(scene)
     }
 
     /// Removes the views from `first` on. `follow` makes them anew, at their first budget.
@@ -100,14 +127,15 @@ impl Grass {
     /// Enlarges each view whose last statistics show it nearly full, and says whether there was one.
     pub fn grow_to_fit(&mut self) -> Result<bool> {
         let mut grew = false;
-        for view in self.views.iter_mut().skip(self.fixed_budget.is_some().into()) {
+        for index in usize::from(self.fixed_budget.is_some())..self.views.len() {
+            let (view, greatest) = (&self.views[index], self.greatest_budget(index));
             let Some(stats) = self.renderer.stats(view.id) else { continue };
             // Grass starts to give way at nine tenths of the budget.
             let needed = (stats.generated + stats.dropped) * 10 / 9;
-            if needed > u64::from(view.budget) && view.budget < ViewDesc::MAX_BUDGET {
-                let budget = (needed + needed / 8).min(ViewDesc::MAX_BUDGET.into()) as u32;
-                let larger = View { id: self.renderer.add_view(&ViewDesc::new(budget))?, budget };
-                self.renderer.remove_view(std::mem::replace(view, larger).id)?;
+            if needed > u64::from(view.budget) && view.budget < greatest {
+                let budget = (needed + needed / 8).min(greatest.into()) as u32;
+                let larger = View { id: self.add_view(index, budget)?, budget };
+                self.renderer.remove_view(std::mem::replace(&mut self.views[index], larger).id)?;
                 grew = true;
             }
         }

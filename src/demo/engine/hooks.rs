@@ -1,8 +1,9 @@
-//! The points at which the benchmark steps into a frame. An engine needs none of them.
+//! The points at which the benchmark and the truth step into a frame. An engine needs none of them.
 
 use anyhow::Result;
 use glam::{DMat4, DVec3};
 
+use super::cascades;
 use super::grass::Grass;
 use super::world::Lens;
 use crate::gpu::Commands;
@@ -12,6 +13,11 @@ pub trait Hooks {
     /// Applied after the projection, to draw a part of the picture enlarged.
     fn crop(&self) -> DMat4 {
         DMat4::IDENTITY
+    }
+
+    /// The cascades' matrices, in place of those that follow the camera.
+    fn cascades(&self) -> Option<[DMat4; cascades::COUNT]> {
+        None
     }
 
     /// Whether the depth pyramid is needed.

@@ -10,6 +10,7 @@ pub mod hooks;
 mod post;
 mod props;
 mod switches;
+mod taa;
 pub mod world;
 
 use std::rc::Rc;
@@ -21,14 +22,15 @@ use sward::RendererDesc;
 
 use crate::demo::scene::{Pose, Scene};
 use crate::demo::vulkan::{Context, Frames};
-use crate::gpu::Uploads;
-use attachments::Targets;
+use crate::gpu::{Image, ImageDesc, Uploads};
+use attachments::{HDR_FORMAT, State, Targets};
 use balls::Balls;
 use cascades::Cascades;
 use grass::Grass;
 use hooks::{Hooks, NoHooks};
 use post::{Bloom, Post};
 pub use switches::{Show, Stage};
+use taa::Taa;
 use world::{Scenery, World};
 
 /// What is fixed for an engine's life.
@@ -50,6 +52,7 @@ pub struct Engine {
     pub hooks: Rc<dyn Hooks>,
     pub grass: Grass,
     pub targets: Targets,
+    taa: Option<Taa>,
     bloom: Bloom,
     cascades: Cascades,
     scenery: Scenery,
@@ -76,6 +79,7 @@ impl Engine {
             frozen: None,
             balls: Balls::default(),
             hooks: Rc::new(NoHooks),
+            taa: None,
             bloom: post.bloom_for(gpu, &targets.hdr)?,
             cascades: Cascades::new(gpu, setup.shadow_side)?,
             scenery: Scenery::default(),
@@ -103,6 +107,7 @@ impl Engine {
             Ok(())
         })?;
         (self.scene, self.scenery) = (scene, scenery);
+        self.taa.iter_mut().for_each(Taa::forget);
         Ok(())
     }
 
@@ -110,8 +115,51 @@ impl Engine {
         self.context.wait_idle();
         let targets = Targets::new(&self.context.gpu, size, self.samples)?;
         self.bloom = self.post.bloom_for(&self.context.gpu, &targets.hdr)?;
-        self.targets = targets;
+        let taa = self.taa.as_ref().map(|_| Taa::new(&self.context.gpu, &self.post, &targets)).transpose()?;
+        (self.targets, self.taa) = (targets, taa);
         Ok(())
+    }
+
+    pub fn has_taa(&self) -> bool {
+        self.taa.is_some()
+    }
+
+    /// Switches temporal anti-aliasing on or off, waiting for the GPU.
+    pub fn set_taa(&mut self, is_on: bool) -> Result<()> {
+        if is_on == self.has_taa() {
+            return Ok(());
+        }
+        self.context.wait_idle();
+        self.taa = is_on.then(|| Taa::new(&self.context.gpu, &self.post, &self.targets)).transpose()?;
+        self.grass.set_motion(&self.scene, is_on.then_some(self.samples))
+    }
+
+    /// The last frame in linear light, before tone mapping. It is `State::SAMPLED`.
+    pub fn picture(&self) -> &Image {
+        self.taa.as_ref().map_or(&self.targets.hdr, Taa::picture)
+    }
+
+    /// Tone maps a picture in linear light into `output`, which has its size, as a frame would be. This waits.
+    pub fn develop(&self, pixels: &[glam::Vec3], output: &Image) -> Result<()> {
+        let (gpu, mut uploads) = (&self.context.gpu, Uploads::default());
+        let texels = Vec::from_iter(
+            pixels
+                .iter()
+                .map(|pixel| pixel.extend(1.0).to_array().map(|value| half::f16::from_f32(value).to_bits())),
+        );
+        let picture = uploads.image(
+            gpu,
+            "picture",
+            ImageDesc::sampled(HDR_FORMAT, output.desc.size),
+            bytemuck::cast_slice(&texels),
+        )?;
+        let bloom = self.post.bloom_for(gpu, &picture)?;
+        Frames::new(&self.context, 1)?.run(|commands| {
+            uploads.record(commands, &[], State::SAMPLED.0);
+            commands.dependency(&[], &[State::COLOR.discarded().to(State::COLOR, output)]);
+            self.post.record(commands, &bloom, &self.scene.render, self.show, *output.view, output.desc.size);
+            Ok(())
+        })
     }
 
     /// Puts the steered ball on the ground ahead of the camera, or takes it away.

@@ -8,7 +8,7 @@ pub enum Show {
     Lit,
     /// Grass white, all else black
     Coverage,
-    /// Red, green and blue for five, three and one segments
+    /// Red, green and blue for the finest, the middle and the coarsest LOD
     Lod,
     Normals,
     /// Grass fragments per pixel, from blue (1) to white (16)
@@ -24,6 +24,7 @@ pub enum Stage {
     Distance,
     Occlusion,
     Lod,
+    Blend,
 }
 
 impl From<Stage> for sward::Stage {
@@ -34,6 +35,7 @@ impl From<Stage> for sward::Stage {
             Stage::Distance => Self::Distance,
             Stage::Occlusion => Self::Occlusion,
             Stage::Lod => Self::Lod,
+            Stage::Blend => Self::Blend,
         }
     }
 }

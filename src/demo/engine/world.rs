@@ -283,7 +283,7 @@ impl World {
             }
             let (eye, clip_from_field) = self.enter_field(commands, scene, *field, purpose, lens)?;
             let clip_from_eye = from_eye(clip_from_field, eye);
-            ground.visit(clip_from_field, eye, scene.grass.quality.range.into(), &mut |grid| {
+            ground.visit(clip_from_field, eye, scene.grass_range(), &mut |grid| {
                 commands.push(*self.layout, PUSHED, &TerrainConstants { clip_from_eye, grid, soil_color });
                 unsafe { device.cmd_draw_indexed(cmd, ground::INDEX_COUNT, 1, 0, 0, 0) };
             });

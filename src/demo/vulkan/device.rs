@@ -160,7 +160,7 @@ impl Context {
         of_1_0.pipeline_statistics_query =
             unsafe { instance.get_physical_device_features(*handle) }.pipeline_statistics_query;
         // The demo draws no stereo, but its tests do.
-        let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(cfg!(test));
+        let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
         let mut extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
         let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         let queues =

@@ -15,6 +15,7 @@ pub enum Request {
     Redo,
     Screenshot,
     Capture,
+    ToggleTaa,
 }
 
 pub enum Question {
@@ -69,7 +70,7 @@ impl Question {
     }
 }
 
-const KEYS: [(&str, &str); 16] = [
+const KEYS: [(&str, &str); 17] = [
     ("drag, or arrows", "look; with a brush, the right button"),
     ("W A S D, Q E", "move, down and up; Shift is faster"),
     ("wheel", "speed when flying, distance when orbiting"),
@@ -80,6 +81,7 @@ const KEYS: [(&str, &str); 16] = [
     ("Ctrl+S", "save"),
     ("B, I J K L", "a ball, and steer it"),
     ("V", "the next view"),
+    ("T", "temporal anti-aliasing"),
     ("F", "freeze the culling camera"),
     ("P", "pause"),
     ("F1, F3", "this help, hide the panels"),

@@ -94,6 +94,7 @@ impl Editor {
             Request::Reload => self.reload(),
             Request::Screenshot => self.screenshot(),
             Request::Capture => self.capture(),
+            Request::ToggleTaa => self.toggle_taa(),
         };
         self.panels.tell(outcome);
     }
@@ -129,6 +130,11 @@ impl Editor {
         self.engine.load(scene).context("kept the last good scene")?;
         self.session = Session::new(&source, &overrides, &self.engine.scene);
         Ok(format!("reloaded {}", source.display()))
+    }
+
+    fn toggle_taa(&mut self) -> Result<String> {
+        self.engine.set_taa(!self.engine.has_taa())?;
+        Ok(format!("TAA is {}", if self.engine.has_taa() { "on" } else { "off" }))
     }
 
     /// Draws the frame once more, without the panels, and waits for it.

@@ -65,7 +65,7 @@ impl Panels {
             egui::ScrollArea::vertical()
                 .max_height(height)
                 .min_scrolled_height(height)
-                .show(ui, |ui| self.statistics.show(ui, engine));
+                .show(ui, |ui| self.statistics.show(ui, engine, requests));
         });
     }
 

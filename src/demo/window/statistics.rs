@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use egui::{Color32, ProgressBar, Rect, RichText, Sense, Ui, pos2, vec2};
 use sward::Pass;
 
+use super::dialogs::Request;
 use crate::demo::engine::Engine;
 use crate::demo::engine::{Show, Stage};
 
@@ -36,7 +37,7 @@ impl Statistics {
         self.frames.drain(..self.frames.len().saturating_sub(PLOTTED_FRAMES));
     }
 
-    pub fn show(&self, ui: &mut Ui, engine: &mut Engine) {
+    pub fn show(&self, ui: &mut Ui, engine: &mut Engine, requests: &mut Vec<Request>) {
         ui.label("Blades left after each stage");
         let stats = engine.stats();
         let culled = stats.culled;
@@ -78,6 +79,12 @@ impl Statistics {
                 .iter()
                 .for_each(|&show| drop(ui.selectable_value(&mut engine.show, show, name_of(show))));
         });
+        switch(ui, "blend into the distance", Stage::Blend, engine);
+        requests.extend(
+            ui.checkbox(&mut engine.has_taa(), "temporal anti-aliasing")
+                .changed()
+                .then_some(Request::ToggleTaa),
+        );
         let mut is_frozen = engine.frozen.is_some();
         if ui.checkbox(&mut is_frozen, "freeze the culling camera").changed() {
             engine.frozen = is_frozen.then_some(engine.scene.camera);

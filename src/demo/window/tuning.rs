@@ -83,6 +83,11 @@ pub fn species(ui: &mut Ui, species: &mut Species) {
         });
         slider(ui, "lift, m", &mut species.billboard.lift, 0.0..=3.0);
     }
+    if species.kind == Kind::Plume {
+        slider(ui, "head length", &mut species.plume.length, 0.02..=0.9);
+        slider(ui, "head width, m", &mut species.plume.width, 0.01..=0.4);
+        color(ui, "head", &mut species.plume.color);
+    }
     pair(ui, "tilt, degrees", &mut species.tilt, 0.0..=80.0);
     pair(ui, "bend, degrees", &mut species.bend, 0.0..=80.0);
     pair(ui, "stiffness", &mut species.stiffness, 0.1..=5.0);
@@ -141,4 +146,5 @@ pub fn quality(ui: &mut Ui, quality: &mut Quality) {
     slider(ui, "detail", &mut quality.detail, 0.1..=8.0);
     pair(ui, "LOD sizes, pixels", &mut quality.lod_pixels, 1.0..=400.0);
     slider(ui, "shadows, m", &mut quality.shadow_range, 0.0..=100.0);
+    slider(ui, "eye clearance, m", &mut quality.eye_clearance, 0.0..=3.0);
 }

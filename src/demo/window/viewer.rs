@@ -94,6 +94,7 @@ impl Viewer {
             scene,
         )?;
         (engine.show, engine.disabled) = (args.show, args.disable.clone());
+        engine.set_taa(args.taa)?;
         let _ = window.request_inner_size(PhysicalSize::<u32>::from(size));
         window.set_visible(true);
         window.request_redraw();
@@ -240,6 +241,7 @@ impl Viewer {
             }
             KeyCode::KeyF => engine.frozen = engine.frozen.xor(Some(engine.scene.camera)),
             KeyCode::KeyP => self.is_paused ^= true,
+            KeyCode::KeyT => requests.push(Request::ToggleTaa),
             KeyCode::KeyV => {
                 engine.show =
                     Show::value_variants()[(engine.show as usize + 1) % Show::value_variants().len()]

@@ -11,10 +11,11 @@ use crate::settings::settings;
 
 pub const TRAITS: Traits = Traits {
     code: KIND_BILLBOARD,
-    geometry: Geometry::Strips([&[0, 1, 2, 3]; 3]),
+    geometry: Geometry::Strips(|| std::array::from_fn(|_| vec![0, 1, 2, 3])),
     shares_batch: false,
     stays_above: false,
     is_cut_out: true,
+    has_close_shapes: false,
 };
 
 /// A billboard's built-in picture.

@@ -1,16 +1,25 @@
 //! A curved, tapering blade.
 
-use super::traits::{Geometry, Plant, Stand, Traits};
+use super::traits::{Geometry, Plant, Stand, Traits, ribbon};
 use crate::constants::KIND_BLADE;
 
-/// A corner is twice a node of `sward_node_t`, plus one for the right edge.
 pub const TRAITS: Traits = Traits {
     code: KIND_BLADE,
-    geometry: Geometry::Strips([&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], &[0, 1, 4, 5, 8, 9, 10], &[0, 1, 10]]),
+    geometry: Geometry::Strips(strips),
     shares_batch: true,
     stays_above: true,
     is_cut_out: false,
+    has_close_shapes: true,
 };
+
+/// Through the nodes of `sward_node_t`, of which 45 is the tip. Each bucket has a finer shape and a coarser.
+fn strips() -> [Vec<u16>; 8] {
+    let pointed = |corners: Vec<u16>| [corners, vec![90]].concat();
+    let even = |step| pointed(ribbon((0..45).step_by(step)));
+    let (three, triangle) = (pointed(ribbon([0, 18, 36])), pointed(ribbon([18])));
+    let kite = [&[0], &triangle[..]].concat();
+    [even(1), even(3), even(3), even(9), three, kite, triangle.clone(), triangle]
+}
 
 pub struct Blade;
 

@@ -1,8 +1,11 @@
 //! A species' own meshes, bent along the blade's curve.
 
-use super::traits::{Geometry, Plant, Stand, Traits};
+use glam::{Vec2, Vec3};
+
+use super::traits::{Geometry, Look, Plant, Stand, Traits};
 use crate::constants::KIND_MESH;
-use crate::{Error, Mesh, Result};
+use crate::field::mesh::area;
+use crate::{Error, Mesh, Result, Texture};
 
 pub const TRAITS: Traits = Traits {
     code: KIND_MESH,
@@ -10,6 +13,7 @@ pub const TRAITS: Traits = Traits {
     shares_batch: false,
     stays_above: true,
     is_cut_out: true,
+    has_close_shapes: false,
 };
 
 const MAX_PLANT_TRIANGLES: usize = 20_000;
@@ -47,6 +51,36 @@ impl Plant for Vec<Mesh> {
             }
         }
         Ok(())
+    }
+
+    /// The mean colour of its finest mesh in each third of its height. A third with little area takes after the rest.
+    fn look(&self, _: Stand, texture: Option<&Texture>) -> Look {
+        /// Where a triangle is sampled, as the weights of its corners.
+        const SPOTS: [[f32; 3]; 3] = [[4.0, 1.0, 1.0], [1.0, 4.0, 1.0], [1.0, 1.0, 4.0]];
+        let (mesh, height) = (&self[0], plant_size(self).0);
+        let mut thirds = [glam::Vec4::ZERO; 3];
+        for (&triangle, spot) in
+            mesh.triangles().iter().flat_map(|triangle| SPOTS.map(|spot| (triangle, spot)))
+        {
+            let mean = |of: &dyn Fn(usize) -> Vec3| {
+                (0..3).map(|at| of(triangle[at] as usize) * spot[at] / 6.0).sum::<Vec3>()
+            };
+            let color =
+                mean(&|vertex| mesh.colors().get(vertex).map_or(Vec3::ONE, |color| Vec3::from_slice(color)));
+            let uv =
+                mean(&|vertex| Vec2::from(mesh.uvs().get(vertex).copied().unwrap_or_default()).extend(0.0));
+            let texel = texture.map_or(glam::Vec4::ONE, |texture| texture.linear_at(uv.truncate()));
+            let along = mean(&|vertex| mesh.positions()[vertex].into()).y / height;
+            let color = (color.clamp(Vec3::ZERO, Vec3::ONE) * texel.truncate()).extend(1.0);
+            thirds[((3.0 * along) as usize).min(2)] += color * (texel.w * area(mesh.corners(triangle)));
+        }
+        let all = thirds.iter().sum::<glam::Vec4>();
+        let has_color = (texture.is_some() || !mesh.colors().is_empty()) && all.w > 0.0;
+        let gradient = thirds.map(|third| third + 0.25 * all).map(|sum| sum.truncate() / sum.w);
+        // A blade has about a fifth of its area in its top third. What a plant has beyond that is its head.
+        let head_share = if has_color { ((thirds[2].w / all.w - 0.2) / 0.8).max(0.0) } else { 0.0 };
+        let head_color = thirds[2].truncate() / thirds[2].w.max(1e-20);
+        Look { gradient: has_color.then_some(gradient), texel_mean: Vec3::ONE, head_share, head_color }
     }
 
     /// It keeps its proportions.

@@ -3,12 +3,14 @@
 mod billboard;
 mod blade;
 mod mesh;
+mod plume;
 mod shell;
 mod traits;
 
 pub use billboard::{Billboard, Shape};
 pub(crate) use blade::Blade;
 pub(crate) use mesh::plant_size;
+pub use plume::Plume;
 pub use shell::Shell;
 pub(crate) use traits::{Geometry, Plant, Stand, Traits};
 
@@ -26,10 +28,12 @@ pub enum Kind {
     Mesh,
     /// Short turf, drawn as the ground once: see [`Shell`]. It casts no shadow, and cannot grow on points.
     Shell,
+    /// A stalk that carries a feathery seed head: see [`Plume`].
+    Plume,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 4] = [Self::Blade, Self::Billboard, Self::Mesh, Self::Shell];
+    pub(crate) const ALL: [Self; 5] = [Self::Blade, Self::Billboard, Self::Mesh, Self::Shell, Self::Plume];
 
     pub(crate) fn traits(self) -> Traits {
         match self {
@@ -37,6 +41,7 @@ impl Kind {
             Self::Billboard => billboard::TRAITS,
             Self::Mesh => mesh::TRAITS,
             Self::Shell => shell::TRAITS,
+            Self::Plume => plume::TRAITS,
         }
     }
 }

@@ -10,6 +10,7 @@ pub const TRAITS: Traits = Traits {
     shares_batch: false,
     stays_above: false,
     is_cut_out: false,
+    has_close_shapes: false,
 };
 
 settings! {

@@ -1,13 +1,15 @@
 //! What the rest of the library asks of a kind.
 
-use crate::constants::LODS;
+use glam::Vec3;
+
+use crate::constants::LISTS;
 use crate::{Result, Texture};
 
 /// Where a kind's triangles come from.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Geometry {
-    /// For each LOD, a strip of corners, which the kind's GLSL places.
-    Strips([&'static [u16]; LODS as usize]),
+    /// For each of a batch's lists, a strip of corners, which the kind's GLSL places.
+    Strips(fn() -> [Vec<u16>; LISTS as usize]),
     /// The species' own meshes.
     Meshes,
     /// The triangles of the surface. Such turf is never thinned, casts no shadow, and needs a surface that has some.
@@ -26,11 +28,13 @@ pub struct Traits {
     pub stays_above: bool,
     /// Whether the alpha of a texture cuts it out.
     pub is_cut_out: bool,
+    /// Whether it has shapes for the nearest bucket.
+    pub has_close_shapes: bool,
 }
 
 impl Traits {
     pub fn is_turf(self) -> bool {
-        self.geometry == Geometry::Turf
+        matches!(self.geometry, Geometry::Turf)
     }
 }
 
@@ -53,6 +57,23 @@ impl Stand {
     pub fn rectangle(self) -> f32 {
         self.mean_height() * self.width[0].midpoint(self.width[1])
     }
+}
+
+/// What a plant looks like when it is too small to make out.
+#[derive(Default)]
+pub struct Look {
+    /// In place of the species' root, middle and tip colours.
+    pub gradient: Option<[Vec3; 3]>,
+    /// Multiplies the gradient.
+    pub texel_mean: Vec3,
+    /// The share of its leaf area that is a head, which stands above the rest, and the colour of that.
+    pub head_share: f32,
+    pub head_color: Vec3,
+}
+
+/// The strip through these nodes: both corners of each.
+pub fn ribbon(nodes: impl IntoIterator<Item = u16>) -> Vec<u16> {
+    nodes.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).collect()
 }
 
 /// What follows from the settings that a species has for its kind.
@@ -83,6 +104,11 @@ pub trait Plant {
     /// The range of its width, and how much of that follows its height: as `sward_kind_width_share` has it in GLSL.
     fn width(&self, stand: Stand) -> ([f32; 2], f32) {
         (stand.width, 0.3)
+    }
+
+    /// Its mean colours from afar, if the species' are not those.
+    fn look(&self, _: Stand, texture: Option<&Texture>) -> Look {
+        Look { texel_mean: texture.map_or(Vec3::ONE, Texture::mean_color), ..Look::default() }
     }
 
     /// The side of the cells that line up across patches.

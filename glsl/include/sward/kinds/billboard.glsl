@@ -11,6 +11,8 @@ SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
     vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
     vertex.position = blade.root + (blade.tip * vertex.along + blade.side * (vertex.across * blade.half_width));
     vertex.tangent = sward_unit(blade.tip);
+    vertex.side = blade.side;
+    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - vertex.along);
     return vertex;
 }
 

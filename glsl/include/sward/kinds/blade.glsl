@@ -3,29 +3,45 @@
 #define SWARD_KINDS_BLADE_GLSL
 
 #include "../blade.glsl"
+#include "../light.glsl"
 
-// An edge-on blade still shows this share of its width.
-const float SWARD_EDGE_ON_WIDTH = 0.45;
+// Where on the curve a kite is widest, and where a triangle starts: above the root, so that its area lies as high as the blade's.
+const float SWARD_KITE_T = 0.61;
+const float SWARD_TRIANGLE_T = 0.09;
+// Their widths, as shares of the blade's, at which they cover as much of the screen.
+const float SWARD_KITE_WIDTH = 0.79;
+const float SWARD_TRIANGLE_WIDTH = 1.33;
 
-// Where on the curve one of the six nodes lies. As `lod` rises, the nodes that the next shape lacks slide
-// onto their neighbours, so that by the time a blade changes bucket the two shapes are the same.
+// Where on the curve a node from 0 to 45 lies. As `lod` rises, the nodes that the next shape lacks slide onto their
+// neighbours, so that by the time a blade changes list the two shapes are the same.
 float sward_node_t(uint node, float lod) {
-    // Five bits a node, in 31sts, with the root in the lowest.
-    const uint FIVE_SEGMENTS = 8u << 5 | 15u << 10 | 21u << 15 | 26u << 20 | 31u << 25;
-    const uint THREE_SEGMENTS = 14u << 5 | 14u << 10 | 24u << 15 | 24u << 20 | 31u << 25;
-    float fine = sward_unpack_unorm(FIVE_SEGMENTS, 5u * node, 31u);
-    float medium = sward_unpack_unorm(THREE_SEGMENTS, 5u * node, 31u);
-    return mix(mix(fine, medium, min(lod, 1.0)), node < 3u ? 0.0 : 1.0, max(lod - 1.0, 0.0));
+    uint fifth = (node + 4u) / 9u;
+    float even = mix(mix(float(node), float((node + 1u) / 3u * 3u), min(lod, 1.0)), float(9u * fifth), clamp(lod - 1.0, 0.0, 1.0)) / 45.0;
+    // Nodes crowd toward the tip, where a blade bends most.
+    float fine = even * (1.3 - 0.3 * even);
+    vec3 coarser = fifth == 0u ? vec3(0.0, 0.0, SWARD_TRIANGLE_T) : fifth < 3u ? vec3(0.45, SWARD_KITE_T, SWARD_TRIANGLE_T) : fifth < 5u ? vec3(0.77, 1.0, 1.0) : vec3(1.0);
+    vec3 morphed = clamp(lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
+    return mix(mix(mix(fine, coarser.x, morphed.x), coarser.y, morphed.y), coarser.z, morphed.z);
+}
+
+// The share of its width that a blade has at `t`.
+float sward_blade_outline(uint species, float t) {
+    float cubed = t * t * t;
+    float taper = sward_field.species[species].taper;
+    // A blade is narrower where it leaves the sheath.
+    float sheath = max(1.0 - 2.5 * t, 0.0);
+    return mix(1.0 - cubed * cubed, 1.0 - t, taper) * (1.0 - 0.3 * sheath * sheath);
 }
 
 // `corner` is twice the node, plus one for the right edge.
 SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
-    float t = sward_node_t(corner >> 1, blade.lod);
-    float coarse = max(blade.lod - 1.0, 0.0);
-    float cubed = t * t * t;
-    float outline = mix(1.0 - cubed * cubed, 1.0 - t, sward_field.species[blade.species].taper);
-    // A blade is narrower where it leaves the sheath.
-    outline *= mix(min(0.7 + 1.2 * t, 1.0), SWARD_TRIANGLE_WIDENING, coarse);
+    uint node = corner >> 1;
+    float t = sward_node_t(node, blade.lod);
+    float outline = sward_blade_outline(blade.species, t);
+    // The kite and the triangle have the blade's area.
+    float widened = mix(SWARD_KITE_WIDTH, SWARD_TRIANGLE_WIDTH, max(blade.lod - SWARD_LOD_KITE, 0.0));
+    float pointed = node >= 5u && node < 23u ? min(widened * (1.64 - 0.7 * sward_field.species[blade.species].taper), SWARD_TRIANGLE_WIDENING) : 0.0;
+    outline = mix(outline, pointed, clamp(blade.lod - SWARD_LOD_THREE, 0.0, 1.0));
 
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
     float edge = (corner & 1u) == 0u ? -1.0 : 1.0;
@@ -33,35 +49,49 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     vertex.position = blade.root + (sward_curve_point(controls, t) + blade.side * (edge * outline * blade.half_width));
     vertex.tangent = sward_unit(sward_curve_velocity(controls, t));
     vertex.along = t;
-    vertex.across = edge * min(8.0 * (1.0 - t), 1.0);
+    vertex.across = edge * min(40.0 * (1.0 - t), 1.0);
+    vertex.side = blade.side;
+    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - t);
     return vertex;
 }
 
-// Turns a blade that is nearly edge-on toward the viewer. The result is shorter than 1 by as much as
-// the blade has been turned, and is continuous but for its sign, which a blade's symmetry hides.
-vec3 sward_thickened(vec3 side, vec3 chord, vec3 to_viewer, float least_width) {
-    vec3 on_screen = cross(chord, to_viewer) * sward_view.handedness;
-    bool is_end_on = dot(on_screen, on_screen) < 1e-8;
-    on_screen = sward_unit(on_screen);
-    vec3 in_depth = cross(on_screen, chord);
-    float shown = dot(side, on_screen);
-    float hidden = dot(side, in_depth);
-    vec3 turned = on_screen * sqrt(shown * shown + least_width * least_width * hidden * hidden) + in_depth * (shown * hidden);
-    return is_end_on ? side : turned;
-}
+// What shows on a leaf that is several pixels wide: its fold, veins and wear. Each averages out to nothing, so it
+// can fade with distance and leave the tone as it was.
+void sward_detail_blade(inout SwardSurface surface, vec2 uv, vec2 pixels, vec3 side, uint species, uint mark) {
+    float near = 1.0 - smoothstep(0.25, 0.7, pixels.x);
+    if (near <= 0.0) return;
+    float pixel = pixels.y;
+    float shown = 1.0 - smoothstep(0.25, 0.7, pixel);
+    float across = clamp(2.0 * uv.x - 1.0, -1.0, 1.0);
+    float along = clamp(1.0 - uv.y, 0.0, 1.0);
+    float seed = float(mark) / 7.0;
 
-// Returns the width that is left of `width`. The blade shows at least `least_width` if it has that much.
-float sward_turn_blade(inout SwardBlade blade, float width, float least_width, vec3 to_viewer) {
-    float least_share = clamp(least_width / max(width, 1e-9), SWARD_EDGE_ON_WIDTH, 1.0);
-    vec3 side = sward_thickened(blade.side, sward_unit(blade.tip), to_viewer, least_share);
-    side = mix(side, blade.side, bvec3(sward_view.is_shadow != 0u));
-    blade.side = sward_unit(side);
-    return width * min(length(side), 1.0);
-}
+    // Two halves meet at the midrib, and open out toward the tip. The vertices gave a round section.
+    float crease = across / max(abs(across), 0.06 + pixel);
+    float fold = (0.7 - 0.35 * along) * crease - 0.5 * across;
+    // Parallel veins, as ridges. They go before they are two pixels apart.
+    float veins = 1.0 - smoothstep(0.035, 0.09, pixel);
+    float phase = across * 31.0 + seed;
+    surface.normal = sward_unit(surface.normal + side * (shown * (fold + 0.1 * veins * sin(phase))));
 
-// The midrib is thicker than the rest of the leaf, and lets less light through.
-float sward_midrib(vec2 uv, float mass) {
-    return 1.0 - 0.14 * clamp(1.0 - 9.0 * abs(uv.x - 0.5), 0.0, 1.0) * (1.0 - mass);
+    // Thick parts let less light through: the midrib, the veins, and streaks that run along the leaf.
+    vec4 streaks = sward_blotches(vec2(0.13 * across + 0.37 * seed, 0.16 * along + 0.61 * seed));
+    vec4 specks = sward_blotches(vec2(0.3 * across + 0.83 * seed, 2.6 * along));
+    float midrib = (1.0 - smoothstep(0.0, 0.13 + pixel, abs(across))) * 0.13 / (0.13 + pixel) - 0.065;
+    float vein = veins * (smoothstep(0.3, 1.0, cos(phase)) - 0.26);
+    float thickness = shown * (0.75 * midrib + 0.3 * vein + 0.3 * streaks.x + 0.08 * specks.x + 0.3 * (0.33 - across * across));
+    surface.translucency = clamp(surface.translucency * (1.0 - thickness), 0.0, 1.0);
+    surface.gloss *= 1.0 + shown * (0.4 * streaks.z - 0.2);
+    surface.albedo *= 1.0 + shown * (vec3(0.5, 0.36, 0.4) * (0.8 * midrib + 0.3 * vein) + vec3(0.22, 0.1, 0.04) * streaks.y + 0.06 * specks.y);
+
+    // The tip has dried back, by more along the edges, with a dark rim where the dead part begins.
+    float wear = min(4.0 * sward_field.species[species].dryness, 1.0);
+    float dead = along + 0.035 * across * across + 0.02 * specks.z + 0.015 * streaks.w - (1.0 - wear * (0.02 + 0.26 * seed * seed));
+    float rim = 1.0 - smoothstep(0.0, 0.02, abs(dead));
+    vec3 straw = sward_field.species[species].dry_color * (0.8 + 0.2 * streaks.x) * mix(vec3(1.0), vec3(0.6, 0.42, 0.35), rim);
+    float dried = near * wear * smoothstep(-0.025, 0.005, dead);
+    surface.albedo = clamp(mix(surface.albedo, straw, min(2.0 * dried, near)), 0.0, 1.0);
+    surface.gloss = min(surface.gloss * (1.0 - dried), 1.0);
 }
 
 #endif

@@ -17,15 +17,10 @@ vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
     return blade.root + (on_curve + sward_mesh_axes(blade, point.y) * vec3(point.x, 0.0, point.z) * blade.half_width);
 }
 
-// `own_color` replaces the species' gradient by its alpha.
-vec3 sward_mesh_albedo(SwardBlade blade, vec3 gradient, vec4 own_color, float mass) {
+// `own_color` replaces the species' gradient by its alpha, at any distance.
+vec3 sward_mesh_albedo(SwardBlade blade, vec3 gradient, vec4 own_color) {
     vec3 tint = blade.middle_color / sward_field.species[blade.species].middle_color;
-    return mix(gradient, own_color.rgb * tint, own_color.a * (1.0 - mass));
-}
-
-// Far away a mesh takes its species' colour, which the ground beyond it has too.
-vec3 sward_mesh_texel(vec3 texel, float mass) {
-    return mix(texel, vec3(1.0), mass);
+    return mix(gradient, own_color.rgb * tint, own_color.a);
 }
 
 #endif

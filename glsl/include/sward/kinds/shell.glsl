@@ -19,9 +19,31 @@ float sward_shell_density(uint species, vec2 uv, float mask) {
     return sward_stage_is_on(SWARD_STAGE_DENSITY) ? mask * sward_density(uv) * sward_species_weight(species, uv) : 1.0;
 }
 
+// How much of a pixel a strand covers, and how far along a step of the ray it is met. The step starts `offset` from the
+// strand's axis and runs by `span`, both in dots, and goes between two shares of the strand's height.
+vec2 sward_meet_strand(vec2 offset, vec2 span, vec2 heights, float thickness, float facing, float pixel_dots) {
+    // A strand is a flat leaf, so distance counts for more through it than across it.
+    vec2 across = vec2(cos(1.5708 * facing), sin(1.5708 * facing));
+    mat2 flattened = mat2(across.x, -2.5 * across.y, across.y, 2.5 * across.x);
+    offset = flattened * offset;
+    span = flattened * span;
+    vec2 radii = 0.6 * thickness * (1.0 - heights * heights * heights);
+    // The ray is deepest in the tapering strand a little past where it is nearest the axis.
+    float squared = max(dot(span, span), 1e-12);
+    float growth = radii.y - radii.x;
+    float nearest = -dot(offset, span) / squared;
+    float past = growth * length(offset + span * nearest) * inversesqrt(max(squared * (squared - growth * growth), 1e-20));
+    float deepest = squared > growth * growth ? clamp(nearest + past, 0.0, 1.0) : 1.0;
+    float radius = mix(radii.x, radii.y, deepest);
+    float inside = radius - length(offset + span * deepest);
+    float outside = max(length(offset) - radii.x, 0.0);
+    float edge = max(pixel_dots, 0.02);
+    return vec2(clamp(inside / edge + 0.5, 0.0, 1.0) * clamp(2.0 * radius / edge, 0.0, 1.0), deepest * outside / max(outside + max(inside, 0.0), 1e-6));
+}
+
 // `top` is on the upper side of the turf, which faces `normal`. `axis` is the field's axis that is
 // nearest to that; the dots lie in the plane across it, so a mesh needs no UVs for them.
-SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint species, uint axis, float jitter) {
+SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint species, uint axis) {
     SwardSpecies turf = sward_field.species[species];
     float depth = turf.height.y * sward_field.max_stature;
     float height = turf.height.y * sward_stature(uv) * smoothstep(0.0, 0.6, sward_shell_density(species, uv, mask));
@@ -32,14 +54,17 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     vec3 base = top - normal * depth + slide * (depth - height);
 
     // The wind is scrolling noise. It shifts a layer by the square of its height, as a bent strand would lie.
+    // The whole ray takes one lean, so that must change slowly, and be found near the strands that the ray meets.
     vec3 local = (sward_placement.local_from_anchor * vec4(base, 1.0)).xyz;
-    SwardGust gust = sward_gust(sward_view.wind, base);
-    vec2 ripple_uv = 9.0 * (sward_view.wind.gust_origin + sward_level(base) * sward_view.wind.gust_scale);
+    vec3 met = base + slide * (height * 0.4 / (1.0 + 0.3 * length(slide)));
+    SwardGust gust = sward_gust(sward_view.wind, met);
+    vec2 ripple_uv = 9.0 * (sward_view.wind.gust_origin + sward_level(met) * sward_view.wind.gust_scale);
     vec4 ripple = textureLod(sward_noise, vec3(ripple_uv, 1.0), 0.0);
-    vec2 tuft_uv = (sward_placement.origin_noise + sward_flatten(local) * sward_field.noise_per_metre) * 307.0;
-    vec4 tuft = sward_blotches(tuft_uv);
+    vec2 tuft_uv = sward_placement.origin_noise + sward_flatten((sward_placement.local_from_anchor * vec4(met, 1.0)).xyz) * sward_field.noise_per_metre;
+    vec4 tuft = sward_blotches(307.0 * tuft_uv);
+    vec2 combed = textureLod(sward_noise, vec3(31.0 * tuft_uv, 1.0), 0.0).xy;
     vec2 blown = (0.45 * gust.push + 0.2 * sward_view.wind.flutter * length(gust.push) * ripple.xy) / turf.stiffness.y;
-    vec3 lean = sward_from_level(blown + tuft.xy * turf.bend.y);
+    vec3 lean = sward_from_level(blown + combed * turf.bend.y);
     lean /= sqrt(1.0 + 0.25 * dot(lean, lean));
     float glow = 0.0;
     if (SWARD_INTERACTS) {
@@ -60,28 +85,44 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     float dots_per_metre = tiles_per_metre * float(SWARD_DOTS_ACROSS);
     float pixel_dots = sward_pixel_metres(eye_distance) * dots_per_metre;
     float blurred = smoothstep(0.7, 2.2, pixel_dots);
-    // Dots that the ray passes between two layers. They stop it on average, which keeps the turf solid
-    // at a grazing angle, where the layers alone would show as slices.
-    float skipped = max(length(ray + bent) * dots_per_metre / float(turf.layers) - 0.6, 0.0);
+    float path_dots = (length(ray) + length(bent)) * dots_per_metre;
     vec2 texture_origin = fract(vec2(sward_placement.origin_patch) * (sward_field.patch_size * turf.texture_per_metre));
     float texture_lod = log2(sward_pixel_metres(eye_distance) * turf.texture_per_metre * float(textureSize(sward_textures, 0).x));
 
     float clear = 1.0;
     vec4 seen = vec4(0.0);  // height, shade, dryness and facing, each times the share of the pixel
     vec3 texel_color = vec3(0.0);
-    for (uint layer = 0u; layer < turf.layers && clear > 0.02; ++layer) {
-        float along = 1.0 - (float(layer) + jitter) / float(turf.layers);
-        vec2 at = start + ray * (1.0 - along) - bent * (along * along);
-        // Distance to the nearest dot's center, and that dot's height, shade and facing.
-        vec4 nearest = textureLod(sward_patterns, vec3(origin + at * tiles_per_metre, 1.0), 0.0);
-        float up_strand = along / mix(turf.height.x / turf.height.y, 1.0, nearest.y);
-        float radius = 0.6 * turf.thickness * (1.0 - up_strand * up_strand);
+    // Where strands are large on screen, the ray takes up to twice as many short steps first, so as to miss none.
+    float layer_step = 1.0 / float(turf.layers);
+    float short_step = mix(min(layer_step, 0.55 / max(path_dots, 1e-3)), layer_step, smoothstep(0.25, 0.7, pixel_dots));
+    float from = 1.0;
+    vec4 last_strand = vec4(-1.0);
+    float last_cover = 0.0;
+    for (uint taken = 0u; taken < 3u * turf.layers && from > 0.0 && clear > 0.02; ++taken) {
+        float to = max(from - (taken < 2u * turf.layers ? short_step : layer_step), 0.0);
+        vec2 at = start + ray * (1.0 - from) - bent * (from * from);
+        vec2 span = (ray + bent * (from + to)) * ((from - to) * dots_per_metre);
+        vec2 dots = fract(origin + at * tiles_per_metre) * float(SWARD_DOTS_ACROSS);
+        // Where the nearest strand stands, its height, and its mark.
+        ivec2 side = textureSize(sward_patterns, 0).xy;
+        vec4 strand = texelFetch(sward_patterns, ivec3(ivec2(floor((dots + 0.5 * span) / float(SWARD_DOTS_ACROSS) * vec2(side))) & (side - 1), 1), 0);
+        vec2 offset = (fract((dots + 0.5 * span - strand.xy * (255.0 / 64.0)) / 4.0 + 0.5) - 0.5) * 4.0 - 0.5 * span;
+        vec3 traits = fract(strand.w * 255.0 * vec3(0.618, 0.2713, 0.1117)) * 2.0 - 1.0;
+        vec2 hit = sward_meet_strand(offset, span, vec2(from, to) / mix(turf.height.x / turf.height.y, 1.0, strand.z), turf.thickness, traits.z, pixel_dots);
+        // A strand that several steps meet counts once.
+        float before = strand == last_strand ? last_cover : 0.0;
+        last_cover = max(before, hit.x);
+        last_strand = strand;
+
+        float along = mix(from, to, mix(hit.y, 0.5, blurred));
         float mean = min(1.1 * turf.thickness * turf.thickness * (1.0 - along) * (1.0 - along), 1.0);
-        float cover = mix(clamp((radius - nearest.x) / max(pixel_dots, 0.05) + 0.5, 0.0, 1.0) * step(up_strand, 1.0), mean, blurred);
-        cover = 1.0 - (1.0 - cover) * exp(-mean * skipped);
+        float cover = mix((last_cover - before) / max(1.0 - before, 1e-3), mean, blurred);
+        // Strands that a long step passes over stop the ray on average, which keeps the turf solid at a grazing angle.
+        cover = 1.0 - (1.0 - cover) * exp(-mean * max(length(span) - 0.8, 0.0));
+        from = to;
 
         float share = clear * cover;
-        seen += share * vec4(along, (nearest.zyw * 2.0 - 1.0) * (1.0 - blurred));
+        seen += share * vec4(along, traits * (1.0 - blurred));
         if (SWARD_IS_TEXTURED) {
             vec2 tiled = fract(texture_origin + at * turf.texture_per_metre);
             texel_color += share * textureLod(sward_textures, vec3(tiled, turf.texture_layer), texture_lod).rgb;
@@ -94,12 +135,15 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
         texel_color += clear * textureLod(sward_textures, vec3(tiled, turf.texture_layer), texture_lod).rgb;
     }
 
-    float mass = sward_mass(species, eye_distance);
-    float along = mix(min(1.25 * seen.x + 0.12, 1.0), sward_seen_along(normal, to_viewer), mass);
+    // Once its strands are a few pixels tall, turf is lit as the far ground is.
+    float mass = max(1.0 - smoothstep(2.0, 6.2, log2(turf.height.y / sward_pixel_metres(eye_distance))), 1.0 - sward_range_stature(species, 1.15 * eye_distance));
+    float seen_depth = sward_seen_depth(sward_field.leaf_area * sward_extinction(max(sine, 0.0)));
+    float along = mix(min(1.25 * seen.x + 0.12, 1.0), sward_seen_along(seen_depth, max(sine, 0.0)), mass);
     float age = sward_age(sward_flatten(local));
     vec3 middle = sward_middle_color(species, age, sward_mapped_color(uv));
-    float grain = sward_grain(sward_flatten(local), sward_pixel_metres(eye_distance) * inversesqrt(max(abs(sine), 0.01)));
-    middle *= exp2(turf.color_variation * (seen.y + vec3(0.5, 0.0, -0.2) * seen.z) + turf.clump_color * mix(tuft.z, 0.95 * grain, mass));
+    vec4 tufts = sward_tuft_place(species, top, depth, normal, to_viewer, sward_pixel_metres(eye_distance));
+    tufts.w = turf.clump_color * mass;
+    middle *= exp2(turf.color_variation * (seen.y + vec3(0.5, 0.0, -0.2) * seen.z) + turf.clump_color * tuft.z * (1.0 - mass)) * sward_tufts(tufts);
     vec3 albedo = sward_albedo(species, middle, sward_dryness(species, age), along) * (SWARD_IS_TEXTURED ? texel_color : vec3(1.0));
     float waves = sward_gust_contrast(eye_distance);
 
@@ -111,7 +155,8 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     surface.translucency = turf.translucency;
     surface.gloss = turf.gloss;
     // A shell is in no shadow map, so it shades itself at every distance.
-    surface.sunlit = sward_canopy_sunlit(sward_field.leaf_area, along, normal, 1e9) * sward_cloud_shadow(base);
+    surface.sunlit = sward_canopy_sunlit(sward_field.leaf_area, along, normal, 0.0) * sward_cloud_shadow(base)
+        / (1.0 + sward_field.leaf_area * sward_sun_extinction(normal) * seen_depth);
     surface.mass = 1.0;
     surface.glow = glow * along;
     return surface;

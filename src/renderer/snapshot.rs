@@ -1,0 +1,44 @@
+//! The renderer as it was when a frame began.
+
+use std::sync::Arc;
+
+use super::placement::PlacedField;
+use super::view_uniform::{Landscape, Weather};
+use crate::gpu::Image;
+use crate::{FieldId, Interactor};
+
+/// What a view is culled from: the renderer as it was when the frame began.
+pub struct Frame {
+    pub number: u64,
+    /// Which of the frames in flight this is.
+    pub slot: usize,
+    pub fields: Vec<(FieldId, PlacedField)>,
+    pub interactors: Vec<Interactor>,
+    pub weather: Weather,
+    pub wind_map: Arc<Image>,
+}
+
+impl Frame {
+    pub fn landscape(&self) -> Landscape {
+        /// So that a long lens visits at most 640,000 patches of a terrain.
+        const MOST_PATCHES_AHEAD: f32 = 400.0;
+        /// The sine of the angle below the horizon by which the sun's light has gone.
+        const DUSK: f64 = 0.04;
+        let terrains = || {
+            self.fields.iter().filter_map(|(_, placed)| Some((placed, placed.gpu.field.surface.terrain()?)))
+        };
+        let to_sun = glam::Vec3::from(self.weather.lighting.to_sun).as_dvec3().normalize();
+        // A mesh may be a planet, which is lit from below too.
+        let sun_heights = terrains().map(|(placed, _)| {
+            placed.world_from_field.transform_vector3(self.weather.axes.matrix().y_axis).dot(to_sun)
+        });
+        Landscape {
+            range_limit: terrains()
+                .map(|(_, terrain)| MOST_PATCHES_AHEAD * terrain.patch_size)
+                .fold(1000.0, f32::min),
+            daylight: sun_heights
+                .reduce(f64::max)
+                .map_or(1.0, |height| (1.0 + height / DUSK).clamp(0.0, 1.0) as f32),
+        }
+    }
+}
