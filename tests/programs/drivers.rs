@@ -9,7 +9,8 @@ use crate::common::{ROOT, read_png, scenes, succeeds, sward};
 const DRIVER_TOLERANCE: f64 = 3.0;
 
 /// The same for the mean colour of the worst block of 20x20 pixels, in which those differences even out.
-const BLOCK_TOLERANCE: f64 = 4.0;
+/// The drivers differ by up to 4 there, and a third fewer blades in `meadow` by 12.
+const BLOCK_TOLERANCE: f64 = 6.0;
 
 fn render(folder: &Path, scene: &str, output: &str) -> std::process::Command {
     sward(folder, &format!("render {scene} --validate --size 320x180 -o {output}"))
