@@ -106,7 +106,9 @@ fn the_hosts_own_shader_gets_the_surface_of_every_kind_and_its_own_sets() {
                 "{species}: {world}"
             );
             assert!(
-                colors[index].x == 0.0 && colors[index].y > 0.0 && (0.0..=1.0).contains(&colors[index].w)
+                colors[index].x == 0.0 && colors[index].y > 0.0 && (0.0..=1.0).contains(&colors[index].w),
+                "{species}: {} at {world}",
+                colors[index]
             );
             assert!(
                 (own_normals[index] * 0.5 + 0.5)

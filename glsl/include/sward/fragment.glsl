@@ -18,7 +18,7 @@ struct SwardFragment {
 vec4 sward_texel() {
     float layer = float((sward_material >> 16) & 255u) - 1.0;
     vec4 texel = texture(sward_textures, vec3(sward_uv_glow_and_clearance.xy, layer));
-    return layer < 0.0 || !sward_kind_is_textured_at(sward_uv_glow_and_clearance.xy) ? vec4(1.0) : texel;
+    return layer < 0.0 ? vec4(1.0) : sward_kind_texel(texel, sward_uv_glow_and_clearance.xy);
 }
 
 float sward_texel_alpha() {

@@ -54,9 +54,9 @@ void sward_kind_coat(inout SwardCoat coat, SwardBlade blade, vec2 uv) {
     if (SWARD_KIND == SWARD_KIND_PLUME) sward_coat_plume(coat, blade, uv);
 }
 
-// Whether its texture lies on this part of it.
-bool sward_kind_is_textured_at(vec2 uv) {
-    return SWARD_KIND != SWARD_KIND_PLUME || !sward_is_stalk(uv);
+// The texel at this part of it, where its texture does not cover all of it.
+vec4 sward_kind_texel(vec4 texel, vec2 uv) {
+    return SWARD_KIND == SWARD_KIND_PLUME ? sward_plume_texel(texel, uv) : texel;
 }
 
 // Adds to a fragment's surface what is too fine for vertices.

@@ -49,7 +49,12 @@ SwardVertex sward_plume_vertex(SwardBlade blade, uint corner) {
 }
 
 bool sward_is_stalk(vec2 uv) {
-    return uv.y > 1.01;
+    return abs(uv.y - 1.5) < 0.01;
+}
+
+// The triangles that join the stalk to the head have no area, so what they interpolate is wild. They are cut out.
+vec4 sward_plume_texel(vec4 texel, vec2 uv) {
+    return sward_is_stalk(uv) ? vec4(1.0) : vec4(texel.rgb, uv.y > 1.01 ? 0.0 : texel.a);
 }
 
 // Gives it the side that it has as a whole.
