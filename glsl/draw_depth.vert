@@ -3,9 +3,7 @@
 
 #include "projection.glsl"
 #include "records.glsl"
-#include "sward/kinds.glsl"
 
 void main() {
-    SwardVertex vertex = sward_kind_vertex(blade_at(pull_index()), pull_corner());
-    project(vertex.position);
+    project(pull_corner(0u).position);
 }

@@ -5,6 +5,7 @@
 
 #extension GL_KHR_shader_subgroup_basic : require
 
+#include "far_record.glsl"
 #include "growth.glsl"
 #include "scratch.glsl"
 #include "surface.glsl"
@@ -19,6 +20,7 @@ layout(set = SWARD_VIEW_SET, binding = 5, std430) writeonly restrict buffer Blad
 
 layout(push_constant) uniform Generation {
     uint batch;
+    uint species;  // if it has one
 } generation;
 
 // Outcomes besides those that have a counter.
@@ -80,6 +82,13 @@ void present(inout SwardBlade blade, SwardShare share, float fade, vec3 to_viewe
     blade.half_width *= share.widening * fade;
 }
 
+SwardRecord pack_for(uint list, SwardBlade blade, float dither, bool is_shaded) {
+    if (!SWARD_PICKS_SHAPE || list < SWARD_KITE_LIST) return sward_pack_blade(blade, dither);
+    FarBlade far = far_blade(blade, is_shaded);
+    if (list == SWARD_KITE_LIST) return pack_kite(blade, far, dither);
+    return pack_triangle(blade, far, dither, is_shaded);
+}
+
 // Only a whole subgroup could save time by leaving early, and one rarely could: the patch pass has removed
 // the blades that go together. So every thread runs to the end, and the first stage to cull it names its outcome.
 uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
@@ -102,16 +111,23 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(eye_distance);
     present(blade, share, fade, to_viewer);
-    blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), bucket_lod(bucket));
-    blade.bucket_lod = max(bucket, 1u) - 1u;
-    bool is_coarser = SWARD_PICKS_SHAPE && blade.lod >= bucket_lod(bucket) + 1.0;
+    blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
+    blade.bucket_lod = counted_lod(bucket);
+    bool is_coarser = SWARD_PICKS_SHAPE && blade.lod >= finest_lod(bucket) + 1.0;
+    uint list = 2u * bucket + uint(is_coarser);
+    float luck = sward_unit_float(sward_hash(sprout.flutter_seed));
+    if (!SWARD_ONLY_CASTS) {
+        blend(blade, share, eye_distance, to_viewer);
+        if (SWARD_PICKS_SHAPE && bucket >= SWARD_FIRST_NARROW_BUCKET) blade.mark = cascade_around(blade, luck);
+    }
 
     // The curve lies within its control points. The margins cover the record's rounding.
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.03) * (SWARD_TRIANGLE_WIDENING * blade.half_width);
+    vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.06) * (SWARD_TRIANGLE_WIDENING * blade.half_width) + 0.002 * sward_longest_part(blade.tip);
     uint outcome = visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], 0.0)) - across,
                               blade.root + max(max(controls[0], controls[1]), max(controls[2], 0.0)) + across);
-    record = sward_pack_blade(blade);
+    float dither = 0.99 * (luck - 0.5);
+    record = pack_for(list, blade, dither, !SWARD_ONLY_CASTS);
 
     if (SWARD_HAS_MOTION) {
         mat3 turn = mat3(sward_placement.before_from_now);
@@ -124,7 +140,8 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         present(before, share, fade, to_viewer);
         before.lod = blade.lod;
         before.bucket_lod = blade.bucket_lod;
-        record_before = sward_pack_blade(before);
+        record_before = pack_for(list, before, dither, false);
+        if (SWARD_PICKS_SHAPE && list == SWARD_TRIANGLE_LIST) record_before = with_last_bits(record_before, record);
     }
     return is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome + uint(outcome == DRAWN && is_coarser);
 }
@@ -164,13 +181,13 @@ void main() {
     uint slot = group * SWARD_GROUP_SIZE + gl_LocalInvocationIndex;
     uint last_slot = scratch.words[bucket_slots_word(bucket)] - 1u;
     Chunk chunk = load_chunk(first_slot + min(slot, last_slot));
-    chunk.species = sward_species_index(chunk.species);
+    if (SWARD_HAS_ONE_SPECIES) chunk.species = generation.species;
     uint index = chunk.first_blade + min(slot % SWARD_CHUNK_SIZE, chunk.blades - 1u);
     bool is_idle = slot > last_slot || slot % SWARD_CHUNK_SIZE >= chunk.blades;
 
     SwardRecord record;
     SwardRecord record_before;
-    uint outcome = SWARD_IS_TURF ? generate_shell(chunk, index, bucket - first_bucket - 1u, record)
+    uint outcome = SWARD_IS_TURF ? generate_shell(chunk, index, counted_lod(bucket - first_bucket), record)
         : generate(chunk, index, bucket - first_bucket, record, record_before);
     outcome = is_idle ? IDLE : outcome;
     uint place = append(outcome, bucket);

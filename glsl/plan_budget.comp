@@ -8,10 +8,9 @@
 
 layout(local_size_x = SWARD_RINGS) in;
 
-shared uint all_slots[SWARD_RINGS];
-// The slots of this batch's buckets, and of all earlier buckets.
-shared uvec4 batch_slots[SWARD_RINGS];
-shared uint earlier_slots[SWARD_RINGS];
+// For each ring: the slots of this batch's buckets, of all earlier buckets, and of all.
+shared uint batch_slots[SWARD_RINGS][SWARD_BUCKETS];
+shared uvec2 earlier_and_all_slots[SWARD_RINGS];
 
 void main() {
     const uint TOO_MANY = 2u * SWARD_MAX_BUDGET;
@@ -20,49 +19,47 @@ void main() {
     uint first_bucket = batch * SWARD_BUCKETS;
 
     uint total = ring + scratch.overflowed_rings >= SWARD_RINGS ? TOO_MANY : 0u;
-    uvec4 own = uvec4(0u);
     uint earlier = 0u;
     for (uint bucket = 0u; bucket < sward_view.bucket_count; ++bucket) {
         uint slots = min(scratch.words[histogram_word(bucket, ring)], TOO_MANY);
         total = min(total + slots, TOO_MANY);
-        own += slots * uvec4(equal(uvec4(bucket), first_bucket + uvec4(0u, 1u, 2u, 3u)));
+        if (bucket - first_bucket < SWARD_BUCKETS) batch_slots[ring][bucket - first_bucket] = slots;
         earlier += slots * uint(bucket < first_bucket);
     }
-    all_slots[ring] = total;
-    batch_slots[ring] = own;
-    earlier_slots[ring] = earlier;
+    earlier_and_all_slots[ring] = uvec2(earlier, total);
     barrier();
 
     uint used = 0u;
     uint used_to_here = 0u;
     uint open_rings = 0u;
-    uvec4 admitted = uvec4(0u);
-    uvec4 nearer = uvec4(0u);
-    uint start = 0u;
+    uint first = 0u;
     for (uint other = 0u; other < SWARD_RINGS; ++other) {
-        used += all_slots[other];
-        if (other == ring) {
-            used_to_here = used;
-            nearer = admitted;
-        }
+        used += earlier_and_all_slots[other].y;
+        if (other == ring) used_to_here = used;
         if (used <= sward_view.budget) {
-            admitted += batch_slots[other];
-            start += earlier_slots[other];
+            first += earlier_and_all_slots[other].x;
             open_rings = other + 1u;
         }
     }
 
-    uvec4 first = start + uvec4(0u, admitted.x, admitted.x + admitted.y, admitted.x + admitted.y + admitted.z);
+    uint groups = 0u;
     for (uint bucket = 0u; bucket < SWARD_BUCKETS; ++bucket) {
-        scratch.words[cursor_word(first_bucket + bucket, ring)] = first[bucket] + nearer[bucket];
-    }
-    if (ring < SWARD_BUCKETS) {
-        scratch.words[bucket_first_word(first_bucket + ring)] = first[ring];
-        scratch.words[bucket_slots_word(first_bucket + ring)] = admitted[ring];
-        batches[batch].first_slots[ring] = first[ring];
+        uint admitted = 0u;
+        uint nearer = 0u;
+        for (uint other = 0u; other < open_rings; ++other) {
+            admitted += batch_slots[other][bucket];
+            if (other < ring) nearer = admitted;
+        }
+        scratch.words[cursor_word(first_bucket + bucket, ring)] = first + nearer;
+        if (ring == 0u) {
+            scratch.words[bucket_first_word(first_bucket + bucket)] = first;
+            scratch.words[bucket_slots_word(first_bucket + bucket)] = admitted;
+            batches[batch].first_slots[bucket] = first;
+        }
+        first += admitted;
+        groups += groups_for(admitted);
     }
     if (ring == 0u) {
-        uint groups = groups_for(admitted.x) + groups_for(admitted.y) + groups_for(admitted.z) + groups_for(admitted.w);
         batches[batch].groups = uint[3](groups, 1u, 1u);
         atomicAdd(scratch.counters.generated, groups * SWARD_GROUP_SIZE);
     }

@@ -1,5 +1,6 @@
 //! What Sward needs from the host's device, and how the host hands it over.
 
+use std::ffi::CStr;
 use std::sync::Arc;
 
 use ash::vk;
@@ -21,11 +22,17 @@ pub struct Features {
     pub dynamic_rendering: bool,
     /// `multiDrawIndirect`, of Vulkan 1.0. Without it, each indirect draw is a call of its own.
     pub multi_draw_indirect: bool,
-    /// `drawIndirectCount`, of Vulkan 1.2. Without it, empty draws are issued too.
+    /// `drawIndirectCount`, of Vulkan 1.2. Without it, empty draws are issued too. It is not used on a device with
+    /// `VK_KHR_portability_subset`, where each such draw can end the render pass.
     pub draw_indirect_count: bool,
     /// `multiview`, of Vulkan 1.1. Required for pipelines with a view mask. Neither `supported` nor `enable`
     /// sets it: a host that draws in stereo has enabled it already, and says so here.
     pub multiview: bool,
+}
+
+pub(crate) unsafe fn offers(instance: &ash::Instance, device: vk::PhysicalDevice, extension: &CStr) -> bool {
+    let extensions = unsafe { instance.enumerate_device_extension_properties(device) };
+    extensions.iter().flatten().any(|found| found.extension_name_as_c_str() == Ok(extension))
 }
 
 impl Features {
@@ -43,13 +50,7 @@ impl Features {
             ))
         };
         // RenderDoc reports 1.2 for a 1.3 device whose buffer addresses it cannot replay. Sward uses none.
-        let has_tool = || {
-            let extensions = unsafe { instance.enumerate_device_extension_properties(physical_device) };
-            extensions
-                .iter()
-                .flatten()
-                .any(|found| found.extension_name_as_c_str() == Ok(ash::ext::tooling_info::NAME))
-        };
+        let has_tool = || unsafe { offers(instance, physical_device, ash::ext::tooling_info::NAME) };
         if version < vk::API_VERSION_1_3 && !(version >= vk::API_VERSION_1_2 && has_tool()) {
             return Err(too_old());
         }

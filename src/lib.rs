@@ -73,8 +73,8 @@ pub use field::{
     Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tool, Wind,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
-pub use renderer::{FieldId, HostHeights, PipelineId, Renderer, ViewDesc, ViewId};
-pub use stats::{Culled, MemoryBytes, Pass, Stats};
+pub use renderer::{FieldId, HostHeights, Needs, PipelineId, Renderer, ViewDesc, ViewId};
+pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};
 
 /// Compiles the code of the guide.
 #[cfg(all(doctest, feature = "assets"))]

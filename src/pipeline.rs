@@ -67,6 +67,9 @@ pub struct PipelineDesc {
     /// Whether, with more than one sample, the alpha of output 0 softens cut-out edges. Otherwise they are
     /// hard, and the host's shader may write any alpha. The default is true.
     pub alpha_to_coverage: bool,
+    /// Whether it writes depth. The default is true. After an [`Output::Depth`] pre-pass of the same view it need not:
+    /// cut-outs and shells then keep the GPU's early depth test, and the attachment may be read-only.
+    pub writes_depth: bool,
     /// The render pass and subpass, if the host does not use dynamic rendering. The formats must still be given.
     pub subpass: Option<(vk::RenderPass, u32)>,
     /// The pass's view mask: 0, or 0b11 for stereo with [`Cull::second_eye`](crate::Cull::second_eye).
@@ -85,6 +88,7 @@ impl PipelineDesc {
             stencil_format: vk::Format::UNDEFINED,
             samples: vk::SampleCountFlags::TYPE_1,
             alpha_to_coverage: true,
+            writes_depth: true,
             subpass: None,
             view_mask: 0,
             shader: None,

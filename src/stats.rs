@@ -17,12 +17,25 @@ pub struct Culled {
     pub occlusion: u64,
 }
 
+/// The calls that Sward recorded in a frame, for all views.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct CommandCounts {
+    /// Dispatches, direct or indirect.
+    pub dispatches: u32,
+    /// Calls of `vkCmdPipelineBarrier2`.
+    pub barriers: u32,
+    /// Draw calls. One indirect call can hold several draws.
+    pub draws: u32,
+}
+
 /// The blades of one view in one frame. `candidates` is `drawn`, `dropped` and the four `culled` together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Stats {
-    /// Blades in the patches within range, at full density.
+    /// Blades in the patches within range, at full density. For a field that is wholly out of view, an estimate.
     pub candidates: u64,
     /// Blade threads that were launched. The budget limits this, before it is rounded up to whole workgroups.
     pub generated: u64,
@@ -36,6 +49,8 @@ pub struct Stats {
     pub culled: Culled,
     /// Triangles in one draw of the view.
     pub triangles: u64,
+    /// What was recorded in that frame, for all views together.
+    pub commands: CommandCounts,
 }
 
 /// Bytes of GPU memory that a renderer holds, apart from uploads and removals that are in flight.

@@ -1,5 +1,6 @@
 // The baseline's blade: one instance each, with the wind worked out for every vertex.
 
+#include "shading.glsl"
 #include "stored.glsl"
 
 layout(set = 2, binding = 1, std430) readonly restrict buffer Lists {
@@ -7,7 +8,8 @@ layout(set = 2, binding = 1, std430) readonly restrict buffer Lists {
 };
 
 SwardBlade instance_blade() {
-    Stored blade = stored[lists[list_start(part.lod) + uint(gl_InstanceIndex)]];
+    uint entry = lists[list_start(part.list) + uint(gl_InstanceIndex)];
+    Stored blade = stored[entry & ((1u << CASCADE_SHIFT) - 1u)];
     vec2 size = unpackHalf2x16(blade.size);
     vec4 pose = unpackUnorm4x8(blade.pose);
     vec4 look = unpackUnorm4x8(blade.look);
@@ -22,12 +24,16 @@ SwardBlade instance_blade() {
     site.crowding = 1.0;
     float eye_distance = distance(site.root, sward_view.eye);
     float angle = (pose.x - 0.5) * TAU;
-    Sprout sprout = Sprout(size.x, size.y / density_at(eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
+    Sprout sprout = Sprout(size.x, width_at(size.y, eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
                            2.0 * pose.w, 0.0, size.x / sward_field.canopy_height, look.rgb * look.rgb, look.a, blade.flutter_seed);
 
     SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
     if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance);
-    grown.lod = part.lod == 2u ? SWARD_LOD_TRIANGLE : SWARD_LOD_FIVE + float(part.lod);
-    grown.bucket_lod = part.lod;
+    grown.lod = part.list == 0u ? SWARD_LOD_TRIANGLE : part.list == 1u ? SWARD_LOD_THREE : SWARD_LOD_FIVE;
+    grown.bucket_lod = 0u;
+    // It evens out what falls between samples, as Sward does.
+    grown.mass = 1.0 - pow(min(sprout.width / (SWARD_EVENING_FLOOR * sward_pixel_metres(eye_distance)), 1.0), SWARD_EVENING_POWER);
+    grown.middle_color *= 1.0 + MASS_GAIN * grown.mass;
+    if (part.list != WIDE) grown.mark = entry >> CASCADE_SHIFT;
     return grown;
 }

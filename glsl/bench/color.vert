@@ -1,12 +1,11 @@
 #version 460
 
 #include "blade.glsl"
-#include "vertex_shading.glsl"
+#include "pass_surface.glsl"
 
 void main() {
-    SwardBlade blade = instance_blade();
-    SwardVertex vertex = sward_blade_vertex(blade, uint(gl_VertexIndex));
-    gl_Position = sward_view.clip_from_anchor * vec4(vertex.position, 1.0);
-    shade_leaf(blade, vertex);
+    Corner corner = strip_corner(instance_blade(), uint(gl_VertexIndex));
+    gl_Position = sward_view.clip_from_anchor * vec4(corner.position, 1.0);
+    pass_surface(corner, 0u);
     sward_travel_back = vec3(0.0);
 }

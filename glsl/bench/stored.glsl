@@ -25,22 +25,34 @@ layout(push_constant) uniform Part {
     vec3 eye;          // world space
     uint first_blade;  // of the field
     uint blades;       // in this part of it
-    uint lod;
+    uint list;
+    vec2 lod_distances;
+    vec2 thinning_distances;
+    float least_density;
+    float least_pixels;
 } part;
 
 const float DRAW_DISTANCE = 150.0;
-const vec2 LOD_DISTANCES = vec2(30.0, 60.0);
 
-// The finest list comes last, because a shadow view has none.
-uint list_start(uint lod) {
-    return (SWARD_LODS - 1u - lod) * part.blades;
+// The lists have 1, 3 and 5 segments, lit at their corners as Sward's narrow blades are, and then 5 segments that are
+// wide enough to be lit by the pixel. A shadow view has only the first two.
+const uint WIDE = 3u;
+// An entry of a list is a stored blade's index, and above that its cascade.
+const uint CASCADE_SHIFT = 29u;
+
+uint list_start(uint list) {
+    return list * part.blades;
 }
 
 vec3 anchored_root(Stored blade) {
     return sward_anchored(blade.root - part.eye);
 }
 
-// Falls from 1 at 50 m to 0.1 at the draw distance.
 float density_at(float eye_distance) {
-    return mix(1.0, 0.1, clamp((eye_distance - 50.0) / (DRAW_DISTANCE - 50.0), 0.0, 1.0));
+    vec2 span = part.thinning_distances;
+    return mix(1.0, part.least_density, clamp((eye_distance - span.x) / (span.y - span.x), 0.0, 1.0));
+}
+
+float width_at(float width, float eye_distance) {
+    return max(width / density_at(eye_distance), part.least_pixels * sward_pixel_metres(eye_distance));
 }

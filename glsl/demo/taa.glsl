@@ -16,7 +16,7 @@ layout(location = 0) out vec4 color;
 
 // The share of a new frame: at rest, and where the picture moves fast, since each resampling blurs the history.
 const float STILL_WEIGHT = 0.1;
-const float MOVING_WEIGHT = 0.42;
+const float MOVING_WEIGHT = 0.46;
 // The history may be this many standard deviations from the mean of a pixel's neighbours.
 const float TRUST = 1.5;
 // A new frame is sharpened by this much, which resampling then takes back.

@@ -6,7 +6,7 @@
 #include "sward/view.glsl"
 
 #ifndef COMMANDS_ACCESS
-#define COMMANDS_ACCESS writeonly
+#define COMMANDS_ACCESS
 #endif
 
 // VkDrawIndexedIndirectCommand
@@ -18,15 +18,24 @@ struct Draw {
     uint first_instance;
 };
 
+// Where the triangles of a batch's lists are.
+struct Shapes {
+    uint first_index[SWARD_LISTS];
+    uint indices_per_blade[SWARD_LISTS];
+    uint blades_per_instance;           // 1 for a mesh, which finds its blade by the batch's first_slots instead
+    uint tier_lists[SWARD_TIERS + 1u];  // the first list of each tier, and the end of the last
+};
+
 struct Batch {
     uint groups[3];  // VkDispatchIndirectCommand
-    uint draw_count;
+    uint draw_counts[SWARD_TIERS];
     uint first_slots[SWARD_BUCKETS];
-    // For each list, the full instances and the remainder.
+    // Two for each list: the full instances and the remainder. A tier's start with those of its first list.
     Draw draws[2u * SWARD_LISTS];
 };
 
 layout(set = SWARD_VIEW_SET, binding = 7, std430) COMMANDS_ACCESS restrict buffer Commands {
+    Shapes batch_shapes[SWARD_MAX_BATCHES];
     Batch batches[];
 };
 

@@ -154,9 +154,10 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     blade.middle_color = sprout.color;
     blade.dryness = sprout.dryness;
     blade.ground_normal = site.ground_normal;
-    // Dithered by half a step of the record, so that the sheen shows no bands.
-    blade.swell = gust.swell + (random.w - 0.5) * 1.5 / 63.0;
+    blade.swell = gust.swell;
     blade.rise = sprout.rise;
+    blade.mass = 0.0;
+    blade.drawn = 1.0;
     blade.mark = sprout.flutter_seed >> 5 & 7u;
     blade.crowding = site.crowding;
     blade.species = species;

@@ -13,5 +13,7 @@
 invariant gl_Position;
 
 void project(vec3 position) {
-    gl_Position = sward_view.drawn_clip_from_anchor[EYE_INDEX] * vec4(position, 1.0);
+    // A compiler may not fuse the sums of an invariant by itself.
+    mat4 matrix = sward_view.drawn_clip_from_anchor[EYE_INDEX];
+    gl_Position = fma(matrix[0], position.xxxx, fma(matrix[1], position.yyyy, fma(matrix[2], position.zzzz, matrix[3])));
 }

@@ -2,9 +2,10 @@
 #ifndef RECORDS_GLSL
 #define RECORDS_GLSL
 
-#include "sward/blade.glsl"
+#include "far_record.glsl"
 
 layout(set = SWARD_VIEW_SET, binding = 5, std430) readonly restrict buffer Blades {
+    // A view that has motion keeps each blade as it was a frame ago too, a budget further on.
     SwardRecord records[];
 };
 
@@ -13,17 +14,16 @@ uint pull_index() {
     return uint(gl_VertexIndex) / SWARD_INDICES_PER_BLADE + uint(gl_InstanceIndex) * SWARD_BLADES_PER_INSTANCE;
 }
 
-SwardBlade blade_at(uint index) {
-    return sward_unpack_blade(records[index]);
-}
-
-// The same blade a frame ago. A view that has motion keeps these after all of its own.
-SwardBlade blade_before(uint index) {
-    return blade_at(index + sward_view.budget);
-}
-
-uint pull_corner() {
+uint pull_corner_index() {
     return uint(gl_VertexIndex) % SWARD_INDICES_PER_BLADE;
+}
+
+// This vertex of a strip, from the record that is `further` on.
+Corner pull_corner(uint further) {
+    SwardRecord record = records[pull_index() + further];
+    if (SWARD_TIER == SWARD_TIER_TRIANGLES) return triangle_corner(record, pull_corner_index());
+    if (SWARD_TIER == SWARD_TIER_KITES) return kite_corner(record, pull_corner_index());
+    return strip_corner(sward_unpack_blade(record), pull_corner_index());
 }
 
 #endif

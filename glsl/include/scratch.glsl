@@ -26,12 +26,17 @@ layout(set = SWARD_VIEW_SET, binding = 6, std430) restrict buffer Scratch {
 // A bucket owns a run of slots. A slot is a blade thread, and room for the record that it may write.
 uint bucket_first_word(uint bucket) { return 4u * bucket; }
 uint bucket_slots_word(uint bucket) { return 4u * bucket + 1u; }
-// List 0 grows up from the bucket's first slot and list 1 down from its last, so together they cannot overflow it.
+// Its list 0 grows up from the bucket's first slot and list 1 down from its last, so together they cannot overflow it.
 uint list_length_word(uint bucket, uint list) { return 4u * bucket + 2u + list; }
 
 uint list_first_slot(uint bucket, uint list) {
     uint spare = scratch.words[bucket_slots_word(bucket)] - scratch.words[list_length_word(bucket, list)];
     return scratch.words[bucket_first_word(bucket)] + list * spare;
+}
+
+// The LOD under which the statistics count one of a batch's buckets.
+uint counted_lod(uint bucket) {
+    return max(bucket, SWARD_FIRST_NARROW_BUCKET) - SWARD_FIRST_NARROW_BUCKET;
 }
 
 uint histogram_word(uint bucket, uint ring) {
@@ -55,11 +60,11 @@ struct Launch {
 };
 
 uint pack_launch(Launch launch) {
-    return launch.blades | launch.ring << 23 | launch.bucket << 30;
+    return launch.blades | launch.ring << 22 | launch.bucket << 29;
 }
 
 Launch unpack_launch(uint word) {
-    return Launch(word & 0x7fffffu, (word >> 23) & 127u, word >> 30);
+    return Launch(word & 0x3fffffu, (word >> 22) & 127u, word >> 29);
 }
 
 uint slots_for(uint blades) {

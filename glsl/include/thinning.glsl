@@ -3,8 +3,9 @@
 #ifndef THINNING_GLSL
 #define THINNING_GLSL
 
+#include "scratch.glsl"
 #include "site.glsl"
-#include "sward/blade.glsl"
+#include "sward/kinds/blade.glsl"
 #include "sward/share.glsl"
 
 // Widening adds at most this many pixels to the mean blade.
@@ -50,12 +51,16 @@ vec3 morphed_at(uint species, float eye_distance) {
 }
 
 uint bucket_at(uint species, float eye_distance) {
-    return uint(dot(floor(morphed_at(species, eye_distance)), vec3(1.0)));
+    uvec3 passed = uvec3(morphed_at(species, eye_distance));
+    float nearest = max(eye_distance - 0.6 * sward_field.species[species].height.y, 0.0);
+    bool is_narrow = sward_stage_is_on(SWARD_STAGE_LOD) && sward_field.species[species].width.y < SWARD_NARROW_PIXELS * sward_pixel_metres(nearest);
+    bool has_no_detail = is_narrow || passed.y != 0u || sward_field.species[species].has_close_shapes == 0u;
+    return passed.x * (1u + uint(has_no_detail)) + passed.y + passed.z;
 }
 
 // The finest shape that a bucket has.
-float bucket_lod(uint bucket) {
-    return bucket == 3u ? SWARD_LOD_TRIANGLE : bucket == 2u ? SWARD_LOD_THREE : float(bucket);
+float finest_lod(uint bucket) {
+    return bucket == 0u ? SWARD_LOD_FINEST : 1.0 + 2.0 * float(counted_lod(bucket));
 }
 
 // The shape that a species has at this distance, for a kind whose plants do not pick their own.

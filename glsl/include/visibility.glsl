@@ -25,7 +25,7 @@ bool outside_frustum(vec3 center, vec3 extent, float radius) {
 }
 
 bool occluded(vec3 center, vec3 extent) {
-    if (!sward_stage_is_on(SWARD_STAGE_OCCLUSION)) return false;
+    if (SWARD_ONLY_CASTS || !sward_stage_is_on(SWARD_STAGE_OCCLUSION)) return false;
 
     mat4 clip_from_anchor = sward_view.clip_from_anchor;
     vec4 middle = clip_from_anchor * vec4(center, 1.0);

@@ -4,14 +4,9 @@
 
 #define SWARD_VIEW_SET 1
 #define SWARD_FIELD_SET 2
-#include "scratch.glsl"
-#include "sward/kinds.glsl"
+#include "listed.glsl"
 
 layout(local_size_x = 64) in;
-
-layout(set = SWARD_VIEW_SET, binding = 5, std430) readonly buffer Blades {
-    SwardRecord records[];
-};
 
 // Positions are from the eye.
 struct Probed {
@@ -62,34 +57,68 @@ float outline_error(SwardBlade blade, uint stride) {
     return worst;
 }
 
-void main() {
-    uint index = gl_GlobalInvocationID.x;
-    for (uint list = 0u; list < SWARD_LISTS; ++list) {
-        uint bucket = (sward_placement.first_batch + wanted.batch) * SWARD_BUCKETS + list / 2u;
-        if (index - list_first_slot(bucket, list & 1u) >= scratch.words[list_length_word(bucket, list & 1u)]) continue;
+// What a far record still has of its blade. Its colour is that of its widest part, and its length that of its axis.
+Probed probe_far(SwardRecord record, uint list) {
+    Corner left = far_corner(record, list, FAR_LEFT);
+    Corner right = far_corner(record, list, FAR_LEFT + 1u);
+    vec3 root = list == SWARD_KITE_LIST ? sward_unpack_root(record.shape.xy) : uintBitsToFloat(record.shape.xyz & ~15u);
+    vec3 tip = far_corner(record, list, FAR_TIP).position;
+    SwardBlade blade;
+    blade.species = left.species;
+    blade.lod = SWARD_LOD_KITE + (SWARD_KITE_T - (1.0 - left.uv.y)) / (SWARD_KITE_T - SWARD_TRIANGLE_T);
 
-        SwardBlade blade = sward_unpack_blade(records[index]);
-        Probed probed;
-        probed.root = blade.root - sward_view.eye;
-        probed.width = 2.0 * blade.half_width;
-        probed.tip = blade.tip;
-        probed.color = blade.middle_color;
-        probed.species = blade.species;
-        probed.side = blade.side;
-        probed.list = list;
-        probed.unused = vec3(0.0);
-        probed.outline_error = list < 4u && blade.lod <= SWARD_LOD_FIVE ? outline_error(blade, list == 0u ? 1u : list == 3u ? 9u : 3u) : 0.0;
-        probed.curve_length = 0.0;
-        mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-        for (float t = 0.0; t < 1.0; t += 1.0 / 32.0) {
-            probed.curve_length += distance(sward_curve_point(controls, t), sward_curve_point(controls, t + 1.0 / 32.0));
-        }
-        for (uint corner = 0u; corner < 11u; ++corner) {
-            bool is_billboard = sward_field.species[blade.species].kind == SWARD_KIND_BILLBOARD;
-            vec3 position = is_billboard ? sward_billboard_vertex(blade, corner).position : sward_blade_vertex(blade, 18u * (corner / 2u) + corner % 2u).position;
-            probed.corners[corner] = vec4(position - sward_view.eye, blade.glow);
-        }
-        uint place = atomicAdd(results.count.x, 1u);
-        if (place < results.blades.length()) results.blades[place] = probed;
+    Probed probed;
+    probed.root = root - sward_view.eye;
+    probed.width = distance(left.position, right.position) / sward_pointed_width(blade);
+    probed.tip = tip - root;
+    probed.curve_length = distance(root, 0.5 * (left.position + right.position)) + distance(tip, 0.5 * (left.position + right.position));
+    probed.color = left.level.albedo;
+    probed.species = left.species;
+    probed.side = left.side;
+    probed.outline_error = 0.0;
+    for (uint corner = 0u; corner < 11u; ++corner) {
+        probed.corners[corner] = vec4(far_corner(record, list, corner < 2u ? FAR_ROOT : corner < 6u ? FAR_LEFT + corner % 2u : FAR_TIP).position - sward_view.eye, left.glow);
     }
+    return probed;
+}
+
+Probed probe(SwardBlade blade, uint list) {
+    Probed probed;
+    probed.root = blade.root - sward_view.eye;
+    probed.width = 2.0 * blade.half_width;
+    probed.tip = blade.tip;
+    probed.color = blade.middle_color;
+    probed.species = blade.species;
+    probed.side = blade.side;
+    probed.outline_error = list < 6u && blade.lod <= SWARD_LOD_FIVE ? outline_error(blade, list == 0u ? 1u : list == 3u || list == 5u ? 9u : 3u) : 0.0;
+    probed.curve_length = 0.0;
+    mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
+    for (float t = 0.0; t < 1.0; t += 1.0 / 32.0) {
+        probed.curve_length += distance(sward_curve_point(controls, t), sward_curve_point(controls, t + 1.0 / 32.0));
+    }
+    for (uint corner = 0u; corner < 11u; ++corner) {
+        bool is_billboard = sward_field.species[blade.species].kind == SWARD_KIND_BILLBOARD;
+        vec3 position = is_billboard ? sward_billboard_vertex(blade, corner).position : sward_blade_vertex(blade, 18u * (corner / 2u) + corner % 2u).position;
+        probed.corners[corner] = vec4(position - sward_view.eye, blade.glow);
+    }
+    return probed;
+}
+
+void main() {
+    bool has_far_records = false;
+    for (uint species = 0u; species < sward_field.species_count; ++species) {
+        if (sward_field.species[species].batch == wanted.batch) has_far_records = sward_field.species[species].kind == SWARD_KIND_BLADE;
+    }
+    uint index = gl_GlobalInvocationID.x;
+    uint list = 0u;
+    while (list < SWARD_LISTS && index - list_length_and_first(wanted.batch, list).y >= list_length_and_first(wanted.batch, list).x) ++list;
+    if (list == SWARD_LISTS) return;
+
+    Probed probed;
+    if (has_far_records && list >= SWARD_KITE_LIST) probed = probe_far(records[index], list);
+    else probed = probe(sward_unpack_blade(records[index]), list);
+    probed.list = list;
+    probed.unused = vec3(0.0);
+    uint place = atomicAdd(results.count.x, 1u);
+    if (place < results.blades.length()) results.blades[place] = probed;
 }

@@ -96,6 +96,10 @@ pub struct SwardStats {
     pub culled_distance: u64,
     pub culled_occlusion: u64,
     pub triangles: u64,
+    /// The calls that Sward recorded in that frame, for all views together.
+    pub dispatches: u64,
+    pub barriers: u64,
+    pub draws: u64,
 }
 
 sized! { SwardCamera[disabled_stages]; SwardShadows[clip_from_world]; SwardCull[drawn_by]; SwardStats[triangles]; }
@@ -326,6 +330,9 @@ pub unsafe extern "C" fn sward_stats(
         culled_distance: stats.culled.distance,
         culled_occlusion: stats.culled.occlusion,
         triangles: stats.triangles,
+        dispatches: stats.commands.dispatches.into(),
+        barriers: stats.commands.barriers.into(),
+        draws: stats.commands.draws.into(),
     };
     unsafe {
         reading(renderer, |renderer| {

@@ -10,8 +10,9 @@ use super::boundary::*;
 use super::results::*;
 use super::settings::{SwardLighting, SwardWind};
 use super::sized::{SizedStruct, sized};
+use super::species::KINDS;
 use crate::{
-    Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor, Output, PipelineDesc,
+    Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor, Needs, Output, PipelineDesc,
     PipelineId, QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
 };
 
@@ -115,6 +116,24 @@ pub struct SwardPipelineDesc {
     pub set_layout_count: u32,
     pub push_constant_bytes: u32,
     pub reads_motion: u32,
+    /// Leaves depth as it is, for a pass that follows a SWARD_OUTPUT_DEPTH pre-pass. It keeps the early depth test.
+    pub no_depth_write: u32,
+    pub reserved: u32,
+}
+
+/// What the host is going to use.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardNeeds {
+    pub struct_size: u32,
+    /// For each kind of species, the bit 1 << SWARD_KIND_*.
+    pub kinds: u32,
+    /// Whether they will grow on each surface.
+    pub terrains: u32,
+    pub meshes: u32,
+    pub points: u32,
+    /// Whether there will be interactors. Their memory and their cost for each blade start at once.
+    pub interactors: u32,
 }
 
 /// Room for the blades of one camera or shadow cascade.
@@ -142,7 +161,7 @@ pub struct SwardInteractor {
     pub velocity: [f32; 3],
 }
 
-sized! { SwardRendererDesc[log_user]; SwardPipelineDesc[reads_motion]; SwardViewDesc[motion]; SwardInteractor[velocity]; }
+sized! { SwardRendererDesc[log_user]; SwardPipelineDesc[reads_motion]; SwardViewDesc[motion]; SwardInteractor[velocity]; SwardNeeds[]; }
 
 /// All the grass of one device.
 pub struct SwardRenderer {
@@ -260,6 +279,28 @@ pub unsafe extern "C" fn sward_renderer_destroy(renderer: *mut SwardRenderer) {
     unsafe { destroy(renderer) }
 }
 
+/// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
+/// Without this, the first field of each kind and surface and the first interactor each make some.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_prepare(
+    renderer: *mut SwardRenderer,
+    needs: *const SwardNeeds,
+) -> SwardResult {
+    unsafe {
+        editing(renderer, |renderer| {
+            let given = SwardNeeds::read(needs)?;
+            let kinds = (0..32).filter(|code| given.kinds >> code & 1 != 0);
+            Ok(renderer.prepare(&Needs {
+                kinds: kinds.map(|code| choice(&KINDS, code, "kinds")).collect::<Outcome<_>>()?,
+                terrains: given.terrains != 0,
+                meshes: given.meshes != 0,
+                points: given.points != 0,
+                interactors: given.interactors != 0,
+            })?)
+        })
+    }
+}
+
 /// Adds a field at the world's origin. The renderer keeps a clone of it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_add_field(
@@ -368,6 +409,7 @@ pub unsafe extern "C" fn sward_add_pipeline(
                 stencil_format: given.stencil_format,
                 samples: vk::SampleCountFlags::from_raw(given.samples.max(1)),
                 alpha_to_coverage: given.no_alpha_to_coverage == 0,
+                writes_depth: given.no_depth_write == 0,
                 subpass: (!vk::Handle::is_null(given.render_pass))
                     .then_some((given.render_pass, given.subpass)),
                 view_mask: given.view_mask,

@@ -15,7 +15,7 @@ pub const SWARD_KIND_PLUME: u32 = 4;
 pub const SWARD_SHAPE_STRIP: u32 = 0;
 pub const SWARD_SHAPE_CIRCLE: u32 = 1;
 
-const KINDS: [(u32, Kind); 5] = [
+pub(super) const KINDS: [(u32, Kind); 5] = [
     (SWARD_KIND_BLADE, Kind::Blade),
     (SWARD_KIND_BILLBOARD, Kind::Billboard),
     (SWARD_KIND_MESH, Kind::Mesh),

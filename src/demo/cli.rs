@@ -79,6 +79,15 @@ pub struct RenderArgs {
 }
 
 #[derive(Args)]
+pub struct ShadersArgs {
+    #[command(flatten)]
+    pub scene: SceneArgs,
+    /// Print JSON, with all of the compiler's counts
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
 pub struct InspectArgs {
     /// A heightmap, mask or mesh
     pub file: PathBuf,

@@ -13,6 +13,7 @@ mod inspect;
 pub mod offscreen;
 mod render;
 pub mod scene;
+mod shaders;
 pub mod truth;
 pub mod vulkan;
 mod window;
@@ -42,6 +43,8 @@ enum Command {
     Render(Box<cli::RenderArgs>),
     /// Measure Sward against a stored-blade renderer, in one run
     Bench(bench::BenchArgs),
+    /// Count the instructions, registers and spills of the pipelines that a scene uses
+    Shaders(Box<cli::ShadersArgs>),
     /// Show what a heightmap, mask or mesh was read as
     Inspect(cli::InspectArgs),
     /// List each GPU, and what it lacks if it cannot be used
@@ -54,6 +57,7 @@ pub fn main() -> ExitCode {
         None => window::run(&cli.window),
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Bench(args)) => bench::run(args),
+        Some(Command::Shaders(args)) => shaders::run(args),
         Some(Command::Inspect(args)) => inspect::run(args),
         Some(Command::Devices) => vulkan::list_devices(),
     };

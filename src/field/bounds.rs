@@ -36,6 +36,8 @@ impl Sources {
 pub(crate) struct Bounds {
     pub shift: u32,
     pub table: Table,
+    /// The least and greatest value that the heightmap has, or had before an edit.
+    pub heights: [f32; 2],
     sources: Sources,
     /// A patch's side, as shares of the terrain's.
     patch: [f64; 2],
@@ -60,7 +62,9 @@ impl Bounds {
             }
             for (region, size) in changed {
                 for [column, row] in bounds.cells_reading(region, size).cells() {
-                    bounds.table.set(column, row, bounds.cell(column, row));
+                    let cell = bounds.cell(column, row);
+                    bounds.heights = spanning(bounds.heights, cell);
+                    bounds.table.set(column, row, cell);
                 }
             }
             return bounds;
@@ -71,10 +75,14 @@ impl Bounds {
         let patches = terrain.patch_counts();
         let shift =
             patches[0].max(patches[1]).div_ceil((2 * finest - 1).min(MAX_SIDE)).next_power_of_two().ilog2();
-        let mut bounds = Self { shift, table: Table::with_room(0), sources, patch };
+        let mut heights = [f32::MAX, f32::MIN];
+        let mut bounds = Self { shift, table: Table::with_room(0), heights, sources, patch };
         bounds.table = Grid::from_fn(patches.map(|count| count.div_ceil(1 << shift)), |column, row| {
-            bounds.cell(column, row)
+            let cell = bounds.cell(column, row);
+            heights = spanning(heights, cell);
+            cell
         });
+        bounds.heights = heights;
         bounds
     }
 
@@ -112,6 +120,10 @@ impl Bounds {
         let densities = u64::from_le_bytes(densities);
         [least.to_bits(), greatest.to_bits(), densities as u32, (densities >> 32) as u32]
     }
+}
+
+fn spanning([least, greatest]: [f32; 2], cell: [u32; 4]) -> [f32; 2] {
+    [least.min(f32::from_bits(cell[0])), greatest.max(f32::from_bits(cell[1]))]
 }
 
 /// The samples that interpolation reads within `spans`. `position` turns a share of a side into samples.

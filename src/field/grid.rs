@@ -188,6 +188,10 @@ impl Table {
         self.tiles.len() * TILE_AREA
     }
 
+    pub fn texel(&self, index: usize) -> [u32; 4] {
+        self.tiles[index / TILE_AREA][index % TILE_AREA]
+    }
+
     pub fn write(&mut self, first: usize, texels: &[[u32; 4]]) {
         let tiles = Arc::make_mut(&mut self.tiles);
         for (index, texel) in (first..).zip(texels) {

@@ -1,6 +1,7 @@
 //! A command buffer that is being recorded.
 
 use std::ffi::CStr;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use ash::vk;
 use bytemuck::Pod;
@@ -11,6 +12,28 @@ use super::{Barrier, Buffer, Gpu};
 pub struct Commands<'a> {
     pub gpu: &'a Gpu,
     pub buffer: vk::CommandBuffer,
+}
+
+#[derive(Clone, Copy)]
+pub enum Counted {
+    Dispatch,
+    Barrier,
+    Draw,
+}
+
+/// How many commands of each `Counted` sort have been recorded, on any thread.
+#[derive(Default)]
+pub struct Tally([AtomicU32; 3]);
+
+impl Tally {
+    pub fn add(&self, sort: Counted) {
+        self.0[sort as usize].fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The counts since the last call.
+    pub fn take(&self) -> [u32; 3] {
+        self.0.each_ref().map(|count| count.swap(0, Ordering::Relaxed))
+    }
 }
 
 /// A debug label that ends when it is dropped.
@@ -45,6 +68,7 @@ impl<'a> Commands<'a> {
 
     pub fn dependency(self, memory: &[vk::MemoryBarrier2], images: &[vk::ImageMemoryBarrier2]) {
         let info = vk::DependencyInfo::default().memory_barriers(memory).image_memory_barriers(images);
+        self.gpu.tally.add(Counted::Barrier);
         unsafe { self.device().cmd_pipeline_barrier2(self.buffer, &info) }
     }
 
@@ -81,10 +105,17 @@ impl<'a> Commands<'a> {
     }
 
     pub fn dispatch(self, x: u32, y: u32) {
+        self.gpu.tally.add(Counted::Dispatch);
         unsafe { self.device().cmd_dispatch(self.buffer, x, y, 1) }
     }
 
+    pub fn dispatch_indirect(self, buffer: vk::Buffer, offset: u64) {
+        self.gpu.tally.add(Counted::Dispatch);
+        unsafe { self.device().cmd_dispatch_indirect(self.buffer, buffer, offset) }
+    }
+
     pub fn draw_vertices(self, count: u32) {
+        self.gpu.tally.add(Counted::Draw);
         unsafe { self.device().cmd_draw(self.buffer, count, 1, 0, 0) }
     }
 

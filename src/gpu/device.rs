@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ash::ext::debug_utils;
 use ash::vk;
 
+use super::commands::Tally;
 use crate::{Allocator, Error, Result};
 
 /// A borrowed device: dropping this destroys nothing of the host's.
@@ -18,6 +19,7 @@ pub struct Gpu {
     /// The family of a compute-only queue that all barriers are recorded for, and of the graphics queue
     /// that shares every resource with it.
     pub split_queues: Option<[u32; 2]>,
+    pub tally: Tally,
     name_prefix: &'static str,
 }
 
@@ -34,7 +36,16 @@ impl Gpu {
         debug_utils: Option<debug_utils::Device>,
         name_prefix: &'static str,
     ) -> Self {
-        Self { device, limits, allocator, pipeline_cache, debug_utils, split_queues: None, name_prefix }
+        Self {
+            device,
+            limits,
+            allocator,
+            pipeline_cache,
+            debug_utils,
+            split_queues: None,
+            tally: Tally::default(),
+            name_prefix,
+        }
     }
 
     /// The sharing mode of a new resource, and its queue families.

@@ -80,6 +80,16 @@ pub fn compute(
     layout: vk::PipelineLayout,
     constants: &[[u32; 2]],
 ) -> Result<Owned<vk::Pipeline>> {
+    named_compute(gpu, shader.name.trim_end_matches(".comp"), shader, layout, constants)
+}
+
+pub fn named_compute(
+    gpu: &Arc<Gpu>,
+    name: &str,
+    shader: Shader,
+    layout: vk::PipelineLayout,
+    constants: &[[u32; 2]],
+) -> Result<Owned<vk::Pipeline>> {
     let module = shader.module(gpu)?;
     let entries = map_entries(constants);
     let constants =
@@ -89,7 +99,7 @@ pub fn compute(
         .layout(layout);
     let made = unsafe { gpu.device.create_compute_pipelines(gpu.pipeline_cache, &[info], None) };
     let made = made.map_err(|(_, result)| result).called("vkCreateComputePipelines")?;
-    Ok(Owned::new(gpu, made[0], shader.name))
+    Ok(Owned::new(gpu, made[0], name))
 }
 
 /// How a fragment joins the colour that is already there.

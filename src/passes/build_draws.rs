@@ -6,6 +6,7 @@ use ash::vk::{self, PipelineBindPoint};
 
 use super::work::ViewWork;
 use crate::Result;
+use crate::constants::{GROUP_SIZE, TIERS};
 use crate::gpu::pipeline::{compute, shader};
 use crate::gpu::{Commands, Gpu, Owned};
 
@@ -16,12 +17,10 @@ impl BuildDraws {
         compute(gpu, shader!("build_draws.comp"), layout, &[]).map(Self)
     }
 
-    /// One batch to a round. Reads the buckets. Writes the draw commands and their count, and adds to the counters.
-    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some(batch) = view.batches.get(round) else { return };
+    /// Reads the buckets and the shapes. Writes the draw commands and their counts, and adds to the counters.
+    pub fn record(&self, commands: Commands, view: &ViewWork) {
         commands.bind_compute(*self.0);
         view.bind(commands, PipelineBindPoint::COMPUTE);
-        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &batch.shapes);
-        commands.dispatch(1, 1);
+        commands.dispatch((view.batches.len() as u32 * TIERS).div_ceil(GROUP_SIZE), 1);
     }
 }

@@ -30,12 +30,13 @@ impl CullPatches {
         self.0.ensure(variant, || compute(gpu, shader!("cull_patches.comp"), layout, &constants))
     }
 
-    /// One field to a round. Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
-    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some(field) = view.active_fields.get(round) else { return };
-        let Some(pipeline) = self.0.get(for_surface(field.surface)) else { return };
-        commands.bind_compute(pipeline);
-        view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-        commands.dispatch(field.patch_groups(), 1);
+    /// Reads the pyramid. Writes the patch entries, and adds to the histogram and the counters.
+    pub fn record(&self, commands: Commands, view: &ViewWork) {
+        for field in view.seen_fields() {
+            let Some(pipeline) = self.0.get(for_surface(field.surface)) else { continue };
+            commands.bind_compute(pipeline);
+            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+            commands.dispatch(field.patch_groups(), 1);
+        }
     }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::structs::Reduction;
+use super::variants::Variants;
 use super::work::ViewWork;
 use crate::Result;
-use crate::constants::{PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
+use crate::constants::{ID_DEPTH_SAMPLES, PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
 use crate::gpu::pipeline::{compute, shader};
 use crate::gpu::{Commands, Gpu, Owned};
 
@@ -20,6 +21,8 @@ const _: () = assert!(PYRAMID_MAX_LEVELS.is_multiple_of(PYRAMID_LEVELS_PER_DISPA
 pub struct DepthPyramid {
     from_depth: Owned<vk::Pipeline>,
     from_multisampled_depth: Owned<vk::Pipeline>,
+    /// The same, but faster, for each sample count that the host has drawn with.
+    from_samples: Variants<vk::SampleCountFlags>,
     from_pyramid: Owned<vk::Pipeline>,
 }
 
@@ -28,16 +31,31 @@ impl DepthPyramid {
         Ok(Self {
             from_depth: compute(gpu, shader!("depth_pyramid.comp"), layout, &[])?,
             from_multisampled_depth: compute(gpu, shader!("depth_pyramid_msaa.comp"), layout, &[])?,
+            from_samples: Variants::default(),
             from_pyramid: compute(gpu, shader!("depth_pyramid_top.comp"), layout, &[])?,
         })
+    }
+
+    pub fn prepare(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        layout: vk::PipelineLayout,
+        samples: vk::SampleCountFlags,
+    ) -> Result<()> {
+        if samples == vk::SampleCountFlags::TYPE_1 {
+            return Ok(());
+        }
+        let constants = [[ID_DEPTH_SAMPLES, samples.as_raw()]];
+        self.from_samples
+            .ensure(samples, || compute(gpu, shader!("depth_pyramid_msaa.comp"), layout, &constants))
     }
 
     /// Writes five levels: in round 0 from the host's depth, and later from the last level of the round before.
     pub fn record(&self, commands: Commands, view: &ViewWork, round: u32) {
         let Some(work) = view.pyramid.as_ref().filter(|work| round < work.rounds()) else { return };
-        commands.bind_compute(match (round, work.is_multisampled) {
-            (0, false) => *self.from_depth,
-            (0, true) => *self.from_multisampled_depth,
+        commands.bind_compute(match (round, work.samples) {
+            (0, vk::SampleCountFlags::TYPE_1) => *self.from_depth,
+            (0, samples) => self.from_samples.get(samples).unwrap_or(*self.from_multisampled_depth),
             _ => *self.from_pyramid,
         });
         view.bind(commands, vk::PipelineBindPoint::COMPUTE);

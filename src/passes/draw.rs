@@ -8,11 +8,12 @@ use ash::vk;
 use super::layouts::Layouts;
 use super::shapes::PLANT_ATTRIBUTES;
 use super::structs::{Batch, Draw};
-use super::variants::{Variant, Variants};
+use super::variants::{Tier, Variant, Variants};
 use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
-use crate::constants::{self, LISTS};
+use crate::constants::{self};
 use crate::field::kinds::Geometry;
+use crate::gpu::commands::Counted;
 use crate::gpu::pipeline::{self, Blend, shader};
 use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned, Shader};
 use crate::{Features, Output, PipelineDesc, Result};
@@ -37,7 +38,7 @@ impl DrawPass {
             pipeline::layout(gpu, "draw", &sets, Some(constants).filter(|range| range.size > 0).as_slice())?;
         let mut pass = Self { desc: desc.clone(), variants: Variants::default(), layout };
         // So that a fault in the description shows now, even with no field yet. This is the usual variant.
-        pass.prepare(gpu, Variant { species: Some(0), ..Variant::default() })?;
+        pass.prepare(gpu, Variant::default())?;
         Ok(pass)
     }
 
@@ -47,24 +48,34 @@ impl DrawPass {
         if output == Output::DepthPyramid {
             return Variant::default();
         }
+        // Only the built-in lighting can be moved to the corners, and only if no texture colours what is between them.
+        let is_lit_at_corners = output == Output::Lit && !variant.is_textured;
         Variant {
             surface: if is_turf { variant.surface } else { 0 },
+            kind: variant.kind,
+            tier: if variant.tier == Tier::Narrow && !is_lit_at_corners { Tier::Wide } else { variant.tier },
             interacts: variant.interacts && is_turf,
             is_textured: variant.is_textured && (output != Output::Depth || variant.kind.traits().is_cut_out),
             has_motion: self.desc.reads_motion(),
             receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),
-            has_maps: true,
-            ..variant
+            has_second_eye: self.desc.view_mask != 0,
+            ..Variant::default()
         }
     }
 
     /// Makes the pipelines for a batch, in a view with shadows and in one without.
     pub fn prepare(&mut self, gpu: &Arc<Gpu>, variant: Variant) -> Result<()> {
-        for receives_shadows in [false, true] {
-            let variant = self.relevant(Variant { receives_shadows, ..variant });
+        for (tier, receives_shadows) in tiers(variant).flat_map(|tier| [(tier, false), (tier, true)]) {
+            let variant = self.relevant(Variant { tier, receives_shadows, ..variant });
             self.variants.ensure(variant, || build(gpu, *self.layout, &self.desc, variant))?;
         }
         Ok(())
+    }
+
+    /// Whether its fragments would read what a later `cull` overwrites: the pyramid, or the trails under turf.
+    pub fn reads_culled_in_fragments(&self, view: &ViewWork) -> bool {
+        self.desc.output == Output::DepthPyramid
+            || view.batches.iter().any(|batch| self.relevant(batch.variant).interacts)
     }
 
     /// Reads the draw commands and the blades.
@@ -86,14 +97,10 @@ impl DrawPass {
         }
         // Turf goes last: its fragments are the dearest, and what stands in it hides some of them.
         let of_kind = |is_turf| {
-            view.active_batches
-                .iter()
-                .filter(move |(_, batch)| batch.variant.kind.traits().is_turf() == is_turf)
+            view.batches.iter().filter(move |batch| batch.variant.kind.traits().is_turf() == is_turf)
         };
-        for (field, batch) in of_kind(false).chain(of_kind(true)) {
-            let Some(pipeline) = self.variants.get(self.relevant(batch.variant)) else { continue };
-            commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
-            view.bind_field_to(commands, point, *self.layout, 0, field);
+        for batch in of_kind(false).chain(of_kind(true)) {
+            view.bind_field_to(commands, point, *self.layout, 0, &view.fields[batch.field]);
             match batch.plant {
                 Some([vertices, indices]) => unsafe {
                     device.cmd_bind_vertex_buffers(cmd, 0, &[vertices], &[0]);
@@ -103,9 +110,20 @@ impl DrawPass {
                     device.cmd_bind_index_buffer(cmd, *shared_indices.handle, 0, vk::IndexType::UINT16)
                 },
             }
-            draw_batch(commands, features, view.commands, batch);
+            for tier in tiers(batch.variant) {
+                let Some(pipeline) = self.variants.get(self.relevant(Variant { tier, ..batch.variant }))
+                else {
+                    continue;
+                };
+                commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
+                draw_tier(commands, features, view.commands, batch, tier);
+            }
         }
     }
+}
+
+fn tiers(variant: Variant) -> impl Iterator<Item = Tier> {
+    Tier::ALL.into_iter().filter(move |&tier| tier == Tier::Wide || variant.kind.traits().has_close_shapes)
 }
 
 fn build(
@@ -118,11 +136,13 @@ fn build(
     let traits = variant.kind.traits();
     let has_soft_edges = variant.is_textured && traits.is_cut_out;
     let has_holes = has_soft_edges || traits.is_turf();
+    let is_lit_at_corners = output == Output::Lit && variant.tier != Tier::Wide && !variant.is_textured;
     let vertex = match traits.geometry {
         _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),
         Geometry::Strips(_) if output == Output::Depth && !has_holes => {
             shader!("draw_depth.vert", multiview: is_multiview)
         }
+        Geometry::Strips(_) if is_lit_at_corners => shader!("draw_narrow.vert", multiview: is_multiview),
         Geometry::Strips(_) => shader!("draw_blades.vert", multiview: is_multiview),
         Geometry::Meshes => shader!("draw_meshes.vert", multiview: is_multiview),
         Geometry::Turf => shader!("draw_shell.vert", multiview: is_multiview),
@@ -135,6 +155,7 @@ fn build(
         }
         (Output::Depth, _) if alpha_to_coverage => Some(shader!("draw_soft_cutout.frag")),
         (Output::Depth, _) => has_holes.then_some(shader!("draw_cutout.frag")),
+        (Output::Lit, _) if is_lit_at_corners => Some(shader!("draw_narrow.frag")),
         (Output::Lit, _) => Some(shader!("draw_color.frag")),
         (Output::DepthPyramid, _) => Some(shader!("draw_pyramid.frag")),
         _ => Some(shader!("draw_debug.frag")),
@@ -149,13 +170,13 @@ fn build(
     let more = [[constants::ID_SHOW, show], [constants::ID_ALPHA_TO_COVERAGE, alpha_to_coverage.into()]];
     GraphicsDesc {
         fragment,
-        constants: &[&variant.constants()[..], &more].concat(),
+        constants: &[&Variant { has_maps: true, ..variant }.constants()[..], &more].concat(),
         attributes: if matches!(traits.geometry, Geometry::Meshes) { &PLANT_ATTRIBUTES } else { &[] },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,
         stencil_format: desc.stencil_format,
         samples: desc.samples,
-        writes_depth: !matches!(output, Output::Overdraw | Output::DepthPyramid),
+        writes_depth: desc.writes_depth && !matches!(output, Output::Overdraw | Output::DepthPyramid),
         blend: match output {
             Output::Depth => Blend::Discard,
             Output::Overdraw => Blend::Add,
@@ -164,27 +185,36 @@ fn build(
         alpha_to_coverage,
         subpass: desc.subpass,
         view_mask: desc.view_mask,
-        ..GraphicsDesc::new(&format!("draw {output:?} {:?}", variant.kind).to_lowercase(), layout, vertex)
+        ..GraphicsDesc::new(&variant.name(&format!("draw {output:?}")), layout, vertex)
     }
     .build(gpu)
 }
 
-fn draw_batch(commands: Commands, features: Features, buffer: vk::Buffer, batch: &BatchWork) {
-    const MOST: u32 = 2 * LISTS;
+fn draw_tier(commands: Commands, features: Features, buffer: vk::Buffer, batch: &BatchWork, tier: Tier) {
     const STRIDE: u32 = size_of::<Draw>() as u32;
     let (device, cmd) = (commands.device(), commands.buffer);
-    let draws = batch.commands_offset() + offset_of!(Batch, draws) as u64;
-    let count = batch.commands_offset() + offset_of!(Batch, draw_count) as u64;
-    unsafe {
-        // Without multiDrawIndirect a count above 1 is invalid, in a buffer too.
-        match (features.multi_draw_indirect, features.draw_indirect_count) {
-            (true, true) => {
-                device.cmd_draw_indexed_indirect_count(cmd, buffer, draws, buffer, count, MOST, STRIDE)
+    let [first, end] = [0, 1].map(|next| 2 * batch.shapes.tier_lists[tier as usize + next]);
+    let draw =
+        |index: u32| batch.commands_offset() + offset_of!(Batch, draws) as u64 + u64::from(index * STRIDE);
+    let count = batch.commands_offset() + offset_of!(Batch, draw_counts) as u64 + 4 * tier as u64;
+    // Without multiDrawIndirect a count above 1 is invalid, in a buffer too.
+    let per_call = if features.multi_draw_indirect { end - first } else { 1 };
+    for index in (first..end).step_by(per_call as usize) {
+        commands.gpu.tally.add(Counted::Draw);
+        unsafe {
+            if features.multi_draw_indirect && features.draw_indirect_count {
+                device.cmd_draw_indexed_indirect_count(
+                    cmd,
+                    buffer,
+                    draw(index),
+                    buffer,
+                    count,
+                    per_call,
+                    STRIDE,
+                )
+            } else {
+                device.cmd_draw_indexed_indirect(cmd, buffer, draw(index), per_call, STRIDE)
             }
-            (true, false) => device.cmd_draw_indexed_indirect(cmd, buffer, draws, MOST, STRIDE),
-            (false, _) => (0..MOST).for_each(|draw| {
-                device.cmd_draw_indexed_indirect(cmd, buffer, draws + u64::from(draw * STRIDE), 1, STRIDE);
-            }),
         }
     }
 }

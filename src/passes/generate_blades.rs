@@ -8,7 +8,7 @@ use super::structs::Generation;
 use super::variants::{Variant, Variants};
 use super::work::ViewWork;
 use crate::Result;
-use crate::gpu::pipeline::{compute, shader};
+use crate::gpu::pipeline::{named_compute, shader};
 use crate::gpu::{Commands, Gpu};
 
 #[derive(Default)]
@@ -29,20 +29,27 @@ impl GenerateBlades {
         // With maps too, so that the first dab of a brush does not wait for a pipeline.
         [variant, Variant { has_maps: true, ..variant }].map(relevant).into_iter().try_for_each(|variant| {
             let constants = Variant { has_second_eye, ..variant }.constants();
-            self.0.ensure(variant, || compute(gpu, shader!("generate_blades.comp"), layout, &constants))
+            let name = variant.name("generate_blades");
+            self.0.ensure(variant, || {
+                named_compute(gpu, &name, shader!("generate_blades.comp"), layout, &constants)
+            })
         })
     }
 
-    /// One batch to a round. Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the
-    /// blades, and adds to the counters.
-    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some((field, batch)) = view.active_batches.get(round) else { return };
-        let Some(pipeline) = self.0.get(relevant(batch.variant)) else { return };
-        commands.bind_compute(pipeline);
-        view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &Generation { batch: batch.shapes.batch });
-        unsafe {
-            commands.device().cmd_dispatch_indirect(commands.buffer, view.commands, batch.commands_offset())
+    /// Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the blades, and adds to the counters.
+    pub fn record(&self, commands: Commands, view: &ViewWork) {
+        for batch in &view.batches {
+            // The camera's variant serves a shadow view too, only more slowly.
+            let variants = [batch.variant, Variant { only_casts: false, ..batch.variant }];
+            let Some(pipeline) = variants.into_iter().find_map(|variant| self.0.get(relevant(variant)))
+            else {
+                continue;
+            };
+            commands.bind_compute(pipeline);
+            view.bind_field(commands, PipelineBindPoint::COMPUTE, &view.fields[batch.field]);
+            let generation = Generation { batch: batch.number, species: batch.first_species };
+            commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &generation);
+            commands.dispatch_indirect(view.commands, batch.commands_offset());
         }
     }
 }

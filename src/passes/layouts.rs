@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, DescriptorType as Kind, ShaderStageFlags as Stages};
 
-use super::structs::Shapes;
+use super::structs::Reduction;
 use crate::Result;
 use crate::gpu::descriptors::SetLayout;
 use crate::gpu::{Binding, Gpu, Owned, pipeline};
@@ -51,7 +51,7 @@ pub const FIELD_SET: [Binding; 10] = [
 ];
 
 pub const PUSH_CONSTANTS: vk::PushConstantRange =
-    vk::PushConstantRange { stage_flags: Stages::COMPUTE, offset: 0, size: size_of::<Shapes>() as u32 };
+    vk::PushConstantRange { stage_flags: Stages::COMPUTE, offset: 0, size: size_of::<Reduction>() as u32 };
 
 pub struct Layouts {
     pub view: SetLayout<{ VIEW_SET.len() }>,

@@ -16,11 +16,12 @@ impl ListChunks {
         compute(gpu, shader!("list_chunks.comp"), layout, &[]).map(Self)
     }
 
-    /// One field to a round. Reads the patch entries. Advances the cursors, and writes the chunks.
-    pub fn record(&self, commands: Commands, view: &ViewWork, round: usize) {
-        let Some(field) = view.active_fields.get(round) else { return };
+    /// Reads the patch entries. Advances the cursors, and writes the chunks.
+    pub fn record(&self, commands: Commands, view: &ViewWork) {
         commands.bind_compute(*self.0);
-        view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-        commands.dispatch(field.patch_groups(), 1);
+        for field in view.seen_fields() {
+            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
+            commands.dispatch(field.patch_groups(), 1);
+        }
     }
 }

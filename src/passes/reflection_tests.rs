@@ -146,7 +146,10 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_HAS_MOTION", ID_HAS_MOTION),
         ("SWARD_INTERACTS", ID_INTERACTS),
         ("SWARD_SHOW", ID_SHOW),
-        ("SWARD_ONLY_SPECIES", ID_ONLY_SPECIES),
+        ("SWARD_HAS_ONE_SPECIES", ID_HAS_ONE_SPECIES),
+        ("SWARD_TIER", ID_TIER),
+        ("SWARD_ONLY_CASTS", ID_ONLY_CASTS),
+        ("SWARD_DEPTH_SAMPLES", ID_DEPTH_SAMPLES),
         ("SWARD_HAS_MAPS", ID_HAS_MAPS),
         ("SWARD_EYES", ID_EYES),
     ];
@@ -157,4 +160,18 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         }
     }
     assert_eq!(found, expected.map(|(name, id)| (name.to_owned(), id)).into());
+}
+
+#[test]
+fn no_vertex_shader_hands_on_more_than_48_bytes_without_motion() {
+    let vertex_shaders =
+        shaders(true).into_iter().filter(|(_, stage, _)| *stage == vk::ShaderStageFlags::VERTEX);
+    let bytes = vertex_shaders.map(|(_, _, entry)| {
+        let sizes = entry.vars.iter().filter_map(|variable| match variable {
+            Variable::Output { name, ty, .. } if name.as_deref() != Some("sward_travel_back") => ty.nbyte(),
+            _ => None,
+        });
+        sizes.sum::<usize>()
+    });
+    assert_eq!(bytes.max(), Some(48));
 }

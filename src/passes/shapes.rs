@@ -5,10 +5,16 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::structs::Shapes;
-use crate::constants::{BLADES_PER_INSTANCE, INDICES_PER_BLADE, LISTS, LODS};
+use crate::constants::{
+    BLADES_PER_INSTANCE, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS, LODS, TRIANGLE_LIST,
+};
 use crate::field::kinds::{Geometry, plant_size};
 use crate::field::map::byte;
 use crate::{Kind, Species};
+
+/// The lists that are in use, by tier: see `Shapes`.
+const ALL_TIERS: [u32; 5] = [0, 2 * FIRST_NARROW_BUCKET, KITE_LIST, TRIANGLE_LIST, LISTS - 1];
+const ONE_TIER: [u32; 5] = [2 * FIRST_NARROW_BUCKET, LISTS - 1, LISTS - 1, LISTS - 1, LISTS - 1];
 
 /// The strip of each list, for a kind whose triangles are in `shared_indices`.
 fn strips(kind: Kind) -> Option<[Vec<u16>; LISTS as usize]> {
@@ -22,16 +28,20 @@ fn strips(kind: Kind) -> Option<[Vec<u16>; LISTS as usize]> {
 /// Every kind's strips, each once.
 fn all_strips() -> Vec<Vec<u16>> {
     let mut all = Vec::from_iter(Kind::ALL.into_iter().filter_map(strips).flatten());
+    all.sort();
     all.dedup();
     all
 }
 
-/// For each strip, the triangles of one instance's worth of blades.
+/// For each strip, the triangles of one instance's worth of blades. Each starts at its uppermost corner, which gives
+/// its flat varyings.
 pub fn shared_indices() -> Vec<u16> {
     let mut indices = Vec::new();
     for strip in all_strips() {
         for first in (0..BLADES_PER_INSTANCE).map(|blade| (blade * INDICES_PER_BLADE) as u16) {
-            indices.extend(strip.windows(3).flatten().map(|corner| first + corner));
+            indices.extend(
+                strip.windows(3).flat_map(|corners| corners.iter().rev()).map(|corner| first + corner),
+            );
         }
     }
     indices
@@ -48,7 +58,7 @@ pub fn shared_shapes(kind: Kind) -> Option<Shapes> {
             .map(|strip| before(strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
         indices_per_blade: strips.each_ref().map(indices),
         blades_per_instance: BLADES_PER_INSTANCE,
-        batch: 0,
+        tier_lists: if kind.traits().has_close_shapes { ALL_TIERS } else { ONE_TIER },
     })
 }
 
@@ -75,11 +85,11 @@ pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
 pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u32>, Shapes) {
     let (height, radius) = plant_size(&species.meshes);
     let (mut vertices, mut indices) = (Vec::new(), Vec::new());
-    let mut shapes = Shapes { blades_per_instance: 1, ..Zeroable::zeroed() };
+    let mut shapes = Shapes { blades_per_instance: 1, tier_lists: ONE_TIER, ..Zeroable::zeroed() };
     for lod in 0..LODS as usize {
         let mesh = &species.meshes[lod.min(species.meshes.len() - 1)];
-        // Meshes take the first list of each bucket but the nearest.
-        let list = 2 * (lod + 1);
+        // Meshes take the first list of each LOD's bucket.
+        let list = 2 * (FIRST_NARROW_BUCKET as usize + lod);
         (shapes.first_index[list], shapes.indices_per_blade[list]) =
             (indices.len() as u32, 3 * mesh.triangles().len() as u32);
         indices.extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));

@@ -4,7 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::constants::{
-    BUCKETS, COUNTERS, LISTS, LODS, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS,
+    BUCKETS, COUNTERS, LISTS, LODS, MAX_BATCHES, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS, TIERS,
 };
 
 /// A struct's size, and its members' names, offsets and sizes.
@@ -61,11 +61,12 @@ shared_structs! {
         sky_color: Vec3,
         cloud_scale: f32,
         ground_color: Vec3,
-        unused: f32,
+        scattering: f32,
         fog_color: Vec3,
         fog_glow: f32,
         cloud_origin: Vec2,
-        unused_pair: Vec2,
+        glare: f32,
+        unused: f32,
     }
 
     struct Shadows {
@@ -78,6 +79,7 @@ shared_structs! {
 
     struct View {
         drawn_clip_from_anchor: [Mat4; 2],
+        anchor_from_fragment: [Mat4; 2],
         clip_from_anchor: Mat4,
         steady_clip_from_anchor: Mat4,
         steady_clip_from_anchor_before: Mat4,
@@ -110,7 +112,7 @@ shared_structs! {
         first_cursor_word: u32,
         first_chunk_word: u32,
         eye_clearance: f32,
-        unused_b: u32,
+        is_drawn_in_perspective: u32,
         unused_c: u32,
         wind: Wind,
         wind_before: Wind,
@@ -163,11 +165,11 @@ shared_structs! {
         longest_recovery: f32,
         tallest: f32,
         has_trails: u32,
- main_species: u32,
- canopy_height: f32,
- unused_a: u32,
- unused_b: u32,
- unused_c: u32,
+        main_species: u32,
+        canopy_height: f32,
+        unused_a: u32,
+        unused_b: u32,
+        unused_c: u32,
     }
 
     struct Interactor {
@@ -186,6 +188,7 @@ shared_structs! {
 
     struct Generation {
         batch: u32,
+        species: u32,
     }
 
     struct Record {
@@ -219,7 +222,7 @@ shared_structs! {
 
     struct Batch {
         groups: [u32; 3],
-        draw_count: u32,
+        draw_counts: [u32; TIERS as usize],
         first_slots: [u32; BUCKETS as usize],
         draws: [Draw; 2 * LISTS as usize],
     }
@@ -234,6 +237,11 @@ shared_structs! {
         first_index: [u32; LISTS as usize],
         indices_per_blade: [u32; LISTS as usize],
         blades_per_instance: u32,
-        batch: u32,
+        tier_lists: [u32; TIERS as usize + 1],
+    }
+
+    struct Commands {
+        batch_shapes: [Shapes; MAX_BATCHES as usize],
+        batches: [Batch; 0],
     }
 }

@@ -5,52 +5,92 @@ use ash::vk;
 use crate::gpu::Owned;
 use crate::{Kind, Result, constants};
 
+/// A run of a batch's lists that has shaders of its own. Only blades have more than the first.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Tier {
+    #[default]
+    Wide = constants::TIER_WIDE as isize,
+    /// Too narrow on screen to show a leaf's detail, as the rest are.
+    Narrow = constants::TIER_NARROW as isize,
+    Kites = constants::TIER_KITES as isize,
+    Triangles = constants::TIER_TRIANGLES as isize,
+}
+
+impl Tier {
+    pub const ALL: [Self; constants::TIERS as usize] =
+        [Self::Wide, Self::Narrow, Self::Kites, Self::Triangles];
+}
+
 /// What decides a batch's shaders.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Variant {
     pub surface: u32,
     pub kind: Kind,
-    /// The batch's species, if it has just one.
-    pub species: Option<u32>,
+    pub tier: Tier,
+    pub has_one_species: bool,
     pub has_maps: bool,
     pub is_textured: bool,
     pub interacts: bool,
     pub has_motion: bool,
     pub receives_shadows: bool,
+    pub only_casts: bool,
     pub has_second_eye: bool,
 }
 
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 9] {
+    pub fn constants(self) -> [[u32; 2]; 11] {
         [
             [constants::ID_SURFACE, self.surface],
             [constants::ID_KIND, self.kind.traits().code],
-            [constants::ID_ONLY_SPECIES, self.species.unwrap_or(constants::MAX_SPECIES)],
+            [constants::ID_TIER, self.tier as u32],
+            [constants::ID_HAS_ONE_SPECIES, self.has_one_species.into()],
             [constants::ID_HAS_MAPS, self.has_maps.into()],
             [constants::ID_IS_TEXTURED, self.is_textured.into()],
             [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],
             [constants::ID_RECEIVES_SHADOWS, self.receives_shadows.into()],
+            [constants::ID_ONLY_CASTS, self.only_casts.into()],
             [constants::ID_EYES, 1 + u32::from(self.has_second_eye)],
         ]
     }
+
+    /// A pipeline's debug name: `what`, its kind, and what else sets it apart.
+    pub fn name(self, what: &str) -> String {
+        let marks = [
+            (self.tier == Tier::Narrow, " narrow"),
+            (self.tier == Tier::Kites, " kites"),
+            (self.tier == Tier::Triangles, " triangles"),
+            (self.surface == constants::SURFACE_MESH, " on a mesh"),
+            (self.surface == constants::SURFACE_POINTS, " on points"),
+            (self.has_one_species, " alone"),
+            (self.has_maps, " mapped"),
+            (self.is_textured, " textured"),
+            (self.interacts, " pressed"),
+            (self.has_motion, " moving"),
+            (self.receives_shadows, " shadowed"),
+            (self.only_casts, " casting"),
+        ];
+        let marks = String::from_iter(marks.into_iter().filter_map(|(is_so, mark)| is_so.then_some(mark)));
+        format!("{what} {:?}{marks}", self.kind).to_lowercase()
+    }
 }
 
-#[derive(Default)]
-pub struct Variants(Vec<(Variant, Owned<vk::Pipeline>)>);
+pub struct Variants<Key = Variant>(Vec<(Key, Owned<vk::Pipeline>)>);
 
-impl Variants {
-    pub fn get(&self, variant: Variant) -> Option<vk::Pipeline> {
-        self.0.iter().find(|(known, _)| *known == variant).map(|(_, pipeline)| **pipeline)
+impl<Key> Default for Variants<Key> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<Key: Copy + PartialEq> Variants<Key> {
+    pub fn get(&self, key: Key) -> Option<vk::Pipeline> {
+        self.0.iter().find(|(known, _)| *known == key).map(|(_, pipeline)| **pipeline)
     }
 
-    pub fn ensure(
-        &mut self,
-        variant: Variant,
-        make: impl FnOnce() -> Result<Owned<vk::Pipeline>>,
-    ) -> Result<()> {
-        if self.get(variant).is_none() {
-            self.0.push((variant, make()?));
+    pub fn ensure(&mut self, key: Key, make: impl FnOnce() -> Result<Owned<vk::Pipeline>>) -> Result<()> {
+        if self.get(key).is_none() {
+            self.0.push((key, make()?));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::structs::{Batch, Shapes, Trampling};
+use super::structs::{Batch, Commands as Indirect, Shapes, Trampling};
 use super::variants::Variant;
 use crate::DepthOrder;
 use crate::constants::{GROUP_SIZE, PYRAMID_BASE_SHIFT, PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
@@ -18,6 +18,7 @@ pub struct FieldWork {
     pub index: u32,
     pub set: vk::DescriptorSet,
     pub surface: u32,
+    /// None if the view cannot see it.
     pub patch_count: u32,
     /// The part of its trail map that interactors may have crossed.
     pub trampling: Option<Trampling>,
@@ -32,7 +33,10 @@ impl FieldWork {
 /// The buckets of a field's blades, or of one of its species of another kind.
 #[derive(Clone, Copy)]
 pub struct BatchWork {
+    /// Its place among the view's.
+    pub number: u32,
     pub field: usize,
+    pub first_species: u32,
     pub variant: Variant,
     pub shapes: Shapes,
     /// The vertices and indices of a species of meshes.
@@ -42,7 +46,7 @@ pub struct BatchWork {
 impl BatchWork {
     /// Where this batch's commands start in the view's buffer of them.
     pub fn commands_offset(&self) -> u64 {
-        u64::from(self.shapes.batch) * size_of::<Batch>() as u64
+        (size_of::<Indirect>() + self.number as usize * size_of::<Batch>()) as u64
     }
 }
 
@@ -55,20 +59,13 @@ pub struct PyramidWork {
     pub texel_count: u32,
     pub pixels: [u32; 2],
     pub depth_order: DepthOrder,
-    pub is_multisampled: bool,
+    pub samples: vk::SampleCountFlags,
 }
 
 impl PyramidWork {
     pub fn new(pixels: [u32; 2], depth_order: DepthOrder, samples: vk::SampleCountFlags) -> Self {
-        let is_multisampled = samples != vk::SampleCountFlags::TYPE_1;
-        let mut work = Self {
-            levels: Default::default(),
-            level_count: 0,
-            texel_count: 0,
-            pixels,
-            depth_order,
-            is_multisampled,
-        };
+        let mut work =
+            Self { levels: Default::default(), level_count: 0, texel_count: 0, pixels, depth_order, samples };
         for level in &mut work.levels {
             let [width, height] =
                 pixels.map(|side| side.div_ceil(1 << (PYRAMID_BASE_SHIFT + work.level_count)));
@@ -94,21 +91,14 @@ pub struct ViewWork {
     pub set: vk::DescriptorSet,
     pub commands: vk::Buffer,
     pub fields: Vec<FieldWork>,
+    /// Those of the fields that it can see.
     pub batches: Vec<BatchWork>,
-    /// The fields that have a patch in range, and their batches.
-    pub active_fields: Vec<FieldWork>,
-    pub active_batches: Vec<(FieldWork, BatchWork)>,
     pub pyramid: Option<PyramidWork>,
 }
 
 impl ViewWork {
-    /// Lists the active fields and batches, once all are in.
-    pub fn list_active(&mut self) {
-        self.active_fields.clear();
-        self.active_fields.extend(self.fields.iter().filter(|field| field.patch_count > 0));
-        self.active_batches.clear();
-        let batches = self.batches.iter().map(|&batch| (self.fields[batch.field], batch));
-        self.active_batches.extend(batches.filter(|(field, _)| field.patch_count > 0));
+    pub fn seen_fields(&self) -> impl Iterator<Item = &FieldWork> {
+        self.fields.iter().filter(|field| field.patch_count > 0)
     }
 
     /// Binds the view set alone.

@@ -16,14 +16,22 @@ pub const GEOMETRY_READY: [Barrier; 1] =
     [Barrier(Access::COPY_WRITE, Access::INDEX_READ.and(Access::ATTRIBUTE_READ))];
 pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ_WRITE);
 
-/// The last frame must be done with a view's buffers before this one overwrites them. Its writes are
-/// available already, by `BLADES_READY`, and the compute passes wait in turn through `RESET`.
-pub const REUSE: [Barrier; 1] = [Barrier(
-    UNIFORM_READ.and(Access::INDIRECT_READ).and(Access::COPY_READ).finished(),
-    Access::TRANSFER_WRITE,
-)];
+const BEFORE_FRAGMENTS: Access = Access::COMPUTE_READ
+    .and(Access::VERTEX_READ)
+    .and(Access::INDIRECT_READ)
+    .and(Access::COPY_READ)
+    .finished();
 
-/// The uniforms and the cleared counters.
+/// The last frame must be done with a view's buffers before this one overwrites them. Its writes are
+/// available already, by `BLADES_READY`, and the compute passes wait in turn through `RESET`. Its fragments may
+/// still run, which keeps a tiler busy: each frame in flight has its own uniforms.
+pub const REUSE: [Barrier; 1] = [Barrier(BEFORE_FRAGMENTS, Access::TRANSFER_WRITE)];
+
+/// The same after a draw whose fragments read the pyramid or the trails.
+pub const REUSE_AFTER_FRAGMENTS: [Barrier; 1] =
+    [Barrier(BEFORE_FRAGMENTS.and(FRAGMENT_READ.finished()), Access::TRANSFER_WRITE)];
+
+/// The uniforms, the shapes and the cleared counters.
 pub const RESET: [Barrier; 1] =
     [Barrier(Access::TRANSFER_WRITE, UNIFORM_READ.and(Access::COMPUTE_READ_WRITE))];
 
@@ -33,10 +41,6 @@ pub const TRAILS_READY: [Barrier; 1] =
 
 /// One compute pass reads, and adds to, what the last one wrote.
 pub const NEXT_COMPUTE: [Barrier; 1] = [Barrier(Access::COMPUTE_WRITE, Access::COMPUTE_READ_WRITE)];
-
-/// Between two dispatches of one pass into one view. They share only atomics, but validation cannot tell
-/// that, and would report a hazard in every host with two fields or two kinds of grass.
-pub const NEXT_ROUND: [Barrier; 1] = NEXT_COMPUTE;
 
 /// The chunks, and the dispatch commands that the plan wrote before them.
 pub const CHUNKS_READY: [Barrier; 2] =

@@ -6,6 +6,7 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 
 use super::field_maps::FieldMaps;
 use super::field_uniform::{Parts, field_uniform, surface_code};
+use super::reach::Reach;
 use super::shared::{Shared, trail_map};
 use crate::constants::TRAIL_SIDE;
 use crate::gpu::{Buffer, Descriptor, Image, Sets, Uploads};
@@ -34,6 +35,7 @@ impl HostHeights {
 #[derive(Clone)]
 pub struct Batch {
     pub variant: Variant,
+    pub first_species: u32,
     pub shapes: Shapes,
     /// The vertices and indices of a species of meshes.
     pub plant: Option<[Arc<Buffer>; 2]>,
@@ -54,6 +56,7 @@ pub struct GpuField {
     pub maps: FieldMaps,
     pub trails: Option<Arc<Image>>,
     pub batches: Vec<Batch>,
+    pub reach: Reach,
     pub sets: Sets,
     pub uniform: Arc<Buffer>,
 }
@@ -82,13 +85,13 @@ impl GpuField {
             let is_textured = species.drawn_texture().is_some();
             if let Some(blades) = batches.get_mut(field.batch_of(index) as usize) {
                 blades.variant.is_textured |= is_textured;
-                blades.variant.species = None;
+                blades.variant.has_one_species = false;
                 continue;
             }
             let variant = Variant {
                 surface: surface_code(&field.surface),
                 kind: species.kind,
-                species: Some(index as u32),
+                has_one_species: true,
                 has_maps: field.has_maps() || extras.host_heights.is_some(),
                 is_textured,
                 interacts: extras.interacts,
@@ -118,9 +121,9 @@ impl GpuField {
                         Usage::INDEX_BUFFER,
                         bytemuck::cast_slice(&indices),
                     )?;
-                    Batch { variant, shapes, plant: Some([vertices, indices]) }
+                    Batch { variant, first_species: index as u32, shapes, plant: Some([vertices, indices]) }
                 }
-                (Some(shapes), _) => Batch { variant, shapes, plant: None },
+                (Some(shapes), _) => Batch { variant, first_species: index as u32, shapes, plant: None },
             });
         }
 
@@ -156,7 +159,8 @@ impl GpuField {
             trail_map,
         ];
         let sets = Sets::filled(gpu, "field set", &shared.layouts.field, &descriptors)?;
-        Ok(Self { field: field.clone(), extras, maps, trails, batches, sets, uniform })
+        let reach = Reach::new(field, &maps, extras.host_heights.is_some());
+        Ok(Self { field: field.clone(), reach, extras, maps, trails, batches, sets, uniform })
     }
 
     pub fn height_samples(&self) -> [u32; 2] {

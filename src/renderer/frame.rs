@@ -1,5 +1,7 @@
 //! The frame: the passes in order, with the barriers between them.
 
+use std::sync::atomic::Ordering;
+
 use ash::vk;
 use glam::DMat4;
 
@@ -7,7 +9,7 @@ use super::view::GpuView;
 use super::{Renderer, barriers};
 use crate::gpu::Commands;
 use crate::passes::work::ViewWork;
-use crate::{Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
+use crate::{CommandCounts, Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
 
 /// About 30,000 years, which a double still counts in fractions of a millisecond.
 const MAX_SECONDS: f64 = 1e12;
@@ -31,10 +33,12 @@ impl Renderer {
             ));
         }
         let number = self.frame.number + 1;
+        self.count_commands();
         self.finish_frames_to(number.saturating_sub(self.frames_in_flight.into()));
 
         let frame = &mut self.frame;
         (frame.number, frame.slot) = (number, (number % u64::from(self.frames_in_flight)) as usize);
+        self.command_counts[frame.slot] = CommandCounts::default();
         frame.fields.clear();
         frame.fields.extend(self.fields.iter().map(|(key, placed)| (FieldId(key), placed.clone())));
         self.fields
@@ -109,26 +113,15 @@ impl Renderer {
     fn record_culling<'a>(&self, commands: Commands, views: impl Iterator<Item = &'a GpuView> + Clone) {
         let _label = commands.label(c"sward");
         let passes = &self.passes;
+        // The dispatches of one pass share nothing but atomics, so they overlap freely.
         let each_view = |pass, record: &dyn Fn(&ViewWork)| {
-            self.pass(commands, pass, || views.clone().for_each(|view| record(&view.work)));
+            let seeing = views.clone().map(|view| &view.work).filter(|view| !view.batches.is_empty());
+            self.pass(commands, pass, || seeing.for_each(record));
         };
 
-        // Views overlap freely, but each takes its fields or its batches one to a round.
-        let in_rounds = |pass, count: fn(&ViewWork) -> usize, record: &dyn Fn(&ViewWork, usize)| {
-            self.pass(commands, pass, || {
-                for round in 0..views.clone().map(|view| count(&view.work)).max().unwrap_or(0) {
-                    if round > 0 {
-                        commands.barrier(barriers::NEXT_ROUND);
-                    }
-                    views.clone().for_each(|view| record(&view.work, round));
-                }
-            });
-        };
-        let fields = |view: &ViewWork| view.active_fields.len();
-        let batches = |view: &ViewWork| view.active_batches.len();
-
-        commands.barrier(barriers::REUSE);
-        views.clone().for_each(|view| view.record_reset(commands));
+        let after_fragments = self.fragments_read_culled.swap(false, Ordering::Relaxed);
+        commands.barrier(if after_fragments { barriers::REUSE_AFTER_FRAGMENTS } else { barriers::REUSE });
+        views.clone().for_each(|view| view.record_reset(commands, self.frame.slot));
         commands.barrier(barriers::RESET);
 
         for view in
@@ -139,24 +132,19 @@ impl Renderer {
         }
         let rounds = views.clone().filter_map(|view| view.work.pyramid).map(|pyramid| pyramid.rounds()).max();
         for round in 0..rounds.unwrap_or(0) {
-            each_view(Pass::DepthPyramid, &|view| passes.depth_pyramid.record(commands, view, round));
+            let record = |view: &GpuView| passes.depth_pyramid.record(commands, &view.work, round);
+            self.pass(commands, Pass::DepthPyramid, || views.clone().for_each(record));
             commands.barrier(barriers::NEXT_COMPUTE);
         }
-        in_rounds(Pass::CullPatches, fields, &|view, round| {
-            passes.cull_patches.record(commands, view, round)
-        });
+        each_view(Pass::CullPatches, &|view| passes.cull_patches.record(commands, view));
         commands.barrier(barriers::NEXT_COMPUTE);
         each_view(Pass::PlanBudget, &|view| passes.plan_budget.record(commands, view));
         commands.barrier(barriers::NEXT_COMPUTE);
-        in_rounds(Pass::ListChunks, fields, &|view, round| passes.list_chunks.record(commands, view, round));
+        each_view(Pass::ListChunks, &|view| passes.list_chunks.record(commands, view));
         commands.barrier(barriers::CHUNKS_READY);
-        in_rounds(Pass::GenerateBlades, batches, &|view, round| {
-            passes.generate_blades.record(commands, view, round)
-        });
+        each_view(Pass::GenerateBlades, &|view| passes.generate_blades.record(commands, view));
         commands.barrier(barriers::BUCKETS_READY);
-        in_rounds(Pass::BuildDraws, |view| view.batches.len(), &|view, round| {
-            passes.build_draws.record(commands, view, round)
-        });
+        each_view(Pass::BuildDraws, &|view| passes.build_draws.record(commands, view));
         commands.barrier(barriers::BLADES_READY);
 
         views.for_each(|view| view.record_readback(commands, self.frame.slot));
@@ -187,6 +175,8 @@ impl Renderer {
             Output::Depth => Pass::DrawDepth,
             _ => Pass::DrawColor,
         };
+        self.fragments_read_culled
+            .fetch_or(pipeline.reads_culled_in_fragments(&view.work), Ordering::Relaxed);
         let commands = self.commands(cmd);
         let record = || {
             pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster)
@@ -241,14 +231,24 @@ impl Renderer {
     ///
     /// Every frame that was begun must have finished on the GPU.
     pub unsafe fn finish_frames(&mut self) {
+        self.count_commands();
         self.finish_frames_to(self.frame.number);
+    }
+
+    /// Adds what has been recorded since the last call to the present frame's counts.
+    fn count_commands(&mut self) {
+        let [dispatches, barriers, draws] = self.shared.gpu.tally.take();
+        let counts = &mut self.command_counts[self.frame.slot];
+        counts.dispatches += dispatches;
+        counts.barriers += barriers;
+        counts.draws += draws;
     }
 
     fn finish_frames_to(&mut self, last: u64) {
         while self.finished_frame < last {
             self.finished_frame += 1;
             let slot = (self.finished_frame % u64::from(self.frames_in_flight)) as usize;
-            self.views.values_mut().for_each(|view| view.collect_stats(slot));
+            self.views.values_mut().for_each(|view| view.collect_stats(slot, self.command_counts[slot]));
             if let Some(timer) = self.timers.get(slot) {
                 self.pass_ms.fill(None);
                 timer

@@ -78,7 +78,7 @@ impl Felt {
         }
     }
 
-    /// The texels of a terrain's trail map that the bodies reach, within the map's window around `eye`.
+    /// The texels of a terrain's trail map that the bodies reach, on the terrain and within the map's window around `eye`.
     pub fn trampling(&self, placement: &Placement, eye: Vec3) -> Option<Trampling> {
         let local_from_anchor = DMat4::from_cols_array(&placement.local_from_anchor.map(f64::from)).as_mat4();
         let texel_at = |point: Vec3| {
@@ -86,6 +86,9 @@ impl Felt {
                 + Vec2::from(placement.origin_trail_fraction)
         };
         let window = [-1.0, 1.0].map(|side| texel_at(eye).round() + side * (TRAIL_SIDE / 2) as f32);
+        let [least, greatest] =
+            [0, 2].map(|first| Vec2::from_slice(&placement.edges[first..]) * TRAIL_TEXELS_PER_METRE as f32);
+        let window = [window[0].max(least.floor() - 1.0), window[1].min(greatest.ceil() + 3.0)];
         let (mut first, mut end) = (Vec2::MAX, Vec2::MIN);
         for &[least, greatest] in &self.boxes[..self.count] {
             let center = texel_at(least.midpoint(greatest));

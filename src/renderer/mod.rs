@@ -7,7 +7,9 @@ mod field_uniform;
 mod frame;
 mod handles;
 mod interactors;
+mod pipelines;
 mod placement;
+mod reach;
 mod shared;
 mod snapshot;
 mod synced;
@@ -15,15 +17,18 @@ mod view;
 mod view_uniform;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use glam::{DMat4, DVec3};
 
 pub use field::HostHeights;
 pub use handles::{FieldId, PipelineId, ViewId};
+pub use pipelines::Needs;
 pub use view::ViewDesc;
 
 use crate::Interactor;
 use crate::camera::matrix;
+use crate::device::offers;
 use crate::field::grid::check_size;
 use crate::gpu::retired::Retired;
 use crate::gpu::timer::Timer;
@@ -32,11 +37,12 @@ use crate::passes::ComputePasses;
 use crate::passes::draw::DrawPass;
 use crate::passes::variants::Variant;
 use crate::{
-    DefaultAllocator, Error, Features, Field, Lighting, MemoryBytes, Pass, PipelineDesc, RendererDesc,
-    Result, Stats, Wind,
+    CommandCounts, DefaultAllocator, Error, Features, Field, Lighting, MemoryBytes, Pass, PipelineDesc,
+    RendererDesc, Result, Stats, Wind,
 };
 use field::{Extras, GpuField};
 use handles::Table;
+use pipelines::{Uses, casts};
 use placement::{PlacedField, check_transform};
 use shared::{Shared, upload_wind_map};
 use snapshot::Frame;
@@ -57,6 +63,8 @@ pub struct Renderer {
     fields: Table<PlacedField>,
     views: Table<GpuView>,
     pipelines: Table<DrawPass>,
+    /// What the host has said that it will add.
+    needed: Vec<Variant>,
     wind: Wind,
     wind_map: Arc<Image>,
     lighting: Lighting,
@@ -71,6 +79,10 @@ pub struct Renderer {
     frame: Frame,
     finished_frame: u64,
     pass_ms: [Option<f32>; Pass::ALL.len()],
+    /// For each frame in flight.
+    command_counts: Vec<CommandCounts>,
+    /// Whether a draw since the last `cull` has fragments that read what the next one overwrites.
+    fragments_read_culled: AtomicBool,
 }
 
 impl Renderer {
@@ -118,8 +130,12 @@ impl Renderer {
         let mut uploads = Uploads::default();
         let shared = Shared::new(gpu, &mut uploads)?;
         let wind_map = shared.no_wind_map.clone();
+        let is_portability = unsafe { offers(instance, physical_device, ash::khr::portability_subset::NAME) };
         Ok(Self {
-            features: desc.features,
+            features: Features {
+                draw_indirect_count: desc.features.draw_indirect_count && !is_portability,
+                ..desc.features
+            },
             frames_in_flight: desc.frames_in_flight,
             passes: ComputePasses::new(&shared.gpu, &shared.layouts)?,
             shared,
@@ -127,6 +143,7 @@ impl Renderer {
             fields: Table::new("field"),
             views: Table::new("view"),
             pipelines: Table::new("pipeline"),
+            needed: Vec::new(),
             wind: Wind::default(),
             wind_map: wind_map.clone(),
             lighting: Lighting {
@@ -148,6 +165,8 @@ impl Renderer {
             },
             finished_frame: 0,
             pass_ms: [None; Pass::ALL.len()],
+            command_counts: vec![CommandCounts::default(); desc.frames_in_flight as usize],
+            fragments_read_culled: AtomicBool::new(false),
         })
     }
 
@@ -205,40 +224,9 @@ impl Renderer {
         // Kept apart until all has gone well, so that a failure leaves nothing behind.
         let mut uploads = Uploads::default();
         let uploaded = GpuField::new(&self.shared, &mut uploads, field, extras, before)?;
-        let has_motion = self.views.iter().any(|(_, view)| view.desc.motion);
-        for batch in &uploaded.batches {
-            self.prepare_culling(batch.variant, has_motion)?;
-            self.pipelines
-                .values_mut()
-                .try_for_each(|pipeline| pipeline.prepare(&self.shared.gpu, batch.variant))?;
-        }
+        uploaded.batches.iter().try_for_each(|batch| self.prepare_variant(batch.variant))?;
         self.uploads.push(uploads);
         Ok(Arc::new(uploaded))
-    }
-
-    /// Makes the compute pipelines for a batch. All pipelines are made by edits, and none within a frame.
-    fn prepare_culling(&mut self, variant: Variant, has_motion: bool) -> Result<()> {
-        let (gpu, layout) = (&self.shared.gpu, *self.shared.layouts.pipeline);
-        let has_second_eye = self.features.multiview;
-        self.passes.cull_patches.prepare(gpu, layout, variant.surface, has_second_eye)?;
-        [false, has_motion].into_iter().try_for_each(|has_motion| {
-            self.passes.generate_blades.prepare(
-                gpu,
-                layout,
-                Variant { has_motion, ..variant },
-                has_second_eye,
-            )
-        })
-    }
-
-    /// The variant of every batch of this frame and of the next.
-    fn variants(&self) -> Vec<Variant> {
-        let fields = self
-            .fields
-            .iter()
-            .map(|(_, placed)| placed)
-            .chain(self.frame.fields.iter().map(|(_, placed)| placed));
-        fields.flat_map(|placed| &placed.gpu.batches).map(|batch| batch.variant).collect()
     }
 
     /// Moves and turns a field with its grass, and scales a mesh or points. The matrix is column-major.
@@ -269,20 +257,31 @@ impl Renderer {
 
     /// Sets what presses the grass, until the next call. A view feels the 256 that are nearest to its eye.
     ///
-    /// The first call with any gives each terrain a trail map of 2 MB, and makes pipelines.
+    /// The first call with any gives each terrain a trail map of 2 MB, and makes pipelines, unless
+    /// [`prepare`](Self::prepare) has.
     pub fn set_interactors(&mut self, interactors: &[Interactor]) -> Result<()> {
         for (index, interactor) in interactors.iter().enumerate() {
             interactor.check().map_err(|error| error.under(&format!("interactors[{index}]")))?;
         }
-        if !self.has_interacted && !interactors.is_empty() {
-            let fields: Vec<_> = self.fields.iter().map(|(key, placed)| (key, placed.gpu.clone())).collect();
-            fields.iter().try_for_each(|(key, gpu)| {
-                self.replace_field(*key, &gpu.field, Extras { interacts: true, ..gpu.extras })
-            })?;
-            self.has_interacted = true;
+        if !interactors.is_empty() {
+            self.start_interacting()?;
         }
         self.interactors.clear();
         self.interactors.extend_from_slice(interactors);
+        Ok(())
+    }
+
+    fn start_interacting(&mut self) -> Result<()> {
+        if self.has_interacted {
+            return Ok(());
+        }
+        let fields: Vec<_> = self.fields.iter().map(|(key, placed)| (key, placed.gpu.clone())).collect();
+        fields.iter().try_for_each(|(key, gpu)| {
+            self.replace_field(*key, &gpu.field, Extras { interacts: true, ..gpu.extras })
+        })?;
+        self.needed.iter_mut().for_each(|variant| variant.interacts = true);
+        self.needed.clone().into_iter().try_for_each(|variant| self.prepare_variant(variant))?;
+        self.has_interacted = true;
         Ok(())
     }
 
@@ -294,7 +293,8 @@ impl Renderer {
     /// Adds a view: room for the blades of one camera or one shadow cascade.
     pub fn add_view(&mut self, desc: &ViewDesc) -> Result<ViewId> {
         let view = GpuView::new(&self.shared, self.views.next_key(), desc, self.frames_in_flight)?;
-        self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, desc.motion))?;
+        let uses = Uses { motion: desc.motion, ..self.uses() };
+        self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, uses))?;
         Ok(ViewId(self.views.insert(view)))
     }
 
@@ -314,6 +314,9 @@ impl Renderer {
         desc.check(self.features, &self.shared.gpu.limits)?;
         let mut pipeline = DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc)?;
         self.variants().into_iter().try_for_each(|variant| pipeline.prepare(&self.shared.gpu, variant))?;
+        self.passes.depth_pyramid.prepare(&self.shared.gpu, *self.shared.layouts.pipeline, desc.samples)?;
+        let uses = Uses { casters: casts(desc), ..self.uses() };
+        self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, uses))?;
         Ok(PipelineId(self.pipelines.insert(pipeline)))
     }
 

@@ -87,11 +87,14 @@ impl PlacedField {
         let before_from_now =
             anchor_from_world * before * self.world_from_field.inverse() * anchor_from_world.inverse();
         let noise_shift = UVec2::new(hash(field.seed) & 255, hash(field.seed) >> 8 & 255).as_dvec2() / 256.0;
+        // From a terrain's corner, as its patches are, so that it looks the same whole and in tiles.
+        let from_corner =
+            glam::IVec2::from(window.origin_patch).as_dvec2() * f64::from(field.surface.patch_size());
         Ok(Placement {
             anchor_from_local: anchor_from_local.as_mat4().to_cols_array(),
             local_from_anchor: anchor_from_local.inverse().as_mat4().to_cols_array(),
             before_from_now: before_from_now.as_mat4().to_cols_array(),
-            origin_noise: (origin * f64::from(noise_per_metre(field)) + noise_shift)
+            origin_noise: (from_corner * f64::from(noise_per_metre(field)) + noise_shift)
                 .fract_gl()
                 .as_vec2()
                 .into(),

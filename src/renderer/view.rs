@@ -3,25 +3,25 @@
 use std::sync::Arc;
 
 use ash::vk::BufferUsageFlags as Usage;
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable};
 use glam::DMat4;
 
 use super::interactors::{Bodies, Felt, Slabs};
+use super::reach::Sight;
 use super::shared::Shared;
 use super::snapshot::Frame;
 use super::view_uniform::view_uniform;
 use crate::camera::Raster;
-use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BUDGET, RINGS};
+use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BATCHES, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
 use crate::gpu::{Buffer, Commands, Descriptor, Gpu, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::variants::Variant;
 use crate::passes::work::{BatchWork, FieldWork, PLACEMENT_STRIDE, PyramidWork, UNIFORM_ALIGNMENT, ViewWork};
-use crate::{Cull, Culled, DepthOrder, Error, Field, Result, Stage, Stats};
+use crate::{CommandCounts, Cull, Culled, DepthOrder, Error, Field, Result, Stage, Stats};
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.
-pub const MAX_FIELDS: usize = 64;
-const MAX_BATCHES: usize = MAX_FIELDS * Field::MAX_SPECIES;
+pub const MAX_FIELDS: usize = MAX_BATCHES as usize / Field::MAX_SPECIES;
 const MIN_BUDGET: u32 = 256;
 const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
 
@@ -89,19 +89,20 @@ impl Growing {
     }
 }
 
-/// The buffers exist once, not once for each frame in flight: a barrier orders one frame's use after the last's.
+/// The large buffers exist once, not once for each frame in flight: a barrier orders one frame's use after the last's.
 pub struct GpuView {
     pub desc: ViewDesc,
     blades: Buffer,
-    uniforms: Buffer,
     commands: Buffer,
     scratch: Growing,
     pyramid: Growing,
-    /// For each frame in flight: a set, which names the host's images, and the counters on their way back.
+    /// For each frame in flight, as the slots are. A set names the host's images.
     sets: Sets,
-    readbacks: Vec<Readback>,
+    slots: Vec<Slot>,
 
     uniform_bytes: Vec<u8>,
+    placements: Vec<Placement>,
+    shapes: Vec<Shapes>,
     felt: Felt,
     cleared_bytes: u64,
     pub work: ViewWork,
@@ -109,9 +110,14 @@ pub struct GpuView {
     pub stats: Option<Stats>,
 }
 
-struct Readback {
-    buffer: Buffer,
+/// What a view has for one frame in flight.
+struct Slot {
+    uniforms: Buffer,
+    /// The counters on their way back.
+    readback: Buffer,
     is_pending: bool,
+    /// The blades in range of the fields that were wholly out of view.
+    unseen: u64,
 }
 
 /// How a view was last culled.
@@ -138,10 +144,12 @@ impl GpuView {
         let buffer = |part, size: usize, usage| Buffer::on_device(gpu, &name(part), size as u64, usage);
         let uniforms_size = SLABS_OFFSET as usize + size_of::<Slabs>();
         let scratch_usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
-        let readback = |_| {
-            Ok(Readback {
-                buffer: Buffer::for_readback(gpu, &name("counters"), COUNTERS_BYTES)?,
+        let slot = |_| {
+            Ok(Slot {
+                uniforms: buffer("uniforms", uniforms_size, Usage::UNIFORM_BUFFER | Usage::TRANSFER_DST)?,
+                readback: Buffer::for_readback(gpu, &name("counters"), COUNTERS_BYTES)?,
                 is_pending: false,
+                unseen: 0,
             })
         };
         Ok(Self {
@@ -151,24 +159,23 @@ impl GpuView {
                 (desc.budget * records_per_blade) as usize * size_of::<Record>(),
                 Usage::STORAGE_BUFFER,
             )?,
-            uniforms: buffer("uniforms", uniforms_size, Usage::UNIFORM_BUFFER | Usage::TRANSFER_DST)?,
             commands: buffer(
                 "commands",
-                MAX_BATCHES * size_of::<Batch>(),
-                Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER,
+                size_of::<structs::Commands>() + MAX_BATCHES as usize * size_of::<Batch>(),
+                Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_DST,
             )?,
             scratch: Growing::new(gpu, name("scratch"), scratch_usage, 0)?,
             pyramid: Growing::new(gpu, name("pyramid"), Usage::STORAGE_BUFFER, 0)?,
             sets: Sets::new(gpu, &name("set"), &shared.layouts.view, frames_in_flight)?,
-            readbacks: (0..frames_in_flight).map(readback).collect::<Result<_>>()?,
+            slots: (0..frames_in_flight).map(slot).collect::<Result<_>>()?,
             uniform_bytes: Vec::with_capacity(BODIES_OFFSET as usize),
+            placements: Vec::with_capacity(MAX_FIELDS),
+            shapes: Vec::with_capacity(MAX_BATCHES as usize),
             felt: Felt::default(),
             cleared_bytes: 0,
             work: ViewWork {
                 fields: Vec::with_capacity(MAX_FIELDS),
-                batches: Vec::with_capacity(MAX_BATCHES),
-                active_fields: Vec::with_capacity(MAX_FIELDS),
-                active_batches: Vec::with_capacity(MAX_BATCHES),
+                batches: Vec::with_capacity(MAX_BATCHES as usize),
                 ..Default::default()
             },
             culled: None,
@@ -200,8 +207,8 @@ impl GpuView {
         uniform.interactor_count = self.felt.count as u32;
         uniform.budget = self.desc.budget;
 
-        uniform.bucket_count =
-            frame.fields.iter().map(|(_, placed)| placed.gpu.batches.len() as u32 * BUCKETS).sum();
+        self.place_fields(frame, cull, &uniform)?;
+        uniform.bucket_count = self.work.batches.len() as u32 * BUCKETS;
         uniform.first_histogram_word = 4 * uniform.bucket_count;
         uniform.first_cursor_word = uniform.first_histogram_word + RINGS * uniform.bucket_count;
         uniform.first_chunk_word = uniform.first_cursor_word + RINGS * uniform.bucket_count;
@@ -216,8 +223,20 @@ impl GpuView {
         }
 
         self.uniform_bytes.clear();
-        self.append_uniform(bytemuck::bytes_of(&uniform), PLACEMENTS_OFFSET);
-        let words = self.place_fields(frame, cull, &uniform)?;
+        append(&mut self.uniform_bytes, &uniform, PLACEMENTS_OFFSET);
+        let mut words = u64::from(uniform.first_chunk_word + 2 * self.desc.budget.div_ceil(CHUNK_SIZE));
+        for (&placement, (_, placed)) in self.placements.iter().zip(&frame.fields) {
+            append(
+                &mut self.uniform_bytes,
+                &Placement { first_patch_word: words as u32, ..placement },
+                PLACEMENT_STRIDE,
+            );
+            words += u64::from(placement.patch_counts[0] * placement.patch_counts[1])
+                * placed.gpu.field.species.len() as u64;
+        }
+        if frame.fields.is_empty() {
+            append(&mut self.uniform_bytes, &Placement::zeroed(), PLACEMENT_STRIDE);
+        }
         let bytes_to = |word: u64| size_of::<Scratch>() as u64 + 4 * word;
         self.cleared_bytes = bytes_to(uniform.first_cursor_word.into());
         self.scratch.reserve(&shared.gpu, bytes_to(words), retired, frame.number)?;
@@ -229,42 +248,49 @@ impl GpuView {
         Ok(())
     }
 
-    /// Lists the fields and their batches, and returns the words of scratch that the view needs.
-    fn place_fields(&mut self, frame: &Frame, cull: &Cull, uniform: &structs::View) -> Result<u64> {
+    /// Places every field, and lists the batches of those that the view can see.
+    fn place_fields(&mut self, frame: &Frame, cull: &Cull, uniform: &structs::View) -> Result<()> {
         self.work.fields.clear();
         self.work.batches.clear();
-        let mut words = u64::from(uniform.first_chunk_word + 2 * self.desc.budget.div_ceil(CHUNK_SIZE));
+        self.placements.clear();
+        self.slots[frame.slot].unseen = 0;
         let eye = cull.camera.eye();
         // A shadow view need not visit patches that are too far away to cast.
         let range =
             if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
         for (index, (_, placed)) in frame.fields.iter().enumerate() {
+            let field = &placed.gpu;
             let mut placement =
                 placed.placement(frame.weather.axes, frame.weather.anchor_near(eye), eye, range)?;
-            (placement.first_batch, placement.first_patch_word) =
-                (self.work.batches.len() as u32, words as u32);
-            self.append_uniform(bytemuck::bytes_of(&placement), PLACEMENT_STRIDE);
+            placement.first_batch = self.work.batches.len() as u32;
+            let mut batches = &field.batches[..];
+            if let Sight::Unseen(blades) = field.reach.sight(&placement, uniform, range) {
+                (placement.patch_counts, batches) = ([0; 2], &[]);
+                self.slots[frame.slot].unseen += blades;
+            }
+            self.placements.push(placement);
 
-            let (field, patch_count) = (&placed.gpu, placement.patch_counts[0] * placement.patch_counts[1]);
-            words += u64::from(patch_count) * field.field.species.len() as u64;
             let tramples = field.trails.is_some() && cull.caster.is_none();
             self.work.fields.push(FieldWork {
                 index: index as u32,
                 set: field.sets.handles[0],
                 surface: field.batches[0].variant.surface,
-                patch_count,
+                patch_count: placement.patch_counts[0] * placement.patch_counts[1],
                 trampling: tramples.then(|| self.felt.trampling(&placement, uniform.eye.into())).flatten(),
             });
-            self.work.batches.extend((placement.first_batch..).zip(&field.batches).map(|(number, batch)| {
+            self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, batch)| {
                 BatchWork {
+                    number,
                     field: index,
+                    first_species: batch.first_species,
                     variant: Variant {
                         has_motion: self.desc.motion,
                         has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
                         receives_shadows: cull.shadows.is_some(),
+                        only_casts: cull.caster.is_some(),
                         ..batch.variant
                     },
-                    shapes: Shapes { batch: number, ..batch.shapes },
+                    shapes: batch.shapes,
                     plant: batch
                         .plant
                         .as_ref()
@@ -272,17 +298,9 @@ impl GpuView {
                 }
             }));
         }
-        self.work.list_active();
-        if frame.fields.is_empty() {
-            self.append_uniform(bytemuck::bytes_of(&Placement::zeroed()), PLACEMENT_STRIDE);
-        }
-        Ok(words)
-    }
-
-    fn append_uniform(&mut self, bytes: &[u8], room: u64) {
-        let end = self.uniform_bytes.len() + room as usize;
-        self.uniform_bytes.extend_from_slice(bytes);
-        self.uniform_bytes.resize(end, 0);
+        self.shapes.clear();
+        self.shapes.extend(self.work.batches.iter().map(|batch| batch.shapes));
+        Ok(())
     }
 
     fn write_set(&self, shared: &Shared, frame: &Frame, cull: &Cull) {
@@ -296,9 +314,10 @@ impl GpuView {
             Some(depth) => Descriptor::view(depth.view, depth.layout, *shared.nearest),
             None => Descriptor::sampled(&shared.no_wind_map, *shared.nearest),
         };
+        let uniforms = &self.slots[frame.slot].uniforms;
         let descriptors = [
-            Descriptor::range(&self.uniforms, 0, size_of::<structs::View>() as u64),
-            Descriptor::range(&self.uniforms, PLACEMENTS_OFFSET, size_of::<Placement>() as u64),
+            Descriptor::range(uniforms, 0, size_of::<structs::View>() as u64),
+            Descriptor::range(uniforms, PLACEMENTS_OFFSET, size_of::<Placement>() as u64),
             Descriptor::sampled(&shared.noise, *shared.tiling),
             Descriptor::sampled(&frame.wind_map, *shared.tiling),
             shadow_map,
@@ -307,33 +326,37 @@ impl GpuView {
             Descriptor::buffer(&self.commands),
             Descriptor::buffer(&self.pyramid.buffer),
             host_depth,
-            Descriptor::range(&self.uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
-            Descriptor::range(&self.uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
+            Descriptor::range(uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
+            Descriptor::range(uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
             Descriptor::sampled(&shared.patterns, *shared.tiling),
         ];
         shared.layouts.view.write(&shared.gpu, self.work.set, &descriptors);
     }
 
-    /// Writes the uniforms and clears the counters.
-    pub fn record_reset(&self, commands: Commands) {
-        commands.update(&self.uniforms, 0, &self.uniform_bytes);
+    /// Writes the uniforms and the shapes, and clears the counters.
+    pub fn record_reset(&self, commands: Commands, slot: usize) {
+        let uniforms = &self.slots[slot].uniforms;
+        commands.update(uniforms, 0, &self.uniform_bytes);
         if self.felt.count > 0 {
             commands.update(
-                &self.uniforms,
+                uniforms,
                 BODIES_OFFSET,
                 bytemuck::cast_slice(&self.felt.bodies[..self.felt.count]),
             );
-            commands.update(&self.uniforms, SLABS_OFFSET, bytemuck::bytes_of(&*self.felt.slabs));
+            commands.update(uniforms, SLABS_OFFSET, bytemuck::bytes_of(&*self.felt.slabs));
+        }
+        if !self.shapes.is_empty() {
+            commands.update(&self.commands, 0, bytemuck::cast_slice(&self.shapes));
         }
         commands.zero(&self.scratch.buffer, self.cleared_bytes);
     }
 
     pub fn record_readback(&self, commands: Commands, slot: usize) {
-        commands.copy(&self.scratch.buffer, *self.readbacks[slot].buffer.handle, 0, COUNTERS_BYTES);
+        commands.copy(&self.scratch.buffer, *self.slots[slot].readback.handle, 0, COUNTERS_BYTES);
     }
 
     pub fn mark_culled(&mut self, frame: &Frame, cull: &Cull) {
-        self.readbacks[frame.slot].is_pending = true;
+        self.slots[frame.slot].is_pending = true;
         let (is_shadow, steady_clip_from_world) =
             (cull.caster.is_some(), cull.camera.steady_clip_from_world());
         self.culled =
@@ -341,40 +364,49 @@ impl GpuView {
     }
 
     /// Takes the counters of the finished frame in `slot`, if the view was culled in it.
-    pub fn collect_stats(&mut self, slot: usize) {
-        let readback = &mut self.readbacks[slot];
-        if std::mem::take(&mut readback.is_pending)
-            && let Ok(bytes) = readback.buffer.memory.read()
+    pub fn collect_stats(&mut self, slot: usize, commands: CommandCounts) {
+        let slot = &mut self.slots[slot];
+        if std::mem::take(&mut slot.is_pending)
+            && let Ok(bytes) = slot.readback.memory.read()
         {
-            self.stats = Some(stats_from(bytemuck::pod_read_unaligned(&bytes[..COUNTERS_BYTES as usize])));
+            let counters = bytemuck::pod_read_unaligned(&bytes[..COUNTERS_BYTES as usize]);
+            self.stats = Some(stats_from(counters, slot.unseen, commands));
         }
     }
 
     pub fn bytes(&self) -> u64 {
-        let own = [&self.blades, &self.uniforms, &self.commands, &self.scratch.buffer, &self.pyramid.buffer];
+        let own = [&self.blades, &self.commands, &self.scratch.buffer, &self.pyramid.buffer];
         own.into_iter()
-            .chain(self.readbacks.iter().map(|readback| &readback.buffer))
+            .chain(self.slots.iter().flat_map(|slot| [&slot.uniforms, &slot.readback]))
             .map(|buffer| buffer.memory.size)
             .sum()
     }
 }
 
-fn stats_from(counters: Counters) -> Stats {
+/// Adds a uniform that takes up `room` bytes.
+fn append(bytes: &mut Vec<u8>, uniform: &impl Pod, room: u64) {
+    let end = bytes.len() + room as usize;
+    bytes.extend_from_slice(bytemuck::bytes_of(uniform));
+    bytes.resize(end, 0);
+}
+
+fn stats_from(counters: Counters, unseen: u64, commands: CommandCounts) -> Stats {
     let wide =
         |index: u32| u64::from(counters.low[index as usize]) | u64::from(counters.high[index as usize]) << 32;
     let drawn_by_lod = counters.drawn_by_lod.map(u64::from);
     Stats {
-        candidates: wide(constants::CANDIDATES),
+        candidates: wide(constants::CANDIDATES) + unseen,
         generated: counters.generated.into(),
         drawn: drawn_by_lod.iter().sum(),
         drawn_by_lod,
         dropped: wide(constants::DROPPED),
         culled: Culled {
             density: wide(constants::CULLED_DENSITY),
-            frustum: wide(constants::CULLED_FRUSTUM),
+            frustum: wide(constants::CULLED_FRUSTUM) + unseen,
             distance: wide(constants::CULLED_DISTANCE),
             occlusion: wide(constants::CULLED_OCCLUSION),
         },
         triangles: wide(constants::TRIANGLES),
+        commands,
     }
 }

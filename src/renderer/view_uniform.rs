@@ -1,5 +1,6 @@
 //! The camera, wind and light of a view, as its shaders see them: relative to an anchor near the eye.
 
+use ash::vk;
 use bytemuck::Zeroable;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
@@ -86,11 +87,15 @@ pub fn view_uniform(
     let axes = weather.axes.matrix();
     let level_anchor = (axes.transpose() * (anchor + weather.origin)).xz();
 
+    let drawn = cull.drawn_by.map_or(eyes, |camera| [camera.clip_from_world(); 2]);
+    let is_in_perspective = drawn[0].row(3).xyz() != DVec3::ZERO;
+
     structs::View {
-        drawn_clip_from_anchor: cull
-            .drawn_by
-            .map_or(eyes, |camera| [camera.clip_from_world(); 2])
-            .map(anchored),
+        drawn_clip_from_anchor: drawn.map(anchored),
+        anchor_from_fragment: drawn.map(|clip_from_world| {
+            anchor_from_fragment(clip_from_world * world_from_anchor, viewport, is_in_perspective)
+        }),
+        is_drawn_in_perspective: is_in_perspective.into(),
         clip_from_anchor: anchored(clip_from_world),
         steady_clip_from_anchor: anchored(camera.steady_clip_from_world()),
         steady_clip_from_anchor_before: anchored(steady_before.unwrap_or(camera.steady_clip_from_world())),
@@ -135,6 +140,27 @@ pub fn view_uniform(
     }
 }
 
+/// From `gl_FragCoord`'s X and Y, and its W in perspective or else its Z, to a homogeneous point.
+fn anchor_from_fragment(
+    clip_from_anchor: DMat4,
+    viewport: vk::Viewport,
+    is_in_perspective: bool,
+) -> [f32; 16] {
+    let [x, y, z, w] = [0, 1, 2, 3].map(|index| clip_from_anchor.row(index));
+    let spanning = |row: DVec4, start: f32, size: f32| row * f64::from(size) + w * f64::from(start);
+    let fragment_from_anchor = DMat4::from_cols(
+        spanning(0.5 * (x + w), viewport.x, viewport.width),
+        spanning(0.5 * (y + w), viewport.y, viewport.height),
+        if is_in_perspective {
+            DVec4::W
+        } else {
+            spanning(z, viewport.min_depth, viewport.max_depth - viewport.min_depth)
+        },
+        w,
+    );
+    fragment_from_anchor.transpose().inverse().as_mat4().to_cols_array()
+}
+
 /// Where the anchor falls in a texture that tiles at `scale` per metre and has moved by `travel`.
 fn tiled(anchor: DVec2, travel: DVec2, scale: f32) -> [f32; 2] {
     ((anchor - travel) * f64::from(scale)).fract_gl().as_vec2().into()
@@ -166,15 +192,18 @@ fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind 
 }
 
 fn lighting_uniform(
-    Weather { lighting, wind_state, .. }: &Weather,
+    Weather { lighting, wind_state, axes, .. }: &Weather,
     daylight: f32,
     anchor: DVec2,
 ) -> structs::Lighting {
     let cloud_scale = 1.0 / (lighting.cloud_size * BLOTCHES_PER_TILE);
+    let to_sun = Vec3::from(lighting.to_sun).as_dvec3().normalize();
     structs::Lighting {
-        to_sun: Vec3::from(lighting.to_sun).as_dvec3().normalize().as_vec3().into(),
+        to_sun: to_sun.as_vec3().into(),
+        scattering: 0.45 * to_sun.dot(axes.matrix().y_axis).max(0.0).sqrt() as f32,
         fog_density: lighting.fog_density,
         sun_color: lighting.sun_color.map(|channel| channel * daylight),
+        glare: 1.5 * daylight * Vec3::from(lighting.sun_color).max_element(),
         cloud_shadows: lighting.cloud_shadows,
         sky_color: lighting.sky_color,
         cloud_scale,

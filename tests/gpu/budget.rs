@@ -4,9 +4,6 @@ use crate::probe::{ByRoot, pairs};
 use crate::rig::*;
 use sward::demo::engine::Show;
 
-/// Of each of a blade's shapes, in the order of the index buffer.
-const TRIANGLES: [u32; 6] = [89, 29, 9, 5, 2, 1];
-
 fn starved(budget: u32) -> Rig {
     let mut rig = Rig::new(scene(""), [640, 360]);
     rig.edit(|scene| scene.render.budget = Some(budget));
@@ -38,12 +35,16 @@ fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
         let first = rig.picture(Show::Lit);
         assert!(first == rig.picture(Show::Lit), "budget {budget}");
         assert!(rig.stats().dropped > 0 && rig.stats().drawn <= budget.into());
+        // As `commands.glsl` has them: the shapes of 512 batches, then the first batch.
         let commands: Vec<u32> = rig.spy().read("commands");
-        for draw in commands[8..].chunks(5).take(commands[3] as usize) {
-            let first_index = |list: usize| 64 * 3 * TRIANGLES[..list].iter().sum::<u32>();
-            let list = (0..TRIANGLES.len()).find(|&list| first_index(list) == draw[2]).unwrap();
-            let indices_per_blade = 3 * TRIANGLES[list];
-            assert!(draw[3] / 128 + draw[1] * draw[0] / indices_per_blade <= budget);
+        let (first_indices, indices_per_blade, tier_lists) =
+            (&commands[..10], &commands[10..20], &commands[21..25]);
+        let batch = &commands[512 * 26..];
+        for (&first_list, &count) in tier_lists.iter().zip(&batch[3..7]) {
+            for draw in batch[12..].chunks(5).skip(2 * first_list as usize).take(count as usize) {
+                let list = first_indices.iter().position(|&first| first == draw[2]).unwrap();
+                assert!(draw[3] / 128 + draw[1] * draw[0] / indices_per_blade[list] <= budget);
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A device's function table with some calls wrapped: to drop a barrier, or to fail a creation.
+//! A device's function table with some calls wrapped: to drop a barrier, to fail a creation, or to count.
 
 use std::cell::{Cell, RefCell};
 
@@ -16,6 +16,8 @@ thread_local! {
     static REAL: RefCell<Option<ash::Device>> = const { RefCell::new(None) };
     /// How many more calls succeed before one fails.
     pub static FAIL_AFTER: Cell<Option<u32>> = const { Cell::new(None) };
+    /// The name of each call that can be failed, and of each indirect-count draw.
+    pub static CALLS: RefCell<Vec<&'static str>> = const { RefCell::new(Vec::new()) };
     pub static BARRIERS: RefCell<Vec<Seen>> = const { RefCell::new(Vec::new()) };
     /// The place in `BARRIERS` of the one to leave out.
     pub static DROPPED: Cell<Option<usize>> = const { Cell::new(None) };
@@ -57,6 +59,26 @@ unsafe extern "system" fn barrier(cmd: vk::CommandBuffer, info: *const vk::Depen
     }
 }
 
+unsafe extern "system" fn draw_count(
+    cmd: vk::CommandBuffer,
+    draws: vk::Buffer,
+    first: u64,
+    counts: vk::Buffer,
+    count: u64,
+    most: u32,
+    stride: u32,
+) {
+    CALLS.with_borrow_mut(|calls| calls.push("draw_count"));
+    REAL.with_borrow(|real| unsafe {
+        real.as_ref().unwrap().cmd_draw_indexed_indirect_count(cmd, draws, first, counts, count, most, stride)
+    });
+}
+
+/// How many of the calls since the last look have `word` in their name.
+pub fn calls(word: &str) -> usize {
+    CALLS.take().iter().filter(|call| call.contains(word)).count()
+}
+
 /// The same device through a table that obeys this thread's `FAIL_AFTER` and `DROPPED`.
 pub fn wrapped(device: &ash::Device) -> ash::Device {
     REAL.set(Some(device.clone()));
@@ -65,6 +87,7 @@ pub fn wrapped(device: &ash::Device) -> ash::Device {
     macro_rules! failing {
         ($($call:ident($($argument:ident: $kind:ty),*);)*) => {$({
             unsafe extern "system" fn call(device: vk::Device, $($argument: $kind),*) -> vk::Result {
+                CALLS.with_borrow_mut(|calls| calls.push(stringify!($call)));
                 if is_due_to_fail() {
                     return vk::Result::ERROR_OUT_OF_HOST_MEMORY;
                 }
@@ -95,7 +118,7 @@ pub fn wrapped(device: &ash::Device) -> ash::Device {
         device.handle(),
         of_1_0,
         device.fp_v1_1().clone(),
-        device.fp_v1_2().clone(),
+        ash::DeviceFnV1_2 { cmd_draw_indexed_indirect_count: draw_count, ..device.fp_v1_2().clone() },
         of_1_3,
     )
 }

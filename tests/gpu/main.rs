@@ -9,6 +9,7 @@ mod barriers;
 mod benchmark;
 mod budget;
 mod close_up;
+mod commands;
 mod contract;
 mod distance;
 mod faults;

@@ -120,9 +120,9 @@ impl Rig {
         let eye = self.scene.camera.eye();
         let blade = |probed: Probed| {
             let corners: &[usize] = match probed.list {
-                0..4 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
-                4 => &[0, 1, 4, 5, 8, 9, 10],
-                5 => &[0, 4, 5, 10],
+                0..6 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
+                6 => &[0, 1, 4, 5, 8, 9, 10],
+                7 => &[0, 4, 5, 10],
                 _ => &[4, 5, 10],
             };
             Blade {
@@ -133,8 +133,8 @@ impl Rig {
                 length: probed.curve_length.into(),
                 color: probed.color,
                 species: probed.species as usize,
-                lod: (probed.list as usize / 2).max(1) - 1,
-                triangles: [89, 29, 29, 9, 5, 2, 1, 1][probed.list as usize],
+                lod: (probed.list as usize / 2).max(2) - 2,
+                triangles: [89, 29, 29, 9, 29, 9, 5, 2, 1][probed.list as usize],
                 outline_error: probed.outline_error,
                 glow: probed.corners[0][3],
                 corners: corners

@@ -197,6 +197,10 @@ int main(void) {
     FAILS(sward_set_interactors(grass, &ball, 1), INVALID, "radius");
     FAILS(sward_shift_origin(grass, NAN, 0, 0), INVALID, "new_origin");
     ball.radius = ball.strength = 1;
+    SwardNeeds needs = {.struct_size = sizeof needs, .kinds = 1u << 31, .terrains = 1, .interactors = 1};
+    FAILS(sward_prepare(grass, &needs), INVALID, "kinds");
+    needs.kinds = 1u << SWARD_KIND_BLADE;
+    OK(sward_prepare(grass, &needs));
     OK(sward_set_interactors(grass, &ball, 1));
 
     VkCommandPool pool;
@@ -236,7 +240,8 @@ int main(void) {
     OK(sward_finish_frames(grass) || sward_stats(grass, view, &stats) || sward_pass_time(grass, 0, &pass, &milliseconds));
     OK(sward_memory_bytes(grass, &grass_bytes, &map_bytes));
     EXPECT(stats.is_ready && stats.culled_density > 2000 && stats.drawn + stats.culled_density == stats.candidates);
-    EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 11);
+    EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 12);
+    EXPECT(stats.dispatches >= 5 && stats.barriers >= 8 && stats.draws == 0);
     FAILS(sward_finish_frames(NULL), INVALID, "NULL");
 
     sward_renderer_destroy(grass);

@@ -12,4 +12,5 @@ mod editor;
 mod released_c;
 mod released_glsl;
 mod released_rust;
+mod shaders;
 mod window;

@@ -3,6 +3,7 @@
 #define SWARD_BLADE_GLSL
 
 #include "field.glsl"
+#include "packing.glsl"
 
 struct SwardBlade {
     vec3 root;           // anchor space
@@ -18,7 +19,9 @@ struct SwardBlade {
     float crowding;      // the share of full density around the blade
     float glow;          // 0..1
     float rise;          // its length over that of the grass around it, up to 3
-    uint mark;           // 0..7: which of the patterns of wear it has
+    float mass;          // see SwardShare, as for the next
+    float drawn;
+    uint mark;           // 0..7: which pattern of wear a wide blade has, and which cascade shades a narrow one
     float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two.
     uint bucket_lod;     // as the statistics count it
     uint species;
@@ -39,81 +42,51 @@ const float SWARD_LOD_TRIANGLE = 5.0;
 // The kite and the triangle have less area than a blade of their width.
 const float SWARD_TRIANGLE_WIDENING = 1.8;
 
-uint sward_pack_direction(vec3 v) {
-    vec2 flat_v = v.xz / max(abs(v.x) + abs(v.y) + abs(v.z), 1e-10);
-    vec2 folded = (1.0 - abs(flat_v.yx)) * mix(vec2(-1.0), vec2(1.0), greaterThanEqual(flat_v, vec2(0.0)));
-    return packSnorm4x8(vec4(v.y >= 0.0 ? flat_v : folded, 0.0, 0.0));
+float sward_longest_part(vec3 v) {
+    return max(max(abs(v.x), abs(v.y)), abs(v.z));
 }
 
-vec3 sward_unpack_direction(vec2 flat_v) {
-    float y = 1.0 - abs(flat_v.x) - abs(flat_v.y);
-    flat_v -= max(-y, 0.0) * mix(vec2(-1.0), vec2(1.0), greaterThanEqual(flat_v, vec2(0.0)));
-    return normalize(vec3(flat_v.x, y, flat_v.y));
-}
-
-uint sward_pack_unorm(float value, uint top) {
-    return uint(clamp(value, 0.0, 1.0) * float(top) + 0.5);
-}
-
-// The greatest coordinate that a packed root can hold.
-float sward_root_limit() {
-    return sward_view.root_step * float((1u << (SWARD_ROOT_BITS - 1u)) - 1u);
-}
-
-SwardRecord sward_pack_blade(SwardBlade blade) {
-    // The anchor is on the grid of steps, so a root rounds to the same place wherever the eye is.
-    uvec3 root = uvec3(ivec3(round(clamp(blade.root, -sward_root_limit(), sward_root_limit()) / sward_view.root_step)) + (1 << (SWARD_ROOT_BITS - 1u)));
-    SwardRecord record;
-    record.shape.x = root.x | root.y << 21;
-    record.shape.y = root.z | (root.y >> 11) << 21;
-    record.shape.z = packHalf2x16(blade.tip.xy);
-    record.shape.w = packHalf2x16(vec2(blade.tip.z, blade.half_width));
+// See sward_pack_dithered() for `dither`.
+SwardRecord sward_pack_blade(SwardBlade blade, float dither) {
+    uint scale = sward_pack_size(sward_longest_part(blade.tip), 1u, 1.0);
+    vec3 tip = blade.tip / sward_unpack_size(scale, 0u, 1u);
     // The knee is never farther from the root than the tip is.
-    vec3 knee = 0.5 + blade.knee / (2.0 * max(length(blade.tip), 1e-9));
-    record.look.x = sward_pack_unorm(knee.x, 4094u) | sward_pack_unorm(knee.y, 4094u) << 12 | blade.mark << 24 | sward_pack_unorm(sqrt(blade.glow), 15u) << 28;
-    record.look.y = sward_pack_unorm(knee.z, 4094u) | sward_pack_unorm(blade.lod / SWARD_LOD_TRIANGLE, 255u) << 16
-        | sward_pack_unorm(blade.curvature, 7u) << 24 | blade.species << 27 | blade.bucket_lod << 30;
-    uint rise = sward_pack_unorm(blade.rise / 3.0, 63u);
-    record.look.y |= (rise & 15u) << 12;
-    record.look.x |= (rise >> 4 & 1u) << 27;
-    record.shape.y |= (rise >> 5) << 31;
-    record.look.z = sward_pack_direction(blade.side) | sward_pack_direction(blade.ground_normal) << 16;
-    vec3 color = sqrt(blade.middle_color);
-    record.look.w = sward_pack_unorm(color.r, 127u) | sward_pack_unorm(color.g, 127u) << 7
-        | sward_pack_unorm(color.b, 63u) << 14 | sward_pack_unorm(blade.dryness, 7u) << 20
-        | sward_pack_unorm((blade.swell + 0.5) / 1.5, 63u) << 23 | sward_pack_unorm(blade.crowding, 7u) << 29;
+    vec3 knee = blade.knee / max(length(blade.tip), 1e-9);
+    SwardRecord record;
+    record.shape.xy = sward_pack_root(blade.root);
+    record.shape.z = sward_pack_snorm(tip.x, 13) | sward_pack_snorm(tip.y, 13) << 13 | sward_pack_dithered(blade.mass, 63u, dither) << 26;
+    record.shape.w = sward_pack_snorm(tip.z, 13) | scale << 13 | sward_pack_size(blade.half_width, 8u, 0.5) << 19;
+    record.look.x = sward_pack_snorm(knee.x, 12) | sward_pack_snorm(knee.y, 12) << 12 | sward_pack_unorm(blade.lod / SWARD_LOD_TRIANGLE, 255u) << 24;
+    record.look.y = sward_pack_snorm(knee.z, 12) | sward_pack_unorm(blade.curvature, 7u) << 12 | blade.species << 15 | blade.bucket_lod << 18
+        | blade.mark << 20 | sward_pack_unorm(sqrt(blade.glow), 15u) << 23 | sward_pack_dithered(sqrt(blade.drawn), 31u, dither) << 27;
+    record.look.z = sward_pack_direction(blade.side, 8, 0.0) | sward_pack_direction(blade.ground_normal, 5, dither) << 16 | sward_pack_unorm(blade.rise / 3.0, 63u) << 26;
+    record.look.w = sward_pack_color(blade.middle_color, 0.0) | sward_pack_unorm(blade.dryness, 7u) << 20
+        | sward_pack_dithered((blade.swell + 0.5) / 1.5, 63u, dither) << 23 | sward_pack_unorm(blade.crowding, 7u) << 29;
     return record;
-}
-
-float sward_unpack_unorm(uint word, uint shift, uint top) {
-    return float((word >> shift) & top) / float(top);
 }
 
 SwardBlade sward_unpack_blade(SwardRecord record) {
     uvec4 shape = record.shape;
     uvec4 look = record.look;
-    uvec3 root = uvec3(shape.x & 0x1fffffu, shape.x >> 21 | (shape.y >> 21 & 1023u) << 11, shape.y & 0x1fffffu);
-    vec2 tip_z_and_width = unpackHalf2x16(shape.w);
-    vec4 directions = unpackSnorm4x8(look.z);
-    vec3 color = vec3(sward_unpack_unorm(look.w, 0u, 127u), sward_unpack_unorm(look.w, 7u, 127u), sward_unpack_unorm(look.w, 14u, 63u));
-
     SwardBlade blade;
-    blade.root = vec3(ivec3(root) - (1 << (SWARD_ROOT_BITS - 1u))) * sward_view.root_step;
-    blade.tip = vec3(unpackHalf2x16(shape.z), tip_z_and_width.x);
-    blade.half_width = tip_z_and_width.y;
-    vec3 knee = vec3(uvec3(look.x, look.x >> 12, look.y) & 4095u) / 2047.0 - 1.0;
-    blade.knee = knee * length(blade.tip);
-    blade.glow = sward_unpack_unorm(look.x, 28u, 15u);
+    blade.root = sward_unpack_root(shape.xy);
+    blade.tip = vec3(sward_unpack_snorm(shape.z, 0, 13), sward_unpack_snorm(shape.z, 13, 13), sward_unpack_snorm(shape.w, 0, 13)) * sward_unpack_size(shape.w, 13u, 1u);
+    blade.mass = sward_unpack_unorm(shape.z, 26u, 63u);
+    blade.half_width = sward_unpack_size(shape.w, 19u, 8u);
+    blade.knee = vec3(sward_unpack_snorm(look.x, 0, 12), sward_unpack_snorm(look.x, 12, 12), sward_unpack_snorm(look.y, 0, 12)) * length(blade.tip);
+    blade.lod = float(look.x >> 24) / 51.0;
+    blade.curvature = sward_unpack_unorm(look.y, 12u, 7u);
+    blade.species = look.y >> 15 & 7u;
+    blade.bucket_lod = look.y >> 18 & 3u;
+    blade.mark = look.y >> 20 & 7u;
+    blade.glow = sward_unpack_unorm(look.y, 23u, 15u);
     blade.glow *= blade.glow;
-    blade.rise = float((look.y >> 12 & 15u) | (look.x >> 27 & 1u) << 4 | (shape.y >> 31) << 5) * (3.0 / 63.0);
-    blade.mark = look.x >> 24 & 7u;
-    blade.lod = float((look.y >> 16) & 255u) / 51.0;
-    blade.curvature = sward_unpack_unorm(look.y, 24u, 7u);
-    blade.species = sward_species_index((look.y >> 27) & 7u);
-    blade.bucket_lod = look.y >> 30;
-    blade.side = sward_unpack_direction(directions.xy);
-    blade.ground_normal = sward_unpack_direction(directions.zw);
-    blade.middle_color = color * color;
+    blade.drawn = sward_unpack_unorm(look.y, 27u, 31u);
+    blade.drawn *= blade.drawn;
+    blade.side = sward_unpack_direction(look.z, 0, 8);
+    blade.ground_normal = sward_unpack_direction(look.z, 16, 5);
+    blade.rise = sward_unpack_unorm(look.z, 26u, 63u) * 3.0;
+    blade.middle_color = sward_unpack_color(look.w);
     blade.dryness = sward_unpack_unorm(look.w, 20u, 7u);
     blade.swell = sward_unpack_unorm(look.w, 23u, 63u) * 1.5 - 0.5;
     blade.crowding = sward_unpack_unorm(look.w, 29u, 7u);

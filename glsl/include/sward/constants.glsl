@@ -7,8 +7,21 @@ const uint SWARD_MAX_CASCADES = 4u;
 // The LODs of the statistics, and of a plant's own meshes.
 const uint SWARD_LODS = 3u;
 // A batch's buckets, nearest first. Each is filled from both ends, with a list of finer and of coarser shapes.
-const uint SWARD_BUCKETS = 4u;
-const uint SWARD_LISTS = 8u;
+const uint SWARD_BUCKETS = 5u;
+const uint SWARD_LISTS = 10u;
+// Each LOD has a bucket from this one on. Those before it are for blades that are wide enough to show a leaf's detail.
+const uint SWARD_FIRST_NARROW_BUCKET = 2u;
+// The lists of blades that have records of their own.
+const uint SWARD_KITE_LIST = 7u;
+const uint SWARD_TRIANGLE_LIST = 8u;
+// The runs of lists that have shaders of their own. A kind other than blades has only the first.
+const uint SWARD_TIER_WIDE = 0u;
+const uint SWARD_TIER_NARROW = 1u;
+const uint SWARD_TIER_KITES = 2u;
+const uint SWARD_TIER_TRIANGLES = 3u;
+const uint SWARD_TIERS = 4u;
+// A batch for each species of 64 fields.
+const uint SWARD_MAX_BATCHES = 512u;
 
 // Threads in a workgroup of the patch and blade passes.
 const uint SWARD_GROUP_SIZE = 64u;
@@ -100,9 +113,12 @@ const uint SWARD_ID_ALPHA_TO_COVERAGE = 104u;
 const uint SWARD_ID_HAS_MOTION = 105u;
 const uint SWARD_ID_INTERACTS = 106u;
 const uint SWARD_ID_SHOW = 107u;
-const uint SWARD_ID_ONLY_SPECIES = 108u;
+const uint SWARD_ID_HAS_ONE_SPECIES = 108u;
 const uint SWARD_ID_HAS_MAPS = 109u;
 const uint SWARD_ID_EYES = 110u;
+const uint SWARD_ID_TIER = 111u;
+const uint SWARD_ID_ONLY_CASTS = 112u;
+const uint SWARD_ID_DEPTH_SAMPLES = 113u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

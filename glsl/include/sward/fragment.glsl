@@ -3,6 +3,7 @@
 #define SWARD_FRAGMENT_GLSL
 
 #include "kinds.glsl"
+#include "leaf.glsl"
 #include "light.glsl"
 
 #define SWARD_VARYING in
@@ -15,10 +16,17 @@ struct SwardFragment {
     vec2 motion;             // where the point is on screen less where it was, in shares of the viewport
 };
 
+// In anchor space. A perspective view has it from 1 / w, which is as precise far away as near, whatever the depth's order.
+vec3 sward_fragment_position(uint eye) {
+    float depth = sward_view.is_drawn_in_perspective != 0u ? gl_FragCoord.w : gl_FragCoord.z;
+    vec4 point = sward_view.anchor_from_fragment[SWARD_EYES > 1u ? eye : 0u] * vec4(gl_FragCoord.xy, depth, 1.0);
+    return clamp(point.xyz / max(point.w, 1e-6), -1e4, 1e4);
+}
+
 vec4 sward_texel() {
-    float layer = float((sward_material >> 16) & 255u) - 1.0;
-    vec4 texel = texture(sward_textures, vec3(sward_uv_glow_and_clearance.xy, layer));
-    return layer < 0.0 ? vec4(1.0) : sward_kind_texel(texel, sward_uv_glow_and_clearance.xy);
+    float layer = float(sward_field.species[sward_unpack_leaf(sward_packed_leaf).species].texture_layer);
+    vec4 texel = texture(sward_textures, vec3(sward_uv, layer));
+    return layer < 0.0 ? vec4(1.0) : sward_kind_texel(texel, sward_uv);
 }
 
 float sward_texel_alpha() {
@@ -29,7 +37,7 @@ float sward_texel_alpha() {
 float sward_cut_out(float texel_alpha) {
     float alpha = 1.0;
     if (SWARD_IS_TURF) {
-        float density = sward_shell_density(sward_species_index((sward_material >> 24) & 7u), sward_uv_glow_and_clearance.xy, sward_albedo_and_mass.r);
+        float density = sward_shell_density(sward_unpack_leaf(sward_packed_leaf).species, sward_uv, sward_albedo_and_sunlit.r);
         alpha = step(SWARD_SHELL_BARE, density);
     } else if (SWARD_IS_CUT_OUT) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
@@ -44,27 +52,25 @@ float sward_cut_out(float texel_alpha) {
 // Call this once, first thing in main(): it takes derivatives, and may discard.
 SwardFragment sward_fragment() {
     vec4 texel = SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
-    vec2 uv = sward_uv_glow_and_clearance.xy;
-    float stretch = length(vec2(dFdx(uv.x), dFdy(uv.x)));
-    vec2 finish = unpackUnorm4x8(sward_material).xy;
+    float stretch = length(vec2(dFdx(sward_uv.x), dFdy(sward_uv.x)));
+    SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
     SwardFragment fragment;
     fragment.alpha = sward_cut_out(texel.a);
-    fragment.shadow_clearance = clamp(sward_uv_glow_and_clearance.w, 0.0, 100.0);
+    fragment.shadow_clearance = leaf.clearance;
 
     SwardSurface surface;
-    surface.position = clamp(sward_position_and_sunlit.xyz, -1e4, 1e4);
+    surface.position = sward_fragment_position(leaf.eye);
     surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
-    surface.albedo = clamp(sward_albedo_and_mass.rgb, 0.0, 1.0);
+    surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
-    surface.sunlit = clamp(sward_position_and_sunlit.w, 0.0, 1.0);
-    surface.mass = clamp(sward_albedo_and_mass.w, 0.0, 1.0);
-    surface.glow = clamp(sward_uv_glow_and_clearance.z, 0.0, 20.0);
-    surface.translucency = finish.x;
-    surface.gloss = finish.y;
-    float pixel = 4.0 / max(float(sward_leaf >> 19 & 255u), 1.0);
-    sward_kind_detail(surface, uv, vec2(pixel, max(pixel, 2.0 * stretch)), sward_unpack_direction(unpackSnorm4x8(sward_leaf).xy), sward_species_index((sward_material >> 24) & 7u), sward_leaf >> 16 & 7u);
+    surface.sunlit = clamp(sward_albedo_and_sunlit.w, 0.0, 1.0);
+    surface.mass = leaf.mass;
+    surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion);
+    surface.translucency = leaf.translucency;
+    surface.gloss = leaf.gloss;
+    float pixel = 2.0 / max(leaf.pixels, 0.5);
+    if (SWARD_TIER == SWARD_TIER_WIDE) sward_kind_detail(surface, sward_uv, vec2(pixel, max(pixel, 2.0 * stretch)), leaf.side, leaf.species, leaf.mark);
     surface.albedo *= texel.rgb;
-    if (sward_tuft.w > 0.0) surface.albedo = min(surface.albedo * sward_tufts(clamp(sward_tuft, vec4(-1e4, -1e4, 0.0, 0.0), vec4(1e4, 1e4, 11.0, 1.0))), 1.0);
 
     fragment.motion = vec2(0.0);
     if (SWARD_HAS_MOTION) {
@@ -72,9 +78,7 @@ SwardFragment sward_fragment() {
         vec4 before = sward_view.steady_clip_from_anchor_before * vec4(surface.position + sward_travel_back, 1.0);
         fragment.motion = 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
     }
-    if (SWARD_IS_TURF) {
-        surface = sward_shell(surface.position, surface.normal, uv, surface.albedo.r, sward_species_index((sward_material >> 24) & 7u), (sward_material >> 27) & 3u);
-    }
+    if (SWARD_IS_TURF) surface = sward_shell(surface.position, surface.normal, sward_uv, surface.albedo.r, leaf.species, leaf.mark);
     fragment.surface = surface;
     return fragment;
 }

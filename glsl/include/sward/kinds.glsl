@@ -59,6 +59,11 @@ vec4 sward_kind_texel(vec4 texel, vec2 uv) {
     return SWARD_KIND == SWARD_KIND_PLUME ? sward_plume_texel(texel, uv) : texel;
 }
 
+// How far up the plant a fragment is, from 0 to 1. Where the texture does not tell, the light from the sky does.
+float sward_kind_along(vec2 uv, float occlusion) {
+    return SWARD_KIND == SWARD_KIND_MESH || SWARD_KIND == SWARD_KIND_PLUME ? occlusion : clamp(1.0 - uv.y, 0.0, 1.0);
+}
+
 // Adds to a fragment's surface what is too fine for vertices.
 // `pixel` is the share of the half width that a pixel spans: at the plant's widest, and here.
 void sward_kind_detail(inout SwardSurface surface, vec2 uv, vec2 pixel, vec3 side, uint species, uint mark) {

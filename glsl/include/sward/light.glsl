@@ -65,9 +65,13 @@ vec3 sward_fog_color(vec3 direction) {
     return sward_view.lighting.fog_color + sward_view.lighting.sun_color * (sward_view.lighting.fog_glow * glow);
 }
 
+// The share of the light from `position` that the fog lets through.
+float sward_fog_clear(vec3 position) {
+    return exp(-sward_view.lighting.fog_density * distance(position, sward_view.eye));
+}
+
 vec3 sward_fog(vec3 color, vec3 position) {
-    float clear = exp(-sward_view.lighting.fog_density * distance(position, sward_view.eye));
-    return mix(sward_fog_color(-sward_to_viewer(position)), color, clear);
+    return mix(sward_fog_color(-sward_to_viewer(position)), color, sward_fog_clear(position));
 }
 
 // How the normals of a mass are spread: negative is drawn out along the ground's normal.
@@ -91,9 +95,27 @@ vec2 sward_mass_sides(float sun_height, float viewer_height, float sun_behind_vi
     return spreads.x * vec2(SWARD_MASS_FRONT, SWARD_MASS_BACK) * (even + vec2(0.5, -0.5) * together);
 }
 
-// The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
-// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color) + glow.
-vec3 sward_light(SwardSurface surface, float shadow) {
+// What a surface's facing and finish make of the light, whatever its colour.
+struct SwardResponse {
+    float front;      // the shares of the sun that it scatters, lets through and mirrors
+    float through;
+    float sheen;
+    float skyward;
+    float sky_sheen;
+};
+
+// How far the seen leaves of a mass face the sky, when the viewer looks down at an angle with this sine.
+float sward_mass_skyward(float sine) {
+    return SWARD_MASS_SKY + SWARD_MASS_SKY_OVERHEAD * clamp(sine, 0.0, 1.0);
+}
+
+// `rim` is the cube of how nearly edge-on the surface is seen.
+float sward_sky_sheen(float gloss, float rim) {
+    return gloss * (0.012 + 0.06 * rim);
+}
+const float SWARD_MASS_RIM = 0.08;
+
+SwardResponse sward_response(SwardSurface surface) {
     SwardLighting lighting = sward_view.lighting;
     vec3 to_viewer = sward_to_viewer(surface.position);
     float facing_sun = dot(surface.normal, lighting.to_sun);
@@ -108,11 +130,9 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     float front = mix(leaf_front, sides.x + SWARD_MASS_WRAP * wrap, surface.mass);
     float back = mix(leaf_back, sides.y + SWARD_MASS_WRAP * wrap, surface.mass);
 
-    // Light that crosses a leaf keeps mostly to its course, and comes out more saturated.
+    // Light that crosses a leaf keeps mostly to its course.
     float ahead = max(-sun_behind_viewer, 0.0);
     float through = (back + 0.08) * (0.6 + 1.1 * ahead * ahead * ahead) * surface.translucency;
-    float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
-    vec3 transmitted = surface.albedo * mix(vec3(1.0), surface.albedo / peak, 0.4) * vec3(1.25, 1.1, 0.7);
 
     vec3 halfway = sward_unit(to_viewer + lighting.to_sun);
     float grazing = 1.0 - clamp(dot(halfway, to_viewer), 0.0, 1.0);
@@ -122,17 +142,36 @@ vec3 sward_light(SwardSurface surface, float shadow) {
     float glint = mix(lobe * clamp(4.0 * facing_sun + 0.4, 0.0, 1.0), SWARD_MASS_GLINT * (1.0 - grazing), surface.mass);
     float sheen = surface.gloss * fresnel * 0.55 * glint;
 
-    vec3 sun = lighting.sun_color * (shadow * surface.sunlit);
-    vec3 direct = sun * min(surface.albedo * front + transmitted * through + sheen, 4.0);
-
     // The leaves that one sees face the viewer, so from above they face the sky.
-    float skyward = dot(surface.normal, sward_view.up) * mix(1.0, SWARD_MASS_SKY + SWARD_MASS_SKY_OVERHEAD * clamp(dot(surface.normal, to_viewer), 0.0, 1.0), surface.mass);
-    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * skyward);
-    // Sunlight that other leaves scatter, which keeps the shade inside the grass green and warm.
-    vec3 scattered = min(lighting.sun_color * transmitted * (0.45 * surface.translucency * sqrt(max(dot(lighting.to_sun, sward_view.up), 0.0))), lighting.sky_color);
+    float skyward = dot(surface.normal, sward_view.up) * mix(1.0, sward_mass_skyward(dot(surface.normal, to_viewer)), surface.mass);
     float rim = 1.0 - clamp(dot(surface.normal, to_viewer), 0.0, 1.0);
-    float sky_sheen = surface.gloss * (0.012 + 0.06 * mix(rim * rim * rim, 0.08, surface.mass));
-    return direct + surface.albedo * surface.glow + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * sky_sheen);
+    return SwardResponse(front, through, sheen, skyward, sward_sky_sheen(surface.gloss, mix(rim * rim * rim, SWARD_MASS_RIM, surface.mass)));
+}
+
+// The light that leaves a surface toward the viewer: what a shadow map can take away, and the rest.
+struct SwardLight {
+    vec3 direct;
+    vec3 rest;
+};
+
+SwardLight sward_light_parts(SwardSurface surface, SwardResponse response) {
+    SwardLighting lighting = sward_view.lighting;
+    // Light that has crossed a leaf is more saturated.
+    float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
+    vec3 transmitted = surface.albedo * (vec3(0.75, 0.66, 0.42) + vec3(0.5, 0.44, 0.28) * (surface.albedo / peak));
+    vec3 direct = lighting.sun_color * surface.sunlit * (surface.albedo * response.front + transmitted * response.through + response.sheen);
+
+    vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * response.skyward);
+    // Sunlight that other leaves scatter, which keeps the shade inside the grass green and warm.
+    vec3 scattered = min(lighting.sun_color * transmitted * (surface.translucency * lighting.scattering), lighting.sky_color);
+    return SwardLight(direct, surface.albedo * surface.glow + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * response.sky_sheen));
+}
+
+// The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
+// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color) + glow.
+vec3 sward_light(SwardSurface surface, float shadow) {
+    SwardLight light = sward_light_parts(surface, sward_response(surface));
+    return min(light.direct, 4.0 * sward_view.lighting.sun_color) * shadow + light.rest;
 }
 
 #endif

@@ -56,7 +56,7 @@ struct SwardSpecies {
     uint kind;                // = kind.traits().code
 
     uint is_turf;
-    // Whether it has shapes for the nearest bucket.
+    // Whether it has shapes for the two nearest buckets.
     uint has_close_shapes;
     float blades_per_patch;
     // See sward_kept_share().

@@ -13,16 +13,16 @@ layout(constant_id = 104) const bool SWARD_ALPHA_TO_COVERAGE = false;
 layout(constant_id = 105) const bool SWARD_HAS_MOTION = false;
 layout(constant_id = 106) const bool SWARD_INTERACTS = false;
 layout(constant_id = 107) const uint SWARD_SHOW = 0u;
-// The batch's one species, or SWARD_MAX_SPECIES if it has several.
-layout(constant_id = 108) const uint SWARD_ONLY_SPECIES = 8u;
+// True if the batch has one species, whose settings are then loaded once for a whole wave and not by each lane.
+layout(constant_id = 108) const bool SWARD_HAS_ONE_SPECIES = false;
 // False if the field has no map of any kind, and there is no wind map.
 layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
-// How many frustums cull: 2 in a renderer that has multiview.
+// How many frustums cull, or how many eyes are drawn: 2 with multiview.
 layout(constant_id = 110) const uint SWARD_EYES = 1u;
-
-// With a constant index, a species' settings are loaded once for a whole wave and not by each lane.
-uint sward_species_index(uint stored) {
-    return SWARD_ONLY_SPECIES < SWARD_MAX_SPECIES ? SWARD_ONLY_SPECIES : stored;
-}
+layout(constant_id = 111) const uint SWARD_TIER = 0u;
+// True for a shadow view, which needs no shading and has no occluders.
+layout(constant_id = 112) const bool SWARD_ONLY_CASTS = false;
+// The samples in a pixel of the host's depth, or 0 to ask the image.
+layout(constant_id = 113) const uint SWARD_DEPTH_SAMPLES = 0u;
 
 #endif

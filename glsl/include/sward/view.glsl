@@ -35,11 +35,12 @@ struct SwardLighting {
     vec3 sky_color;
     float cloud_scale;
     vec3 ground_color;
-    float unused;
+    float scattering;  // the share of the sun that translucent leaves pass on to each other
     vec3 fog_color;
     float fog_glow;
     vec2 cloud_origin;
-    vec2 unused_pair;
+    float glare;       // the most sunlight that a white leaf is likely to show
+    float unused;
 };
 
 struct SwardShadows {
@@ -52,6 +53,7 @@ struct SwardShadows {
 
 layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     mat4 drawn_clip_from_anchor[2];  // for each eye
+    mat4 anchor_from_fragment[2];    // see sward_fragment_position()
     mat4 clip_from_anchor;           // the one that culls, which a frozen camera keeps apart
     mat4 steady_clip_from_anchor;    // without jitter, now and a frame ago
     mat4 steady_clip_from_anchor_before;
@@ -84,7 +86,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint first_cursor_word;
     uint first_chunk_word;
     float eye_clearance;
-    uint unused_b;
+    uint is_drawn_in_perspective;
     uint unused_c;
     SwardWind wind;
     SwardWind wind_before;

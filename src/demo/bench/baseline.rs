@@ -1,4 +1,4 @@
-//! The renderers that Sward is measured against: the stored-blade design, and the driver's floor.
+//! The renderer that Sward is measured against: the stored-blade design.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -8,6 +8,7 @@ use ash::vk::{self, BufferUsageFlags as Usage, PipelineBindPoint as Point, Shade
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
+use super::tuning::Tuning;
 use crate::demo::engine::attachments::{DEPTH_FORMAT, HDR_FORMAT};
 use crate::demo::engine::grass::Grass;
 use crate::demo::engine::hooks::Hooks;
@@ -22,9 +23,11 @@ use crate::gpu::{
 
 const PUSHED: Stages = Stages::from_raw(Stages::COMPUTE.as_raw() | Stages::VERTEX.as_raw());
 const GROUP_SIZE: u32 = 128;
-/// The corners of 5, 3 and 1 segments, as strips.
-const STRIPS: [&[u16]; 3] =
-    [&[0, 1, 18, 19, 36, 37, 54, 55, 72, 73, 90], &[0, 1, 36, 37, 72, 73, 90], &[36, 37, 90]];
+/// The corners of each list, as strips: see `stored.glsl`.
+const STRIPS: [&[u16]; 4] = [&[36, 37, 90], &[0, 1, 36, 37, 72, 73, 90], FIVE_SEGMENTS, FIVE_SEGMENTS];
+const FIVE_SEGMENTS: &[u16] = &[0, 1, 18, 19, 36, 37, 54, 55, 72, 73, 90];
+const LISTS: u64 = STRIPS.len() as u64;
+const WIDE: u32 = 3;
 const DRAW_BYTES: u64 = 20;
 /// `SWARD_RECEIVES_SHADOWS`.
 const RECEIVES_SHADOWS_ID: u32 = 103;
@@ -38,7 +41,8 @@ struct Constants {
     eye: [f32; 3],
     first_blade: u32,
     blades: u32,
-    lod: u32,
+    list: u32,
+    tuning: Tuning,
 }
 
 struct Lists {
@@ -55,6 +59,7 @@ struct Part {
 }
 
 pub struct Baseline {
+    pub tuning: Cell<Tuning>,
     parts: Vec<Part>,
     is_stored: Cell<bool>,
     indices: Arc<Buffer>,
@@ -62,15 +67,16 @@ pub struct Baseline {
     timer: Option<Timer<()>>,
     store: Owned<vk::Pipeline>,
     cull: Owned<vk::Pipeline>,
-    color: Owned<vk::Pipeline>,
+    wide: Owned<vk::Pipeline>,
+    narrow: Owned<vk::Pipeline>,
     shadow: Owned<vk::Pipeline>,
     layout: Owned<vk::PipelineLayout>,
     _set_layout: SetLayout<3>,
 }
 
-fn draw_commands() -> [[u32; 5]; 3] {
+fn draw_commands() -> [[u32; 5]; 4] {
     let indices = STRIPS.map(|strip| 3 * (strip.len() as u32 - 2));
-    [0, 1, 2].map(|lod| [indices[lod], 0, indices[..lod].iter().sum(), 0, 0])
+    [0, 1, 2, 3].map(|list| [indices[list], 0, indices[..list].iter().sum(), 0, 0])
 }
 
 impl Baseline {
@@ -92,14 +98,14 @@ impl Baseline {
             let stored =
                 Buffer::on_device(gpu, "stored blades", 32 * u64::from(blades), Usage::STORAGE_BUFFER)?;
             let view = |index: usize| {
-                let count = if index == 0 { 3 } else { 2 };
+                let count = if index == 0 { LISTS } else { 2 };
                 let lists =
                     Buffer::on_device(gpu, "lists", count * 4 * u64::from(blades), Usage::STORAGE_BUFFER)?;
                 let usage = Usage::STORAGE_BUFFER
                     | Usage::INDIRECT_BUFFER
                     | Usage::TRANSFER_DST
                     | Usage::TRANSFER_SRC;
-                let draws = Buffer::on_device(gpu, "draws", 3 * DRAW_BYTES, usage)?;
+                let draws = Buffer::on_device(gpu, "draws", LISTS * DRAW_BYTES, usage)?;
                 Ok(Lists {
                     sets: Sets::filled(
                         gpu,
@@ -117,7 +123,11 @@ impl Baseline {
         let parts: Vec<Part> = (0..blades).step_by(per_part as usize).map(part).collect::<Result<_>>()?;
 
         let mut uploads = Uploads::default();
-        let indices: Vec<u16> = STRIPS.iter().flat_map(|strip| strip.windows(3).flatten().copied()).collect();
+        let indices: Vec<u16> = STRIPS
+            .iter()
+            .flat_map(|strip| strip.windows(3))
+            .flat_map(|corners| corners.iter().rev().copied())
+            .collect();
         let indices =
             uploads.buffer(gpu, "baseline indices", Usage::INDEX_BUFFER, bytemuck::cast_slice(&indices))?;
         Frames::new(context, 1)?.run(|commands| {
@@ -129,27 +139,35 @@ impl Baseline {
             constants: &[NO_MAPS],
             ..GraphicsDesc::new("baseline", *layout, shader!("bench/shadow.vert"))
         };
-        let color = GraphicsDesc {
+        let constants = [NO_MAPS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]];
+        let wide = GraphicsDesc {
             vertex: shader!("bench/color.vert"),
             fragment: Some(shader!("draw_color.frag")),
-            constants: &[NO_MAPS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]],
+            constants: &constants,
             color_formats: &[HDR_FORMAT],
             samples: vk::SampleCountFlags::from_raw(samples),
             ..shadow
+        };
+        let narrow = GraphicsDesc {
+            vertex: shader!("bench/narrow.vert"),
+            fragment: Some(shader!("draw_narrow.frag")),
+            ..wide
         };
         let bits =
             unsafe { context.instance.get_physical_device_queue_family_properties(context.physical_device) }
                 [context.family as usize]
                 .timestamp_valid_bits;
         Ok(Self {
-            counts: Buffer::for_readback(gpu, "baseline counts", 3 * DRAW_BYTES * parts.len() as u64)?,
+            counts: Buffer::for_readback(gpu, "baseline counts", LISTS * DRAW_BYTES * parts.len() as u64)?,
+            tuning: Cell::new(Tuning::DEFAULT),
             parts,
             is_stored: Cell::new(false),
             indices,
             timer: (bits > 0).then(|| Timer::new(gpu, bits)).transpose()?,
             store: pipeline::compute(gpu, shader!("bench/store.comp"), *layout, &[])?,
-            cull: pipeline::compute(gpu, shader!("bench/cull.comp"), *layout, &[])?,
-            color: color.build(gpu)?,
+            cull: pipeline::compute(gpu, shader!("bench/cull.comp"), *layout, &constants)?,
+            wide: wide.build(gpu)?,
+            narrow: narrow.build(gpu)?,
             shadow: shadow.build(gpu)?,
             layout,
             _set_layout: set_layout,
@@ -187,7 +205,8 @@ impl Baseline {
                     &[],
                 )
             };
-            let constants = Constants { eye: eye.as_vec3().into(), ..part.constants };
+            let constants =
+                Constants { eye: eye.as_vec3().into(), tuning: self.tuning.get(), ..part.constants };
             commands.push(*self.layout, PUSHED, &constants);
             record(constants, &part.views[view]);
         }
@@ -203,7 +222,12 @@ impl Baseline {
 
     /// The blades and the triangles in the last frame's camera view.
     pub fn drawn(&self) -> Result<[u64; 2]> {
-        let draws = self.counts.memory.read()?.chunks_exact(DRAW_BYTES as usize).take(3 * self.parts.len());
+        let draws = self
+            .counts
+            .memory
+            .read()?
+            .chunks_exact(DRAW_BYTES as usize)
+            .take(STRIPS.len() * self.parts.len());
         let draws = draws.map(bytemuck::pod_read_unaligned::<[u32; 5]>).map(|draw| draw.map(u64::from));
         Ok(draws.fold([0, 0], |[blades, triangles], [indices, instances, ..]| {
             [blades + instances, triangles + instances * indices / 3]
@@ -250,18 +274,18 @@ impl Hooks for Baseline {
         drop(span);
 
         for (index, part) in (0..).zip(&self.parts) {
-            commands.copy(&part.views[0].draws, *self.counts.handle, index * 3 * DRAW_BYTES, 3 * DRAW_BYTES);
+            commands.copy(
+                &part.views[0].draws,
+                *self.counts.handle,
+                index * LISTS * DRAW_BYTES,
+                LISTS * DRAW_BYTES,
+            );
         }
         commands.barrier([Barrier(Access::COPY_WRITE, Access::HOST_READ)]);
         Ok(())
     }
 
     fn draw_instead(&self, commands: Commands, grass: &Grass, view: usize, lens: &Lens) -> Result<bool> {
-        commands.bind_graphics(
-            if view == 0 { *self.color } else { *self.shadow },
-            lens.viewport,
-            vk::CompareOp::GREATER_OR_EQUAL,
-        );
         unsafe {
             commands.device().cmd_bind_index_buffer(
                 commands.buffer,
@@ -270,74 +294,29 @@ impl Hooks for Baseline {
                 vk::IndexType::UINT16,
             )
         };
-        (0..3).try_for_each(|lod| {
+        // From near to far.
+        (0..if view == 0 { LISTS as u32 } else { 2 }).rev().try_for_each(|list| {
+            let pipeline = if view > 0 {
+                &self.shadow
+            } else if list == WIDE {
+                &self.wide
+            } else {
+                &self.narrow
+            };
+            commands.bind_graphics(**pipeline, lens.viewport, vk::CompareOp::GREATER_OR_EQUAL);
             self.each_part(commands, Point::GRAPHICS, grass, view, lens.eye, |constants, lists| {
-                commands.push(*self.layout, PUSHED, &Constants { lod, ..constants });
+                commands.push(*self.layout, PUSHED, &Constants { list, ..constants });
                 unsafe {
                     commands.device().cmd_draw_indexed_indirect(
                         commands.buffer,
                         *lists.draws.handle,
-                        u64::from(lod) * DRAW_BYTES,
+                        u64::from(list) * DRAW_BYTES,
                         1,
                         0,
                     )
                 };
             })
         })?;
-        Ok(true)
-    }
-}
-
-/// The frame without grass.
-pub struct Bare;
-
-impl Hooks for Bare {
-    fn culls_occluded(&self) -> bool {
-        false
-    }
-
-    fn shades_ground_first(&self) -> bool {
-        true
-    }
-
-    fn draw_instead(&self, _: Commands, _: &Grass, _: usize, _: &Lens) -> Result<bool> {
-        Ok(true)
-    }
-}
-
-/// So many small triangles, with trivial shaders.
-pub struct Floor {
-    triangles: u32,
-    pipeline: Owned<vk::Pipeline>,
-    _layout: Owned<vk::PipelineLayout>,
-}
-
-impl Floor {
-    pub fn new(gpu: &Arc<Gpu>, triangles: u32) -> Result<Self> {
-        let layout = pipeline::layout(gpu, "floor", &[], &[])?;
-        let desc = GraphicsDesc::new("floor", *layout, shader!("bench/floor.vert"));
-        let desc = GraphicsDesc {
-            fragment: Some(shader!("bench/floor.frag")),
-            color_formats: &[HDR_FORMAT],
-            depth_format: DEPTH_FORMAT,
-            ..desc
-        };
-        Ok(Self { triangles, pipeline: desc.build(gpu)?, _layout: layout })
-    }
-}
-
-impl Hooks for Floor {
-    fn culls_occluded(&self) -> bool {
-        false
-    }
-
-    fn shades_ground_first(&self) -> bool {
-        true
-    }
-
-    fn draw_instead(&self, commands: Commands, _: &Grass, _: usize, lens: &Lens) -> Result<bool> {
-        commands.bind_graphics(*self.pipeline, lens.viewport, vk::CompareOp::GREATER_OR_EQUAL);
-        commands.draw_vertices(3 * self.triangles);
         Ok(true)
     }
 }

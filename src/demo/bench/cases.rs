@@ -1,8 +1,9 @@
 //! The benchmark's scenes. All are `field` with a change, at Sward's default quality.
 
 use anyhow::{Context, Result};
-use sward::{Map, Surface};
+use sward::{Map, Preset, Surface};
 
+use super::tuning::{Tuning, tuning};
 use crate::demo::scene::Scene;
 
 pub const SIZE: [u32; 2] = [1280, 720];
@@ -14,6 +15,8 @@ pub struct Case {
     /// How many the baseline stores; none where Sward runs alone.
     pub blades: Option<u32>,
     pub samples: u32,
+    /// What the search last found. Without it, each run searches.
+    pub tuned: Option<Tuning>,
 }
 
 const fn case(
@@ -21,12 +24,13 @@ const fn case(
     overrides: &'static [(&'static str, &'static str)],
     blades: Option<u32>,
 ) -> Case {
-    Case { name, overrides, blades, samples: 1 }
+    Case { name, overrides, blades, samples: 1, tuned: None }
 }
 
 pub const CASES: [Case; 10] = [
     Case {
         samples: 4,
+        tuned: Some(FINE),
         ..case(
             "fine",
             &[
@@ -53,6 +57,15 @@ pub const CASES: [Case; 10] = [
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
     case("world-10km", &[("terrain.size", "[10000, 10000]")], None),
 ];
+
+/// With what the search last found for each on `fine`.
+pub const PRESETS: [(Preset, Tuning); 4] = [
+    (Preset::Low, tuning([3.0, 6.0, 10.0, 50.0, 0.1, 0.0])),
+    (Preset::Medium, tuning([4.0, 10.0, 20.0, 70.0, 0.2, 0.0])),
+    (Preset::High, FINE),
+    (Preset::Ultra, tuning([6.0, 24.0, 40.0, 150.0, 0.3, 0.0])),
+];
+const FINE: Tuning = tuning([6.0, 14.0, 30.0, 100.0, 0.3, 0.0]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {

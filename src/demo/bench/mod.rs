@@ -2,11 +2,12 @@
 
 mod baseline;
 pub mod cases;
+mod floor;
 pub mod look;
 mod race;
+mod tuning;
 
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
@@ -17,14 +18,17 @@ use serde_json::{Value, json};
 use sward::Preset;
 
 use crate::demo::engine::Stage;
+use crate::demo::scene::Scene;
 use crate::demo::vulkan::{Context, Instance, Validation};
-use baseline::Floor;
 use cases::{CASES, Case};
 use look::{Look, Truth};
 use race::{Entrant, Figures, Track, quantile};
+use tuning::{Tuning, search, shortfall, tuning};
 
 /// The name under which `--only` selects the table of changes to `field`.
 const VARIATIONS: &str = "variations";
+/// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
+const PRESETS: &str = "presets";
 /// Likewise for the ratios of Sward's own time between two scenes, and those pairs.
 const SCALING: &str = "scaling";
 const SCALING_PAIRS: [[&str; 2]; 2] = [["field-5M", "field"], ["world-10km", "world-1km"]];
@@ -41,6 +45,9 @@ pub struct BenchArgs {
     #[arg(long, value_name = "SCENE", value_delimiter = ',', conflicts_with = "quick")]
     #[arg(value_parser = PossibleValuesParser::new(names()))]
     pub only: Vec<String>,
+    /// Search for the tuned baseline's settings again, where the last that were found would be used
+    #[arg(long)]
+    pub search: bool,
     /// The GPU to use: its number in `sward devices`, or part of its name
     #[arg(long)]
     pub device: Option<String>,
@@ -52,12 +59,13 @@ pub struct BenchArgs {
 struct Bench {
     context: Arc<Context>,
     rounds: usize,
+    searches: bool,
     progress: ProgressBar,
 }
 
 /// What `--only` can select.
 fn names() -> impl Iterator<Item = &'static str> {
-    CASES.iter().map(|case| case.name).chain([SCALING, VARIATIONS])
+    CASES.iter().map(|case| case.name).chain([PRESETS, SCALING, VARIATIONS])
 }
 
 pub fn run(args: &BenchArgs) -> Result<()> {
@@ -75,7 +83,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         let rounds = if context.is_cpu { 11 } else { 101 };
         let progress = ProgressBar::new((rounds * names().filter(|name| is_wanted(name)).count()) as u64);
         progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
-        let bench = Bench { context, rounds, progress };
+        let bench = Bench { context, rounds, searches: args.search, progress };
         let caveat = if bench.context.is_cpu {
             ": a CPU driver, so only ratios and counts say anything of a GPU"
         } else {
@@ -89,6 +97,9 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         let mut report = json!({ "version": 1, "device": bench.context.name, "scenes": {} });
         for case in CASES.iter().filter(|case| is_wanted(case.name)) {
             report["scenes"][case.name] = bench.scene(case)?;
+        }
+        if is_wanted(PRESETS) {
+            report[PRESETS] = bench.presets()?;
         }
         if is_wanted(SCALING) {
             report[SCALING] = bench.scaling()?;
@@ -114,11 +125,62 @@ impl Bench {
         let row = format!(
             "{scene:<12}{renderer:<12}{grass_ms:>9.2}{grass_ms_spread:>10.2}{compute_ms:>12.2}{drawn:>11}{triangles:>11}{megabytes:>9.1}{look}"
         );
-        self.progress.suspend(|| crate::demo::console::print(row))
+        self.say(format_args!("{row}"))
     }
 
-    fn truth(&self, scene: &crate::demo::scene::Scene) -> Result<Truth> {
+    fn say(&self, line: std::fmt::Arguments) -> Result<()> {
+        self.progress.suspend(|| crate::demo::console::print(line))
+    }
+
+    fn truth(&self, scene: &Scene) -> Result<Truth> {
         Truth::render(&self.context, scene, cases::SIZE, cases::TIME)
+    }
+
+    /// The baseline at the cheapest settings that look as good as `sward`. `known` is what a search last found.
+    fn tuned(
+        &self,
+        track: &mut Track,
+        baseline: &Entrant,
+        sward: &Entrant,
+        truth: &Truth,
+        known: Option<Tuning>,
+    ) -> Result<Entrant> {
+        const TRIALS: u32 = 40;
+        if let Some(known) = known.filter(|_| !self.searches) {
+            return Ok(baseline.tuned(known));
+        }
+        let starts = [
+            Tuning::DEFAULT,
+            tuning([6.0, 24.0, 50.0, 150.0, 0.1, 0.0]),
+            tuning([4.0, 10.0, 20.0, 80.0, 0.2, 0.0]),
+        ];
+        let starts = Vec::from_iter(starts.into_iter().chain(known));
+        let (goal, distances) = (track.look(sward, truth)?, track.distances_in_view());
+        let cost = |tuning: &Tuning| tuning.vertices(&distances);
+        Ok(baseline
+            .tuned(search(&starts, goal, TRIALS, cost, |tuning| track.look(&baseline.tuned(tuning), truth))?))
+    }
+
+    /// Prints a tuned baseline's row, and how it compares with Sward.
+    fn report_tuned(
+        &self,
+        scene: &str,
+        entrant: &Entrant,
+        tuned: &Figures,
+        sward: &Figures,
+    ) -> Result<Value> {
+        self.row(scene, "tuned", tuned)?;
+        let settings = entrant.baseline.as_ref().map(|(_, tuning)| tuning);
+        let is_as_good = tuned.look.zip(sward.look).is_some_and(|(look, goal)| shortfall(look, goal) == 1.0);
+        let verdict = if is_as_good { "at an equal look" } else { "though it looks worse" };
+        self.say(format_args!(
+            "{scene:<12}tuned / sward {:.1}x, {verdict}: {}",
+            tuned.grass_ms / sward.grass_ms,
+            serde_json::to_string(&settings)?
+        ))?;
+        let mut report = json!(tuned);
+        report["settings"] = json!(settings);
+        Ok(report)
     }
 
     fn scene(&self, case: &Case) -> Result<Value> {
@@ -126,25 +188,64 @@ impl Bench {
         let scene = case.scene()?;
         let truth = self.truth(&scene)?;
         let mut track = Track::new(&self.context, &scene, case.samples)?;
-        let mut entrants = vec![Entrant::sward(&scene), Entrant::bare(&scene)];
-        entrants.extend(case.blades.map(|blades| track.baseline(&scene, blades)).transpose()?);
-        let figures = track.race(&entrants, Some(&truth), self.rounds, &self.progress)?;
-
-        let mut report = json!({});
-        for (renderer, figures) in ["sward", "no_blades", "baseline"].into_iter().zip(&figures) {
-            self.row(case.name, renderer, figures)?;
-            report[renderer] = json!(figures);
+        let mut entrants = vec![Entrant::sward(&scene), track.floor(&scene)?];
+        if let Some(blades) = case.blades {
+            let baseline = track.baseline(&scene, blades)?;
+            let tuned = self.tuned(&mut track, &baseline, &entrants[0], &truth, case.tuned)?;
+            entrants.extend([baseline, tuned]);
         }
+        let mut figures = track.race(&entrants, Some(&truth), self.rounds, &self.progress)?;
+        figures[0].floor_ms = figures[1].grass_ms;
+        let sward = &figures[0];
+        let no_blades =
+            Figures { look: Some(track.look(&Entrant::bare(&scene), &truth)?), ..Figures::default() };
+
+        self.row(case.name, "sward", sward)?;
+        self.say(format_args!(
+            "{:<12}floor       {:>9.2}, sward / floor {:.2}x",
+            case.name,
+            sward.floor_ms,
+            sward.grass_ms / sward.floor_ms
+        ))?;
+        self.row(case.name, "no_blades", &no_blades)?;
+        let mut report = json!({ "sward": sward, "no_blades": no_blades });
         report["sward"]["record_microseconds"] = track.record_microseconds(&entrants[0])?.into();
-        if let [sward, _, baseline] = &figures[..] {
+        if let [_, _, baseline, tuned] = &figures[..] {
+            self.row(case.name, "baseline", baseline)?;
             let [grass, compute] =
                 [baseline.grass_ms / sward.grass_ms, baseline.compute_ms / sward.compute_ms];
-            self.progress.suspend(|| {
-                crate::demo::console::print(format_args!(
-                    "{:<12}{:<12}{grass:>8.1}x{compute:>21.1}x",
-                    case.name, "ratio"
-                ))
-            })?;
+            self.say(format_args!(
+                "{:<12}baseline / sward {grass:.1}x, and {compute:.1}x in compute",
+                case.name
+            ))?;
+            report["baseline"] = json!(baseline);
+            report["tuned"] = self.report_tuned(case.name, &entrants[3], tuned, sward)?;
+        }
+        Ok(report)
+    }
+
+    /// Time against look, on `fine`.
+    fn presets(&self) -> Result<Value> {
+        self.progress.set_message(PRESETS);
+        let case = Case::named("fine")?;
+        let scene = case.scene()?;
+        let truth = self.truth(&scene)?;
+        let mut track = Track::new(&self.context, &scene, case.samples)?;
+        let baseline = track.baseline(&scene, case.blades.unwrap_or_default())?;
+        let mut entrants = Vec::new();
+        for (preset, known) in cases::PRESETS {
+            let mut sward = Entrant::sward(&scene);
+            sward.scene.grass.quality = preset.into();
+            let tuned = self.tuned(&mut track, &baseline, &sward, &truth, Some(known))?;
+            entrants.extend([sward, tuned]);
+        }
+        let figures = track.race(&entrants, Some(&truth), self.rounds / 2, &self.progress)?;
+        let mut report = json!({});
+        for (index, (preset, _)) in cases::PRESETS.iter().enumerate() {
+            let (name, sward) = (format!("{preset:?}").to_lowercase(), &figures[2 * index]);
+            self.row(&name, "sward", sward)?;
+            let tuned = self.report_tuned(&name, &entrants[2 * index + 1], &figures[2 * index + 1], sward)?;
+            report[name] = json!({ "sward": sward, "tuned": tuned });
         }
         Ok(report)
     }
@@ -164,14 +265,14 @@ impl Bench {
             let ratios = (0..2 * self.rounds).map(|_| Ok(time_larger()? / time_smaller()?));
             let ratio = quantile(ratios.collect::<Result<Vec<_>>>()?.into_iter(), 0.5);
             let name = format!("{larger} / {smaller}");
-            self.progress.suspend(|| crate::demo::console::print(format_args!("{name:<24}{ratio:>8.2}x")))?;
+            self.say(format_args!("{name:<24}{ratio:>8.2}x"))?;
             report[name] = ratio.into();
         }
         self.progress.inc(self.rounds as u64);
         Ok(report)
     }
 
-    /// What the presets, each stage and the depth pre-pass cost, and the driver's floor.
+    /// What the presets, each stage and the depth pre-pass cost.
     fn variations(&self) -> Result<Value> {
         self.progress.set_message(VARIATIONS);
         let mut report = json!({});
@@ -196,23 +297,11 @@ impl Bench {
                 }));
             }
             let mut track = Track::new(&self.context, &scene, 1)?;
-            if !scene.render.shadows {
-                track.offscreen.draw(cases::TIME)?;
-                let floor = Floor::new(&self.context.gpu, track.offscreen.engine.stats().triangles as u32)?;
-                entrants.push(("floor".into(), Entrant::substitute(&scene, Rc::new(floor))));
-            }
 
             let (labels, entrants): (Vec<_>, Vec<_>) = entrants.into_iter().unzip();
             let all =
                 track.race(&entrants, Some(&self.truth(&scene)?), self.rounds / 2 + 1, &self.progress)?;
-            for ((label, entrant), mut figures) in labels.iter().zip(&entrants).zip(all) {
-                if entrant.substitute.is_some() {
-                    figures = Figures {
-                        grass_ms: figures.grass_ms,
-                        grass_ms_spread: figures.grass_ms_spread,
-                        ..Figures::default()
-                    };
-                }
+            for (label, figures) in labels.iter().zip(all) {
                 self.row(name, label, &figures)?;
                 report[name][label] = json!(figures);
             }

@@ -6,21 +6,26 @@ use std::time::Instant;
 
 use anyhow::Result;
 use ash::vk::{self, QueryPipelineStatisticFlags as Counted};
+use glam::{DVec3, Vec2};
 use indicatif::ProgressBar;
 use serde::Serialize;
-use sward::Pass;
+use sward::{Pass, ViewDesc};
 
-use super::baseline::{Bare, Baseline};
+use super::baseline::Baseline;
 use super::cases::{SIZE, TIME};
+use super::floor::Floor;
 use super::look::{Look, Truth};
+use super::tuning::Tuning;
 use crate::demo::engine::Setup;
 use crate::demo::engine::Stage;
 use crate::demo::engine::attachments::State;
+use crate::demo::engine::grass::{Drawing, Grass, View};
 use crate::demo::engine::hooks::Hooks;
+use crate::demo::engine::world::Lens;
 use crate::demo::offscreen::{FORMAT, Offscreen};
 use crate::demo::scene::Scene;
 use crate::demo::vulkan::Context;
-use crate::gpu::{Called, Owned};
+use crate::gpu::{Called, Commands, Owned};
 
 /// Sward's own drawing, in the order that its rivals have.
 struct Own;
@@ -31,13 +36,39 @@ impl Hooks for Own {
     }
 }
 
+/// The frame without grass.
+struct Bare;
+
+impl Hooks for Bare {
+    fn culls_occluded(&self) -> bool {
+        false
+    }
+
+    fn shades_ground_first(&self) -> bool {
+        true
+    }
+
+    fn draw_instead(&self, _: Commands, _: &Grass, _: usize, _: &Lens) -> Result<bool> {
+        Ok(true)
+    }
+}
+
+/// Sward's own frame, from which the floor takes its triangles.
+struct Capturing(Rc<Floor>);
+
+impl Hooks for Capturing {
+    fn after_cull(&self, commands: Commands, grass: &Grass, _: usize, _: DVec3) -> Result<()> {
+        self.0.record_capture(commands, grass)
+    }
+}
+
 /// One way of drawing the scene.
 #[derive(Clone)]
 pub struct Entrant {
     pub scene: Scene,
     pub disabled: Vec<Stage>,
     pub substitute: Option<Rc<dyn Hooks>>,
-    pub baseline: Option<Rc<Baseline>>,
+    pub baseline: Option<(Rc<Baseline>, Tuning)>,
 }
 
 impl Entrant {
@@ -45,7 +76,7 @@ impl Entrant {
         Self { scene: scene.clone(), disabled: Vec::new(), substitute: None, baseline: None }
     }
 
-    /// Sward still fills in the uniforms and the pyramid, with next to no blades.
+    /// Sward still fills in the uniforms and the pyramid, in views that have room for next to no blades.
     pub fn substitute(scene: &Scene, substitute: Rc<dyn Hooks>) -> Self {
         let mut entrant = Self { substitute: Some(substitute), ..Self::sward(scene) };
         entrant.scene.grass.quality.detail = 0.01;
@@ -55,6 +86,11 @@ impl Entrant {
     pub fn bare(scene: &Scene) -> Self {
         Self::substitute(scene, Rc::new(Bare))
     }
+
+    /// The same baseline with other settings.
+    pub fn tuned(&self, tuning: Tuning) -> Self {
+        Self { baseline: self.baseline.clone().map(|(baseline, _)| (baseline, tuning)), ..self.clone() }
+    }
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -63,6 +99,8 @@ pub struct Figures {
     /// Between the first and the third quartile.
     pub grass_ms_spread: f64,
     pub compute_ms: f64,
+    /// The same triangles with trivial shaders. It is measured for Sward alone.
+    pub floor_ms: f64,
     pub triangles: u64,
     pub memory_bytes: u64,
     #[serde(flatten)]
@@ -92,6 +130,9 @@ pub struct Track {
     pub offscreen: Offscreen,
     invocations: Option<Owned<vk::QueryPool>>,
     samples: u32,
+    /// Whichever views the engine does not have: the small ones of a substitute, or Sward's own.
+    other_views: Vec<View>,
+    has_substitute: bool,
     context: Arc<Context>,
 }
 
@@ -110,14 +151,26 @@ impl Track {
             unsafe { context.gpu.device.create_query_pool(&info, None) }.called("vkCreateQueryPool")
         });
         let invocations = pool.transpose()?.map(|pool| Owned::new(&context.gpu, pool, "invocations"));
-        Ok(Self { offscreen, invocations, samples, context: context.clone() })
+        Ok(Self {
+            offscreen,
+            invocations,
+            samples,
+            other_views: Vec::new(),
+            has_substitute: false,
+            context: context.clone(),
+        })
     }
 
     /// Stores the scene's blades for the baseline.
     pub fn baseline(&mut self, scene: &Scene, blades: u32) -> Result<Entrant> {
         let baseline =
             Rc::new(Baseline::new(&self.context, &self.offscreen.engine.grass, blades, self.samples)?);
-        let entrant = Entrant { baseline: Some(baseline.clone()), ..Entrant::substitute(scene, baseline) };
+        // Its survivors widen to cover the ground, which therefore must not stand in for any.
+        let entrant = Entrant {
+            baseline: Some((baseline.clone(), Tuning::DEFAULT)),
+            disabled: vec![Stage::Distance],
+            ..Entrant::substitute(scene, baseline)
+        };
         let mut storing = entrant.clone();
         storing.scene.grass.quality.range = 400.0;
         self.enter(&storing)?;
@@ -125,8 +178,30 @@ impl Track {
         Ok(entrant)
     }
 
+    /// The triangles that Sward draws of the scene, with trivial shaders.
+    pub fn floor(&mut self, scene: &Scene) -> Result<Entrant> {
+        self.enter(&Entrant::sward(scene))?;
+        self.offscreen.draw(TIME)?;
+        let floor = Rc::new(Floor::new(&self.context, &self.offscreen.engine.grass, self.samples)?);
+        self.offscreen.engine.hooks = Rc::new(Capturing(floor.clone()));
+        self.frame(false)?;
+        Ok(Entrant::substitute(scene, floor))
+    }
+
     fn enter(&mut self, entrant: &Entrant) -> Result<()> {
         let engine = &mut self.offscreen.engine;
+        if std::mem::replace(&mut self.has_substitute, entrant.substitute.is_some()) != self.has_substitute {
+            std::mem::swap(&mut engine.grass.views, &mut self.other_views);
+        }
+        while self.has_substitute
+            && engine.grass.views.len() < 1 + usize::from(entrant.scene.render.shadows) * engine.grass.casting
+        {
+            engine
+                .grass
+                .views
+                .push(View { id: engine.grass.renderer.add_view(&ViewDesc::new(256))?, budget: 256 });
+        }
+        entrant.baseline.iter().for_each(|(baseline, tuning)| baseline.tuning.set(*tuning));
         (engine.scene, engine.disabled, engine.hooks) = (
             entrant.scene.clone(),
             entrant.disabled.clone(),
@@ -173,7 +248,8 @@ impl Track {
         }
         // A substitute is not charged for Sward's idle passes, only for the pyramid that it reads.
         let pyramid_ms = sum(&|pass| pass == Pass::DepthPyramid);
-        let own_ms = entrant.baseline.as_ref().map_or(0.0, |baseline| baseline.cull_ms(&self.context.gpu));
+        let own_ms =
+            entrant.baseline.as_ref().map_or(0.0, |(baseline, _)| baseline.cull_ms(&self.context.gpu));
         Ok(Sample {
             ms: frame_ms - (compute_ms - pyramid_ms),
             compute_ms: pyramid_ms + own_ms,
@@ -192,25 +268,51 @@ impl Track {
         self.grass_sample(entrant).map(|sample| sample.ms)
     }
 
-    fn look(&mut self, entrant: &Entrant, truth: &Truth) -> Result<Look> {
-        // The baseline draws nearly every blade, so the ground under it must not stand in for any.
-        if entrant.baseline.is_some() {
-            self.offscreen.engine.disabled = vec![Stage::Distance];
-            self.frame(false)?;
-        }
+    /// Draws a frame in views that are large enough.
+    fn draw(&mut self, entrant: &Entrant) -> Result<()> {
+        self.enter(entrant)?;
+        if self.has_substitute { self.frame(false).map(drop) } else { self.offscreen.draw(TIME) }
+    }
+
+    pub fn look(&mut self, entrant: &Entrant, truth: &Truth) -> Result<Look> {
+        self.draw(entrant)?;
         Ok(truth.look_of(&self.offscreen.read()?))
+    }
+
+    /// The distances to an even sample of the ground that is on screen.
+    pub fn distances_in_view(&self) -> Vec<f32> {
+        const SIDE: u16 = 100;
+        let (engine, scene) = (&self.offscreen.engine, &self.offscreen.engine.scene);
+        let (lens, size) = (
+            engine.lens(&scene.camera),
+            scene.terrains().next().map_or([0.0; 2], |(_, terrain, _)| terrain.size),
+        );
+        let spots = (0..SIDE * SIDE).map(|index| Vec2::new((index % SIDE).into(), (index / SIDE).into()));
+        let roots = spots.map(|spot| {
+            scene.footing(((spot + 0.5) / f32::from(SIDE) - 0.5) * Vec2::from(size)).0.as_dvec3()
+        });
+        let is_on_screen = |root: &DVec3| {
+            let clip = lens.clip_from_world * (*root + DVec3::Y).extend(1.0);
+            clip.x.abs().max(clip.y.abs()) < clip.w
+        };
+        roots.filter(is_on_screen).map(|root| root.distance(lens.eye) as f32).collect()
     }
 
     /// Everything but the times, in views that have grown for this entrant alone. This is the warm-up too.
     fn count(&mut self, entrant: &Entrant, truth: Option<&Truth>) -> Result<Figures> {
-        self.offscreen.engine.grass.remove_views(0)?;
-        self.enter(entrant)?;
-        self.offscreen.draw(TIME)?;
+        if entrant.substitute.is_none() {
+            self.offscreen.engine.grass.remove_views(0)?;
+            let renderer = &mut self.offscreen.engine.grass.renderer;
+            self.other_views.drain(..).try_for_each(|view| renderer.remove_view(view.id))?;
+        }
+        self.draw(entrant)?;
         let (_, invocations) = self.frame(true)?;
         let engine = &self.offscreen.engine;
         let (stats, memory_bytes) = (engine.stats(), engine.grass.renderer.memory_bytes().grass);
-        let drawn_by_baseline = entrant.baseline.as_ref().map(|baseline| baseline.drawn()).transpose()?;
-        let look = truth.map(|truth| self.look(entrant, truth)).transpose()?;
+        let drawn_by_baseline =
+            entrant.baseline.as_ref().map(|(baseline, _)| baseline.drawn()).transpose()?;
+        let look =
+            truth.map(|truth| self.offscreen.read().map(|picture| truth.look_of(&picture))).transpose()?;
         let figures = Figures {
             triangles: stats.triangles,
             drawn: stats.drawn,
@@ -220,7 +322,8 @@ impl Track {
             invocations,
             ..Figures::default()
         };
-        let Some((baseline, [drawn, triangles])) = entrant.baseline.as_ref().zip(drawn_by_baseline) else {
+        let Some(((baseline, _), [drawn, triangles])) = entrant.baseline.as_ref().zip(drawn_by_baseline)
+        else {
             // What Sward grows for a substitute is not drawn.
             return Ok(if entrant.substitute.is_some() {
                 Figures { look, invocations, ..Figures::default() }
@@ -251,8 +354,7 @@ impl Track {
             entrants.iter().map(|entrant| self.count(entrant, truth)).collect::<Result<_>>()?;
         // The views must now hold each in turn.
         for entrant in entrants.iter().filter(|entrant| entrant.substitute.is_none()) {
-            self.enter(entrant)?;
-            self.offscreen.draw(TIME)?;
+            self.draw(entrant)?;
         }
         let mut samples = Vec::from_iter(entrants.iter().map(|_| Vec::new()));
         for _ in 0..rounds {
@@ -289,7 +391,8 @@ impl Track {
         use crate::demo::engine::attachments::{cleared, pass};
         self.enter(entrant)?;
         let Offscreen { frames, engine, .. } = &mut self.offscreen;
-        let mut times = Vec::new();
+        engine.grass.prepare(Drawing::Shadow)?;
+        let (pipeline, mut times) = (engine.grass.pipeline(Drawing::Shadow)?, Vec::new());
         for _ in 0..9 {
             let camera = engine.camera(&engine.scene.camera);
             let (depth, grass) = (&engine.targets.depth, &mut engine.grass);
@@ -298,7 +401,7 @@ impl Track {
                 let start = Instant::now();
                 grass.renderer.begin_frame(commands.buffer, TIME)?;
                 grass.renderer.cull(commands.buffer, &[sward::Cull::camera(grass.views[0].id, &camera)])?;
-                let draw = || grass.renderer.draw(commands.buffer, grass.views[0].id, grass.shadow);
+                let draw = || grass.renderer.draw(commands.buffer, grass.views[0].id, pipeline);
                 pass(commands, c"depth", SIZE, &[], Some(cleared(*depth.view, State::DEPTH)), draw)?;
                 times.push(start.elapsed().as_secs_f64() * 1e6);
                 Ok(())

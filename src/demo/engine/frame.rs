@@ -8,6 +8,7 @@ use sward::{Camera, Cull, DepthOrder, Occluders};
 
 use super::Engine;
 use super::attachments::{State, cleared, kept, pass, viewport};
+use super::grass::Drawing;
 use super::switches::Show;
 use super::taa::Taa;
 use super::world::{Lens, Purpose};
@@ -90,6 +91,12 @@ impl Engine {
         let shadows = self.cascades.shadows(&cascades);
         let has_shadows = self.grass.views.len() > 1 && self.show == Show::Lit;
 
+        self.grass.prepare(self.color_drawing())?;
+        for (is_drawn, drawing) in
+            [(has_shadows, Drawing::Shadow), (self.scene.render.depth_prepass, Drawing::Prepass)]
+        {
+            is_drawn.then(|| self.grass.prepare(drawing)).transpose()?;
+        }
         self.begin(commands, time)?;
         self.record_depth(commands, &self.lens(&pose), State::DEPTH)?;
 
@@ -129,15 +136,19 @@ impl Engine {
         Ok(())
     }
 
-    fn draw_grass(
-        &self,
-        commands: Commands,
-        view: usize,
-        pipeline: sward::PipelineId,
-        lens: &Lens,
-    ) -> Result<()> {
+    fn color_drawing(&self) -> Drawing {
+        Drawing::Color { show: self.show, after_prepass: self.scene.render.depth_prepass }
+    }
+
+    fn draw_grass(&self, commands: Commands, view: usize, drawing: Drawing, lens: &Lens) -> Result<()> {
         if !self.hooks.draw_instead(commands, &self.grass, view, lens)? {
-            unsafe { self.grass.renderer.draw(commands.buffer, self.grass.views[view].id, pipeline) }?;
+            unsafe {
+                self.grass.renderer.draw(
+                    commands.buffer,
+                    self.grass.views[view].id,
+                    self.grass.pipeline(drawing)?,
+                )
+            }?;
         }
         Ok(())
     }
@@ -170,7 +181,7 @@ impl Engine {
                 || -> Result<()> {
                     let lens = Lens { clip_from_world, viewport: viewport(map.desc.size), ..*camera };
                     if 1 + index < self.grass.views.len() {
-                        self.draw_grass(commands, 1 + index, self.grass.shadow, &lens)?;
+                        self.draw_grass(commands, 1 + index, Drawing::Shadow, &lens)?;
                     }
                     self.world.draw(
                         commands,
@@ -200,9 +211,9 @@ impl Engine {
 
         let draw_grass = || {
             if self.scene.render.depth_prepass {
-                self.draw_grass(commands, 0, grass.depth, lens)?;
+                self.draw_grass(commands, 0, Drawing::Prepass, lens)?;
             }
-            self.draw_grass(commands, 0, grass.color(self.show), lens)
+            self.draw_grass(commands, 0, self.color_drawing(), lens)
         };
         let draw_world = || {
             if self.show != Show::Lit {

@@ -1,9 +1,8 @@
 //! The engine's hold on Sward: its fields, views and pipelines.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use ash::vk;
-use clap::ValueEnum;
-use sward::{FieldId, Output, PipelineDesc, PipelineId, Renderer, RendererDesc, ViewDesc, ViewId};
+use sward::{FieldId, Needs, Output, PipelineDesc, PipelineId, Renderer, RendererDesc, ViewDesc, ViewId};
 
 use super::attachments::{DEPTH_FORMAT, HDR_FORMAT};
 use super::cascades;
@@ -15,6 +14,14 @@ pub struct View {
     pub budget: u32,
 }
 
+/// What one of Sward's pipelines is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Drawing {
+    Shadow,
+    Prepass,
+    Color { show: Show, after_prepass: bool },
+}
+
 pub struct Grass {
     pub renderer: Renderer,
     pub fields: Vec<FieldId>,
@@ -24,10 +31,9 @@ pub struct Grass {
     pub casting: usize,
     /// Only while the views have motion.
     pub motion: Option<PipelineId>,
-    pub depth: PipelineId,
-    pub shadow: PipelineId,
-    /// By `Show`.
-    colors: Vec<PipelineId>,
+    /// Each is made when it is first needed.
+    pipelines: Vec<(Drawing, PipelineId)>,
+    samples: vk::SampleCountFlags,
     fixed_budget: Option<u32>,
     /// What a view starts with, before it grows to fit.
     first_budget: u32,
@@ -35,29 +41,10 @@ pub struct Grass {
 
 impl Grass {
     pub fn new(desc: &RendererDesc, samples: vk::SampleCountFlags, lines: u32) -> Result<Self> {
-        let mut renderer = unsafe { Renderer::new(desc) }?;
-        let color = |show: &Show| {
-            let output = match show {
-                Show::Lit => Output::Lit,
-                Show::Coverage => Output::Coverage,
-                Show::Lod => Output::Lod,
-                Show::Normals => Output::Normals,
-                Show::Overdraw => Output::Overdraw,
-                Show::DepthPyramid => Output::DepthPyramid,
-            };
-            unsafe {
-                renderer
-                    .add_pipeline(&PipelineDesc::new(output, &[HDR_FORMAT], DEPTH_FORMAT).samples(samples))
-            }
-        };
-        Ok(Self {
-            colors: Show::value_variants().iter().map(color).collect::<Result<_, _>>()?,
-            depth: unsafe {
-                renderer.add_pipeline(
-                    &PipelineDesc::new(Output::Depth, &[HDR_FORMAT], DEPTH_FORMAT).samples(samples),
-                )
-            }?,
-            shadow: unsafe { renderer.add_pipeline(&PipelineDesc::new(Output::Depth, &[], DEPTH_FORMAT)) }?,
+        let mut grass = Self {
+            renderer: unsafe { Renderer::new(desc) }?,
+            pipelines: Vec::new(),
+            samples,
             casting: cascades::WITH_GRASS,
             motion: None,
             fields: Vec::new(),
@@ -65,17 +52,42 @@ impl Grass {
             fixed_budget: None,
             // Enough for one species at the default quality.
             first_budget: (150_000.0 * (f64::from(lines) / 720.0).powf(1.5)).clamp(50_000.0, 2e6) as u32,
-            renderer,
-        })
+        };
+        // So that a sample count that the device lacks shows at once.
+        grass.prepare(Drawing::Color { show: Show::Lit, after_prepass: false })?;
+        Ok(grass)
     }
 
-    pub fn color(&self, show: Show) -> PipelineId {
-        self.colors[show as usize]
+    pub fn prepare(&mut self, drawing: Drawing) -> Result<()> {
+        if self.pipeline(drawing).is_ok() {
+            return Ok(());
+        }
+        let in_color_pass =
+            |output| PipelineDesc::new(output, &[HDR_FORMAT], DEPTH_FORMAT).samples(self.samples);
+        let desc = match drawing {
+            Drawing::Shadow => PipelineDesc::new(Output::Depth, &[], DEPTH_FORMAT),
+            Drawing::Prepass => in_color_pass(Output::Depth),
+            Drawing::Color { show, after_prepass } => {
+                let mut desc = in_color_pass(show.into());
+                desc.writes_depth = !after_prepass;
+                desc
+            }
+        };
+        self.pipelines.push((drawing, unsafe { self.renderer.add_pipeline(&desc) }?));
+        Ok(())
+    }
+
+    pub fn pipeline(&self, drawing: Drawing) -> Result<PipelineId> {
+        let found = self.pipelines.iter().find(|(known, _)| *known == drawing);
+        found.map(|(_, id)| *id).context("a pipeline was not prepared")
     }
 
     /// Makes the renderer match the scene. What has not changed costs nothing.
     pub fn follow(&mut self, scene: &Scene) -> Result<()> {
         let renderer = &mut self.renderer;
+        let mut needs = Needs::default();
+        needs.interactors = !scene.rollers.is_empty();
+        renderer.prepare(&needs)?;
         renderer.set_wind(&scene.grass.wind)?;
         renderer.set_lighting(&scene.grass.lighting)?;
         for (index, placed) in scene.grass.fields.iter().enumerate() {

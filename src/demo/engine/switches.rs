@@ -39,3 +39,16 @@ impl From<Stage> for sward::Stage {
         }
     }
 }
+
+impl From<Show> for sward::Output {
+    fn from(show: Show) -> Self {
+        match show {
+            Show::Lit => Self::Lit,
+            Show::Coverage => Self::Coverage,
+            Show::Lod => Self::Lod,
+            Show::Normals => Self::Normals,
+            Show::Overdraw => Self::Overdraw,
+            Show::DepthPyramid => Self::DepthPyramid,
+        }
+    }
+}

@@ -1,6 +1,5 @@
 //! Choosing a GPU, and making a device on it.
 
-use std::ffi::CStr;
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result, anyhow, bail};
@@ -21,11 +20,6 @@ struct Candidate {
     fitness: Result<(Features, u32), String>,
 }
 
-fn offers(instance: &Instance, device: vk::PhysicalDevice, name: &CStr) -> bool {
-    let extensions = unsafe { instance.enumerate_device_extension_properties(device) }.unwrap_or_default();
-    extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
-}
-
 fn fitness(
     instance: &Instance,
     device: vk::PhysicalDevice,
@@ -38,7 +32,7 @@ fn fitness(
     let presents = |family| {
         let surfaces = surface::Instance::new(&instance.entry, instance);
         let supports = |window| unsafe { surfaces.get_physical_device_surface_support(device, family, window) } == Ok(true);
-        window.is_none_or(|window| offers(instance, device, swapchain::NAME) && supports(window))
+        window.is_none_or(|window| instance.offers(device, swapchain::NAME) && supports(window))
     };
     let families = unsafe { instance.get_physical_device_queue_family_properties(device) };
     let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
@@ -166,7 +160,7 @@ impl Context {
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
         let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
-        if offers(&instance, *handle, portability_subset::NAME) {
+        if instance.offers(*handle, portability_subset::NAME) {
             // Shadow maps need its mutableComparisonSamplers.
             let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
             unsafe { instance.get_physical_device_features2(*handle, &mut all) };

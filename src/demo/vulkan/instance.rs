@@ -96,15 +96,12 @@ impl Instance {
 
         let layers = [LAYER.as_ptr()];
         let on = vk::TRUE.to_ne_bytes();
-        let settings =
-            [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(|name| vk::LayerSettingEXT {
-                value_count: 1,
-                ..vk::LayerSettingEXT::default()
-                    .layer_name(LAYER)
-                    .setting_name(name)
-                    .ty(vk::LayerSettingTypeEXT::BOOL32)
-                    .values(&on)
-            });
+        // The layer's other synchronization settings keep their defaults, as they do in a host.
+        let setting = vk::LayerSettingEXT::default().layer_name(LAYER).setting_name(c"validate_sync");
+        let settings = [vk::LayerSettingEXT {
+            value_count: 1,
+            ..setting.ty(vk::LayerSettingTypeEXT::BOOL32).values(&on)
+        }];
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
         let features = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&features);
@@ -148,6 +145,11 @@ impl Instance {
             instance.messenger = unsafe { instance.debug_utils().create_debug_utils_messenger(&info, None) }?;
         }
         Ok(instance)
+    }
+
+    pub fn offers(&self, device: vk::PhysicalDevice, name: &CStr) -> bool {
+        let extensions = unsafe { self.enumerate_device_extension_properties(device) }.unwrap_or_default();
+        extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
     }
 
     fn debug_utils(&self) -> debug_utils::Instance {

@@ -13,12 +13,12 @@ pub const TRAITS: Traits = Traits {
 };
 
 /// Through the nodes of `sward_node_t`, of which 45 is the tip. Each bucket has a finer shape and a coarser.
-fn strips() -> [Vec<u16>; 8] {
+fn strips() -> [Vec<u16>; 10] {
     let pointed = |corners: Vec<u16>| [corners, vec![90]].concat();
     let even = |step| pointed(ribbon((0..45).step_by(step)));
     let (three, triangle) = (pointed(ribbon([0, 18, 36])), pointed(ribbon([18])));
     let kite = [&[0], &triangle[..]].concat();
-    [even(1), even(3), even(3), even(9), three, kite, triangle.clone(), triangle]
+    [even(1), even(3), even(3), even(9), even(3), even(9), three, kite, triangle.clone(), triangle]
 }
 
 pub struct Blade;

@@ -21,10 +21,10 @@ pub const TRAITS: Traits = Traits {
 };
 
 /// Through the nodes of `sward_plume_vertex`.
-fn strips() -> [Vec<u16>; 8] {
+fn strips() -> [Vec<u16>; 10] {
     std::array::from_fn(|list| match list / 2 {
-        0 | 1 => ribbon(0..=10),
-        2 => ribbon([0, 2, 3, 4, 6, 8, 10]),
+        0..=2 => ribbon(0..=10),
+        3 => ribbon([0, 2, 3, 4, 6, 8, 10]),
         _ => ribbon([0, 3, 4, 10]),
     })
 }

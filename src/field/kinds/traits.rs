@@ -28,7 +28,7 @@ pub struct Traits {
     pub stays_above: bool,
     /// Whether the alpha of a texture cuts it out.
     pub is_cut_out: bool,
-    /// Whether it has shapes for the nearest bucket.
+    /// Whether it has shapes for the two nearest buckets, and shaders of their own for narrow and for far plants.
     pub has_close_shapes: bool,
 }
 

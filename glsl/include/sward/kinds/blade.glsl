@@ -9,7 +9,7 @@
 const float SWARD_KITE_T = 0.61;
 const float SWARD_TRIANGLE_T = 0.09;
 // Their widths, as shares of the blade's, at which they cover as much of the screen.
-const float SWARD_KITE_WIDTH = 0.79;
+const float SWARD_KITE_WIDTH = 0.809;
 const float SWARD_TRIANGLE_WIDTH = 1.33;
 
 // Where on the curve a node from 0 to 45 lies. As `lod` rises, the nodes that the next shape lacks slide onto their
@@ -33,14 +33,18 @@ float sward_blade_outline(uint species, float t) {
     return mix(1.0 - cubed * cubed, 1.0 - t, taper) * (1.0 - 0.3 * sheath * sheath);
 }
 
+// The share of its width that a kite or a triangle has where it is widest. They have the blade's area.
+float sward_pointed_width(SwardBlade blade) {
+    float widened = mix(SWARD_KITE_WIDTH, SWARD_TRIANGLE_WIDTH, max(blade.lod - SWARD_LOD_KITE, 0.0));
+    return min(widened * (1.64 - 0.7 * sward_field.species[blade.species].taper), SWARD_TRIANGLE_WIDENING);
+}
+
 // `corner` is twice the node, plus one for the right edge.
 SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     uint node = corner >> 1;
     float t = sward_node_t(node, blade.lod);
     float outline = sward_blade_outline(blade.species, t);
-    // The kite and the triangle have the blade's area.
-    float widened = mix(SWARD_KITE_WIDTH, SWARD_TRIANGLE_WIDTH, max(blade.lod - SWARD_LOD_KITE, 0.0));
-    float pointed = node >= 5u && node < 23u ? min(widened * (1.64 - 0.7 * sward_field.species[blade.species].taper), SWARD_TRIANGLE_WIDENING) : 0.0;
+    float pointed = node >= 5u && node < 23u ? sward_pointed_width(blade) : 0.0;
     outline = mix(outline, pointed, clamp(blade.lod - SWARD_LOD_THREE, 0.0, 1.0));
 
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
@@ -55,13 +59,16 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     return vertex;
 }
 
+// A blade that is fewer pixels wide than this shows none of its detail.
+const float SWARD_NARROW_PIXELS = 4.0;
+
 // What shows on a leaf that is several pixels wide: its fold, veins and wear. Each averages out to nothing, so it
 // can fade with distance and leave the tone as it was.
 void sward_detail_blade(inout SwardSurface surface, vec2 uv, vec2 pixels, vec3 side, uint species, uint mark) {
-    float near = 1.0 - smoothstep(0.25, 0.7, pixels.x);
+    float near = 1.0 - smoothstep(0.25, 2.0 / SWARD_NARROW_PIXELS, pixels.x);
     if (near <= 0.0) return;
     float pixel = pixels.y;
-    float shown = 1.0 - smoothstep(0.25, 0.7, pixel);
+    float shown = min(1.0 - smoothstep(0.25, 0.7, pixel), near);
     float across = clamp(2.0 * uv.x - 1.0, -1.0, 1.0);
     float along = clamp(1.0 - uv.y, 0.0, 1.0);
     float seed = float(mark) / 7.0;

@@ -1,0 +1,189 @@
+// The records of a kite and of a triangle. These are most of the blades and have at most four corners, so the blade pass
+// works out their curve and their shade, and a vertex has little more to do than pick its own.
+#ifndef FAR_RECORD_GLSL
+#define FAR_RECORD_GLSL
+
+#include "shading.glsl"
+
+// The corners of the strip. The right one follows the left.
+const uint FAR_ROOT = 0u;
+const uint FAR_LEFT = 36u;
+const uint FAR_TIP = 90u;
+
+// Where on the curve it starts and where it is widest, as it morphs from a kite (0) to a triangle (1).
+vec2 far_nodes(float morphed) {
+    return mix(vec2(0.0, SWARD_KITE_T), vec2(SWARD_TRIANGLE_T), morphed);
+}
+
+// A triangle starts this share of the way to its tip, so that its record need not say where.
+const float TRIANGLE_BASE = 0.14;
+
+// The greatest values of a response.
+const float MOST_THROUGH = 1.85;
+const float MOST_SHEEN = 0.55;
+
+// What a kite and a triangle both keep of their blade.
+struct FarBlade {
+    float morphed;
+    vec3 widest;  // from the root
+    float half_width;
+    Level top;
+    Level middle;
+    Level root;
+};
+
+// Without `is_shaded` it has one plain colour.
+FarBlade far_blade(SwardBlade blade, bool is_shaded) {
+    FarBlade far;
+    far.morphed = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
+    far.widest = mix(sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T), TRIANGLE_BASE * blade.tip, far.morphed);
+    far.half_width = blade.half_width * sward_pointed_width(blade);
+    far.top = far.middle = far.root = Level(blade.middle_color, 1.0, 1.0);
+    if (!is_shaded) return far;
+
+    vec2 nodes = far_nodes(far.morphed);
+    Canopy canopy = canopy_around(blade);
+    far.top = level_at(blade, canopy, 1.0, blade.tip, vec4(0.0), vec2(0.0));
+    far.middle = level_at(blade, canopy, nodes.y, far.widest, vec4(0.0), vec2(0.0));
+    far.root = level_at(blade, canopy, nodes.x, far.widest * (nodes.x / nodes.y), vec4(0.0), vec2(0.0));
+    return far;
+}
+
+// In 29 bits.
+uint pack_level(Level level, float dither) {
+    return sward_pack_color(level.albedo, dither) | sward_pack_dithered(sqrt(level.sunlit), 31u, dither) << 20 | sward_pack_dithered(level.occlusion, 15u, dither) << 25;
+}
+
+Level unpack_level(uint word) {
+    float sunlit = sward_unpack_unorm(word, 20u, 31u);
+    return Level(sward_unpack_color(word), sunlit * sunlit, sward_unpack_unorm(word, 25u, 15u));
+}
+
+SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
+    uint scale = sward_pack_size(max(sward_longest_part(blade.tip), sward_longest_part(far.widest)), 3u, 1.0);
+    mat2x3 points = mat2x3(blade.tip, far.widest) / sward_unpack_size(scale, 0u, 3u);
+    Level root = far.root;
+    Level middle = far.middle;
+    // Little is seen of the root, which is kept as shares of the middle.
+    vec3 darker = vec3(dot(root.albedo, vec3(1.0)), root.sunlit, root.occlusion) / max(vec3(dot(middle.albedo, vec3(1.0)), middle.sunlit, middle.occlusion), 1e-6);
+
+    SwardRecord record;
+    record.shape.xy = sward_pack_root(blade.root);
+    record.shape.z = sward_pack_snorm(points[0].x, 11) | sward_pack_snorm(points[0].y, 11) << 11 | sward_pack_snorm(points[1].x, 10) << 22;
+    record.shape.w = sward_pack_snorm(points[0].z, 11) | sward_pack_snorm(points[1].y, 10) << 11 | sward_pack_snorm(points[1].z, 10) << 22;
+    record.look.x = sward_pack_direction(blade.side, 7, 0.0) | scale << 14 | sward_pack_size(far.half_width, 5u, 0.5) << 22;
+    record.look.y = sward_pack_direction(blade.ground_normal, 5, dither) | sward_pack_dithered(blade.mass, 31u, dither) << 10 | blade.species << 15
+        | blade.mark << 18 | sward_pack_dithered(sqrt(blade.glow), 7u, dither) << 21 | sward_pack_dithered(darker.z, 15u, dither) << 24 | sward_pack_unorm(far.morphed, 15u) << 28;
+    record.look.z = pack_level(far.top, dither) | sward_pack_dithered(darker.x, 7u, dither) << 29;
+    record.look.w = pack_level(middle, dither) | sward_pack_dithered(darker.y, 7u, dither) << 29;
+    return record;
+}
+
+Corner kite_corner(SwardRecord record, uint index) {
+    uvec4 shape = record.shape;
+    uvec4 look = record.look;
+    vec2 nodes = far_nodes(sward_unpack_unorm(look.y, 28u, 15u));
+    vec3 tip = vec3(sward_unpack_snorm(shape.z, 0, 11), sward_unpack_snorm(shape.z, 11, 11), sward_unpack_snorm(shape.w, 0, 11));
+    vec3 widest = vec3(sward_unpack_snorm(shape.z, 22, 10), sward_unpack_snorm(shape.w, 11, 10), sward_unpack_snorm(shape.w, 22, 10));
+    float t = index == FAR_TIP ? 1.0 : index == FAR_ROOT ? nodes.x : nodes.y;
+
+    Corner corner;
+    corner.across = index == FAR_TIP || index == FAR_ROOT ? 0.0 : (index & 1u) == 0u ? -1.0 : 1.0;
+    corner.side = sward_unpack_direction(look.x, 0, 7);
+    vec3 offset = (index == FAR_TIP ? tip : widest * (t / nodes.y)) * sward_unpack_size(look.x, 14u, 3u);
+    corner.position = sward_unpack_root(shape.xy) + (offset + corner.side * (corner.across * sward_unpack_size(look.x, 22u, 5u)));
+    // The tangent is that of the parabola through the root and the two points.
+    vec3 lower = widest / nodes.y;
+    corner.face = sward_unit(cross(corner.side, mix(lower, (tip - widest) / (1.0 - nodes.y), 2.0 * t - nodes.y)));
+    corner.uv = vec2(0.5 + 0.5 * corner.across, 1.0 - t);
+
+    Level level = unpack_level(index == FAR_TIP ? look.z : look.w);
+    vec3 darker = index == FAR_ROOT ? vec3(sward_unpack_unorm(look.z, 29u, 7u), sward_unpack_unorm(look.w, 29u, 7u), sward_unpack_unorm(look.y, 24u, 15u)) : vec3(1.0);
+    corner.level = Level(level.albedo * darker.x, level.sunlit * darker.y, level.occlusion * darker.z);
+    corner.ground_normal = sward_unpack_direction(look.y, 0, 5);
+    corner.mass = sward_unpack_unorm(look.y, 10u, 31u);
+    corner.glow = sward_unpack_unorm(look.y, 21u, 7u);
+    corner.glow *= corner.glow;
+    corner.clearance = CASTER_CLEARANCE;
+    corner.pixels = 0.0;
+    corner.species = look.y >> 15 & 7u;
+    corner.lod = 1u;
+    corner.mark = look.y >> 18 & 7u;
+    return corner;
+}
+
+// A triangle's root is three floats, and its tip and half its base six halves, which a GPU reads as they are. The
+// last bits of the root and the base are too fine to show, and hold other things: among them its response to the sun,
+// which is the same at all three corners.
+SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_shaded) {
+    Corner middle;
+    middle.position = blade.root + 0.5 * blade.tip;
+    middle.face = sward_unit(cross(blade.side, blade.tip));
+    middle.side = blade.side;
+    middle.across = 0.0;
+    middle.ground_normal = blade.ground_normal;
+    middle.mass = blade.mass;
+    middle.species = blade.species;
+    SwardResponse response = is_shaded ? sward_response(narrow_surface(middle)) : SwardResponse(0.5, 0.0, 0.0, 0.0, 0.0);
+    uint ground = sward_pack_direction(blade.ground_normal, 4, dither);
+    vec3 side = blade.side * far.half_width;
+
+    SwardRecord record;
+    record.shape.xyz = (floatBitsToUint(blade.root) + 8u) & ~15u | uvec3(ground & 15u, ground >> 4, sward_pack_dithered(sqrt(response.sheen / MOST_SHEEN), 15u, dither));
+    uvec3 halves = (uvec3(packHalf2x16(vec2(side.x, blade.tip.x)), packHalf2x16(vec2(side.y, blade.tip.y)), packHalf2x16(vec2(side.z, blade.tip.z))) + 16u) & ~31u;
+    record.shape.w = halves.x | sward_pack_dithered(sqrt(response.front), 31u, dither);
+    record.look.x = halves.y | sward_pack_dithered(sqrt(response.through / MOST_THROUGH), 31u, dither);
+    record.look.y = halves.z | sward_pack_dithered(blade.mass, 7u, dither) | sward_pack_dithered(sqrt(blade.glow), 3u, dither) << 3;
+    record.look.z = pack_level(far.top, dither) | blade.species << 29;
+    record.look.w = pack_level(far.middle, dither) | blade.mark << 29;
+    return record;
+}
+
+// The same triangle a frame ago must have the same last bits, or a still one would seem to move.
+SwardRecord with_last_bits(SwardRecord before, SwardRecord now) {
+    const uvec4 SHAPE = uvec4(15u, 15u, 15u, 31u);
+    return SwardRecord(before.shape & ~SHAPE | now.shape & SHAPE, before.look & ~31u | now.look & 31u);
+}
+
+Corner triangle_corner(SwardRecord record, uint index) {
+    vec2 x = unpackHalf2x16(record.shape.w);
+    vec2 y = unpackHalf2x16(record.look.x);
+    vec2 z = unpackHalf2x16(record.look.y);
+    vec3 side = vec3(x.x, y.x, z.x);
+    vec3 tip = vec3(x.y, y.y, z.y);
+    bool is_tip = index == FAR_TIP;
+
+    Corner corner;
+    corner.across = is_tip ? 0.0 : index == FAR_LEFT ? -1.0 : 1.0;
+    corner.position = fma(side, vec3(corner.across), fma(tip, vec3(is_tip ? 1.0 : TRIANGLE_BASE), uintBitsToFloat(record.shape.xyz)));
+    corner.side = sward_unit(1e6 * side);
+    corner.face = sward_unit(cross(corner.side, tip));
+    corner.uv = vec2(0.5 + 0.5 * corner.across, is_tip ? 0.0 : 1.0 - SWARD_TRIANGLE_T);
+    corner.level = unpack_level(is_tip ? record.look.z : record.look.w);
+    corner.ground_normal = sward_unpack_direction(record.shape.x & 15u | record.shape.y << 4, 0, 4);
+    corner.mass = sward_unpack_unorm(record.look.y, 0u, 7u);
+    corner.glow = sward_unpack_unorm(record.look.y, 3u, 3u);
+    corner.glow *= corner.glow;
+    corner.clearance = CASTER_CLEARANCE;
+    corner.pixels = 0.0;
+    corner.species = record.look.z >> 29;
+    corner.lod = 2u;
+    corner.mark = record.look.w >> 29;
+    return corner;
+}
+
+// The sky lights a triangle as it does a mass.
+SwardResponse triangle_response(SwardRecord record, Corner corner) {
+    vec3 roots = vec3(record.shape.w & 31u, record.look.x & 31u, record.shape.z & 15u);
+    vec3 shares = roots * roots * vec3(1.0 / 961.0, MOST_THROUGH / 961.0, MOST_SHEEN / 225.0);
+    return SwardResponse(shares.x, shares.y, shares.z, sward_mass_skyward(dot(sward_view.up, sward_to_viewer(corner.position))),
+        sward_sky_sheen(sward_field.species[corner.species].gloss, SWARD_MASS_RIM));
+}
+
+// For a list from SWARD_KITE_LIST on.
+Corner far_corner(SwardRecord record, uint list, uint index) {
+    if (list == SWARD_KITE_LIST) return kite_corner(record, index);
+    return triangle_corner(record, index);
+}
+
+#endif

@@ -1,0 +1,23 @@
+// Lights a corner of a narrow blade, for draw_narrow.frag. A GPU shades at least four lanes for each pixel that such
+// a sliver touches, so its few corners are far cheaper to light than its fragments.
+
+#include "shading.glsl"
+
+#define LIT_VARYING out
+#include "lit_varyings.glsl"
+
+void pass_lit(Corner corner, SwardSurface surface, SwardResponse response) {
+    SwardLight light = sward_light_parts(surface, response);
+    float clear = sward_fog_clear(corner.position);
+    vec3 rest = mix(sward_fog_color(-sward_to_viewer(corner.position)), light.rest, clear);
+    vec3 all = rest + light.direct * clear;
+    root_of_lit = sqrt(all);
+    root_of_shadowed = corner.mark < SWARD_MAX_CASCADES ? sqrt(rest) : root_of_lit;
+    root_of_ceiling = sqrt(max(max(all.r, all.g), all.b) + max(max(surface.albedo.r, surface.albedo.g), surface.albedo.b) * sward_view.lighting.glare);
+
+    if (!SWARD_RECEIVES_SHADOWS) return;
+    uint cascade = corner.mark % SWARD_MAX_CASCADES;
+    vec3 toward_sun = sward_view.lighting.to_sun * (corner.clearance + 1.5 * sward_view.shadows.texel_metres[cascade]);
+    vec3 map = (sward_view.shadows.map_from_anchor[cascade] * vec4(corner.position + toward_sun, 1.0)).xyz;
+    in_shadow_map = vec4(map.xy, cascade, map.z);
+}

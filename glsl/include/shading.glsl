@@ -1,0 +1,182 @@
+// Everything about a plant's surface that varies slowly enough to interpolate. What belongs to the whole plant is
+// worked out in the blade pass, and for a far blade all of it is.
+#ifndef SHADING_GLSL
+#define SHADING_GLSL
+
+#include "sward/canopy.glsl"
+#include "sward/kinds.glsl"
+
+// A caster is a coarser blade than the one on screen. Looking up this many metres nearer the sun keeps
+// a blade out of its own caster's shadow.
+const float CASTER_CLEARANCE = 0.07;
+
+// The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
+
+// A coarse shape has its area at other heights than the curve has, so its tone is corrected.
+const float KITE_GAIN = -0.061;
+const float TRIANGLE_GAIN = 0.145;
+// How much a mass shades itself, and how much less its taller blades are shaded.
+const float MASS_SHADING = 1.27;
+const float MASS_RISE = 1.56;
+// A triangle has too few vertices to follow the shade along a blade: it takes some of the mean, and a deeper root.
+const float TIP_EVEN = 0.32;
+const float COARSE_DEPTH = 1.47;
+// Powers of the drawn share, which squeeze a survivor's colours and its shade toward those of the tip.
+const float SQUEEZE_GRAZING = 0.28;
+const float SQUEEZE_SUN = 0.86;
+// How nearly a blade in a mass has one colour from root to tip.
+const float MASS_LEVEL = 0.94;
+// Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
+const float RISE_TONE = 0.37;
+const float RISE_MID = 1.51;
+// The strength of the tufts on thinned blades: past the shadow maps, and within them.
+const float BLADE_TUFTS = 0.218;
+const float MAPPED_TUFTS = 0.1;
+// Survivors are the tallest blades, and so lighter than those that they stand for.
+const float MASS_GAIN = -0.16;
+
+// Gives a blade what follows from its share of the leaf area.
+void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to_viewer) {
+    blade.mass = share.mass;
+    blade.drawn = share.drawn;
+    float in_maps = sward_mapped_share(eye_distance);
+    float thinned = 1.0 - share.area;
+    if (SWARD_PICKS_SHAPE) {
+        blade.middle_color *= (1.0 + MASS_GAIN * share.mass) * exp(RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - RISE_MID, -0.7, 0.7) * (1.0 - in_maps) * thinned);
+    }
+    if (SWARD_SURFACE == SWARD_SURFACE_POINTS) return;
+    vec4 tufts = sward_tuft_place(blade.species, blade.root, sward_field.canopy_height, blade.ground_normal, to_viewer, sward_pixel_metres(eye_distance));
+    tufts.w *= thinned * thinned * mix(BLADE_TUFTS, MAPPED_TUFTS, in_maps) * float(sward_stage_is_on(SWARD_STAGE_BLEND));
+    blade.middle_color *= sward_tufts(tufts);
+}
+
+// The grass around a plant, as the viewer and the sun meet it.
+struct Canopy {
+    float leaf_area;
+    float squeezed;     // the share of its length, from the tip, that the plant is shaded as
+    float evened;       // how far it has one shade from root to tip
+    float seen_along;
+    float lit_along;
+    float shading;      // the optical depth toward the sun at its root
+    float mass_sunlit;
+    float cloud;
+    float sheen;
+    float gain;
+};
+
+Canopy canopy_around(SwardBlade blade) {
+    float eye_distance = distance(blade.root, sward_view.eye);
+    float sine = clamp(dot(blade.ground_normal, sward_to_viewer(blade.root)), 0.0, 1.0);
+    vec2 coarse = clamp(blade.lod - vec2(SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
+    Canopy canopy;
+    canopy.leaf_area = sward_field.leaf_area * blade.crowding;
+    float seen_depth = sward_seen_depth(canopy.leaf_area * sward_extinction(sine));
+    float to_sun = sward_sun_extinction(blade.ground_normal);
+    canopy.seen_along = sward_seen_along(seen_depth, sine);
+    canopy.lit_along = sward_lit_along(canopy.leaf_area, sward_extinction(sine), to_sun, sine);
+    // One sees deeper into survivors than into all the blades, so each is shaded as a part of the top.
+    float drawn = log2(max(blade.drawn, 0.02));
+    canopy.squeezed = exp2(drawn * SQUEEZE_GRAZING * (1.0 - 2.0 * seen_depth));
+    // A head keeps its place at the top.
+    float levelled = blade.mass * MASS_LEVEL * (SWARD_PICKS_SHAPE ? 1.0 : 1.0 - min(3.0 * sward_field.species[blade.species].head_share, 1.0));
+    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, TIP_EVEN * coarse.y) : levelled;
+
+    // The shadow maps lack the blades that are thinned out, which are the short ones, and all of those far away.
+    float shading = canopy.leaf_area * to_sun * (1.0 - sward_mapped_share(eye_distance));
+    canopy.shading = shading * exp2(drawn * SQUEEZE_SUN) * mix(1.0, COARSE_DEPTH, coarse.y);
+    canopy.mass_sunlit = 1.0 / (1.0 + MASS_SHADING * shading * seen_depth * exp(MASS_RISE * (1.35 - blade.rise)));
+    canopy.cloud = sward_cloud_shadow(blade.root);
+    canopy.sheen = blade.swell * mix(SWARD_LEAF_SHEEN, SWARD_MASS_SHEEN * mix(1.0, sward_gust_contrast(eye_distance), blade.mass), blade.mass);
+    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * dot(vec2(KITE_GAIN, TRIANGLE_GAIN), coarse) : 1.0;
+    return canopy;
+}
+
+// A plant's shade at one height.
+struct Level {
+    vec3 albedo;
+    float sunlit;
+    float occlusion;
+};
+
+// At `along` the plant, and `offset` from its root. `own_color` replaces the species' gradient by its alpha.
+Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 own_color, vec2 uv) {
+    float depth = sward_depth_at(blade.rise * dot(offset, blade.ground_normal) / max(dot(blade.tip, blade.ground_normal), 1e-4));
+    along = 1.0 - (1.0 - along) * canopy.squeezed;
+    Level level;
+    level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(along, canopy.seen_along, canopy.evened));
+    along = mix(along, canopy.lit_along, canopy.evened);
+    vec3 albedo = sward_kind_albedo(blade, sward_albedo(blade.species, blade.middle_color, blade.dryness, along), own_color, uv);
+    level.albedo = sward_gust_sheen(albedo, canopy.sheen, sward_field.species[blade.species].gloss) * canopy.gain;
+    level.sunlit = mix(exp(-canopy.shading * depth), canopy.mass_sunlit, canopy.evened)
+        * sward_canopy_sunlit(canopy.leaf_area, along, blade.ground_normal, 0.0) * canopy.cloud;
+    return level;
+}
+
+// The cascade that holds the whole of a blade, or SWARD_MAX_CASCADES for none. Blades near a border choose by `luck`,
+// from 0 to 1, so that one cascade fades into the next.
+uint cascade_around(SwardBlade blade, float luck) {
+    uint found = SWARD_MAX_CASCADES;
+    for (uint cascade = sward_view.shadows.cascades; cascade-- > 0u;) {
+        vec3 inside = 0.5 - abs((sward_view.shadows.map_from_anchor[cascade] * vec4(blade.root + 0.5 * blade.tip, 1.0)).xyz - 0.5);
+        float reach = 0.6 * length(blade.tip) * sward_view.shadows.texel.x / sward_view.shadows.texel_metres[cascade];
+        float margin = reach + luck * (cascade + 1u < sward_view.shadows.cascades ? 0.03 : 0.07);
+        if (inside.z > 0.0 && min(inside.x, inside.y) > margin) found = cascade;
+    }
+    return found;
+}
+
+// All that the shading knows of one vertex.
+struct Corner {
+    vec3 position;
+    vec3 face;        // unit, on either side of the leaf
+    vec3 side;
+    float across;     // -1 or 1 at an edge that is rounded
+    vec2 uv;
+    Level level;
+    vec3 ground_normal;
+    float mass;
+    float glow;
+    float clearance;
+    float pixels;     // see SwardLeaf
+    uint species;
+    uint lod;
+    uint mark;
+};
+
+Corner corner_of(SwardBlade blade, SwardVertex vertex, vec3 face, vec4 own_color) {
+    Level level = level_at(blade, canopy_around(blade), vertex.along, vertex.position - blade.root, own_color, vertex.uv);
+    SwardCoat coat = SwardCoat(blade.mass, level.sunlit, level.occlusion, CASTER_CLEARANCE);
+    sward_kind_coat(coat, blade, vertex.uv);
+    // A leaf's detail has gone by the time it has three segments.
+    float pixels = 2.0 * blade.half_width / sward_pixel_metres(distance(blade.root + 0.6 * blade.tip, sward_view.eye));
+    pixels = mix(pixels, min(pixels, SWARD_NARROW_PIXELS), clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0));
+    return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, Level(level.albedo, coat.sunlit, coat.occlusion),
+        blade.ground_normal, coat.mass, blade.glow, coat.clearance, pixels, blade.species, blade.bucket_lod, blade.mark);
+}
+
+// The same for a kind that is drawn as strips.
+Corner strip_corner(SwardBlade blade, uint corner) {
+    SwardVertex vertex = sward_kind_vertex(blade, corner);
+    return corner_of(blade, vertex, sward_unit(cross(vertex.side, vertex.tangent)), vec4(0.0));
+}
+
+// Not of unit length. `rounding` is the tangent of the angle by which it turns outward at an edge.
+vec3 shading_normal(Corner corner, float rounding) {
+    // The side that faces the viewer, changing over smoothly where the leaf curves out of sight.
+    vec3 normal = corner.face * clamp(8.0 * dot(corner.face, sward_to_viewer(corner.position)), -1.0, 1.0);
+    return mix(sward_unit(normal + corner.side * (rounding * corner.across) + 0.12 * corner.ground_normal), corner.ground_normal, corner.mass);
+}
+
+// One normal stands for the whole rounded width of a narrow leaf, which evens its light by this much.
+const float ROUNDED_MASS = 0.167;
+// It would also catch more of a highlight than the leaf does.
+const float ROUNDED_GLOSS = 0.77;
+
+SwardSurface narrow_surface(Corner corner) {
+    uint species = corner.species;
+    return SwardSurface(corner.position, sward_unit(shading_normal(corner, 0.0)), corner.level.albedo, corner.level.occlusion,
+        sward_field.species[species].translucency, ROUNDED_GLOSS * sward_field.species[species].gloss, corner.level.sunlit, mix(corner.mass, 1.0, ROUNDED_MASS),
+        corner.glow * sward_field.species[species].glow * (1.0 - corner.uv.y));
+}
+
+#endif

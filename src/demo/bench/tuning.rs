@@ -1,0 +1,123 @@
+//! The baseline's settings, and the search for the cheapest that look as good as Sward.
+
+use anyhow::Result;
+use bytemuck::{Pod, Zeroable};
+use serde::Serialize;
+
+use super::look::Look;
+
+/// The end of `Part` in `stored.glsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable, Serialize)]
+pub struct Tuning {
+    /// Where it goes from 5 segments to 3, and from 3 to 1, in metres.
+    pub lod_distances: [f32; 2],
+    /// Where its density starts and ends falling, in metres, and to what.
+    pub thinning_distances: [f32; 2],
+    pub least_density: f32,
+    /// Its least width on screen.
+    pub least_pixels: f32,
+}
+
+pub const fn tuning([near, far, from, to, least_density, least_pixels]: [f32; 6]) -> Tuning {
+    Tuning { lod_distances: [near, far], thinning_distances: [from, to], least_density, least_pixels }
+}
+
+impl Tuning {
+    /// Project-GrassFlow's.
+    pub const DEFAULT: Self = tuning([30.0, 60.0, 50.0, 150.0, 0.1, 0.0]);
+
+    /// Each setting changed by up to a factor of `exp(step)`, and half of them not at all.
+    fn varied(self, step: f32, random: &mut fastrand::Rng) -> Self {
+        let mut values: [f32; 6] = bytemuck::cast(self);
+        values[5] = values[5].max(0.1);
+        for value in &mut values {
+            *value *= (step * (2.0 * random.f32() - 1.0) * f32::from(random.bool())).exp();
+        }
+        let [near, far, from, to, least_density, least_pixels] =
+            values.map(|value| (100.0 * value).round() / 100.0);
+        tuning([near, far.max(near), from, to.max(from + 1.0), least_density.clamp(0.01, 1.0), least_pixels])
+    }
+
+    /// The vertices of blades at these distances, to which the baseline's time is near enough in proportion.
+    pub fn vertices(&self, distances: &[f32]) -> f64 {
+        let ([near, far], [from, to]) = (self.lod_distances, self.thinning_distances);
+        let each = distances.iter().map(|&distance| {
+            let density =
+                1.0 + (self.least_density - 1.0) * ((distance - from) / (to - from)).clamp(0.0, 1.0);
+            density
+                * if distance <= near {
+                    11.0
+                } else if distance <= far {
+                    7.0
+                } else {
+                    3.0
+                }
+        });
+        each.map(f64::from).sum()
+    }
+}
+
+/// By what factor a look falls short of the goal: 1 if it does not.
+pub fn shortfall(look: Look, goal: Look) -> f64 {
+    (look.error / goal.error).max(look.grain / goal.grain).max(1.0)
+}
+
+/// The cheapest settings whose `error` and `grain` are no worse than the goal's, or else those that come nearest.
+/// It is a seeded random descent from the best of `starts`, which draws `trials` pictures after those.
+pub fn search(
+    starts: &[Tuning],
+    goal: Look,
+    trials: u32,
+    cost: impl Fn(&Tuning) -> f64,
+    mut look: impl FnMut(Tuning) -> Result<Look>,
+) -> Result<Tuning> {
+    // Short of the goal, coming 1% nearer is worth a fifth more time.
+    let mut rank = |tuning: Tuning| -> Result<_> {
+        let shortfall = shortfall(look(tuning)?, goal);
+        Ok((shortfall > 1.0, cost(&tuning) * shortfall.powi(20)))
+    };
+    let (mut best, mut best_rank) = (Tuning::DEFAULT, (true, f64::MAX));
+    let mut random = fastrand::Rng::with_seed(1);
+    for trial in 0..starts.len() + trials as usize {
+        let tried = starts.get(trial).copied().unwrap_or_else(|| {
+            let step = 0.9 - 0.7 * (trial - starts.len()) as f32 / trials as f32;
+            // Once the goal is met, nothing that costs as much need be drawn.
+            let is_worth_drawing =
+                |tuning: &Tuning| best_rank.0 || cost(tuning) < (1.0 - 0.05 * f64::from(step)) * cost(&best);
+            (0..1000).map(|_| best.varied(step, &mut random)).find(is_worth_drawing).unwrap_or(best)
+        });
+        let rank = rank(tried)?;
+        if rank < best_rank {
+            (best, best_rank) = (tried, rank);
+        }
+    }
+    Ok(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn found(goal: f64) -> Tuning {
+        let distances = Vec::from_iter((1..100).map(|metres| metres as f32));
+        // Tone needs three segments, and texture needs density.
+        let look = |tuning: Tuning| {
+            let grain = 1.0 + 1.0 / f64::from(tuning.thinning_distances[0].min(40.0));
+            Ok(Look { error: 1.0 + 0.5 / f64::from(tuning.lod_distances[1]), grain, worst_grain: 0.0 })
+        };
+        let goal = Look { error: goal, grain: goal, worst_grain: 0.0 };
+        search(&[Tuning::DEFAULT], goal, 400, |tuning| tuning.vertices(&distances), look).unwrap()
+    }
+
+    #[test]
+    fn the_search_stops_at_the_edge_of_the_goal() {
+        let Tuning { lod_distances: [_, far], thinning_distances: [from, _], .. } = found(1.05);
+        assert!((10.0..12.0).contains(&far) && (20.0..23.0).contains(&from), "{far}, {from}");
+    }
+
+    #[test]
+    fn a_goal_out_of_reach_is_not_given_up_for_any_saving() {
+        assert!(found(1.0).thinning_distances[0] > 15.0);
+    }
+}

@@ -1,0 +1,124 @@
+//! Which Vulkan pipelines a renderer has. Edits make all of them, so that no frame does.
+
+use super::Renderer;
+use crate::passes::variants::Variant;
+use crate::{Kind, Output, PipelineDesc, Result, Species, constants};
+
+/// What a host is going to use: see [`Renderer::prepare`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Needs {
+    /// The kinds that its species will have.
+    pub kinds: Vec<Kind>,
+    /// Whether they will grow on terrains.
+    pub terrains: bool,
+    /// Whether they will grow on meshes.
+    pub meshes: bool,
+    /// Whether they will grow at placed points.
+    pub points: bool,
+    /// Whether there will be interactors. Their memory and their cost for each blade start at once.
+    pub interactors: bool,
+}
+
+impl Needs {
+    fn variants(&self, interacts: bool) -> Vec<Variant> {
+        let surfaces = [
+            (self.terrains, constants::SURFACE_TERRAIN),
+            (self.meshes, constants::SURFACE_MESH),
+            (self.points, constants::SURFACE_POINTS),
+        ];
+        let mut variants = Vec::new();
+        for (_, surface) in surfaces.into_iter().filter(|(is_needed, _)| *is_needed) {
+            for &kind in self
+                .kinds
+                .iter()
+                .filter(|kind| surface != constants::SURFACE_POINTS || !kind.traits().is_turf())
+            {
+                let plain = Variant {
+                    surface,
+                    kind,
+                    interacts,
+                    has_one_species: true,
+                    is_textured: Species { kind, ..Species::default() }.drawn_texture().is_some(),
+                    ..Variant::default()
+                };
+                variants.extend([
+                    plain,
+                    Variant { has_one_species: !kind.traits().shares_batch, is_textured: true, ..plain },
+                ]);
+            }
+        }
+        variants
+    }
+}
+
+/// The sorts of view that have variants of their own.
+#[derive(Clone, Copy)]
+pub struct Uses {
+    pub motion: bool,
+    pub casters: bool,
+}
+
+/// Whether it is likely to draw shadow maps.
+pub fn casts(desc: &PipelineDesc) -> bool {
+    desc.output == Output::Depth && desc.color_formats.is_empty()
+}
+
+impl Renderer {
+    /// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
+    ///
+    /// Without this, the first field of each kind and surface and the first interactor each make some, which can
+    /// take a few frames' time. Call it while loading. Calls add up.
+    pub fn prepare(&mut self, needs: &Needs) -> Result<()> {
+        if needs.interactors {
+            self.start_interacting()?;
+        }
+        for variant in needs.variants(self.has_interacted) {
+            self.prepare_variant(variant)?;
+            if !self.needed.contains(&variant) {
+                self.needed.push(variant);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn uses(&self) -> Uses {
+        Uses {
+            motion: self.views.iter().any(|(_, view)| view.desc.motion),
+            casters: self.pipelines.iter().any(|(_, pipeline)| casts(&pipeline.desc)),
+        }
+    }
+
+    /// The variant of every batch of this frame and of the next, and those that the host has announced.
+    pub(super) fn variants(&self) -> Vec<Variant> {
+        let fields = self
+            .fields
+            .iter()
+            .map(|(_, placed)| placed)
+            .chain(self.frame.fields.iter().map(|(_, placed)| placed));
+        fields
+            .flat_map(|placed| &placed.gpu.batches)
+            .map(|batch| batch.variant)
+            .chain(self.needed.iter().copied())
+            .collect()
+    }
+
+    /// Makes what a batch needs with the present views and pipelines.
+    pub(super) fn prepare_variant(&mut self, variant: Variant) -> Result<()> {
+        self.prepare_culling(variant, self.uses())?;
+        self.pipelines.values_mut().try_for_each(|pipeline| pipeline.prepare(&self.shared.gpu, variant))
+    }
+
+    pub(super) fn prepare_culling(&mut self, variant: Variant, uses: Uses) -> Result<()> {
+        let (gpu, layout) = (&self.shared.gpu, *self.shared.layouts.pipeline);
+        let has_second_eye = self.features.multiview;
+        self.passes.cull_patches.prepare(gpu, layout, variant.surface, has_second_eye)?;
+        [
+            variant,
+            Variant { has_motion: uses.motion, ..variant },
+            Variant { only_casts: uses.casters, ..variant },
+        ]
+        .into_iter()
+        .try_for_each(|variant| self.passes.generate_blades.prepare(gpu, layout, variant, has_second_eye))
+    }
+}
