@@ -1,62 +1,67 @@
 #version 460
-// One thread per texel of a terrain's trail map that interactors may have crossed in this frame: keeps
-// the strongest press along their paths, if it beats what is left of the last one.
+// One thread per texel of the trail map that interactors may have crossed in this frame: keeps the strongest press
+// along their paths, if it beats what is left of the last one. It knows of no field, so all can share it.
 
 #include "sward/press.glsl"
-#include "terrain.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
 // The same image as sward_trails, through which it is read: Metal cannot do both through one of this format.
-layout(set = SWARD_FIELD_SET, binding = 9, rg32ui) uniform writeonly uimage2D trails;
+layout(set = SWARD_VIEW_SET, binding = 16, rgba32ui) uniform writeonly uimage2D trails;
 
 layout(push_constant) uniform Trampling {
-    ivec2 first_texel;  // from the placement's origin_trail_texel
+    ivec2 first_texel;  // from the anchor
     ivec2 texel_counts;
 } trampling;
 
-// How many seconds ago, within this frame, the body was nearest to `point`.
-float nearest_moment(SwardInteractor body, vec3 point) {
-    vec3 axis = body.end - body.start;
-    vec3 back = -body.velocity * sward_view.elapsed;
+// The mark that a body leaves at `spot`, seen from above, where it came nearest within this frame.
+SwardTrail mark_of(SwardInteractor body, vec2 spot) {
+    vec3 from_start = vec3(spot - sward_level(body.start), 0.0);
+    vec3 axis = vec3(sward_level(body.end - body.start), 0.0);
+    vec3 back = vec3(-sward_level(body.velocity) * sward_view.elapsed, 0.0);
     float moment = 0.5;
+    float place = 0.0;
     for (int round = 0; round < 3; ++round) {
-        float place = sward_nearest_share(point - body.start - back * moment, axis);
-        moment = sward_nearest_share(point - body.start - axis * place, back);
+        place = sward_nearest_share(from_start - back * moment, axis);
+        moment = sward_nearest_share(from_start - axis * place, back);
     }
-    return moment * sward_view.elapsed;
+    float age = moment * sward_view.elapsed;
+
+    // The part of its axis that is within its radius of the spot: all of one that stands upright.
+    vec2 part = clamp(place + vec2(-1.0, 1.0) * body.radius / max(length(axis), 1e-6), 0.0, 1.0);
+    vec2 ends = dot(body.start - body.velocity * age, sward_view.up) + part * dot(body.end - body.start, sward_view.up);
+    vec2 heights = vec2(min(ends.x, ends.y) - body.radius, max(ends.x, ends.y) + body.radius);
+    // As it would press a plant that it stood on.
+    SwardPress press = sward_touch(body, age, sward_from_level(spot) + sward_view.up * heights.x, sward_view.up, SWARD_TRAIL_HEIGHT * sward_view.shortest_grass);
+    return SwardTrail(sward_level(press.push), press.glow, age, heights);
+}
+
+// Whether `mark` presses harder than `other` on ground that lies under the lower of them. `left` is what remains of that one.
+bool beats(SwardTrail mark, SwardTrail other, float left) {
+    // The ground may be a little further down.
+    float height = 2.0 * SWARD_TRAIL_HEIGHT * sward_view.shortest_grass;
+    float strength = length(other.push) * left;
+    float higher = strength > 0.0 ? mark.heights.x - other.heights.x : 0.0;
+    return length(mark.push) * sward_reached(vec2(higher, 1e9), height) + 0.01 >= strength * sward_reached(vec2(-higher, 1e9), height);
 }
 
 void main() {
     if (any(greaterThanEqual(ivec2(gl_GlobalInvocationID.xy), trampling.texel_counts))) return;
-    ivec2 from_origin = trampling.first_texel + ivec2(gl_GlobalInvocationID.xy);
-    vec2 spot = (vec2(from_origin) - sward_placement.origin_trail_fraction) / float(SWARD_TRAIL_TEXELS_PER_METRE);
-    vec3 root = anchored(vec3(spot.x, ground_at(spot).height, spot.y));
-    vec3 up = sward_field_up();
+    ivec2 from_anchor = trampling.first_texel + ivec2(gl_GlobalInvocationID.xy);
+    vec2 spot = vec2(from_anchor) / float(SWARD_TRAIL_TEXELS_PER_METRE);
 
-    SwardPress strongest = SwardPress(vec3(0.0), 0.0);
-    float seconds_ago = 0.0;
+    SwardTrail strongest = SwardTrail(vec2(0.0), 0.0, 0.0, vec2(0.0));
     for (uint part = 0u; part < SWARD_MAX_INTERACTORS / 128u; ++part) {
-        for (uvec4 bits = sward_nearby(root, part); bits != uvec4(0u);) {
-            SwardInteractor body = sward_interactors[128u * part + sward_take_bit(bits)];
-            float moment = nearest_moment(body, root);
-            // The map cannot know each blade's height, and a trail is no wider than short blades would make it.
-            SwardPress press = sward_touch(body, moment, root, up, 0.6 * sward_field.tallest);
-            if (length(press.push) > length(strongest.push)) {
-                strongest = press;
-                seconds_ago = moment;
-            }
+        for (uvec4 bits = sward_nearby(sward_from_level(spot), part, uvec3(abs(sward_view.up))); bits != uvec4(0u);) {
+            SwardTrail mark = mark_of(sward_interactors[128u * part + sward_take_bit(bits)], spot);
+            if (length(mark.push) >= 0.01 && beats(mark, strongest, 1.0)) strongest = mark;
         }
     }
-    if (length(strongest.push) < 0.01) return;
+    SwardTrail last = sward_trail_at(from_anchor);
+    if (strongest.push == vec2(0.0) || !beats(strongest, last, sward_unrecovered((last.age - strongest.age) / sward_view.longest_recovery))) return;
 
-    ivec2 texel = sward_placement.origin_trail_texel + from_origin;
-    ivec2 wrapped = texel & int(SWARD_TRAIL_SIDE - 1u);
-    vec4 last = sward_unpack_trail(texelFetch(sward_trails, wrapped, 0).xy, texel);
-    float left = length(last.xy) * sward_unrecovered((last.w - seconds_ago) / sward_field.longest_recovery);
-    if (length(strongest.push) + 0.01 < left) return;
-
-    vec2 push = (strongest.push * sward_field_axes()).xz;
-    uint look = packSnorm4x8(vec4(push, 0.0, 0.0)) | uint(strongest.glow * 15.0 + 0.5) << 16 | sward_trail_turn(texel) << 20;
-    imageStore(trails, wrapped, uvec4(sward_view.time_ms - uint(seconds_ago * 1000.0 + 0.5), look, 0u, 0u));
+    ivec2 texel = sward_view.anchor_trail_texel + from_anchor;
+    uint look = packSnorm4x8(vec4(strongest.push, 0.0, 0.0)) | uint(strongest.glow * 15.0 + 0.5) << 16 | sward_trail_turn(texel) << 20;
+    uvec2 heights = floatBitsToUint(strongest.heights + sward_view.anchor_height);
+    imageStore(trails, texel & int(SWARD_TRAIL_SIDE - 1u), uvec4(sward_view.time_ms - uint(strongest.age * 1000.0 + 0.5), look, heights));
 }

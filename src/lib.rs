@@ -70,10 +70,10 @@ pub use device::{Axes, Features, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
 pub use field::{
     Billboard, Brush, Channel, Field, Hit, Interactor, Kind, Lighting, Map, Mesh, MeshSurface, Plume, Point,
-    Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tool, Wind,
+    Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tile, TileMaps, Tiling, Tool, Wind,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
-pub use renderer::{FieldId, HostHeights, Needs, PipelineId, Renderer, ViewDesc, ViewId};
+pub use renderer::{FieldId, HostHeights, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId};
 pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};
 
 /// Compiles the code of the guide.

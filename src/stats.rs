@@ -59,7 +59,7 @@ pub struct Stats {
 pub struct MemoryBytes {
     /// Views, depth pyramids, and what they share. It does not depend on the fields' size or density.
     pub grass: u64,
-    /// The fields' maps and textures, and the wind map.
+    /// The fields' maps, tiles and textures, and the wind map.
     pub maps: u64,
 }
 
@@ -83,7 +83,7 @@ macro_rules! passes {
 passes! {
     /// Copies new fields and edits to the GPU.
     Upload = c"upload",
-    /// Presses interactors into the trail maps.
+    /// Presses interactors into the trail map.
     Trample = c"trample",
     /// Reduces the host's depth.
     DepthPyramid = c"depth_pyramid",

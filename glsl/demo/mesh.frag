@@ -37,7 +37,8 @@ void main() {
     }
     SwardSurface surface = sward_solid(position, bumped, albedo);
     if (material == LEAF) {
-        surface = sward_solid(position, smooth_normal, mix(vec3(0.03, 0.07, 0.018), vec3(0.09, 0.135, 0.025), pattern.x));
+        // With MSAA, `pattern` can be extrapolated far beyond a leaf that is seen on edge.
+        surface = sward_solid(position, smooth_normal, mix(vec3(0.03, 0.07, 0.018), vec3(0.09, 0.135, 0.025), clamp(pattern.x, 0.0, 1.0)));
         surface.occlusion = clamp(pattern.y * pattern.y, 0.0, 1.0);
         surface.translucency = 0.35;
     }

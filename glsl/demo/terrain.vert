@@ -12,14 +12,24 @@ invariant gl_Position;
 const int GRID = 32;
 const int STEPS_PER_CELL = 4;
 
+ivec2 block_samples() {
+    return textureSize(heights, 0) / int(grid.block >> 16 & 255u);
+}
+
+// Past the edge of its block, this is from the next tile if there is one.
 float sample_at(ivec2 cell) {
-    return texelFetch(heights, clamp(cell, ivec2(0), textureSize(heights, 0) - 1), 0).r;
+    ivec2 last = block_samples() - 1;
+    int across = int(grid.block >> 16 & 255u);
+    ivec4 has_neighbour = ivec4(uvec4(grid.block) >> uvec4(24u, 25u, 26u, 27u) & 1u);
+    ivec2 onward = ivec2(greaterThan(cell, last)) * has_neighbour.zw - ivec2(lessThan(cell, ivec2(0))) * has_neighbour.xy;
+    ivec2 block = (ivec2(grid.block & 255u, grid.block >> 8 & 255u) + onward + across) % across;
+    return texelFetch(heights, block * (last + 1) + clamp(cell - onward * last, ivec2(0), last), 0).r;
 }
 
 void main() {
     ivec2 outer = ivec2(gl_VertexIndex % (GRID + 3), gl_VertexIndex / (GRID + 3)) - 1;
     ivec2 inner = clamp(outer, 0, GRID);
-    ivec2 last = max(textureSize(heights, 0) - 1, 1) * STEPS_PER_CELL;
+    ivec2 last = max(block_samples() - 1, 1) * STEPS_PER_CELL;
     ivec2 at = min(grid.first_step + inner * grid.stride, last);
 
     ivec2 cell = at / STEPS_PER_CELL;
@@ -29,9 +39,8 @@ void main() {
     from_eye.xz = vec2(at - grid.eye_step) * grid.step_metres - grid.eye_rest;
     from_eye.y = value * grid.height_mapping.x + grid.height_mapping.y;
     // The outermost ring hangs down as a skirt, except at the terrain's own edge.
-    if (outer != inner && all(greaterThan(at, ivec2(0))) && all(lessThan(at, last))) {
-        from_eye.y -= float(grid.stride) * grid.step_metres.x;
-    }
+    uvec4 is_open = uvec4(equal(at.xyxy, ivec4(0, 0, last))) & ~(uvec4(grid.block) >> uvec4(24u, 25u, 26u, 27u));
+    if (outer != inner && is_open == uvec4(0u)) from_eye.y -= float(grid.stride) * abs(grid.step_metres.x);
     gl_Position = grid.clip_from_eye * vec4(from_eye, 1.0);
 
     int reach = max(grid.stride / STEPS_PER_CELL, 1);

@@ -3,7 +3,7 @@
 #define SITE_GLSL
 
 #include "sward/random.glsl"
-#include "sward/field.glsl"
+#include "sward/maps.glsl"
 
 // A blade's rank sets its height, so that thinning drops first what taller blades would hide. Not so for
 // placed points, whose ranks change with every edit.
@@ -56,25 +56,27 @@ float local_rank(Site site) {
 }
 
 // Fills in what follows from a blade's place in its stand, and from the maps. `mask` is the surface's
-// own share of full density.
-void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 local, vec2 uv, float mask) {
+// own share of full density, and `at` is as in SwardSpot.
+void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 local, vec2 at, float mask) {
     site.seed = stand.seed + blade * 0x9e3779b9u;
     site.rank = (float(blade) + stand.offset) / stand.mean;
     site.sparseness = stand.sparseness;
     bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
-    site.crowding = mix(1.0, mask * sward_density(uv), is_masked);
-    site.density = mix(1.0, site.crowding * sward_species_weight(species, uv), is_masked);
+    SwardSpot spot = sward_spot(at);
+    site.crowding = mix(1.0, mask * sward_density(spot), is_masked);
+    // A missing tile has no ground to stand on, whatever is switched off.
+    site.density = spot.grown > 0.0 ? mix(1.0, site.crowding * sward_species_weight(species, spot), is_masked) : 0.0;
     site.age = sward_age(sward_flatten(local));
-    site.size_scale = vec2(1.0, sward_stature(uv));
+    site.size_scale = vec2(spot.grown, sward_stature(spot));
     site.tint = vec3(1.0);
-    site.mapped_color = sward_mapped_color(uv);
+    site.mapped_color = sward_mapped_color(spot);
 }
 
 // Shell grass lies on triangles of the surface. Each passes through the pipeline as one blade.
 struct ShellCorner {
     vec3 local;
     vec3 normal;  // anchor space
-    vec2 uv;
+    vec2 uv;      // the `at` of its SwardSpot
     float mask;
 };
 

@@ -35,11 +35,38 @@ vec2 search_heights(vec2 least, vec2 greatest) {
     return extremes;
 }
 
+// What a texel of the table would say, from the tiles that a patch reaches into, with their densities. A tile's cells already allow for roots that are
+// pulled out of them, so only a tile's edge needs the patch's margin.
+uvec4 search_tiles(Patch tile, float margin) {
+    vec2 extremes = vec2(1e30, -1e30);
+    mat2x4 densities = mat2x4(0.0);
+    int cells = sward_field.tiling.bounds_cells;
+    ivec2 first = ivec2(floor(sward_in_tiles(tile.corner - margin)));
+    ivec2 last = ivec2(floor(sward_in_tiles(tile.corner + tile.size + margin)));
+    for (ivec2 place = first; place.y <= last.y; place = place.x < last.x ? place + ivec2(1, 0) : ivec2(first.x, place.y + 1)) {
+        SwardTile found = sward_tile_at(place);
+        if (!found.is_there) continue;
+        vec2 corner = (sward_in_tiles(tile.corner) - vec2(place)) / sward_field.tiling.per_metre;
+        ivec4 span = clamp(ivec4(floor(vec4(corner + 0.005 * tile.size, corner + 0.995 * tile.size) * sward_field.tiling.cells_per_metre)), 0, cells - 1);
+        // The table has the sheets' slots one after another.
+        int across = int(sward_field.tiling.across);
+        int slot = (found.slot.z * across + found.slot.y) * across + found.slot.x;
+        int columns = textureSize(sward_table, 0).x / cells;
+        for (ivec2 at = span.xy; at.y <= span.w; at = at.x < span.z ? at + ivec2(1, 0) : ivec2(span.x, at.y + 1)) {
+            uvec4 stored = texelFetch(sward_table, ivec2(slot % columns, slot / columns) * cells + at, 0);
+            extremes = vec2(min(extremes.x, uintBitsToFloat(stored.x)), max(extremes.y, uintBitsToFloat(stored.y)));
+            densities = mat2x4(max(densities[0], unpackUnorm4x8(stored.z)), max(densities[1], unpackUnorm4x8(stored.w)));
+        }
+    }
+    return uvec4(floatBitsToUint(extremes.x <= extremes.y ? extremes : vec2(0.0)), packUnorm4x8(densities[0]), packUnorm4x8(densities[1]));
+}
+
 // A texel of the table has the least and greatest height value as float bits, then the densities.
 PatchBounds terrain_bounds(Patch tile) {
-    uvec4 stored = texelFetch(sward_table, min(tile.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
     vec2 middle = tile.corner + 0.5 * tile.size;
     vec2 half_size = 0.5 * tile.size + SWARD_MAX_CLUMP_PULL * sward_field.patch_size;
+    uvec4 stored = SWARD_IS_TILED ? search_tiles(tile, (SWARD_MAX_CLUMP_PULL + 0.01) * sward_field.patch_size)
+        : texelFetch(sward_table, min(tile.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
     vec2 values = uintBitsToFloat(stored.xy);
     if (sward_field.has_host_heights != 0u) values = search_heights(middle - half_size, middle + half_size);
     vec2 heights = values * sward_field.height_mapping.x + sward_field.height_mapping.y;
@@ -64,28 +91,43 @@ struct Ground {
     vec3 normal;  // local; smooth within a cell whatever the sampling
 };
 
+// The heights at the corners of a cell of a tile, row by row. They are 0 if it is missing.
+vec4 tiled_corners(ivec2 cell) {
+    int cells = sward_field.tiling.height_cells;
+    ivec2 place = sward_tile_of(cell, cells);
+    SwardTile tile = sward_tile_at(place);
+    if (!tile.is_there) return vec4(0.0);
+    ivec3 at = ivec3(tile.slot.xy * (cells + 1) + cell - place * cells, tile.slot.z);
+    return vec4(texelFetch(sward_layers, at, 0).r, texelFetch(sward_layers, at + ivec3(1, 0, 0), 0).r,
+                texelFetch(sward_layers, at + ivec3(0, 1, 0), 0).r, texelFetch(sward_layers, at + ivec3(1, 1, 0), 0).r);
+}
+
 Ground ground_at(vec2 local) {
     if (!SWARD_HAS_MAPS) return Ground(sward_field.height_mapping.y, vec3(0.0, 1.0, 0.0));
-    ivec2 last = textureSize(sward_heights, 0) - 1;
     vec2 from_origin = sward_placement.origin_height_fraction + local * sward_field.height_texels_per_metre;
-    ivec2 cell = clamp(sward_placement.origin_height_texel + ivec2(floor(from_origin)), ivec2(0), max(last - 1, 0));
-    vec2 f = clamp(from_origin - vec2(cell - sward_placement.origin_height_texel), 0.0, 1.0);
+    ivec2 cell = sward_placement.origin_height_texel + ivec2(floor(from_origin));
     // Filtering by hand: samplers weigh with as few as 4 bits, and need not filter 32-bit floats at all.
-    ivec2 next = min(cell + 1, last);
-    float h00 = texelFetch(sward_heights, cell, 0).r;
-    float h10 = texelFetch(sward_heights, ivec2(next.x, cell.y), 0).r;
-    float h01 = texelFetch(sward_heights, ivec2(cell.x, next.y), 0).r;
-    float h11 = texelFetch(sward_heights, next, 0).r;
+    vec4 corners;
+    if (SWARD_IS_TILED) {
+        corners = tiled_corners(cell);
+    } else {
+        ivec2 last = textureSize(sward_heights, 0) - 1;
+        cell = clamp(cell, ivec2(0), max(last - 1, 0));
+        ivec2 next = min(cell + 1, last);
+        corners = vec4(texelFetch(sward_heights, cell, 0).r, texelFetch(sward_heights, ivec2(next.x, cell.y), 0).r,
+                       texelFetch(sward_heights, ivec2(cell.x, next.y), 0).r, texelFetch(sward_heights, next, 0).r);
+    }
+    vec2 f = clamp(from_origin - vec2(cell - sward_placement.origin_height_texel), 0.0, 1.0);
 
     // The three surfaces differ only in how much of the cell's twist a point gets.
-    float twist = h11 - h10 - h01 + h00;
+    float twist = corners.w - corners.y - corners.z + corners.x;
     float twisted = sward_field.sampling == SWARD_SAMPLING_BILINEAR ? f.x * f.y
         : sward_field.sampling == SWARD_SAMPLING_MAIN_DIAGONAL ? min(f.x, f.y) : max(f.x + f.y - 1.0, 0.0);
-    vec2 rise = vec2(h10, h01) - h00;
+    vec2 rise = corners.yz - corners.x;
     vec2 slope = (rise + twist * f.yx) * sward_field.height_texels_per_metre * sward_field.height_mapping.x;
 
     Ground ground;
-    ground.height = (h00 + (dot(rise, f) + twist * twisted)) * sward_field.height_mapping.x + sward_field.height_mapping.y;
+    ground.height = (corners.x + (dot(rise, f) + twist * twisted)) * sward_field.height_mapping.x + sward_field.height_mapping.y;
     ground.normal = normalize(vec3(-slope.x, 1.0, -slope.y));
     return ground;
 }
@@ -112,7 +154,7 @@ Site terrain_site(Patch tile, uint species, uint blade) {
     site.ground_normal = axes * ground.normal;
     site.to_clump = clump.offset;
     site.clump_seed = clump.seed;
-    read_maps(site, stand, species, blade, local, sward_map_uv(spot), sward_within_limits(ground.height, ground.normal.y));
+    read_maps(site, stand, species, blade, local, spot, sward_within_limits(ground.height, ground.normal.y));
     return site;
 }
 
@@ -123,9 +165,15 @@ ShellCorner terrain_shell_corner(Patch tile, uint triangle, uint corner) {
     // From whole numbers, so that neighbouring patches put a shared corner in exactly the same place.
     ivec2 steps = (tile.cell - sward_placement.origin_patch) * int(sward_field.shell_quads) + ivec2(step);
     vec2 spot = min(vec2(steps) * (sward_field.patch_size / float(sward_field.shell_quads)), sward_placement.edges.zw);
-    Ground ground = ground_at(spot);
+    // Over a missing tile, the ground is that at the edge of the tile under the patch.
+    vec2 grounded = spot;
+    if (SWARD_IS_TILED && !sward_tile_at(ivec2(floor(sward_in_tiles(spot + 1e-3)))).is_there) {
+        vec2 home = floor(sward_in_tiles(tile.corner + 0.5 * tile.size)) - sward_placement.origin_in_tile;
+        grounded = clamp(spot, home / sward_field.tiling.per_metre + 1e-3, (home + 1.0) / sward_field.tiling.per_metre - 1e-3);
+    }
+    Ground ground = ground_at(grounded);
     float mask = sward_within_limits(ground.height, ground.normal.y);
-    return ShellCorner(vec3(spot.x, ground.height, spot.y), sward_field_axes() * ground.normal, sward_map_uv(spot), mask);
+    return ShellCorner(vec3(spot.x, ground.height, spot.y), sward_field_axes() * ground.normal, spot, mask);
 }
 
 #endif

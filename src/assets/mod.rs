@@ -2,6 +2,7 @@
 
 mod maps;
 mod meshes;
+mod paint;
 mod points;
 mod scene;
 
@@ -11,7 +12,7 @@ use std::path::{Path, PathBuf};
 pub use maps::{ByteOrder, MapFile, MapOptions, Sample, read_map, read_texture};
 pub use meshes::read_mesh;
 pub use points::read_points;
-pub use scene::{Scene, SceneField};
+pub use scene::{Scene, SceneField, TileSource};
 
 /// Which reader a file is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

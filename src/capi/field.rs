@@ -26,7 +26,7 @@ pub struct SwardFieldDesc {
 
 sized! { SwardFieldDesc[age_size]; }
 
-fn terrain_of(field: &Field) -> Outcome<&Terrain> {
+pub(super) fn terrain_of(field: &Field) -> Outcome<&Terrain> {
     field.surface.terrain().ok_or_else(|| invalid("field", "is not a terrain"))
 }
 

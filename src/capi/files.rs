@@ -235,7 +235,10 @@ pub unsafe extern "C" fn sward_scene_set_field(
     guard(|| unsafe {
         let (SwardScenePlace { position, rotation, scale, .. }, fields) =
             (SwardScenePlace::read(place)?, &mut given_mut(scene, "scene")?.fields);
-        let placed = SceneField { field: given(field, "field")?.clone(), position, rotation, scale };
+        let field = given(field, "field")?.clone();
+        let is_tiled = matches!(&field.surface, crate::Surface::Terrain(terrain) if terrain.tiles.is_some());
+        let tiles = fields.get(index).and_then(|old| old.tiles.clone()).filter(|_| is_tiled);
+        let placed = SceneField { field, position, rotation, scale, tiles };
         match index.cmp(&fields.len()) {
             std::cmp::Ordering::Less => fields[index] = placed,
             std::cmp::Ordering::Equal => fields.push(placed),
@@ -254,4 +257,25 @@ pub unsafe extern "C" fn sward_scene_save(scene: *mut SwardScene, file: *const c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_scene_destroy(scene: *mut SwardScene) {
     unsafe { destroy(scene) }
+}
+
+/// Reads or makes a tile of a scene's streamed terrain, on any thread. For a hole it succeeds, and gives NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_tile(
+    scene: *const SwardScene,
+    field: usize,
+    x: i32,
+    z: i32,
+    out: *mut *mut SwardTile,
+) -> SwardResult {
+    guard(|| unsafe {
+        let placed = given(scene, "scene")?.fields.get(field);
+        let streamed = placed.and_then(|placed| placed.tiles.as_ref().zip(placed.field.surface.terrain()));
+        let (source, terrain) =
+            streamed.ok_or_else(|| invalid("field", "is not one of the scene's streamed terrains"))?;
+        give(out, || {
+            let tile = source.load([x, z])?.map(|maps| SwardTile::new(terrain, &maps)).transpose()?;
+            Ok(tile.map_or(std::ptr::null_mut(), |tile| Box::into_raw(Box::new(tile))))
+        })
+    })
 }

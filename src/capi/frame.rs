@@ -115,7 +115,7 @@ const STAGES: [(u32, Stage); 6] = [
     (SWARD_STAGE_BLEND, Stage::Blend),
 ];
 
-unsafe fn camera(pointer: *const SwardCamera) -> Outcome<Option<Camera>> {
+pub(super) unsafe fn camera(pointer: *const SwardCamera) -> Outcome<Option<Camera>> {
     let Some(given) = unsafe { SwardCamera::read_optional(pointer) }? else { return Ok(None) };
     let mut camera = Camera::new(
         given.view_from_world,
@@ -198,7 +198,10 @@ impl Parts {
 }
 
 /// The whole of a call that changes nothing, which several threads may make at once.
-unsafe fn reading(handle: *const SwardRenderer, body: impl FnOnce(&Renderer) -> Outcome) -> SwardResult {
+pub(super) unsafe fn reading(
+    handle: *const SwardRenderer,
+    body: impl FnOnce(&Renderer) -> Outcome,
+) -> SwardResult {
     let log = unsafe { handle.as_ref() }.map_or(Log(None, std::ptr::null_mut()), |handle| handle.log);
     log.after(guard(|| body(&unsafe { given(handle, "renderer") }?.renderer)))
 }

@@ -16,4 +16,5 @@ mod results;
 mod settings;
 mod sized;
 mod species;
+mod streaming;
 mod version;

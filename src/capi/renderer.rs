@@ -130,6 +130,7 @@ pub struct SwardNeeds {
     pub kinds: u32,
     /// Whether they will grow on each surface.
     pub terrains: u32,
+    pub streamed_terrains: u32,
     pub meshes: u32,
     pub points: u32,
     /// Whether there will be interactors. Their memory and their cost for each blade start at once.
@@ -293,6 +294,7 @@ pub unsafe extern "C" fn sward_prepare(
             Ok(renderer.prepare(&Needs {
                 kinds: kinds.map(|code| choice(&KINDS, code, "kinds")).collect::<Outcome<_>>()?,
                 terrains: given.terrains != 0,
+                streamed_terrains: given.streamed_terrains != 0,
                 meshes: given.meshes != 0,
                 points: given.points != 0,
                 interactors: given.interactors != 0,

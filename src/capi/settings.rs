@@ -3,7 +3,7 @@
 use super::boundary::*;
 use super::results::SwardResult;
 use super::sized::{SizedStruct, sized};
-use crate::{Brush, Channel, Lighting, MeshSurface, Preset, Quality, Sampling, Terrain, Tool, Wind};
+use crate::{Brush, Channel, Lighting, MeshSurface, Preset, Quality, Sampling, Terrain, Tiling, Tool, Wind};
 
 pub const SWARD_SAMPLING_BILINEAR: u32 = 0;
 pub const SWARD_SAMPLING_MAIN_DIAGONAL: u32 = 1;
@@ -108,6 +108,25 @@ pub struct SwardTerrain {
     /// Replaces each species' middle colour, by as much as its alpha says. Root and tip follow in
     /// proportion. Its texels tile the terrain.
     pub color_map: *const SwardTexture,
+    /// Above 0, the terrain is streamed in tiles of this side, in metres, in place of `size` and all whole maps.
+    /// Tile (x, z) spans from x to x + 1 times this along X, and likewise along Z.
+    pub tile_size: f32,
+    /// How many tiles may be resident, up to 16,384.
+    pub tile_capacity: u32,
+    /// The samples along a side of a tile's heightmap. Neighbours share those on their edge.
+    pub tile_height_samples: u32,
+    /// The texels along a side of each of its other maps. Neighbours share none.
+    pub tile_map_texels: u32,
+    /// Whether tiles have each of these maps.
+    pub tiles_have_density: u32,
+    pub tiles_have_stature: u32,
+    pub tiles_have_color: u32,
+    /// For each species, 0 if tiles have no weight map for it, and otherwise the rough mean of that map, up to 1.
+    pub tile_mean_weights: [f32; 8],
+}
+
+fn tiling_of(terrain: &Terrain) -> Tiling {
+    terrain.tiles.clone().unwrap_or(Tiling { size: 0.0, ..Tiling::default() })
 }
 
 mirror! {
@@ -119,8 +138,26 @@ mirror! {
         density_map: unsafe { c.density_map.as_ref() }.cloned(),
         stature_map: unsafe { c.stature_map.as_ref() }.cloned(),
         color_map: unsafe { c.color_map.as_ref() }.cloned(),
+        tiles: (c.tile_size != 0.0).then_some(Tiling {
+            size: c.tile_size,
+            capacity: c.tile_capacity,
+            height_samples: c.tile_height_samples,
+            map_texels: c.tile_map_texels,
+            has_density: c.tiles_have_density != 0,
+            has_stature: c.tiles_have_stature != 0,
+            has_color: c.tiles_have_color != 0,
+            mean_weights: c.tile_mean_weights,
+        }),
     },
     to_c: {
+        tile_size: tiling_of(rust).size,
+        tile_capacity: tiling_of(rust).capacity,
+        tile_height_samples: tiling_of(rust).height_samples,
+        tile_map_texels: tiling_of(rust).map_texels,
+        tiles_have_density: tiling_of(rust).has_density.into(),
+        tiles_have_stature: tiling_of(rust).has_stature.into(),
+        tiles_have_color: tiling_of(rust).has_color.into(),
+        tile_mean_weights: tiling_of(rust).mean_weights,
         sampling: constant(&SAMPLINGS, rust.sampling),
         heightmap: borrowed(rust.heightmap.as_ref()),
         density_map: borrowed(rust.density_map.as_ref()),

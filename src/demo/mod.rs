@@ -10,6 +10,7 @@ mod cli;
 mod console;
 pub mod engine;
 mod inspect;
+mod landscape;
 pub mod offscreen;
 mod render;
 pub mod scene;

@@ -10,6 +10,7 @@ use image::codecs::png::PngEncoder;
 
 use crate::demo::engine::attachments::{State, color_target};
 use crate::demo::engine::balls::rolling_seconds;
+use crate::demo::engine::stream::Pace;
 use crate::demo::engine::{Engine, Setup};
 use crate::demo::scene::Scene;
 use crate::demo::vulkan::{Context, Frames};
@@ -85,6 +86,7 @@ impl Offscreen {
 
     /// Draws a frame and waits for it; and again, if a view had to grow to fit it.
     pub fn draw(&mut self, time: f64) -> Result<()> {
+        self.engine.stream(Pace::Whole)?;
         if !self.engine.scene.rollers.is_empty() {
             self.lay_trails(time)?;
         }

@@ -1,12 +1,16 @@
 //! A scene as the demo sees it: the library's part, and the sections that are the host's.
 
+use std::collections::HashMap;
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Result, bail};
-use glam::{DMat4, DVec3, Vec2, Vec3};
+use glam::{DMat4, DVec3, Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 use sward::assets::{self, FileError, FileKind};
 use sward::{Surface, Terrain};
+
+use crate::demo::landscape;
 
 macro_rules! built_in {
     ($($name:literal),*) => {
@@ -14,11 +18,28 @@ macro_rules! built_in {
     };
 }
 
-pub const BUILT_IN: &[(&str, &str)] =
-    built_in!("meadow", "golden-hour", "planet", "stylized", "lawn", "wheat", "trail", "field", "pampas");
+pub const BUILT_IN: &[(&str, &str)] = built_in!(
+    "meadow",
+    "golden-hour",
+    "planet",
+    "stylized",
+    "lawn",
+    "wheat",
+    "trail",
+    "field",
+    "pampas",
+    "world"
+);
 
 /// A camera that would be underground is put this many metres above it.
 pub const EYE_HEIGHT: f64 = 1.7;
+
+/// A tile as a terrain of one metre a side, whose heights are its map's values.
+pub fn unit_tile(terrain: &Terrain, heightmap: Option<sward::Map>) -> Terrain {
+    let mut unit = Terrain::new([1.0; 2]);
+    (unit.heightmap, unit.height_range, unit.sampling) = (heightmap, [0.0, 1.0], terrain.sampling);
+    unit
+}
 
 pub fn built_in_names() -> String {
     BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
@@ -48,6 +69,17 @@ impl Pose {
         (22.5f64.to_radians().tan() / (0.5 * self.fov_degrees).to_radians().tan()).max(1.0)
     }
 
+    /// Whether anything above or below a disc may be in a picture of at least this aspect, or of 2.5.
+    pub fn may_see(&self, center: DVec3, radius: f64, aspect: f64) -> bool {
+        let (to_center, forward) = ((center - self.eye()).xz(), self.forward());
+        let half_height = (0.5 * self.fov_degrees.to_radians()).tan();
+        // How far ahead the picture's nearest corner points, seen from above.
+        let ahead = forward.xz().length() - half_height * forward.y.abs();
+        let half_angle =
+            (half_height * aspect.max(2.5)).atan2(ahead) + (radius / to_center.length()).min(1.0).asin();
+        ahead <= 0.0 || to_center.length() <= radius || forward.xz().angle_to(to_center).abs() <= half_angle
+    }
+
     pub fn forward(&self) -> DVec3 {
         (DVec3::from(self.target) - self.eye()).normalize()
     }
@@ -75,6 +107,8 @@ pub struct Render {
     pub exposure: f32,
     pub bloom: f32,
     pub soil_color: [f32; 3],
+    /// Whether a terrain goes on past its edges, in mirror images that have only far grass.
+    pub surroundings: bool,
     /// The camera's budget. Without one, it grows to fit.
     pub budget: Option<u32>,
 }
@@ -87,6 +121,7 @@ impl Default for Render {
             exposure: 1.0,
             bloom: 0.05,
             soil_color: [0.2, 0.14, 0.075],
+            surroundings: false,
             budget: None,
         }
     }
@@ -142,7 +177,11 @@ pub struct Scene {
     pub render: Render,
     pub props: Vec<Prop>,
     pub rollers: Vec<Roller>,
+    /// The heights of a few tiles, by field and place, for standing things on them.
+    tile_heights: Arc<Mutex<TileHeights>>,
 }
+
+type TileHeights = HashMap<(usize, [i32; 2]), Option<Terrain>>;
 
 impl Scene {
     /// Opens a scene file, the built-in scene of that name, or a scene around a heightmap or a mesh, and tells the user what was assumed.
@@ -164,37 +203,45 @@ impl Scene {
         Ok(Self::new(grass)?)
     }
 
-    /// Default grass on a heightmap or a mesh, with a camera that sees the whole of it.
+    /// Default grass on a heightmap or a mesh, with a camera that stands on the one, or sees the whole of the other.
     fn around(file: &Path, overrides: &[(String, String)]) -> Result<Self> {
         let key = if FileKind::of(file) == Some(FileKind::Mesh) { "mesh.path" } else { "terrain.heightmap" };
         let overrides = [&[(key.to_owned(), serde_json::to_string(file)?)], overrides].concat();
-        let grass = assets::Scene::parse(
+        let mut grass = assets::Scene::parse(
             Path::new(file.file_name().unwrap_or_default()),
             "version = 1\n",
             &overrides,
         )?;
         grass.notes.iter().for_each(crate::demo::console::say);
-        let mut scene = Self::new(grass)?;
-        if !overrides.iter().any(|(key, _)| key.starts_with("camera")) {
-            let [least, greatest] = match &scene.grass.fields[0].field.surface {
-                Surface::Mesh(surface) => {
-                    let points = surface.mesh.positions().iter().copied().map(Vec3::from);
-                    points.fold([Vec3::MAX, Vec3::MIN], |[least, greatest], point| {
-                        [least.min(point), greatest.max(point)]
-                    })
-                }
-                Surface::Terrain(terrain) => [-0.3, 0.3].map(|side| {
-                    Vec3::new(side * terrain.size[0], terrain.height_at(0.0, 0.0), side * terrain.size[1])
-                }),
-                _ => [Vec3::ZERO; 2],
-            };
-            let world_from_field = scene.world_from_field(0);
-            let [least, greatest] =
-                [least, greatest].map(|corner| world_from_field.transform_point3(corner.as_dvec3()));
-            let eye =
-                least.midpoint(greatest) + DVec3::new(0.25, 0.3, 0.7) * (least.distance(greatest) + 3.0);
-            (scene.camera.position, scene.camera.target) = (eye.into(), least.midpoint(greatest).into());
+        let is_given = |key: &str| overrides.iter().any(|(given, _)| given.to_lowercase().starts_with(key));
+        if let Surface::Terrain(terrain) = &mut grass.fields[0].field.surface {
+            landscape::fit(terrain, &is_given);
         }
+        let mut scene = Self::new(grass)?;
+        scene.render.surroundings |= !is_given("render.surroundings")
+            && scene.terrains().all(|(_, terrain, _)| landscape::is_vast(terrain));
+        if is_given("camera") {
+            return Ok(scene);
+        }
+        let world_from_field = scene.world_from_field(0);
+        let [eye, target] = match &scene.grass.fields[0].field.surface {
+            Surface::Terrain(terrain) => landscape::viewpoint(terrain),
+            Surface::Mesh(surface) => {
+                let points = surface.mesh.positions().iter().copied().map(Vec3::from);
+                let [least, greatest] = points.fold([Vec3::MAX, Vec3::MIN], |[least, greatest], point| {
+                    [least.min(point), greatest.max(point)]
+                });
+                let [least, greatest] =
+                    [least, greatest].map(|corner| world_from_field.transform_point3(corner.as_dvec3()));
+                let eye =
+                    least.midpoint(greatest) + DVec3::new(0.25, 0.3, 0.7) * (least.distance(greatest) + 3.0);
+                (scene.camera.position, scene.camera.target) = (eye.into(), least.midpoint(greatest).into());
+                return Ok(scene);
+            }
+            _ => return Ok(scene),
+        };
+        [scene.camera.position, scene.camera.target] =
+            [eye, target].map(|point| world_from_field.transform_point3(point.as_dvec3()).into());
         Ok(scene)
     }
 
@@ -205,6 +252,7 @@ impl Scene {
             render: grass.section("render")?,
             props: grass.section("prop")?,
             rollers: grass.section("interactor")?,
+            tile_heights: Arc::default(),
             grass,
         };
         scene.check()?;
@@ -279,7 +327,14 @@ impl Scene {
     /// or on a mesh, longitude and latitude in degrees about its origin.
     pub fn footing(&self, at: Vec2) -> (Vec3, Vec3) {
         match &self.grass.fields[0].field.surface {
-            Surface::Terrain(terrain) => (Vec3::new(at.x, terrain.height_at(at.x, at.y), at.y), Vec3::Y),
+            Surface::Terrain(terrain) => (
+                Vec3::new(
+                    at.x,
+                    self.height_at(0, terrain, at.as_dvec2()).unwrap_or(terrain.height_at(at.x, at.y)),
+                    at.y,
+                ),
+                Vec3::Y,
+            ),
             Surface::Mesh(surface) => {
                 let [around, up] = [at.x, at.y].map(|degrees| Vec2::from_angle(degrees.to_radians()));
                 let out = Vec3::new(around.y * up.x, up.y, around.x * up.x);
@@ -302,12 +357,33 @@ impl Scene {
 
     /// The height in the world of the first terrain that lies under or over `point`.
     pub fn ground_under(&self, point: DVec3) -> Option<f64> {
-        self.terrains().find_map(|(_, terrain, world_from_field)| {
+        self.terrains().find_map(|(field, terrain, world_from_field)| {
             let local = world_from_field.inverse().transform_point3(point);
-            let is_over = local.x.abs() <= 0.5 * f64::from(terrain.size[0])
-                && local.z.abs() <= 0.5 * f64::from(terrain.size[1]);
-            let height = terrain.height_at(local.x as f32, local.z as f32);
-            is_over.then(|| world_from_field.transform_point3(local.with_y(height.into())).y)
+            Some(
+                world_from_field
+                    .transform_point3(local.with_y(self.height_at(field, terrain, local.xz())?.into()))
+                    .y,
+            )
         })
+    }
+
+    /// The height of a field's terrain, if it has ground there.
+    fn height_at(&self, field: usize, terrain: &Terrain, at: glam::DVec2) -> Option<f32> {
+        let (Some(tiling), Some(source)) = (&terrain.tiles, &self.grass.fields[field].tiles) else {
+            let is_over = at.abs().cmple(0.5 * Vec2::from(terrain.size).as_dvec2()).all();
+            return is_over.then(|| terrain.height_at(at.x as f32, at.y as f32));
+        };
+        let (at, mut known) = (at / f64::from(tiling.size), self.tile_heights.lock().ok()?);
+        let (place, within) = (at.floor().as_ivec2().into(), (at.fract_gl() - 0.5).as_vec2());
+        if known.len() > 64 {
+            known.clear();
+        }
+        // A file that cannot be read is reported when it is streamed.
+        let load = || Some(unit_tile(terrain, source.load(place).ok()??.heightmap));
+        let [zero, one] = terrain.height_range;
+        Some(
+            zero + (one - zero)
+                * known.entry((field, place)).or_insert_with(load).as_ref()?.height_at(within.x, within.y),
+        )
     }
 }

@@ -59,6 +59,8 @@ fn grass_bounds(scene: &Scene) -> [DVec3; 2] {
     for (index, placed) in scene.grass.fields.iter().enumerate() {
         let widened = |point: [f32; 3]| Vec3::from(point).as_dvec3();
         let [least, greatest] = match &placed.field.surface {
+            // Tiles can be anywhere, at any height.
+            Surface::Terrain(terrain) if terrain.tiles.is_some() => [-1e9, 1e9].map(DVec3::splat),
             Surface::Terrain(terrain) => {
                 let ([zero, one], [x, z]) = (terrain.height_range, terrain.size);
                 let values = terrain.heightmap.as_ref().map_or(vec![0.0], sward::Map::to_vec);

@@ -1,10 +1,10 @@
 //! What the patch pass knows of a terrain's maps: their extremes over each square of patches.
 
-use std::ops::RangeInclusive;
+use std::collections::BTreeSet;
 
 use super::Terrain;
 use super::grid::{Grid, Region, Table};
-use crate::constants::{MAX_CLUMP_PULL, MAX_SPECIES};
+use crate::constants::{MAX_CLUMP_PULL, MAX_SPECIES, PAGE_METRES};
 
 /// The table stays within this many cells a side, however large the terrain.
 const MAX_SIDE: u32 = 2048;
@@ -16,6 +16,8 @@ pub(crate) struct Sources {
     pub density: Grid<u8>,
     /// One for each species.
     pub weights: Vec<Option<Grid<u8>>>,
+    /// The pages of paint on any of those masks, by row and then column. They may have any value.
+    pub pages: BTreeSet<[u32; 2]>,
 }
 
 impl Sources {
@@ -41,15 +43,19 @@ pub(crate) struct Bounds {
     sources: Sources,
     /// A patch's side, as shares of the terrain's.
     patch: [f64; 2],
+    /// The terrain's sides, in pages.
+    pages: [f64; 2],
 }
 
 impl Bounds {
     /// Only the cells under tiles that differ from those of `before` are worked out again.
     pub fn new(terrain: &Terrain, sources: Sources, before: Option<&Self>) -> Self {
-        let patch = terrain.size.map(|side| f64::from(terrain.patch_size) / f64::from(side));
-        if let Some(before) =
-            before.filter(|before| before.patch == patch && before.sources.sizes() == sources.sizes())
-        {
+        let patch = patch_shares(terrain);
+        if let Some(before) = before.filter(|before| {
+            before.patch == patch
+                && before.pages == pages_in(terrain)
+                && before.sources.sizes() == sources.sizes()
+        }) {
             let mut bounds = Self { sources, ..before.clone() };
             let (now, old) = (&bounds.sources, &before.sources);
             let mut changed: Vec<_> = now
@@ -60,11 +66,22 @@ impl Bounds {
             for (now, old) in now.masks().zip(old.masks()) {
                 changed.extend(now.changed_since(old).map(|(region, _)| (region, now.size())));
             }
+            // As regions of a map that has about a texel to a page.
+            let in_pages = bounds.pages.map(|count| count.ceil() as u32);
+            let pages = now.pages.symmetric_difference(&old.pages);
+            changed.extend(pages.map(|&[row, column]| {
+                (Region { first: [column, row], end: [column + 1, row + 1] }, in_pages)
+            }));
+            // Many tiles can lie under one cell, which is worked out once.
+            let [width, height] = bounds.table.size();
+            let mut is_done = vec![false; if changed.is_empty() { 0 } else { (width * height) as usize }];
             for (region, size) in changed {
                 for [column, row] in bounds.cells_reading(region, size).cells() {
-                    let cell = bounds.cell(column, row);
-                    bounds.heights = spanning(bounds.heights, cell);
-                    bounds.table.set(column, row, cell);
+                    if !std::mem::replace(&mut is_done[(row * width + column) as usize], true) {
+                        let cell = bounds.cell(column, row);
+                        bounds.heights = spanning(bounds.heights, cell);
+                        bounds.table.set(column, row, cell);
+                    }
                 }
             }
             return bounds;
@@ -75,8 +92,14 @@ impl Bounds {
         let patches = terrain.patch_counts();
         let shift =
             patches[0].max(patches[1]).div_ceil((2 * finest - 1).min(MAX_SIDE)).next_power_of_two().ilog2();
+        Self::with_shift(terrain, sources, shift)
+    }
+
+    pub fn with_shift(terrain: &Terrain, sources: Sources, shift: u32) -> Self {
+        let (patch, patches) = (patch_shares(terrain), terrain.patch_counts());
         let mut heights = [f32::MAX, f32::MIN];
-        let mut bounds = Self { shift, table: Table::with_room(0), heights, sources, patch };
+        let mut bounds =
+            Self { shift, table: Table::with_room(0), heights, sources, patch, pages: pages_in(terrain) };
         bounds.table = Grid::from_fn(patches.map(|count| count.div_ceil(1 << shift)), |column, row| {
             let cell = bounds.cell(column, row);
             heights = spanning(heights, cell);
@@ -106,12 +129,17 @@ impl Bounds {
             [f64::from(index << self.shift) - margin, f64::from((index + 1) << self.shift) + margin]
                 .map(|edge| edge * self.patch[axis])
         });
-        let Sources { heights, density, weights } = &self.sources;
+        let Sources { heights, density, weights, pages } = &self.sources;
+        let [[left, right], [top, bottom]] =
+            [0, 1].map(|axis| spans[axis].map(|share| (share * self.pages[axis]) as u32));
+        let is_painted =
+            pages.range([top, left]..=[bottom, right]).any(|[_, column]| (left..=right).contains(column));
         let on_corners = |share: f64, samples: u32| share * f64::from(samples - 1);
         let on_texels = |share: f64, samples: u32| share * f64::from(samples) - 0.5;
         let [least, greatest] = under(heights, spans, on_corners)
             .fold([f32::MAX, f32::MIN], |[low, high], value| [low.min(value), high.max(value)]);
-        let most = |mask| u32::from(under(mask, spans, on_texels).max().unwrap_or(0));
+        let most =
+            |mask| if is_painted { 255 } else { u32::from(under(mask, spans, on_texels).max().unwrap_or(0)) };
 
         let (density, mut densities) = (most(density), [0; MAX_SPECIES as usize]);
         for (out, weight) in densities.iter_mut().zip(weights) {
@@ -120,6 +148,14 @@ impl Bounds {
         let densities = u64::from_le_bytes(densities);
         [least.to_bits(), greatest.to_bits(), densities as u32, (densities >> 32) as u32]
     }
+}
+
+fn patch_shares(terrain: &Terrain) -> [f64; 2] {
+    terrain.size.map(|side| f64::from(terrain.patch_size) / f64::from(side))
+}
+
+fn pages_in(terrain: &Terrain) -> [f64; 2] {
+    terrain.size.map(|side| f64::from(side) / f64::from(PAGE_METRES))
 }
 
 fn spanning([least, greatest]: [f32; 2], cell: [u32; 4]) -> [f32; 2] {
@@ -132,12 +168,14 @@ fn under<T: Copy + PartialEq>(
     spans: [[f64; 2]; 2],
     position: impl Fn(f64, u32) -> f64,
 ) -> impl Iterator<Item = T> {
-    let [columns, rows]: [RangeInclusive<u32>; 2] = [0, 1].map(|axis| {
-        let samples = grid.size()[axis];
-        let [start, end] = spans[axis].map(|share| position(share, samples));
-        (start.floor() as u32).min(samples - 1)..=(end.ceil() as u32).min(samples - 1)
-    });
-    rows.flat_map(move |row| columns.clone().map(move |column| grid.at(column, row)))
+    let sample = |axis: usize, end: usize, round: fn(f64) -> f64| {
+        (round(position(spans[axis][end], grid.size()[axis])) as u32).min(grid.size()[axis] - 1)
+    };
+    let region = Region {
+        first: [0, 1].map(|axis| sample(axis, 0, f64::floor)),
+        end: [0, 1].map(|axis| sample(axis, 1, f64::ceil) + 1),
+    };
+    grid.runs(region).flatten().copied()
 }
 
 #[cfg(test)]
@@ -146,7 +184,12 @@ mod tests {
     use crate::Map;
 
     fn sources(heights: &Map) -> Sources {
-        Sources { heights: heights.0.clone(), density: Grid::filled([1, 1], 255), weights: vec![None] }
+        Sources {
+            heights: heights.0.clone(),
+            density: Grid::filled([1, 1], 255),
+            weights: vec![None],
+            pages: BTreeSet::new(),
+        }
     }
 
     #[test]

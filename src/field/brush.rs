@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::grid::Region;
 use super::mesh::area;
 use super::noise::hash;
+use super::paint::{Canvas, fresh_size};
 use super::points::Cluster;
 use super::texture::{encoded, linear};
 use super::{Field, Map, Mesh, Point, Points, Species, Surface, Terrain, Texture};
@@ -75,7 +75,8 @@ impl Field {
     /// Paints one dab at `center`, in the field's space. Pass the field to
     /// [`Renderer::update_field`](crate::Renderer::update_field) to show it; keep a clone to undo it.
     ///
-    /// On a terrain this edits the maps, and makes any that is missing. On points it edits them, and
+    /// On a terrain this edits the maps, and makes any that is missing. A map that has fewer than four texels to the
+    /// metre gets the dab as nearly as it can, and carries the exact one with it, which is what is drawn and saved. On points it edits them, and
     /// [`Tool::Add`] places new ones on `ground`. A mesh surface has nothing to edit: give the mesh as
     /// `ground` to a second field of points.
     pub fn paint(&mut self, brush: &Brush, center: [f32; 3], ground: Option<&Mesh>) -> Result<()> {
@@ -89,6 +90,12 @@ impl Field {
             ));
         }
         match &mut self.surface {
+            Surface::Terrain(Terrain { tiles: Some(_), .. }) => {
+                return Err(Error::invalid(
+                    "field",
+                    "is streamed, so its maps are the host's: edit those, and put the tiles in again",
+                ));
+            }
             Surface::Terrain(terrain) => {
                 paint_terrain(terrain, &mut self.species, brush, Vec3::from(center).xz())
             }
@@ -111,30 +118,15 @@ impl Field {
     }
 }
 
-/// Each texel of a map of `size` that the brush touches, with its weight there.
-fn touched(terrain: &Terrain, size: [u32; 2], brush: &Brush, center: Vec2) -> Vec<([u32; 2], f32)> {
-    let (extent, texels) = (Vec2::from(terrain.size), Vec2::from(size.map(|side| side as f32)));
-    let texel_at = |offset: f32| (((center + offset) / extent + 0.5) * texels).clamp(Vec2::ZERO, texels);
-    let region = Region {
-        first: texel_at(-brush.radius).floor().as_uvec2().into(),
-        end: texel_at(brush.radius).ceil().as_uvec2().into(),
-    };
-    let weighed = region.cells().map(|cell| {
-        let at = ((Vec2::from(cell.map(|index| index as f32)) + 0.5) / texels - 0.5) * extent;
-        (cell, brush.weight(at.distance(center), terrain.normal_at(at.x, at.y)))
-    });
-    weighed.filter(|(_, weight)| *weight > 0.0).collect()
-}
-
 fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, center: Vec2) {
-    // A map that the brush makes has four texels to the metre, where that is affordable.
-    let fresh_size = terrain.size.map(|side| ((4.0 * side) as u32).clamp(256, 2048));
-    let shape = terrain.clone();
+    let (shape, canvas, fresh_size) = (terrain.clone(), Canvas(terrain.size), fresh_size(terrain.size));
+    let weight_at = |at: Vec2| brush.weight(at.distance(center), shape.normal_at(at.x, at.y));
     let blend = |map: &mut Option<Map>, size, goal: f32| {
-        let map = map.get_or_insert_with(|| Map::constant(size, 1.0));
-        for ([column, row], weight) in touched(&shape, map.size(), brush, center) {
-            map.0.set(column, row, toward(map.at(column, row).clamp(0.0, goal.max(TALLEST)), goal, weight));
-        }
+        let change = |value: f32, at| match weight_at(at) {
+            0.0 => value,
+            weight => toward(value.clamp(0.0, goal.max(TALLEST)), goal, weight),
+        };
+        *map = Some(Map(canvas.dab(map.take().map(|map| map.0), size, center, brush.radius, change)));
     };
     match brush.tool {
         Tool::Add => blend(&mut terrain.density_map, fresh_size, 1.0),
@@ -142,17 +134,21 @@ fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, 
         Tool::Cut => blend(&mut terrain.stature_map, fresh_size, SHORTEST),
         Tool::Grow => blend(&mut terrain.stature_map, fresh_size, TALLEST),
         Tool::Color => {
-            let clear = encoded(Vec3::from(brush.color).extend(0.0));
-            let map = terrain.color_map.get_or_insert_with(|| Texture::constant(fresh_size, clear));
-            for ([column, row], weight) in touched(&shape, map.size(), brush, center) {
-                let under = linear(map.0.at(column, row));
-                let alpha = toward(under.w, 1.0, weight);
-                map.0.set(
-                    column,
-                    row,
-                    encoded(under.truncate().lerp(brush.color.into(), weight / alpha).extend(alpha)),
-                );
-            }
+            let color = Vec3::from(brush.color);
+            let change = |texel: [u8; 4], at: Vec2| match (weight_at(at), linear(texel)) {
+                // A clear texel beside a painted one is filtered with it, so it takes the colour too.
+                (0.0, under) if under.w == 0.0 && at.distance(center) < brush.radius + 0.5 => {
+                    encoded(color.extend(0.0))
+                }
+                (0.0, _) => texel,
+                (weight, under) => {
+                    let alpha = toward(under.w, 1.0, weight);
+                    encoded(under.truncate().lerp(color, weight / alpha).extend(alpha))
+                }
+            };
+            let map = terrain.color_map.take().map(|map| map.0);
+            terrain.color_map =
+                Some(Texture(canvas.dab(map, fresh_size, center, brush.radius + 0.5, change)));
         }
         Tool::Species => {
             // The GPU holds weight maps at one size. At any other, a dab would resample the whole map.

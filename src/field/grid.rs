@@ -2,6 +2,7 @@
 //! and what has changed between two grids is found by comparing pointers. Undo and partial uploads
 //! both rest on that.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::constants::{TABLE_TILES_ACROSS, TILE_SIDE};
@@ -42,11 +43,23 @@ impl Region {
 pub(crate) struct Grid<T> {
     size: [u32; 2],
     tiles: Arc<Vec<Arc<[T]>>>,
+    /// What a brush has painted more finely than this. The grid itself then has that too, as nearly as it can.
+    pub paint: Option<Arc<Paint<T>>>,
+}
+
+/// A page's samples are a quarter of a metre apart, and it shares those on its edge with its neighbours.
+pub(crate) struct Paint<T> {
+    /// Of the terrain that it was painted on, from whose -X -Z corner the pages are counted.
+    pub terrain_size: [f32; 2],
+    /// What holds where there is no page. With none, it is as if there were no map.
+    pub base: Option<Grid<T>>,
+    pub pages: BTreeMap<[u32; 2], Arc<[T]>>,
 }
 
 impl<T> PartialEq for Grid<T> {
     fn eq(&self, other: &Self) -> bool {
         self.size == other.size
+            && self.paint.as_ref().map(Arc::as_ptr) == other.paint.as_ref().map(Arc::as_ptr)
             && (Arc::ptr_eq(&self.tiles, &other.tiles) || self.changed_since(other).next().is_none())
     }
 }
@@ -62,6 +75,16 @@ impl<T> Grid<T> {
         self.size
     }
 
+    /// A square of tiles, row by row.
+    pub fn from_tiles(across: u32, tiles: Vec<Arc<[T]>>) -> Self {
+        Self { size: [across * TILE_SIDE; 2], tiles: Arc::new(tiles), paint: None }
+    }
+
+    /// Its paint, if that is for a terrain of this size.
+    pub fn paint_on(&self, terrain_size: [f32; 2]) -> Option<&Paint<T>> {
+        self.paint.as_deref().filter(|paint| paint.terrain_size == terrain_size)
+    }
+
     fn tiles_across(&self) -> u32 {
         self.size[0].div_ceil(TILE_SIDE)
     }
@@ -69,6 +92,17 @@ impl<T> Grid<T> {
     fn place(&self, column: u32, row: u32) -> (usize, usize) {
         let tile = row / TILE_SIDE * self.tiles_across() + column / TILE_SIDE;
         (tile as usize, (row % TILE_SIDE * TILE_SIDE + column % TILE_SIDE) as usize)
+    }
+
+    /// Parts of rows that together make up a region.
+    pub fn runs(&self, Region { first, end }: Region) -> impl Iterator<Item = &[T]> {
+        (first[1]..end[1]).flat_map(move |row| {
+            (first[0] / TILE_SIDE..end[0].div_ceil(TILE_SIDE)).map(move |across| {
+                let columns = first[0].max(across * TILE_SIDE)..end[0].min((across + 1) * TILE_SIDE);
+                let (tile, index) = self.place(columns.start, row);
+                &self.tiles[tile][index..][..columns.len()]
+            })
+        })
     }
 
     /// Each tile that is not shared with `before`, which has the same size: its region, and its rows at
@@ -89,7 +123,7 @@ impl<T> Grid<T> {
 impl<T: Copy + PartialEq> Grid<T> {
     pub fn filled(size: [u32; 2], value: T) -> Self {
         let count = size[0].div_ceil(TILE_SIDE) * size[1].div_ceil(TILE_SIDE);
-        Self { size, tiles: Arc::new(vec![Arc::from([value; TILE_AREA]); count as usize]) }
+        Self { size, tiles: Arc::new(vec![Arc::from([value; TILE_AREA]); count as usize]), paint: None }
     }
 
     /// `value` is called once for each cell, row by row.
@@ -110,7 +144,7 @@ impl<T: Copy + PartialEq> Grid<T> {
                 tiles.push(Arc::from(tile));
             }
         }
-        Self { size, tiles: Arc::new(tiles) }
+        Self { size, tiles: Arc::new(tiles), paint: None }
     }
 
     /// The value at a column and row, which are clamped to the grid.
@@ -128,14 +162,7 @@ impl<T: Copy + PartialEq> Grid<T> {
 
     pub fn to_vec(&self) -> Vec<T> {
         let mut values = Vec::with_capacity(self.size[0] as usize * self.size[1] as usize);
-        for row in 0..self.size[1] {
-            for left in (0..self.size[0]).step_by(TILE_SIDE as usize) {
-                let (tile, index) = self.place(left, row);
-                values.extend_from_slice(
-                    &self.tiles[tile][index..][..TILE_SIDE.min(self.size[0] - left) as usize],
-                );
-            }
-        }
+        self.runs(Region { first: [0; 2], end: self.size }).for_each(|run| values.extend_from_slice(run));
         values
     }
 
@@ -147,7 +174,7 @@ impl<T: Copy + PartialEq> Grid<T> {
             Some((source, result)) if Arc::ptr_eq(tile, &source.tiles[index]) => result.tiles[index].clone(),
             _ => tile.iter().copied().map(&convert).collect(),
         });
-        Grid { size: self.size, tiles: Arc::new(tiles.collect()) }
+        Grid { size: self.size, tiles: Arc::new(tiles.collect()), paint: None }
     }
 
     /// The grid filtered bilinearly to another size, in the space that `decode` leads into.

@@ -51,7 +51,8 @@ impl Map {
         self.0.to_vec()
     }
 
-    /// Replaces a region of `size` that starts at a column and row, with finite values row by row.
+    /// Replaces a region of `size` that starts at a column and row, with finite values row by row. What a brush has
+    /// painted on the map is then only as fine as the map.
     pub fn write(&mut self, first: [u32; 2], size: [u32; 2], values: &[f32]) -> Result<()> {
         check_size("region", size, values.len())?;
         check_finite(size[0], values)?;
@@ -62,6 +63,7 @@ impl Map {
                 format!("ends at {end:?}, past the map's {:?}", self.size()),
             ));
         }
+        self.0.paint = None;
         Region { first, end }
             .cells()
             .zip(values)
@@ -87,6 +89,10 @@ impl Map {
         Region { first: [0, 0], end: [SIDE; 2] }.cells().map(sample).sum::<f32>() / (SIDE * SIDE) as f32
     }
 }
+
+/// What 1 in the GPU's stature map stands for. A byte of 127 is then exactly 1, so a map that a brush has
+/// just made changes no blade that the brush did not touch.
+pub(crate) const MAX_STATURE: f32 = 255.0 / 127.0;
 
 /// A share from 0 to 1 as the GPU holds it.
 pub(crate) fn byte(share: f32) -> u8 {

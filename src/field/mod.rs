@@ -10,11 +10,13 @@ mod lighting;
 pub(crate) mod map;
 pub(crate) mod mesh;
 pub(crate) mod noise;
+pub(crate) mod paint;
 pub(crate) mod points;
 mod raycast;
 mod species;
 mod terrain;
 pub(crate) mod texture;
+mod tiles;
 pub(crate) mod wind;
 
 pub use brush::{Brush, Tool};
@@ -28,6 +30,7 @@ pub use raycast::Hit;
 pub use species::Species;
 pub use terrain::{Sampling, Terrain};
 pub use texture::Texture;
+pub use tiles::{Tile, TileMaps, Tiling};
 pub use wind::Wind;
 
 use crate::constants::MAX_SPECIES;
@@ -70,6 +73,10 @@ impl From<Points> for Surface {
 impl Surface {
     pub(crate) fn terrain(&self) -> Option<&Terrain> {
         if let Self::Terrain(terrain) = self { Some(terrain) } else { None }
+    }
+
+    pub(crate) fn tiling(&self) -> Option<&Tiling> {
+        self.terrain()?.tiles.as_ref()
     }
 
     pub(crate) fn patch_size(&self) -> f32 {
@@ -136,6 +143,12 @@ impl Field {
                     ));
                 }
             }
+        }
+        if self.surface.tiling().is_some() && self.has_maps() {
+            return Err(Error::invalid(
+                "terrain.tiles",
+                "cannot go with maps of the whole terrain: give those in the tiles",
+            ));
         }
         check("age_size", &self.age_size, 1.0, 10_000.0)?;
         if !(1..=Self::MAX_SPECIES).contains(&self.species.len()) {

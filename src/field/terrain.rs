@@ -1,6 +1,6 @@
 //! A rectangle of ground with a heightmap.
 
-use super::{Map, Texture};
+use super::{Map, Texture, Tiling};
 use crate::Result;
 use crate::settings::{check, settings};
 
@@ -49,6 +49,10 @@ settings! {
         /// proportion. Its texels tile the terrain.
         #[cfg_attr(feature = "serde", serde(skip))]
         color_map: Option<Texture> = None;
+        /// Streams the terrain in [`Tile`](crate::Tile)s, in place of `size` and all whole maps. It then has no edge,
+        /// and is bare wherever it has no tile. `height_at` and `raycast` know nothing of tiles.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        tiles: Option<Tiling> = None;
     }
 }
 
@@ -87,7 +91,10 @@ impl Terrain {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.size.iter().try_for_each(|side| check("size", side, 0.01, 1_000_000.0))?;
-        self.check_ranges()
+        self.check_ranges()?;
+        self.tiles
+            .iter()
+            .try_for_each(|tiling| tiling.check(self.patch_size).map_err(|error| error.under("tiles")))
     }
 
     /// The numbers of patches along X and Z. The last of each may be cut short by the edge.

@@ -52,7 +52,7 @@ impl Texture {
     }
 
     /// The picture at another size. It is filtered in linear light, and clear texels lend no colour.
-    fn resized(&self, size: [u32; 2]) -> Self {
+    pub(crate) fn resized(&self, size: [u32; 2]) -> Self {
         const FAINT: f32 = 1e-3;
         let weighted = |texel| {
             let color = linear(texel);

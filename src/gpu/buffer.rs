@@ -43,6 +43,10 @@ impl Buffer {
         Self::new(gpu, name, size, usage, MemoryUse::Device)
     }
 
+    pub fn for_upload(gpu: &Arc<Gpu>, name: &str, size: u64) -> Result<Self> {
+        Self::new(gpu, name, size, vk::BufferUsageFlags::TRANSFER_SRC, MemoryUse::Upload)
+    }
+
     pub fn for_readback(gpu: &Arc<Gpu>, name: &str, size: u64) -> Result<Self> {
         Self::new(gpu, name, size, vk::BufferUsageFlags::TRANSFER_DST, MemoryUse::Readback)
     }

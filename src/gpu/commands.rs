@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use ash::vk;
 use bytemuck::Pod;
 
-use super::{Barrier, Buffer, Gpu};
+use super::{Barrier, Buffer, Gpu, Image};
 
 #[derive(Clone, Copy)]
 pub struct Commands<'a> {
@@ -126,6 +126,18 @@ impl<'a> Commands<'a> {
 
     pub fn zero(self, buffer: &Buffer, size: u64) {
         unsafe { self.device().cmd_fill_buffer(self.buffer, *buffer.handle, 0, size, 0) }
+    }
+
+    pub fn copy_to_image(
+        self,
+        from: &Buffer,
+        to: &Image,
+        layout: vk::ImageLayout,
+        regions: &[vk::BufferImageCopy],
+    ) {
+        unsafe {
+            self.device().cmd_copy_buffer_to_image(self.buffer, *from.handle, *to.handle, layout, regions)
+        }
     }
 
     pub fn copy(self, from: &Buffer, to: vk::Buffer, to_offset: u64, size: u64) {

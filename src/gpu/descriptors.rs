@@ -32,6 +32,15 @@ impl Descriptor {
         Self::view(*image.view, image.desc.read_layout(), sampler)
     }
 
+    /// For a binding that has no sampler.
+    pub fn image(image: &Image) -> Self {
+        Self::sampled(image, vk::Sampler::null())
+    }
+
+    pub fn sampler(sampler: vk::Sampler) -> Self {
+        Self::view(vk::ImageView::null(), vk::ImageLayout::UNDEFINED, sampler)
+    }
+
     pub fn view(image_view: vk::ImageView, image_layout: vk::ImageLayout, sampler: vk::Sampler) -> Self {
         Self::Image(vk::DescriptorImageInfo { sampler, image_view, image_layout })
     }

@@ -70,6 +70,12 @@ impl Image {
                 "the {name} is {width}x{height}, and this device's images end at {limit} a side: make it smaller"
             )));
         }
+        if desc.layers.is_some_and(|layers| layers > gpu.limits.max_image_array_layers) {
+            let limit = gpu.limits.max_image_array_layers;
+            return Err(Error::Unsupported(format!(
+                "the {name} would need more than this device's {limit} layers"
+            )));
+        }
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(desc.format)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, ImageLayout as Layout};
 
 use super::{Access, Barrier, Buffer, Commands, Gpu, Image, ImageDesc};
-use crate::{MemoryUse, Result};
+use crate::Result;
 
 struct ImageCopy {
     image: Arc<Image>,
@@ -26,13 +26,7 @@ pub struct Uploads {
 }
 
 fn staged(gpu: &Arc<Gpu>, bytes: &[u8]) -> Result<Buffer> {
-    let mut staging = Buffer::new(
-        gpu,
-        "staging",
-        bytes.len() as u64,
-        vk::BufferUsageFlags::TRANSFER_SRC,
-        MemoryUse::Upload,
-    )?;
+    let mut staging = Buffer::for_upload(gpu, "staging", bytes.len() as u64)?;
     staging.memory.write(bytes)?;
     Ok(staging)
 }
@@ -140,15 +134,7 @@ impl Uploads {
         }
         for ImageCopy { image, staging, regions, .. } in &self.images {
             let Some(staging) = staging else { continue };
-            unsafe {
-                commands.device().cmd_copy_buffer_to_image(
-                    commands.buffer,
-                    *staging.handle,
-                    *image.handle,
-                    Layout::TRANSFER_DST_OPTIMAL,
-                    regions,
-                )
-            };
+            commands.copy_to_image(staging, image, Layout::TRANSFER_DST_OPTIMAL, regions);
         }
         let readers = if self.buffers.is_empty() { &[] } else { buffer_readers };
         let memory = readers

@@ -14,7 +14,7 @@ use crate::gpu::{Commands, Gpu};
 pub struct CullPatches(Variants);
 
 fn for_surface(surface: u32) -> Variant {
-    Variant { surface, ..Variant::default() }
+    Variant { surface, streams: surface == crate::constants::SURFACE_TERRAIN, ..Variant::default() }
 }
 
 impl CullPatches {

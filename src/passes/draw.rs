@@ -55,6 +55,8 @@ impl DrawPass {
             kind: variant.kind,
             tier: if variant.tier == Tier::Narrow && !is_lit_at_corners { Tier::Wide } else { variant.tier },
             interacts: variant.interacts && is_turf,
+            // A host's shader may call `sward_ground`.
+            streams: (variant.streams && is_turf) || output == Output::Host,
             is_textured: variant.is_textured && (output != Output::Depth || variant.kind.traits().is_cut_out),
             has_motion: self.desc.reads_motion(),
             receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),

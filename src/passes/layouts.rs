@@ -18,36 +18,44 @@ const fn both(first: Stages, second: Stages) -> Stages {
 }
 
 const ALL: Stages = both(Stages::COMPUTE, both(Stages::VERTEX, Stages::FRAGMENT));
-const IMAGE: Kind = Kind::COMBINED_IMAGE_SAMPLER;
+const BEFORE_FRAGMENTS: Stages = both(Stages::COMPUTE, Stages::VERTEX);
+const IMAGE: Kind = Kind::SAMPLED_IMAGE;
 
-/// The compute stage has four storage buffers, which is all that every device allows.
-pub const VIEW_SET: [Binding; 13] = [
-    binding(Kind::UNIFORM_BUFFER, ALL),                                   // view
-    binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),                           // placement
-    binding(IMAGE, ALL),                                                  // noise
-    binding(IMAGE, ALL),                                                  // wind map
-    binding(IMAGE, Stages::FRAGMENT),                                     // shadow map
-    binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::VERTEX)), // blades
-    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),                       // scratch
-    binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::VERTEX)), // commands
+/// The compute stage has four storage buffers and, with the field's, sixteen images, which is all that every device allows.
+pub const VIEW_SET: [Binding; 17] = [
+    binding(Kind::UNIFORM_BUFFER, ALL),                      // view
+    binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),              // placement
+    binding(IMAGE, ALL),                                     // noise
+    binding(IMAGE, ALL),                                     // wind map
+    binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow map
+    binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // blades
+    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),          // scratch
+    binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // commands
     binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::FRAGMENT)), // pyramid
-    binding(IMAGE, Stages::COMPUTE),                                      // the host's depth
-    binding(Kind::UNIFORM_BUFFER, ALL),                                   // interactors
-    binding(Kind::UNIFORM_BUFFER, ALL),                                   // slabs
-    binding(IMAGE, ALL),                                                  // patterns
+    binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::COMPUTE),  // the host's depth
+    binding(Kind::UNIFORM_BUFFER, ALL),                      // interactors
+    binding(Kind::UNIFORM_BUFFER, ALL),                      // slabs
+    binding(IMAGE, ALL),                                     // patterns
+    binding(Kind::SAMPLER, ALL),                             // repeating
+    binding(Kind::SAMPLER, ALL),                             // clamping
+    binding(IMAGE, ALL),                                     // trails
+    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE),           // the same, to write
 ];
 
-pub const FIELD_SET: [Binding; 10] = [
-    binding(Kind::UNIFORM_BUFFER, ALL),            // field
-    binding(IMAGE, ALL),                           // heights
-    binding(IMAGE, ALL),                           // table
-    binding(IMAGE, ALL),                           // density map
-    binding(IMAGE, ALL),                           // weight maps
-    binding(IMAGE, ALL),                           // colour map
-    binding(IMAGE, Stages::FRAGMENT),              // textures
-    binding(IMAGE, ALL),                           // stature map
-    binding(IMAGE, ALL),                           // trails
-    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE), // the same, to write
+pub const FIELD_SET: [Binding; 13] = [
+    binding(Kind::UNIFORM_BUFFER, ALL), // field
+    binding(IMAGE, BEFORE_FRAGMENTS),   // heights
+    binding(IMAGE, BEFORE_FRAGMENTS),   // table
+    binding(IMAGE, ALL),                // density map
+    binding(IMAGE, ALL),                // weight maps, or the tiles' heights
+    binding(IMAGE, ALL),                // colour map
+    binding(IMAGE, Stages::FRAGMENT),   // textures
+    binding(IMAGE, ALL),                // stature map
+    binding(IMAGE, ALL),                // the host's weights
+    binding(IMAGE, ALL),                // and their second image
+    binding(IMAGE, ALL),                // the directory of tiles
+    binding(IMAGE, ALL),                // their masks
+    binding(IMAGE, ALL),                // their colours
 ];
 
 pub const PUSH_CONSTANTS: vk::PushConstantRange =

@@ -107,6 +107,8 @@ fn every_descriptor_that_a_shader_uses_is_in_its_set_with_its_type_and_stage() {
                         .contains(&binding.kind)
                 }
                 DescriptorType::StorageBuffer(_) => binding.kind == vk::DescriptorType::STORAGE_BUFFER,
+                DescriptorType::SampledImage() => binding.kind == vk::DescriptorType::SAMPLED_IMAGE,
+                DescriptorType::Sampler() => binding.kind == vk::DescriptorType::SAMPLER,
                 DescriptorType::StorageImage(_) => binding.kind == vk::DescriptorType::STORAGE_IMAGE,
                 DescriptorType::CombinedImageSampler() => {
                     binding.kind == vk::DescriptorType::COMBINED_IMAGE_SAMPLER
@@ -127,7 +129,9 @@ fn the_layout_fits_the_limits_that_every_device_has() {
         let count = |kind| {
             VIEW_SET.iter().chain(&FIELD_SET).filter(|b| b.kind == kind && b.stages.contains(stage)).count()
         };
-        assert!(count(Kind::STORAGE_BUFFER) <= 4 && count(Kind::COMBINED_IMAGE_SAMPLER) <= 16, "{stage:?}");
+        let [images, samplers] = [Kind::SAMPLED_IMAGE, Kind::SAMPLER]
+            .map(|kind| count(kind) + count(Kind::COMBINED_IMAGE_SAMPLER));
+        assert!(count(Kind::STORAGE_BUFFER) <= 4 && images <= 16 && samplers <= 4, "{stage:?}");
     }
     assert!(size_of::<structs::View>().max(size_of::<structs::Field>()) <= 16_384);
     assert!(size_of::<structs::Placement>() as u64 <= super::work::PLACEMENT_STRIDE);
@@ -151,6 +155,7 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_ONLY_CASTS", ID_ONLY_CASTS),
         ("SWARD_DEPTH_SAMPLES", ID_DEPTH_SAMPLES),
         ("SWARD_HAS_MAPS", ID_HAS_MAPS),
+        ("SWARD_STREAMS", ID_STREAMS),
         ("SWARD_EYES", ID_EYES),
     ];
     let mut found = BTreeSet::new();

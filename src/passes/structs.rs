@@ -4,7 +4,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::constants::{
-    BUCKETS, COUNTERS, LISTS, LODS, MAX_BATCHES, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS, TIERS,
+    BUCKETS, COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS,
+    RINGS, TIERS,
 };
 
 /// A struct's size, and its members' names, offsets and sizes.
@@ -113,7 +114,10 @@ shared_structs! {
         first_chunk_word: u32,
         eye_clearance: f32,
         is_drawn_in_perspective: u32,
-        unused_c: u32,
+        anchor_height: f32,
+        anchor_trail_texel: [i32; 2],
+        shortest_grass: f32,
+        longest_recovery: f32,
         wind: Wind,
         wind_before: Wind,
         lighting: Lighting,
@@ -129,22 +133,43 @@ shared_structs! {
         patch_counts: [u32; 2],
         origin_height_texel: [i32; 2],
         origin_height_fraction: Vec2,
-        origin_uv: Vec2,
+        origin_in_tile: Vec2,
         origin_noise: Vec2,
         first_batch: u32,
         first_patch_word: u32,
         edges: Vec4,
-        origin_trail_texel: [i32; 2],
-        origin_trail_fraction: Vec2,
+        origin_uvs: [Vec4; MAPPINGS as usize],
+        origin_tile: [i32; 2],
         area_scale: f32,
-        unused_a: u32,
-        unused_b: u32,
-        unused_c: u32,
+        unused: u32,
+    }
+
+    struct Mapping {
+        channels: Vec4,
+        limits: Vec4,
+        scale: Vec2,
+        unused: Vec2,
+    }
+
+    struct Tiling {
+        per_metre: f32,
+        across: u32,
+        height_cells: i32,
+        map_texels: i32,
+        bounds_cells: i32,
+        cells_per_metre: f32,
+        directory_bits: u32,
+        planes: i32,
+        density_plane: i32,
+        stature_plane: i32,
+        has_color: u32,
+        painted_maps: u32,
     }
 
     struct Field {
         species: [Species; MAX_SPECIES as usize],
-        uv_per_metre: Vec2,
+        mappings: [Mapping; MAPPINGS as usize],
+        tiling: Tiling,
         height_texels_per_metre: Vec2,
         height_mapping: Vec2,
         altitude: Vec2,
@@ -162,14 +187,12 @@ shared_structs! {
         shell_quads: u32,
         has_host_heights: u32,
         stays_above: u32,
-        longest_recovery: f32,
         tallest: f32,
-        has_trails: u32,
         main_species: u32,
         canopy_height: f32,
+        has_splats: u32,
         unused_a: u32,
         unused_b: u32,
-        unused_c: u32,
     }
 
     struct Interactor {

@@ -1,4 +1,4 @@
-//! Presses this frame's interactors into each terrain's trail map.
+//! Presses this frame's interactors into the trail map.
 
 use std::sync::Arc;
 
@@ -16,15 +16,13 @@ impl Trample {
         compute(gpu, shader!("trample.comp"), layout, &[]).map(Self)
     }
 
-    /// Reads and writes the trail maps, around the view's eye.
+    /// Reads and writes the trail map, around the view's eye.
     pub fn record(&self, commands: Commands, view: &ViewWork) {
+        let Some(trampling) = &view.trampling else { return };
         commands.bind_compute(*self.0);
-        for field in &view.fields {
-            let Some(trampling) = &field.trampling else { continue };
-            view.bind_field(commands, PipelineBindPoint::COMPUTE, field);
-            commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, trampling);
-            let [across, down] = trampling.texel_counts.map(|count| (count as u32).div_ceil(8));
-            commands.dispatch(across, down);
-        }
+        view.bind(commands, PipelineBindPoint::COMPUTE);
+        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, trampling);
+        let [across, down] = trampling.texel_counts.map(|count| (count as u32).div_ceil(8));
+        commands.dispatch(across, down);
     }
 }

@@ -29,6 +29,7 @@ pub struct Variant {
     pub tier: Tier,
     pub has_one_species: bool,
     pub has_maps: bool,
+    pub streams: bool,
     pub is_textured: bool,
     pub interacts: bool,
     pub has_motion: bool,
@@ -38,13 +39,14 @@ pub struct Variant {
 }
 
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 11] {
+    pub fn constants(self) -> [[u32; 2]; 12] {
         [
             [constants::ID_SURFACE, self.surface],
             [constants::ID_KIND, self.kind.traits().code],
             [constants::ID_TIER, self.tier as u32],
             [constants::ID_HAS_ONE_SPECIES, self.has_one_species.into()],
             [constants::ID_HAS_MAPS, self.has_maps.into()],
+            [constants::ID_STREAMS, self.streams.into()],
             [constants::ID_IS_TEXTURED, self.is_textured.into()],
             [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],
@@ -64,6 +66,7 @@ impl Variant {
             (self.surface == constants::SURFACE_POINTS, " on points"),
             (self.has_one_species, " alone"),
             (self.has_maps, " mapped"),
+            (self.streams, " streamed"),
             (self.is_textured, " textured"),
             (self.interacts, " pressed"),
             (self.has_motion, " moving"),

@@ -20,8 +20,6 @@ pub struct FieldWork {
     pub surface: u32,
     /// None if the view cannot see it.
     pub patch_count: u32,
-    /// The part of its trail map that interactors may have crossed.
-    pub trampling: Option<Trampling>,
 }
 
 impl FieldWork {
@@ -94,6 +92,8 @@ pub struct ViewWork {
     /// Those of the fields that it can see.
     pub batches: Vec<BatchWork>,
     pub pyramid: Option<PyramidWork>,
+    /// The part of the trail map that interactors may have crossed.
+    pub trampling: Option<Trampling>,
 }
 
 impl ViewWork {

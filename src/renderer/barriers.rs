@@ -16,6 +16,10 @@ pub const GEOMETRY_READY: [Barrier; 1] =
     [Barrier(Access::COPY_WRITE, Access::INDEX_READ.and(Access::ATTRIBUTE_READ))];
 pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ_WRITE);
 
+/// Around the copies of tiles, with their images' transitions.
+pub const SHEETS_FREE: Barrier = Barrier(SAMPLED_READ.finished(), Access::COPY_WRITE);
+pub const SHEETS_READY: Barrier = Barrier(Access::COPY_WRITE, SAMPLED_READ);
+
 const BEFORE_FRAGMENTS: Access = Access::COMPUTE_READ
     .and(Access::VERTEX_READ)
     .and(Access::INDIRECT_READ)
@@ -35,7 +39,7 @@ pub const REUSE_AFTER_FRAGMENTS: [Barrier; 1] =
 pub const RESET: [Barrier; 1] =
     [Barrier(Access::TRANSFER_WRITE, UNIFORM_READ.and(Access::COMPUTE_READ_WRITE))];
 
-/// The trail maps: for blades, for shells, and for the next camera's trampling.
+/// The trail map: for blades, for shells, and for the next camera's trampling.
 pub const TRAILS_READY: [Barrier; 1] =
     [Barrier(Access::COMPUTE_WRITE, SAMPLED_READ.and(Access::COMPUTE_READ_WRITE))];
 

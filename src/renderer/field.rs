@@ -2,34 +2,22 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, BufferUsageFlags as Usage};
+use ash::vk::BufferUsageFlags as Usage;
 
 use super::field_maps::FieldMaps;
 use super::field_uniform::{Parts, field_uniform, surface_code};
+use super::host_maps::{HostHeights, HostMap, HostMaps, Mapping};
+use super::pages::{Lifted, Pages};
 use super::reach::Reach;
-use super::shared::{Shared, trail_map};
-use crate::constants::TRAIL_SIDE;
-use crate::gpu::{Buffer, Descriptor, Image, Sets, Uploads};
+use super::shared::Shared;
+use super::sheets::Sheets;
+use crate::constants::{MAPPING_SPLAT, MAPPING_STATURE, MAPPINGS};
+use crate::field::map::MAX_STATURE;
+use crate::gpu::{Buffer, Descriptor, Gpu, Image, Sets, Uploads};
 use crate::passes::shapes::{plant_geometry, shared_shapes};
 use crate::passes::structs::Shapes;
 use crate::passes::variants::Variant;
-use crate::{Field, Result};
-
-/// A heightmap that the host keeps on the GPU.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct HostHeights {
-    pub(crate) view: vk::ImageView,
-    pub(crate) layout: vk::ImageLayout,
-    pub(crate) size: [u32; 2],
-}
-
-impl HostHeights {
-    /// `view` is a 2D view of a sampled image of `size` texels, with values in its first channel as floats
-    /// or normalized integers. It is in `layout` whenever Sward's commands run.
-    pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
-        Self { view, layout, size }
-    }
-}
+use crate::{Field, Result, Surface};
 
 /// A field's blades, or one of its species of another kind.
 #[derive(Clone)]
@@ -45,20 +33,83 @@ pub struct Batch {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Extras {
     pub host_heights: Option<HostHeights>,
-    /// Whether there has been an interactor. Until then, none of their cost is paid.
-    pub interacts: bool,
+    pub host_maps: HostMaps,
 }
 
 /// An update makes another of these, so frames in flight keep the set and the uniform that they began with.
 pub struct GpuField {
     pub field: Field,
     pub extras: Extras,
+    /// The field less the maps that the host's stand in for, and less its pages of paint.
+    uploaded: Field,
     pub maps: FieldMaps,
-    pub trails: Option<Arc<Image>>,
+    pub sheets: Option<Arc<Sheets>>,
+    pub pages: Option<Pages>,
+    pub mappings: [Mapping; MAPPINGS as usize],
+    pub height_samples: [u32; 2],
     pub batches: Vec<Batch>,
     pub reach: Reach,
     pub sets: Sets,
     pub uniform: Arc<Buffer>,
+}
+
+fn without_replaced(field: &Field, host: &HostMaps) -> Field {
+    let mut field = field.clone();
+    if let Surface::Terrain(terrain) = &mut field.surface {
+        terrain.density_map.take_if(|_| host.density.is_some());
+        terrain.stature_map.take_if(|_| host.stature.is_some());
+        terrain.color_map.take_if(|_| host.color.is_some());
+    }
+    for (species, weights) in field.species.iter_mut().zip(host.weights) {
+        species.weight_map.take_if(|_| weights.is_some());
+    }
+    field
+}
+
+fn batches(
+    gpu: &Arc<Gpu>,
+    uploads: &mut Uploads,
+    field: &Field,
+    common: Variant,
+    before: Option<&GpuField>,
+) -> Result<Vec<Batch>> {
+    let mut batches: Vec<Batch> = Vec::new();
+    for (index, species) in field.species.iter().enumerate() {
+        let is_textured = species.drawn_texture().is_some();
+        if let Some(blades) = batches.get_mut(field.batch_of(index) as usize) {
+            blades.variant.is_textured |= is_textured;
+            blades.variant.has_one_species = false;
+            continue;
+        }
+        let variant = Variant { kind: species.kind, has_one_species: true, is_textured, ..common };
+        let same_meshes = |old: &&GpuField| {
+            old.field
+                .species
+                .get(index)
+                .is_some_and(|old| (old.kind, &old.meshes) == (species.kind, &species.meshes))
+        };
+        batches.push(match (shared_shapes(species.kind), before.filter(same_meshes)) {
+            (None, Some(old)) => Batch { variant, ..old.batches[old.field.batch_of(index) as usize].clone() },
+            (None, None) => {
+                let (vertices, indices, shapes) = plant_geometry(species, index as u32);
+                let vertices = uploads.buffer(
+                    gpu,
+                    "plant vertices",
+                    Usage::VERTEX_BUFFER,
+                    bytemuck::cast_slice(&vertices),
+                )?;
+                let indices = uploads.buffer(
+                    gpu,
+                    "plant indices",
+                    Usage::INDEX_BUFFER,
+                    bytemuck::cast_slice(&indices),
+                )?;
+                Batch { variant, first_species: index as u32, shapes, plant: Some([vertices, indices]) }
+            }
+            (Some(shapes), _) => Batch { variant, first_species: index as u32, shapes, plant: None },
+        });
+    }
+    Ok(batches)
 }
 
 impl GpuField {
@@ -70,115 +121,128 @@ impl GpuField {
         before: Option<&Self>,
     ) -> Result<Self> {
         field.check()?;
-        let gpu = &shared.gpu;
-        let terrain = field.surface.terrain();
-        let extras = Extras { host_heights: extras.host_heights.filter(|_| terrain.is_some()), ..extras };
-        let maps = FieldMaps::new(gpu, uploads, field, before.map(|old| (&old.field, &old.maps)))?;
-        let trails = match before.and_then(|old| old.trails.clone()) {
-            _ if !extras.interacts || terrain.is_none() => None,
-            Some(trails) => Some(trails),
-            None => Some(trail_map(gpu, uploads, TRAIL_SIDE)?),
-        };
+        let (gpu, terrain, tiling) = (&shared.gpu, field.surface.terrain(), field.surface.tiling());
+        let host_heights = extras.host_heights.filter(|_| terrain.is_some() && tiling.is_none());
+        let host = terrain.map_or(HostMaps::default(), |_| extras.host_maps);
+        let painted = without_replaced(field, &host);
+        let mut uploaded = painted.clone();
+        let lifted = Lifted::from(&mut uploaded);
+        let maps = FieldMaps::new(
+            gpu,
+            uploads,
+            &uploaded,
+            lifted.dense_pages(),
+            before.map(|old| (&old.uploaded, &old.maps)),
+        )?;
+        let pages = Pages::new(gpu, uploads, lifted, before.and_then(|old| old.pages.as_ref()))?;
+        let sheets = tiling.map(|tiling| {
+            let kept = before
+                .and_then(|old| old.sheets.clone())
+                .filter(|old| old.fits(tiling, field.surface.patch_size()));
+            kept.map_or_else(
+                || Sheets::new(gpu, uploads, tiling, field.surface.patch_size()).map(Arc::new),
+                Ok,
+            )
+        });
+        let (sheets, splats) = (sheets.transpose()?, host.splats());
 
-        let mut batches: Vec<Batch> = Vec::new();
-        for (index, species) in field.species.iter().enumerate() {
-            let is_textured = species.drawn_texture().is_some();
-            if let Some(blades) = batches.get_mut(field.batch_of(index) as usize) {
-                blades.variant.is_textured |= is_textured;
-                blades.variant.has_one_species = false;
-                continue;
-            }
-            let variant = Variant {
-                surface: surface_code(&field.surface),
-                kind: species.kind,
-                has_one_species: true,
-                has_maps: field.has_maps() || extras.host_heights.is_some(),
-                is_textured,
-                interacts: extras.interacts,
-                ..Variant::default()
-            };
-            let same_meshes = |old: &&Self| {
-                old.field
-                    .species
-                    .get(index)
-                    .is_some_and(|old| (old.kind, &old.meshes) == (species.kind, &species.meshes))
-            };
-            batches.push(match (shared_shapes(species.kind), before.filter(same_meshes)) {
-                (None, Some(old)) => {
-                    Batch { variant, ..old.batches[old.field.batch_of(index) as usize].clone() }
-                }
-                (None, None) => {
-                    let (vertices, indices, shapes) = plant_geometry(species, index as u32);
-                    let vertices = uploads.buffer(
-                        gpu,
-                        "plant vertices",
-                        Usage::VERTEX_BUFFER,
-                        bytemuck::cast_slice(&vertices),
-                    )?;
-                    let indices = uploads.buffer(
-                        gpu,
-                        "plant indices",
-                        Usage::INDEX_BUFFER,
-                        bytemuck::cast_slice(&indices),
-                    )?;
-                    Batch { variant, first_species: index as u32, shapes, plant: Some([vertices, indices]) }
-                }
-                (Some(shapes), _) => Batch { variant, first_species: index as u32, shapes, plant: None },
-            });
-        }
-
+        // In the order of `MAPPINGS`.
+        let images: [(Option<HostMap>, &Image); MAPPINGS as usize] = [
+            (host.density, &maps.density.image),
+            (host.stature, &maps.stature.image),
+            (host.color, &maps.color.image),
+            (None, &maps.weights.image),
+            (splats.first().copied(), &maps.density.image),
+            (splats.get(1).copied(), &maps.density.image),
+        ];
+        const { assert!(MAPPING_SPLAT + 2 == MAPPINGS) };
+        let mut mappings = images.map(|(host, own)| {
+            let whole = Mapping::whole(field, own.desc.size);
+            host.map_or(whole, |map| map.mapping(whole))
+        });
+        let has_own_stature = uploaded.surface.terrain().is_some_and(|terrain| terrain.stature_map.is_some());
+        let has_bytes = has_own_stature || tiling.is_some_and(|tiling| tiling.has_stature);
+        mappings[MAPPING_STATURE as usize].channels *= if has_bytes { MAX_STATURE } else { 1.0 };
         let parts = Parts {
-            height_samples: extras.host_heights.map_or(maps.heights.image.desc.size, |heights| heights.size),
+            height_samples: match (host_heights, tiling) {
+                (Some(heights), _) => heights.size,
+                (_, Some(tiling)) => [tiling.height_samples; 2],
+                _ => maps.heights.image.desc.size,
+            },
             bounds_shift: maps.bounds.as_ref().map_or(0, |bounds| bounds.shift),
-            has_host_heights: extras.host_heights.is_some(),
-            has_trails: trails.is_some(),
+            has_host_heights: host_heights.is_some(),
+            max_stature: if has_bytes || host.stature.is_some() { MAX_STATURE } else { 1.0 },
+            mappings,
+            host: &host,
+            sheets: sheets.as_deref(),
+            pages: pages.as_ref(),
         };
         let uniform = uploads.buffer(
             gpu,
             "field",
             Usage::UNIFORM_BUFFER,
-            bytemuck::bytes_of(&field_uniform(field, &parts)),
+            bytemuck::bytes_of(&field_uniform(&painted, &parts)),
         )?;
-        let filtered = |image| {
-            Descriptor::sampled(image, if terrain.is_some() { *shared.clamping } else { *shared.tiling })
+
+        let [density, stature, color, weights, first_splat, second_splat] =
+            images.map(|(host, own)| host.map_or(Descriptor::image(own), HostMap::descriptor));
+        let tiled = |pick: fn(&Sheets) -> Option<&Arc<Image>>, otherwise| {
+            sheets.as_deref().and_then(pick).map_or(otherwise, |image| Descriptor::image(image))
         };
-        let trail_map = Descriptor::sampled(trails.as_ref().unwrap_or(&shared.no_trails), *shared.nearest);
+        let painted = |pick: fn(&Pages) -> &Image, otherwise| {
+            pages.as_ref().map_or(otherwise, |pages| Descriptor::image(pick(pages)))
+        };
+        let table = Descriptor::image(&maps.table.image);
         let descriptors = [
             Descriptor::buffer(&uniform),
-            match extras.host_heights {
-                Some(heights) => Descriptor::view(heights.view, heights.layout, *shared.nearest),
-                None => Descriptor::sampled(&maps.heights.image, *shared.nearest),
-            },
-            Descriptor::sampled(&maps.table.image, *shared.nearest),
-            filtered(&maps.density.image),
-            filtered(&maps.weights.image),
-            filtered(&maps.color.image),
-            Descriptor::sampled(&maps.textures, *shared.clamping),
-            filtered(&maps.stature.image),
-            trail_map,
-            trail_map,
+            host_heights.map_or(Descriptor::image(&maps.heights.image), HostHeights::descriptor),
+            tiled(|sheets| Some(&sheets.bounds), table),
+            density,
+            tiled(|sheets| Some(&sheets.heights), weights),
+            color,
+            Descriptor::image(&maps.textures),
+            stature,
+            first_splat,
+            second_splat,
+            tiled(|sheets| Some(&sheets.directory), painted(|pages| &pages.directory.image, table)),
+            tiled(|sheets| sheets.masks.as_ref(), painted(|pages| &pages.masks.sheets.image, weights)),
+            tiled(|sheets| sheets.colors.as_ref(), painted(|pages| &pages.colors.sheets.image, weights)),
         ];
-        let sets = Sets::filled(gpu, "field set", &shared.layouts.field, &descriptors)?;
-        let reach = Reach::new(field, &maps, extras.host_heights.is_some());
-        Ok(Self { field: field.clone(), reach, extras, maps, trails, batches, sets, uniform })
-    }
-
-    pub fn height_samples(&self) -> [u32; 2] {
-        self.extras.host_heights.map_or(self.maps.heights.image.desc.size, |heights| heights.size)
+        let common = Variant {
+            surface: surface_code(&field.surface),
+            has_maps: field.has_maps()
+                || tiling.is_some()
+                || host_heights.is_some()
+                || host != HostMaps::default(),
+            streams: tiling.is_some() || pages.is_some() || !splats.is_empty(),
+            ..Variant::default()
+        };
+        Ok(Self {
+            sets: Sets::filled(gpu, "field set", &shared.layouts.field, &descriptors)?,
+            batches: batches(gpu, uploads, field, common, before)?,
+            reach: Reach::new(field, &maps, &parts),
+            height_samples: parts.height_samples,
+            field: field.clone(),
+            extras: Extras { host_heights, host_maps: host },
+            uploaded,
+            maps,
+            sheets,
+            pages,
+            mappings,
+            uniform,
+        })
     }
 
     /// Bytes of grass memory, and of maps.
     pub fn bytes(&self) -> [u64; 2] {
-        let plants: u64 = self
-            .batches
-            .iter()
-            .filter_map(|batch| batch.plant.as_ref())
-            .flatten()
-            .map(|buffer| buffer.memory.size)
-            .sum();
+        let plants = self.batches.iter().filter_map(|batch| batch.plant.as_ref()).flatten();
+        let plants: u64 = plants.map(|buffer| buffer.memory.size).sum();
         [
-            self.uniform.memory.size + self.trails.as_ref().map_or(0, |trails| trails.memory.size),
-            self.maps.bytes() + plants,
+            self.uniform.memory.size,
+            self.maps.bytes()
+                + plants
+                + self.sheets.as_ref().map_or(0, |sheets| sheets.bytes())
+                + self.pages.as_ref().map_or(0, Pages::bytes),
         ]
     }
 }

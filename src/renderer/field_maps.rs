@@ -1,5 +1,6 @@
 //! A field's maps, tables and textures on the GPU.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use ash::vk::Format;
@@ -8,19 +9,16 @@ use super::synced::Synced;
 use crate::field::bounds::{Bounds, Sources};
 use crate::field::clusters::mesh_table;
 use crate::field::grid::{Grid, Table};
-use crate::field::map::byte;
+use crate::field::map::{MAX_STATURE, byte};
 use crate::field::texture::TextureArray;
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
 use crate::{Field, Map, Result, Species, Surface, Texture};
 
-/// What 1 in the GPU's stature map stands for. A byte of 127 is then exactly 1, so a map that a brush has
-/// just made changes no blade that the brush did not touch.
-pub const MAX_STATURE: f32 = 255.0 / 127.0;
-
 // Stand-ins for the maps that a field lacks, shared so that they never count as changed.
 static ZERO: LazyLock<Map> = LazyLock::new(|| Map::constant([1, 1], 0.0));
 static WHITE: LazyLock<Grid<u8>> = LazyLock::new(|| Grid::filled([1, 1], 255));
-static CLEAR: LazyLock<Texture> = LazyLock::new(|| Texture::constant([1, 1], [0; 4]));
+pub static ONE: LazyLock<Map> = LazyLock::new(|| Map::constant([1, 1], 1.0));
+pub static CLEAR: LazyLock<Texture> = LazyLock::new(|| Texture::constant([1, 1], [0; 4]));
 
 pub struct FieldMaps {
     pub heights: Synced<f32>,
@@ -68,11 +66,12 @@ fn textures(field: &Field) -> Vec<Texture> {
 }
 
 impl FieldMaps {
-    /// Uploads what `before` does not have already.
+    /// Uploads what `before` does not have already. `pages` are as in `Sources`.
     pub fn new(
         gpu: &Arc<Gpu>,
         uploads: &mut Uploads,
         field: &Field,
+        pages: BTreeSet<[u32; 2]>,
         before: Option<(&Field, &Self)>,
     ) -> Result<Self> {
         let (old_field, old) = before.unzip();
@@ -107,7 +106,7 @@ impl FieldMaps {
                 .collect();
             Bounds::new(
                 terrain,
-                Sources { heights: heights.clone(), density: density.clone(), weights },
+                Sources { heights: heights.clone(), density: density.clone(), weights, pages },
                 old.and_then(|old| old.bounds.as_ref()),
             )
         });

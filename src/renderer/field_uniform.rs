@@ -3,11 +3,14 @@
 use bytemuck::Zeroable;
 use glam::Vec3;
 
-use super::field_maps::{MAX_STATURE, layers};
+use super::field_maps::layers;
+use super::host_maps::{HostMaps, Mapping};
+use super::pages::Pages;
+use super::sheets::Sheets;
 use crate::constants;
 use crate::field::noise::{BLOTCHES_PER_TILE, hash};
 use crate::passes::structs;
-use crate::{Field, Sampling, Species, Surface, Terrain};
+use crate::{Field, Map, Sampling, Species, Surface, Terrain};
 
 /// Blades 1 m tall that are kept on a square metre at `Quality::detail` 1 and a grazing angle, where a metre spans the
 /// pixels of `sward_kept_share`'s pivot.
@@ -29,14 +32,38 @@ pub fn surface_code(surface: &Surface) -> u32 {
 }
 
 /// What the uniform depends on besides the field itself.
-pub struct Parts {
+pub struct Parts<'a> {
     pub height_samples: [u32; 2],
     pub bounds_shift: u32,
     pub has_host_heights: bool,
-    pub has_trails: bool,
+    pub max_stature: f32,
+    pub mappings: [Mapping; constants::MAPPINGS as usize],
+    pub host: &'a HostMaps,
+    pub sheets: Option<&'a Sheets>,
+    pub pages: Option<&'a Pages>,
 }
 
-pub fn field_uniform(field: &Field, parts: &Parts) -> structs::Field {
+/// The field with a constant for each weight map that the CPU does not have whole, as its mean.
+fn with_mean_weights(field: &Field, host: &HostMaps) -> Field {
+    let (mut field, hosted) = (field.clone(), host.weights.iter().flatten().count());
+    let tiled = field.surface.tiling().map_or([0.0; Field::MAX_SPECIES], |tiling| tiling.mean_weights);
+    for ((species, tiled), host) in field.species.iter_mut().zip(tiled).zip(host.weights) {
+        // The channels of a splat map add up to about 1.
+        let mean = (tiled > 0.0).then_some(tiled).or(host.map(|_| 1.0 / hosted as f32));
+        species.weight_map = species.weight_map.take().or(mean.map(|mean| Map::constant([1; 2], mean)));
+    }
+    field
+}
+
+pub fn field_uniform(own: &Field, parts: &Parts) -> structs::Field {
+    let field = &with_mean_weights(own, parts.host);
+    let mut species = species_table(field);
+    let planes = parts.sheets.map(Sheets::planes);
+    for (index, layer) in layers(own.species.iter().map(|species| species.weight_map.is_some())).enumerate() {
+        species[index].weight_layer = layer;
+        species[index].weight_plane = planes.as_ref().map_or(-1, |planes| planes[2 + index]);
+        species[index].splat_channel = parts.host.splat_channel(index);
+    }
     let greatest = |get: fn(&Species) -> f32| field.species.iter().map(get).fold(0.0, f32::max);
     let leaf_area = field.typical_total(Species::leaf_area);
     let by_area = |first: &usize, second: &usize| {
@@ -46,17 +73,22 @@ pub fn field_uniform(field: &Field, parts: &Parts) -> structs::Field {
     let common = structs::Field {
         main_species: (0..field.species.len()).max_by(by_area).unwrap_or(0) as u32,
         canopy_height: (total_height / leaf_area.max(1e-9)).max(1e-3),
-        species: species_table(field),
+        species,
+        mappings: parts.mappings.map(|mapping| mapping.uniform()),
+        tiling: parts
+            .sheets
+            .map(Sheets::uniform)
+            .or(parts.pages.map(Pages::uniform))
+            .unwrap_or(Zeroable::zeroed()),
         patch_size: field.surface.patch_size(),
         noise_per_metre: noise_per_metre(field),
         species_count: field.species.len() as u32,
         leaf_area,
         flatten: [0.83, 0.56],
         surface: surface_code(&field.surface),
-        max_stature: 1.0,
-        longest_recovery: greatest(|species| species.recovery),
+        max_stature: parts.max_stature,
         tallest: greatest(Species::reach),
-        has_trails: parts.has_trails.into(),
+        has_splats: (!parts.host.splats().is_empty()).into(),
         ..Zeroable::zeroed()
     };
     match &field.surface {
@@ -74,9 +106,9 @@ fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> 
     let [gentlest, steepest] = terrain.slope;
     let least_normal_y = if steepest < 90.0 { steepest.to_radians().cos() } else { -1.0 };
     let greatest_normal_y = if gentlest > 0.0 { gentlest.to_radians().cos() } else { 2.0 };
-    let texels_per_metre = [0, 1].map(|axis| (parts.height_samples[axis] - 1) as f32 / terrain.size[axis]);
+    let size = terrain.tiles.as_ref().map_or(terrain.size, |tiling| [tiling.size; 2]);
+    let texels_per_metre = [0, 1].map(|axis| (parts.height_samples[axis] - 1) as f32 / size[axis]);
     structs::Field {
-        uv_per_metre: terrain.size.map(f32::recip),
         height_texels_per_metre: texels_per_metre,
         height_mapping: [terrain.height_range[1] - terrain.height_range[0], terrain.height_range[0]],
         altitude: terrain.altitude,
@@ -88,7 +120,6 @@ fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> 
         },
         bounds_shift: parts.bounds_shift,
         flatten: [0.0; 2],
-        max_stature: if terrain.stature_map.is_some() { MAX_STATURE } else { 1.0 },
         // As fine as the heightmap, so that the ground does not poke through the turf.
         shell_quads: ((terrain.patch_size * texels_per_metre[0].max(texels_per_metre[1])).ceil() as u32)
             .clamp(1, 8),
@@ -98,7 +129,6 @@ fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> 
 }
 
 fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
-    let mut weight_layers = layers(field.species.iter().map(|species| species.weight_map.is_some()));
     let mut texture_layers = layers(field.species.iter().map(|species| species.drawn_texture().is_some()));
     let patch_size = field.surface.patch_size();
     // Species share the blades that the screen has room for. A sparse one gets more than its number would
@@ -128,7 +158,6 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
             thinning: BLADES_AT_PIVOT * need(species) * (claim(species) / all_claims.max(1e-9)).min(1.0)
                 / (density * species.stand().mean_height().sqrt()).max(1e-9),
             clump_cells: ((16.0 * patch_size / cell_size).round() as u32).max(1),
-            weight_layer: weight_layers.next().unwrap_or(-1),
             texture_layer: texture_layers.next().unwrap_or(-1),
             seed: hash(hash(field.seed).wrapping_add(index as u32 + 1)),
             batch: field.batch_of(index),

@@ -7,7 +7,7 @@ use glam::DMat4;
 
 use super::view::GpuView;
 use super::{Renderer, barriers};
-use crate::gpu::Commands;
+use crate::gpu::{Barrier, Commands};
 use crate::passes::work::ViewWork;
 use crate::{CommandCounts, Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
 
@@ -36,8 +36,12 @@ impl Renderer {
         self.count_commands();
         self.finish_frames_to(number.saturating_sub(self.frames_in_flight.into()));
 
+        let slot = (number % u64::from(self.frames_in_flight)) as usize;
+        let elapsed = self.frame.weather.time.map_or(0.0, |before| (time - before) as f32);
+        self.residents.iter_mut().try_for_each(|(_, tiles)| tiles.stage(slot, elapsed))?;
+
         let frame = &mut self.frame;
-        (frame.number, frame.slot) = (number, (number % u64::from(self.frames_in_flight)) as usize);
+        (frame.number, frame.slot) = (number, slot);
         self.command_counts[frame.slot] = CommandCounts::default();
         frame.fields.clear();
         frame.fields.extend(self.fields.iter().map(|(key, placed)| (FieldId(key), placed.clone())));
@@ -47,7 +51,7 @@ impl Renderer {
         frame.interactors.clone_from(&self.interactors);
         frame.weather.advance(&self.wind, time);
         frame.weather.lighting = self.lighting.clone();
-        frame.wind_map = self.wind_map.clone();
+        (frame.wind_map, frame.trails) = (self.wind_map.clone(), self.trails.clone());
         let shift = self.origin - std::mem::replace(&mut frame.weather.origin, self.origin);
         for culled in self.views.values_mut().filter_map(|view| view.culled.as_mut()) {
             culled.steady_clip_from_world *= DMat4::from_translation(shift);
@@ -57,19 +61,40 @@ impl Renderer {
         if let Some(timer) = self.timers.get(self.frame.slot) {
             timer.reset(commands);
         }
+        let has_tiles = self.residents.iter().any(|(_, tiles)| tiles.has_changed);
+        if has_tiles || !self.uploads.is_empty() {
+            self.pass(commands, Pass::Upload, || self.record_uploads(commands, has_tiles));
+        }
         if !self.uploads.is_empty() {
-            self.pass(commands, Pass::Upload, || {
-                for edit in &self.uploads {
-                    edit.record(commands, &[], barriers::UPLOADED_IMAGE_READERS);
-                }
-                // With split queues it is the host's semaphore that comes before the draws.
-                if self.uploads.iter().any(|edit| edit.has_geometry) && commands.gpu.split_queues.is_none() {
-                    commands.barrier(barriers::GEOMETRY_READY);
-                }
-            });
             self.retired.keep(number, std::mem::take(&mut self.uploads));
         }
+        self.residents.iter_mut().for_each(|(_, tiles)| tiles.mark_recorded(number, self.finished_frame));
         Ok(())
+    }
+
+    fn record_uploads(&self, commands: Commands, has_tiles: bool) {
+        for edit in &self.uploads {
+            edit.record(commands, &[], barriers::UPLOADED_IMAGE_READERS);
+        }
+        // With split queues it is the host's semaphore that comes before the draws.
+        if self.uploads.iter().any(|edit| edit.has_geometry) && commands.gpu.split_queues.is_none() {
+            commands.barrier(barriers::GEOMETRY_READY);
+        }
+        if has_tiles {
+            let changed = self.residents.iter().map(|(_, tiles)| tiles).filter(|tiles| tiles.has_changed);
+            let transition = |barrier: Barrier, layouts| {
+                let images = changed.clone().flat_map(|tiles| tiles.sheets.images());
+                let each = images.map(|image| {
+                    barrier.for_queue(commands.gpu).on_image(*image.handle, image.desc.whole(), layouts)
+                });
+                commands.dependency(&[], &each.collect::<Vec<_>>());
+            };
+            let [resting, copying] =
+                [vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL];
+            transition(barriers::SHEETS_FREE, [resting, copying]);
+            changed.clone().for_each(|tiles| tiles.record(commands, self.frame.slot));
+            transition(barriers::SHEETS_READY, [copying, resting]);
+        }
     }
 
     /// Fills each view with the blades of every field, ready to [`draw`](Self::draw).
@@ -124,9 +149,7 @@ impl Renderer {
         views.clone().for_each(|view| view.record_reset(commands, self.frame.slot));
         commands.barrier(barriers::RESET);
 
-        for view in
-            views.clone().filter(|view| view.work.fields.iter().any(|field| field.trampling.is_some()))
-        {
+        for view in views.clone().filter(|view| view.work.trampling.is_some()) {
             self.pass(commands, Pass::Trample, || passes.trample.record(commands, &view.work));
             commands.barrier(barriers::TRAILS_READY);
         }

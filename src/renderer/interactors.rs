@@ -1,11 +1,11 @@
 //! The interactors that one view feels, sorted into slabs so that a blade visits only those near it.
 
 use bytemuck::Zeroable;
-use glam::{DMat4, DVec3, IVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{DVec3, IVec2, Vec2, Vec3};
 
 use crate::Interactor;
 use crate::constants::{MAX_INTERACTORS, PRESS_FALLOFF, SLABS, TRAIL_SIDE, TRAIL_TEXELS_PER_METRE};
-use crate::passes::structs::{self, Placement, Trampling};
+use crate::passes::structs::{self, Trampling, View};
 
 const WORDS_PER_SLAB: usize = MAX_INTERACTORS as usize / 32;
 
@@ -78,17 +78,14 @@ impl Felt {
         }
     }
 
-    /// The texels of a terrain's trail map that the bodies reach, on the terrain and within the map's window around `eye`.
-    pub fn trampling(&self, placement: &Placement, eye: Vec3) -> Option<Trampling> {
-        let local_from_anchor = DMat4::from_cols_array(&placement.local_from_anchor.map(f64::from)).as_mat4();
+    /// The texels of the trail map that the bodies reach, within its window around the eye.
+    pub fn trampling(&self, view: &View) -> Option<Trampling> {
         let texel_at = |point: Vec3| {
-            local_from_anchor.transform_point3(point).xz() * TRAIL_TEXELS_PER_METRE as f32
-                + Vec2::from(placement.origin_trail_fraction)
+            Vec2::from([view.east, view.south].map(|axis| point.dot(axis.into())))
+                * TRAIL_TEXELS_PER_METRE as f32
         };
-        let window = [-1.0, 1.0].map(|side| texel_at(eye).round() + side * (TRAIL_SIDE / 2) as f32);
-        let [least, greatest] =
-            [0, 2].map(|first| Vec2::from_slice(&placement.edges[first..]) * TRAIL_TEXELS_PER_METRE as f32);
-        let window = [window[0].max(least.floor() - 1.0), window[1].min(greatest.ceil() + 3.0)];
+        let window =
+            [-1.0, 1.0].map(|side| texel_at(view.eye.into()).round() + side * (TRAIL_SIDE / 2) as f32);
         let (mut first, mut end) = (Vec2::MAX, Vec2::MIN);
         for &[least, greatest] in &self.boxes[..self.count] {
             let center = texel_at(least.midpoint(greatest));

@@ -1,17 +1,23 @@
 //! The renderer, and the calls that change what it holds. `frame.rs` has the calls that record.
 
 mod barriers;
+mod directory;
 mod field;
 mod field_maps;
 mod field_uniform;
 mod frame;
 mod handles;
+mod host_maps;
 mod interactors;
+mod pages;
 mod pipelines;
 mod placement;
 mod reach;
+mod residents;
 mod shared;
+mod sheets;
 mod snapshot;
+mod streaming;
 mod synced;
 mod view;
 mod view_uniform;
@@ -21,15 +27,15 @@ use std::sync::atomic::AtomicBool;
 
 use glam::{DMat4, DVec3};
 
-pub use field::HostHeights;
 pub use handles::{FieldId, PipelineId, ViewId};
+pub use host_maps::{HostHeights, HostMap, HostMaps};
 pub use pipelines::Needs;
 pub use view::ViewDesc;
 
 use crate::Interactor;
 use crate::camera::matrix;
+use crate::constants::TRAIL_SIDE;
 use crate::device::offers;
-use crate::field::grid::check_size;
 use crate::gpu::retired::Retired;
 use crate::gpu::timer::Timer;
 use crate::gpu::{Gpu, Image, Uploads};
@@ -44,7 +50,8 @@ use field::{Extras, GpuField};
 use handles::Table;
 use pipelines::{Uses, casts};
 use placement::{PlacedField, check_transform};
-use shared::{Shared, upload_wind_map};
+use residents::Residents;
+use shared::{Shared, trail_map, upload_wind_map};
 use snapshot::Frame;
 use view::{GpuView, MAX_FIELDS};
 use view_uniform::Weather;
@@ -61,6 +68,8 @@ pub struct Renderer {
     timers: Vec<Timer<Pass>>,
 
     fields: Table<PlacedField>,
+    /// For each streamed terrain.
+    residents: Vec<(FieldId, Residents)>,
     views: Table<GpuView>,
     pipelines: Table<DrawPass>,
     /// What the host has said that it will add.
@@ -70,7 +79,8 @@ pub struct Renderer {
     lighting: Lighting,
 
     interactors: Vec<Interactor>,
-    has_interacted: bool,
+    /// From the first interactor on. Until then, none of their cost is paid.
+    trails: Option<Arc<Image>>,
     origin: DVec3,
 
     /// One for each edit since the last frame began.
@@ -141,6 +151,7 @@ impl Renderer {
             shared,
             timers,
             fields: Table::new("field"),
+            residents: Vec::new(),
             views: Table::new("view"),
             pipelines: Table::new("pipeline"),
             needed: Vec::new(),
@@ -151,7 +162,7 @@ impl Renderer {
                 ..Lighting::default()
             },
             interactors: Vec::new(),
-            has_interacted: false,
+            trails: None,
             origin: DVec3::ZERO,
             uploads: vec![uploads],
             retired: Retired::default(),
@@ -162,6 +173,7 @@ impl Renderer {
                 interactors: Vec::new(),
                 weather: Weather { axes: desc.axes, ..Weather::default() },
                 wind_map,
+                trails: None,
             },
             finished_frame: 0,
             pass_ms: [None; Pass::ALL.len()],
@@ -175,8 +187,7 @@ impl Renderer {
         if self.fields.iter().len() == MAX_FIELDS {
             return Err(Error::invalid("field", format!("a renderer holds at most {MAX_FIELDS}")));
         }
-        let gpu =
-            self.upload_field(field, Extras { host_heights: None, interacts: self.has_interacted }, None)?;
+        let gpu = self.upload_field(FieldId(self.fields.next_key()), field, Extras::default(), None)?;
         Ok(FieldId(self.fields.insert(PlacedField {
             gpu,
             world_from_field: DMat4::IDENTITY,
@@ -191,25 +202,10 @@ impl Renderer {
         self.replace_field(id.0, field, placed.gpu.extras)
     }
 
-    /// Takes a terrain's heights from the host's image instead of its heightmap, or with `None` goes back.
-    ///
-    /// # Safety
-    ///
-    /// The image must live, and its texels be visible to `SHADER_SAMPLED_READ` in `COMPUTE_SHADER` (and in
-    /// `VERTEX_SHADER`, for shell grass), in every frame that has the field. The host may write it between them.
-    pub unsafe fn set_host_heights(&mut self, id: FieldId, host_heights: Option<HostHeights>) -> Result<()> {
-        let before = self.fields.get(id.0)?.gpu.clone();
-        if let Some(HostHeights { size, .. }) = host_heights {
-            check_size("heights", size, size[0] as usize * size[1] as usize)?;
-            before.field.surface.terrain().ok_or_else(|| Error::invalid("field", "is not a terrain"))?;
-        }
-        self.replace_field(id.0, &before.field, Extras { host_heights, ..before.extras })
-    }
-
     fn replace_field(&mut self, key: u64, field: &Field, extras: Extras) -> Result<()> {
         let before = self.fields.get(key)?.gpu.clone();
         if (&before.field, before.extras) != (field, extras) {
-            self.fields.get_mut(key)?.gpu = self.upload_field(field, extras, Some(&before))?;
+            self.fields.get_mut(key)?.gpu = self.upload_field(FieldId(key), field, extras, Some(&before))?;
             self.retired.keep(self.frame.number, before);
         }
         Ok(())
@@ -217,6 +213,7 @@ impl Renderer {
 
     fn upload_field(
         &mut self,
+        id: FieldId,
         field: &Field,
         extras: Extras,
         before: Option<&GpuField>,
@@ -224,9 +221,33 @@ impl Renderer {
         // Kept apart until all has gone well, so that a failure leaves nothing behind.
         let mut uploads = Uploads::default();
         let uploaded = GpuField::new(&self.shared, &mut uploads, field, extras, before)?;
-        uploaded.batches.iter().try_for_each(|batch| self.prepare_variant(batch.variant))?;
+        uploaded.batches.iter().try_for_each(|batch| {
+            self.prepare_variant(Variant { interacts: self.trails.is_some(), ..batch.variant })
+        })?;
+        let known = self.residents.iter().find(|(field, _)| *field == id).map(|(_, tiles)| tiles);
+        if known.map(|tiles| Arc::as_ptr(&tiles.sheets)) != uploaded.sheets.as_ref().map(Arc::as_ptr) {
+            if known.is_some_and(|tiles| !tiles.is_empty()) {
+                return Err(Error::invalid(
+                    "terrain.tiles",
+                    "and patch_size cannot change while the terrain has tiles: remove them first",
+                ));
+            }
+            let fresh = uploaded
+                .sheets
+                .clone()
+                .map(|sheets| Residents::new(&self.shared.gpu, sheets, self.frames_in_flight))
+                .transpose()?;
+            self.retire_tiles(id);
+            self.residents.extend(fresh.map(|tiles| (id, tiles)));
+        }
         self.uploads.push(uploads);
         Ok(Arc::new(uploaded))
+    }
+
+    fn retire_tiles(&mut self, id: FieldId) {
+        self.residents
+            .extract_if(.., |(field, _)| *field == id)
+            .for_each(|tiles| self.retired.keep(self.frame.number, tiles));
     }
 
     /// Moves and turns a field with its grass, and scales a mesh or points. The matrix is column-major.
@@ -257,7 +278,7 @@ impl Renderer {
 
     /// Sets what presses the grass, until the next call. A view feels the 256 that are nearest to its eye.
     ///
-    /// The first call with any gives each terrain a trail map of 2 MB, and makes pipelines, unless
+    /// The first call with any makes a trail map of 4 MB, which all fields share, and pipelines, unless
     /// [`prepare`](Self::prepare) has.
     pub fn set_interactors(&mut self, interactors: &[Interactor]) -> Result<()> {
         for (index, interactor) in interactors.iter().enumerate() {
@@ -272,21 +293,22 @@ impl Renderer {
     }
 
     fn start_interacting(&mut self) -> Result<()> {
-        if self.has_interacted {
+        if self.trails.is_some() {
             return Ok(());
         }
-        let fields: Vec<_> = self.fields.iter().map(|(key, placed)| (key, placed.gpu.clone())).collect();
-        fields.iter().try_for_each(|(key, gpu)| {
-            self.replace_field(*key, &gpu.field, Extras { interacts: true, ..gpu.extras })
-        })?;
-        self.needed.iter_mut().for_each(|variant| variant.interacts = true);
-        self.needed.clone().into_iter().try_for_each(|variant| self.prepare_variant(variant))?;
-        self.has_interacted = true;
+        let mut uploads = Uploads::default();
+        let trails = trail_map(&self.shared.gpu, &mut uploads, TRAIL_SIDE)?;
+        self.variants()
+            .into_iter()
+            .try_for_each(|variant| self.prepare_variant(Variant { interacts: true, ..variant }))?;
+        self.uploads.push(uploads);
+        self.trails = Some(trails);
         Ok(())
     }
 
     /// Removes a field.
     pub fn remove_field(&mut self, id: FieldId) -> Result<()> {
+        self.retire_tiles(id);
         self.fields.remove(id.0).map(|field| self.retired.keep(self.frame.number, field))
     }
 
@@ -366,6 +388,12 @@ impl Renderer {
             |part: usize| self.fields.iter().map(|(_, placed)| placed.gpu.bytes()[part]).sum::<u64>();
         let views: u64 = self.views.iter().map(|(_, view)| view.bytes()).sum();
         let wind_map = if self.wind.map.is_some() { self.wind_map.memory.size } else { 0 };
-        MemoryBytes { grass: self.shared.bytes() + views + fields(0), maps: wind_map + fields(1) }
+        MemoryBytes {
+            grass: self.shared.bytes()
+                + self.trails.as_ref().map_or(0, |trails| trails.memory.size)
+                + views
+                + fields(0),
+            maps: wind_map + fields(1),
+        }
     }
 }

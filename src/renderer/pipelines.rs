@@ -12,6 +12,8 @@ pub struct Needs {
     pub kinds: Vec<Kind>,
     /// Whether they will grow on terrains.
     pub terrains: bool,
+    /// Whether they will grow on terrains that have tiles, weights in the host's images, or paint that is finer than their maps.
+    pub streamed_terrains: bool,
     /// Whether they will grow on meshes.
     pub meshes: bool,
     /// Whether they will grow at placed points.
@@ -21,14 +23,15 @@ pub struct Needs {
 }
 
 impl Needs {
-    fn variants(&self, interacts: bool) -> Vec<Variant> {
+    fn variants(&self) -> Vec<Variant> {
         let surfaces = [
-            (self.terrains, constants::SURFACE_TERRAIN),
-            (self.meshes, constants::SURFACE_MESH),
-            (self.points, constants::SURFACE_POINTS),
+            (self.terrains, constants::SURFACE_TERRAIN, false),
+            (self.streamed_terrains, constants::SURFACE_TERRAIN, true),
+            (self.meshes, constants::SURFACE_MESH, false),
+            (self.points, constants::SURFACE_POINTS, false),
         ];
         let mut variants = Vec::new();
-        for (_, surface) in surfaces.into_iter().filter(|(is_needed, _)| *is_needed) {
+        for (_, surface, streams) in surfaces.into_iter().filter(|(is_needed, ..)| *is_needed) {
             for &kind in self
                 .kinds
                 .iter()
@@ -37,7 +40,8 @@ impl Needs {
                 let plain = Variant {
                     surface,
                     kind,
-                    interacts,
+                    streams,
+                    has_maps: streams,
                     has_one_species: true,
                     is_textured: Species { kind, ..Species::default() }.drawn_texture().is_some(),
                     ..Variant::default()
@@ -73,8 +77,8 @@ impl Renderer {
         if needs.interactors {
             self.start_interacting()?;
         }
-        for variant in needs.variants(self.has_interacted) {
-            self.prepare_variant(variant)?;
+        for variant in needs.variants() {
+            self.prepare_variant(Variant { interacts: self.trails.is_some(), ..variant })?;
             if !self.needed.contains(&variant) {
                 self.needed.push(variant);
             }
@@ -96,11 +100,15 @@ impl Renderer {
             .iter()
             .map(|(_, placed)| placed)
             .chain(self.frame.fields.iter().map(|(_, placed)| placed));
-        fields
+        let variants = fields
             .flat_map(|placed| &placed.gpu.batches)
             .map(|batch| batch.variant)
-            .chain(self.needed.iter().copied())
-            .collect()
+            .chain(self.needed.iter().copied());
+        let either = [
+            if self.frame.fields.is_empty() { &self.trails } else { &self.frame.trails }.is_some(),
+            self.trails.is_some(),
+        ];
+        variants.flat_map(|variant| either.map(|interacts| Variant { interacts, ..variant })).collect()
     }
 
     /// Makes what a batch needs with the present views and pipelines.

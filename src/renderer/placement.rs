@@ -8,7 +8,7 @@ use glam::{DMat3, DMat4, DVec2, DVec3, UVec2, Vec2, Vec3Swizzles};
 use super::field::GpuField;
 use super::field_uniform::noise_per_metre;
 use crate::camera::check_matrix;
-use crate::constants::TRAIL_TEXELS_PER_METRE;
+use crate::constants::PAGE_METRES;
 use crate::field::noise::hash;
 use crate::passes::structs::Placement;
 use crate::{Axes, Error, Result, Surface, Terrain};
@@ -98,6 +98,7 @@ impl PlacedField {
                 .fract_gl()
                 .as_vec2()
                 .into(),
+            origin_uvs: self.gpu.mappings.map(|mapping| mapping.uv_at(origin)),
             area_scale: area_scale(DMat3::from_mat4(world_from_field)) as f32,
             ..window
         })
@@ -105,39 +106,52 @@ impl PlacedField {
 
     /// The origin of local space on a terrain, and the patches around `eye`.
     fn window(&self, terrain: &Terrain, eye: DVec2, range: f32) -> Result<(DVec2, Placement)> {
-        let size = Vec2::from(terrain.size).as_dvec2();
+        /// Patches each way from the origin of a streamed terrain, which has no other edge.
+        const ENDLESS: f64 = 2e9;
         let patch_size = f64::from(terrain.patch_size);
-        let patches = UVec2::from(terrain.patch_counts()).as_dvec2();
-
-        // Everything below is measured from the terrain's -X -Z corner.
-        let patch_at = |offset: f64| ((eye + 0.5 * size + offset) / patch_size).floor();
+        // `size` is what one heightmap covers, and `corner` is where patches are counted from.
+        let (size, corner, [least, greatest]) = match &terrain.tiles {
+            Some(tiling) => {
+                (DVec2::splat(tiling.size.into()), DVec2::ZERO, [-ENDLESS, ENDLESS].map(DVec2::splat))
+            }
+            None => {
+                let size = Vec2::from(terrain.size).as_dvec2();
+                (size, -0.5 * size, [DVec2::ZERO, UVec2::from(terrain.patch_counts()).as_dvec2()])
+            }
+        };
+        let patch_at = |offset: f64| ((eye - corner + offset) / patch_size).floor();
         // A patch's bounds reach a little into its neighbours.
         let reach = f64::from(range) + 0.25 * patch_size;
-        let first = patch_at(-reach).clamp(DVec2::ZERO, patches);
-        let counts = ((patch_at(reach) + 1.0).clamp(DVec2::ZERO, patches) - first).as_uvec2();
+        let first = patch_at(-reach).clamp(least, greatest);
+        let counts = ((patch_at(reach) + 1.0).clamp(least, greatest) - first).as_uvec2();
         if u64::from(counts.x) * u64::from(counts.y) > MAX_PATCHES {
             let problem =
                 format!("{range} m spans over {MAX_PATCHES} patches: lower it, or raise terrain.patch_size");
             return Err(Error::invalid("quality.range", problem));
         }
 
-        let origin_patch = patch_at(0.0).clamp(DVec2::ZERO, patches);
+        let origin_patch = patch_at(0.0).clamp(least, greatest);
         let origin = origin_patch * patch_size;
-        let height_texel = origin / size * (UVec2::from(self.gpu.height_samples()) - 1).as_dvec2();
-        let trail_texel = origin * f64::from(TRAIL_TEXELS_PER_METRE);
-        let (least, greatest) = ((-origin).as_vec2(), (size - origin).as_vec2());
+        // A whole terrain's tiles are its pages of paint.
+        let (tile_size, edges) = match terrain.tiles {
+            Some(_) => (size.x, [least, greatest].map(|patch| patch * patch_size)),
+            None => (PAGE_METRES.into(), [DVec2::ZERO, size]),
+        };
+        let origin_tile = (origin / tile_size).floor();
+        let in_tile = (origin - origin_tile * tile_size) / tile_size;
+        let in_heightmap = if terrain.tiles.is_some() { in_tile } else { origin / size };
+        let height_texel = in_heightmap * (UVec2::from(self.gpu.height_samples) - 1).as_dvec2();
         let window = Placement {
             origin_patch: origin_patch.as_ivec2().into(),
             first_patch: first.as_ivec2().into(),
             patch_counts: counts.into(),
             origin_height_texel: height_texel.floor().as_ivec2().into(),
             origin_height_fraction: height_texel.fract_gl().as_vec2().into(),
-            origin_trail_texel: trail_texel.floor().as_ivec2().into(),
-            origin_trail_fraction: trail_texel.fract_gl().as_vec2().into(),
-            origin_uv: (origin / size).as_vec2().into(),
-            edges: [least.x, least.y, greatest.x, greatest.y],
+            origin_tile: origin_tile.as_ivec2().into(),
+            origin_in_tile: in_tile.as_vec2().into(),
+            edges: bytemuck::cast(edges.map(|edge| (edge - origin).as_vec2().to_array())),
             ..Zeroable::zeroed()
         };
-        Ok((origin - 0.5 * size, window))
+        Ok((origin + corner, window))
     }
 }

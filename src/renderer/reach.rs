@@ -3,7 +3,8 @@
 use glam::{IVec2, Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 use half::f16;
 
-use super::field_maps::{FieldMaps, MAX_STATURE};
+use super::field_maps::FieldMaps;
+use super::field_uniform::Parts;
 use crate::constants::{MAX_CLUMP_PULL, TEXELS_PER_BLOCK};
 use crate::passes::structs::{Placement, View};
 use crate::{Field, Species, Stage, Surface};
@@ -29,7 +30,7 @@ pub enum Sight {
 }
 
 impl Reach {
-    pub fn new(field: &Field, maps: &FieldMaps, has_host_heights: bool) -> Self {
+    pub fn new(field: &Field, maps: &FieldMaps, parts: &Parts) -> Self {
         let radius = |species: &Species| {
             1.02 * species.reach() + species.plant().width(species.stand()).0[1] * species.plant().size()[1]
         };
@@ -49,12 +50,12 @@ impl Reach {
         };
         if let (Some(terrain), Some(bounds)) = (field.surface.terrain(), &maps.bounds) {
             let [zero, one] = terrain.height_range;
-            let heights = if has_host_heights {
+            let heights = if parts.has_host_heights || parts.sheets.is_some() {
                 [-1e7, 1e7]
             } else {
                 bounds.heights.map(|value| zero + value * (one - zero))
             };
-            let scale = if terrain.stature_map.is_some() { MAX_STATURE } else { 1.0 };
+            let scale = parts.max_stature;
             return Self {
                 roots: heights.map(Vec3::splat),
                 scale,

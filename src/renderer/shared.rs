@@ -80,7 +80,7 @@ pub fn upload_wind_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, map: &Texture) -> 
 
 /// A trail map in which nothing has been pressed.
 pub fn trail_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, side: u32) -> Result<Arc<Image>> {
-    let mut desc = ImageDesc::sampled(vk::Format::R32G32_UINT, [side; 2]);
+    let mut desc = ImageDesc::sampled(vk::Format::R32G32B32A32_UINT, [side; 2]);
     desc.usage |= vk::ImageUsageFlags::STORAGE;
-    uploads.image(gpu, "trail map", desc, &vec![0; 8 * (side * side) as usize])
+    uploads.image(gpu, "trail map", desc, &vec![0; 16 * (side * side) as usize])
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::placement::PlacedField;
 use super::view_uniform::{Landscape, Weather};
 use crate::gpu::Image;
-use crate::{FieldId, Interactor};
+use crate::{FieldId, Interactor, Species};
 
 /// What a view is culled from: the renderer as it was when the frame began.
 pub struct Frame {
@@ -16,12 +16,17 @@ pub struct Frame {
     pub interactors: Vec<Interactor>,
     pub weather: Weather,
     pub wind_map: Arc<Image>,
+    /// From the first interactor on.
+    pub trails: Option<Arc<Image>>,
+}
+
+/// How far a long lens may extend the range, so that it visits at most 640,000 patches of a terrain.
+pub fn range_limit(patch_size: f32) -> f32 {
+    (400.0 * patch_size).min(1000.0)
 }
 
 impl Frame {
     pub fn landscape(&self) -> Landscape {
-        /// So that a long lens visits at most 640,000 patches of a terrain.
-        const MOST_PATCHES_AHEAD: f32 = 400.0;
         /// The sine of the angle below the horizon by which the sun's light has gone.
         const DUSK: f64 = 0.04;
         let terrains = || {
@@ -32,9 +37,16 @@ impl Frame {
         let sun_heights = terrains().map(|(placed, _)| {
             placed.world_from_field.transform_vector3(self.weather.axes.matrix().y_axis).dot(to_sun)
         });
+        let greatest = |of: fn(&Species) -> f32| {
+            self.fields
+                .iter()
+                .map(move |(_, placed)| placed.gpu.field.species.iter().map(of).fold(0.0, f32::max))
+        };
         Landscape {
+            shortest_grass: greatest(Species::reach).reduce(f32::min).unwrap_or(1.0),
+            longest_recovery: greatest(|species| species.recovery).fold(0.01, f32::max),
             range_limit: terrains()
-                .map(|(_, terrain)| MOST_PATCHES_AHEAD * terrain.patch_size)
+                .map(|(_, terrain)| range_limit(terrain.patch_size))
                 .fold(1000.0, f32::min),
             daylight: sun_heights
                 .reduce(f64::max)

@@ -205,6 +205,7 @@ impl GpuView {
         let anchor = frame.weather.anchor_near(cull.camera.eye());
         self.felt.gather(&frame.interactors, anchor, frame.weather.elapsed, tallest.fold(0.0, f32::max));
         uniform.interactor_count = self.felt.count as u32;
+        self.work.trampling = self.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
         uniform.budget = self.desc.budget;
 
         self.place_fields(frame, cull, &uniform)?;
@@ -270,13 +271,11 @@ impl GpuView {
             }
             self.placements.push(placement);
 
-            let tramples = field.trails.is_some() && cull.caster.is_none();
             self.work.fields.push(FieldWork {
                 index: index as u32,
                 set: field.sets.handles[0],
                 surface: field.batches[0].variant.surface,
                 patch_count: placement.patch_counts[0] * placement.patch_counts[1],
-                trampling: tramples.then(|| self.felt.trampling(&placement, uniform.eye.into())).flatten(),
             });
             self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, batch)| {
                 BatchWork {
@@ -285,6 +284,7 @@ impl GpuView {
                     first_species: batch.first_species,
                     variant: Variant {
                         has_motion: self.desc.motion,
+                        interacts: frame.trails.is_some(),
                         has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
                         receives_shadows: cull.shadows.is_some(),
                         only_casts: cull.caster.is_some(),
@@ -315,11 +315,12 @@ impl GpuView {
             None => Descriptor::sampled(&shared.no_wind_map, *shared.nearest),
         };
         let uniforms = &self.slots[frame.slot].uniforms;
+        let trails = Descriptor::image(frame.trails.as_ref().unwrap_or(&shared.no_trails));
         let descriptors = [
             Descriptor::range(uniforms, 0, size_of::<structs::View>() as u64),
             Descriptor::range(uniforms, PLACEMENTS_OFFSET, size_of::<Placement>() as u64),
-            Descriptor::sampled(&shared.noise, *shared.tiling),
-            Descriptor::sampled(&frame.wind_map, *shared.tiling),
+            Descriptor::image(&shared.noise),
+            Descriptor::image(&frame.wind_map),
             shadow_map,
             Descriptor::buffer(&self.blades),
             Descriptor::buffer(&self.scratch.buffer),
@@ -328,7 +329,11 @@ impl GpuView {
             host_depth,
             Descriptor::range(uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
             Descriptor::range(uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
-            Descriptor::sampled(&shared.patterns, *shared.tiling),
+            Descriptor::image(&shared.patterns),
+            Descriptor::sampler(*shared.tiling),
+            Descriptor::sampler(*shared.clamping),
+            trails,
+            trails,
         ];
         shared.layouts.view.write(&shared.gpu, self.work.set, &descriptors);
     }

@@ -4,7 +4,7 @@ use ash::vk;
 use bytemuck::Zeroable;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
-use crate::constants::ROOT_BITS;
+use crate::constants::{ROOT_BITS, TRAIL_TEXELS_PER_METRE};
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
 use crate::field::wind::WindState;
 use crate::passes::structs;
@@ -53,6 +53,8 @@ pub struct Landscape {
     pub range_limit: f32,
     /// The share of the sun that is above the terrains' horizon.
     pub daylight: f32,
+    pub shortest_grass: f32,
+    pub longest_recovery: f32,
 }
 
 /// All but the view's buffers, its pyramid and its interactors. `steady_before` is the camera's matrix
@@ -130,6 +132,13 @@ pub fn view_uniform(
         shadow_range: if has_shadows { quality.shadow_range.max(1e-3) } else { 0.0 },
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
+        anchor_height: (anchor + weather.origin).dot(axes.y_axis) as f32,
+        anchor_trail_texel: (level_anchor * f64::from(TRAIL_TEXELS_PER_METRE))
+            .round()
+            .to_array()
+            .map(|texel| texel as i64 as i32),
+        shortest_grass: landscape.shortest_grass,
+        longest_recovery: landscape.longest_recovery,
         wind: wind_uniform(&weather.wind, &weather.wind_state, level_anchor),
         wind_before: wind_uniform(&weather.wind, &weather.wind_state_before, level_anchor),
         lighting: lighting_uniform(weather, landscape.daylight, level_anchor),

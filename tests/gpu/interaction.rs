@@ -204,3 +204,17 @@ fn grass_glows_in_proportion_to_the_speed_of_what_touches_it() {
     assert!(still.0 == 0.0 && still.1.abs() < 0.1 * slow.1 && slow.1 < fast.1, "{still:?} {slow:?} {fast:?}");
     assert_near((fast.0 / slow.0).into(), 2.0, 0.2);
 }
+
+#[test]
+fn a_trail_presses_only_the_storey_that_it_was_made_on_and_outlasts_what_flies_over_it() {
+    let mut rig = lawn("terrain.size = [6, 3]");
+    rig.edit(|scene| {
+        let mut upper = scene.grass.fields[0].clone();
+        upper.position[1] = 3.0;
+        scene.grass.fields.push(upper);
+    });
+    play(&mut rig, 0.3, 30.0, crossing(DVec3::ZERO, 4.0, 0.2));
+    play(&mut rig, 0.3, 30.0, crossing(DVec3::new(0.0, 9.0, 0.0), 4.0, 0.2));
+    let [lower, upper] = [0, 1].map(|field| rig.blades_of(0, field, 0).iter().map(lean).fold(0.0, f64::max));
+    assert!(lower > 60.0 && upper < 0.5, "{lower}, {upper}");
+}

@@ -184,3 +184,53 @@ fn an_edit_shows_in_the_next_frame_with_three_in_flight_and_undoing_it_restores_
     assert!(crate::bare_host::mismatch(&before, &painted) > 0.1);
     assert_alike(&before, &frames(&[&field, &field, &undone]), 0.0);
 }
+
+#[test]
+fn a_brush_is_as_fine_on_a_vast_terrain_where_only_its_pages_take_memory_and_disk() {
+    use glam::DVec3;
+    use sward::{Brush, Tool};
+
+    // On the corner of four pages, and within one texel of a map that covered the terrain.
+    let center = [-4000.0 + 400.0 * 15.75, 0.0, -4000.0 + 100.0 * 15.75];
+    let at = DVec3::from(center.map(f64::from));
+    let mut rig = Rig::new(
+        scene(
+            "terrain.size = [8000, 8000]\nquality.range = 12\nspecies = [{ clump_pull = 0 }, { density = 1 }]",
+        ),
+        [160, 90],
+    );
+    rig.look((at + DVec3::new(0.0, 3.0, 3.0)).into(), at.into());
+    rig.only(&[sward::demo::engine::Stage::Density]);
+    let bytes = rig.grass.renderer.memory_bytes().maps;
+    for (tool, radius, strength) in
+        [(Tool::Color, 2.0, 1.0), (Tool::Cut, 1.5, 0.5), (Tool::Remove, 0.7, 1.0), (Tool::Species, 1.0, 1.0)]
+    {
+        let mut brush = Brush::default();
+        (brush.tool, brush.radius, brush.strength, brush.falloff) = (tool, radius, strength, 0.0);
+        rig.paint(|scene| field_of(scene).paint(&brush, center, None).unwrap());
+    }
+    assert!(rig.grass.renderer.memory_bytes().maps - bytes < 2 << 20);
+
+    let check = |rig: &mut Rig| {
+        let blades = rig.blades();
+        let ring = |metres: std::ops::Range<f64>| {
+            Vec::from_iter(blades.iter().filter(|blade| metres.contains(&blade.root.distance(at))))
+        };
+        let height = |metres| mean(ring(metres).iter().map(|blade| blade.length));
+        assert!(ring(0.0..0.4).is_empty() && ring(1.0..1.2).len() > 100);
+        assert!(ring(1.0..1.6).iter().all(|blade| blade.species == 1 || blade.color.x > blade.color.y));
+        assert!(ring(2.4..4.0).iter().all(|blade| blade.color.x < 1.3 * blade.color.y));
+        assert_near(height(1.0..1.2) / height(1.9..3.0), 0.55, 0.2);
+    };
+    check(&mut rig);
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("vast.toml");
+    rig.scene.grass.save(&path).unwrap();
+    let files = folder.path().join("vast-files").read_dir().unwrap();
+    assert!(files.map(|file| file.unwrap().metadata().unwrap().len()).sum::<u64>() < 20_000);
+    let saved = sward::assets::Scene::load(&path, &[]).unwrap();
+    assert!(std::fs::read_to_string(&path).unwrap().contains("version = 2"));
+    rig.paint(|scene| scene.grass = saved);
+    check(&mut rig);
+}

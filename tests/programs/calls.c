@@ -139,6 +139,36 @@ static void save_and_load(const SwardField *field) {
     sward_scene_destroy(scene);
 }
 
+static void stream(SwardRenderer *grass, const SwardCamera *camera) {
+    SwardTerrain terrain = {.struct_size = sizeof terrain};
+    SwardSpecies species = {.struct_size = sizeof species};
+    OK(sward_terrain_defaults(&terrain) || sward_species_defaults(&species));
+    terrain.tile_size = 100;
+    terrain.tile_capacity = 1;
+    SwardFieldDesc desc = {.struct_size = sizeof desc, .species_count = 1, .species = &species, .terrain = &terrain};
+    SwardTileMaps maps = {.struct_size = sizeof maps};
+    SwardField *field;
+    SwardTile *tile;
+    SwardFieldId id;
+    OK(sward_field_create(&desc, &field) || sward_tile_create(field, &maps, &tile) || sward_add_field(grass, field, &id));
+
+    int32_t places[2][2];
+    size_t count;
+    OK(sward_tiles_needed(grass, id, camera, 0, &places[0][0], 2, &count));
+    EXPECT(count >= 9);
+    OK(sward_put_tile(grass, id, places[0][0], places[0][1], tile));
+    FAILS(sward_put_tile(grass, id, places[1][0], places[1][1], tile), INVALID, "capacity");
+    OK(sward_remove_tile(grass, id, places[0][0], places[0][1]) || sward_put_tile(grass, id, places[1][0], places[1][1], tile));
+
+    SwardHostMap no_view = {.struct_size = sizeof no_view};
+    SwardHostMaps hosted = {.struct_size = sizeof hosted};
+    OK(sward_set_host_maps(grass, id, &hosted));
+    hosted.weights[7] = &no_view;
+    FAILS(sward_set_host_maps(grass, id, &hosted), INVALID, "view");
+    sward_tile_destroy(tile);
+    sward_field_destroy(field);
+}
+
 int main(void) {
     EXPECT(sward_version() == SWARD_VERSION && SWARD_VERSION >= 1001);
     SwardField *terrain = painted_terrain(), *points = points_on_a_mesh();
@@ -243,6 +273,7 @@ int main(void) {
     EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 12);
     EXPECT(stats.dispatches >= 5 && stats.barriers >= 8 && stats.draws == 0);
     FAILS(sward_finish_frames(NULL), INVALID, "NULL");
+    stream(grass, &camera);
 
     sward_renderer_destroy(grass);
     sward_renderer_destroy(NULL);

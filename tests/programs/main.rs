@@ -13,4 +13,5 @@ mod released_c;
 mod released_glsl;
 mod released_rust;
 mod shaders;
+mod tiles;
 mod window;

@@ -90,6 +90,26 @@ const uint SWARD_TEXELS_PER_TRIANGLE = 5u;
 // A cluster of points has a block of this many texels: two of header, and two for each point.
 const uint SWARD_TEXELS_PER_BLOCK = 256u;
 
+// The ways in which images lie on a field: see SwardField.mappings. There are two images of the host's weights.
+const uint SWARD_MAPPING_DENSITY = 0u;
+const uint SWARD_MAPPING_STATURE = 1u;
+const uint SWARD_MAPPING_COLOR = 2u;
+const uint SWARD_MAPPING_WEIGHTS = 3u;
+const uint SWARD_MAPPING_SPLAT = 4u;
+const uint SWARD_MAPPINGS = 6u;
+// The directory of a terrain's tiles is this many texels wide.
+const uint SWARD_DIRECTORY_WIDTH = 64u;
+// A tile's place is multiplied by these to find where in the directory to look.
+const uint SWARD_TILE_HASH_X = 2654435761u;
+const uint SWARD_TILE_HASH_Z = 2246822519u;
+
+// A page of paint is a tile of samples a quarter of a metre apart. A sheet has so many pages a side.
+const float SWARD_PAGE_METRES = 15.75;
+const uint SWARD_PAGES_ACROSS = 8u;
+// The maps that can be painted are numbered as their mappings are, with each species' weights from the last of those on.
+// In the directory, a page's Z has that number from this bit on.
+const uint SWARD_PAINTED_MAP_SHIFT = 24u;
+
 // Interactors that one view feels, and the one-metre slabs along each axis by which they are found.
 const uint SWARD_MAX_INTERACTORS = 256u;
 const uint SWARD_SLABS = 64u;
@@ -119,6 +139,7 @@ const uint SWARD_ID_EYES = 110u;
 const uint SWARD_ID_TIER = 111u;
 const uint SWARD_ID_ONLY_CASTS = 112u;
 const uint SWARD_ID_DEPTH_SAMPLES = 113u;
+const uint SWARD_ID_STREAMS = 114u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

@@ -10,9 +10,34 @@
 #define SWARD_FIELD_SET 1
 #endif
 
+// How an image lies on the field.
+struct SwardMapping {
+    vec4 channels;  // what its channels count for, where it gives one number
+    vec4 limits;    // the least and greatest texture coordinates: half a texel inside it, unless it repeats
+    vec2 scale;     // texture coordinates for each metre of a terrain, or for each of a mesh's own
+    vec2 unused;
+};
+
+// A terrain's tiles are kept in sheets, each with so many a side. A sheet has a layer for each plane of masks.
+struct SwardTiling {
+    float per_metre;  // 0 if the terrain has none
+    uint across;
+    int height_cells;
+    int map_texels;
+    int bounds_cells;
+    float cells_per_metre;
+    uint directory_bits;
+    int planes;
+    int density_plane;  // -1 for none
+    int stature_plane;
+    uint has_color;
+    uint painted_maps;  // a whole terrain keeps its pages of paint in the same images: a bit for each map that has any
+};
+
 layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     SwardSpecies species[SWARD_MAX_SPECIES];
-    vec2 uv_per_metre;
+    SwardMapping mappings[SWARD_MAPPINGS];
+    SwardTiling tiling;
     vec2 height_texels_per_metre;
     vec2 height_mapping;    // metres = value * x + y
     vec2 altitude;
@@ -30,25 +55,29 @@ layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     uint shell_quads;       // along a side of a terrain's patch
     uint has_host_heights;
     uint stays_above;       // 1 if no part of a blade's axis goes below its root, along the field's Y
-    float longest_recovery;
     float tallest;
-    uint has_trails;
     uint main_species;      // the one with the most leaf area
     float canopy_height;    // the mean length of its blades, by their area
+    uint has_splats;
     uint unused_a;
     uint unused_b;
-    uint unused_c;
 } sward_field;
 
-layout(set = SWARD_FIELD_SET, binding = 1) uniform sampler2D sward_heights;
-// A terrain's bounds, a mesh's clusters and triangles, or clusters of points.
-layout(set = SWARD_FIELD_SET, binding = 2) uniform usampler2D sward_table;
-layout(set = SWARD_FIELD_SET, binding = 3) uniform sampler2D sward_density_map;
-layout(set = SWARD_FIELD_SET, binding = 4) uniform sampler2DArray sward_weight_maps;
-layout(set = SWARD_FIELD_SET, binding = 5) uniform sampler2D sward_color_map;
-layout(set = SWARD_FIELD_SET, binding = 6) uniform sampler2DArray sward_textures;
-layout(set = SWARD_FIELD_SET, binding = 7) uniform sampler2D sward_stature_map;
-layout(set = SWARD_FIELD_SET, binding = 8) uniform usampler2D sward_trails;
+layout(set = SWARD_FIELD_SET, binding = 1) uniform texture2D sward_heights;
+// The bounds of a terrain or of its tiles, a mesh's clusters and triangles, or clusters of points.
+layout(set = SWARD_FIELD_SET, binding = 2) uniform utexture2D sward_table;
+layout(set = SWARD_FIELD_SET, binding = 3) uniform texture2D sward_density_map;
+// The weight maps; or, since a terrain in tiles has none, the sheets of its heights.
+layout(set = SWARD_FIELD_SET, binding = 4) uniform texture2DArray sward_layers;
+layout(set = SWARD_FIELD_SET, binding = 5) uniform texture2D sward_color_map;
+layout(set = SWARD_FIELD_SET, binding = 6) uniform texture2DArray sward_texture_images;
+#define sward_textures sampler2DArray(sward_texture_images, sward_clamping)
+layout(set = SWARD_FIELD_SET, binding = 7) uniform texture2D sward_stature_map;
+layout(set = SWARD_FIELD_SET, binding = 8) uniform texture2D sward_first_splat;
+layout(set = SWARD_FIELD_SET, binding = 9) uniform texture2D sward_second_splat;
+layout(set = SWARD_FIELD_SET, binding = 10) uniform utexture2D sward_directory;
+layout(set = SWARD_FIELD_SET, binding = 11) uniform texture2DArray sward_mask_sheets;
+layout(set = SWARD_FIELD_SET, binding = 12) uniform texture2DArray sward_color_sheets;
 
 // From the field's axes to the world's, with any scale.
 mat3 sward_field_axes() {
@@ -64,10 +93,6 @@ vec3 sward_field_up() {
     return sward_placement.anchor_from_local[1].xyz;
 }
 
-vec2 sward_map_uv(vec2 local) {
-    return sward_placement.origin_uv + local * sward_field.uv_per_metre;
-}
-
 // The share of full density that a terrain's slope and altitude limits leave.
 // Grass thins out just inside each limit, so that a limit draws no contour line.
 float sward_within_limits(float height, float normal_y) {
@@ -81,26 +106,9 @@ float sward_within_limits(float height, float normal_y) {
     return clamp(min(inside.x, inside.y), 0.0, 1.0);
 }
 
-float sward_density(vec2 uv) {
-    return SWARD_HAS_MAPS ? textureLod(sward_density_map, uv, 0.0).r : 1.0;
-}
-
-float sward_stature(vec2 uv) {
-    return SWARD_HAS_MAPS ? textureLod(sward_stature_map, uv, 0.0).r * sward_field.max_stature : 1.0;
-}
-
-vec4 sward_mapped_color(vec2 uv) {
-    return SWARD_HAS_MAPS ? textureLod(sward_color_map, uv, 0.0) : vec4(0.0);
-}
-
 // The point of the noise's plane that stands for a point of the field.
 vec2 sward_flatten(vec3 local) {
     return local.xz + local.y * sward_field.flatten;
-}
-
-float sward_species_weight(uint species, vec2 uv) {
-    int layer = sward_field.species[species].weight_layer;
-    return !SWARD_HAS_MAPS || layer < 0 ? 1.0 : textureLod(sward_weight_maps, vec3(uv, layer), 0.0).r;
 }
 
 // How old the grass is here, 0..1: blotches of many sizes.

@@ -37,7 +37,7 @@ float sward_texel_alpha() {
 float sward_cut_out(float texel_alpha) {
     float alpha = 1.0;
     if (SWARD_IS_TURF) {
-        float density = sward_shell_density(sward_unpack_leaf(sward_packed_leaf).species, sward_uv, sward_albedo_and_sunlit.r);
+        float density = sward_shell_density(sward_unpack_leaf(sward_packed_leaf).species, sward_spot(sward_uv), sward_albedo_and_sunlit.r);
         alpha = step(SWARD_SHELL_BARE, density);
     } else if (SWARD_IS_CUT_OUT) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.

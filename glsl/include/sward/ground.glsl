@@ -5,6 +5,7 @@
 
 #include "canopy.glsl"
 #include "clumps.glsl"
+#include "maps.glsl"
 #include "wind.glsl"
 
 struct SwardGround {
@@ -50,7 +51,8 @@ const float SWARD_SOIL_SHADE = 0.95;
 // The grass at a point of a mesh, where its texture coordinates are `uv` and its vertex mask is `mask`.
 // `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
 SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
-    float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(uv);
+    SwardSpot spot = sward_spot(uv);
+    float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(spot);
     float eye_distance = distance(position, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(position);
     float sine = clamp(dot(normal, to_viewer), 0.0, 1.0);
@@ -58,7 +60,7 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     float steepness = sward_field.surface == SWARD_SURFACE_TERRAIN ? abs(dot(to_viewer, sward_field_up())) : sine;
     float pixel_metres = sward_pixel_metres(eye_distance);
     // Grass is shorter where it peters out.
-    float stature = sward_stature(uv) * mix(0.6, 1.0, density);
+    float stature = sward_stature(spot) * mix(0.6, 1.0, density);
     float height = sward_field.canopy_height * stature;
 
     // Each species counts by the leaf area that its blades leave to the ground.
@@ -67,7 +69,7 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     float all_area = 1e-6;
     float left_area = 1e-9;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
-        float area = sward_field.species[species].leaf_area * sward_species_weight(species, uv);
+        float area = sward_field.species[species].leaf_area * sward_species_weight(species, spot);
         SwardShare share = sward_share_at(species, eye_distance, steepness);
         bool is_painted = sward_stage_is_on(SWARD_STAGE_BLEND) || share.drawn == 0.0;
         weights[species] = is_painted ? area * max(1.0 - share.drawn, 0.0) : 0.0;
@@ -87,7 +89,7 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     vec3 local = (sward_placement.local_from_anchor * vec4(met - blown * (SWARD_WIND_SHIFT * seen_height * inversesqrt(1.0 + 0.25 * dot(blown, blown))), 1.0)).xyz;
     vec2 flat_local = sward_flatten(local);
     float age = sward_age(flat_local);
-    vec4 mapped = sward_mapped_color(uv);
+    vec4 mapped = sward_mapped_color(spot);
 
     // The clumps of the main species, while they are large enough to see. Noise stands in for them after that.
     uint main_species = sward_field.main_species;
@@ -167,13 +169,18 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     return ground;
 }
 
-// The same for a point of a terrain, which needs no more than its place.
-SwardGround sward_ground(vec3 position, vec3 normal) {
+// `edges` are the least and greatest local XZ at which there is grass.
+SwardGround sward_ground_within(vec3 position, vec3 normal, vec4 edges) {
     vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
-    bool on_field = all(greaterThan(local.xz, sward_placement.edges.xy - 0.01))
-        && all(lessThan(local.xz, sward_placement.edges.zw + 0.01));
+    bool on_field = all(greaterThan(local.xz, edges.xy - 0.01))
+        && all(lessThan(local.xz, edges.zw + 0.01));
     float mask = on_field ? sward_within_limits(local.y, dot(normal, sward_field_up())) : 0.0;
-    return sward_mesh_ground(position, normal, sward_map_uv(local.xz), mask);
+    return sward_mesh_ground(position, normal, local.xz, mask);
+}
+
+// The grass at a point of a terrain, which needs no more than its place.
+SwardGround sward_ground(vec3 position, vec3 normal) {
+    return sward_ground_within(position, normal, sward_placement.edges);
 }
 
 #endif

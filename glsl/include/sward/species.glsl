@@ -65,6 +65,9 @@ struct SwardSpecies {
     uint clump_cells;
     // -1 for none, as for the texture.
     int weight_layer;
+    // Likewise its layer in a sheet of tiles, and its channel in the host's two images, from 0 to 7.
+    int weight_plane;
+    int splat_channel;
     int texture_layer;
     uint seed;
     // Counted from the field's first.

@@ -24,5 +24,7 @@ layout(constant_id = 111) const uint SWARD_TIER = 0u;
 layout(constant_id = 112) const bool SWARD_ONLY_CASTS = false;
 // The samples in a pixel of the host's depth, or 0 to ask the image.
 layout(constant_id = 113) const uint SWARD_DEPTH_SAMPLES = 0u;
+// False if the field has no tiles, no pages of paint, and no weights in an image of the host's.
+layout(constant_id = 114) const bool SWARD_STREAMS = true;
 
 #endif

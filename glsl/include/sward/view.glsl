@@ -5,6 +5,8 @@
 #ifndef SWARD_VIEW_GLSL
 #define SWARD_VIEW_GLSL
 
+#extension GL_EXT_samplerless_texture_functions : require
+
 #include "constants.glsl"
 
 #ifndef SWARD_VIEW_SET
@@ -87,7 +89,10 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint first_chunk_word;
     float eye_clearance;
     uint is_drawn_in_perspective;
-    uint unused_c;
+    float anchor_height;        // along up, in the world as it began
+    ivec2 anchor_trail_texel;
+    float shortest_grass;       // of all fields, the least height of a field's tallest plant
+    float longest_recovery;
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;
@@ -105,28 +110,33 @@ layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     uvec2 patch_counts;
     ivec2 origin_height_texel;
     vec2 origin_height_fraction;
-    vec2 origin_uv;
+    vec2 origin_in_tile;    // in shares of a tile's side
     vec2 origin_noise;
     uint first_batch;
     uint first_patch_word;
     vec4 edges;             // the field's least and greatest local XZ
-    ivec2 origin_trail_texel;
-    vec2 origin_trail_fraction;
+    vec4 origin_uvs[SWARD_MAPPINGS];  // in xy
+    ivec2 origin_tile;      // from whose corner a tiled terrain's origin_height_texel is counted
     float area_scale;       // the most by which the field's transform enlarges an area
-    uint unused_a;
-    uint unused_b;
-    uint unused_c;
+    uint unused;
 } sward_placement;
+
+// A host may have as few as 16 samplers, so the images share these two.
+layout(set = SWARD_VIEW_SET, binding = 13) uniform sampler sward_repeating;
+layout(set = SWARD_VIEW_SET, binding = 14) uniform sampler sward_clamping;
 
 // What moves blades, in halves so that it moves them smoothly. Layer 0 has gust fronts at four
 // orientations and layer 1 four kinds of blotch, in about -1..1.
-layout(set = SWARD_VIEW_SET, binding = 2) uniform sampler2DArray sward_noise;
-layout(set = SWARD_VIEW_SET, binding = 3) uniform sampler2D sward_wind_map;
+layout(set = SWARD_VIEW_SET, binding = 2) uniform texture2DArray sward_noise_image;
+#define sward_noise sampler2DArray(sward_noise_image, sward_repeating)
+layout(set = SWARD_VIEW_SET, binding = 3) uniform texture2D sward_wind_image;
+#define sward_wind_map sampler2D(sward_wind_image, sward_repeating)
 layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_map;
 
 // What only colours them, in bytes. Layer 0 has the blotches again, layer 1 the dots of shell grass, and
 // layer 2 tufts.
-layout(set = SWARD_VIEW_SET, binding = 12) uniform sampler2DArray sward_patterns;
+layout(set = SWARD_VIEW_SET, binding = 12) uniform texture2DArray sward_pattern_image;
+#define sward_patterns sampler2DArray(sward_pattern_image, sward_repeating)
 
 vec4 sward_blotches(vec2 uv) {
     return (textureLod(sward_patterns, vec3(uv, 0.0), 0.0) - 0.5) * SWARD_BLOTCH_SPAN;

@@ -6,9 +6,10 @@ use toml::{Table, Value};
 
 use super::keys::{MESH_SOURCE_KEYS, choose_source, join};
 use super::sources::Sources;
+use super::tiles::{self, TileSource};
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Error, Field, MeshSurface, Species, Surface, Terrain};
+use crate::{Error, Field, MeshSurface, Species, Surface, Terrain, Texture};
 
 pub const KEYS: [&str; 9] =
     ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
@@ -25,12 +26,14 @@ pub struct SceneField {
     pub rotation: [f64; 3],
     /// Its scale along its own axes. A terrain cannot be scaled.
     pub scale: [f64; 3],
+    /// If its terrain is streamed, where the tiles come from.
+    pub tiles: Option<TileSource>,
 }
 
 impl SceneField {
     /// A field at the world's origin.
     pub fn new(field: Field) -> Self {
-        Self { field, position: [0.0; 3], rotation: [0.0; 3], scale: [1.0; 3] }
+        Self { field, position: [0.0; 3], rotation: [0.0; 3], scale: [1.0; 3], tiles: None }
     }
 
     /// For [`Renderer::move_field`](crate::Renderer::move_field).
@@ -71,7 +74,7 @@ pub struct PlainKeys {
 }
 
 impl From<&SceneField> for PlainKeys {
-    fn from(&SceneField { ref field, position, rotation, scale }: &SceneField) -> Self {
+    fn from(&SceneField { ref field, position, rotation, scale, .. }: &SceneField) -> Self {
         Self { seed: field.seed, age_size: field.age_size, position, rotation, scale }
     }
 }
@@ -90,14 +93,15 @@ pub fn read(
     ground: Option<&Terrain>,
 ) -> Result<SceneField, FileError> {
     let document = sources.document;
+    let (mut species, mut tiles) = (take_list(document, &mut table, key, "species")?, None);
     let surface: Surface =
         match KEYS[..3].iter().filter(|name| table.contains_key(**name)).collect::<Vec<_>>()[..] {
-            [] | [&"terrain"] => read_terrain(
-                sources,
-                &join(key, "terrain"),
-                take_table(document, &mut table, key, "terrain")?,
-            )?
-            .into(),
+            [] | [&"terrain"] => {
+                let table = take_table(document, &mut table, key, "terrain")?;
+                let terrain;
+                (terrain, tiles) = read_terrain(sources, &join(key, "terrain"), table, species.len().max(1))?;
+                terrain.into()
+            }
             [&"mesh"] => read_mesh_surface(sources, &join(key, "mesh"), table.remove("mesh"))?.into(),
             [_] => sources.points(&join(key, "points"), table.remove("points"), ground)?.into(),
             [first, second, ..] => {
@@ -107,7 +111,6 @@ pub fn read(
                 ));
             }
         };
-    let mut species = take_list(document, &mut table, key, "species")?;
     if let Some(even @ (Value::Float(_) | Value::Integer(_))) = table.get_mut("scale") {
         *even = Value::Array(vec![even.clone(); 3]);
     }
@@ -123,23 +126,34 @@ pub fn read(
         |(index, table)| read_species(sources, &join(key, &format!("species[{index}]")), table, &terrain);
     let species: Vec<Species> = species.into_iter().enumerate().map(read).collect::<Result<_, _>>()?;
     let field = Field { seed, age_size, ..Field::new(surface, species) };
-    let placed = SceneField { field, position, rotation, scale };
+    let placed = SceneField { field, position, rotation, scale, tiles };
     document.checked(key, placed.check())?;
     Ok(placed)
 }
 
-fn read_terrain(sources: &mut Sources, key: &str, mut table: Table) -> Result<Terrain, FileError> {
-    const MAPS: [&str; 4] = ["heightmap", "density_map", "stature_map", "color_map"];
-    let [heightmap, density_map, stature_map, color_map] = MAPS.map(|name| table.remove(name));
+fn read_terrain(
+    sources: &mut Sources,
+    key: &str,
+    mut table: Table,
+    species: usize,
+) -> Result<(Terrain, Option<TileSource>), FileError> {
+    const MAPS: [&str; 5] = ["heightmap", "density_map", "stature_map", "color_map", "tiles"];
+    let given = table.clone();
+    let [heightmap, density_map, stature_map, mut color_map, tiles] = MAPS.map(|name| table.remove(name));
     let mut terrain: Terrain = sources.document.read(key, table.clone().into(), &MAPS)?;
     sources.document.checked(key, terrain.check())?;
+    let tiles = tiles
+        .map(|value| tiles::read(sources, &join(key, MAPS[4]), value, &given, species, &mut terrain))
+        .transpose()?;
     let valid = heightmap
         .map(|value| sources.heightmap(&join(key, MAPS[0]), value, &table, &mut terrain))
         .transpose()?;
     terrain.density_map = sources.mask(&join(key, MAPS[1]), density_map, &terrain, valid.flatten())?;
     terrain.stature_map = sources.mask(&join(key, MAPS[2]), stature_map, &terrain, None)?;
-    terrain.color_map = sources.texture(&join(key, MAPS[3]), color_map)?;
-    Ok(terrain)
+    let (key, paint) = (join(key, MAPS[3]), Sources::take_paint(&mut color_map));
+    let base = sources.texture(&key, color_map)?.map(|map| map.0);
+    terrain.color_map = sources.painted(&key, base, paint, &terrain)?.map(Texture);
+    Ok((terrain, tiles))
 }
 
 fn read_mesh_surface(

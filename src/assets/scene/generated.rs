@@ -164,7 +164,7 @@ impl Scatter {
     }
 }
 
-fn noise(seed: u32, spacing: f32, octaves: i32, gain: f32) -> FastNoiseLite {
+pub(super) fn noise(seed: u32, spacing: f32, octaves: i32, gain: f32) -> FastNoiseLite {
     let mut noise = FastNoiseLite::with_seed(seed as i32);
     noise.set_noise_type(Some(NoiseType::OpenSimplex2S));
     noise.set_fractal_type(Some(FractalType::FBm));
@@ -174,7 +174,7 @@ fn noise(seed: u32, spacing: f32, octaves: i32, gain: f32) -> FastNoiseLite {
     noise
 }
 
-fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
+pub(super) fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }

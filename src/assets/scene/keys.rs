@@ -8,12 +8,14 @@ use crate::field::texture::linear_from_srgb;
 pub const LISTS: [&str; 4] = ["species", "field", "prop", "interactor"];
 
 /// Keys whose string values name files. Every other string is a word, in any letter case.
-pub const PATH_KEYS: [&str; 11] = [
+pub const PATH_KEYS: [&str; 13] = [
     "path",
+    "paint",
     "heightmap",
     "density_map",
     "color_map",
     "weight_map",
+    "weight_maps",
     "stature_map",
     "texture",
     "map",

@@ -10,7 +10,10 @@ mod plants;
 mod save;
 mod settings_sync;
 mod sources;
+mod tile_names;
+mod tiles;
 mod toml_sync;
+mod world;
 
 use std::path::{Path, PathBuf};
 
@@ -19,6 +22,7 @@ use toml::{Table, Value};
 
 pub(super) use document::{decode as decode_text, resolve as resolve_path};
 pub use field::SceneField;
+pub use tiles::TileSource;
 
 use super::FileError;
 use crate::{Lighting, Preset, Quality, Wind};
@@ -52,8 +56,9 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// The newest version of the format that this release reads.
-    pub const VERSION: u32 = 1;
+    /// The newest version of the format that this release reads. Version 2 adds `paint`, and only a scene that has some is
+    /// saved as that.
+    pub const VERSION: u32 = 2;
 
     /// Reads a scene file and the files that it names.
     ///
@@ -76,7 +81,7 @@ impl Scene {
             document.read("version", table.remove("version").unwrap_or(Value::Integer(1)), &[])?;
         if !(1..=Self::VERSION).contains(&version) {
             let problem = format!(
-                "is {version}, and this Sward reads version {}: a newer file needs a newer Sward",
+                "is {version}, and this Sward reads up to version {}: a newer file needs a newer Sward",
                 Self::VERSION
             );
             return Err(document.error("version", problem));

@@ -23,7 +23,9 @@ use super::settings_sync::{
 use super::sources::FULL_STATURE;
 use super::toml_sync::synced;
 use super::{Scene, SceneField};
+use crate::assets::paint::{self, Stored};
 use crate::assets::{FileError, extension, points};
+use crate::field::grid::Grid;
 use crate::{Map, Preset, Surface, Terrain, Texture};
 
 impl Scene {
@@ -42,6 +44,8 @@ impl Scene {
             scene: self,
             path,
             terrain: Terrain::default(),
+            is_terrain: false,
+            has_paint: false,
             written: Vec::new(),
             origins: Vec::new(),
         };
@@ -66,6 +70,8 @@ struct Saving<'a> {
     path: &'a Path,
     /// That of the field that is being written, or a default one.
     terrain: Terrain,
+    is_terrain: bool,
+    has_paint: bool,
     /// The files that this save has made.
     written: Vec<PathBuf>,
     origins: Vec<Origin>,
@@ -123,7 +129,6 @@ impl Saving<'_> {
         let (first, more) = scene.fields.split_first().ok_or("a scene needs a field")?;
 
         let mut table = scene.document.table.clone();
-        table.insert("version".into(), i64::from(Scene::VERSION).into());
         let [mut wind, mut lighting, mut quality] =
             ["wind", "lighting", "quality"].map(|key| table_at(&table, key));
         put_settings(&mut wind, &scene.wind);
@@ -141,7 +146,10 @@ impl Saving<'_> {
         let more = more.collect::<Result<Vec<_>, _>>()?;
         table.remove("field");
         table.extend((!more.is_empty()).then(|| ("field".to_owned(), more.into())));
-        let text = synced(&scene.document.text, &self.field(table, first)?)?;
+        table.insert("version".into(), 1.into());
+        let mut table = self.field(table, first)?;
+        table.insert("version".into(), i64::from(if self.has_paint { Scene::VERSION } else { 1 }).into());
+        let text = synced(&scene.document.text, &table)?;
 
         let document =
             Document::parse(self.path, &self.folder(), &text, &[]).map_err(|error| error.to_string())?;
@@ -180,6 +188,7 @@ impl Saving<'_> {
 
     fn field(&mut self, mut table: Table, placed: &SceneField) -> Result<Table, String> {
         self.terrain = placed.field.surface.terrain().cloned().unwrap_or_default();
+        self.is_terrain = placed.field.surface.terrain().is_some();
         put_settings(&mut table, &PlainKeys::from(placed));
         let mut surfaces = ["terrain", "mesh", "points"]
             .map(|key| table.remove(key).and_then(|value| value.as_table().cloned()).unwrap_or_default());
@@ -191,6 +200,18 @@ impl Saving<'_> {
                     for (key, pair) in [("size", terrain.size), ("height_range", terrain.height_range)] {
                         section.entry(key).or_insert(shortest(pair.to_vec().into()));
                     }
+                }
+                match section.remove("tiles").filter(|_| terrain.tiles.is_some()) {
+                    Some(tiles) => {
+                        section
+                            .entry("height_range")
+                            .or_insert(shortest(terrain.height_range.to_vec().into()));
+                        section.insert("tiles".into(), self.rebased("tiles", tiles));
+                    }
+                    None if terrain.tiles.is_some() => {
+                        return Err("it has tiles that came from no file, and Sward writes none".into());
+                    }
+                    None => {}
                 }
                 put_settings(section, terrain);
                 self.put_map(section, "heightmap", &terrain.heightmap)?;
@@ -237,11 +258,39 @@ impl Saving<'_> {
     }
 
     fn put_map(&mut self, table: &mut Table, key: &str, map: &Option<Map>) -> Result<(), String> {
-        self.put(table, key, map.clone().map(Asset::Map))
+        self.put_painted(table, key, map.as_ref().map(|map| &map.0), |grid| Asset::Map(Map(grid)))
     }
 
     fn put_texture(&mut self, table: &mut Table, key: &str, texture: &Option<Texture>) -> Result<(), String> {
-        self.put(table, key, texture.clone().map(Asset::Texture))
+        self.put_painted(table, key, texture.as_ref().map(|texture| &texture.0), |grid| {
+            Asset::Texture(Texture(grid))
+        })
+    }
+
+    /// A map that has pages of paint is saved as what is under them, and those.
+    fn put_painted<T: Stored>(
+        &mut self,
+        table: &mut Table,
+        key: &str,
+        grid: Option<&Grid<T>>,
+        asset: fn(Grid<T>) -> Asset,
+    ) -> Result<(), String> {
+        let is_paintable =
+            self.is_terrain && ["density_map", "stature_map", "color_map", "weight_map"].contains(&key);
+        let paint = grid.and_then(|grid| grid.paint_on(self.terrain.size)).filter(|_| is_paintable);
+        let Some(paint) = paint else { return self.put(table, key, grid.cloned().map(asset)) };
+        self.put(table, key, paint.base.clone().map(asset))?;
+        if paint.pages.is_empty() {
+            return Ok(());
+        }
+        let mut source = match table.remove(key) {
+            Some(Value::Table(source)) => source,
+            path => Table::from_iter(path.map(|path| ("path".to_owned(), path))),
+        };
+        source.insert("paint".into(), self.write_file(key, &paint::encode(&paint.pages)?, "paint")?.into());
+        table.insert(key.into(), source.into());
+        self.has_paint = true;
+        Ok(())
     }
 
     fn put(&mut self, table: &mut Table, key: &str, asset: Option<Asset>) -> Result<(), String> {
@@ -281,9 +330,15 @@ impl Saving<'_> {
 
     /// Makes the paths in a value lead to the same files from the new folder.
     fn rebased(&self, key: &str, value: Value) -> Value {
-        let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
+        let real = |path: &Path| {
+            // The pattern of a set of tiles is no file, but it is in a folder.
+            let known = path.ancestors().find_map(|folder| {
+                Some((Path::new(".").join(folder).canonicalize().ok()?, path.strip_prefix(folder).ok()?))
+            });
+            known.map_or(path.into(), |(folder, rest)| folder.join(rest).components().collect::<PathBuf>())
+        };
         match value {
-            Value::String(path) if PATH_KEYS.contains(&key) => {
+            Value::String(path) if PATH_KEYS.contains(&key) && !path.is_empty() => {
                 let file = real(&self.scene.document.resolve(&path));
                 if Path::new(&path).is_relative() && real(&resolve(&self.folder(), &path)) == file {
                     return path.into();
@@ -332,13 +387,20 @@ impl Saving<'_> {
             }
         };
 
+        let name = self.write_file(key, &bytes, ending)?;
+        options.insert("path".into(), name.clone().into());
+        Ok(if options.len() == 1 { name.into() } else { options.into() })
+    }
+
+    /// Returns its name, from the scene's folder.
+    fn write_file(&mut self, key: &str, bytes: &[u8], ending: &str) -> Result<String, String> {
         // If a file of this name has other contents, somebody has edited it, and it stays as it is.
         let name = |copy: u32| {
             format!(
                 "{}/{}-{}{}.{ending}",
                 self.files_folder(),
                 key.replace('_', "-"),
-                fingerprint(&bytes),
+                fingerprint(bytes),
                 "x".repeat(copy as usize)
             )
         };
@@ -350,12 +412,11 @@ impl Saving<'_> {
             let made = fs::create_dir(self.folder().join(self.files_folder())).or_else(|error| {
                 if error.kind() == io::ErrorKind::AlreadyExists { Ok(()) } else { Err(error) }
             });
-            made.and_then(|()| replace(&file, &bytes))
+            made.and_then(|()| replace(&file, bytes))
                 .map_err(|error| format!("{}: {error}", file.display()))?;
             self.written.push(file);
         }
-        options.insert("path".into(), name.clone().into());
-        Ok(if options.len() == 1 { name.into() } else { options.into() })
+        Ok(name)
     }
 }
 

@@ -9,8 +9,10 @@ use super::generated::{Blotches, Hills, Scatter, Sphere, Stripes, Track};
 use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::plants::{Flower, wheat};
+use crate::assets::paint::Stored;
 use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points, read_texture};
-use crate::field::grid::Grid;
+use crate::field::grid::{Grid, Paint};
+use crate::field::paint::Canvas;
 use crate::{Map, Mesh, Points, Terrain, Texture};
 
 /// White in a stature map's file stands for this, so that mid grey leaves the grass as it is.
@@ -98,6 +100,29 @@ impl<'a> Sources<'a> {
         Ok(file)
     }
 
+    /// Takes `paint` out of a map's source, which may leave nothing.
+    pub fn take_paint(value: &mut Option<Value>) -> Option<Value> {
+        let table = value.as_mut()?.as_table_mut()?;
+        let paint = table.remove("paint")?;
+        value.take_if(|value| value.as_table().is_some_and(Table::is_empty));
+        Some(paint)
+    }
+
+    /// `base` with the pages in the file that `paint` names, if it names one.
+    pub fn painted<T: Stored>(
+        &mut self,
+        key: &str,
+        base: Option<Grid<T>>,
+        paint: Option<Value>,
+        terrain: &Terrain,
+    ) -> Result<Option<Grid<T>>, FileError> {
+        let (Some(paint), key) = (paint, join(key, "paint")) else { return Ok(base) };
+        let path = self.document.resolve(&self.document.read::<String>(&key, paint, &[])?);
+        let pages = crate::assets::paint::read(&path).map_err(|error| self.document.error(&key, error))?;
+        self.files.push(path);
+        Ok(Some(Canvas(terrain.size).painted(Paint { terrain_size: terrain.size, base, pages })))
+    }
+
     pub fn texture(&mut self, key: &str, value: Option<Value>) -> Result<Option<Texture>, FileError> {
         let Some(value) = value else { return Ok(None) };
         let texture = match self.source(key, value.clone(), &["stripes"])? {
@@ -108,8 +133,20 @@ impl<'a> Sources<'a> {
         Ok(Some(texture))
     }
 
-    /// A density, weight or stature map, which is 0 wherever `valid` is.
+    /// A density, weight or stature map with its paint. Under that, it is 0 wherever `valid` is.
     pub fn mask(
+        &mut self,
+        key: &str,
+        mut value: Option<Value>,
+        terrain: &Terrain,
+        valid: Option<Map>,
+    ) -> Result<Option<Map>, FileError> {
+        let paint = Self::take_paint(&mut value);
+        let base = self.unpainted_mask(key, value, terrain, valid)?;
+        Ok(self.painted(key, base.map(|map| map.0), paint, terrain)?.map(Map))
+    }
+
+    fn unpainted_mask(
         &mut self,
         key: &str,
         value: Option<Value>,
@@ -233,7 +270,7 @@ fn is_generated(source: &Value) -> bool {
 }
 
 /// Widens the gaps by two samples, so that no blade stands on the cliff that leads down into one.
-fn eroded(valid: &Map) -> Map {
+pub fn eroded(valid: &Map) -> Map {
     let near = |at: u32| at.saturating_sub(2)..=at + 2;
     let across = Grid::from_fn(valid.size(), |column, row| {
         near(column).map(|column| valid.at(column, row)).fold(1.0, f32::min)
@@ -243,7 +280,7 @@ fn eroded(valid: &Map) -> Map {
     }))
 }
 
-fn product(first: Option<Map>, second: Option<Map>) -> Option<Map> {
+pub fn product(first: Option<Map>, second: Option<Map>) -> Option<Map> {
     let (Some(a), Some(b)) = (&first, &second) else { return first.or(second) };
     let size = [0, 1].map(|axis| a.size()[axis].max(b.size()[axis]));
     let (a, b) = (a.resampled(size), b.resampled(size));

@@ -42,30 +42,36 @@ pub const CASES: [Case; 10] = [
             Some(1_104_000),
         )
     },
-    case("field", &[], Some(1_000_000)),
+    Case {
+        tuned: Some(tuning([9.94, 14.01, 16.13, 139.77, 0.07, 0.1])),
+        ..case("field", &[], Some(1_000_000))
+    },
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
     case("field-0.5M", &[("species.density", "50")], Some(500_000)),
     case("field-2M", &[("species.density", "200")], Some(2_000_000)),
     case("field-5M", &[("species.density", "500")], Some(5_000_000)),
-    case(
-        "hills",
-        &[("terrain.size", "[200, 200]"), ("camera.position", "[0, 1.7, 100]"), ("render.shadows", "true")],
-        Some(4_000_000),
-    ),
+    Case {
+        tuned: Some(tuning([9.82, 20.75, 20.68, 163.09, 0.03, 0.08])),
+        ..case(
+            "hills",
+            &[
+                ("terrain.size", "[200, 200]"),
+                ("camera.position", "[0, 1.7, 100]"),
+                ("render.shadows", "true"),
+            ],
+            Some(4_000_000),
+        )
+    },
     // 25 m up, looking down at 60 degrees.
     case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000)),
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
     case("world-10km", &[("terrain.size", "[10000, 10000]")], None),
 ];
 
-/// With what the search last found for each on `fine`.
-pub const PRESETS: [(Preset, Tuning); 4] = [
-    (Preset::Low, tuning([3.0, 6.0, 10.0, 50.0, 0.1, 0.0])),
-    (Preset::Medium, tuning([4.0, 10.0, 20.0, 70.0, 0.2, 0.0])),
-    (Preset::High, FINE),
-    (Preset::Ultra, tuning([6.0, 24.0, 40.0, 150.0, 0.3, 0.0])),
-];
-const FINE: Tuning = tuning([6.0, 14.0, 30.0, 100.0, 0.3, 0.0]);
+/// With what the search last found for each on `fine`, as in a `Case`.
+pub const PRESETS: [(Preset, Option<Tuning>); 4] =
+    [(Preset::Low, None), (Preset::Medium, None), (Preset::High, Some(FINE)), (Preset::Ultra, None)];
+const FINE: Tuning = tuning([11.27, 30.2, 12.3, 39.67, 0.08, 0.08]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {

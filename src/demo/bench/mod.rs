@@ -2,6 +2,8 @@
 
 mod baseline;
 pub mod cases;
+mod edits;
+mod flight;
 mod floor;
 pub mod look;
 mod race;
@@ -29,9 +31,14 @@ use tuning::{Tuning, search, shortfall, tuning};
 const VARIATIONS: &str = "variations";
 /// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
 const PRESETS: &str = "presets";
+/// Likewise for what streaming and edits cost the CPU.
+const STREAMING: [(&str, Measure); 2] = [("flight", flight::flight), ("edits", edits::edits)];
 /// Likewise for the ratios of Sward's own time between two scenes, and those pairs.
 const SCALING: &str = "scaling";
 const SCALING_PAIRS: [[&str; 2]; 2] = [["field-5M", "field"], ["world-10km", "world-1km"]];
+
+/// Takes some figures, for the report.
+type Measure = fn(&Arc<Context>) -> Result<Value>;
 
 #[derive(Args)]
 pub struct BenchArgs {
@@ -65,7 +72,11 @@ struct Bench {
 
 /// What `--only` can select.
 fn names() -> impl Iterator<Item = &'static str> {
-    CASES.iter().map(|case| case.name).chain([PRESETS, SCALING, VARIATIONS])
+    CASES
+        .iter()
+        .map(|case| case.name)
+        .chain(STREAMING.map(|(name, _)| name))
+        .chain([PRESETS, SCALING, VARIATIONS])
 }
 
 pub fn run(args: &BenchArgs) -> Result<()> {
@@ -97,6 +108,12 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         let mut report = json!({ "version": 1, "device": bench.context.name, "scenes": {} });
         for case in CASES.iter().filter(|case| is_wanted(case.name)) {
             report["scenes"][case.name] = bench.scene(case)?;
+        }
+        for (name, measure) in STREAMING.into_iter().filter(|(name, _)| is_wanted(name)) {
+            bench.progress.set_message(name);
+            report[name] = measure(&bench.context)?;
+            bench.progress.inc(rounds as u64);
+            bench.say(format_args!("{name:<12}{}", report[name]))?;
         }
         if is_wanted(PRESETS) {
             report[PRESETS] = bench.presets()?;
@@ -236,7 +253,7 @@ impl Bench {
         for (preset, known) in cases::PRESETS {
             let mut sward = Entrant::sward(&scene);
             sward.scene.grass.quality = preset.into();
-            let tuned = self.tuned(&mut track, &baseline, &sward, &truth, Some(known))?;
+            let tuned = self.tuned(&mut track, &baseline, &sward, &truth, known)?;
             entrants.extend([sward, tuned]);
         }
         let figures = track.race(&entrants, Some(&truth), self.rounds / 2, &self.progress)?;

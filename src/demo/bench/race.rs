@@ -126,6 +126,12 @@ pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     values.get((share * (values.len().max(1) - 1) as f64).round() as usize).copied().unwrap_or(0.0)
 }
 
+pub fn milliseconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let start = Instant::now();
+    let result = work();
+    (1e3 * start.elapsed().as_secs_f64(), result)
+}
+
 pub struct Track {
     pub offscreen: Offscreen,
     invocations: Option<Owned<vk::QueryPool>>,

@@ -18,7 +18,7 @@ use crate::gpu::Commands;
 const NEAR_METRES: f64 = 0.05;
 
 impl Engine {
-    fn aspect(&self) -> f64 {
+    pub(super) fn aspect(&self) -> f64 {
         f64::from(self.targets.size[0]) / f64::from(self.targets.size[1])
     }
 
@@ -57,6 +57,7 @@ impl Engine {
     }
 
     fn begin(&mut self, commands: Commands, time: f64) -> Result<()> {
+        self.record_ground_uploads(commands);
         self.grass.renderer.set_interactors(&self.balls.roll_to(&self.scene, time))?;
         Ok(unsafe { self.grass.renderer.begin_frame(commands.buffer, time) }?)
     }

@@ -86,7 +86,7 @@ impl Grass {
     pub fn follow(&mut self, scene: &Scene) -> Result<()> {
         let renderer = &mut self.renderer;
         let mut needs = Needs::default();
-        needs.interactors = !scene.rollers.is_empty();
+        needs.interactors |= !scene.rollers.is_empty();
         renderer.prepare(&needs)?;
         renderer.set_wind(&scene.grass.wind)?;
         renderer.set_lighting(&scene.grass.lighting)?;

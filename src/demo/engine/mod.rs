@@ -5,10 +5,11 @@ pub mod balls;
 pub mod cascades;
 mod frame;
 pub mod grass;
-mod ground;
+pub mod ground;
 pub mod hooks;
 mod post;
 mod props;
+pub mod stream;
 mod switches;
 mod taa;
 pub mod world;
@@ -18,17 +19,19 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use ash::vk;
+use glam::DVec3;
 use sward::RendererDesc;
 
 use crate::demo::scene::{Pose, Scene};
-use crate::demo::vulkan::{Context, Frames};
-use crate::gpu::{Image, ImageDesc, Uploads};
+use crate::demo::vulkan::{Context, FRAMES_IN_FLIGHT, Frames};
+use crate::gpu::{Commands, Image, ImageDesc, Uploads};
 use attachments::{HDR_FORMAT, State, Targets};
 use balls::Balls;
 use cascades::Cascades;
 use grass::Grass;
 use hooks::{Hooks, NoHooks};
 use post::{Bloom, Post};
+use stream::{Pace, Stream};
 pub use switches::{Show, Stage};
 use taa::Taa;
 use world::{Scenery, World};
@@ -52,6 +55,10 @@ pub struct Engine {
     pub hooks: Rc<dyn Hooks>,
     pub grass: Grass,
     pub targets: Targets,
+    /// With the index of its field.
+    pub streams: Vec<(usize, Stream)>,
+    /// The heights of tiles: those for the next frame, and those of the frames in flight, newest first.
+    ground_uploads: [Vec<Uploads>; FRAMES_IN_FLIGHT + 1],
     taa: Option<Taa>,
     bloom: Bloom,
     cascades: Cascades,
@@ -79,6 +86,8 @@ impl Engine {
             frozen: None,
             balls: Balls::default(),
             hooks: Rc::new(NoHooks),
+            streams: Vec::new(),
+            ground_uploads: Default::default(),
             taa: None,
             bloom: post.bloom_for(gpu, &targets.hdr)?,
             cascades: Cascades::new(gpu, setup.shadow_side)?,
@@ -98,7 +107,13 @@ impl Engine {
     pub fn load(&mut self, scene: Scene) -> Result<()> {
         let mut uploads = Uploads::default();
         let scenery = self.world.scenery(&self.context.gpu, &mut uploads, &scene)?;
+        let streams = Self::streams_for(&scene)?;
+        if !self.streams.is_empty() {
+            // With their tiles.
+            self.grass.fields.drain(..).try_for_each(|id| self.grass.renderer.remove_field(id))?;
+        }
         if let Err(error) = self.grass.follow(&scene) {
+            self.streams = Self::streams_for(&self.scene)?;
             self.grass.follow(&self.scene)?;
             return Err(error);
         }
@@ -106,9 +121,52 @@ impl Engine {
             uploads.record(commands, &World::BUFFER_READERS, World::IMAGE_READERS);
             Ok(())
         })?;
-        (self.scene, self.scenery) = (scene, scenery);
+        (self.scene, self.scenery, self.streams, self.ground_uploads) =
+            (scene, scenery, streams, Default::default());
         self.taa.iter_mut().for_each(Taa::forget);
         Ok(())
+    }
+
+    fn streams_for(scene: &Scene) -> Result<Vec<(usize, Stream)>> {
+        let streamed = scene.terrains().filter_map(|(field, terrain, _)| {
+            Some((field, scene.grass.fields[field].tiles.as_ref()?, terrain))
+        });
+        streamed.map(|(field, source, terrain)| Ok((field, Stream::new(source, terrain)?))).collect()
+    }
+
+    /// Brings the streamed terrains up to date with the camera. Call it before each frame.
+    pub fn stream(&mut self, pace: Pace) -> Result<()> {
+        let pose = self.frozen.unwrap_or(self.scene.camera);
+        let (camera, aspect) = (self.camera(&pose), self.aspect());
+        for (field, stream) in &mut self.streams {
+            let Some((_, ground, _)) = self.scenery.grounds.iter_mut().find(|(index, ..)| index == field)
+            else {
+                continue;
+            };
+            let size = f64::from(ground.terrain.tiles.as_ref().map_or(0.0, |tiling| tiling.size));
+            let world_from_field = self.scene.world_from_field(*field);
+            let is_in_view = |[x, z]: [i32; 2]| {
+                let center = world_from_field
+                    .transform_point3(DVec3::new(f64::from(x) + 0.5, 0.0, f64::from(z) + 0.5) * size);
+                pose.may_see(center, 0.71 * size + self.scene.grass_range(), aspect)
+            };
+            let pace = if stream.resident() == 0 { Pace::Whole } else { pace };
+            let parts = (&mut self.grass.renderer, self.grass.fields[*field], &mut *ground);
+            let arrived =
+                stream.update(parts, (&camera, self.scene.grass_range() as f32), is_in_view, pace)?;
+            if !arrived.is_empty() {
+                let mut uploads = Uploads::default();
+                ground.put_tiles(&self.context.gpu, &mut uploads, &arrived)?;
+                self.ground_uploads[0].push(uploads);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn record_ground_uploads(&mut self, commands: Commands) {
+        self.ground_uploads[0].iter().for_each(|uploads| uploads.record(commands, &[], World::IMAGE_READERS));
+        self.ground_uploads.rotate_right(1);
+        self.ground_uploads[0].clear();
     }
 
     pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {

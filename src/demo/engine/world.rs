@@ -29,7 +29,7 @@ const FIRST_SWARD_SET: u32 = 1;
 struct TerrainConstants {
     clip_from_eye: [f32; 16],
     grid: Grid,
-    soil_color: [f32; 4],
+    soil_color: [u16; 4],
 }
 
 #[repr(C)]
@@ -99,7 +99,7 @@ impl Pipelines {
 #[derive(Default)]
 pub struct Scenery {
     /// With the index of its field.
-    grounds: Vec<(usize, Ground, Sets)>,
+    pub grounds: Vec<(usize, Ground, Sets)>,
     meshes: Vec<GpuMesh>,
     ball: Option<GpuMesh>,
 }
@@ -191,7 +191,7 @@ impl World {
         // Props that would stand past the terrain's edge are left out.
         let is_on_ground = |point: &[f32; 2]| {
             first.is_none_or(|(_, terrain, _)| {
-                (0..2).all(|axis| point[axis].abs() <= 0.5 * terrain.size[axis])
+                terrain.tiles.is_some() || (0..2).all(|axis| point[axis].abs() <= 0.5 * terrain.size[axis])
             })
         };
         let mut props = scene.props.clone();
@@ -275,6 +275,7 @@ impl World {
                 device.cmd_draw_indexed(cmd, mesh.index_count, 1, 0, 0, 0);
             }
         }
+        let soil_color = soil_color.map(|channel| half::f16::from_f32(channel).to_bits());
         for (field, ground, sets) in &scenery.grounds {
             self.terrain.bind(commands, purpose, lens);
             unsafe {
@@ -283,7 +284,7 @@ impl World {
             }
             let (eye, clip_from_field) = self.enter_field(commands, scene, *field, purpose, lens)?;
             let clip_from_eye = from_eye(clip_from_field, eye);
-            ground.visit(clip_from_field, eye, scene.grass_range(), &mut |grid| {
+            ground.visit(clip_from_field, eye, scene.grass_range(), scene.render.surroundings, &mut |grid| {
                 commands.push(*self.layout, PUSHED, &TerrainConstants { clip_from_eye, grid, soil_color });
                 unsafe { device.cmd_draw_indexed(cmd, ground::INDEX_COUNT, 1, 0, 0, 0) };
             });

@@ -288,6 +288,7 @@ impl Viewer {
         }
         let size = self.swapchain.size;
         let picture_size = size.map(|side| side.div_ceil(self.coarseness));
+        self.editor.engine.stream(crate::demo::engine::stream::Pace::Live)?;
         if self.editor.engine.targets.size != picture_size {
             self.editor.engine.resize(picture_size)?;
         }

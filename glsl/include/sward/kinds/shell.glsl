@@ -15,8 +15,8 @@ vec2 sward_shell_plane(vec3 local, uint axis) {
     return axis == 0u ? local.zy : axis == 1u ? local.xz : local.xy;
 }
 
-float sward_shell_density(uint species, vec2 uv, float mask) {
-    return sward_stage_is_on(SWARD_STAGE_DENSITY) ? mask * sward_density(uv) * sward_species_weight(species, uv) : 1.0;
+float sward_shell_density(uint species, SwardSpot spot, float mask) {
+    return spot.grown * (sward_stage_is_on(SWARD_STAGE_DENSITY) ? mask * sward_density(spot) * sward_species_weight(species, spot) : 1.0);
 }
 
 // How much of a pixel a strand covers, and how far along a step of the ray it is met. The step starts `offset` from the
@@ -46,7 +46,8 @@ vec2 sward_meet_strand(vec2 offset, vec2 span, vec2 heights, float thickness, fl
 SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint species, uint axis) {
     SwardSpecies turf = sward_field.species[species];
     float depth = turf.height.y * sward_field.max_stature;
-    float height = turf.height.y * sward_stature(uv) * smoothstep(0.0, 0.6, sward_shell_density(species, uv, mask));
+    SwardSpot spot = sward_spot(uv);
+    float height = turf.height.y * sward_stature(spot) * smoothstep(0.0, 0.6, sward_shell_density(species, spot, mask));
     float eye_distance = distance(top, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(top);
     float sine = dot(to_viewer, normal);
@@ -140,7 +141,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     float seen_depth = sward_seen_depth(sward_field.leaf_area * sward_extinction(max(sine, 0.0)));
     float along = mix(min(1.25 * seen.x + 0.12, 1.0), sward_seen_along(seen_depth, max(sine, 0.0)), mass);
     float age = sward_age(sward_flatten(local));
-    vec3 middle = sward_middle_color(species, age, sward_mapped_color(uv));
+    vec3 middle = sward_middle_color(species, age, sward_mapped_color(spot));
     vec4 tufts = sward_tuft_place(species, top, depth, normal, to_viewer, sward_pixel_metres(eye_distance));
     tufts.w = turf.clump_color * mass;
     middle *= exp2(turf.color_variation * (seen.y + vec3(0.5, 0.0, -0.2) * seen.z) + turf.clump_color * tuft.z * (1.0 - mass)) * sward_tufts(tufts);

@@ -1,0 +1,218 @@
+//! `[terrain.tiles]`: where the tiles of a streamed terrain come from.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use toml::{Table, Value};
+
+use super::keys::join;
+use super::sources::{FULL_STATURE, Sources, eroded, product};
+use super::tile_names::find;
+use super::world::World;
+use crate::assets::{FileError, MapFile, MapOptions, read_map, read_texture};
+use crate::{Field, Map, Terrain, TileMaps, Tiling};
+
+const MAPS: [&str; 5] = ["heightmap", "density_map", "stature_map", "color_map", "weight_maps"];
+
+/// The files of one of the tiles' maps.
+#[derive(Debug, Default, PartialEq)]
+struct Files {
+    paths: BTreeMap<[i32; 2], PathBuf>,
+    options: MapOptions,
+}
+
+impl Files {
+    fn read(&self, place: [i32; 2]) -> Result<Option<MapFile>, FileError> {
+        self.paths.get(&place).map(|path| read_map(path, &self.options)).transpose()
+    }
+
+    fn mask(&self, place: [i32; 2]) -> Result<Option<Map>, FileError> {
+        Ok(self.read(place)?.and_then(|file| product(Some(file.map), file.valid)))
+    }
+
+    /// Up to `most` places, from all over.
+    fn sample(&self, most: usize) -> impl Iterator<Item = [i32; 2]> {
+        self.paths.keys().step_by(self.paths.len().div_ceil(most).max(1)).copied()
+    }
+}
+
+#[derive(Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "it is always behind an `Arc`")]
+enum Origin {
+    World(World, Tiling),
+    Files { places: BTreeSet<[i32; 2]>, maps: [Files; 4], weights: Vec<Files> },
+}
+
+/// Where a scene's streamed terrain gets its tiles. Clones are cheap, and any thread may use one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TileSource(Arc<Origin>);
+
+impl TileSource {
+    /// Whether there is a tile at this place, and not a hole.
+    pub fn has(&self, place: [i32; 2]) -> bool {
+        match &*self.0 {
+            Origin::World(world, tiling) => world.has(tiling, place),
+            Origin::Files { places, .. } => places.contains(&place),
+        }
+    }
+
+    /// Reads or makes the maps for [`Tile::new`](crate::Tile::new). A hole has none.
+    pub fn load(&self, place: [i32; 2]) -> Result<Option<TileMaps>, FileError> {
+        let ([heights, density, stature, color], weights) = match &*self.0 {
+            _ if !self.has(place) => return Ok(None),
+            Origin::World(world, tiling) => return Ok(Some(world.tile(tiling, place))),
+            Origin::Files { maps, weights, .. } => (maps, weights),
+        };
+        let (heightmap, valid) = heights.read(place)?.map(|file| (file.map, file.valid)).unzip();
+        let mut maps = TileMaps {
+            heightmap,
+            density_map: product(density.mask(place)?, valid.flatten().as_ref().map(eroded)),
+            stature_map: stature
+                .mask(place)?
+                .map(|map| Map(map.0.converted(None, |value| value * FULL_STATURE))),
+            color_map: color.paths.get(&place).map(|path| read_texture(path)).transpose()?,
+            ..TileMaps::default()
+        };
+        for (map, files) in maps.weight_maps.iter_mut().zip(weights) {
+            *map = files.mask(place)?;
+        }
+        Ok(Some(maps))
+    }
+}
+
+fn files(sources: &mut Sources, key: &str, value: Option<Value>) -> Result<Files, FileError> {
+    let Some(value) = value.filter(|value| value.as_str() != Some("")) else { return Ok(Files::default()) };
+    let (document, mut table) = (sources.document, sources.table(key, value)?);
+    let pattern: String = document.read(key, table.remove("path").unwrap_or("".into()), &[])?;
+    if !["{x}", "{z}"].iter().all(|hole| pattern.to_lowercase().contains(hole)) {
+        return Err(document.error(key, "needs a path with {x} and {z} in it, such as \"h_{x}_{z}.png\""));
+    }
+    let (path, options) = (document.resolve(&pattern), document.read(key, table.into(), &["path"])?);
+    let paths = find(&path);
+    if paths.is_empty() {
+        return Err(
+            document.error(key, format!("{}: no file has such a name: check the path", path.display()))
+        );
+    }
+    // Enough to notice that a set has been exported again.
+    sources.files.extend(paths.values().take(256).cloned());
+    Ok(Files { paths, options })
+}
+
+/// Gives `terrain` its tiling, and its height range if the terrain's `given` keys leave that to the tiles.
+pub fn read(
+    sources: &mut Sources,
+    key: &str,
+    value: Value,
+    given: &Table,
+    species: usize,
+    terrain: &mut Terrain,
+) -> Result<TileSource, FileError> {
+    let document = sources.document;
+    if let Some(other) = ["size"].iter().chain(&MAPS).find(|name| given.contains_key(**name)) {
+        return Err(document.error(key, format!("takes the place of the terrain's `{other}`: remove that")));
+    }
+    let mut table: Table = document.read(key, value, &[])?;
+    let mut tiling = Tiling::default();
+    tiling.size =
+        table.remove("size").map_or(Ok(tiling.size), |size| document.read(&join(key, "size"), size, &[]))?;
+    let capacity: Option<u32> = table
+        .remove("capacity")
+        .map(|count| document.read(&join(key, "capacity"), count, &[]))
+        .transpose()?;
+
+    let (origin, is_in_metres) = match table.remove("generate") {
+        Some(name) if name.as_str() == Some("world") => {
+            let world: World = document.read(key, table.into(), &["size", "capacity", "generate"])?;
+            document.checked(key, world.check_ranges())?;
+            tiling = world.tiling(species, Tiling { capacity: capacity.unwrap_or(512), ..tiling });
+            (Origin::World(world, tiling.clone()), true)
+        }
+        Some(_) => return Err(document.error(&join(key, "generate"), "can only be `world` here")),
+        None => {
+            let (origin, is_in_metres) = from_files(sources, key, table, &mut tiling)?;
+            tiling.capacity = capacity.unwrap_or(tiling.capacity);
+            (origin, is_in_metres)
+        }
+    };
+    if is_in_metres && !given.contains_key("height_range") {
+        terrain.height_range = [0.0, 1.0];
+    }
+    document.checked(key, tiling.check(terrain.patch_size))?;
+    terrain.tiles = Some(tiling);
+    Ok(TileSource(Arc::new(origin)))
+}
+
+/// Fits the tiling to a few of the files, and says whether their heights are in metres.
+fn from_files(
+    sources: &mut Sources,
+    key: &str,
+    mut table: Table,
+    tiling: &mut Tiling,
+) -> Result<(Origin, bool), FileError> {
+    let document = sources.document;
+    let [heights, density, stature, color] =
+        [0, 1, 2, 3].map(|index| files(sources, &join(key, MAPS[index]), table.remove(MAPS[index])));
+    let (maps, weights_key) = ([heights?, density?, stature?, color?], join(key, MAPS[4]));
+    let weights: Vec<Value> =
+        table.remove(MAPS[4]).map_or(Ok(Vec::new()), |list| document.read(&weights_key, list, &[]))?;
+    let weights = weights
+        .into_iter()
+        .map(|value| files(sources, &weights_key, Some(value)))
+        .collect::<Result<Vec<_>, _>>()?;
+    if let Some(other) = table.keys().next() {
+        let known = [&MAPS[..], &["size", "capacity", "generate"]].concat();
+        return Err(
+            document.error(&join(key, other), format!("is not a key; {}", super::suggest(other, &known)))
+        );
+    }
+    if weights.len() > Field::MAX_SPECIES {
+        return Err(document.error(&weights_key, format!("has more than {} entries", Field::MAX_SPECIES)));
+    }
+    // The heights say where there is ground.
+    let deciding = maps.iter().chain(&weights).take(if maps[0].paths.is_empty() { usize::MAX } else { 1 });
+    let places = BTreeSet::from_iter(deciding.flat_map(|files| files.paths.keys().copied()));
+    if places.is_empty() {
+        return Err(document.error(key, "needs a `heightmap` or another map, or `generate`"));
+    }
+
+    let at_key = |error| document.error(key, error);
+    let (mut is_in_metres, mut has_gaps) = (false, false);
+    (tiling.height_samples, tiling.map_texels) = (2, 1);
+    for file in maps[0].sample(8).filter_map(|place| maps[0].read(place).transpose()) {
+        let file = file.map_err(at_key)?;
+        tiling.height_samples = file.map.size().into_iter().fold(tiling.height_samples, u32::max);
+        is_in_metres |= file.range.iter().any(|value| value.abs() > 2.0);
+        // Only floats and signed integers can mark a gap, and any tile of those may.
+        has_gaps |= file.valid.is_some() || file.bits > 16 || is_in_metres;
+    }
+    for (index, files) in maps[1..].iter().chain(&weights).enumerate() {
+        let means = files
+            .sample(if index < 3 { 4 } else { 64 })
+            .filter_map(|place| files.mask(place).transpose())
+            .map(|map| {
+                let map = map.map_err(at_key)?;
+                tiling.map_texels = map.size().into_iter().fold(tiling.map_texels, u32::max);
+                Ok(map.rough_mean())
+            });
+        let means = means.collect::<Result<Vec<f32>, FileError>>()?;
+        if let (Some(species), false) = (index.checked_sub(3), means.is_empty()) {
+            tiling.mean_weights[species] = (means.iter().sum::<f32>() / means.len() as f32).max(0.01);
+        }
+    }
+    let [_, has_density, has_stature, has_color] = maps.each_ref().map(|files| !files.paths.is_empty());
+    *tiling = Tiling {
+        capacity: places.len().min(1024) as u32,
+        map_texels: if has_gaps && tiling.map_texels == 1 {
+            tiling.height_samples - 1
+        } else {
+            tiling.map_texels
+        },
+        has_density: has_density || has_gaps,
+        has_stature,
+        has_color,
+        ..tiling.clone()
+    };
+    Ok((Origin::Files { places, maps, weights }, is_in_metres))
+}

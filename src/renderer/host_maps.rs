@@ -1,0 +1,178 @@
+//! Maps that the host keeps on the GPU, and how they and a field's own lie on it.
+
+use ash::vk;
+use glam::{DVec2, UVec2, Vec2, Vec4};
+
+use crate::field::grid::check_size;
+use crate::gpu::Descriptor;
+use crate::passes::structs;
+use crate::{Channel, Error, Field, Result};
+
+/// A heightmap that the host keeps on the GPU.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HostHeights {
+    pub(crate) view: vk::ImageView,
+    pub(crate) layout: vk::ImageLayout,
+    pub(crate) size: [u32; 2],
+}
+
+impl HostHeights {
+    /// `view` is a 2D view of a sampled image of `size` texels, with values in its first channel as floats
+    /// or normalized integers. It is in `layout` whenever Sward's commands run.
+    pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
+        Self { view, layout, size }
+    }
+}
+
+/// An image of the host's, as one of a terrain's other maps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HostMap {
+    image: HostHeights,
+    channel: Channel,
+    place: Option<[[f64; 2]; 2]>,
+    wraps: bool,
+}
+
+impl HostMap {
+    /// `view` is a 2D view of a sampled image of `size` texels, in a format that can be filtered linearly. It is in
+    /// `layout` whenever Sward's commands run. Its texels tile the terrain, and its red channel is read.
+    pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
+        Self { image: HostHeights::new(view, layout, size), channel: Channel::Red, place: None, wraps: false }
+    }
+
+    /// Reads this channel instead. A colour map reads all four.
+    #[must_use]
+    pub fn channel(self, channel: Channel) -> Self {
+        Self { channel, ..self }
+    }
+
+    /// Places it so that the point X, Z of the field has the texture coordinates `[X, Z] * scale + offset`.
+    #[must_use]
+    pub fn placed(self, scale: [f64; 2], offset: [f64; 2]) -> Self {
+        Self { place: Some([scale, offset]), ..self }
+    }
+
+    /// Repeats it past its edges, as a clipmap that follows the camera needs. Otherwise they go on for ever.
+    #[must_use]
+    pub fn wrapping(self) -> Self {
+        Self { wraps: true, ..self }
+    }
+
+    pub(crate) fn descriptor(self) -> Descriptor {
+        self.image.descriptor()
+    }
+
+    pub(crate) fn mapping(self, whole: Mapping) -> Mapping {
+        let [scale, offset] = self.place.map_or([whole.scale, whole.offset], |place| place.map(DVec2::from));
+        Mapping {
+            scale,
+            offset,
+            size: self.image.size,
+            wraps: self.wraps,
+            channels: Vec4::AXES[self.channel as usize],
+        }
+    }
+}
+
+impl HostHeights {
+    pub(crate) fn check(self, name: &str) -> Result<()> {
+        check_size(name, self.size, self.size[0] as usize * self.size[1] as usize)
+    }
+
+    pub(crate) fn descriptor(self) -> Descriptor {
+        Descriptor::view(self.view, self.layout, vk::Sampler::null())
+    }
+}
+
+/// The host's images that stand in for a terrain's own maps. On a streamed terrain they apply on top of the tiles'.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct HostMaps {
+    /// Multiplies the density of every species, clamped to 0..1.
+    pub density: Option<HostMap>,
+    /// Multiplies the height of every species, clamped to 0..2.
+    pub stature: Option<HostMap>,
+    /// Replaces each species' middle colour, by as much as its alpha says. Give an sRGB view of sRGB colours.
+    pub color: Option<HostMap>,
+    /// For each species, what multiplies its density. Together they are channels of at most two images, each
+    /// placed in one way.
+    pub weights: [Option<HostMap>; Field::MAX_SPECIES],
+}
+
+impl HostMaps {
+    /// The images that the weights are in.
+    pub(crate) fn splats(&self) -> Vec<HostMap> {
+        let mut splats = Vec::new();
+        for image in self.weights.iter().flatten().map(|map| map.channel(Channel::Red)) {
+            if !splats.contains(&image) {
+                splats.push(image);
+            }
+        }
+        splats
+    }
+
+    /// Which of their channels a species has, or -1.
+    pub(crate) fn splat_channel(&self, species: usize) -> i32 {
+        let channel = |map: HostMap| {
+            Some(
+                4 * self.splats().iter().position(|&image| image == map.channel(Channel::Red))? as i32
+                    + map.channel as i32,
+            )
+        };
+        self.weights[species].and_then(channel).unwrap_or(-1)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let named = [("density", self.density), ("stature", self.stature), ("color", self.color)];
+        for (name, map) in named.into_iter().chain(self.weights.map(|map| ("weights", map))) {
+            let Some(map) = map else { continue };
+            map.image.check(name)?;
+            if !map.place.iter().flatten().flatten().all(|value| value.abs() <= 1e9) {
+                return Err(Error::invalid(name, "must have a scale and an offset within 1e9 of 0"));
+            }
+        }
+        match self.splats().len() {
+            count @ 3.. => Err(Error::invalid(
+                "weights",
+                format!("name {count} images or placements, and at most 2 fit: use their four channels"),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// How an image lies on a field.
+#[derive(Clone, Copy)]
+pub struct Mapping {
+    pub scale: DVec2,
+    pub offset: DVec2,
+    pub size: [u32; 2],
+    pub wraps: bool,
+    pub channels: Vec4,
+}
+
+impl Mapping {
+    /// For one of the field's own maps.
+    pub fn whole(field: &Field, size: [u32; 2]) -> Self {
+        let terrain = field.surface.terrain();
+        let (scale, offset) =
+            terrain.map_or((DVec2::ONE, 0.0), |terrain| (Vec2::from(terrain.size).as_dvec2().recip(), 0.5));
+        Self { scale, offset: DVec2::splat(offset), size, wraps: terrain.is_none(), channels: Vec4::X }
+    }
+
+    pub fn uniform(&self) -> structs::Mapping {
+        let inset = if self.wraps { Vec2::splat(-1e30) } else { 0.5 / UVec2::from(self.size).as_vec2() };
+        structs::Mapping {
+            channels: self.channels.into(),
+            limits: [inset.x, inset.y, 1.0 - inset.x, 1.0 - inset.y],
+            scale: self.scale.as_vec2().into(),
+            unused: [0.0; 2],
+        }
+    }
+
+    /// The texture coordinates of a point of the field, less any whole repeats.
+    pub fn uv_at(&self, point: DVec2) -> [f32; 4] {
+        let uv = point * self.scale + self.offset;
+        if self.wraps { uv.fract_gl() } else { uv }.as_vec2().extend(0.0).extend(0.0).into()
+    }
+}
