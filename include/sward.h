@@ -21,6 +21,7 @@ typedef struct SwardMap SwardMap;
 typedef struct SwardTexture SwardTexture;
 typedef struct SwardMesh SwardMesh;
 typedef struct SwardPoints SwardPoints;
+typedef struct SwardTile SwardTile;
 typedef struct SwardField SwardField;
 typedef struct SwardScene SwardScene;
 
@@ -222,6 +223,20 @@ typedef struct SwardRendererDesc {
     void *log_user;
 } SwardRendererDesc;
 
+// What the host is going to use.
+typedef struct SwardNeeds {
+    uint32_t struct_size;
+    // For each kind of species, the bit 1 << SWARD_KIND_*.
+    uint32_t kinds;
+    // Whether they will grow on each surface.
+    uint32_t terrains;
+    uint32_t streamed_terrains;
+    uint32_t meshes;
+    uint32_t points;
+    // Whether there will be interactors. Their memory and their cost for each blade start at once.
+    uint32_t interactors;
+} SwardNeeds;
+
 typedef uint64_t SwardFieldId;
 
 // Room for the blades of one camera or shadow cascade.
@@ -260,6 +275,9 @@ typedef struct SwardPipelineDesc {
     uint32_t set_layout_count;
     uint32_t push_constant_bytes;
     uint32_t reads_motion;
+    // Leaves depth as it is, for a pass that follows a SWARD_OUTPUT_DEPTH pre-pass. It keeps the early depth test.
+    uint32_t no_depth_write;
+    uint32_t reserved;
 } SwardPipelineDesc;
 
 typedef uint64_t SwardPipelineId;
@@ -404,6 +422,10 @@ typedef struct SwardStats {
     uint64_t culled_distance;
     uint64_t culled_occlusion;
     uint64_t triangles;
+    // The calls that Sward recorded in that frame, for all views together.
+    uint64_t dispatches;
+    uint64_t barriers;
+    uint64_t draws;
 } SwardStats;
 
 // One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
@@ -513,6 +535,21 @@ typedef struct SwardTerrain {
     // Replaces each species' middle colour, by as much as its alpha says. Root and tip follow in
     // proportion. Its texels tile the terrain.
     const SwardTexture *color_map;
+    // Above 0, the terrain is streamed in tiles of this side, in metres, in place of `size` and all whole maps.
+    // Tile (x, z) spans from x to x + 1 times this along X, and likewise along Z.
+    float tile_size;
+    // How many tiles may be resident, up to 16,384.
+    uint32_t tile_capacity;
+    // The samples along a side of a tile's heightmap. Neighbours share those on their edge.
+    uint32_t tile_height_samples;
+    // The texels along a side of each of its other maps. Neighbours share none.
+    uint32_t tile_map_texels;
+    // Whether tiles have each of these maps.
+    uint32_t tiles_have_density;
+    uint32_t tiles_have_stature;
+    uint32_t tiles_have_color;
+    // For each species, 0 if tiles have no weight map for it, and otherwise the rough mean of that map, up to 1.
+    float tile_mean_weights[8];
 } SwardTerrain;
 
 // A mesh that grass grows all over.
@@ -598,6 +635,46 @@ typedef struct SwardFieldDesc {
     float age_size;
 } SwardFieldDesc;
 
+// The maps of one tile, any of which may be NULL. They mean what a whole terrain's do.
+typedef struct SwardTileMaps {
+    uint32_t struct_size;
+    const SwardMap *heightmap;
+    const SwardMap *density_map;
+    const SwardMap *stature_map;
+    const SwardTexture *color_map;
+    // By species.
+    const SwardMap *weight_maps[8];
+} SwardTileMaps;
+
+// A 2D view of a sampled image of the host's, in a format that can be filtered linearly. Past `size`, zero is the
+// default of each.
+typedef struct SwardHostMap {
+    uint32_t struct_size;
+    // The layout that it is in whenever Sward's commands run.
+    VkImageLayout layout;
+    VkImageView view;
+    uint32_t size[2];
+    // One of SWARD_CHANNEL_*. A colour map reads all four.
+    uint32_t channel;
+    // Whether it repeats past its edges, as a clipmap that follows the camera needs.
+    uint32_t wraps;
+    // The point X, Z of the field has the texture coordinates {X, Z} * scale + offset. With no scale, its texels tile
+    // the terrain.
+    double scale[2];
+    double offset[2];
+} SwardHostMap;
+
+// The host's images that stand in for a terrain's own maps, or NULL for those that do not. On a streamed terrain they
+// apply on top of the tiles'.
+typedef struct SwardHostMaps {
+    uint32_t struct_size;
+    const struct SwardHostMap *density;
+    const struct SwardHostMap *stature;
+    const struct SwardHostMap *color;
+    // By species. Together they are channels of at most two images, each placed in one way.
+    const struct SwardHostMap *weights[8];
+} SwardHostMaps;
+
 // How to read a map. Zero is the default of each.
 typedef struct SwardMapOptions {
     uint32_t struct_size;
@@ -666,6 +743,11 @@ SwardResult sward_renderer_create(const struct SwardRendererDesc *desc, struct S
 
 // Call this before destroying the device, once the GPU has finished the renderer's frames.
 void sward_renderer_destroy(struct SwardRenderer *renderer);
+
+// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
+// Without this, the first field of each kind and surface and the first interactor each make some.
+SwardResult sward_prepare(struct SwardRenderer *renderer,
+                          const struct SwardNeeds *needs);
 
 // Adds a field at the world's origin. The renderer keeps a clone of it.
 SwardResult sward_add_field(struct SwardRenderer *renderer, const SwardField *field, SwardFieldId *out);
@@ -870,6 +952,39 @@ SwardResult sward_field_raycast(const SwardField *field,
 
 void sward_field_destroy(SwardField *field);
 
+// Prepares a tile for a field whose terrain has a tile_size. This is the heavy part, and may run on any thread.
+SwardResult sward_tile_create(const SwardField *field,
+                              const struct SwardTileMaps *maps,
+                              SwardTile **out);
+
+void sward_tile_destroy(SwardTile *tile);
+
+// Puts a tile in, in place of any that is there. The tile may then be destroyed. Past tile_capacity this fails.
+SwardResult sward_put_tile(struct SwardRenderer *renderer,
+                           SwardFieldId id,
+                           int32_t x,
+                           int32_t z,
+                           const SwardTile *tile);
+
+// Takes a tile out, if there is one.
+SwardResult sward_remove_tile(struct SwardRenderer *renderer, SwardFieldId id, int32_t x, int32_t z);
+
+// The tiles in which a camera has blades, and those up to `margin` metres farther. It gives how many there are, and
+// the X and Z of the nearest `room` of them in `places`, nearest first.
+SwardResult sward_tiles_needed(const struct SwardRenderer *renderer,
+                               SwardFieldId id,
+                               const struct SwardCamera *viewer,
+                               float margin,
+                               int32_t *places,
+                               size_t room,
+                               size_t *count);
+
+// Takes a terrain's maps from the host's images, which the host may write between frames with no call. They must be
+// readable by compute and fragment shaders in every frame.
+SwardResult sward_set_host_maps(struct SwardRenderer *renderer,
+                                SwardFieldId id,
+                                const struct SwardHostMaps *maps);
+
 // Reads a heightmap or a mask. `options` may be NULL. Unless `valid` is NULL it gets a map that is 0 where
 // the file has no data, or NULL if the file has data everywhere.
 SwardResult sward_read_map(const char *file,
@@ -923,6 +1038,9 @@ SwardResult sward_scene_set_field(SwardScene *scene,
 SwardResult sward_scene_save(SwardScene *scene, const char *file);
 
 void sward_scene_destroy(SwardScene *scene);
+
+// Reads or makes a tile of a scene's streamed terrain, on any thread. For a hole it succeeds, and gives NULL.
+SwardResult sward_scene_tile(const SwardScene *scene, size_t field, int32_t x, int32_t z, SwardTile **out);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -74,12 +74,6 @@ impl DrawPass {
         Ok(())
     }
 
-    /// Whether its fragments would read what a later `cull` overwrites: the pyramid, or the trails under turf.
-    pub fn reads_culled_in_fragments(&self, view: &ViewWork) -> bool {
-        self.desc.output == Output::DepthPyramid
-            || view.batches.iter().any(|batch| self.relevant(batch.variant).interacts)
-    }
-
     /// Reads the draw commands and the blades.
     pub fn record(
         &self,

@@ -31,7 +31,7 @@ const BEFORE_FRAGMENTS: Access = Access::COMPUTE_READ
 /// still run, which keeps a tiler busy: each frame in flight has its own uniforms.
 pub const REUSE: [Barrier; 1] = [Barrier(BEFORE_FRAGMENTS, Access::TRANSFER_WRITE)];
 
-/// The same after a draw whose fragments read the pyramid or the trails.
+/// The same after a draw of the pyramid, or before trampling.
 pub const REUSE_AFTER_FRAGMENTS: [Barrier; 1] =
     [Barrier(BEFORE_FRAGMENTS.and(FRAGMENT_READ.finished()), Access::TRANSFER_WRITE)];
 

@@ -144,7 +144,9 @@ impl Renderer {
             self.pass(commands, pass, || seeing.for_each(record));
         };
 
-        let after_fragments = self.fragments_read_culled.swap(false, Ordering::Relaxed);
+        // Only shells' fragments read the trails, but a validation layer takes every kind's to.
+        let after_fragments = self.fragments_read_pyramid.swap(false, Ordering::Relaxed)
+            || views.clone().any(|view| view.work.trampling.is_some());
         commands.barrier(if after_fragments { barriers::REUSE_AFTER_FRAGMENTS } else { barriers::REUSE });
         views.clone().for_each(|view| view.record_reset(commands, self.frame.slot));
         commands.barrier(barriers::RESET);
@@ -198,8 +200,7 @@ impl Renderer {
             Output::Depth => Pass::DrawDepth,
             _ => Pass::DrawColor,
         };
-        self.fragments_read_culled
-            .fetch_or(pipeline.reads_culled_in_fragments(&view.work), Ordering::Relaxed);
+        self.fragments_read_pyramid.fetch_or(pipeline.desc.output == Output::DepthPyramid, Ordering::Relaxed);
         let commands = self.commands(cmd);
         let record = || {
             pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster)

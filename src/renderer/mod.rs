@@ -91,8 +91,8 @@ pub struct Renderer {
     pass_ms: [Option<f32>; Pass::ALL.len()],
     /// For each frame in flight.
     command_counts: Vec<CommandCounts>,
-    /// Whether a draw since the last `cull` has fragments that read what the next one overwrites.
-    fragments_read_culled: AtomicBool,
+    /// Whether a draw since the last `cull` has shown the pyramid, which the next one overwrites.
+    fragments_read_pyramid: AtomicBool,
 }
 
 impl Renderer {
@@ -178,7 +178,7 @@ impl Renderer {
             finished_frame: 0,
             pass_ms: [None; Pass::ALL.len()],
             command_counts: vec![CommandCounts::default(); desc.frames_in_flight as usize],
-            fragments_read_culled: AtomicBool::new(false),
+            fragments_read_pyramid: AtomicBool::new(false),
         })
     }
 

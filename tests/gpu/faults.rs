@@ -223,10 +223,9 @@ fn empty_fields_and_no_fields_draw_nothing() {
             Some(field) => host.grass.update_field(host.field, &field).unwrap(),
             None => host.grass.remove_field(host.field).unwrap(),
         }
-        assert!(
-            host.usual_picture().iter().all(|pixel| *pixel == glam::Vec4::ZERO)
-                && host.stats() == Stats::default()
-        );
+        assert!(host.usual_picture().iter().all(|pixel| *pixel == glam::Vec4::ZERO));
+        let mut stats = host.stats();
+        assert!(std::mem::take(&mut stats.commands).barriers > 0 && stats == Stats::default(), "{stats:?}");
     }
 }
 

@@ -225,7 +225,7 @@ fn shift_of(before: &[Vec3], after: &[Vec3], side: usize) -> i32 {
 
 #[test]
 fn a_shells_tips_move_against_its_ground_with_the_view_and_with_the_wind() {
-    let mut rig = Rig::new(scene(TURF), [256, 256]);
+    let mut rig = Rig::new(scene(&format!("seed = 1\n{TURF}")), [256, 256]);
     rig.scene.camera.fov_degrees = 8.0;
     rig.look([0.0, 8.0, 0.001], [0.0; 3]);
     let straight = rig.hdr(Show::Lit);

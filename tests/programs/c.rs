@@ -26,6 +26,7 @@ fn the_header_is_what_cbindgen_makes_of_the_source() {
         "settings",
         "data",
         "field",
+        "streaming",
         "files",
     ];
     assert_eq!(
