@@ -91,8 +91,9 @@ pub struct Renderer {
     pass_ms: [Option<f32>; Pass::ALL.len()],
     /// For each frame in flight.
     command_counts: Vec<CommandCounts>,
-    /// Whether a draw since the last `cull` has shown the pyramid, which the next one overwrites.
-    fragments_read_pyramid: AtomicBool,
+    /// Whether a draw since the last `cull` has shown the pyramid, which the next one overwrites. In a box,
+    /// so that `Renderer` stays `Freeze`, as it was released.
+    fragments_read_pyramid: Box<AtomicBool>,
 }
 
 impl Renderer {
@@ -178,7 +179,7 @@ impl Renderer {
             finished_frame: 0,
             pass_ms: [None; Pass::ALL.len()],
             command_counts: vec![CommandCounts::default(); desc.frames_in_flight as usize],
-            fragments_read_pyramid: AtomicBool::new(false),
+            fragments_read_pyramid: Box::default(),
         })
     }
 

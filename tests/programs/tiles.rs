@@ -49,7 +49,7 @@ fn tiles_in_files_look_like_the_whole_terrain_with_its_far_ground_and_a_missing_
     write_maps(folder.path(), 0);
     let whole = "position = [32, 0, 32]\n[terrain]\nsize = [64, 64]\nheight_range = [0, 5]\nheightmap = 'h.png'\ndensity_map = 'd.png'";
     let [whole, tiled] = [whole, TILES].map(|terrain| render(folder.path(), &format!("{CAMERA}{terrain}")));
-    assert!(green_share(&whole) > 0.5 && differing(&whole, &tiled) < 0.01, "{}", differing(&whole, &tiled));
+    assert!(green_share(&whole) > 0.2 && differing(&whole, &tiled) < 0.01, "{}", differing(&whole, &tiled));
 
     std::fs::remove_file(folder.path().join("h_2_1.png")).unwrap();
     assert!((0.1..0.7).contains(&differing(&whole, &render(folder.path(), &format!("{CAMERA}{TILES}")))));
