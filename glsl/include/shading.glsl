@@ -13,7 +13,7 @@ const float CASTER_CLEARANCE = 0.07;
 // The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
 
 // A coarse shape has its area at other heights than the curve has, so its tone is corrected.
-const float KITE_GAIN = -0.061;
+const float KITE_GAIN = -0.066;
 const float TRIANGLE_GAIN = 0.145;
 // How much a mass shades itself, and how much less its taller blades are shaded.
 const float MASS_SHADING = 1.27;
