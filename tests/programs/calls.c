@@ -140,13 +140,16 @@ static void save_and_load(const SwardField *field) {
 }
 
 static void stream(SwardRenderer *grass, const SwardCamera *camera) {
-    SwardTerrain terrain = {.struct_size = sizeof terrain};
-    SwardSpecies species = {.struct_size = sizeof species};
+    SIZED(SwardTerrain, terrain);
+    SIZED(SwardSpecies, species);
     OK(sward_terrain_defaults(&terrain) || sward_species_defaults(&species));
     terrain.tile_size = 100;
     terrain.tile_capacity = 1;
-    SwardFieldDesc desc = {.struct_size = sizeof desc, .species_count = 1, .species = &species, .terrain = &terrain};
-    SwardTileMaps maps = {.struct_size = sizeof maps};
+    SIZED(SwardFieldDesc, desc);
+    desc.species_count = 1;
+    desc.species = &species;
+    desc.terrain = &terrain;
+    SIZED(SwardTileMaps, maps);
     SwardField *field;
     SwardTile *tile;
     SwardFieldId id;
@@ -160,8 +163,8 @@ static void stream(SwardRenderer *grass, const SwardCamera *camera) {
     FAILS(sward_put_tile(grass, id, places[1][0], places[1][1], tile), INVALID, "capacity");
     OK(sward_remove_tile(grass, id, places[0][0], places[0][1]) || sward_put_tile(grass, id, places[1][0], places[1][1], tile));
 
-    SwardHostMap no_view = {.struct_size = sizeof no_view};
-    SwardHostMaps hosted = {.struct_size = sizeof hosted};
+    SIZED(SwardHostMap, no_view);
+    SIZED(SwardHostMaps, hosted);
     OK(sward_set_host_maps(grass, id, &hosted));
     hosted.weights[7] = &no_view;
     FAILS(sward_set_host_maps(grass, id, &hosted), INVALID, "view");
@@ -227,7 +230,10 @@ int main(void) {
     FAILS(sward_set_interactors(grass, &ball, 1), INVALID, "radius");
     FAILS(sward_shift_origin(grass, NAN, 0, 0), INVALID, "new_origin");
     ball.radius = ball.strength = 1;
-    SwardNeeds needs = {.struct_size = sizeof needs, .kinds = 1u << 31, .terrains = 1, .interactors = 1};
+    SIZED(SwardNeeds, needs);
+    needs.kinds = 1u << 31;
+    needs.terrains = 1;
+    needs.interactors = 1;
     FAILS(sward_prepare(grass, &needs), INVALID, "kinds");
     needs.kinds = 1u << SWARD_KIND_BLADE;
     OK(sward_prepare(grass, &needs));
