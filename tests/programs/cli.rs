@@ -76,16 +76,18 @@ fn a_frame_of_a_sequence_is_the_picture_at_its_time() {
 fn the_truth_and_taa_are_smoother_than_one_sample_and_have_its_tone() {
     let folder = tempdir().unwrap();
     let scene = "field --validate --size 96x54 --msaa 1 --set terrain.size=[8,8] --set camera.position=[0,2,5] -o out.png";
-    let [plain, taa, truth] = ["", "--taa", "--truth"].map(|flag| {
-        succeeds(&mut sward(folder.path(), &format!("render {scene} {flag}")));
-        let greens = Vec::from_iter(
-            read_png(&folder.path().join("out.png")).1.iter().map(|pixel| f64::from(pixel[1])),
-        );
-        (greens.iter().sum::<f64>(), greens.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum::<f64>())
-    });
-    for (tone, roughness) in [taa, truth] {
+    let [plain, taa, every_blade, truth] =
+        ["", "--taa", "--disable distance,lod,blend", "--truth"].map(|flag| {
+            succeeds(&mut sward(folder.path(), &format!("render {scene} {flag}")));
+            let greens = Vec::from_iter(
+                read_png(&folder.path().join("out.png")).1.iter().map(|pixel| f64::from(pixel[1])),
+            );
+            (greens.iter().sum::<f64>(), greens.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum::<f64>())
+        });
+    // Each is held against one sample of its own blades: far blades are evened out, and the truth's are not.
+    for ((tone, roughness), most) in [(taa, 0.85 * plain.1), (truth, 0.5 * every_blade.1)] {
         assert!(
-            (tone / plain.0 - 1.0).abs() < 0.06 && roughness < 0.85 * plain.1,
+            (tone / plain.0 - 1.0).abs() < 0.06 && roughness < most,
             "{tone}, {roughness} against {plain:?}"
         );
     }
