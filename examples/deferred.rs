@@ -141,7 +141,7 @@ unsafe fn lighting(engine: &Engine, pass: vk::RenderPass, gbuffer: [vk::ImageVie
 
 fn main() -> Outcome {
     unsafe {
-        let entry = ash::Entry::load()?;
+        let entry = common::load_vulkan()?;
         let engine = Engine::new(&entry, &[], &[])?;
         let (device, cmd) = (&engine.device, engine.cmd);
         let pass = render_pass(device)?;

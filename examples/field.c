@@ -5,6 +5,10 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#define VK_ENABLE_BETA_EXTENSIONS  // for the portability subset, which macOS has
+#include <vulkan/vulkan.h>
+
 #include <sward.h>
 
 enum { WIDTH = 640, HEIGHT = 360 };
@@ -57,10 +61,22 @@ static void writes_then_reads(VkCommandBuffer cmd, VkPipelineStageFlags before, 
     vkCmdPipelineBarrier(cmd, before, after, 0, 1, &barrier, 0, NULL, 0, NULL);
 }
 
+// Whether the device, or before there is one the instance, offers an extension.
+static uint32_t offers(const char *name) {
+    static VkExtensionProperties all[1024];
+    uint32_t count = 1024;
+    CHECK((gpu ? vkEnumerateDeviceExtensionProperties(gpu, NULL, &count, all) : vkEnumerateInstanceExtensionProperties(NULL, &count, all)) < 0);
+    while (count > 0 && strcmp(all[count - 1].extensionName, name) != 0) --count;
+    return count > 0;
+}
+
 int main(void) {
+    const char *enumeration = VK_KHR_PORTABILITY_ENUMERATION_EXTENSION_NAME, *subset = VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME;
     VkInstance instance;
     VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
-    CHECK(vkCreateInstance(&(VkInstanceCreateInfo){.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application}, NULL, &instance));
+    CHECK(vkCreateInstance(&(VkInstanceCreateInfo){.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application,
+        .flags = offers(enumeration) ? VK_INSTANCE_CREATE_ENUMERATE_PORTABILITY_BIT_KHR : 0,
+        .enabledExtensionCount = offers(enumeration), .ppEnabledExtensionNames = &enumeration}, NULL, &instance));
     uint32_t count = 1, family = 0;
     CHECK(vkEnumeratePhysicalDevices(instance, &count, &gpu) < 0 || count == 0);
     VkQueueFamilyProperties families[16];
@@ -71,13 +87,16 @@ int main(void) {
     uint32_t features;
     CHECK(sward_supported_features(vkGetInstanceProcAddr, instance, gpu, &features));
     VkPhysicalDeviceFeatures of_1_0 = {.multiDrawIndirect = !!(features & SWARD_FEATURE_MULTI_DRAW_INDIRECT)};
-    VkPhysicalDeviceVulkan12Features of_1_2 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+    VkPhysicalDevicePortabilitySubsetFeaturesKHR of_subset = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PORTABILITY_SUBSET_FEATURES_KHR,
+        .mutableComparisonSamplers = VK_TRUE};
+    VkPhysicalDeviceVulkan12Features of_1_2 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES, .pNext = offers(subset) ? &of_subset : NULL,
         .drawIndirectCount = !!(features & SWARD_FEATURE_DRAW_INDIRECT_COUNT)};
     VkPhysicalDeviceVulkan13Features of_1_3 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES, .pNext = &of_1_2,
         .synchronization2 = VK_TRUE, .dynamicRendering = VK_TRUE};
     VkDeviceQueueCreateInfo queues = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, family, 1, &(float){1}};
     CHECK(vkCreateDevice(gpu, &(VkDeviceCreateInfo){.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, .pNext = &of_1_3,
-        .queueCreateInfoCount = 1, .pQueueCreateInfos = &queues, .pEnabledFeatures = &of_1_0}, NULL, &device));
+        .queueCreateInfoCount = 1, .pQueueCreateInfos = &queues, .pEnabledFeatures = &of_1_0,
+        .enabledExtensionCount = offers(subset), .ppEnabledExtensionNames = &subset}, NULL, &device));
 
     // Sward: a renderer, a field, a view and a pipeline.
     const VkFormat color_format = VK_FORMAT_R8G8B8A8_SRGB, depth_format = VK_FORMAT_D32_SFLOAT;

@@ -2,7 +2,12 @@
 //!
 //! The lines marked "Sward" are all that an engine adds. The rest is what any engine has already.
 
+mod common {
+    pub mod portability;
+}
+
 use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use common::portability;
 use glam::camera::rh::{proj::vulkan::perspective, view::look_at_mat4};
 use glam::{Vec3, vec3};
 use sward::*;
@@ -19,10 +24,8 @@ fn main() -> Outcome<()> {
 
 unsafe fn run() -> Outcome<()> {
     unsafe {
-        let entry = ash::Entry::load()?;
-        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
-        let instance =
-            entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
+        let entry = portability::load_vulkan()?;
+        let instance = portability::create_instance(&entry, &[])?;
         let gpu = *instance.enumerate_physical_devices()?.first().ok_or("there is no Vulkan device")?;
         let families = instance.get_physical_device_queue_family_properties(gpu);
         let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
@@ -38,8 +41,12 @@ unsafe fn run() -> Outcome<()> {
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
         let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
-        let device =
-            instance.create_device(gpu, &info.push_next(&mut of_1_2).push_next(&mut of_1_3), None)?;
+        let device = portability::create_device(
+            &instance,
+            gpu,
+            info.push_next(&mut of_1_2).push_next(&mut of_1_3),
+            &[],
+        )?;
         let memory = DefaultAllocator::new(&instance, gpu, &device)?;
 
         // Sward: a field, a view and a pipeline.

@@ -22,13 +22,13 @@ type DrawFrame = Box<dyn FnMut() -> Outcome>;
 unsafe fn open(events: &ActiveEventLoop) -> Outcome<DrawFrame> {
     unsafe {
         let attributes = Window::default_attributes()
-            .with_inner_size(winit::dpi::PhysicalSize::new(800, 450))
+            .with_inner_size(winit::dpi::LogicalSize::new(800, 450))
             .with_resizable(false);
         let window = events.create_window(attributes)?;
         let size = vk::Extent2D { width: window.inner_size().width, height: window.inner_size().height };
         let display = window.display_handle()?.as_raw();
         // Dropping it would unload Vulkan.
-        let entry = Box::leak(Box::new(ash::Entry::load()?));
+        let entry = Box::leak(Box::new(common::load_vulkan()?));
         let engine = Engine::new(
             entry,
             ash_window::enumerate_required_extensions(display)?,

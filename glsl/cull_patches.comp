@@ -4,6 +4,7 @@
 
 #include "scratch.glsl"
 #include "sward/blade.glsl"
+#include "sward/clearings.glsl"
 #include "surface.glsl"
 #include "thinning.glsl"
 #include "visibility.glsl"
@@ -28,6 +29,7 @@ void cull(uint index) {
     mat3 axes = sward_field_axes();
     vec3 center = anchored(bounds.center);
     vec3 extent = mat3(abs(axes[0]), abs(axes[1]), abs(axes[2])) * bounds.extent + 0.002;
+    bool is_cleared = sward_room_at(center).metres < -length(extent);
     vec3 to_eye = sward_view.eye - center;
     float nearest = length(max(abs(to_eye) - extent, 0.0)) / SLACK;
     float farthest = length(abs(to_eye) + extent);
@@ -56,7 +58,7 @@ void cull(uint index) {
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         Stand stand = stand_at(index, species);
         stand.mean = in_range ? stand.mean : 0.0;
-        float density = !sward_stage_is_on(SWARD_STAGE_DENSITY) ? 1.0
+        float density = !sward_stage_is_on(SWARD_STAGE_DENSITY) ? 1.0 : is_cleared ? 0.0
             : float(bitfieldExtract(species < 4u ? bounds.densities.x : bounds.densities.y, 8 * int(species & 3u), 8)) / 255.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);

@@ -8,7 +8,7 @@ float first_texel(uvec2 texel) {
     float least = 1e30;
     for (uint index = 0u; index < 4u; ++index) {
         uvec2 source = min(texel * 2u + uvec2(index & 1u, index >> 1), below.xy - 1u);
-        least = min(least, pyramid[below.z + source.y * below.x + source.x]);
+        least = min(least, pyramid[reduction.first_texel + below.z + source.y * below.x + source.x]);
     }
     return least;
 }

@@ -8,6 +8,6 @@ layout(location = 0) out vec4 color;
 void main() {
     SwardFragment fragment = sward_fragment();
     SwardSurface surface = fragment.surface;
-    float shadow = SWARD_RECEIVES_SHADOWS ? sward_sun_shadow(surface.position, vec3(0.0), fragment.shadow_clearance) : 1.0;
-    color = vec4(sward_fog(sward_light(surface, shadow), surface.position), fragment.alpha);
+    vec3 light = SWARD_RECEIVES_SHADOWS ? sward_shadowed_light(surface, vec3(0.0), fragment.shadow_clearance) : sward_light(surface, 1.0);
+    color = vec4(sward_fog(light, surface.position), fragment.alpha);
 }

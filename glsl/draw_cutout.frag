@@ -4,5 +4,5 @@
 #include "sward/fragment.glsl"
 
 void main() {
-    sward_cut_out(sward_texel_alpha());
+    sward_cut(sward_coverage(sward_texel_alpha()));
 }

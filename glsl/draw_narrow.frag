@@ -1,8 +1,7 @@
 #version 460
 // Adds the shadow to a narrow blade, which is lit at its corners.
 
-#include "sward/variants.glsl"
-#include "sward/view.glsl"
+#include "sward/shadows.glsl"
 
 #define LIT_VARYING in
 #include "lit_varyings.glsl"
@@ -14,5 +13,5 @@ void main() {
     color = vec4(light * light, 1.0);
     if (!SWARD_RECEIVES_SHADOWS) return;
     vec3 shadowed = clamp(root_of_shadowed, vec3(0.0), light);
-    color.rgb = mix(shadowed * shadowed, color.rgb, textureGrad(sward_shadow_map, in_shadow_map, vec2(0.0), vec2(0.0)));
+    color.rgb = mix(shadowed * shadowed, color.rgb, sward_shadow_tap(in_shadow_map));
 }

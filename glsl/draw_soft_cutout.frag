@@ -6,5 +6,6 @@
 layout(location = 0) out vec4 color;
 
 void main() {
-    color = vec4(sward_cut_out(sward_texel_alpha()));
+    color = vec4(sward_coverage(sward_texel_alpha()));
+    sward_cut(color.a);
 }

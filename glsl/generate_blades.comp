@@ -9,6 +9,7 @@
 #include "growth.glsl"
 #include "scratch.glsl"
 #include "surface.glsl"
+#include "sward/clearings.glsl"
 #include "thinning.glsl"
 #include "visibility.glsl"
 
@@ -76,6 +77,17 @@ float eye_fade(SwardBlade blade) {
     return smoothstep(1.0, 1.6, (nearest - blade.half_width) / sward_view.eye_clearance);
 }
 
+// Shrinks a sprout to what the clearings leave room for, and returns the share of its width that it keeps besides.
+float keep_out(inout Sprout sprout, vec3 root) {
+    SwardRoom room = sward_room_at(root);
+    vec2 luck = unpackUnorm2x16(sward_hash(~sprout.flutter_seed));
+    float stature = sward_stature_in(room, sprout.height + sprout.lift + sprout.width, luck.x);
+    sprout.height *= stature;
+    sprout.lift *= stature;
+    sprout.width *= sward_kind_width_at(stature);
+    return sward_fade_in(room, luck.y);
+}
+
 // Turns a grown blade to its view and gives it its width. `fade` is the share of it that thinning leaves.
 void present(inout SwardBlade blade, SwardShare share, float fade, vec3 to_viewer) {
     sward_kind_turn(blade, fade, to_viewer);
@@ -106,6 +118,11 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
     Sprout sprout = sprout_at(site, species, 1.0 - share.mass);
+    if (SWARD_CLEARS) {
+        float left = keep_out(sprout, site.root);
+        is_bare = is_bare || left <= 0.0;
+        fade *= left;
+    }
     SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
     fade *= eye_fade(blade);
     bool is_thinned = fade <= 0.0;

@@ -137,6 +137,10 @@ pub(crate) fn matrix(columns: [impl Into<f64>; 16]) -> DMat4 {
     DMat4::from_cols_array(&columns.map(Into::into))
 }
 
+pub(crate) fn is_orthographic(projection: DMat4) -> bool {
+    projection.row(3).truncate() == DVec3::ZERO
+}
+
 pub(crate) fn check_matrix(name: &str, matrix: DMat4) -> Result<()> {
     if !matrix.is_finite() {
         return Err(Error::invalid(name, "has a value that is not finite"));
@@ -152,12 +156,14 @@ pub(crate) fn check_matrix(name: &str, matrix: DMat4) -> Result<()> {
 pub(crate) struct Raster {
     pub viewport: vk::Viewport,
     pub depth_order: DepthOrder,
+    /// As vkCmdSetDepthBias takes it: constant, clamp and slope.
+    pub depth_bias: [f32; 3],
 }
 
 impl Raster {
     pub fn new(size: [u32; 2], depth_order: DepthOrder) -> Self {
         let viewport = vk::Viewport::default().width(size[0] as f32).height(size[1] as f32).max_depth(1.0);
-        Self { viewport, depth_order }
+        Self { viewport, depth_order, depth_bias: [0.0; 3] }
     }
 
     /// The direction in which depth gets nearer, under an orthographic projection.
@@ -274,7 +280,7 @@ impl Camera {
     }
 
     pub(crate) fn is_orthographic(&self) -> bool {
-        self.clip_from_view.row(3).truncate() == DVec3::ZERO
+        is_orthographic(self.clip_from_view)
     }
 
     /// The direction in world space from the scene to an orthographic camera.

@@ -1,11 +1,10 @@
 //! What the host says about one view in one frame.
 
 use ash::vk;
-use glam::DMat4;
 
-use crate::camera::{Raster, check_matrix, matrix};
-use crate::constants::MAX_CASCADES;
-use crate::{Camera, DepthOrder, Error, Features, Result, ViewId};
+use crate::camera::Raster;
+use crate::shadows::ShadowMap;
+use crate::{Camera, Error, Features, Result, Shadows, ViewId};
 
 /// The host's opaque depth for a camera's view in this frame, before any grass.
 #[derive(Clone, Copy, Debug)]
@@ -22,63 +21,15 @@ impl Occluders {
     }
 }
 
-/// The host's cascaded shadow map: one square layer of a depth image for each cascade.
-#[derive(Clone, Debug)]
-pub struct Shadows {
-    pub(crate) view: vk::ImageView,
-    pub(crate) layout: vk::ImageLayout,
-    pub(crate) side: u32,
-    pub(crate) depth_order: DepthOrder,
-    cascades: [DMat4; MAX_CASCADES as usize],
-    count: usize,
-}
-
-impl Shadows {
-    /// The most cascades that the built-in lighting reads.
-    pub const MAX_CASCADES: usize = MAX_CASCADES as usize;
-
-    /// `view` is a 2D array view of the depth aspect of a sampled image of `side` texels a side, which is
-    /// in `layout` while the colour pass runs.
-    pub fn new(view: vk::ImageView, layout: vk::ImageLayout, side: u32, depth_order: DepthOrder) -> Self {
-        Self { view, layout, side, depth_order, cascades: [DMat4::IDENTITY; Self::MAX_CASCADES], count: 0 }
-    }
-
-    /// Adds the next layer's orthographic, column-major matrix. The finest cascade comes first.
-    #[must_use]
-    pub fn cascade(mut self, clip_from_world: [impl Into<f64>; 16]) -> Self {
-        if let Some(cascade) = self.cascades.get_mut(self.count) {
-            *cascade = matrix(clip_from_world);
-        }
-        self.count += 1;
-        self
-    }
-
-    pub(crate) fn cascades(&self) -> &[DMat4] {
-        &self.cascades[..self.count.min(Self::MAX_CASCADES)]
-    }
-
-    fn check(&self) -> Result<()> {
-        if self.count > Self::MAX_CASCADES {
-            return Err(Error::invalid(
-                "shadows",
-                format!("has {} cascades; at most {MAX_CASCADES} fit", self.count),
-            ));
-        }
-        if self.side == 0 {
-            return Err(Error::invalid("shadows.side", "must not be 0"));
-        }
-        self.cascades().iter().try_for_each(|&cascade| check_matrix("shadows.cascade", cascade))
-    }
-}
-
 /// A view to fill with blades: see [`Renderer::cull`](crate::Renderer::cull).
 #[derive(Clone, Copy, Debug)]
 pub struct Cull<'a> {
     pub(crate) view: ViewId,
     pub(crate) camera: &'a Camera,
     pub(crate) occluders: Option<Occluders>,
+    pub(crate) second_occluders: Option<Occluders>,
     pub(crate) shadows: Option<&'a Shadows>,
-    /// The cascade that a shadow view draws.
+    /// The map that a shadow view draws.
     pub(crate) caster: Option<(&'a Shadows, usize)>,
     pub(crate) second_eye: Option<&'a Camera>,
     pub(crate) drawn_by: Option<&'a Camera>,
@@ -87,11 +38,21 @@ pub struct Cull<'a> {
 impl<'a> Cull<'a> {
     /// Fills `view` with what `camera` sees.
     pub fn camera(view: ViewId, camera: &'a Camera) -> Self {
-        Self { view, camera, occluders: None, shadows: None, caster: None, second_eye: None, drawn_by: None }
+        Self {
+            view,
+            camera,
+            occluders: None,
+            second_occluders: None,
+            shadows: None,
+            caster: None,
+            second_eye: None,
+            drawn_by: None,
+        }
     }
 
-    /// Fills `view` with the blades that cast into one cascade of `shadows`, on screen or not. They are
-    /// the blades that `camera` would draw if it looked at them, with fewer segments.
+    /// Fills `view` with the blades that cast into one map of `shadows`, on screen or not. They are
+    /// the blades that `camera` would draw if it looked at them, with fewer segments. `cascade` counts the maps in the
+    /// order in which they were added, the lights' too.
     pub fn shadow(view: ViewId, camera: &'a Camera, shadows: &'a Shadows, cascade: usize) -> Self {
         Self { caster: Some((shadows, cascade)), ..Self::camera(view, camera) }
     }
@@ -109,14 +70,20 @@ impl<'a> Cull<'a> {
     }
 
     /// Keeps what either eye sees, for a pipeline with a view mask: view 0 is the camera, and view 1 this
-    /// one. Both get the same blades, sized for the first. One depth cannot cull for two eyes, so there
-    /// must be no occluders. The renderer must have [`Features::multiview`].
+    /// one. Both get the same blades, sized for the first. The renderer must have [`Features::multiview`].
     #[must_use]
     pub fn second_eye(self, camera: &'a Camera) -> Self {
         Self { second_eye: Some(camera), ..self }
     }
 
-    /// Draws the view with this camera's matrices instead, to look at the culling from outside.
+    /// The second eye's depth, which is like the first's in all but its view. One depth cannot cull for two eyes, so stereo takes both
+    /// this and [`occluders`](Self::occluders), or neither.
+    #[must_use]
+    pub fn second_occluders(self, occluders: Occluders) -> Self {
+        Self { second_occluders: Some(occluders), ..self }
+    }
+
+    /// Draws the view with this camera's matrices and viewport instead, to look at the culling from outside.
     #[must_use]
     pub fn drawn_by(self, camera: &'a Camera) -> Self {
         Self { drawn_by: Some(camera), ..self }
@@ -128,28 +95,46 @@ impl<'a> Cull<'a> {
             .chain(self.second_eye)
             .chain(self.drawn_by)
             .try_for_each(|camera| camera.check(limits))?;
-        if self.second_eye.is_some() && (self.occluders.is_some() || self.caster.is_some()) {
-            return Err(Error::invalid("second_eye", "cannot go with occluders, or in a shadow view"));
+        if self.second_eye.is_some() && self.caster.is_some() {
+            return Err(Error::invalid("second_eye", "cannot go in a shadow view"));
+        }
+        let samples = |occluders: Option<Occluders>| occluders.map(|depth| depth.samples);
+        if samples(self.second_occluders) != samples(self.second_eye.and(self.occluders)) {
+            let problem = "takes occluders for both eyes, with the same sample count, or for neither";
+            return Err(Error::invalid("second_eye", problem));
         }
         if self.second_eye.is_some() && !features.multiview {
             return Err(Error::Unsupported(
                 "a second eye needs multiview: enable it on the device, and in the features".into(),
             ));
         }
-        self.shadows.map_or(Ok(()), Shadows::check)?;
+        self.shadows.map_or(Ok(()), |shadows| shadows.check(limits, features))?;
         let Some((shadows, cascade)) = self.caster else { return Ok(()) };
-        shadows.check()?;
-        if cascade >= shadows.count {
+        shadows.check(limits, features)?;
+        if cascade >= shadows.maps().len() {
             return Err(Error::invalid(
                 "cascade",
-                format!("is {cascade}, but the shadows have {}", shadows.count),
+                format!("is {cascade}, but the shadows have {}", shadows.maps().len()),
             ));
         }
-        self.raster().check(limits).map_err(|error| error.under("shadows"))
+        Ok(())
     }
 
+    /// The map that a shadow view draws.
+    pub(crate) fn cast_into(&self) -> Option<&ShadowMap> {
+        self.caster.and_then(|(shadows, index)| shadows.maps().get(index))
+    }
+
+    pub(crate) fn casts_for_sun(&self) -> bool {
+        self.cast_into().is_some_and(|map| map.light.is_none())
+    }
+
+    /// What it is culled for.
     pub(crate) fn raster(&self) -> Raster {
-        self.caster
-            .map_or(self.camera.raster, |(shadows, _)| Raster::new([shadows.side; 2], shadows.depth_order))
+        self.cast_into().map_or(self.camera.raster, |map| map.raster)
+    }
+
+    pub(crate) fn drawn_raster(&self) -> Raster {
+        self.drawn_by.map_or(self.raster(), |camera| camera.raster)
     }
 }

@@ -1,4 +1,4 @@
-//! A GPU-driven grass renderer to embed in a Vulkan 1.3 engine.
+//! A GPU-driven grass renderer to embed in an engine on Vulkan 1.2 or later.
 //!
 //! The host owns the device, the command buffers and the attachments. Sward records commands into them:
 //! it generates and culls blades in compute, and draws them inside the host's passes.
@@ -53,27 +53,33 @@ mod cull;
 pub mod demo;
 mod device;
 mod error;
+mod features;
 mod field;
+mod functions;
 #[doc(hidden)]
 mod gpu;
 mod passes;
 mod pipeline;
 mod renderer;
 mod settings;
+mod shadows;
 mod stats;
 
 pub use allocator::{Allocation, AllocationRequest, Allocator, DefaultAllocator, MemoryUse};
 pub use ash;
 pub use camera::{Camera, DepthOrder, Preset, Quality, Stage};
-pub use cull::{Cull, Occluders, Shadows};
-pub use device::{Axes, Features, QueueFamilies, RendererDesc};
+pub use cull::{Cull, Occluders};
+pub use device::{Axes, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
+pub use features::{FeatureChain, Features};
 pub use field::{
-    Billboard, Brush, Channel, Field, Hit, Interactor, Kind, Lighting, Map, Mesh, MeshSurface, Plume, Point,
-    Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tile, TileMaps, Tiling, Tool, Wind,
+    Billboard, Brush, Channel, Clearing, Field, Hit, Interactor, Kind, Light, Lighting, Map, Mesh,
+    MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tile,
+    TileMaps, Tiling, Tool, Wind,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{FieldId, HostHeights, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId};
+pub use shadows::Shadows;
 pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};
 
 /// Compiles the code of the guide.

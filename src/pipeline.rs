@@ -2,6 +2,7 @@
 
 use ash::vk;
 
+use crate::constants::ID_SURFACE as FIRST_OWN_CONSTANT;
 use crate::{Error, Features, Result};
 
 /// What a pipeline draws.
@@ -41,6 +42,8 @@ pub struct HostShader {
     pub push_constant_bytes: u32,
     /// Whether it reads `motion`, which then needs a view with [`ViewDesc::motion`](crate::ViewDesc::motion).
     pub reads_motion: bool,
+    /// Its specialization constants, each an ID below 100 and the 32 bits of its value.
+    pub constants: Vec<[u32; 2]>,
 }
 
 impl HostShader {
@@ -60,8 +63,13 @@ pub struct PipelineDesc {
     pub color_formats: Vec<vk::Format>,
     /// The format of its depth attachment.
     pub depth_format: vk::Format,
-    /// The format of its stencil attachment, which Sward leaves alone. The default is none.
+    /// The format of its stencil attachment. The default is none.
     pub stencil_format: vk::Format,
+    /// How both sides of a blade test and write the stencil. By default they leave it alone.
+    pub stencil: Option<vk::StencilOpState>,
+    /// Whether depth is clamped and not clipped, so that what lies before a cascade's near plane casts too. It needs
+    /// [`Features::depth_clamp`].
+    pub depth_clamp: bool,
     /// The attachments' sample count. The default is 1.
     pub samples: vk::SampleCountFlags,
     /// Whether, with more than one sample, the alpha of output 0 softens cut-out edges. Otherwise they are
@@ -86,6 +94,8 @@ impl PipelineDesc {
             color_formats: color_formats.to_vec(),
             depth_format,
             stencil_format: vk::Format::UNDEFINED,
+            stencil: None,
+            depth_clamp: false,
             samples: vk::SampleCountFlags::TYPE_1,
             alpha_to_coverage: true,
             writes_depth: true,
@@ -113,6 +123,11 @@ impl PipelineDesc {
         Self { output: Output::Host, shader: Some(shader), ..self }
     }
 
+    /// Whether it is likely to draw shadow maps.
+    pub(crate) fn casts(&self) -> bool {
+        self.output == Output::Depth && self.color_formats.is_empty()
+    }
+
     pub(crate) fn reads_motion(&self) -> bool {
         self.output == Output::Motion || self.shader.as_ref().is_some_and(|shader| shader.reads_motion)
     }
@@ -125,6 +140,13 @@ impl PipelineDesc {
         let Some(shader) = &self.shader else { return Ok(()) };
         if shader.spirv.len() < 5 || shader.spirv[0] != SPIRV_MAGIC {
             return Err(Error::invalid("shader.spirv", "is not SPIR-V"));
+        }
+        for (index, &[id, _]) in shader.constants.iter().enumerate() {
+            if id >= FIRST_OWN_CONSTANT || shader.constants[..index].iter().any(|earlier| earlier[0] == id) {
+                let problem =
+                    format!("has the ID {id}: each must be below {FIRST_OWN_CONSTANT}, and given once");
+                return Err(Error::invalid("shader.constants", problem));
+            }
         }
         if shader.set_layouts.len() + 2 > limits.max_bound_descriptor_sets as usize {
             return Err(Error::Unsupported(format!(
@@ -143,8 +165,27 @@ impl PipelineDesc {
         Ok(())
     }
 
+    fn check_stencil(&self) -> Result<()> {
+        let Some(stencil) = self.stencil else { return Ok(()) };
+        if self.stencil_format == vk::Format::UNDEFINED {
+            return Err(Error::invalid("stencil", "needs a stencil_format"));
+        }
+        let [fail, pass, depth_fail] =
+            [stencil.fail_op, stencil.pass_op, stencil.depth_fail_op].map(vk::StencilOp::as_raw);
+        if [fail, pass, depth_fail, stencil.compare_op.as_raw()].iter().any(|code| !(0..8).contains(code)) {
+            return Err(Error::invalid("stencil", "has an operation that Vulkan does not know"));
+        }
+        Ok(())
+    }
+
     pub(crate) fn check(&self, features: Features, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
         self.check_shader(limits)?;
+        self.check_stencil()?;
+        if self.depth_clamp && !features.depth_clamp {
+            return Err(Error::Unsupported(
+                "depth_clamp needs depthClamp: enable it on the device, and in the features".into(),
+            ));
+        }
         if ![0, 0b11].contains(&self.view_mask) {
             return Err(Error::invalid("view_mask", format!("must be 0 or 0b11, not {:#b}", self.view_mask)));
         }

@@ -37,8 +37,22 @@ impl Ranged for [f32; 3] {
     }
 }
 
+/// A position.
+impl Ranged for [f64; 3] {
+    fn problem(&self, least: f32, greatest: f32) -> Option<String> {
+        self.map(|part| part as f32).problem(least, greatest)
+    }
+}
+
 pub(crate) fn check(name: &str, value: &impl Ranged, least: f32, greatest: f32) -> Result<()> {
     value.problem(least, greatest).map_or(Ok(()), |problem| Err(Error::invalid(name, problem)))
+}
+
+/// Checks a list, and names the entry that is wrong.
+pub(crate) fn check_each<T>(name: &str, list: &[T], check: impl Fn(&T) -> Result<()>) -> Result<()> {
+    list.iter()
+        .enumerate()
+        .try_for_each(|(index, entry)| check(entry).map_err(|error| error.under(&format!("{name}[{index}]"))))
 }
 
 /// Defines a struct of settings with its `Default` and `check_ranges`. A field reads

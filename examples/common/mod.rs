@@ -1,11 +1,14 @@
 //! What any engine has already, for the examples that are about something else: a device, attachments and a
 //! command buffer. It waits for each frame, and leaves clean-up to the end of the process.
 
+mod portability;
+
 use std::ffi::c_char;
 
 use ash::vk;
 use glam::camera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_at_mat4};
 use glam::{Vec3, vec3};
+pub use portability::load_vulkan;
 use sward::{AllocationRequest, Allocator, Camera, DefaultAllocator, DepthOrder, Features, MemoryUse};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -46,11 +49,7 @@ impl Engine {
         device_extensions: &[*const c_char],
     ) -> Outcome<Self> {
         unsafe {
-            let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
-            let info = vk::InstanceCreateInfo::default()
-                .application_info(&application)
-                .enabled_extension_names(instance_extensions);
-            let instance = entry.create_instance(&info, None)?;
+            let instance = portability::create_instance(entry, instance_extensions)?;
             let gpu = *instance.enumerate_physical_devices()?.first().ok_or("there is no Vulkan device")?;
             let families = instance.get_physical_device_queue_family_properties(gpu);
             let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
@@ -64,12 +63,13 @@ impl Engine {
             features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
             let queues =
                 [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-            let info = vk::DeviceCreateInfo::default()
-                .queue_create_infos(&queues)
-                .enabled_features(&of_1_0)
-                .enabled_extension_names(device_extensions);
-            let device =
-                instance.create_device(gpu, &info.push_next(&mut of_1_2).push_next(&mut of_1_3), None)?;
+            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
+            let device = portability::create_device(
+                &instance,
+                gpu,
+                info.push_next(&mut of_1_2).push_next(&mut of_1_3),
+                device_extensions,
+            )?;
 
             let info = vk::CommandPoolCreateInfo::default()
                 .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER)

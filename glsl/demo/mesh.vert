@@ -1,5 +1,6 @@
 #version 460
 
+#include <invariant.glsl>
 #include "mesh.glsl"
 
 layout(location = 0) in vec3 in_position;
@@ -12,8 +13,6 @@ layout(location = 1) out vec3 normal;
 layout(location = 2) out vec3 pattern;
 layout(location = 3) flat out uint material;
 
-invariant gl_Position;
-
 vec3 turned(vec3 v) {
     return v + 2.0 * cross(mesh.turn.xyz, cross(mesh.turn.xyz, v) + mesh.turn.w * v);
 }
@@ -23,5 +22,5 @@ void main() {
     normal = turned(in_normal);
     pattern = in_pattern;
     material = in_material;
-    gl_Position = mesh.clip_from_eye * vec4(from_eye, 1.0);
+    clip_position = mesh.clip_from_eye * vec4(from_eye, 1.0);
 }

@@ -1,5 +1,5 @@
 #version 460
-// A gradient that meets the fog at the horizon, the sun, a layer of cloud, and ranges of far mountains.
+// A gradient that meets the fog at the horizon, the sun, stars, a layer of cloud, and ranges of far mountains.
 
 #include "host.glsl"
 
@@ -9,7 +9,7 @@ layout(push_constant) uniform Sky {
     float clouds;
     vec2 drift;
     float mountains;  // the height of the peaks, in radians
-    float unused;
+    float stars;
 } sky;
 
 layout(location = 0) in vec2 ndc;
@@ -49,6 +49,19 @@ vec3 with_mountains(vec3 behind, vec3 direction, vec3 haze, vec3 clear_sky) {
     return behind;
 }
 
+// A star in some of the cells of a grid that the sky cuts through. Most are faint.
+vec3 stars(vec3 direction) {
+    const float CELLS = 70.0;
+    vec3 cell = floor(direction * CELLS);
+    vec4 random = unpackUnorm4x8(sward_hash(sward_hash_cell(ivec2(cell.xy), uint(int(cell.z)) * 7919u)));
+    vec3 star = normalize(cell + 0.3 + 0.4 * random.xyz);
+    // It is spread over a pixel or so, and dimmed to match where pixels are large.
+    float radius = max(0.45 * length(fwidth(direction)), 5e-4);
+    float off = distance(star, direction) / radius;
+    float brightness = pow(max(random.w, 1e-3), 14.0) * exp(-off * off) * (5e-4 / radius);
+    return mix(vec3(1.0, 0.82, 0.62), vec3(0.68, 0.82, 1.0), random.x) * (sky.stars * brightness * smoothstep(0.02, 0.3, direction.y));
+}
+
 void main() {
     vec3 direction = normalize((sky.direction_from_clip * vec4(ndc, 0.0, 1.0)).xyz);
     // Where there is no ground, the clouds go on below the horizon.
@@ -63,5 +76,6 @@ void main() {
     float from_sun = distance(direction, sward_view.lighting.to_sun);
     float sun = 14.0 * (1.0 - smoothstep(0.011, 0.015, from_sun)) + 0.8 * exp(-26.0 * from_sun) + 0.07 * exp(-5.0 * from_sun);
     clear += sward_view.lighting.sun_color * sun * smoothstep(-0.02, 0.0, direction.y);
+    if (sky.stars > 0.0) clear += stars(direction);
     color = vec4(min(with_mountains(with_clouds(clear, mirrored, haze), direction, haze, clear), 6e4), 1.0);
 }

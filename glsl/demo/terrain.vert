@@ -1,13 +1,12 @@
 #version 460
 
+#include <invariant.glsl>
 #include "terrain.glsl"
 
 layout(set = 0, binding = 0) uniform sampler2D heights;
 
 layout(location = 0) out vec3 from_eye;
 layout(location = 1) out vec3 normal;
-
-invariant gl_Position;
 
 const int GRID = 32;
 const int STEPS_PER_CELL = 4;
@@ -41,7 +40,7 @@ void main() {
     // The outermost ring hangs down as a skirt, except at the terrain's own edge.
     uvec4 is_open = uvec4(equal(at.xyxy, ivec4(0, 0, last))) & ~(uvec4(grid.block) >> uvec4(24u, 25u, 26u, 27u));
     if (outer != inner && is_open == uvec4(0u)) from_eye.y -= float(grid.stride) * abs(grid.step_metres.x);
-    gl_Position = grid.clip_from_eye * vec4(from_eye, 1.0);
+    clip_position = grid.clip_from_eye * vec4(from_eye, 1.0);
 
     int reach = max(grid.stride / STEPS_PER_CELL, 1);
     vec2 rise = vec2(sample_at(cell + ivec2(reach, 0)) - sample_at(cell - ivec2(reach, 0)),

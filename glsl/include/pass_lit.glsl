@@ -7,17 +7,21 @@
 #include "lit_varyings.glsl"
 
 void pass_lit(Corner corner, SwardSurface surface, SwardResponse response) {
-    SwardLight light = sward_light_parts(surface, response);
+    SwardDaylight light = sward_daylight_parts(surface, response);
+    vec3 local = sward_local_light(surface);
+    if (SWARD_HAS_LIGHTS) light.rest += local;
     float clear = sward_fog_clear(corner.position);
     vec3 rest = mix(sward_fog_color(-sward_to_viewer(corner.position)), light.rest, clear);
     vec3 all = rest + light.direct * clear;
     root_of_lit = sqrt(all);
     root_of_shadowed = corner.mark < SWARD_MAX_CASCADES ? sqrt(rest) : root_of_lit;
+    // A lower corner may be nearer a light.
+    if (SWARD_HAS_LIGHTS) all += 3.0 * local;
     root_of_ceiling = sqrt(max(max(all.r, all.g), all.b) + max(max(surface.albedo.r, surface.albedo.g), surface.albedo.b) * sward_view.lighting.glare);
 
     if (!SWARD_RECEIVES_SHADOWS) return;
     uint cascade = corner.mark % SWARD_MAX_CASCADES;
-    vec3 toward_sun = sward_view.lighting.to_sun * (corner.clearance + 1.5 * sward_view.shadows.texel_metres[cascade]);
-    vec3 map = (sward_view.shadows.map_from_anchor[cascade] * vec4(corner.position + toward_sun, 1.0)).xyz;
+    vec3 toward_sun = sward_view.lighting.to_sun * (corner.clearance + 1.5 * sward_view.shadows.maps[cascade].texel_metres);
+    vec3 map = sward_in_map(cascade, corner.position + toward_sun).xyz;
     in_shadow_map = vec4(map.xy, cascade, map.z);
 }

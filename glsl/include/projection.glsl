@@ -7,13 +7,11 @@
 #define EYE_INDEX 0
 #endif
 
+#include "invariant.glsl"
 #include "sward/view.glsl"
-
-// The colour pass must find exactly the depth that the depth pass wrote.
-invariant gl_Position;
 
 void project(vec3 position) {
     // A compiler may not fuse the sums of an invariant by itself.
     mat4 matrix = sward_view.drawn_clip_from_anchor[EYE_INDEX];
-    gl_Position = fma(matrix[0], position.xxxx, fma(matrix[1], position.yyyy, fma(matrix[2], position.zzzz, matrix[3])));
+    clip_position = fma(matrix[0], position.xxxx, fma(matrix[1], position.yyyy, fma(matrix[2], position.zzzz, matrix[3])));
 }

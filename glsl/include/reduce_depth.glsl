@@ -16,6 +16,7 @@ layout(push_constant) uniform Reduction {
     ivec2 last_pixel;
     uint first_level;
     float nearness_sign;  // 1 if greater depth values are nearer, else -1
+    uint first_texel;     // of this eye's pyramid
 } reduction;
 
 float first_texel(uvec2 texel);
@@ -25,7 +26,7 @@ shared float tile[64];
 void store(uint level, uvec2 texel, float nearness) {
     // A level that the pyramid lacks has a size of zero.
     uvec4 shape = sward_view.pyramid_levels[reduction.first_level + level];
-    if (all(lessThan(texel, shape.xy))) pyramid[shape.z + texel.y * shape.x + texel.x] = nearness;
+    if (all(lessThan(texel, shape.xy))) pyramid[reduction.first_texel + shape.z + texel.y * shape.x + texel.x] = nearness;
 }
 
 void main() {

@@ -117,10 +117,9 @@ Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 o
 uint cascade_around(SwardBlade blade, float luck) {
     uint found = SWARD_MAX_CASCADES;
     for (uint cascade = sward_view.shadows.cascades; cascade-- > 0u;) {
-        vec3 inside = 0.5 - abs((sward_view.shadows.map_from_anchor[cascade] * vec4(blade.root + 0.5 * blade.tip, 1.0)).xyz - 0.5);
-        float reach = 0.6 * length(blade.tip) * sward_view.shadows.texel.x / sward_view.shadows.texel_metres[cascade];
+        float reach = 0.6 * length(blade.tip) * sward_view.shadows.maps[cascade].share_per_metre;
         float margin = reach + luck * (cascade + 1u < sward_view.shadows.cascades ? 0.03 : 0.07);
-        if (inside.z > 0.0 && min(inside.x, inside.y) > margin) found = cascade;
+        if (sward_map_margin(cascade, sward_in_map(cascade, blade.root + 0.5 * blade.tip)) > margin) found = cascade;
     }
     return found;
 }

@@ -24,10 +24,8 @@ bool outside_frustum(vec3 center, vec3 extent, float radius) {
     return sward_stage_is_on(SWARD_STAGE_FRUSTUM) && is_outside;
 }
 
-bool occluded(vec3 center, vec3 extent) {
-    if (SWARD_ONLY_CASTS || !sward_stage_is_on(SWARD_STAGE_OCCLUSION)) return false;
-
-    mat4 clip_from_anchor = sward_view.clip_from_anchor;
+// For one eye, whose pyramid starts at `first_texel`.
+bool hidden_from(mat4 clip_from_anchor, uint first_texel, vec3 center, vec3 extent) {
     vec4 middle = clip_from_anchor * vec4(center, 1.0);
     vec4 x = clip_from_anchor[0] * extent.x;
     vec4 y = clip_from_anchor[1] * extent.y;
@@ -56,11 +54,19 @@ bool occluded(vec3 center, vec3 extent) {
     last >>= level;
 
     uvec4 shape = sward_view.pyramid_levels[level];
-    uvec2 rows = shape.z + uvec2(first.y, last.y) * shape.x;
+    uvec2 rows = first_texel + shape.z + uvec2(first.y, last.y) * shape.x;
     float farthest = min(min(pyramid[rows.x + first.x], pyramid[rows.x + last.x]),
                          min(pyramid[rows.y + first.x], pyramid[rows.y + last.x]));
     bool is_behind = greatest.z + sward_view.nearness.y < farthest;
     return is_bounded && is_behind;
+}
+
+// Whether the host's depth hides a box from every eye.
+bool occluded(vec3 center, vec3 extent) {
+    if (SWARD_ONLY_CASTS || !sward_stage_is_on(SWARD_STAGE_OCCLUSION)) return false;
+    bool is_hidden = hidden_from(sward_view.clip_from_anchor, 0u, center, extent);
+    if (SWARD_EYES == 1u) return is_hidden;
+    return is_hidden && hidden_from(sward_view.second_clip_from_anchor, sward_view.second_pyramid_texel, center, extent);
 }
 
 #endif

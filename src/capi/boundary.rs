@@ -10,7 +10,7 @@ pub use ash::vk::{
     ImageView as VkImageView, Instance as VkInstance, MemoryRequirements as VkMemoryRequirements,
     PhysicalDevice as VkPhysicalDevice, PipelineBindPoint as VkPipelineBindPoint,
     PipelineCache as VkPipelineCache, PipelineLayout as VkPipelineLayout, RenderPass as VkRenderPass,
-    Result as VkResult, Viewport as VkViewport,
+    Result as VkResult, StencilOpState as VkStencilOpState, Viewport as VkViewport,
 };
 
 use super::results::*;

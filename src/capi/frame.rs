@@ -8,11 +8,9 @@ use super::boundary::*;
 use super::renderer::{SwardFieldId, SwardPipelineId, SwardRenderer, SwardViewId, editing};
 use super::results::SwardResult;
 use super::settings::SwardQuality;
+use super::shadows::{DEPTH_ORDERS, SwardShadows};
 use super::sized::{SizedStruct, sized};
-use crate::{Camera, Cull, DepthOrder, FieldId, Occluders, PipelineId, Renderer, Shadows, Stage, ViewId};
-
-pub const SWARD_DEPTH_STANDARD: u32 = 0;
-pub const SWARD_DEPTH_REVERSED: u32 = 1;
+use crate::{Camera, Cull, FieldId, Occluders, PipelineId, Renderer, Shadows, Stage, ViewId};
 
 pub const SWARD_STAGE_DENSITY: u32 = 1;
 pub const SWARD_STAGE_FRUSTUM: u32 = 2;
@@ -42,22 +40,6 @@ pub struct SwardCamera {
     pub disabled_stages: u32,
 }
 
-/// The host's cascaded shadow map: a 2D array view of depth, with one square layer for each cascade.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardShadows {
-    pub struct_size: u32,
-    pub depth_order: u32,
-    pub view: VkImageView,
-    /// While the colour pass runs.
-    pub layout: VkImageLayout,
-    pub side: u32,
-    /// At most 4.
-    pub cascade_count: u32,
-    /// Orthographic, finest first.
-    pub clip_from_world: [[f64; 16]; 4],
-}
-
 /// A view to fill with blades. Past `camera`, zero leaves each out.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -72,11 +54,14 @@ pub struct SwardCull {
     /// What the built-in lighting receives; or, with `is_shadow`, what the view casts into.
     pub shadows: *const SwardShadows,
     pub is_shadow: u32,
+    /// Which of its maps, counting the cascades first.
     pub cascade: u32,
     /// For stereo, culled once for both eyes.
     pub second_eye: *const SwardCamera,
     /// To look at the culling from outside.
     pub drawn_by: *const SwardCamera,
+    /// The second eye's depth, with the layout and samples of the first's. Stereo takes both, or neither.
+    pub second_occluders: VkImageView,
 }
 
 /// The last finished frame of a view. `candidates` is `drawn`, `dropped` and the four `culled` together.
@@ -102,10 +87,8 @@ pub struct SwardStats {
     pub draws: u64,
 }
 
-sized! { SwardCamera[disabled_stages]; SwardShadows[clip_from_world]; SwardCull[drawn_by]; SwardStats[triangles]; }
+sized! { SwardCamera[disabled_stages]; SwardCull[drawn_by]; SwardStats[triangles]; }
 
-const DEPTH_ORDERS: [(u32, DepthOrder); 2] =
-    [(SWARD_DEPTH_STANDARD, DepthOrder::Standard), (SWARD_DEPTH_REVERSED, DepthOrder::Reversed)];
 const STAGES: [(u32, Stage); 6] = [
     (SWARD_STAGE_DENSITY, Stage::Density),
     (SWARD_STAGE_FRUSTUM, Stage::Frustum),
@@ -150,19 +133,6 @@ struct Parts {
 
 impl Parts {
     unsafe fn new(given: SwardCull) -> Outcome<Self> {
-        let shadows = |given: SwardShadows| {
-            let cascades =
-                given.clip_from_world.get(..given.cascade_count as usize).filter(|_| !given.view.is_null());
-            let shadows = Shadows::new(
-                given.view,
-                given.layout,
-                given.side,
-                choice(&DEPTH_ORDERS, given.depth_order, "depth_order")?,
-            );
-            let cascades =
-                cascades.ok_or_else(|| invalid("SwardShadows", "needs a view, and at most 4 cascades"))?;
-            Outcome::Ok(cascades.iter().fold(shadows, |shadows, matrix| shadows.cascade(*matrix)))
-        };
         if given.is_shadow != 0 && given.shadows.is_null() {
             return Err(invalid("shadows", "must not be NULL in a shadow view"));
         }
@@ -172,7 +142,9 @@ impl Parts {
                 camera: camera(given.camera)?.ok_or_else(|| invalid("camera", "must not be NULL"))?,
                 second_eye: camera(given.second_eye)?,
                 drawn_by: camera(given.drawn_by)?,
-                shadows: SwardShadows::read_optional(given.shadows)?.map(shadows).transpose()?,
+                shadows: SwardShadows::read_optional(given.shadows)?
+                    .map(|shadows| shadows.to_rust())
+                    .transpose()?,
             })
         }
     }
@@ -180,11 +152,14 @@ impl Parts {
     fn cull(&self) -> Cull<'_> {
         let Self { given, .. } = self;
         let samples = vk::SampleCountFlags::from_raw(given.occluders_samples.max(1));
+        let occluders = |view: VkImageView| {
+            (!view.is_null()).then(|| Occluders::new(view, given.occluders_layout, samples))
+        };
         Cull {
             view: ViewId(given.view),
             camera: &self.camera,
-            occluders: (!given.occluders.is_null())
-                .then(|| Occluders::new(given.occluders, given.occluders_layout, samples)),
+            occluders: occluders(given.occluders),
+            second_occluders: occluders(given.second_occluders),
             shadows: self.shadows.as_ref().filter(|_| given.is_shadow == 0),
             caster: self
                 .shadows

@@ -1,4 +1,4 @@
-//! Making a renderer, and changing what it holds.
+//! Making a renderer, with its fields and views.
 
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
@@ -8,12 +8,11 @@ use ash::vk;
 use super::allocator::SwardAllocator;
 use super::boundary::*;
 use super::results::*;
-use super::settings::{SwardLighting, SwardWind};
 use super::sized::{SizedStruct, sized};
 use super::species::KINDS;
 use crate::{
-    Allocator, Axes, Features, FieldId, HostHeights, HostShader, Interactor, Needs, Output, PipelineDesc,
-    PipelineId, QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
+    Allocator, Axes, Clearing, Features, FieldId, HostHeights, Interactor, Light, Needs, QueueFamilies,
+    Renderer, RendererDesc, ViewDesc, ViewId,
 };
 
 /// Bits for the device features of these names. The first is required, and the second without a render pass.
@@ -23,21 +22,13 @@ pub const SWARD_FEATURE_DYNAMIC_RENDERING: u32 = 2;
 pub const SWARD_FEATURE_MULTI_DRAW_INDIRECT: u32 = 4;
 pub const SWARD_FEATURE_DRAW_INDIRECT_COUNT: u32 = 8;
 pub const SWARD_FEATURE_MULTIVIEW: u32 = 16;
+pub const SWARD_FEATURE_DEPTH_CLAMP: u32 = 32;
+pub const SWARD_FEATURE_DEPTH_BIAS_CLAMP: u32 = 64;
 
 pub const SWARD_AXES_Y_UP_RIGHT_HANDED: u32 = 0;
 pub const SWARD_AXES_Y_UP_LEFT_HANDED: u32 = 1;
 pub const SWARD_AXES_Z_UP_RIGHT_HANDED: u32 = 2;
 pub const SWARD_AXES_Z_UP_LEFT_HANDED: u32 = 3;
-
-pub const SWARD_OUTPUT_LIT: u32 = 0;
-pub const SWARD_OUTPUT_DEPTH: u32 = 1;
-pub const SWARD_OUTPUT_COVERAGE: u32 = 2;
-pub const SWARD_OUTPUT_LOD: u32 = 3;
-pub const SWARD_OUTPUT_NORMALS: u32 = 4;
-pub const SWARD_OUTPUT_OVERDRAW: u32 = 5;
-pub const SWARD_OUTPUT_DEPTH_PYRAMID: u32 = 6;
-pub const SWARD_OUTPUT_MOTION: u32 = 7;
-pub const SWARD_OUTPUT_HOST: u32 = 8;
 
 const AXES: [(u32, Axes); 4] = [
     (SWARD_AXES_Y_UP_RIGHT_HANDED, Axes::YUpRightHanded),
@@ -45,23 +36,12 @@ const AXES: [(u32, Axes); 4] = [
     (SWARD_AXES_Z_UP_RIGHT_HANDED, Axes::ZUpRightHanded),
     (SWARD_AXES_Z_UP_LEFT_HANDED, Axes::ZUpLeftHanded),
 ];
-const OUTPUTS: [(u32, Output); 9] = [
-    (SWARD_OUTPUT_LIT, Output::Lit),
-    (SWARD_OUTPUT_DEPTH, Output::Depth),
-    (SWARD_OUTPUT_COVERAGE, Output::Coverage),
-    (SWARD_OUTPUT_LOD, Output::Lod),
-    (SWARD_OUTPUT_NORMALS, Output::Normals),
-    (SWARD_OUTPUT_OVERDRAW, Output::Overdraw),
-    (SWARD_OUTPUT_DEPTH_PYRAMID, Output::DepthPyramid),
-    (SWARD_OUTPUT_MOTION, Output::Motion),
-    (SWARD_OUTPUT_HOST, Output::Host),
-];
 
 pub type SwardFieldId = u64;
 pub type SwardViewId = u64;
 pub type SwardPipelineId = u64;
 
-/// The host's device, of Vulkan 1.3 or later. Past `features`, zero is the default of each.
+/// The host's device, of Vulkan 1.3, or of 1.2 with VK_KHR_synchronization2. Past `features`, zero is the default of each.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct SwardRendererDesc {
@@ -87,38 +67,8 @@ pub struct SwardRendererDesc {
     pub pipeline_cache: VkPipelineCache,
     pub log: SwardLogCallback,
     pub log_user: *mut c_void,
-}
-
-/// What to draw, and the attachments of the pass. Past `depth_format`, zero is the default of each.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardPipelineDesc {
-    pub struct_size: u32,
-    /// One of SWARD_OUTPUT_*.
-    pub output: u32,
-    pub color_formats: *const VkFormat,
-    pub color_format_count: u32,
-    pub depth_format: VkFormat,
-    pub stencil_format: VkFormat,
-    pub samples: u32,
-    /// Makes cut-out edges hard with several samples too, so that a host's shader may write any alpha.
-    pub no_alpha_to_coverage: u32,
-    /// 0, or 3 for stereo.
-    pub view_mask: u32,
-    /// VK_NULL_HANDLE for dynamic rendering. It must live until the pipeline is removed, as must the set layouts.
-    pub render_pass: VkRenderPass,
-    pub subpass: u32,
-    /// For SWARD_OUTPUT_HOST, as is the rest: a fragment shader written against sward/fragment.glsl.
-    pub spirv_word_count: u32,
-    pub spirv: *const u32,
-    /// The host's sets, which are 2 and on.
-    pub set_layouts: *const VkDescriptorSetLayout,
-    pub set_layout_count: u32,
-    pub push_constant_bytes: u32,
-    pub reads_motion: u32,
-    /// Leaves depth as it is, for a pass that follows a SWARD_OUTPUT_DEPTH pre-pass. It keeps the early depth test.
-    pub no_depth_write: u32,
-    pub reserved: u32,
+    /// The instance's VkApplicationInfo::apiVersion; the default is 1.3.
+    pub api_version: u32,
 }
 
 /// What the host is going to use.
@@ -135,6 +85,12 @@ pub struct SwardNeeds {
     pub points: u32,
     /// Whether there will be interactors. Their memory and their cost for each blade start at once.
     pub interactors: u32,
+    /// Whether there will be lights, and clearings.
+    pub lights: u32,
+    pub clearings: u32,
+    /// Whether a view will receive cascades in an atlas, and maps that are in perspective or belong to lights.
+    pub shadow_atlas: u32,
+    pub light_shadows: u32,
 }
 
 /// Room for the blades of one camera or shadow cascade.
@@ -148,28 +104,16 @@ pub struct SwardViewDesc {
     pub motion: u32,
 }
 
-/// A capsule, or a sphere if both ends are the same.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardInteractor {
-    pub struct_size: u32,
-    pub start: [f64; 3],
-    pub end: [f64; 3],
-    pub radius: f32,
-    /// How flat it presses the grass, from 0 to 1.
-    pub strength: f32,
-    /// Its movement since the last frame, divided by the time since.
-    pub velocity: [f32; 3],
-}
-
-sized! { SwardRendererDesc[log_user]; SwardPipelineDesc[reads_motion]; SwardViewDesc[motion]; SwardInteractor[velocity]; SwardNeeds[]; }
+sized! { SwardRendererDesc[log_user]; SwardViewDesc[motion]; SwardNeeds[]; }
 
 /// All the grass of one device.
 pub struct SwardRenderer {
     pub(super) renderer: Renderer,
     pub(super) log: Log,
     /// Kept, so that a frame allocates nothing.
-    interactors: Vec<Interactor>,
+    pub(super) interactors: Vec<Interactor>,
+    pub(super) lights: Vec<Light>,
+    pub(super) clearings: Vec<Clearing>,
 }
 
 /// The whole of a call that changes a renderer.
@@ -201,7 +145,8 @@ pub extern "C" fn sward_last_error() -> *const c_char {
     last_error()
 }
 
-/// The SWARD_FEATURE_* that a device offers and Sward can use, for the host to enable.
+/// The SWARD_FEATURE_* that a device offers and Sward can use, for the host to enable. It leaves out the last three,
+/// which a host that uses them adds itself.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_supported_features(
     get_instance_proc_addr: PFN_vkGetInstanceProcAddr,
@@ -240,6 +185,7 @@ pub unsafe extern "C" fn sward_renderer_create(
         {
             return Err(invalid("device", "and both callbacks of any allocator must not be NULL"));
         }
+        crate::functions::check_instance(&instance)?;
         let device = ash::Device::load(instance.fp_v1_0(), given.device);
         let has = |bit: u32| given.features & bit != 0;
         let features = Features {
@@ -248,6 +194,8 @@ pub unsafe extern "C" fn sward_renderer_create(
             multi_draw_indirect: has(SWARD_FEATURE_MULTI_DRAW_INDIRECT),
             draw_indirect_count: has(SWARD_FEATURE_DRAW_INDIRECT_COUNT),
             multiview: has(SWARD_FEATURE_MULTIVIEW),
+            depth_clamp: has(SWARD_FEATURE_DEPTH_CLAMP),
+            depth_bias_clamp: has(SWARD_FEATURE_DEPTH_BIAS_CLAMP),
         };
         let defaults = RendererDesc::new(&instance, given.physical_device, &device, features);
         let desc = RendererDesc {
@@ -256,6 +204,7 @@ pub unsafe extern "C" fn sward_renderer_create(
             } else {
                 given.frames_in_flight
             },
+            api_version: if given.api_version == 0 { defaults.api_version } else { given.api_version },
             debug_utils: given.debug_utils != 0,
             timed_queue_family: given.timed_queue_family.as_ref().copied(),
             allocator: allocator.map(|allocator| Arc::new(allocator) as Arc<dyn Allocator>),
@@ -268,7 +217,13 @@ pub unsafe extern "C" fn sward_renderer_create(
                 .map(|&[compute, graphics]| QueueFamilies { compute, graphics }),
             ..defaults
         };
-        Ok(SwardRenderer { renderer: Renderer::new(&desc)?, log, interactors: Vec::new() })
+        Ok(SwardRenderer {
+            renderer: Renderer::new(&desc)?,
+            log,
+            interactors: Vec::new(),
+            lights: Vec::new(),
+            clearings: Vec::new(),
+        })
     };
     let code = unsafe { create(out, make) };
     log.after(code)
@@ -281,7 +236,7 @@ pub unsafe extern "C" fn sward_renderer_destroy(renderer: *mut SwardRenderer) {
 }
 
 /// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
-/// Without this, the first field of each kind and surface and the first interactor each make some.
+/// Without this, the first field of each kind and surface and the first use of each other thing here make some.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_prepare(
     renderer: *mut SwardRenderer,
@@ -298,6 +253,10 @@ pub unsafe extern "C" fn sward_prepare(
                 meshes: given.meshes != 0,
                 points: given.points != 0,
                 interactors: given.interactors != 0,
+                lights: given.lights != 0,
+                clearings: given.clearings != 0,
+                shadow_atlas: given.shadow_atlas != 0,
+                light_shadows: given.light_shadows != 0,
             })?)
         })
     }
@@ -381,102 +340,4 @@ pub unsafe extern "C" fn sward_add_view(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_remove_view(renderer: *mut SwardRenderer, id: SwardViewId) -> SwardResult {
     unsafe { editing(renderer, |renderer| Ok(renderer.remove_view(ViewId(id))?)) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_add_pipeline(
-    renderer: *mut SwardRenderer,
-    desc: *const SwardPipelineDesc,
-    out: *mut SwardPipelineId,
-) -> SwardResult {
-    unsafe {
-        editing(renderer, |renderer| {
-            let given = SwardPipelineDesc::read(desc)?;
-            let shader = HostShader {
-                spirv: slice(given.spirv, given.spirv_word_count as usize, "spirv")?.to_vec(),
-                set_layouts: slice(given.set_layouts, given.set_layout_count as usize, "set_layouts")?
-                    .to_vec(),
-                push_constant_bytes: given.push_constant_bytes,
-                reads_motion: given.reads_motion != 0,
-            };
-            let desc = PipelineDesc {
-                output: choice(&OUTPUTS, given.output, "output")?,
-                color_formats: slice(
-                    given.color_formats,
-                    given.color_format_count as usize,
-                    "color_formats",
-                )?
-                .to_vec(),
-                depth_format: given.depth_format,
-                stencil_format: given.stencil_format,
-                samples: vk::SampleCountFlags::from_raw(given.samples.max(1)),
-                alpha_to_coverage: given.no_alpha_to_coverage == 0,
-                writes_depth: given.no_depth_write == 0,
-                subpass: (!vk::Handle::is_null(given.render_pass))
-                    .then_some((given.render_pass, given.subpass)),
-                view_mask: given.view_mask,
-                shader: Some(shader).filter(|shader| !shader.spirv.is_empty()),
-            };
-            give(out, || Ok(renderer.add_pipeline(&desc)?.0))
-        })
-    }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_remove_pipeline(
-    renderer: *mut SwardRenderer,
-    id: SwardPipelineId,
-) -> SwardResult {
-    unsafe { editing(renderer, |renderer| Ok(renderer.remove_pipeline(PipelineId(id))?)) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_set_wind(renderer: *mut SwardRenderer, wind: *const SwardWind) -> SwardResult {
-    unsafe { editing(renderer, |renderer| Ok(renderer.set_wind(&SwardWind::read(wind)?.to_rust()?)?)) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_set_lighting(
-    renderer: *mut SwardRenderer,
-    lighting: *const SwardLighting,
-) -> SwardResult {
-    unsafe {
-        editing(renderer, |renderer| Ok(renderer.set_lighting(&SwardLighting::read(lighting)?.to_rust()?)?))
-    }
-}
-
-/// Sets what presses the grass, until the next call. A view feels the 256 that are nearest to its eye.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_set_interactors(
-    renderer: *mut SwardRenderer,
-    interactors: *const SwardInteractor,
-    count: usize,
-) -> SwardResult {
-    unsafe {
-        let mut list =
-            renderer.as_mut().map(|handle| std::mem::take(&mut handle.interactors)).unwrap_or_default();
-        list.clear();
-        let code = editing(renderer, |renderer| {
-            for interactor in SwardInteractor::read_each(interactors, count) {
-                let SwardInteractor { start, end, radius, strength, velocity, .. } = interactor?;
-                list.push(Interactor { ends: [start, end], radius, strength, velocity });
-            }
-            Ok(renderer.set_interactors(&list)?)
-        });
-        if let Some(handle) = renderer.as_mut() {
-            handle.interactors = list;
-        }
-        code
-    }
-}
-
-/// Says that the host has moved its origin to this point. Nothing that is drawn changes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_shift_origin(
-    renderer: *mut SwardRenderer,
-    x: f64,
-    y: f64,
-    z: f64,
-) -> SwardResult {
-    unsafe { editing(renderer, |renderer| Ok(renderer.shift_origin([x, y, z])?)) }
 }

@@ -16,7 +16,7 @@ pub struct SceneArgs {
     /// Override a scene key; VALUE is TOML, or else a plain string
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_value)]
     pub overrides: Vec<(String, String)>,
-    /// The picture's size in pixels [default: 1280x720, or smaller for a window on a CPU driver]
+    /// The picture's size in pixels, which for a window are logical ones [default: 1280x720, or smaller for a window on a CPU driver]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<[u32; 2]>,
     /// Samples per pixel [default: 4 on a GPU, 1 on a CPU driver or with --taa]

@@ -28,7 +28,8 @@ pub const BUILT_IN: &[(&str, &str)] = built_in!(
     "trail",
     "field",
     "pampas",
-    "world"
+    "world",
+    "night"
 );
 
 /// A camera that would be underground is put this many metres above it.
@@ -91,11 +92,12 @@ pub struct Sky {
     pub zenith_color: [f32; 3],
     pub clouds: f32,
     pub mountains: f32,
+    pub stars: f32,
 }
 
 impl Default for Sky {
     fn default() -> Self {
-        Self { zenith_color: [0.07, 0.24, 0.78], clouds: 0.4, mountains: 0.0 }
+        Self { zenith_color: [0.07, 0.24, 0.78], clouds: 0.4, mountains: 0.0, stars: 0.0 }
     }
 }
 
@@ -135,6 +137,8 @@ pub enum PropKind {
     Fence,
     Tree,
     Grove,
+    Fire,
+    Fireflies,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -143,7 +147,7 @@ pub struct Prop {
     pub kind: PropKind,
     /// X and Z on the first field: a fence through the points, or one of any other kind at each.
     pub points: Vec<[f32; 2]>,
-    /// A rock's radius, or the height of a fence or a tree.
+    /// The radius of a rock or of a swarm of fireflies, or the height of anything else.
     pub size: f32,
 }
 
@@ -289,6 +293,7 @@ impl Scene {
         within("sky.zenith_color", &wide(&sky.zenith_color), 0.0, 1e6)?;
         within("sky.clouds", &[sky.clouds.into()], 0.0, 1.0)?;
         within("sky.mountains", &[sky.mountains.into()], 0.0, 30.0)?;
+        within("sky.stars", &[sky.stars.into()], 0.0, 1000.0)?;
         within("render.exposure", &[render.exposure.into()], 0.0, 1e6)?;
         within("render.bloom", &[render.bloom.into()], 0.0, 1.0)?;
         within("render.soil_color", &wide(&render.soil_color), 0.0, 1.0)?;

@@ -35,7 +35,7 @@ impl Interactor {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        self.ends.iter().try_for_each(|end| check("ends", &end.map(|part| part as f32), -1e10, 1e10))?;
+        self.ends.iter().try_for_each(|end| check("ends", end, -1e10, 1e10))?;
         check("radius", &self.radius, 0.001, 100.0)?;
         check("strength", &self.strength, 0.0, 1.0)?;
         check("velocity", &self.velocity, -1e5, 1e5)

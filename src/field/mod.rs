@@ -2,10 +2,12 @@
 
 pub(crate) mod bounds;
 mod brush;
+mod clearing;
 pub(crate) mod clusters;
 pub(crate) mod grid;
 mod interactor;
 pub(crate) mod kinds;
+mod light;
 mod lighting;
 pub(crate) mod map;
 pub(crate) mod mesh;
@@ -20,8 +22,10 @@ mod tiles;
 pub(crate) mod wind;
 
 pub use brush::{Brush, Tool};
+pub use clearing::Clearing;
 pub use interactor::Interactor;
 pub use kinds::{Billboard, Kind, Plume, Shape, Shell};
+pub use light::Light;
 pub use lighting::Lighting;
 pub use map::Map;
 pub use mesh::{Channel, Mesh, MeshSurface};

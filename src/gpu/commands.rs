@@ -94,7 +94,9 @@ impl<'a> Commands<'a> {
             self.device().cmd_bind_pipeline(self.buffer, vk::PipelineBindPoint::GRAPHICS, pipeline);
             self.device().cmd_set_viewport(self.buffer, 0, &[viewport]);
             self.device().cmd_set_scissor(self.buffer, 0, &[scissor]);
-            self.device().cmd_set_depth_compare_op(self.buffer, depth_test);
+            if self.gpu.has_dynamic_depth_test {
+                self.device().cmd_set_depth_compare_op(self.buffer, depth_test);
+            }
         }
     }
 

@@ -17,6 +17,7 @@ pub struct Binding {
 pub enum Descriptor {
     Buffer(vk::DescriptorBufferInfo),
     Image(vk::DescriptorImageInfo),
+    Texels(vk::BufferView),
 }
 
 impl Descriptor {
@@ -76,6 +77,7 @@ impl<const N: usize> SetLayout<N> {
                 .descriptor_type(self.bindings[index].kind);
             match &descriptors[index] {
                 Descriptor::Buffer(info) => write.buffer_info(std::slice::from_ref(info)),
+                Descriptor::Texels(view) => write.texel_buffer_view(std::slice::from_ref(view)),
                 Descriptor::Image(info) => write.image_info(std::slice::from_ref(info)),
             }
         });

@@ -19,6 +19,8 @@ pub struct Gpu {
     /// The family of a compute-only queue that all barriers are recorded for, and of the graphics queue
     /// that shares every resource with it.
     pub split_queues: Option<[u32; 2]>,
+    /// Vulkan 1.2 cannot set it in a command buffer, so there each pipeline has its own.
+    pub has_dynamic_depth_test: bool,
     pub tally: Tally,
     name_prefix: &'static str,
 }
@@ -43,6 +45,7 @@ impl Gpu {
             pipeline_cache,
             debug_utils,
             split_queues: None,
+            has_dynamic_depth_test: true,
             tally: Tally::default(),
             name_prefix,
         }

@@ -128,6 +128,12 @@ pub struct GraphicsDesc<'a> {
     pub samples: vk::SampleCountFlags,
     pub cull: vk::CullModeFlags,
     pub writes_depth: bool,
+    /// Only for a device without `has_dynamic_depth_test`.
+    pub depth_test: vk::CompareOp,
+    /// The bias itself is dynamic.
+    pub has_depth_bias: bool,
+    pub clamps_depth: bool,
+    pub stencil: Option<vk::StencilOpState>,
     pub blend: Blend,
     pub alpha_to_coverage: bool,
     /// A render pass and its subpass, instead of dynamic rendering.
@@ -151,6 +157,10 @@ impl<'a> GraphicsDesc<'a> {
             samples: vk::SampleCountFlags::TYPE_1,
             cull: vk::CullModeFlags::NONE,
             writes_depth: true,
+            depth_test: vk::CompareOp::ALWAYS,
+            has_depth_bias: false,
+            clamps_depth: false,
+            stencil: None,
             blend: Blend::Replace,
             alpha_to_coverage: false,
             subpass: None,
@@ -203,18 +213,27 @@ impl<'a> GraphicsDesc<'a> {
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
             .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-        let raster = vk::PipelineRasterizationStateCreateInfo::default().cull_mode(self.cull).line_width(1.0);
+        let raster = vk::PipelineRasterizationStateCreateInfo::default()
+            .cull_mode(self.cull)
+            .line_width(1.0)
+            .depth_bias_enable(self.has_depth_bias)
+            .depth_clamp_enable(self.clamps_depth);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(self.samples)
             .alpha_to_coverage_enable(self.alpha_to_coverage);
         let has_depth = self.depth_format != vk::Format::UNDEFINED;
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(has_depth)
-            .depth_write_enable(has_depth && self.writes_depth);
+            .depth_write_enable(has_depth && self.writes_depth)
+            .depth_compare_op(self.depth_test)
+            .stencil_test_enable(self.stencil.is_some())
+            .front(self.stencil.unwrap_or_default())
+            .back(self.stencil.unwrap_or_default());
         let attachments = vec![self.blend_state(); self.color_formats.len()];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
-        let dynamic =
-            [vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR, vk::DynamicState::DEPTH_COMPARE_OP];
+        let mut dynamic = vec![vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR];
+        dynamic.extend(gpu.has_dynamic_depth_test.then_some(vk::DynamicState::DEPTH_COMPARE_OP));
+        dynamic.extend(self.has_depth_bias.then_some(vk::DynamicState::DEPTH_BIAS));
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
             .view_mask(self.view_mask)

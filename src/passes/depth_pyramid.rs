@@ -58,14 +58,17 @@ impl DepthPyramid {
             (0, samples) => self.from_samples.get(samples).unwrap_or(*self.from_multisampled_depth),
             _ => *self.from_pyramid,
         });
-        view.bind(commands, vk::PipelineBindPoint::COMPUTE);
-        let reduction = Reduction {
-            last_pixel: work.pixels.map(|side| side as i32 - 1),
-            first_level: round * PYRAMID_LEVELS_PER_DISPATCH,
-            nearness_sign: work.depth_order.nearness_sign(),
-        };
-        commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &reduction);
-        let [width, height, ..] = work.levels[reduction.first_level as usize];
-        commands.dispatch(width.div_ceil(GROUP_SIDE), height.div_ceil(GROUP_SIDE));
+        for (eye, set) in (0..).zip([view.set].into_iter().chain(view.second_set)) {
+            view.bind_set(commands, vk::PipelineBindPoint::COMPUTE, set);
+            let reduction = Reduction {
+                last_pixel: work.pixels.map(|side| side as i32 - 1),
+                first_level: round * PYRAMID_LEVELS_PER_DISPATCH,
+                nearness_sign: work.depth_order.nearness_sign(),
+                first_texel: eye * work.texel_count,
+            };
+            commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, &reduction);
+            let [width, height, ..] = work.levels[reduction.first_level as usize];
+            commands.dispatch(width.div_ceil(GROUP_SIDE), height.div_ceil(GROUP_SIDE));
+        }
     }
 }

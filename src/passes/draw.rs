@@ -8,7 +8,7 @@ use ash::vk;
 use super::layouts::Layouts;
 use super::shapes::PLANT_ATTRIBUTES;
 use super::structs::{Batch, Draw};
-use super::variants::{Tier, Variant, Variants};
+use super::variants::{Effects, Receives, Tier, Variant, Variants};
 use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
 use crate::constants::{self};
@@ -16,7 +16,7 @@ use crate::field::kinds::Geometry;
 use crate::gpu::commands::Counted;
 use crate::gpu::pipeline::{self, Blend, shader};
 use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned, Shader};
-use crate::{Features, Output, PipelineDesc, Result};
+use crate::{DepthOrder, Features, Output, PipelineDesc, Result};
 
 pub struct DrawPass {
     pub desc: PipelineDesc,
@@ -38,7 +38,7 @@ impl DrawPass {
             pipeline::layout(gpu, "draw", &sets, Some(constants).filter(|range| range.size > 0).as_slice())?;
         let mut pass = Self { desc: desc.clone(), variants: Variants::default(), layout };
         // So that a fault in the description shows now, even with no field yet. This is the usual variant.
-        pass.prepare(gpu, Variant::default())?;
+        pass.prepare(gpu, Variant::default(), Effects::default())?;
         Ok(pass)
     }
 
@@ -48,28 +48,38 @@ impl DrawPass {
         if output == Output::DepthPyramid {
             return Variant::default();
         }
-        // Only the built-in lighting can be moved to the corners, and only if no texture colours what is between them.
-        let is_lit_at_corners = output == Output::Lit && !variant.is_textured;
+        let is_lit = matches!(output, Output::Lit | Output::Host);
         Variant {
             surface: if is_turf { variant.surface } else { 0 },
             kind: variant.kind,
-            tier: if variant.tier == Tier::Narrow && !is_lit_at_corners { Tier::Wide } else { variant.tier },
+            tier: if variant.tier == Tier::Narrow && !can_light_corners(output, variant) {
+                Tier::Wide
+            } else {
+                variant.tier
+            },
             interacts: variant.interacts && is_turf,
             // A host's shader may call `sward_ground`.
             streams: (variant.streams && is_turf) || output == Output::Host,
             is_textured: variant.is_textured && (output != Output::Depth || variant.kind.traits().is_cut_out),
             has_motion: self.desc.reads_motion(),
-            receives_shadows: variant.receives_shadows && matches!(output, Output::Lit | Output::Host),
+            receives: if is_lit { variant.receives } else { Receives::Nothing },
+            has_lights: variant.has_lights && is_lit,
+            clears: (variant.clears && is_turf) || output == Output::Host,
+            depth_order: variant.depth_order,
             has_second_eye: self.desc.view_mask != 0,
             ..Variant::default()
         }
     }
 
-    /// Makes the pipelines for a batch, in a view with shadows and in one without.
-    pub fn prepare(&mut self, gpu: &Arc<Gpu>, variant: Variant) -> Result<()> {
-        for (tier, receives_shadows) in tiers(variant).flat_map(|tier| [(tier, false), (tier, true)]) {
-            let variant = self.relevant(Variant { tier, receives_shadows, ..variant });
-            self.variants.ensure(variant, || build(gpu, *self.layout, &self.desc, variant))?;
+    /// Makes the pipelines for a batch, in every sort of view.
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, batch: Variant, effects: Effects) -> Result<()> {
+        for depth_order in [DepthOrder::Standard, fixed_order(gpu, DepthOrder::Reversed)] {
+            for variant in
+                tiers(batch).flat_map(|tier| effects.variants(Variant { tier, depth_order, ..batch }))
+            {
+                let variant = self.relevant(variant);
+                self.variants.ensure(variant, || build(gpu, *self.layout, &self.desc, variant))?;
+            }
         }
         Ok(())
     }
@@ -91,6 +101,7 @@ impl DrawPass {
             unsafe { device.cmd_bind_descriptor_sets(cmd, point, *self.layout, 0, &[view.set], &[0]) };
             return commands.draw_vertices(3);
         }
+        let depth_order = fixed_order(commands.gpu, raster.depth_order);
         // Turf goes last: its fragments are the dearest, and what stands in it hides some of them.
         let of_kind = |is_turf| {
             view.batches.iter().filter(move |batch| batch.variant.kind.traits().is_turf() == is_turf)
@@ -107,15 +118,35 @@ impl DrawPass {
                 },
             }
             for tier in tiers(batch.variant) {
-                let Some(pipeline) = self.variants.get(self.relevant(Variant { tier, ..batch.variant }))
+                let Some(pipeline) =
+                    self.variants.get(self.relevant(Variant { tier, depth_order, ..batch.variant }))
                 else {
                     continue;
                 };
                 commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
+                if has_depth_bias(&self.desc) {
+                    let [constant, clamp, slope] = raster.depth_bias;
+                    unsafe { device.cmd_set_depth_bias(cmd, constant, clamp, slope) };
+                }
                 draw_tier(commands, features, view.commands, batch, tier);
             }
         }
     }
+}
+
+/// Only the built-in lighting can be moved to the corners, and only if nothing between them must be looked up by itself.
+fn can_light_corners(output: Output, variant: Variant) -> bool {
+    output == Output::Lit && !variant.is_textured && variant.receives != Receives::Anything
+}
+
+/// The depth order that a pipeline is made for, so as to draw in `order`.
+fn fixed_order(gpu: &Gpu, order: DepthOrder) -> DepthOrder {
+    if gpu.has_dynamic_depth_test { DepthOrder::default() } else { order }
+}
+
+/// Whether it may draw into a shadow map.
+fn has_depth_bias(desc: &PipelineDesc) -> bool {
+    desc.casts() || desc.output == Output::Host
 }
 
 fn tiers(variant: Variant) -> impl Iterator<Item = Tier> {
@@ -132,7 +163,7 @@ fn build(
     let traits = variant.kind.traits();
     let has_soft_edges = variant.is_textured && traits.is_cut_out;
     let has_holes = has_soft_edges || traits.is_turf();
-    let is_lit_at_corners = output == Output::Lit && variant.tier != Tier::Wide && !variant.is_textured;
+    let is_lit_at_corners = variant.tier != Tier::Wide && can_light_corners(output, variant);
     let vertex = match traits.geometry {
         _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),
         Geometry::Strips(_) if output == Output::Depth && !has_holes => {
@@ -164,15 +195,24 @@ fn build(
     };
 
     let more = [[constants::ID_SHOW, show], [constants::ID_ALPHA_TO_COVERAGE, alpha_to_coverage.into()]];
+    let hosts = desc.shader.as_ref().map_or(&[][..], |shader| &shader.constants);
     GraphicsDesc {
         fragment,
-        constants: &[&Variant { has_maps: true, ..variant }.constants()[..], &more].concat(),
+        constants: &[&Variant { has_maps: true, ..variant }.constants()[..], &more, hosts].concat(),
         attributes: if matches!(traits.geometry, Geometry::Meshes) { &PLANT_ATTRIBUTES } else { &[] },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,
         stencil_format: desc.stencil_format,
         samples: desc.samples,
         writes_depth: desc.writes_depth && !matches!(output, Output::Overdraw | Output::DepthPyramid),
+        depth_test: if output == Output::DepthPyramid {
+            vk::CompareOp::ALWAYS
+        } else {
+            variant.depth_order.test()
+        },
+        has_depth_bias: has_depth_bias(desc),
+        clamps_depth: desc.depth_clamp,
+        stencil: desc.stencil,
         blend: match output {
             Output::Depth => Blend::Discard,
             Output::Overdraw => Blend::Add,

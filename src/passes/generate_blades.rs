@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, PipelineBindPoint};
 
 use super::structs::Generation;
-use super::variants::{Variant, Variants};
+use super::variants::{Receives, Variant, Variants};
 use super::work::ViewWork;
 use crate::Result;
 use crate::gpu::pipeline::{named_compute, shader};
@@ -15,7 +15,7 @@ use crate::gpu::{Commands, Gpu};
 pub struct GenerateBlades(Variants);
 
 fn relevant(variant: Variant) -> Variant {
-    Variant { is_textured: false, receives_shadows: false, ..variant }
+    Variant { is_textured: false, receives: Receives::Nothing, has_lights: false, ..variant }
 }
 
 impl GenerateBlades {

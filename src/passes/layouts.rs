@@ -22,12 +22,12 @@ const BEFORE_FRAGMENTS: Stages = both(Stages::COMPUTE, Stages::VERTEX);
 const IMAGE: Kind = Kind::SAMPLED_IMAGE;
 
 /// The compute stage has four storage buffers and, with the field's, sixteen images, which is all that every device allows.
-pub const VIEW_SET: [Binding; 17] = [
+pub const VIEW_SET: [Binding; 19] = [
     binding(Kind::UNIFORM_BUFFER, ALL),                      // view
     binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),              // placement
     binding(IMAGE, ALL),                                     // noise
     binding(IMAGE, ALL),                                     // wind map
-    binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow map
+    binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow maps in layers
     binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // blades
     binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),          // scratch
     binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // commands
@@ -40,6 +40,8 @@ pub const VIEW_SET: [Binding; 17] = [
     binding(Kind::SAMPLER, ALL),                             // clamping
     binding(IMAGE, ALL),                                     // trails
     binding(Kind::STORAGE_IMAGE, Stages::COMPUTE),           // the same, to write
+    binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow maps in an atlas
+    binding(Kind::STORAGE_TEXEL_BUFFER, ALL),                // lights and clearings
 ];
 
 pub const FIELD_SET: [Binding; 13] = [

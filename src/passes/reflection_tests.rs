@@ -108,6 +108,9 @@ fn every_descriptor_that_a_shader_uses_is_in_its_set_with_its_type_and_stage() {
                 }
                 DescriptorType::StorageBuffer(_) => binding.kind == vk::DescriptorType::STORAGE_BUFFER,
                 DescriptorType::SampledImage() => binding.kind == vk::DescriptorType::SAMPLED_IMAGE,
+                DescriptorType::StorageTexelBuffer(_) => {
+                    binding.kind == vk::DescriptorType::STORAGE_TEXEL_BUFFER
+                }
                 DescriptorType::Sampler() => binding.kind == vk::DescriptorType::SAMPLER,
                 DescriptorType::StorageImage(_) => binding.kind == vk::DescriptorType::STORAGE_IMAGE,
                 DescriptorType::CombinedImageSampler() => {
@@ -132,6 +135,20 @@ fn the_layout_fits_the_limits_that_every_device_has() {
         let [images, samplers] = [Kind::SAMPLED_IMAGE, Kind::SAMPLER]
             .map(|kind| count(kind) + count(Kind::COMBINED_IMAGE_SAMPLER));
         assert!(count(Kind::STORAGE_BUFFER) <= 4 && images <= 16 && samplers <= 4, "{stage:?}");
+        let uniforms = count(Kind::UNIFORM_BUFFER) + count(Kind::UNIFORM_BUFFER_DYNAMIC);
+        let row = [
+            samplers,
+            images,
+            count(Kind::STORAGE_IMAGE) + count(Kind::STORAGE_TEXEL_BUFFER),
+            uniforms,
+            count(Kind::STORAGE_BUFFER),
+        ];
+        let row =
+            format!("| {stage:?} | {} |", row.map(|count| count.to_string()).join(" | ")).to_lowercase();
+        assert!(
+            uniforms <= 12 && include_str!("../../docs/embedding.md").contains(&row),
+            "the guide lacks {row}"
+        );
     }
     assert!(size_of::<structs::View>().max(size_of::<structs::Field>()) <= 16_384);
     assert!(size_of::<structs::Placement>() as u64 <= super::work::PLACEMENT_STRIDE);
@@ -157,6 +174,9 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_HAS_MAPS", ID_HAS_MAPS),
         ("SWARD_STREAMS", ID_STREAMS),
         ("SWARD_EYES", ID_EYES),
+        ("SWARD_SHADOW_IMAGE", ID_SHADOW_IMAGE),
+        ("SWARD_HAS_LIGHTS", ID_HAS_LIGHTS),
+        ("SWARD_CLEARS", ID_CLEARS),
     ];
     let mut found = BTreeSet::new();
     for variable in shaders(true).into_iter().flat_map(|(.., entry)| entry.vars) {
@@ -179,4 +199,20 @@ fn no_vertex_shader_hands_on_more_than_48_bytes_without_motion() {
         sizes.sum::<usize>()
     });
     assert_eq!(bytes.max(), Some(48));
+}
+
+#[test]
+fn every_position_that_is_invariant_is_so_outside_a_block() {
+    const OP_DECORATE: u32 = 3 << 16 | 71;
+    const OP_MEMBER_DECORATE: u32 = 4 << 16 | 72;
+    const INVARIANT: u32 = 18;
+    for name in ["blades", "depth", "meshes", "narrow", "shell"] {
+        let spirv = std::fs::read(format!("{}/glsl/draw_{name}.vert.spv", env!("OUT_DIR"))).unwrap();
+        let words: Vec<u32> = bytemuck::pod_collect_to_vec(&spirv);
+        assert!(words.windows(3).any(|words| words[0] == OP_DECORATE && words[2] == INVARIANT), "{name}");
+        assert!(
+            !words.windows(4).any(|words| words[0] == OP_MEMBER_DECORATE && words[3] == INVARIANT),
+            "{name}"
+        );
+    }
 }

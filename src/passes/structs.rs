@@ -4,7 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::constants::{
-    BUCKETS, COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_CASCADES, MAX_SPECIES, PYRAMID_MAX_LEVELS,
+    BUCKETS, COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_SHADOW_MAPS, MAX_SPECIES, PYRAMID_MAX_LEVELS,
     RINGS, TIERS,
 };
 
@@ -70,18 +70,26 @@ shared_structs! {
         unused: f32,
     }
 
+    struct ShadowMap {
+        from_anchor: Mat4,
+        area: Vec4,
+        depths: Vec2,
+        texel_metres: f32,
+        share_per_metre: f32,
+    }
+
     struct Shadows {
-        map_from_anchor: [Mat4; MAX_CASCADES as usize],
-        texel_metres: Vec4,
+        maps: [ShadowMap; MAX_SHADOW_MAPS as usize],
         texel: Vec2,
         cascades: u32,
-        unused: u32,
+        is_atlas: u32,
     }
 
     struct View {
         drawn_clip_from_anchor: [Mat4; 2],
         anchor_from_fragment: [Mat4; 2],
         clip_from_anchor: Mat4,
+        second_clip_from_anchor: Mat4,
         steady_clip_from_anchor: Mat4,
         steady_clip_from_anchor_before: Mat4,
         planes: [Vec4; 12],
@@ -118,6 +126,14 @@ shared_structs! {
         anchor_trail_texel: [i32; 2],
         shortest_grass: f32,
         longest_recovery: f32,
+        light_is_near: f32,
+        second_pyramid_texel: u32,
+        light_count: u32,
+        clearing_count: u32,
+        map_texel_metres: f32,
+        unused_a: u32,
+        unused_b: u32,
+        unused_c: u32,
         wind: Wind,
         wind_before: Wind,
         lighting: Lighting,
@@ -254,6 +270,7 @@ shared_structs! {
         last_pixel: [i32; 2],
         first_level: u32,
         nearness_sign: f32,
+        first_texel: u32,
     }
 
     struct Shapes {

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use crate::gpu::Owned;
-use crate::{Kind, Result, constants};
+use crate::{DepthOrder, Kind, Result, constants};
 
 /// A run of a batch's lists that has shaders of its own. Only blades have more than the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +21,44 @@ impl Tier {
         [Self::Wide, Self::Narrow, Self::Kites, Self::Triangles];
 }
 
+/// The shadow maps that a view's lighting reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Receives {
+    #[default]
+    Nothing,
+    /// Orthographic cascades, in each sort of image.
+    Layers,
+    Atlas,
+    /// Maps in perspective, or of lights. Only a fragment can find its place in those.
+    Anything,
+}
+
+/// What a renderer has pipelines for, beyond those of every host. The first use of each adds it for good.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Effects {
+    pub lights: bool,
+    pub clearings: bool,
+    pub shadow_atlas: bool,
+    pub any_shadows: bool,
+}
+
+impl Effects {
+    /// A batch's variant in every sort of view.
+    pub fn variants(self, batch: Variant) -> impl Iterator<Item = Variant> {
+        let receiving = [
+            Some(Receives::Nothing),
+            Some(Receives::Layers),
+            self.shadow_atlas.then_some(Receives::Atlas),
+            self.any_shadows.then_some(Receives::Anything),
+        ];
+        receiving.into_iter().flatten().flat_map(move |receives| {
+            [false, self.lights].into_iter().flat_map(move |has_lights| {
+                [false, self.clearings].map(|clears| Variant { receives, has_lights, clears, ..batch })
+            })
+        })
+    }
+}
+
 /// What decides a batch's shaders.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Variant {
@@ -33,13 +71,22 @@ pub struct Variant {
     pub is_textured: bool,
     pub interacts: bool,
     pub has_motion: bool,
-    pub receives_shadows: bool,
+    pub receives: Receives,
+    pub has_lights: bool,
+    pub clears: bool,
     pub only_casts: bool,
     pub has_second_eye: bool,
+    /// Only where a pipeline cannot leave that to the command buffer.
+    pub depth_order: DepthOrder,
 }
 
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 12] {
+    pub fn constants(self) -> [[u32; 2]; 15] {
+        let shadow_image = match self.receives {
+            Receives::Nothing | Receives::Layers => constants::LAYERED_IMAGE,
+            Receives::Atlas => constants::ATLAS_IMAGE,
+            Receives::Anything => constants::ANY_IMAGE,
+        };
         [
             [constants::ID_SURFACE, self.surface],
             [constants::ID_KIND, self.kind.traits().code],
@@ -50,7 +97,10 @@ impl Variant {
             [constants::ID_IS_TEXTURED, self.is_textured.into()],
             [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],
-            [constants::ID_RECEIVES_SHADOWS, self.receives_shadows.into()],
+            [constants::ID_RECEIVES_SHADOWS, (self.receives != Receives::Nothing).into()],
+            [constants::ID_SHADOW_IMAGE, shadow_image],
+            [constants::ID_HAS_LIGHTS, self.has_lights.into()],
+            [constants::ID_CLEARS, self.clears.into()],
             [constants::ID_ONLY_CASTS, self.only_casts.into()],
             [constants::ID_EYES, 1 + u32::from(self.has_second_eye)],
         ]
@@ -70,7 +120,11 @@ impl Variant {
             (self.is_textured, " textured"),
             (self.interacts, " pressed"),
             (self.has_motion, " moving"),
-            (self.receives_shadows, " shadowed"),
+            (self.receives == Receives::Layers, " shadowed"),
+            (self.receives == Receives::Atlas, " shadowed by an atlas"),
+            (self.receives == Receives::Anything, " shadowed by anything"),
+            (self.has_lights, " with lights"),
+            (self.clears, " cleared"),
             (self.only_casts, " casting"),
         ];
         let marks = String::from_iter(marks.into_iter().filter_map(|(is_so, mark)| is_so.then_some(mark)));

@@ -87,6 +87,8 @@ impl PyramidWork {
 pub struct ViewWork {
     pub layout: vk::PipelineLayout,
     pub set: vk::DescriptorSet,
+    /// The same but for its depth, if a second eye has occluders.
+    pub second_set: Option<vk::DescriptorSet>,
     pub commands: vk::Buffer,
     pub fields: Vec<FieldWork>,
     /// Those of the fields that it can see.
@@ -103,15 +105,12 @@ impl ViewWork {
 
     /// Binds the view set alone.
     pub fn bind(&self, commands: Commands, point: vk::PipelineBindPoint) {
+        self.bind_set(commands, point, self.set);
+    }
+
+    pub fn bind_set(&self, commands: Commands, point: vk::PipelineBindPoint, set: vk::DescriptorSet) {
         unsafe {
-            commands.device().cmd_bind_descriptor_sets(
-                commands.buffer,
-                point,
-                self.layout,
-                0,
-                &[self.set],
-                &[0],
-            )
+            commands.device().cmd_bind_descriptor_sets(commands.buffer, point, self.layout, 0, &[set], &[0])
         }
     }
 

@@ -5,9 +5,11 @@ use std::sync::atomic::Ordering;
 use ash::vk;
 use glam::DMat4;
 
+use super::shadow_uniform::receives;
 use super::view::GpuView;
 use super::{Renderer, barriers};
 use crate::gpu::{Barrier, Commands};
+use crate::passes::variants::{Effects, Receives};
 use crate::passes::work::ViewWork;
 use crate::{CommandCounts, Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
 
@@ -17,7 +19,7 @@ const MAX_SECONDS: f64 = 1e12;
 impl Renderer {
     /// Starts a frame at `time`, in seconds, and records the upload of what has changed.
     ///
-    /// Changes to fields, interactors, wind and lighting show from the next call of this on.
+    /// Changes to all that the renderer holds show from the next call of this on.
     ///
     /// # Safety
     ///
@@ -49,6 +51,8 @@ impl Renderer {
             .values_mut()
             .for_each(|placed| placed.world_from_field_before = Some(placed.world_from_field));
         frame.interactors.clone_from(&self.interactors);
+        frame.lights.clone_from(&self.lights);
+        frame.clearings.clone_from(&self.clearings);
         frame.weather.advance(&self.wind, time);
         frame.weather.lighting = self.lighting.clone();
         (frame.wind_map, frame.trails) = (self.wind_map.clone(), self.trails.clone());
@@ -112,8 +116,15 @@ impl Renderer {
         if self.frame.number == self.finished_frame {
             return Err(Error::CallOrder("call begin_frame before cull"));
         }
+        let grass_casts = self.grass_casts(views);
         for (index, cull) in views.iter().enumerate() {
             cull.check(&self.shared.gpu.limits, self.features)?;
+            let receives = receives(cull);
+            self.start(Effects {
+                shadow_atlas: receives == Receives::Atlas,
+                any_shadows: receives == Receives::Anything,
+                ..Effects::default()
+            })?;
             let view = self.views.get_mut(cull.view.0)?;
             let was_culled = view.culled.is_some_and(|culled| culled.frame == self.frame.number);
             if was_culled || views[..index].iter().any(|other| other.view == cull.view) {
@@ -121,7 +132,7 @@ impl Renderer {
                     "a view can be culled once in a frame: add a view for each camera",
                 ));
             }
-            view.prepare(&self.shared, &self.frame, cull, &mut self.retired)?;
+            view.prepare(&self.shared, &self.frame, cull, grass_casts, &mut self.retired)?;
         }
         if !views.is_empty() {
             self.record_culling(
@@ -179,7 +190,7 @@ impl Renderer {
     /// Draws a view that was culled in this frame, as often and with as many pipelines as needed.
     ///
     /// This changes the graphics pipeline, descriptor sets 0 and 1, and index and vertex buffers that are bound. It sets the
-    /// viewport, scissor and depth comparison to the view's.
+    /// viewport, scissor, depth comparison and depth bias to the view's.
     ///
     /// # Safety
     ///

@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, IVec2, Vec2, Vec3};
 
+use super::nearby::Nearest;
 use crate::Interactor;
 use crate::constants::{MAX_INTERACTORS, PRESS_FALLOFF, SLABS, TRAIL_SIDE, TRAIL_TEXELS_PER_METRE};
 use crate::passes::structs::{self, Trampling, View};
@@ -19,7 +20,7 @@ pub struct Felt {
     pub slabs: Box<Slabs>,
     /// The box that each body reaches in this frame, in anchor space.
     boxes: Box<[[Vec3; 2]; MAX_INTERACTORS as usize]>,
-    by_distance: Vec<(f64, usize)>,
+    nearest: Nearest,
 }
 
 impl Default for Felt {
@@ -29,7 +30,7 @@ impl Default for Felt {
             bodies: Box::new(Zeroable::zeroed()),
             slabs: Box::new(Zeroable::zeroed()),
             boxes: Box::new(Zeroable::zeroed()),
-            by_distance: Vec::new(),
+            nearest: Nearest::default(),
         }
     }
 }
@@ -39,18 +40,15 @@ impl Felt {
     pub fn gather(&mut self, all: &[Interactor], anchor: DVec3, elapsed: f32, tallest: f32) {
         /// Past the farthest blade; and near enough that a float still resolves a slab.
         const FAR: f64 = 1e5;
-        self.by_distance.clear();
         let distance = |body: &Interactor| {
             body.ends.map(|end| anchor.distance(end.into())).into_iter().fold(f64::MAX, f64::min)
         };
-        self.by_distance.extend(all.iter().map(distance).zip(0..).filter(|(distance, _)| *distance < FAR));
-        self.count = self.by_distance.len().min(MAX_INTERACTORS as usize);
-        if self.count < self.by_distance.len() {
-            self.by_distance.select_nth_unstable_by(self.count, |first, second| first.0.total_cmp(&second.0));
-        }
+        let distances = all.iter().map(distance).map(|metres| (metres < FAR).then_some(metres as f32));
+        let chosen = self.nearest.choose(distances, MAX_INTERACTORS as usize);
+        self.count = chosen.len();
 
         *self.slabs = Zeroable::zeroed();
-        for (place, &(_, index)) in self.by_distance[..self.count].iter().enumerate() {
+        for (place, index) in chosen.enumerate() {
             let Interactor { ends, radius, strength, velocity } = all[index];
             let [start, end] = ends.map(|end| (DVec3::from(end) - anchor).as_vec3());
             self.bodies[place] = structs::Interactor {

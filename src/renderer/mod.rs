@@ -1,6 +1,7 @@
 //! The renderer, and the calls that change what it holds. `frame.rs` has the calls that record.
 
 mod barriers;
+mod clearings;
 mod directory;
 mod field;
 mod field_maps;
@@ -9,17 +10,21 @@ mod frame;
 mod handles;
 mod host_maps;
 mod interactors;
+mod lights;
+mod nearby;
 mod pages;
 mod pipelines;
 mod placement;
 mod reach;
 mod residents;
+mod shadow_uniform;
 mod shared;
 mod sheets;
 mod snapshot;
 mod streaming;
 mod synced;
 mod view;
+mod view_set;
 mod view_uniform;
 
 use std::sync::Arc;
@@ -32,23 +37,24 @@ pub use host_maps::{HostHeights, HostMap, HostMaps};
 pub use pipelines::Needs;
 pub use view::ViewDesc;
 
-use crate::Interactor;
 use crate::camera::matrix;
 use crate::constants::TRAIL_SIDE;
-use crate::device::offers;
+use crate::features::offers;
+use crate::functions::Functions;
 use crate::gpu::retired::Retired;
 use crate::gpu::timer::Timer;
 use crate::gpu::{Gpu, Image, Uploads};
 use crate::passes::ComputePasses;
 use crate::passes::draw::DrawPass;
-use crate::passes::variants::Variant;
+use crate::passes::variants::{Effects, Variant};
+use crate::settings::check_each;
 use crate::{
-    CommandCounts, DefaultAllocator, Error, Features, Field, Lighting, MemoryBytes, Pass, PipelineDesc,
-    RendererDesc, Result, Stats, Wind,
+    Clearing, CommandCounts, DefaultAllocator, Error, Features, Field, Interactor, Light, Lighting,
+    MemoryBytes, Pass, PipelineDesc, RendererDesc, Result, Stats, Wind,
 };
 use field::{Extras, GpuField};
 use handles::Table;
-use pipelines::{Uses, casts};
+use pipelines::Uses;
 use placement::{PlacedField, check_transform};
 use residents::Residents;
 use shared::{Shared, trail_map, upload_wind_map};
@@ -74,9 +80,12 @@ pub struct Renderer {
     pipelines: Table<DrawPass>,
     /// What the host has said that it will add.
     needed: Vec<Variant>,
+    effects: Effects,
     wind: Wind,
     wind_map: Arc<Image>,
     lighting: Lighting,
+    lights: Vec<Light>,
+    clearings: Vec<Clearing>,
 
     interactors: Vec<Interactor>,
     /// From the first interactor on. Until then, none of their cost is paid.
@@ -105,17 +114,17 @@ impl Renderer {
     /// Drop the renderer before the device, once the GPU has finished all of its frames.
     pub unsafe fn new(desc: &RendererDesc) -> Result<Self> {
         desc.check()?;
-        let RendererDesc { instance, physical_device, device, .. } = *desc;
-        unsafe { Features::supported(instance, physical_device) }?;
+        let RendererDesc { instance, physical_device, .. } = *desc;
+        let Functions { device, debug_utils, is_vulkan_1_3 } = unsafe { Functions::new(desc) }?;
         let limits = unsafe { instance.get_physical_device_properties(physical_device) }.limits;
         let allocator = match &desc.allocator {
             Some(allocator) => allocator.clone(),
-            None => Arc::new(unsafe { DefaultAllocator::new(instance, physical_device, device) }?),
+            None => Arc::new(unsafe { DefaultAllocator::new(instance, physical_device, &device) }?),
         };
-        let debug_utils = desc.debug_utils.then(|| ash::ext::debug_utils::Device::new(instance, device));
         let mut gpu =
-            unsafe { Gpu::new(device.clone(), limits, allocator, desc.pipeline_cache, debug_utils, "sward") };
+            unsafe { Gpu::new(device, limits, allocator, desc.pipeline_cache, debug_utils, "sward") };
         gpu.split_queues = desc.split_queues.map(|families| [families.compute, families.graphics]);
+        gpu.has_dynamic_depth_test = is_vulkan_1_3;
         let gpu = Arc::new(gpu);
 
         let families = unsafe { instance.get_physical_device_queue_family_properties(physical_device) };
@@ -156,12 +165,15 @@ impl Renderer {
             views: Table::new("view"),
             pipelines: Table::new("pipeline"),
             needed: Vec::new(),
+            effects: Effects::default(),
             wind: Wind::default(),
             wind_map: wind_map.clone(),
             lighting: Lighting {
                 to_sun: (desc.axes.matrix().as_mat3() * glam::Vec3::from(Lighting::default().to_sun)).into(),
                 ..Lighting::default()
             },
+            lights: Vec::new(),
+            clearings: Vec::new(),
             interactors: Vec::new(),
             trails: None,
             origin: DVec3::ZERO,
@@ -172,6 +184,8 @@ impl Renderer {
                 slot: 0,
                 fields: Vec::with_capacity(MAX_FIELDS),
                 interactors: Vec::new(),
+                lights: Vec::new(),
+                clearings: Vec::new(),
                 weather: Weather { axes: desc.axes, ..Weather::default() },
                 wind_map,
                 trails: None,
@@ -261,7 +275,7 @@ impl Renderer {
     }
 
     /// Says that the host has moved its origin to `new_origin`, so that every position is that much less.
-    /// Fields, interactors, wind and motion vectors follow, and nothing that is drawn changes.
+    /// All that the renderer holds follows, with the wind and motion vectors, and nothing that is drawn changes.
     pub fn shift_origin(&mut self, new_origin: [f64; 3]) -> Result<()> {
         let shift = DVec3::from(new_origin);
         crate::settings::check("new_origin", &(self.origin + shift).as_vec3().to_array(), -1e10, 1e10)?;
@@ -271,9 +285,10 @@ impl Renderer {
                 transform.w_axis -= shift.extend(0.0);
             }
         }
-        self.interactors
-            .iter_mut()
-            .for_each(|body| body.ends = body.ends.map(|end| (DVec3::from(end) - shift).into()));
+        let ends = self.interactors.iter_mut().flat_map(|body| &mut body.ends);
+        let lights = self.lights.iter_mut().map(|light| &mut light.position);
+        let clearings = self.clearings.iter_mut().map(|clearing| &mut clearing.position);
+        ends.chain(lights).chain(clearings).for_each(|point| *point = (DVec3::from(*point) - shift).into());
         Ok(())
     }
 
@@ -282,9 +297,7 @@ impl Renderer {
     /// The first call with any makes a trail map of 4 MB, which all fields share, and pipelines, unless
     /// [`prepare`](Self::prepare) has.
     pub fn set_interactors(&mut self, interactors: &[Interactor]) -> Result<()> {
-        for (index, interactor) in interactors.iter().enumerate() {
-            interactor.check().map_err(|error| error.under(&format!("interactors[{index}]")))?;
-        }
+        check_each("interactors", interactors, Interactor::check)?;
         if !interactors.is_empty() {
             self.start_interacting()?;
         }
@@ -315,7 +328,8 @@ impl Renderer {
 
     /// Adds a view: room for the blades of one camera or one shadow cascade.
     pub fn add_view(&mut self, desc: &ViewDesc) -> Result<ViewId> {
-        let view = GpuView::new(&self.shared, self.views.next_key(), desc, self.frames_in_flight)?;
+        let view =
+            GpuView::new(&self.shared, self.views.next_key(), desc, self.frames_in_flight, self.features)?;
         let uses = Uses { motion: desc.motion, ..self.uses() };
         self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, uses))?;
         Ok(ViewId(self.views.insert(view)))
@@ -336,9 +350,11 @@ impl Renderer {
     pub unsafe fn add_pipeline(&mut self, desc: &PipelineDesc) -> Result<PipelineId> {
         desc.check(self.features, &self.shared.gpu.limits)?;
         let mut pipeline = DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc)?;
-        self.variants().into_iter().try_for_each(|variant| pipeline.prepare(&self.shared.gpu, variant))?;
+        self.variants()
+            .into_iter()
+            .try_for_each(|variant| pipeline.prepare(&self.shared.gpu, variant, self.effects))?;
         self.passes.depth_pyramid.prepare(&self.shared.gpu, *self.shared.layouts.pipeline, desc.samples)?;
-        let uses = Uses { casters: casts(desc), ..self.uses() };
+        let uses = Uses { casters: desc.casts(), ..self.uses() };
         self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, uses))?;
         Ok(PipelineId(self.pipelines.insert(pipeline)))
     }

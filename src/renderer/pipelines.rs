@@ -1,8 +1,8 @@
-//! Which Vulkan pipelines a renderer has. Edits make all of them, so that no frame does.
+//! Which Vulkan pipelines a renderer has. Edits make them, so that a frame need not.
 
 use super::Renderer;
-use crate::passes::variants::Variant;
-use crate::{Kind, Output, PipelineDesc, Result, Species, constants};
+use crate::passes::variants::{Effects, Variant};
+use crate::{Kind, Result, Species, constants};
 
 /// What a host is going to use: see [`Renderer::prepare`].
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,14 @@ pub struct Needs {
     pub points: bool,
     /// Whether there will be interactors. Their memory and their cost for each blade start at once.
     pub interactors: bool,
+    /// Whether there will be point or spot lights.
+    pub lights: bool,
+    /// Whether there will be clearings.
+    pub clearings: bool,
+    /// Whether a view will receive cascades in an atlas.
+    pub shadow_atlas: bool,
+    /// Whether a view will receive shadow maps that are in perspective, or belong to lights.
+    pub light_shadows: bool,
 }
 
 impl Needs {
@@ -63,20 +71,21 @@ pub struct Uses {
     pub casters: bool,
 }
 
-/// Whether it is likely to draw shadow maps.
-pub fn casts(desc: &PipelineDesc) -> bool {
-    desc.output == Output::Depth && desc.color_formats.is_empty()
-}
-
 impl Renderer {
     /// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
     ///
-    /// Without this, the first field of each kind and surface and the first interactor each make some, which can
+    /// Without this, the first field of each kind and surface and the first use of each other thing here make some, which can
     /// take a few frames' time. Call it while loading. Calls add up.
     pub fn prepare(&mut self, needs: &Needs) -> Result<()> {
         if needs.interactors {
             self.start_interacting()?;
         }
+        self.start(Effects {
+            lights: needs.lights,
+            clearings: needs.clearings,
+            shadow_atlas: needs.shadow_atlas,
+            any_shadows: needs.light_shadows,
+        })?;
         for variant in needs.variants() {
             self.prepare_variant(Variant { interacts: self.trails.is_some(), ..variant })?;
             if !self.needed.contains(&variant) {
@@ -86,10 +95,28 @@ impl Renderer {
         Ok(())
     }
 
+    /// Makes the pipelines for those of `effects` that are new.
+    pub(super) fn start(&mut self, effects: Effects) -> Result<()> {
+        let before = self.effects;
+        self.effects = Effects {
+            lights: before.lights || effects.lights,
+            clearings: before.clearings || effects.clearings,
+            shadow_atlas: before.shadow_atlas || effects.shadow_atlas,
+            any_shadows: before.any_shadows || effects.any_shadows,
+        };
+        if self.effects == before {
+            return Ok(());
+        }
+        self.variants()
+            .into_iter()
+            .try_for_each(|variant| self.prepare_variant(variant))
+            .inspect_err(|_| self.effects = before)
+    }
+
     pub(super) fn uses(&self) -> Uses {
         Uses {
             motion: self.views.iter().any(|(_, view)| view.desc.motion),
-            casters: self.pipelines.iter().any(|(_, pipeline)| casts(&pipeline.desc)),
+            casters: self.pipelines.iter().any(|(_, pipeline)| pipeline.desc.casts()),
         }
     }
 
@@ -114,7 +141,9 @@ impl Renderer {
     /// Makes what a batch needs with the present views and pipelines.
     pub(super) fn prepare_variant(&mut self, variant: Variant) -> Result<()> {
         self.prepare_culling(variant, self.uses())?;
-        self.pipelines.values_mut().try_for_each(|pipeline| pipeline.prepare(&self.shared.gpu, variant))
+        self.pipelines
+            .values_mut()
+            .try_for_each(|pipeline| pipeline.prepare(&self.shared.gpu, variant, self.effects))
     }
 
     pub(super) fn prepare_culling(&mut self, variant: Variant, uses: Uses) -> Result<()> {
@@ -127,6 +156,7 @@ impl Renderer {
             Variant { only_casts: uses.casters, ..variant },
         ]
         .into_iter()
+        .flat_map(|variant| [variant, Variant { clears: self.effects.clearings, ..variant }])
         .try_for_each(|variant| self.passes.generate_blades.prepare(gpu, layout, variant, has_second_eye))
     }
 }

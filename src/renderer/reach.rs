@@ -86,6 +86,11 @@ impl Reach {
         reach
     }
 
+    /// The farthest that any plant gets from its root, before it is widened.
+    pub fn farthest(&self) -> f32 {
+        self.scale * self.radius
+    }
+
     /// The box of the roots that may be in range, in local space.
     fn local_roots(&self, placement: &Placement) -> [Vec3; 2] {
         let Some(patch_size) = self.patch_size else { return self.roots };

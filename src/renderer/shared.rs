@@ -23,6 +23,7 @@ pub struct Shared {
     pub patterns: Arc<Image>,
     /// Stand-ins, so that every descriptor is valid.
     pub no_shadows: Arc<Image>,
+    pub no_atlas: Arc<Image>,
     pub no_wind_map: Arc<Image>,
     pub no_trails: Arc<Image>,
 }
@@ -35,7 +36,7 @@ impl Shared {
         let noise = ImageDesc::sampled(vk::Format::R16G16B16A16_SFLOAT, [noise::SIDE as u32; 2]).array(2);
         let patterns = ImageDesc { format: vk::Format::R8G8B8A8_UNORM, ..noise }.array(3);
         let (noise_texels, pattern_texels) = noise::layers();
-        let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]).array(1);
+        let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]);
         let indices = shared_indices();
         Ok(Self {
             layouts: Layouts::new(&gpu)?,
@@ -51,7 +52,8 @@ impl Shared {
             )?,
             noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise_texels))?,
             patterns: uploads.image(&gpu, "patterns", patterns, pattern_texels.as_flattened())?,
-            no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows, &[])?,
+            no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows.array(1), &[])?,
+            no_atlas: uploads.image(&gpu, "empty shadow atlas", no_shadows, &[])?,
             no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([1, 1], [128; 4]))?,
             no_trails: trail_map(&gpu, uploads, 1)?,
             gpu,
@@ -63,8 +65,15 @@ impl Shared {
     }
 
     pub fn bytes(&self) -> u64 {
-        let images = [&self.noise, &self.patterns, &self.no_shadows, &self.no_wind_map, &self.no_trails]
-            .map(|image| image.memory.size);
+        let images = [
+            &self.noise,
+            &self.patterns,
+            &self.no_shadows,
+            &self.no_atlas,
+            &self.no_wind_map,
+            &self.no_trails,
+        ]
+        .map(|image| image.memory.size);
         self.shared_indices.memory.size + images.iter().sum::<u64>()
     }
 }

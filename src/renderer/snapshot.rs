@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::placement::PlacedField;
 use super::view_uniform::{Landscape, Weather};
 use crate::gpu::Image;
-use crate::{FieldId, Interactor, Species};
+use crate::{Clearing, FieldId, Interactor, Light, Species};
 
 /// What a view is culled from: the renderer as it was when the frame began.
 pub struct Frame {
@@ -14,6 +14,8 @@ pub struct Frame {
     pub slot: usize,
     pub fields: Vec<(FieldId, PlacedField)>,
     pub interactors: Vec<Interactor>,
+    pub lights: Vec<Light>,
+    pub clearings: Vec<Clearing>,
     pub weather: Weather,
     pub wind_map: Arc<Image>,
     /// From the first interactor on.
@@ -26,7 +28,7 @@ pub fn range_limit(patch_size: f32) -> f32 {
 }
 
 impl Frame {
-    pub fn landscape(&self) -> Landscape {
+    pub fn landscape(&self, grass_casts: bool) -> Landscape {
         /// The sine of the angle below the horizon by which the sun's light has gone.
         const DUSK: f64 = 0.04;
         let terrains = || {
@@ -43,6 +45,7 @@ impl Frame {
                 .map(move |(_, placed)| placed.gpu.field.species.iter().map(of).fold(0.0, f32::max))
         };
         Landscape {
+            grass_casts,
             shortest_grass: greatest(Species::reach).reduce(f32::min).unwrap_or(1.0),
             longest_recovery: greatest(|species| species.recovery).fold(0.01, f32::max),
             range_limit: terrains()

@@ -3,32 +3,27 @@
 use std::sync::Arc;
 
 use ash::vk::BufferUsageFlags as Usage;
-use bytemuck::{Pod, Zeroable};
 use glam::DMat4;
 
-use super::interactors::{Bodies, Felt, Slabs};
 use super::reach::Sight;
+use super::shadow_uniform::receives;
 use super::shared::Shared;
 use super::snapshot::Frame;
+use super::view_set::{self, Tables, Uniforms};
 use super::view_uniform::view_uniform;
 use crate::camera::Raster;
 use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BATCHES, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
-use crate::gpu::{Buffer, Commands, Descriptor, Gpu, Sets};
+use crate::gpu::{Buffer, Commands, Gpu, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::variants::Variant;
-use crate::passes::work::{BatchWork, FieldWork, PLACEMENT_STRIDE, PyramidWork, UNIFORM_ALIGNMENT, ViewWork};
-use crate::{CommandCounts, Cull, Culled, DepthOrder, Error, Field, Result, Stage, Stats};
+use crate::passes::work::{BatchWork, FieldWork, PyramidWork, ViewWork};
+use crate::{CommandCounts, Cull, Culled, Error, Features, Field, Result, Stage, Stats};
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.
 pub const MAX_FIELDS: usize = MAX_BATCHES as usize / Field::MAX_SPECIES;
 const MIN_BUDGET: u32 = 256;
 const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
-
-// The view's uniform buffer: the view, a placement for each field, the interactors and their slabs.
-const PLACEMENTS_OFFSET: u64 = (size_of::<structs::View>() as u64).next_multiple_of(UNIFORM_ALIGNMENT);
-const BODIES_OFFSET: u64 = PLACEMENTS_OFFSET + MAX_FIELDS as u64 * PLACEMENT_STRIDE;
-const SLABS_OFFSET: u64 = BODIES_OFFSET + (size_of::<Bodies>() as u64).next_multiple_of(UNIFORM_ALIGNMENT);
 
 /// The size of a view.
 #[derive(Clone, Debug)]
@@ -96,14 +91,13 @@ pub struct GpuView {
     commands: Buffer,
     scratch: Growing,
     pyramid: Growing,
-    /// For each frame in flight, as the slots are. A set names the host's images.
+    /// For each frame in flight, as the slots are, and with multiview as many again for second eyes. A set names the host's images.
     sets: Sets,
     slots: Vec<Slot>,
 
-    uniform_bytes: Vec<u8>,
+    tables: Tables,
     placements: Vec<Placement>,
     shapes: Vec<Shapes>,
-    felt: Felt,
     cleared_bytes: u64,
     pub work: ViewWork,
     pub culled: Option<CulledAs>,
@@ -112,7 +106,7 @@ pub struct GpuView {
 
 /// What a view has for one frame in flight.
 struct Slot {
-    uniforms: Buffer,
+    uniforms: Uniforms,
     /// The counters on their way back.
     readback: Buffer,
     is_pending: bool,
@@ -126,11 +120,18 @@ pub struct CulledAs {
     pub frame: u64,
     pub raster: Raster,
     pub is_shadow: bool,
+    pub casts_for_sun: bool,
     pub steady_clip_from_world: DMat4,
 }
 
 impl GpuView {
-    pub fn new(shared: &Shared, key: u64, desc: &ViewDesc, frames_in_flight: u32) -> Result<Self> {
+    pub fn new(
+        shared: &Shared,
+        key: u64,
+        desc: &ViewDesc,
+        frames_in_flight: u32,
+        features: Features,
+    ) -> Result<Self> {
         let records_per_blade = 1 + u32::from(desc.motion);
         let greatest = MAX_BUDGET / records_per_blade;
         if !(MIN_BUDGET..=greatest).contains(&desc.budget) {
@@ -142,11 +143,10 @@ impl GpuView {
         let gpu = &shared.gpu;
         let name = |part: &str| format!("view {key} {part}");
         let buffer = |part, size: usize, usage| Buffer::on_device(gpu, &name(part), size as u64, usage);
-        let uniforms_size = SLABS_OFFSET as usize + size_of::<Slabs>();
         let scratch_usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let slot = |_| {
             Ok(Slot {
-                uniforms: buffer("uniforms", uniforms_size, Usage::UNIFORM_BUFFER | Usage::TRANSFER_DST)?,
+                uniforms: Uniforms::new(gpu, &name("uniforms"))?,
                 readback: Buffer::for_readback(gpu, &name("counters"), COUNTERS_BYTES)?,
                 is_pending: false,
                 unseen: 0,
@@ -166,12 +166,16 @@ impl GpuView {
             )?,
             scratch: Growing::new(gpu, name("scratch"), scratch_usage, 0)?,
             pyramid: Growing::new(gpu, name("pyramid"), Usage::STORAGE_BUFFER, 0)?,
-            sets: Sets::new(gpu, &name("set"), &shared.layouts.view, frames_in_flight)?,
+            sets: Sets::new(
+                gpu,
+                &name("set"),
+                &shared.layouts.view,
+                frames_in_flight << u32::from(features.multiview),
+            )?,
             slots: (0..frames_in_flight).map(slot).collect::<Result<_>>()?,
-            uniform_bytes: Vec::with_capacity(BODIES_OFFSET as usize),
+            tables: Tables::default(),
             placements: Vec::with_capacity(MAX_FIELDS),
             shapes: Vec::with_capacity(MAX_BATCHES as usize),
-            felt: Felt::default(),
             cleared_bytes: 0,
             work: ViewWork {
                 fields: Vec::with_capacity(MAX_FIELDS),
@@ -189,23 +193,17 @@ impl GpuView {
         shared: &Shared,
         frame: &Frame,
         cull: &Cull,
+        grass_casts: bool,
         retired: &mut Retired,
     ) -> Result<()> {
         let mut uniform = view_uniform(
             cull,
             &frame.weather,
-            frame.landscape(),
+            frame.landscape(grass_casts),
             self.culled.map(|culled| culled.steady_clip_from_world),
         );
-        let tallest = frame
-            .fields
-            .iter()
-            .flat_map(|(_, placed)| &placed.gpu.field.species)
-            .map(|species| 2.0 * species.reach());
-        let anchor = frame.weather.anchor_near(cull.camera.eye());
-        self.felt.gather(&frame.interactors, anchor, frame.weather.elapsed, tallest.fold(0.0, f32::max));
-        uniform.interactor_count = self.felt.count as u32;
-        self.work.trampling = self.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
+        self.tables.gather(frame, cull, &mut uniform);
+        self.work.trampling = self.tables.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
         uniform.budget = self.desc.budget;
 
         self.place_fields(frame, cull, &uniform)?;
@@ -220,24 +218,18 @@ impl GpuView {
             occluders.map(|depth| PyramidWork::new(raster.covered_size(), raster.depth_order, depth.samples));
         if let Some(pyramid) = &self.work.pyramid {
             (uniform.pyramid_levels, uniform.pyramid_level_count) = (pyramid.levels, pyramid.level_count);
-            self.pyramid.reserve(&shared.gpu, 4 * u64::from(pyramid.texel_count), retired, frame.number)?;
+            uniform.second_pyramid_texel = cull.second_occluders.map_or(0, |_| pyramid.texel_count);
+            let texels = u64::from(uniform.second_pyramid_texel + pyramid.texel_count);
+            self.pyramid.reserve(&shared.gpu, 4 * texels, retired, frame.number)?;
         }
 
-        self.uniform_bytes.clear();
-        append(&mut self.uniform_bytes, &uniform, PLACEMENTS_OFFSET);
         let mut words = u64::from(uniform.first_chunk_word + 2 * self.desc.budget.div_ceil(CHUNK_SIZE));
-        for (&placement, (_, placed)) in self.placements.iter().zip(&frame.fields) {
-            append(
-                &mut self.uniform_bytes,
-                &Placement { first_patch_word: words as u32, ..placement },
-                PLACEMENT_STRIDE,
-            );
+        for (placement, (_, placed)) in self.placements.iter_mut().zip(&frame.fields) {
+            placement.first_patch_word = words as u32;
             words += u64::from(placement.patch_counts[0] * placement.patch_counts[1])
                 * placed.gpu.field.species.len() as u64;
         }
-        if frame.fields.is_empty() {
-            append(&mut self.uniform_bytes, &Placement::zeroed(), PLACEMENT_STRIDE);
-        }
+        self.tables.set_view(&uniform, &self.placements);
         let bytes_to = |word: u64| size_of::<Scratch>() as u64 + 4 * word;
         self.cleared_bytes = bytes_to(uniform.first_cursor_word.into());
         self.scratch.reserve(&shared.gpu, bytes_to(words), retired, frame.number)?;
@@ -245,7 +237,23 @@ impl GpuView {
         self.work.layout = *shared.layouts.pipeline;
         self.work.set = self.sets.handles[frame.slot];
         self.work.commands = *self.commands.handle;
-        self.write_set(shared, frame, cull);
+        self.work.second_set =
+            cull.second_occluders.map(|_| self.sets.handles[self.slots.len() + frame.slot]);
+        let storage = [&self.blades, &self.scratch.buffer, &self.commands, &self.pyramid.buffer];
+        let eyes = [(self.work.set, cull.occluders)]
+            .into_iter()
+            .chain(self.work.second_set.map(|set| (set, cull.second_occluders)));
+        for (set, occluders) in eyes {
+            let descriptors = view_set::descriptors(
+                shared,
+                frame,
+                &self.slots[frame.slot].uniforms,
+                storage,
+                cull.shadows,
+                occluders,
+            );
+            shared.layouts.view.write(&shared.gpu, set, &descriptors);
+        }
         Ok(())
     }
 
@@ -286,7 +294,9 @@ impl GpuView {
                         has_motion: self.desc.motion,
                         interacts: frame.trails.is_some(),
                         has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
-                        receives_shadows: cull.shadows.is_some(),
+                        receives: receives(cull),
+                        has_lights: uniform.light_count > 0,
+                        clears: uniform.clearing_count > 0,
                         only_casts: cull.caster.is_some(),
                         ..batch.variant
                     },
@@ -303,53 +313,9 @@ impl GpuView {
         Ok(())
     }
 
-    fn write_set(&self, shared: &Shared, frame: &Frame, cull: &Cull) {
-        let shadow_map = match cull.shadows {
-            Some(shadows) => {
-                Descriptor::view(shadows.view, shadows.layout, shared.shadow_sampler(shadows.depth_order))
-            }
-            None => Descriptor::sampled(&shared.no_shadows, shared.shadow_sampler(DepthOrder::Standard)),
-        };
-        let host_depth = match cull.occluders {
-            Some(depth) => Descriptor::view(depth.view, depth.layout, *shared.nearest),
-            None => Descriptor::sampled(&shared.no_wind_map, *shared.nearest),
-        };
-        let uniforms = &self.slots[frame.slot].uniforms;
-        let trails = Descriptor::image(frame.trails.as_ref().unwrap_or(&shared.no_trails));
-        let descriptors = [
-            Descriptor::range(uniforms, 0, size_of::<structs::View>() as u64),
-            Descriptor::range(uniforms, PLACEMENTS_OFFSET, size_of::<Placement>() as u64),
-            Descriptor::image(&shared.noise),
-            Descriptor::image(&frame.wind_map),
-            shadow_map,
-            Descriptor::buffer(&self.blades),
-            Descriptor::buffer(&self.scratch.buffer),
-            Descriptor::buffer(&self.commands),
-            Descriptor::buffer(&self.pyramid.buffer),
-            host_depth,
-            Descriptor::range(uniforms, BODIES_OFFSET, size_of::<Bodies>() as u64),
-            Descriptor::range(uniforms, SLABS_OFFSET, size_of::<Slabs>() as u64),
-            Descriptor::image(&shared.patterns),
-            Descriptor::sampler(*shared.tiling),
-            Descriptor::sampler(*shared.clamping),
-            trails,
-            trails,
-        ];
-        shared.layouts.view.write(&shared.gpu, self.work.set, &descriptors);
-    }
-
     /// Writes the uniforms and the shapes, and clears the counters.
     pub fn record_reset(&self, commands: Commands, slot: usize) {
-        let uniforms = &self.slots[slot].uniforms;
-        commands.update(uniforms, 0, &self.uniform_bytes);
-        if self.felt.count > 0 {
-            commands.update(
-                uniforms,
-                BODIES_OFFSET,
-                bytemuck::cast_slice(&self.felt.bodies[..self.felt.count]),
-            );
-            commands.update(uniforms, SLABS_OFFSET, bytemuck::bytes_of(&*self.felt.slabs));
-        }
+        self.tables.record(commands, &self.slots[slot].uniforms);
         if !self.shapes.is_empty() {
             commands.update(&self.commands, 0, bytemuck::cast_slice(&self.shapes));
         }
@@ -362,10 +328,13 @@ impl GpuView {
 
     pub fn mark_culled(&mut self, frame: &Frame, cull: &Cull) {
         self.slots[frame.slot].is_pending = true;
-        let (is_shadow, steady_clip_from_world) =
-            (cull.caster.is_some(), cull.camera.steady_clip_from_world());
-        self.culled =
-            Some(CulledAs { frame: frame.number, raster: cull.raster(), is_shadow, steady_clip_from_world });
+        self.culled = Some(CulledAs {
+            frame: frame.number,
+            raster: cull.drawn_raster(),
+            is_shadow: cull.caster.is_some(),
+            casts_for_sun: cull.casts_for_sun(),
+            steady_clip_from_world: cull.camera.steady_clip_from_world(),
+        });
     }
 
     /// Takes the counters of the finished frame in `slot`, if the view was culled in it.
@@ -382,17 +351,10 @@ impl GpuView {
     pub fn bytes(&self) -> u64 {
         let own = [&self.blades, &self.commands, &self.scratch.buffer, &self.pyramid.buffer];
         own.into_iter()
-            .chain(self.slots.iter().flat_map(|slot| [&slot.uniforms, &slot.readback]))
+            .chain(self.slots.iter().flat_map(|slot| [&slot.uniforms.buffer, &slot.readback]))
             .map(|buffer| buffer.memory.size)
             .sum()
     }
-}
-
-/// Adds a uniform that takes up `room` bytes.
-fn append(bytes: &mut Vec<u8>, uniform: &impl Pod, room: u64) {
-    let end = bytes.len() + room as usize;
-    bytes.extend_from_slice(bytemuck::bytes_of(uniform));
-    bytes.resize(end, 0);
 }
 
 fn stats_from(counters: Counters, unseen: u64, commands: CommandCounts) -> Stats {

@@ -4,11 +4,13 @@ use ash::vk;
 use bytemuck::Zeroable;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
+use super::shadow_uniform::{light_of, shadows_uniform, texel_metres};
+use crate::camera::is_orthographic;
 use crate::constants::{ROOT_BITS, TRAIL_TEXELS_PER_METRE};
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
 use crate::field::wind::WindState;
 use crate::passes::structs;
-use crate::{Axes, Camera, Cull, Lighting, Shadows, Stage, Wind};
+use crate::{Axes, Camera, Cull, Lighting, Stage, Wind};
 
 /// The world in one frame, but for its fields.
 #[derive(Clone, Default)]
@@ -55,9 +57,11 @@ pub struct Landscape {
     pub daylight: f32,
     pub shortest_grass: f32,
     pub longest_recovery: f32,
+    /// Whether the sun's cascades have grass in them.
+    pub grass_casts: bool,
 }
 
-/// All but the view's buffers, its pyramid and its interactors. `steady_before` is the camera's matrix
+/// All but the view's buffers, its pyramid, interactors, lights and clearings. `steady_before` is the camera's matrix
 /// when the view was last culled.
 pub fn view_uniform(
     cull: &Cull,
@@ -70,14 +74,21 @@ pub fn view_uniform(
     let eye = (camera.eye() - anchor).as_vec3();
     let world_from_anchor = DMat4::from_translation(anchor);
     let anchored = |clip_from_world: DMat4| (clip_from_world * world_from_anchor).as_mat4().to_cols_array();
-    let clip_from_world =
-        cull.caster.map_or(camera.clip_from_world(), |(shadows, cascade)| shadows.cascades()[cascade]);
+    let clip_from_world = cull.cast_into().map_or(camera.clip_from_world(), |map| map.clip_from_world);
     let eyes = [clip_from_world, cull.second_eye.map_or(clip_from_world, Camera::clip_from_world)];
+    let (to_light, light_is_near) =
+        cull.cast_into().map_or((Vec3::ZERO, 0.0), |map| light_of(map, world_from_anchor));
     let planes = eyes.map(|clip_from_world| {
         let [x, y, z, w] = [0, 1, 2, 3].map(|index| (clip_from_world * world_from_anchor).row(index));
+        let mut planes = [w + x, w - x, w + y, w - y, z, w - z];
+        // With a depth clamp, what lies between a cascade and the sun casts too.
+        planes
+            .iter_mut()
+            .skip(4)
+            .filter(|plane| light_is_near == 0.0 && plane.xyz().dot(to_light.as_dvec3()) < 0.0)
+            .for_each(|plane| *plane = DVec4::W);
         // An infinite projection's far plane has no normal.
-        [w + x, w - x, w + y, w - y, z, w - z]
-            .map(|plane| (plane / plane.xyz().length().max(1e-12)).as_vec4().to_array())
+        planes.map(|plane| (plane / plane.xyz().length().max(1e-12)).as_vec4().to_array())
     });
     let viewport = raster.viewport;
     let sign = raster.depth_order.nearness_sign();
@@ -85,20 +96,26 @@ pub fn view_uniform(
     // Roots of a patch that is in range can be a little out of it.
     let root_reach = (range as u32 + 64).next_power_of_two();
     let no_occluders = if cull.occluders.is_some() { 0 } else { Stage::Occlusion.bit() };
-    let has_shadows = cull.shadows.is_some() || cull.caster.is_some();
+    let has_shadows = cull.caster.is_some()
+        || (landscape.grass_casts && cull.shadows.is_some_and(|shadows| shadows.cascade_count() > 0));
     let axes = weather.axes.matrix();
     let level_anchor = (axes.transpose() * (anchor + weather.origin)).xz();
 
     let drawn = cull.drawn_by.map_or(eyes, |camera| [camera.clip_from_world(); 2]);
-    let is_in_perspective = drawn[0].row(3).xyz() != DVec3::ZERO;
+    let is_in_perspective = !is_orthographic(drawn[0]);
 
     structs::View {
         drawn_clip_from_anchor: drawn.map(anchored),
         anchor_from_fragment: drawn.map(|clip_from_world| {
-            anchor_from_fragment(clip_from_world * world_from_anchor, viewport, is_in_perspective)
+            anchor_from_fragment(
+                clip_from_world * world_from_anchor,
+                cull.drawn_raster().viewport,
+                is_in_perspective,
+            )
         }),
         is_drawn_in_perspective: is_in_perspective.into(),
         clip_from_anchor: anchored(clip_from_world),
+        second_clip_from_anchor: anchored(eyes[1]),
         steady_clip_from_anchor: anchored(camera.steady_clip_from_world()),
         steady_clip_from_anchor_before: anchored(steady_before.unwrap_or(camera.steady_clip_from_world())),
         planes: bytemuck::cast(planes),
@@ -114,7 +131,12 @@ pub fn view_uniform(
             eye.extend(1.0)
         }
         .into(),
-        to_light: cull.caster.map_or(DVec3::ZERO, |_| raster.backward(clip_from_world)).as_vec3().into(),
+        to_light: to_light.into(),
+        light_is_near,
+        map_texel_metres: cull
+            .cast_into()
+            .filter(|_| light_is_near == 0.0)
+            .map_or(0.0, |map| texel_metres(map, map.clip_from_world)),
         handedness: axes.determinant() as f32,
         east: axes.x_axis.as_vec3().into(),
         up: axes.y_axis.as_vec3().into(),
@@ -222,22 +244,4 @@ fn lighting_uniform(
         cloud_origin: tiled(anchor, wind_state.travel, cloud_scale),
         ..Zeroable::zeroed()
     }
-}
-
-fn shadows_uniform(shadows: &Shadows, world_from_anchor: DMat4) -> structs::Shadows {
-    let map_from_clip =
-        DMat4::from_cols(0.5 * DVec4::X, 0.5 * DVec4::Y, DVec4::Z, DVec4::new(0.5, 0.5, 0.0, 1.0));
-    let texel = 1.0 / shadows.side as f32;
-    let mut uniform = structs::Shadows {
-        texel: [texel; 2],
-        cascades: shadows.cascades().len() as u32,
-        ..Zeroable::zeroed()
-    };
-    for (index, clip_from_world) in shadows.cascades().iter().enumerate() {
-        let map_from_anchor = map_from_clip * *clip_from_world * world_from_anchor;
-        let uv_per_metre = [0, 1].map(|axis| map_from_anchor.row(axis).truncate().length() as f32);
-        uniform.map_from_anchor[index] = map_from_anchor.as_mat4().to_cols_array();
-        uniform.texel_metres[index] = texel / uv_per_metre[0].min(uv_per_metre[1]);
-    }
-    uniform
 }

@@ -5,6 +5,7 @@
 mod common;
 mod exr_and_tiff;
 mod gltf;
+mod lists;
 mod manual;
 mod map_options;
 mod obj;

@@ -20,6 +20,8 @@ fn every_setting_has_a_row_in_the_table() {
         ("species.N", to_value(Species::default())),
         ("wind", to_value(Wind::default())),
         ("lighting", to_value(Lighting::default())),
+        ("light.N", to_value(sward::Light::default())),
+        ("clearing.N", to_value(sward::Clearing::default())),
         ("quality", to_value(Quality::default())),
     ];
     let mut all = Vec::from_iter(sections.into_iter().flat_map(|(name, value)| keys(name, &value.unwrap())));

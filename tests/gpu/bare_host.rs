@@ -66,7 +66,8 @@ pub fn small_field() -> Field {
 /// The attachments, and the passes into them.
 pub struct Target {
     classic: Option<(Owned<vk::Framebuffer>, Owned<vk::RenderPass>)>,
-    depth_aspect: Owned<vk::ImageView>,
+    /// For each eye.
+    depth_aspects: Vec<Owned<vk::ImageView>>,
     depth: Image,
     multisampled: Option<Image>,
     color: Image,
@@ -91,9 +92,18 @@ impl Target {
             (config.samples > 1).then(|| image(config.color, samples, Usage::COLOR_ATTACHMENT));
         let depth = image(config.depth, samples, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED);
         let range = depth.desc.whole().aspect_mask(vk::ImageAspectFlags::DEPTH).layer_count(1);
-        let depth_aspect =
-            image::view(gpu, "depth", *depth.handle, config.depth, vk::ImageViewType::TYPE_2D, range)
-                .unwrap();
+        let aspect = |eye| {
+            image::view(
+                gpu,
+                "depth",
+                *depth.handle,
+                config.depth,
+                vk::ImageViewType::TYPE_2D,
+                range.base_array_layer(eye),
+            )
+            .unwrap()
+        };
+        let depth_aspects = (0..=u32::from(config.is_stereo)).map(aspect).collect();
 
         // The grass is in the second of two subpasses.
         let classic = config.has_render_pass.then(|| unsafe {
@@ -134,7 +144,7 @@ impl Target {
                 Owned::new(gpu, pass, "host"),
             )
         });
-        Self { classic, depth_aspect, depth, multisampled, color, config: config.clone() }
+        Self { classic, depth_aspects, depth, multisampled, color, config: config.clone() }
     }
 
     pub fn pipeline_desc(&self, output: Output) -> PipelineDesc {
@@ -146,7 +156,11 @@ impl Target {
     }
 
     pub fn occluders(&self) -> Occluders {
-        Occluders::new(*self.depth_aspect, State::OCCLUDERS.1, self.depth.desc.samples)
+        self.occluders_of(0)
+    }
+
+    pub fn occluders_of(&self, eye: usize) -> Occluders {
+        Occluders::new(*self.depth_aspects[eye], State::OCCLUDERS.1, self.depth.desc.samples)
     }
 
     fn rendering(&self) -> vk::RenderingInfo<'static> {
@@ -269,7 +283,7 @@ pub struct Host {
     pub time: f64,
     pub spy: LeakCheck,
     pub context: Arc<Context>,
-    pub verdict: Verdict,
+    _verdict: Verdict,
 }
 
 /// A renderer on the wrapped function table, with the spy's memory.
@@ -285,7 +299,10 @@ pub fn renderer(context: &Context, spy: &Arc<Spy>, config: &Config) -> sward::Re
 
 impl Host {
     pub fn new(config: Config, field: &Field) -> Self {
-        let (verdict, context) = validated_context();
+        Self::on(validated_context(), config, field)
+    }
+
+    pub fn on((verdict, context): (Verdict, Arc<Context>), config: Config, field: &Field) -> Self {
         let spy = Spy::new(context.gpu.allocator.clone(), 0xff);
         let mut grass = renderer(&context, &spy, &config).unwrap();
         let target = Target::new(&context, &config);
@@ -301,7 +318,7 @@ impl Host {
             time: 2.0,
             spy: LeakCheck(spy),
             context,
-            verdict,
+            _verdict: verdict,
         }
     }
 

@@ -5,23 +5,27 @@ use sward::*;
 
 use crate::bare_host::*;
 use crate::function_table::{BARRIERS, DROPPED, Seen};
+use crate::rig::validated_context;
+use crate::spy_allocator::Spy;
+use sward::demo::vulkan::Frames;
 
 /// Records two whole frames into one command buffer, with an edit between them, and returns the library's
 /// barriers and validation's messages.
 fn two_frames() -> (Vec<Seen>, Vec<String>) {
-    // A host of its own, since a layer repeats a message only so many times.
-    let mut host = Host::new(Config { frames_in_flight: 2, ..Config::default() }, &small_field());
-    let config = host.target.config.clone();
-    let mut grass = renderer(&host.context, &host.spy.0, &config).unwrap();
+    // A device of its own, since a layer repeats a message only so many times.
+    let (verdict, context) = validated_context();
+    let config = Config { frames_in_flight: 2, ..Config::default() };
+    let (target, mut frames) = (Target::new(&context, &config), Frames::new(&context, 1).unwrap());
+    let mut grass = renderer(&context, &Spy::new(context.gpu.allocator.clone(), 0xff), &config).unwrap();
     let mut field = small_field();
     field.paint(&Brush::default(), [0.0; 3], None).unwrap();
     grass.set_interactors(&[Interactor::sphere([0.0, 0.3, 4.0], 0.5)]).unwrap();
     let (id, view) = (grass.add_field(&field).unwrap(), grass.add_view(&ViewDesc::new(2000)).unwrap());
-    let lit = unsafe { grass.add_pipeline(&host.target.pipeline_desc(Output::Lit)) }.unwrap();
-    let camera = host.usual_camera();
+    let lit = unsafe { grass.add_pipeline(&target.pipeline_desc(Output::Lit)) }.unwrap();
+    let camera =
+        Camera::new(view_matrix().to_cols_array(), projection().to_cols_array(), SIZE, config.depth_order);
 
     BARRIERS.take();
-    let Host { frames, target, verdict, .. } = &mut host;
     let mut messages = Vec::new();
     let recorded = frames.run(|commands| unsafe {
         for frame in 0..2 {
@@ -96,8 +100,8 @@ fn dropping_any_barrier_is_reported_unless_the_table_says_why_it_cannot_be() {
         return assert_eq!((within_a_buffer, trails), (0, 0));
     }
     assert!(within_a_buffer <= 5, "one in the pyramid, and two in each frame's scratch buffer");
-    // The stand-in for a shadow map is bound but never sampled, so its layout is never checked.
-    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 1);
+    // The two stand-ins for shadow maps are bound but never sampled, so their layouts are never checked.
+    assert!(unnoticed.extract_if(.., |(_, barrier)| barrier.is_on_image).count() <= 2);
     // The first frame has no earlier one to wait for; the second frame's wait is the one that shows.
     let is_reuse = |barrier: &Seen| barrier.after.0 == Stages::ALL_TRANSFER;
     let first_reuse = barriers.iter().position(is_reuse);

@@ -99,6 +99,7 @@ pub fn wrapped(device: &ash::Device) -> ash::Device {
     type Callbacks<'a> = *const vk::AllocationCallbacks<'a>;
     failing! {
         create_buffer(info: *const vk::BufferCreateInfo, callbacks: Callbacks, out: *mut vk::Buffer);
+        create_buffer_view(info: *const vk::BufferViewCreateInfo, callbacks: Callbacks, out: *mut vk::BufferView);
         create_image(info: *const vk::ImageCreateInfo, callbacks: Callbacks, out: *mut vk::Image);
         create_image_view(info: *const vk::ImageViewCreateInfo, callbacks: Callbacks, out: *mut vk::ImageView);
         create_sampler(info: *const vk::SamplerCreateInfo, callbacks: Callbacks, out: *mut vk::Sampler);

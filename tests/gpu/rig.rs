@@ -42,7 +42,7 @@ pub(crate) use shader;
 /// The loader (Vulkan-Loader #2018) and layer 1.3.239 (Vulkan-ValidationLayers #4391) can crash when one thread
 /// uses its device while another makes or destroys its own. So a test keeps its turn until its thread ends, and
 /// `scripts/each-test` runs them side by side as processes.
-fn wait_for_turn() {
+pub fn wait_for_turn() {
     static TURN: Mutex<()> = Mutex::new(());
     thread_local! {
         static HELD: MutexGuard<'static, ()> = TURN.lock().unwrap_or_else(PoisonError::into_inner);

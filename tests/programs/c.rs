@@ -21,13 +21,17 @@ fn the_header_is_what_cbindgen_makes_of_the_source() {
         "results",
         "allocator",
         "renderer",
+        "pipeline",
+        "shadows",
         "frame",
         "species",
         "settings",
+        "world",
         "data",
         "field",
         "streaming",
         "files",
+        "scene_lists",
     ];
     assert_eq!(
         root.join("src/capi").read_dir().unwrap().count(),

@@ -172,6 +172,21 @@ static void stream(SwardRenderer *grass, const SwardCamera *camera) {
     sward_field_destroy(field);
 }
 
+static void lists_survive_saving(SwardLight lamp, SwardClearing hut) {
+    SwardScene *scene;
+    size_t lights = 9, clearings = 1;
+    OK(sward_scene_load("lists.toml", "[[light]]\n[[light]]", NULL, 0, NULL, NULL, &scene) || sward_scene_lights(scene, NULL, &lights));
+    EXPECT(lights == 2);
+    lamp.range = hut.radius = 7;
+    OK(sward_scene_set_lights(scene, &lamp, 1) || sward_scene_set_clearings(scene, &hut, 1) || sward_scene_save(scene, "lists.toml"));
+    sward_scene_destroy(scene);
+    lamp.range = hut.radius = 0;
+    OK(sward_scene_load("lists.toml", NULL, NULL, 0, NULL, NULL, &scene));
+    OK(sward_scene_lights(scene, &lamp, &lights) || sward_scene_clearings(scene, &hut, &clearings));
+    EXPECT(lights == 1 && clearings == 1 && lamp.range == 7 && hut.radius == 7);
+    sward_scene_destroy(scene);
+}
+
 int main(void) {
     EXPECT(sward_version() == SWARD_VERSION && SWARD_VERSION >= 1001);
     SwardField *terrain = painted_terrain(), *points = points_on_a_mesh();
@@ -238,6 +253,13 @@ int main(void) {
     needs.kinds = 1u << SWARD_KIND_BLADE;
     OK(sward_prepare(grass, &needs));
     OK(sward_set_interactors(grass, &ball, 1));
+    SIZED(SwardLight, lamp);
+    SIZED(SwardClearing, hut);
+    FAILS(sward_set_lights(grass, &lamp, 1), INVALID, "lights[0].range");
+    FAILS(sward_set_clearings(grass, &hut, 1), INVALID, "clearings[0].rotation");
+    OK(sward_light_defaults(&lamp) || sward_clearing_defaults(&hut));
+    OK(sward_set_lights(grass, &lamp, 1) || sward_set_clearings(grass, &hut, 1));
+    lists_survive_saving(lamp, hut);
 
     VkCommandPool pool;
     VkCommandBuffer cmd;
@@ -266,6 +288,18 @@ int main(void) {
     camera.viewport.width = camera.viewport.height = 64;
     camera.viewport.maxDepth = 1;
     camera.disabled_stages = SWARD_STAGE_FRUSTUM | SWARD_STAGE_DISTANCE;
+    SIZED(SwardShadows, shadows);
+    SIZED(SwardShadowMap, map);
+    memset(&shadows.view, 1, sizeof shadows.view);
+    shadows.side = 100;
+    shadows.height = 50;
+    shadows.is_atlas = shadows.map_count = 1;
+    shadows.maps = &map;
+    memcpy(map.clip_from_world, camera.clip_from_view, sizeof map.clip_from_world);
+    map.viewport = camera.viewport;
+    cull.shadows = &shadows;
+    FAILS(sward_cull(grass, cmd, &cull, 1), INVALID, "64, 64 in an image of 100x50");
+    cull.shadows = NULL;
     OK(sward_cull(grass, cmd, &cull, 1));
     vkGetDeviceQueue(device, 0, 0, &queue);
     EXPECT(!vkEndCommandBuffer(cmd) && !vkQueueSubmit(queue, 1, &submit, VK_NULL_HANDLE) && !vkQueueWaitIdle(queue));
@@ -276,7 +310,7 @@ int main(void) {
     OK(sward_finish_frames(grass) || sward_stats(grass, view, &stats) || sward_pass_time(grass, 0, &pass, &milliseconds));
     OK(sward_memory_bytes(grass, &grass_bytes, &map_bytes));
     EXPECT(stats.is_ready && stats.culled_density > 2000 && stats.drawn + stats.culled_density == stats.candidates);
-    EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 12);
+    EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 15);
     EXPECT(stats.dispatches >= 5 && stats.barriers >= 8 && stats.draws == 0);
     FAILS(sward_finish_frames(NULL), INVALID, "NULL");
     stream(grass, &camera);

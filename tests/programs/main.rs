@@ -9,6 +9,7 @@ mod common;
 mod desktop;
 mod drivers;
 mod editor;
+mod packaging;
 mod released_c;
 mod released_glsl;
 mod released_rust;

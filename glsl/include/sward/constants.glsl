@@ -4,6 +4,8 @@
 
 const uint SWARD_MAX_SPECIES = 8u;
 const uint SWARD_MAX_CASCADES = 4u;
+// The cascades and the lights' maps together.
+const uint SWARD_MAX_SHADOW_MAPS = 16u;
 // The LODs of the statistics, and of a plant's own meshes.
 const uint SWARD_LODS = 3u;
 // A batch's buckets, nearest first. Each is filled from both ends, with a list of finer and of coarser shapes.
@@ -119,6 +121,28 @@ const float SWARD_PRESS_FALLOFF = 0.6;
 const uint SWARD_TRAIL_SIDE = 512u;
 const uint SWARD_TRAIL_TEXELS_PER_METRE = 8u;
 
+// The lights and the clearings that one view has. Each sort is found in groups, through slabs along east and south.
+const uint SWARD_MAX_LIGHTS = 128u;
+const uint SWARD_MAX_CLEARINGS = 1024u;
+const uint SWARD_NEARBY_GROUP = 128u;
+const uint SWARD_NEARBY_SLABS = 64u;
+// Those slabs widen away from the anchor: so many lie in the first so many metres, and then in each doubling.
+const float SWARD_SLABS_PER_OCTAVE = 5.0;
+const float SWARD_FIRST_OCTAVE_METRES = 8.0;
+// Where each table starts among a view's texels. A light has three, and a clearing two.
+const uint SWARD_LIGHT_SLABS_TEXEL = 0u;
+const uint SWARD_LIGHTS_TEXEL = 128u;
+const uint SWARD_CLEARING_SLABS_TEXEL = 512u;
+const uint SWARD_CLEARINGS_TEXEL = 1536u;
+const uint SWARD_TABLE_TEXELS = 3584u;
+// Beside a clearing, a plant is from this share of its distance long to all of it, so that the edge is ragged.
+const float SWARD_LEAST_ROOM_USED = 0.7;
+
+// Values of SWARD_SHADOW_IMAGE.
+const uint SWARD_ANY_IMAGE = 0u;
+const uint SWARD_LAYERED_IMAGE = 1u;
+const uint SWARD_ATLAS_IMAGE = 2u;
+
 // The values that the bytes of a blotch span, around 0.
 const float SWARD_BLOTCH_SPAN = 3.0;
 // Strands of shell grass along a side of the tile of dots.
@@ -140,6 +164,9 @@ const uint SWARD_ID_TIER = 111u;
 const uint SWARD_ID_ONLY_CASTS = 112u;
 const uint SWARD_ID_DEPTH_SAMPLES = 113u;
 const uint SWARD_ID_STREAMS = 114u;
+const uint SWARD_ID_SHADOW_IMAGE = 115u;
+const uint SWARD_ID_HAS_LIGHTS = 116u;
+const uint SWARD_ID_CLEARS = 117u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

@@ -2,6 +2,11 @@
 #ifndef SWARD_FRAGMENT_GLSL
 #define SWARD_FRAGMENT_GLSL
 
+// A host whose device has shaderDemoteToHelperInvocation enabled may define this, and go on taking derivatives after a cut.
+#ifdef SWARD_DEMOTE
+#extension GL_EXT_demote_to_helper_invocation : require
+#endif
+
 #include "kinds.glsl"
 #include "leaf.glsl"
 #include "light.glsl"
@@ -33,29 +38,37 @@ float sward_texel_alpha() {
     return SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel().a : 1.0;
 }
 
-// Discards the fragment if it is not part of the grass, and returns how much of it is.
-float sward_cut_out(float texel_alpha) {
+// How much of the fragment is part of the grass: 0 if it is to be cut out.
+float sward_coverage(float texel_alpha) {
     float alpha = 1.0;
     if (SWARD_IS_TURF) {
-        float density = sward_shell_density(sward_unpack_leaf(sward_packed_leaf).species, sward_spot(sward_uv), sward_albedo_and_sunlit.r);
+        SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
+        float density = sward_shell_density(leaf.species, sward_spot(sward_uv), sward_albedo_and_sunlit.r, sward_fragment_position(leaf.eye),
+            sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0)));
         alpha = step(SWARD_SHELL_BARE, density);
     } else if (SWARD_IS_CUT_OUT) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
         alpha = clamp((texel_alpha - 0.5) / max(fwidth(texel_alpha), 0.6) + 0.5, 0.0, 1.0);
-    } else {
-        return 1.0;
     }
-    if (alpha < (SWARD_ALPHA_TO_COVERAGE ? 0.02 : 0.5)) discard;
-    return SWARD_ALPHA_TO_COVERAGE ? alpha : 1.0;
+    return SWARD_ALPHA_TO_COVERAGE ? alpha * step(0.02, alpha) : step(0.5, alpha);
 }
 
-// Call this once, first thing in main(): it takes derivatives, and may discard.
-SwardFragment sward_fragment() {
+// Discards the fragment if none of it is part of the grass.
+void sward_cut(float alpha) {
+#ifdef SWARD_DEMOTE
+    if (alpha <= 0.0) demote;
+#else
+    if (alpha <= 0.0) discard;
+#endif
+}
+
+// Call this once, where control flow is uniform: it takes derivatives. Then call sward_cut() with its alpha, after your own.
+SwardFragment sward_uncut_fragment() {
     vec4 texel = SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
     float stretch = length(vec2(dFdx(sward_uv.x), dFdy(sward_uv.x)));
     SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
     SwardFragment fragment;
-    fragment.alpha = sward_cut_out(texel.a);
+    fragment.alpha = sward_coverage(texel.a);
     fragment.shadow_clearance = leaf.clearance;
 
     SwardSurface surface;
@@ -78,8 +91,15 @@ SwardFragment sward_fragment() {
         vec4 before = sward_view.steady_clip_from_anchor_before * vec4(surface.position + sward_travel_back, 1.0);
         fragment.motion = 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
     }
-    if (SWARD_IS_TURF) surface = sward_shell(surface.position, surface.normal, sward_uv, surface.albedo.r, leaf.species, leaf.mark);
+    if (SWARD_IS_TURF && fragment.alpha > 0.0) surface = sward_shell(surface.position, surface.normal, sward_uv, surface.albedo.r, leaf.species, leaf.mark);
     fragment.surface = surface;
+    return fragment;
+}
+
+// Both at once. Without SWARD_DEMOTE, derivatives are undefined after it.
+SwardFragment sward_fragment() {
+    SwardFragment fragment = sward_uncut_fragment();
+    sward_cut(fragment.alpha);
     return fragment;
 }
 

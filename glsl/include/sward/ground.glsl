@@ -4,6 +4,7 @@
 #define SWARD_GROUND_GLSL
 
 #include "canopy.glsl"
+#include "clearings.glsl"
 #include "clumps.glsl"
 #include "maps.glsl"
 #include "wind.glsl"
@@ -53,6 +54,7 @@ const float SWARD_SOIL_SHADE = 0.95;
 SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     SwardSpot spot = sward_spot(uv);
     float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(spot);
+    density *= sward_area_in(sward_room_at(position), sward_field.canopy_height);
     float eye_distance = distance(position, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(position);
     float sine = clamp(dot(normal, to_viewer), 0.0, 1.0);

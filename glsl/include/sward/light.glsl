@@ -1,8 +1,9 @@
-// The built-in lighting: sun, shadows, sky and ground ambient, and fog. All colours are linear.
+// The built-in lighting: sun, point and spot lights, sky and ground ambient, and fog. All colours are linear.
 #ifndef SWARD_LIGHT_GLSL
 #define SWARD_LIGHT_GLSL
 
-#include "view.glsl"
+#include "lights.glsl"
+#include "shadows.glsl"
 
 // A point on a blade, on far grass, or on anything else that is to be lit alike.
 struct SwardSurface {
@@ -19,34 +20,6 @@ struct SwardSurface {
 
 SwardSurface sward_solid(vec3 position, vec3 normal, vec3 albedo) {
     return SwardSurface(position, normal, albedo, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0);
-}
-
-// How much of the sun reaches `position`, by the host's cascades. The lookup moves along `normal` by a
-// texel, and toward the sun by `clearance` metres.
-float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
-    // Two cascades are mixed at a border by choosing between them per point, in a fixed fine pattern.
-    float dither = fract(dot(fract(position), vec3(311.0, 197.0, 523.0)));
-    uint count = sward_view.shadows.cascades;
-    uint cascade = 0u;
-    float margin = 0.0;
-    for (; cascade < count; ++cascade) {
-        vec3 map = (sward_view.shadows.map_from_anchor[cascade] * vec4(position, 1.0)).xyz;
-        vec3 inside = 0.5 - abs(map - 0.5);
-        margin = inside.z > 0.0 ? min(inside.x, inside.y) : 0.0;
-        if (margin > 0.01 + (cascade + 1u < count ? 0.03 * dither : 0.0)) break;
-    }
-    if (cascade == count) return 1.0;
-
-    float texel_metres = sward_view.shadows.texel_metres[cascade];
-    position += normal * (1.5 * texel_metres) + sward_view.lighting.to_sun * (clearance + 1.5 * texel_metres);
-    vec3 map = (sward_view.shadows.map_from_anchor[cascade] * vec4(position, 1.0)).xyz;
-    // Four bilinear comparisons half a texel apart make a 3x3 tent.
-    float lit = 0.0;
-    for (int tap = 0; tap < 4; ++tap) {
-        vec2 uv = map.xy + (vec2(tap & 1, tap >> 1) - 0.5) * sward_view.shadows.texel;
-        lit += 0.25 * textureGrad(sward_shadow_map, vec4(uv, cascade, map.z), vec2(0.0), vec2(0.0));
-    }
-    return cascade + 1u < count ? lit : mix(1.0, lit, smoothstep(0.01, 0.08, margin));
 }
 
 // How much of the sun the drifting clouds let through.
@@ -115,11 +88,10 @@ float sward_sky_sheen(float gloss, float rim) {
 }
 const float SWARD_MASS_RIM = 0.08;
 
-SwardResponse sward_response(SwardSurface surface) {
-    SwardLighting lighting = sward_view.lighting;
+SwardResponse sward_response_to(SwardSurface surface, vec3 to_sun) {
     vec3 to_viewer = sward_to_viewer(surface.position);
-    float facing_sun = dot(surface.normal, lighting.to_sun);
-    float sun_behind_viewer = dot(to_viewer, lighting.to_sun);
+    float facing_sun = dot(surface.normal, to_sun);
+    float sun_behind_viewer = dot(to_viewer, to_sun);
 
     // One leaf is lit on one side. In a mass of leaves the viewer sees lit sides with the sun behind
     // them, and shaded sides that glow with the sun ahead.
@@ -134,7 +106,7 @@ SwardResponse sward_response(SwardSurface surface) {
     float ahead = max(-sun_behind_viewer, 0.0);
     float through = (back + 0.08) * (0.6 + 1.1 * ahead * ahead * ahead) * surface.translucency;
 
-    vec3 halfway = sward_unit(to_viewer + lighting.to_sun);
+    vec3 halfway = sward_unit(to_viewer + to_sun);
     float grazing = 1.0 - clamp(dot(halfway, to_viewer), 0.0, 1.0);
     float fresnel = 0.2 + 0.8 * grazing * grazing * grazing;
     float lobe = pow(clamp(dot(surface.normal, halfway), 1e-4, 1.0), 36.0);
@@ -148,30 +120,76 @@ SwardResponse sward_response(SwardSurface surface) {
     return SwardResponse(front, through, sheen, skyward, sward_sky_sheen(surface.gloss, mix(rim * rim * rim, SWARD_MASS_RIM, surface.mass)));
 }
 
-// The light that leaves a surface toward the viewer: what a shadow map can take away, and the rest.
-struct SwardLight {
+SwardResponse sward_response(SwardSurface surface) {
+    return sward_response_to(surface, sward_view.lighting.to_sun);
+}
+
+// Light that has crossed a leaf is more saturated.
+vec3 sward_transmitted(vec3 albedo) {
+    float peak = max(max(albedo.r, albedo.g), max(albedo.b, 1e-3));
+    return albedo * (vec3(0.75, 0.66, 0.42) + vec3(0.5, 0.44, 0.28) * (albedo / peak));
+}
+
+// The share of a light that a surface sends on to the viewer.
+vec3 sward_sent(SwardSurface surface, SwardResponse response) {
+    return surface.albedo * response.front + sward_transmitted(surface.albedo) * response.through + response.sheen;
+}
+
+// The light of the sun and the sky that leaves a surface toward the viewer: what a shadow map can take away, and the rest.
+struct SwardDaylight {
     vec3 direct;
     vec3 rest;
 };
 
-SwardLight sward_light_parts(SwardSurface surface, SwardResponse response) {
+SwardDaylight sward_daylight_parts(SwardSurface surface, SwardResponse response) {
     SwardLighting lighting = sward_view.lighting;
-    // Light that has crossed a leaf is more saturated.
-    float peak = max(max(surface.albedo.r, surface.albedo.g), max(surface.albedo.b, 1e-3));
-    vec3 transmitted = surface.albedo * (vec3(0.75, 0.66, 0.42) + vec3(0.5, 0.44, 0.28) * (surface.albedo / peak));
-    vec3 direct = lighting.sun_color * surface.sunlit * (surface.albedo * response.front + transmitted * response.through + response.sheen);
-
+    vec3 direct = lighting.sun_color * surface.sunlit * sward_sent(surface, response);
     vec3 ambient = mix(lighting.ground_color, lighting.sky_color, 0.55 + 0.45 * response.skyward);
     // Sunlight that other leaves scatter, which keeps the shade inside the grass green and warm.
-    vec3 scattered = min(lighting.sun_color * transmitted * (surface.translucency * lighting.scattering), lighting.sky_color);
-    return SwardLight(direct, surface.albedo * surface.glow + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * response.sky_sheen));
+    vec3 scattered = min(lighting.sun_color * sward_transmitted(surface.albedo) * (surface.translucency * lighting.scattering), lighting.sky_color);
+    return SwardDaylight(direct, surface.albedo * surface.glow + surface.occlusion * (surface.albedo * (ambient + scattered) + lighting.sky_color * response.sky_sheen));
+}
+
+// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color) + glow.
+vec3 sward_daylight(SwardSurface surface, float shadow) {
+    SwardDaylight light = sward_daylight_parts(surface, sward_response(surface));
+    return min(light.direct, 4.0 * sward_view.lighting.sun_color) * shadow + light.rest;
+}
+
+// What one light adds. The grass above a point keeps it off as it does the sky, though less, since it comes from the side.
+vec3 sward_lit_by(SwardSurface surface, vec3 color, vec4 arriving) {
+    return color * (arriving.w * mix(0.15, 1.0, surface.occlusion)) * sward_sent(surface, sward_response_to(surface, arriving.xyz));
+}
+
+// What all of the point and spot lights add, without their shadows.
+vec3 sward_local_light(SwardSurface surface) {
+    vec3 sum = vec3(0.0);
+    if (!SWARD_HAS_LIGHTS) return sum;
+    for (uvec4 bits = sward_lights_near(surface.position); bits != uvec4(0u);) {
+        SwardLight light = sward_light_at(sward_take_bit(bits));
+        vec4 arriving = sward_arriving(light, surface.position);
+        if (arriving.w > 0.0) sum += sward_lit_by(surface, light.color, arriving);
+    }
+    return sum;
 }
 
 // The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
-// Every term is bounded: the result is at most 4 * sun_color + 2 * (sky_color + ground_color) + glow.
 vec3 sward_light(SwardSurface surface, float shadow) {
-    SwardLight light = sward_light_parts(surface, sward_response(surface));
-    return min(light.direct, 4.0 * sward_view.lighting.sun_color) * shadow + light.rest;
+    return sward_daylight(surface, shadow) + sward_local_light(surface);
+}
+
+// The same with the shadows of the sun and of the lights. `normal` and `clearance` are those of sward_sun_shadow().
+vec3 sward_shadowed_light(SwardSurface surface, vec3 normal, float clearance) {
+    vec3 sum = sward_daylight(surface, sward_sun_shadow(surface.position, normal, clearance));
+    if (!SWARD_HAS_LIGHTS) return sum;
+    for (uvec4 bits = sward_lights_near(surface.position); bits != uvec4(0u);) {
+        SwardLight light = sward_light_at(sward_take_bit(bits));
+        vec4 arriving = sward_arriving(light, surface.position);
+        if (arriving.w <= 0.0) continue;
+        if (SWARD_SHADOW_IMAGE == SWARD_ANY_IMAGE) arriving.w *= sward_light_shadow(light.maps, surface.position, normal, arriving.xyz, clearance);
+        sum += sward_lit_by(surface, light.color, arriving);
+    }
+    return sum;
 }
 
 #endif

@@ -3,6 +3,7 @@
 #define SWARD_PRESS_GLSL
 
 #include "field.glsl"
+#include "nearby.glsl"
 
 // A capsule; a sphere has both ends at its center.
 struct SwardInteractor {
@@ -38,15 +39,6 @@ uvec4 sward_nearby(vec3 position, uint part, uvec3 ignored) {
     const uint PARTS = SWARD_MAX_INTERACTORS / 128u;
     uvec3 slab = (uvec3(ivec3(floor(position))) % SWARD_SLABS + uvec3(0u, 1u, 2u) * SWARD_SLABS) * PARTS + part;
     return sward_view.interactor_count > 128u * part ? (sward_slabs[slab.x] | -ignored.x) & (sward_slabs[slab.y] | -ignored.y) & (sward_slabs[slab.z] | -ignored.z) : uvec4(0u);
-}
-
-// Takes the lowest set bit out of `bits`, which must have one, and returns its place.
-uint sward_take_bit(inout uvec4 bits) {
-    uint word = bits.x != 0u ? 0u : bits.y != 0u ? 1u : bits.z != 0u ? 2u : 3u;
-    bvec4 is_word = equal(uvec4(word), uvec4(0u, 1u, 2u, 3u));
-    ivec4 lowest = findLSB(bits) * ivec4(is_word);
-    bits &= bits - uvec4(is_word);
-    return 32u * word + uint(lowest.x + lowest.y + lowest.z + lowest.w);
 }
 
 // The share of the way along `span` at which it comes nearest to `offset`.

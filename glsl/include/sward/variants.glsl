@@ -26,5 +26,10 @@ layout(constant_id = 112) const bool SWARD_ONLY_CASTS = false;
 layout(constant_id = 113) const uint SWARD_DEPTH_SAMPLES = 0u;
 // False if the field has no tiles, no pages of paint, and no weights in an image of the host's.
 layout(constant_id = 114) const bool SWARD_STREAMS = true;
+// Which sort of view the shadow maps are in. With any but SWARD_ANY_IMAGE, they are all orthographic cascades.
+layout(constant_id = 115) const uint SWARD_SHADOW_IMAGE = 0u;
+// False if the view has no lights, and no clearings. A host's own pipeline has these defaults, and asks the view.
+layout(constant_id = 116) const bool SWARD_HAS_LIGHTS = true;
+layout(constant_id = 117) const bool SWARD_CLEARS = true;
 
 #endif

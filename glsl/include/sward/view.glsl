@@ -45,25 +45,33 @@ struct SwardLighting {
     float unused;
 };
 
+struct SwardShadowMap {
+    mat4 from_anchor;       // to the image's texture coordinates and depth, before the division by w
+    vec4 area;              // its center in those coordinates, and one over its size
+    vec2 depths;            // likewise
+    float texel_metres;     // where w is 1, as it is all over an orthographic map
+    float share_per_metre;  // of its shorter side
+};
+
 struct SwardShadows {
-    mat4 map_from_anchor[SWARD_MAX_CASCADES];  // to texture coordinates and depth
-    vec4 texel_metres;                         // by cascade
-    vec2 texel;                                // in texture coordinates
+    SwardShadowMap maps[SWARD_MAX_SHADOW_MAPS];  // the sun's cascades come first
+    vec2 texel;                                  // in texture coordinates
     uint cascades;
-    uint unused;
+    uint is_atlas;
 };
 
 layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     mat4 drawn_clip_from_anchor[2];  // for each eye
     mat4 anchor_from_fragment[2];    // see sward_fragment_position()
     mat4 clip_from_anchor;           // the one that culls, which a frozen camera keeps apart
+    mat4 second_clip_from_anchor;    // the same for the second eye
     mat4 steady_clip_from_anchor;    // without jitter, now and a frame ago
     mat4 steady_clip_from_anchor_before;
     vec4 planes[12];                 // six for each eye, in metres; the same twice with one
     uvec4 pyramid_levels[SWARD_PYRAMID_MAX_LEVELS];  // width, height, first texel
     vec4 viewport;          // pixels = ndc * xy + zw
     vec4 viewer;            // the eye (w = 1), or the direction to it if orthographic (w = 0)
-    vec3 to_light;          // in a shadow view
+    vec3 to_light;          // in a shadow view: the direction, or with light_is_near the position
     float handedness;       // -1 if east, up and south are a left-handed set
     vec3 east;              // the world's axes
     float elapsed;          // seconds since the last frame
@@ -93,6 +101,14 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     ivec2 anchor_trail_texel;
     float shortest_grass;       // of all fields, the least height of a field's tallest plant
     float longest_recovery;
+    float light_is_near;
+    uint second_pyramid_texel;  // where the second eye's pyramid starts
+    uint light_count;
+    uint clearing_count;
+    float map_texel_metres;     // in a cascade's view
+    uint unused_a;
+    uint unused_b;
+    uint unused_c;
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;
@@ -131,7 +147,6 @@ layout(set = SWARD_VIEW_SET, binding = 2) uniform texture2DArray sward_noise_ima
 #define sward_noise sampler2DArray(sward_noise_image, sward_repeating)
 layout(set = SWARD_VIEW_SET, binding = 3) uniform texture2D sward_wind_image;
 #define sward_wind_map sampler2D(sward_wind_image, sward_repeating)
-layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_map;
 
 // What only colours them, in bytes. Layer 0 has the blotches again, layer 1 the dots of shell grass, and
 // layer 2 tufts.
@@ -167,6 +182,11 @@ vec3 sward_from_level(vec2 v) {
 
 vec3 sward_to_viewer(vec3 position) {
     return sward_unit(sward_view.viewer.xyz - position * sward_view.viewer.w);
+}
+
+// What a plant that turns to its view faces: the viewer, or in a shadow view the light.
+vec3 sward_to_view(vec3 position, vec3 to_viewer) {
+    return sward_view.is_shadow != 0u ? sward_unit(sward_view.to_light - position * sward_view.light_is_near) : to_viewer;
 }
 
 float sward_pixel_metres(float eye_distance) {

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use crate::field::texture::linear_from_srgb;
 
 /// Keys that hold a list of tables.
-pub const LISTS: [&str; 4] = ["species", "field", "prop", "interactor"];
+pub const LISTS: [&str; 6] = ["species", "field", "prop", "interactor", "light", "clearing"];
 
 /// Keys whose string values name files. Every other string is a word, in any letter case.
 pub const PATH_KEYS: [&str; 13] = [

@@ -25,14 +25,15 @@ pub use field::SceneField;
 pub use tiles::TileSource;
 
 use super::FileError;
-use crate::{Lighting, Preset, Quality, Wind};
+use crate::settings::check_each;
+use crate::{Clearing, Light, Lighting, Preset, Quality, Wind};
 use document::{Document, suggest};
 use origin::Origin;
 use sources::Sources;
 
 /// Sections that the library leaves to its host, which reads them with [`Scene::section`].
 const HOST_SECTIONS: [&str; 5] = ["camera", "sky", "render", "prop", "interactor"];
-const OWN_KEYS: [&str; 5] = ["version", "wind", "lighting", "quality", "field"];
+const OWN_KEYS: [&str; 7] = ["version", "wind", "lighting", "quality", "field", "light", "clearing"];
 const MAX_BYTES: u64 = 16 << 20;
 
 /// Everything in a scene file that the renderer takes. `docs/settings.md` lists the keys.
@@ -47,6 +48,10 @@ pub struct Scene {
     pub lighting: Lighting,
     /// `[quality]`.
     pub quality: Quality,
+    /// Each `[[light]]`.
+    pub lights: Vec<Light>,
+    /// Each `[[clearing]]`.
+    pub clearings: Vec<Clearing>,
     /// What was assumed while reading, for the user to check.
     pub notes: Vec<String>,
     /// The files that the scene names.
@@ -122,7 +127,20 @@ impl Scene {
             )?);
         }
         let Sources { notes, files, origins, .. } = sources;
-        Ok(Self { fields, wind, lighting, quality, notes, files, document, origins })
+        let (lights, clearings) = Default::default();
+        let mut scene =
+            Self { fields, wind, lighting, quality, lights, clearings, notes, files, document, origins };
+        (scene.lights, scene.clearings) = (scene.section("light")?, scene.section("clearing")?);
+        scene.document.checked("", scene.check_lists())?;
+        Ok(scene)
+    }
+
+    fn check_lists(&self) -> crate::Result<()> {
+        check_each("light", &self.lights, Light::check_ranges).and(check_each(
+            "clearing",
+            &self.clearings,
+            Clearing::check,
+        ))
     }
 
     /// Reads one of the sections that are the host's: `camera`, `sky`, `render`, `prop` or `interactor`.

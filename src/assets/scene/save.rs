@@ -18,7 +18,7 @@ use super::field::PlainKeys;
 use super::keys::PATH_KEYS;
 use super::origin::{Asset, Basis, Origin};
 use super::settings_sync::{
-    entry_at, put_section, put_settings, put_settings_over, put_table, shortest, table_at,
+    entry_at, put_list, put_section, put_settings, put_settings_over, put_table, shortest, table_at,
 };
 use super::sources::FULL_STATURE;
 use super::toml_sync::synced;
@@ -125,6 +125,7 @@ impl Saving<'_> {
             .and(scene.wind.check())
             .and(scene.lighting.check())
             .and(scene.quality.check())
+            .and(scene.check_lists())
             .map_err(|error| error.to_string())?;
         let (first, more) = scene.fields.split_first().ok_or("a scene needs a field")?;
 
@@ -139,6 +140,8 @@ impl Saving<'_> {
         [("wind", wind), ("lighting", lighting), ("quality", quality)]
             .into_iter()
             .for_each(|(key, section)| put_table(&mut table, key, section));
+        put_list(&mut table, "light", &scene.lights);
+        put_list(&mut table, "clearing", &scene.clearings);
         let more = more
             .iter()
             .enumerate()

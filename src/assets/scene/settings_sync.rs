@@ -67,6 +67,17 @@ pub fn put_settings<T: Serialize + Default>(table: &mut Table, settings: &T) {
     put_settings_over(table, settings, &T::default());
 }
 
+/// Writes a list of settings, each with only what differs from its defaults.
+pub fn put_list<T: Serialize + Default>(parent: &mut Table, key: &str, list: &[T]) {
+    let entries = Vec::from_iter(list.iter().enumerate().map(|(index, settings)| {
+        let mut entry = entry_at(parent, key, index);
+        put_settings(&mut entry, settings);
+        Value::Table(entry)
+    }));
+    parent.remove(key);
+    parent.extend((!entries.is_empty()).then(|| (key.to_owned(), entries.into())));
+}
+
 /// Writes a section that is one table, or a list of them.
 pub fn put_section<T: Serialize + Default>(parent: &mut Table, key: &str, section: &T) {
     match Value::try_from(section) {

@@ -33,6 +33,9 @@ const DRAW_BYTES: u64 = 20;
 const RECEIVES_SHADOWS_ID: u32 = 103;
 /// `SWARD_HAS_MAPS` is false: the baseline reads its heights when it stores, and no scene has a wind map.
 const NO_MAPS: [u32; 2] = [109, 0];
+/// `SWARD_SHADOW_IMAGE` and `SWARD_HAS_LIGHTS`, as Sward has them in these scenes.
+const LAYERED_SHADOWS: [u32; 2] = [115, 1];
+const NO_LIGHTS: [u32; 2] = [116, 0];
 
 /// `Part` of `stored.glsl`.
 #[repr(C)]
@@ -139,7 +142,8 @@ impl Baseline {
             constants: &[NO_MAPS],
             ..GraphicsDesc::new("baseline", *layout, shader!("bench/shadow.vert"))
         };
-        let constants = [NO_MAPS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]];
+        let constants =
+            [NO_MAPS, LAYERED_SHADOWS, NO_LIGHTS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]];
         let wide = GraphicsDesc {
             vertex: shader!("bench/color.vert"),
             fragment: Some(shader!("draw_color.frag")),

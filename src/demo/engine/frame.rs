@@ -58,6 +58,9 @@ impl Engine {
 
     fn begin(&mut self, commands: Commands, time: f64) -> Result<()> {
         self.record_ground_uploads(commands);
+        let lights;
+        (self.glows, lights) = super::glows::shine(&self.scene, time);
+        self.grass.renderer.set_lights(&lights)?;
         self.grass.renderer.set_interactors(&self.balls.roll_to(&self.scene, time))?;
         Ok(unsafe { self.grass.renderer.begin_frame(commands.buffer, time) }?)
     }
@@ -222,7 +225,8 @@ impl Engine {
             }
             let purpose = Purpose::Color(&grass.renderer, grass.views[0].id, &grass.fields);
             self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, purpose, lens)?;
-            self.world.draw_sky(commands, &self.scene, purpose, lens, time)
+            self.world.draw_sky(commands, &self.scene, purpose, lens, time)?;
+            self.world.draw_glows(commands, &self.scene, &self.glows, lens, time)
         };
         let depth = Some(kept(*targets.depth.view, State::DEPTH));
         // The ground's depth is there already, so with the grass first, no ground is shaded under it.

@@ -90,6 +90,7 @@ impl Grass {
         renderer.prepare(&needs)?;
         renderer.set_wind(&scene.grass.wind)?;
         renderer.set_lighting(&scene.grass.lighting)?;
+        renderer.set_clearings(&scene.grass.clearings)?;
         for (index, placed) in scene.grass.fields.iter().enumerate() {
             match self.fields.get(index) {
                 Some(&id) => renderer.update_field(id, &placed.field)?,

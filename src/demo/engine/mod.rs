@@ -4,6 +4,7 @@ pub mod attachments;
 pub mod balls;
 pub mod cascades;
 mod frame;
+mod glows;
 pub mod grass;
 pub mod ground;
 pub mod hooks;
@@ -59,6 +60,7 @@ pub struct Engine {
     pub streams: Vec<(usize, Stream)>,
     /// The heights of tiles: those for the next frame, and those of the frames in flight, newest first.
     ground_uploads: [Vec<Uploads>; FRAMES_IN_FLIGHT + 1],
+    glows: Vec<glows::Glow>,
     taa: Option<Taa>,
     bloom: Bloom,
     cascades: Cascades,
@@ -88,6 +90,7 @@ impl Engine {
             hooks: Rc::new(NoHooks),
             streams: Vec::new(),
             ground_uploads: Default::default(),
+            glows: Vec::new(),
             taa: None,
             bloom: post.bloom_for(gpu, &targets.hdr)?,
             cascades: Cascades::new(gpu, setup.shadow_side)?,

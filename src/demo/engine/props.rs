@@ -1,4 +1,4 @@
-//! The meshes of rocks, fences and trees.
+//! The meshes of rocks, fences, trees and hearths.
 
 use bytemuck::{Pod, Zeroable};
 use fastnoise_lite::{FastNoiseLite, FractalType};
@@ -51,6 +51,10 @@ impl Mesh {
                 PropKind::Grove => {
                     points.for_each(|point| mesh.add_grove(point, prop.size, &footing, &mut random))
                 }
+                PropKind::Fire => {
+                    points.for_each(|point| mesh.add_hearth(footing(point), prop.size, &mut random))
+                }
+                PropKind::Fireflies => {}
                 PropKind::Fence => {
                     mesh.add_fence(&points.collect::<Vec<_>>(), prop.size, &footing, &mut random)
                 }
@@ -141,6 +145,23 @@ impl Mesh {
                 let normal = normal * normal.dot(axes * direction).signum();
                 Vertex { position, normal, pattern: position, material: ROCK }
             });
+        }
+    }
+
+    /// A ring of stones, and logs that lean together inside it.
+    fn add_hearth(&mut self, (ground, up): Footing, flame_height: f32, random: &mut fastrand::Rng) {
+        const STONES: u8 = 13;
+        let (east, south) = up.any_orthonormal_pair();
+        for stone in 0..STONES {
+            let around = Vec2::from_angle(
+                std::f32::consts::TAU * (f32::from(stone) + 0.3 * random.f32()) / f32::from(STONES),
+            );
+            let out = (east * around.x + south * around.y) * flame_height;
+            self.add_rock((ground + 0.55 * out, up), flame_height * (0.1 + 0.05 * random.f32()), random);
+            if stone % 2 == 1 {
+                let top = ground + up * flame_height * (0.25 + 0.12 * random.f32());
+                self.add_beam(ground + 0.36 * out, top + 0.02 * out, 0.04 * flame_height, random);
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Everything that the host itself draws: ground, props and sky.
+//! Everything that the host itself draws: ground, props, sky and glows.
 
 use std::sync::Arc;
 
@@ -10,11 +10,12 @@ use sward::{FieldId, Renderer, ViewId};
 
 use super::attachments::{DEPTH_FORMAT, HDR_FORMAT};
 use super::balls::Ball;
+use super::glows::Glow;
 use super::ground::{self, Grid, Ground};
 use super::props::Mesh;
 use crate::demo::scene::Scene;
 use crate::gpu::descriptors::SetLayout;
-use crate::gpu::pipeline::{self, shader};
+use crate::gpu::pipeline::{self, Blend, shader};
 use crate::gpu::{
     Access, Binding, Buffer, Commands, Descriptor, Gpu, GraphicsDesc, Owned, Sets, Shader, Uploads, image,
 };
@@ -23,6 +24,8 @@ const PUSHED: Stages = Stages::from_raw(Stages::VERTEX.as_raw() | Stages::FRAGME
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
 /// Sward's two sets follow the host's one: as in `host.glsl`.
 const FIRST_SWARD_SET: u32 = 1;
+/// The pattern of `noise.glsl` repeats after this many of its units.
+const NOISE_PERIOD: f64 = 256.0;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -49,7 +52,19 @@ struct SkyConstants {
     clouds: f32,
     drift: [f32; 2],
     mountains: f32,
-    unused: f32,
+    stars: f32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct GlowConstants {
+    clip_from_eye: [f32; 16],
+    center: Vec3,
+    size: f32,
+    up: Vec3,
+    seconds: f32,
+    color: Vec3,
+    is_flame: u32,
 }
 
 /// Which of the host's passes is being drawn.
@@ -120,6 +135,7 @@ pub struct World {
     mesh: Pipelines,
     mesh_ground: Pipelines,
     sky: Owned<vk::Pipeline>,
+    glow: Owned<vk::Pipeline>,
 }
 
 impl World {
@@ -170,6 +186,14 @@ impl World {
                 shader!("demo/mesh_ground.frag"),
             )?,
             sky: sky.build(gpu)?,
+            glow: GraphicsDesc {
+                name: "glow",
+                vertex: shader!("demo/glow.vert"),
+                fragment: Some(shader!("demo/glow.frag")),
+                blend: Blend::Add,
+                ..sky
+            }
+            .build(gpu)?,
             set_layout,
             layout,
         })
@@ -292,6 +316,30 @@ impl World {
         Ok(())
     }
 
+    /// Adds to all that has been drawn.
+    pub fn draw_glows(
+        &self,
+        commands: Commands,
+        scene: &Scene,
+        glows: &[Glow],
+        lens: &Lens,
+        time: f64,
+    ) -> Result<()> {
+        let (eye, clip_from_field) = self.enter_field(commands, scene, 0, Purpose::Depth, lens)?;
+        let clip_from_eye = (clip_from_field * DMat4::from_translation(eye)).as_mat4().to_cols_array();
+        for &Glow { center, up, size, color, is_flame } in glows {
+            let (center, seconds) = ((center.as_dvec3() - eye).as_vec3(), (time % NOISE_PERIOD) as f32);
+            commands.bind_graphics(*self.glow, lens.viewport, vk::CompareOp::GREATER_OR_EQUAL);
+            commands.push(
+                *self.layout,
+                PUSHED,
+                &GlowConstants { clip_from_eye, center, size, up, seconds, color, is_flame: is_flame.into() },
+            );
+            commands.draw_vertices(6);
+        }
+        Ok(())
+    }
+
     /// Fills what nothing else has covered.
     pub fn draw_sky(
         &self,
@@ -301,8 +349,6 @@ impl World {
         lens: &Lens,
         time: f64,
     ) -> Result<()> {
-        /// The clouds' pattern repeats after this many of its units, as in `noise.glsl`.
-        const CLOUD_PERIOD: f64 = 256.0;
         commands.bind_graphics(*self.sky, lens.viewport, vk::CompareOp::GREATER_OR_EQUAL);
         self.enter_field(commands, scene, 0, purpose, lens)?;
         let constants = SkyConstants {
@@ -312,9 +358,9 @@ impl World {
                 .to_cols_array(),
             zenith_color: scene.sky.zenith_color,
             clouds: scene.sky.clouds,
-            drift: [-0.004, -0.0015].map(|speed| (speed * time % CLOUD_PERIOD) as f32),
+            drift: [-0.004, -0.0015].map(|speed| (speed * time % NOISE_PERIOD) as f32),
             mountains: scene.sky.mountains.to_radians(),
-            unused: 0.0,
+            stars: scene.sky.stars,
         };
         commands.push(*self.layout, PUSHED, &constants);
         commands.draw_vertices(3);

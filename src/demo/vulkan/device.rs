@@ -7,7 +7,8 @@ use ash::khr::{portability_subset, surface, swapchain};
 use ash::vk::{self, PhysicalDeviceType as Kind};
 use sward::{Allocator, DefaultAllocator, Features, RendererDesc};
 
-use super::instance::{INSTALL_A_DRIVER, Instance};
+use super::instance::Instance;
+use super::platform::{Part, Platform};
 use crate::gpu::Gpu;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
@@ -26,6 +27,15 @@ fn fitness(
     window: Option<vk::SurfaceKHR>,
 ) -> Result<(Features, u32), String> {
     let features = unsafe { Features::supported(instance, device) }.map_err(|error| error.to_string())?;
+    // RenderDoc reports 1.2 for a 1.3 device whose buffer addresses it cannot replay.
+    let is_1_3 =
+        unsafe { instance.get_physical_device_properties(device) }.api_version >= vk::API_VERSION_1_3;
+    if !is_1_3 && !instance.offers(device, ash::ext::tooling_info::NAME) {
+        return Err(
+            "the device has Vulkan 1.2, on which the library runs but the demo does not: update its driver"
+                .into(),
+        );
+    }
     if !features.dynamic_rendering {
         return Err("the device lacks dynamicRendering: update its driver".into());
     }
@@ -46,7 +56,7 @@ fn fitness(
 fn candidates(instance: &Instance, window: Option<vk::SurfaceKHR>) -> Result<Vec<Candidate>> {
     let handles = unsafe { instance.enumerate_physical_devices() }.unwrap_or_default();
     if handles.is_empty() {
-        bail!("there is no Vulkan device: {INSTALL_A_DRIVER}");
+        bail!("there is no Vulkan device: {}", Platform::HERE.how_to_get(Part::Driver));
     }
     let describe = |handle| {
         let properties = unsafe { instance.get_physical_device_properties(handle) };
@@ -146,14 +156,16 @@ impl Context {
         window: Option<vk::SurfaceKHR>,
     ) -> Result<Arc<Self>> {
         let candidates = candidates(&instance, window)?;
-        let Candidate { handle, name, properties, fitness } = choose(&candidates, wanted)?;
+        let Candidate { handle, name, fitness, .. } = choose(&candidates, wanted)?;
         let (features, family) = fitness.clone().map_err(|lack| anyhow!("{name}: {lack}"))?;
 
         let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
         features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
-        of_1_0.pipeline_statistics_query =
-            unsafe { instance.get_physical_device_features(*handle) }.pipeline_statistics_query;
-        // The demo draws no stereo, but its tests do.
+        let offered = unsafe { instance.get_physical_device_features(*handle) };
+        of_1_0.pipeline_statistics_query = offered.pipeline_statistics_query;
+        // The demo needs none of these four, but its tests do. Every device of 1.3 has the last two.
+        (of_1_0.depth_clamp, of_1_0.depth_bias_clamp) = (offered.depth_clamp, offered.depth_bias_clamp);
+        of_1_3.shader_demote_to_helper_invocation = vk::TRUE;
         let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
         let mut extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
         let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
@@ -172,13 +184,25 @@ impl Context {
             .push_next(&mut multiview)
             .push_next(&mut of_1_2)
             .push_next(&mut of_1_3);
-        let device = Device(
-            unsafe { instance.create_device(*handle, &info, None) }
-                .with_context(|| format!("cannot open {name}"))?,
-        );
+        let device = unsafe { instance.create_device(*handle, &info, None) }
+            .with_context(|| format!("cannot open {name}"))?;
+        unsafe { Self::adopt(instance, *handle, device, family, features) }
+    }
 
+    /// # Safety
+    ///
+    /// `device` must be of `handle`, with a queue of `family` and with `features`. It is destroyed with the context.
+    pub unsafe fn adopt(
+        instance: Arc<Instance>,
+        handle: vk::PhysicalDevice,
+        device: ash::Device,
+        family: u32,
+        features: Features,
+    ) -> Result<Arc<Self>> {
+        let (device, properties) =
+            (Device(device), unsafe { instance.get_physical_device_properties(handle) });
         let allocator: Arc<dyn Allocator> =
-            Arc::new(unsafe { DefaultAllocator::new(&instance, *handle, &device.0) }?);
+            Arc::new(unsafe { DefaultAllocator::new(&instance, handle, &device.0) }?);
         let debug_utils =
             instance.has_debug_utils.then(|| ash::ext::debug_utils::Device::new(&instance, &device.0));
         Ok(Arc::new(Self {
@@ -195,10 +219,12 @@ impl Context {
             queue: unsafe { device.0.get_device_queue(family, 0) },
             family,
             features,
-            physical_device: *handle,
-            name: name.clone(),
+            physical_device: handle,
+            name: properties.device_name_as_c_str()?.to_string_lossy().into_owned(),
             is_cpu: properties.device_type == Kind::CPU,
-            counts_invocations: of_1_0.pipeline_statistics_query == vk::TRUE,
+            counts_invocations: unsafe { instance.get_physical_device_features(handle) }
+                .pipeline_statistics_query
+                == vk::TRUE,
             _device: device,
             instance,
         }))

@@ -4,15 +4,14 @@ use std::ffi::{CStr, c_char, c_void};
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use ash::ext::{debug_utils, layer_settings, validation_features};
 use ash::khr::portability_enumeration;
 use ash::vk::{self, DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
 
-const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
-pub const INSTALL_A_DRIVER: &str =
-    "install your GPU's Vulkan driver (Debian: apt install mesa-vulkan-drivers)";
+use super::platform::{Part, Platform};
 
+const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 /// The validation layer's messages. They outlive the instance, since leaks are reported as it ends.
 #[derive(Default)]
 pub struct Validation {
@@ -72,8 +71,15 @@ impl Deref for Instance {
 
 impl Instance {
     pub fn new(window_extensions: &[*const c_char], validation: Option<Arc<Validation>>) -> Result<Self> {
-        let entry = unsafe { ash::Entry::load() }
-            .map_err(|_| anyhow!("there is no Vulkan loader: install it (Debian: apt install libvulkan1)"))?;
+        Self::of_version(vk::API_VERSION_1_3, window_extensions, validation)
+    }
+
+    pub fn of_version(
+        version: u32,
+        window_extensions: &[*const c_char],
+        validation: Option<Arc<Validation>>,
+    ) -> Result<Self> {
+        let entry = Platform::HERE.load_vulkan()?;
         let loader = unsafe { entry.try_enumerate_instance_version() }?.unwrap_or(0);
         if loader < vk::API_VERSION_1_3 {
             bail!("the Vulkan loader is older than 1.3: update it, or your GPU's driver");
@@ -87,8 +93,7 @@ impl Instance {
         let mut enable =
             |layer, name: &CStr| offers(layer, name).then(|| extensions.push(name.as_ptr())).is_some();
         let has_debug_utils = enable(None, debug_utils::NAME);
-        let application =
-            vk::ApplicationInfo::default().application_name(c"sward").api_version(vk::API_VERSION_1_3);
+        let application = vk::ApplicationInfo::default().application_name(c"sward").api_version(version);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
         if enable(None, portability_enumeration::NAME) {
             info.flags |= vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
@@ -116,15 +121,13 @@ impl Instance {
             } else if enable(Some(LAYER), validation_features::NAME) {
                 info.push_next(&mut features)
             } else {
-                bail!(
-                    "there is no validation layer: install the Vulkan SDK (Debian: apt install vulkan-validationlayers)"
-                );
+                bail!("there is no validation layer: {}", Platform::HERE.how_to_get(Part::Layer));
             };
             info = info.enabled_layer_names(&layers);
         }
         let raw = match unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) } {
             Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER | vk::Result::ERROR_EXTENSION_NOT_PRESENT) => {
-                bail!("there is no usable Vulkan driver: {INSTALL_A_DRIVER}")
+                bail!("there is no usable Vulkan driver: {}", Platform::HERE.how_to_get(Part::Driver))
             }
             other => other.context("cannot start Vulkan")?,
         };

@@ -3,6 +3,7 @@
 mod device;
 mod frames;
 mod instance;
+mod platform;
 
 pub use device::{Context, FRAMES_IN_FLIGHT, list_devices};
 pub use frames::Frames;

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::ValueEnum;
 use glam::{DVec2, Vec2};
-use winit::dpi::PhysicalSize;
+use winit::dpi::LogicalSize;
 use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::{Key, KeyCode, ModifiersState, PhysicalKey};
@@ -76,7 +76,8 @@ impl Viewer {
         let context = Context::new(instance, args.device.as_deref(), Some(surface.handle))?;
         let coarseness = if context.is_cpu && args.size.is_none() { 2 } else { 1 };
         let size = args.size.unwrap_or(if context.is_cpu { [1024, 576] } else { [1280, 720] });
-        let [width, height] = size.map(|side| side.div_ceil(coarseness));
+        let [width, height] =
+            size.map(|side| ((f64::from(side) * window.scale_factor()).round() as u32).div_ceil(coarseness));
         if context.is_cpu {
             crate::demo::console::say(format_args!(
                 "{} runs on the CPU, so it is slow; drawing at {width}x{height}",
@@ -95,7 +96,7 @@ impl Viewer {
         )?;
         (engine.show, engine.disabled) = (args.show, args.disable.clone());
         engine.set_taa(args.taa)?;
-        let _ = window.request_inner_size(PhysicalSize::<u32>::from(size));
+        let _ = window.request_inner_size(LogicalSize::<u32>::from(size));
         window.set_visible(true);
         window.request_redraw();
         Ok(Self {

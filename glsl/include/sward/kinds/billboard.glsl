@@ -19,7 +19,7 @@ SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
 // `fade` is the share of its size that thinning leaves.
 void sward_turn_billboard(inout SwardBlade blade, float fade, vec3 to_viewer) {
     // A caster faces the light, so its shadow holds still as the camera moves.
-    vec3 facing = sward_view.is_shadow != 0u ? sward_view.to_light : to_viewer;
+    vec3 facing = sward_to_view(blade.root, to_viewer);
     vec3 axis = sward_unit(blade.tip);
     blade.side = sward_unit(cross(axis, facing) + 1e-3 * blade.side);
     float turn = sward_field.species[blade.species].turn;

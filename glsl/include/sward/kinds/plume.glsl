@@ -35,7 +35,7 @@ SwardVertex sward_plume_vertex(SwardBlade blade, uint corner) {
     SwardVertex vertex;
     vertex.tangent = sward_unit(sward_curve_velocity(controls, t));
     // A caster faces the light. The blade's own side steadies a head that points at the viewer.
-    vec3 facing = sward_view.is_shadow != 0u ? sward_view.to_light : sward_to_viewer(axis);
+    vec3 facing = sward_to_view(axis, sward_to_viewer(axis));
     vertex.side = sward_unit(cross(vertex.tangent, facing) * sward_view.handedness + 0.25 * blade.side);
     vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
     // The last mip levels are solid, so a head that is only a few pixels long narrows to keep its area.
@@ -59,7 +59,7 @@ vec4 sward_plume_texel(vec4 texel, vec2 uv) {
 
 // Gives it the side that it has as a whole.
 void sward_turn_plume(inout SwardBlade blade, vec3 to_viewer) {
-    vec3 facing = sward_view.is_shadow != 0u ? sward_view.to_light : to_viewer;
+    vec3 facing = sward_to_view(blade.root, to_viewer);
     blade.side = sward_unit(cross(sward_unit(blade.tip), facing) * sward_view.handedness + 1e-3 * blade.side);
 }
 

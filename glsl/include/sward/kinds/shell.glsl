@@ -15,7 +15,10 @@ vec2 sward_shell_plane(vec3 local, uint axis) {
     return axis == 0u ? local.zy : axis == 1u ? local.xz : local.xy;
 }
 
-float sward_shell_density(uint species, SwardSpot spot, float mask) {
+// `top` is on the upper side of the turf, which faces `normal`.
+float sward_shell_density(uint species, SwardSpot spot, float mask, vec3 top, vec3 normal) {
+    float depth = sward_field.species[species].height.y * sward_field.max_stature;
+    if (SWARD_CLEARS) mask *= sward_area_in(sward_room_at(top - normal * depth), depth);
     return spot.grown * (sward_stage_is_on(SWARD_STAGE_DENSITY) ? mask * sward_density(spot) * sward_species_weight(species, spot) : 1.0);
 }
 
@@ -41,13 +44,13 @@ vec2 sward_meet_strand(vec2 offset, vec2 span, vec2 heights, float thickness, fl
     return vec2(clamp(inside / edge + 0.5, 0.0, 1.0) * clamp(2.0 * radius / edge, 0.0, 1.0), deepest * outside / max(outside + max(inside, 0.0), 1e-6));
 }
 
-// `top` is on the upper side of the turf, which faces `normal`. `axis` is the field's axis that is
-// nearest to that; the dots lie in the plane across it, so a mesh needs no UVs for them.
+// `axis` is the field's axis that is nearest to `normal`;
+// the dots lie in the plane across it, so a mesh needs no UVs for them.
 SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint species, uint axis) {
     SwardSpecies turf = sward_field.species[species];
     float depth = turf.height.y * sward_field.max_stature;
     SwardSpot spot = sward_spot(uv);
-    float height = turf.height.y * sward_stature(spot) * smoothstep(0.0, 0.6, sward_shell_density(species, spot, mask));
+    float height = turf.height.y * sward_stature(spot) * smoothstep(0.0, 0.6, sward_shell_density(species, spot, mask, top, normal));
     float eye_distance = distance(top, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(top);
     float sine = dot(to_viewer, normal);

@@ -1,0 +1,21 @@
+# Defines sward::sward, for a checkout and for an install alike. It is the static library, unless BUILD_SHARED_LIBS is on.
+function(sward_add_target)
+    cmake_parse_arguments(arg GLOBAL "INCLUDE;FOLDER;SHARED_FOLDER;STATIC;SHARED;IMPORT" SYSTEM ${ARGN})
+    set(scope "")
+    if(arg_GLOBAL)
+        set(scope GLOBAL)
+    endif()
+    if(BUILD_SHARED_LIBS)
+        add_library(sward::sward SHARED IMPORTED ${scope})
+        set_target_properties(sward::sward PROPERTIES IMPORTED_LOCATION "${arg_SHARED_FOLDER}/${arg_SHARED}")
+        if(arg_IMPORT)
+            set_target_properties(sward::sward PROPERTIES IMPORTED_IMPLIB "${arg_FOLDER}/${arg_IMPORT}")
+        endif()
+    else()
+        add_library(sward::sward STATIC IMPORTED ${scope})
+        set_target_properties(sward::sward PROPERTIES IMPORTED_LOCATION "${arg_FOLDER}/${arg_STATIC}"
+            INTERFACE_LINK_LIBRARIES "${arg_SYSTEM}")
+    endif()
+    # The host brings Vulkan's headers, and its own way of loading it.
+    set_target_properties(sward::sward PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${arg_INCLUDE}")
+endfunction()

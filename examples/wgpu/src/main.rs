@@ -1,0 +1,162 @@
+//! Sward inside wgpu: a few frames of grass around a wall that wgpu draws, the last of them written to `wgpu.png`.
+//!
+//! `grass.rs` has all that is Sward's. This file is what any wgpu program has already.
+
+mod grass;
+
+use glam::camera::rh::{proj::directx::perspective, view::look_at_mat4};
+use glam::{Mat4, Vec3, vec3};
+use sward::ash::vk;
+use sward::{Camera, DepthOrder, Field, Species, Terrain};
+use wgpu::util::DeviceExt;
+
+use grass::Grass;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// A row is a whole number of the 256 bytes by which wgpu copies.
+const SIZE: wgpu::Extent3d = wgpu::Extent3d { width: 640, height: 360, depth_or_array_layers: 1 };
+const COLOR: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+fn main() -> Outcome {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
+    let (device, queue, features) = grass::request_device(&adapter, &Default::default())?;
+    let mut grass = Grass::new(&device, features, vk::Format::R8G8B8A8_SRGB, vk::Format::D32_SFLOAT)?;
+    grass.renderer.add_field(&Field::new(Terrain::new([400.0, 400.0]), [Species::default()]))?;
+
+    let view = look_at_mat4(vec3(0.0, 1.7, 0.0), vec3(0.0, 0.5, -10.0), Vec3::Y);
+    let projection = perspective(1.0, SIZE.width as f32 / SIZE.height as f32, 0.1, 500.0);
+    let scenery = Scenery::new(&device, projection * view);
+    let [color, depth] = [COLOR, DEPTH].map(|format| target(&device, format));
+    for frame in 0..4 {
+        queue.submit([scenery.draw(&device, &color, &depth)]);
+        let camera = Camera::new(
+            view.to_cols_array(),
+            projection.to_cols_array(),
+            [SIZE.width, SIZE.height],
+            DepthOrder::Standard,
+        );
+        grass.draw(&queue, [&color, &depth], camera, f64::from(frame) / 60.0)?;
+    }
+    save(&device, &queue, color.texture())
+}
+
+fn target(device: &wgpu::Device, format: wgpu::TextureFormat) -> wgpu::TextureView {
+    let desc = wgpu::TextureDescriptor {
+        label: None,
+        size: SIZE,
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+        view_formats: &[],
+    };
+    device.create_texture(&desc).create_view(&Default::default())
+}
+
+struct Scenery {
+    pipeline: wgpu::RenderPipeline,
+    camera: wgpu::BindGroup,
+}
+
+impl Scenery {
+    fn new(device: &wgpu::Device, clip_from_world: Mat4) -> Self {
+        let module = &device.create_shader_module(wgpu::include_wgsl!("scenery.wgsl"));
+        let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: None,
+            layout: None,
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                buffers: &[],
+            },
+            primitive: Default::default(),
+            depth_stencil: Some(wgpu::DepthStencilState {
+                format: DEPTH,
+                depth_write_enabled: Some(true),
+                depth_compare: Some(wgpu::CompareFunction::Less),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: Default::default(),
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets: &[Some(COLOR.into())],
+            }),
+            multiview_mask: None,
+            cache: None,
+        });
+        let matrix = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: None,
+            contents: clip_from_world.to_cols_array().map(f32::to_ne_bytes).as_flattened(),
+            usage: wgpu::BufferUsages::UNIFORM,
+        });
+        let camera = device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &[wgpu::BindGroupEntry { binding: 0, resource: matrix.as_entire_binding() }],
+        });
+        Self { pipeline, camera }
+    }
+
+    fn draw(
+        &self,
+        device: &wgpu::Device,
+        color: &wgpu::TextureView,
+        depth: &wgpu::TextureView,
+    ) -> wgpu::CommandBuffer {
+        let sky = wgpu::LoadOp::Clear(wgpu::Color { r: 0.45, g: 0.62, b: 0.9, a: 1.0 });
+        let mut encoder = device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: color,
+                depth_slice: None,
+                resolve_target: None,
+                ops: wgpu::Operations { load: sky, store: wgpu::StoreOp::Store },
+            })],
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: depth,
+                depth_ops: Some(wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(1.0),
+                    store: wgpu::StoreOp::Store,
+                }),
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        });
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.camera, &[]);
+        pass.draw(0..6, 0..2);
+        drop(pass);
+        encoder.finish()
+    }
+}
+
+fn save(device: &wgpu::Device, queue: &wgpu::Queue, picture: &wgpu::Texture) -> Outcome {
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: u64::from(4 * SIZE.width * SIZE.height),
+        usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+        mapped_at_creation: false,
+    });
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * SIZE.width), ..Default::default() };
+    let mut encoder = device.create_command_encoder(&Default::default());
+    encoder.copy_texture_to_buffer(
+        picture.as_image_copy(),
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+        SIZE,
+    );
+    queue.submit([encoder.finish()]);
+    buffer.map_async(wgpu::MapMode::Read, .., drop);
+    device.poll(wgpu::PollType::wait_indefinitely())?;
+
+    let mut png = png::Encoder::new(std::fs::File::create("wgpu.png")?, SIZE.width, SIZE.height);
+    png.set_color(png::ColorType::Rgba);
+    Ok(png.write_header()?.write_image_data(&buffer.get_mapped_range(..)?)?)
+}

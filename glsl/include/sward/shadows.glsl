@@ -1,0 +1,74 @@
+// Looking up the host's shadow maps. Only a fragment shader may.
+#ifndef SWARD_SHADOWS_GLSL
+#define SWARD_SHADOWS_GLSL
+
+#include "variants.glsl"
+#include "view.glsl"
+
+// A view's type must match its sampler's, so the host's image is in one of these, and a stand-in in the other.
+layout(set = SWARD_VIEW_SET, binding = 4) uniform sampler2DArrayShadow sward_shadow_layers;
+layout(set = SWARD_VIEW_SET, binding = 17) uniform sampler2DShadow sward_shadow_atlas;
+
+// `at` is across and down, the map, and the depth.
+float sward_shadow_tap(vec4 at) {
+    bool is_atlas = SWARD_SHADOW_IMAGE == SWARD_ANY_IMAGE ? sward_view.shadows.is_atlas != 0u : SWARD_SHADOW_IMAGE == SWARD_ATLAS_IMAGE;
+    if (is_atlas) return textureLod(sward_shadow_atlas, at.xyw, 0.0);
+    return textureGrad(sward_shadow_layers, at, vec2(0.0), vec2(0.0));
+}
+
+// A point's texture coordinates and depth in a map, and the w by which those were divided.
+vec4 sward_in_map(uint map, vec3 position) {
+    vec4 at = sward_view.shadows.maps[map].from_anchor * vec4(position, 1.0);
+    return SWARD_SHADOW_IMAGE == SWARD_ANY_IMAGE ? vec4(at.xyz / max(at.w, 1e-6), at.w) : vec4(at.xyz, 1.0);
+}
+
+// How far inside a map such a point is, as a share of its sides. It is negative outside.
+float sward_map_margin(uint map, vec4 at) {
+    vec4 area = sward_view.shadows.maps[map].area;
+    vec2 depths = sward_view.shadows.maps[map].depths;
+    vec3 inside = 0.5 - abs(at.xyz - vec3(area.xy, depths.x)) * vec3(area.zw, depths.y);
+    return min(inside.z, at.w) > 0.0 ? min(inside.x, inside.y) : -1.0;
+}
+
+// The share of a light that reaches `position`. The lookup moves along `normal` by a texel, and along `to_light` by
+// `clearance` metres.
+float sward_map_shadow(uint map, vec3 position, vec3 normal, vec3 to_light, float clearance) {
+    float texel_metres = 1.5 * sward_view.shadows.maps[map].texel_metres * sward_in_map(map, position).w;
+    vec4 at = sward_in_map(map, position + normal * texel_metres + to_light * (clearance + texel_metres));
+    // No tap may reach a neighbour in the atlas.
+    vec4 area = sward_view.shadows.maps[map].area;
+    vec2 room = max(0.5 / area.zw - sward_view.shadows.texel, 0.0);
+    at.xy = clamp(at.xy, area.xy - room, area.xy + room);
+    // Four bilinear comparisons half a texel apart make a 3x3 tent.
+    float lit = 0.0;
+    for (int tap = 0; tap < 4; ++tap) {
+        lit += 0.25 * sward_shadow_tap(vec4(at.xy + (vec2(tap & 1, tap >> 1) - 0.5) * sward_view.shadows.texel, map, at.z));
+    }
+    return lit;
+}
+
+// The same for the sun, by the host's cascades.
+float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
+    // Two cascades are mixed at a border by choosing between them per point, in a fixed fine pattern.
+    float dither = fract(dot(fract(position), vec3(311.0, 197.0, 523.0)));
+    uint count = sward_view.shadows.cascades;
+    uint cascade = 0u;
+    float margin = 0.0;
+    for (; cascade < count; ++cascade) {
+        margin = sward_map_margin(cascade, sward_in_map(cascade, position));
+        if (margin > 0.01 + (cascade + 1u < count ? 0.03 * dither : 0.0)) break;
+    }
+    if (cascade == count) return 1.0;
+    float lit = sward_map_shadow(cascade, position, normal, sward_view.lighting.to_sun, clearance);
+    return cascade + 1u < count ? lit : mix(1.0, lit, smoothstep(0.01, 0.08, margin));
+}
+
+// The same for a light, by the first of its maps that holds the point. `maps` has a bit for each.
+float sward_light_shadow(uint maps, vec3 position, vec3 normal, vec3 to_light, float clearance) {
+    for (; maps != 0u; maps &= maps - 1u) {
+        if (sward_map_margin(findLSB(maps), sward_in_map(findLSB(maps), position)) >= 0.0) break;
+    }
+    return maps == 0u ? 1.0 : sward_map_shadow(findLSB(maps), position, normal, to_light, clearance);
+}
+
+#endif

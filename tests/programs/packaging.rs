@@ -1,0 +1,65 @@
+//! Sward in other people's builds: CMake's, and wgpu's.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::common::{ROOT, c_prefix, green_share, read_png, succeeds, validated};
+
+#[test]
+#[ignore = "needs the installed C libraries: scripts/test provides them"]
+fn a_cpp_project_of_vulkan_1_2_gets_sward_from_an_install_and_from_a_checkout() {
+    // Where scripts/install-c has built already.
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().display();
+    for (way, is_shared) in
+        [("find_package", false), ("find_package", true), ("add_subdirectory", false), ("FetchContent", true)]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let settings = [
+            format!("-DWAY={way}"),
+            format!("-DBUILD_SHARED_LIBS={is_shared}"),
+            format!("-DCHECKOUT={ROOT}"),
+            format!("-DCMAKE_PREFIX_PATH={}", c_prefix()),
+            format!("-DSWARD_CARGO_TARGET_DIR={target}/c"),
+            "-DSWARD_CARGO_PROFILE=unoptimized".into(),
+        ];
+        succeeds(
+            Command::new("cmake")
+                .arg(format!("{ROOT}/tests/programs/cmake"))
+                .args(settings)
+                .current_dir(&folder),
+        );
+        succeeds(Command::new("cmake").args(["--build", "."]).current_dir(&folder));
+        let engine = folder.path().join("engine");
+        // Cargo gives its tests a path to its own folders, which would hide a library that is not found by itself.
+        validated(Command::new(&engine).env("LD_LIBRARY_PATH", without_cargo_folders(&target.to_string())));
+        let libraries = succeeds(Command::new("ldd").arg(&engine)).stdout;
+        assert_eq!(String::from_utf8_lossy(&libraries).contains("libsward.so.0"), is_shared, "{way}");
+    }
+}
+
+fn without_cargo_folders(target: &str) -> String {
+    let all = std::env::var("LD_LIBRARY_PATH").unwrap_or_default();
+    Vec::from_iter(all.split(':').filter(|folder| !folder.starts_with(target))).join(":")
+}
+
+#[test]
+#[ignore = "needs the example's own build: scripts/test provides it"]
+fn the_wgpu_example_draws_grass_before_and_behind_a_wall_of_wgpus() {
+    let folder = tempfile::tempdir().unwrap();
+    // With its debug flag, wgpu names objects in ways that old layers object to.
+    validated(
+        Command::new(std::env::var("SWARD_WGPU_EXAMPLE").unwrap())
+            .env("WGPU_DEBUG", "0")
+            .env("WGPU_VALIDATION", "0")
+            .current_dir(&folder),
+    );
+    let ([width, _], pixels) = read_png(&folder.path().join("wgpu.png"));
+    let before_wall = |rows: std::ops::Range<usize>| {
+        Vec::from_iter(rows.flat_map(|row| &pixels[row * width as usize..][260..380]).copied())
+    };
+    let is_red = |[red, green, _]: &[u8; 3]| *red > 150 && *green < 90;
+    // The field goes on behind the wall to the horizon, and hides the wall's foot.
+    assert!(before_wall(105..165).iter().all(is_red));
+    let foot = before_wall(205..225);
+    assert!(green_share(&foot) > 0.6 && green_share(&pixels[pixels.len() / 2..]) > 0.7);
+}
