@@ -113,10 +113,12 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     float steepness = abs(dot(to_viewer, site.up));
     float kept = sward_kept_share(species, eye_distance, steepness, site.sparseness);
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
-    float fade = thinning_fade(kept, local_rank(site)) * sward_kind_width_at(stature)
+    float own_kept = sward_view.is_shadow != 0u ? kept_in_view(species, kept) : kept;
+    float fade = thinning_fade(own_kept, local_rank(site)) * sward_kind_width_at(stature)
         * mix(1.0, sward_mapped_share(eye_distance), sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
+    if (sward_view.is_shadow != 0u) share.widening *= pow(share.area / sward_kept_area(species, own_kept), CASTER_WIDENING_POWER);
     Sprout sprout = sprout_at(site, species, 1.0 - share.mass);
     if (SWARD_CLEARS) {
         float left = keep_out(sprout, site.root);

@@ -12,8 +12,9 @@ const float CASTER_CLEARANCE = 0.07;
 
 // The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
 
-// A coarse shape has its area at other heights than the curve has, so its tone is corrected.
-const float KITE_GAIN = -0.066;
+// A coarse shape has its area at other heights than the curve has, so its tone is corrected. Each step adds its own.
+const float THREE_GAIN = 0.1;
+const float KITE_GAIN = -0.17;
 const float TRIANGLE_GAIN = 0.145;
 // How much a mass shades itself, and how much less its taller blades are shaded.
 const float MASS_SHADING = 1.27;
@@ -87,7 +88,8 @@ Canopy canopy_around(SwardBlade blade) {
     canopy.mass_sunlit = 1.0 / (1.0 + MASS_SHADING * shading * seen_depth * exp(MASS_RISE * (1.35 - blade.rise)));
     canopy.cloud = sward_cloud_shadow(blade.root);
     canopy.sheen = blade.swell * mix(SWARD_LEAF_SHEEN, SWARD_MASS_SHEEN * mix(1.0, sward_gust_contrast(eye_distance), blade.mass), blade.mass);
-    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * dot(vec2(KITE_GAIN, TRIANGLE_GAIN), coarse) : 1.0;
+    float by_shape = THREE_GAIN * clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0) + dot(vec2(KITE_GAIN, TRIANGLE_GAIN), coarse);
+    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * by_shape : 1.0;
     return canopy;
 }
 

@@ -24,10 +24,27 @@ float thinning_fade(float kept, float rank) {
     return clamp((kept - rank) / (SWARD_THINNING_FADE * kept), 0.0, 1.0);
 }
 
+// In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
+const float CASTER_TEXELS = 2.0;
+const float CASTER_TRIANGLE_TEXELS = 48.0;
+const float LEAST_CASTER_SHARE = 0.35;
+// A caster's coarse shape has less area than the blade, so the survivors widen by more than the area left out.
+const float CASTER_WIDENING_POWER = 1.45;
+
+float caster_share(uint species) {
+    bool may_thin = sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
+    return clamp(sward_field.species[species].mean_width / max(CASTER_TEXELS * sward_view.map_texel_metres, 1e-9), may_thin ? LEAST_CASTER_SHARE : 1.0, 1.0);
+}
+
+// The share that this view keeps, of a species of which the camera keeps `kept`.
+float kept_in_view(uint species, float kept) {
+    return min(kept, 1.0 / (1.0 - SWARD_THINNING_FADE)) * caster_share(species);
+}
+
 // The greatest width of a blade within this distance.
 float widest(uint species, float width_scale, float eye_distance) {
     float widening = 1.0 + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance) / sward_field.species[species].mean_width;
-    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening;
+    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening / pow(caster_share(species), CASTER_WIDENING_POWER);
 }
 
 // Where the blades of a species end in this view.
@@ -46,8 +63,10 @@ vec3 morphed_at(uint species, float eye_distance) {
     vec3 morphed = clamp((MORPH_FROM - sizes) / (MORPH_FROM - 1.0), 0.0, 1.0);
     morphed.x = sward_field.species[species].has_close_shapes != 0u ? max(morphed.x, step(1e-6, morphed.y)) : 1.0;
     morphed.yz *= float(sward_stage_is_on(SWARD_STAGE_LOD));
-    // A caster has three segments at most.
-    return sward_view.is_shadow != 0u ? vec3(1.0, float(sward_stage_is_on(SWARD_STAGE_LOD)), morphed.z) : morphed;
+    // A caster has three segments at most, and one where it is too few texels tall for its curve to show.
+    float in_map = clamp((MORPH_FROM - tallest / max(CASTER_TRIANGLE_TEXELS * sward_view.map_texel_metres, 1e-9)) / (MORPH_FROM - 1.0), 0.0, 1.0);
+    vec2 cast_as = vec2(1.0, max(morphed.z, in_map * float(sward_field.species[species].has_close_shapes)));
+    return sward_view.is_shadow != 0u ? vec3(1.0, cast_as * float(sward_stage_is_on(SWARD_STAGE_LOD))) : morphed;
 }
 
 uint bucket_at(uint species, float eye_distance) {

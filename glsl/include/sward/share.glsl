@@ -62,8 +62,18 @@ float sward_kept_share(uint species, float eye_distance, float steepness, float 
     return sward_stage_is_on(SWARD_STAGE_DISTANCE) && sward_field.species[species].is_turf == 0u ? min(kept, 2.0) : 2.0;
 }
 
+// The share of the leaf area that the kept blades have at their own width.
+float sward_kept_area(uint species, float kept) {
+    // The mean of the fade over all ranks.
+    float faded = max(1.0 - kept * (1.0 - SWARD_THINNING_FADE), 0.0);
+    float count = kept < 1.0 ? kept * (1.0 - 0.5 * SWARD_THINNING_FADE) : 1.0 - faded * faded / (2.0 * SWARD_THINNING_FADE * kept);
+    // Placed points are not in order of height, and no ground stands in for them.
+    bool has_ground = sward_field.surface != SWARD_SURFACE_POINTS;
+    return clamp(count * (1.0 + (has_ground ? 0.5 * (1.0 - count) * sward_field.species[species].area_by_rank : 0.0)), 1e-6, 1.0);
+}
+
 struct SwardShare {
-    float area;      // the share of the leaf area that the kept blades have at their own width
+    float area;      // see sward_kept_area()
     float widening;
     float drawn;     // the share that they have as they are drawn
     float mass;      // 0 where blades are lit one by one, 1 where they are lit as a mass
@@ -73,13 +83,9 @@ struct SwardShare {
 // hide the ground, the tallest at their own width are what one would see anyway. Where they do not, a share A of
 // the area widened by 1 / sqrt(A) has the contrast of all, and the ground takes the rest of the tone.
 SwardShare sward_share(uint species, float kept, float eye_distance, float steepness) {
-    // The mean of the fade over all ranks.
-    float faded = max(1.0 - kept * (1.0 - SWARD_THINNING_FADE), 0.0);
-    float count = kept < 1.0 ? kept * (1.0 - 0.5 * SWARD_THINNING_FADE) : 1.0 - faded * faded / (2.0 * SWARD_THINNING_FADE * kept);
-    // Placed points are not in order of height, and no ground stands in for them.
     bool has_ground = sward_field.surface != SWARD_SURFACE_POINTS;
     SwardShare share;
-    share.area = clamp(count * (1.0 + (has_ground ? 0.5 * (1.0 - count) * sward_field.species[species].area_by_rank : 0.0)), 1e-6, 1.0);
+    share.area = sward_kept_area(species, kept);
 
     float depth = SWARD_WIDENING_DEPTH * max(sward_field.leaf_area, 1e-2) * sward_extinction(steepness);
     float pixels = sward_field.species[species].mean_width / sward_pixel_metres(eye_distance);
