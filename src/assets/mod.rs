@@ -1,5 +1,6 @@
 //! Readers for scenes, heightmaps, masks, textures, meshes and points. `docs/files.md` describes the formats.
 
+mod identify;
 mod maps;
 mod meshes;
 mod paint;
@@ -9,7 +10,7 @@ mod scene;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use maps::{ByteOrder, MapFile, MapOptions, Sample, read_map, read_texture};
+pub use maps::{ByteOrder, Encoding, MapFile, MapOptions, Sample, read_map, read_texture};
 pub use meshes::read_mesh;
 pub use points::read_points;
 pub use scene::{Scene, SceneField, TileSource};
@@ -73,7 +74,9 @@ fn open(path: &Path) -> Result<std::fs::File, String> {
     if !std::fs::metadata(path).map_err(explain)?.is_file() {
         return Err("is not a file: check the path".into());
     }
-    std::fs::File::open(path).map_err(explain)
+    let mut file = std::fs::File::open(path).map_err(explain)?;
+    identify::check_not_pointer(&identify::start(&mut file)?)?;
+    Ok(file)
 }
 
 /// The whole of a file of at most `limit` bytes.

@@ -7,7 +7,7 @@ use super::boundary::*;
 use super::results::{SWARD_SUCCESS, SwardLogCallback, SwardResult};
 use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
 use super::sized::{SizedStruct, sized};
-use crate::assets::{self, ByteOrder, MapOptions, Sample, Scene, SceneField};
+use crate::assets::{self, ByteOrder, Encoding, MapOptions, Sample, Scene, SceneField};
 
 pub const SWARD_SAMPLE_INFER: u32 = 0;
 pub const SWARD_SAMPLE_U8: u32 = 1;
@@ -20,6 +20,15 @@ pub const SWARD_BYTE_ORDER_INFER: u32 = 0;
 pub const SWARD_BYTE_ORDER_LITTLE: u32 = 1;
 pub const SWARD_BYTE_ORDER_BIG: u32 = 2;
 
+pub const SWARD_ENCODING_NONE: u32 = 0;
+pub const SWARD_ENCODING_TERRAIN_RGB: u32 = 1;
+pub const SWARD_ENCODING_TERRARIUM: u32 = 2;
+
+const ENCODINGS: [(u32, Option<Encoding>); 3] = [
+    (SWARD_ENCODING_NONE, None),
+    (SWARD_ENCODING_TERRAIN_RGB, Some(Encoding::TerrainRgb)),
+    (SWARD_ENCODING_TERRARIUM, Some(Encoding::Terrarium)),
+];
 const SAMPLES: [(u32, Option<Sample>); 6] = [
     (SWARD_SAMPLE_INFER, None),
     (SWARD_SAMPLE_U8, Some(Sample::U8)),
@@ -33,6 +42,21 @@ const BYTE_ORDERS: [(u32, Option<ByteOrder>); 3] = [
     (SWARD_BYTE_ORDER_LITTLE, Some(ByteOrder::Little)),
     (SWARD_BYTE_ORDER_BIG, Some(ByteOrder::Big)),
 ];
+
+/// What a map's file says of itself. A pair that it does not give is zeros.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardMapInfo {
+    pub struct_size: u32,
+    /// If it holds elevations, the heights of the values 0 and 1 in metres, for a terrain's `height_range`.
+    pub height_range: [f32; 2],
+    /// The metres between its outermost samples along X and Z, for a terrain's `size`.
+    pub extent: [f32; 2],
+    /// The bits that its samples make use of. Heights of 8 will terrace.
+    pub used_bits: u32,
+    /// The SWARD_ENCODING_* that its colours seem to have, if none was given.
+    pub likely_encoding: u32,
+}
 
 /// How to read a map. Zero is the default of each.
 #[repr(C)]
@@ -54,6 +78,10 @@ pub struct SwardMapOptions {
     /// Told what was assumed.
     pub log: SwardLogCallback,
     pub log_user: *mut c_void,
+    /// One of SWARD_ENCODING_*, for heights that are packed in colours.
+    pub encoding: u32,
+    /// Filled in, unless it is NULL.
+    pub info: *mut SwardMapInfo,
 }
 
 /// Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
@@ -68,7 +96,7 @@ pub struct SwardScenePlace {
     pub world_from_field: [f64; 16],
 }
 
-sized! { SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
+sized! { SwardMapInfo[]; SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
 
 unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
@@ -96,9 +124,18 @@ pub unsafe extern "C" fn sward_read_map(
                 flip_x: given.flip_x != 0,
                 flip_y: given.flip_y != 0,
                 invert: given.invert != 0,
+                encoding: choice(&ENCODINGS, given.encoding, "encoding")?,
             };
             let read = assets::read_map(path(file)?, &options)?;
             read.notes.iter().for_each(|note| Log(given.log, given.log_user).say(SWARD_SUCCESS, note));
+            SwardMapInfo {
+                struct_size: 0,
+                height_range: read.height_range.unwrap_or_default(),
+                extent: read.extent.unwrap_or_default(),
+                used_bits: read.used_bits,
+                likely_encoding: constant(&ENCODINGS, read.likely_encoding),
+            }
+            .write_optional(given.info)?;
             if !valid.is_null() {
                 valid.write(read.valid.map_or(std::ptr::null_mut(), |map| Box::into_raw(Box::new(map))));
             }

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use glam::DVec3;
 use serde_json::{Value, json};
-use sward::assets::{FileKind, MapOptions, read_map, read_mesh};
+use sward::assets::{FileKind, MapFile, MapOptions, read_map, read_mesh};
 
 use crate::demo::cli::InspectArgs;
 
@@ -42,11 +42,18 @@ fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
 fn inspect_map(args: &InspectArgs) -> Result<Value> {
     let value = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.to_lowercase().into());
     let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(text))).collect();
-    let options: MapOptions = serde_json::from_value(Value::Object(options))
+    let mut options: MapOptions = serde_json::from_value(Value::Object(options))
         .context("--set takes the likes of size=[513,257], sample=u16 or flip_y=true")?;
     let file = read_map(&args.file, &options)?;
     file.notes.iter().for_each(crate::demo::console::say);
-    if file.bits <= 8 {
+    let metres = match file.likely_encoding {
+        Some(encoding) => {
+            options.encoding = Some(encoding);
+            metres(&read_map(&args.file, &options)?)
+        }
+        None => metres(&file),
+    };
+    if file.used_bits <= 8 && file.likely_encoding.is_none() {
         crate::demo::console::say("8-bit samples suit a mask; as heights they will terrace");
     }
 
@@ -55,12 +62,29 @@ fn inspect_map(args: &InspectArgs) -> Result<Value> {
     let has_data = |index: &usize| valid.as_ref().is_none_or(|valid| valid[*index] > 0.0);
     let data = || (0..values.len()).filter(has_data).map(|index| f64::from(values[index]));
     let corners = [0, width as usize - 1, values.len() - width as usize, values.len() - 1];
-    Ok(json!({
+    let mut report = json!({
         "width": width,
         "height": height,
         "min": data().fold(f64::MAX, f64::min),
         "max": data().fold(f64::MIN, f64::max),
         "mean": data().sum::<f64>() / data().count() as f64,
         "corners": corners.map(|index| values[index]),
-    }))
+    });
+    if let Some(metres) = metres {
+        report["metres"] = metres;
+    }
+    Ok(report)
+}
+
+/// The heights and the extent of a file that is known to hold elevations.
+fn metres(file: &MapFile) -> Option<Value> {
+    let [zero, one] = file.height_range?.map(f64::from);
+    // A map's floats hold no more than millimetres.
+    let rounded = |metres: f64| (metres * 1000.0).round() / 1000.0;
+    let [first, last] = file.range.map(|value| rounded(zero + (one - zero) * f64::from(value)));
+    let mut metres = json!({ "min": first.min(last), "max": first.max(last) });
+    if let Some(extent) = file.extent {
+        metres["size"] = json!(extent.map(|side| rounded(side.into())));
+    }
+    Some(metres)
 }

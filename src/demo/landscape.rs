@@ -1,7 +1,10 @@
 //! What a heightmap is taken for when it is opened alone, and where to stand on it.
 
+use std::path::Path;
+
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use sward::Terrain;
+use sward::assets::read_map;
 
 use crate::demo::console::say;
 
@@ -34,13 +37,18 @@ fn slope(terrain: &Terrain, at: Vec2) -> f32 {
         / (2.0 * step)
 }
 
-/// Chooses the settings that the user has not given: a metre to a sample, and heights in proportion.
-pub fn fit(terrain: &mut Terrain, is_given: &dyn Fn(&str) -> bool) {
+/// Chooses the settings that neither the user nor the heightmap's `file` has given: a metre to a sample, and heights
+/// in proportion.
+pub fn fit(terrain: &mut Terrain, file: &Path, is_given: &dyn Fn(&str) -> bool) {
     let usual = Terrain::default();
     let samples = Vec2::from(
         terrain.heightmap.as_ref().map_or([2; 2], |map| map.size()).map(|side| (side - 1).max(1) as f32),
     );
-    if !is_given("terrain.size") {
+    // A survey can be of just the usual size.
+    let is_surveyed = terrain.size != usual.size
+        || (terrain.height_range != usual.height_range
+            && read_map(file, &Default::default()).is_ok_and(|file| file.extent.is_some()));
+    if !is_given("terrain.size") && !is_surveyed {
         terrain.size = (samples * (512.0 / samples.max_element()).max(1.0)).into();
         // Heights in metres need room enough for grass to grow on most of them.
         let mut slopes = Vec::from_iter(spots(terrain, 0.9, 24).map(|at| slope(terrain, at)));

@@ -215,7 +215,7 @@ impl Scene {
         grass.notes.iter().for_each(crate::demo::console::say);
         let is_given = |key: &str| overrides.iter().any(|(given, _)| given.to_lowercase().starts_with(key));
         if let Surface::Terrain(terrain) = &mut grass.fields[0].field.surface {
-            landscape::fit(terrain, &is_given);
+            landscape::fit(terrain, file, &is_given);
         }
         let mut scene = Self::new(grass)?;
         scene.render.surroundings |= !is_given("render.surroundings")

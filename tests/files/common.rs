@@ -174,3 +174,23 @@ pub fn assert_cuts_are_noticed(name: &str, bytes: &[u8]) {
         assert!(!is_misread, "{name} is misread when cut to {length} of {} bytes", bytes.len());
     }
 }
+
+/// Asserts that one of the notes has all of `words`.
+#[track_caller]
+pub fn assert_noted(notes: &[String], words: &[&str]) {
+    assert!(
+        notes.iter().any(|note| words.iter().all(|word| note.contains(word))),
+        "{notes:?} lack {words:?}"
+    );
+}
+
+/// A copy that is cut short, or has a few bytes changed.
+pub fn damaged(whole: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = whole.to_vec();
+    for _ in 0..random.u8(1..4) {
+        bytes[random.usize(..whole.len())] =
+            if random.bool() { random.u8(..) } else { random.u8(b'0'..=b'9') };
+    }
+    bytes.truncate(if random.u8(..8) == 0 { random.usize(..whole.len()) } else { whole.len() });
+    bytes
+}

@@ -3,7 +3,9 @@
 #![cfg(test)]
 
 mod common;
+mod elevation;
 mod exr_and_tiff;
+mod foreign;
 mod gltf;
 mod manual;
 mod map_options;

@@ -189,6 +189,6 @@ fn what_is_no_picture_is_refused_with_its_path() {
     let read = |name: &str| read_map(&folder.path(name), &Default::default());
     assert_eq!(refused(read("gone.png"), &["no such file"]).file, folder.path("gone.png"));
     refused(read(""), &["not a file"]);
-    refused(map("a.png", b"version https://git-lfs", ""), &["not a PNG"]);
+    refused(map("a.png", b"no picture", ""), &["plain text", "not a heightmap"]);
     refused(map("a.png", &png8([1, 1], &[0]), "size = [1, 1]"), &["header of its own"]);
 }

@@ -31,7 +31,7 @@ fn every_encoding_and_line_ending_gives_the_same_scene_and_the_same_lines() {
             assert_eq!(refused(folder.scene(text("-1")), &["0 to 100"]).line, Some(3));
         }
     }
-    refused(folder.scene(b"\n# caf\xe9"), &["line 2", "UTF-8"]);
+    assert_eq!(refused(folder.scene(b"\nwind.map = 'caf\xe9.png'"), &["UTF-8"]).line, Some(2));
 }
 
 #[test]

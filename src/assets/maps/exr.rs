@@ -8,7 +8,8 @@ use super::{Channel, Decoded, check_header};
 
 pub fn read(mut file: impl Read + Seek, channel: Channel) -> Result<Decoded, String> {
     let failed = |error: exr::error::Error| format!("cannot be read as EXR: {error}");
-    for header in MetaData::read_from_buffered(&mut file, false).map_err(failed)?.headers {
+    let headers = MetaData::read_from_buffered(&mut file, false).map_err(failed)?.headers;
+    for header in &headers {
         check_header(
             [header.layer_size.0, header.layer_size.1].map(|side| side.try_into().unwrap_or(u32::MAX)),
         )?;
@@ -35,7 +36,7 @@ pub fn read(mut file: impl Read + Seek, channel: Channel) -> Result<Decoded, Str
     })?;
     let size = [layer.size.0 as u32, layer.size.1 as u32];
     let full_scale = f64::from(u32::MAX);
-    Ok(match &channels[index].sample_data {
+    let mut decoded = match &channels[index].sample_data {
         FlatSamples::F16(samples) => {
             Decoded::new(size, samples.iter().map(|sample| sample.to_f32()).collect(), 16, 1.0)
         }
@@ -46,5 +47,9 @@ pub fn read(mut file: impl Read + Seek, channel: Channel) -> Result<Decoded, Str
             32,
             full_scale,
         ),
-    })
+    };
+    if headers.len() > 1 {
+        decoded.notes.push(format!("has {} layers, and only the first is read", headers.len()));
+    }
+    Ok(decoded)
 }

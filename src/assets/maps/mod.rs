@@ -1,16 +1,26 @@
 //! Heightmaps, masks and textures, whatever their format.
 
+mod asc;
+mod dds;
+mod earth;
 mod exr;
+mod gaps;
+mod geotiff;
+mod hgt;
 mod picture;
 mod raw;
+mod terrain_rgb;
 mod tiff;
 
-use std::io::{BufReader, Read, Seek};
+use std::io::BufReader;
 use std::path::Path;
 
+use image::ImageFormat;
 use serde::{Deserialize, Serialize};
 
-use super::{FileError, extension, open};
+pub use terrain_rgb::Encoding;
+
+use super::{FileError, extension, identify, open};
 use crate::field::grid::check_size;
 use crate::{Channel, Map, Texture};
 
@@ -76,6 +86,8 @@ pub struct MapOptions {
     pub flip_y: bool,
     /// Turns each value into one minus it.
     pub invert: bool,
+    /// How red, green and blue hold heights. The map is then in metres, and `channel` has no effect.
+    pub encoding: Option<Encoding>,
 }
 
 /// A map as it was read.
@@ -91,11 +103,24 @@ pub struct MapFile {
     pub range: [f32; 2],
     /// The bits in each stored sample.
     pub bits: u32,
-    /// What was assumed, for the user to check.
+    /// The bits that the samples make use of: 8 where 8-bit levels were saved in a wider type, and otherwise `bits`.
+    pub used_bits: u32,
+    /// If the file is known to hold elevations, the heights of the values 0 and 1 in metres, for
+    /// [`Terrain::height_range`](crate::Terrain::height_range).
+    pub height_range: Option<[f32; 2]>,
+    /// If the file says so, the metres between its outermost samples along X and Z, for
+    /// [`Terrain::size`](crate::Terrain::size).
+    pub extent: Option<[f32; 2]>,
+    /// If its colours look like packed heights and the options gave no encoding, the one to read it with.
+    pub likely_encoding: Option<Encoding>,
+    /// What was assumed or left out, for the user to check.
     pub notes: Vec<String>,
+    /// Whether it is an 8-bit picture whose red, green and blue differ.
+    pub(super) is_colored: bool,
 }
 
 /// One channel as a decoder gives it.
+#[derive(Default)]
 struct Decoded {
     size: [u32; 2],
     values: Vec<f32>,
@@ -103,12 +128,30 @@ struct Decoded {
     /// The stored value that was scaled to 1.
     full_scale: f64,
     no_data: Option<f64>,
+    height_range: Option<[f32; 2]>,
+    extent: Option<[f32; 2]>,
+    likely_encoding: Option<Encoding>,
+    is_colored: bool,
     notes: Vec<String>,
 }
 
 impl Decoded {
     fn new(size: [u32; 2], values: Vec<f32>, bits: u32, full_scale: f64) -> Self {
-        Self { size, values, bits, full_scale, no_data: None, notes: Vec::new() }
+        Self { size, values, bits, full_scale, ..Self::default() }
+    }
+
+    /// Adds what the whole of an 8-bit picture shows, of whose `count` channels this is the one at `index`.
+    fn with_colors(mut self, bytes: &[u8], count: usize, index: usize) -> Self {
+        self.is_colored = count >= 3 && bytes.chunks_exact(count).any(|texel| texel[1..3] != [texel[0]; 2]);
+        if self.is_colored && index == 0 {
+            self.likely_encoding = terrain_rgb::recognize(bytes, count, self.size[0]);
+        }
+        if let Some(encoding) = self.likely_encoding {
+            self.notes.push(format!(
+                "seems to hold heights in its colours: `encoding = \"{encoding}\"` reads them"
+            ));
+        }
+        self
     }
 }
 
@@ -117,63 +160,105 @@ fn check_header(size: [u32; 2]) -> Result<(), String> {
     check_size("the image", size, size[0] as usize * size[1] as usize).map_err(|error| error.to_string())
 }
 
-/// Reads one channel of a PNG, JPEG, TGA, TIFF, EXR or RAW file.
+/// Reads one channel of a PNG, JPEG, TGA, WebP, BMP, DDS, TIFF, EXR or RAW file, or the heights of an SRTM tile or
+/// an ESRI ASCII grid.
 pub fn read_map(path: &Path, options: &MapOptions) -> Result<MapFile, FileError> {
     decode(path, options)
         .and_then(|decoded| finish(decoded, options))
         .map_err(|problem| FileError::new(path, problem))
 }
 
-/// Reads a PNG, JPEG or TGA file as 8-bit RGBA.
+/// Reads a PNG, JPEG, TGA, WebP, BMP, TIFF or DDS file as 8-bit RGBA.
 pub fn read_texture(path: &Path) -> Result<Texture, FileError> {
-    let read = || picture::texture(BufReader::new(open(path)?), &extension(path));
+    read_texture_noting(path, &mut Vec::new())
+}
+
+pub(super) fn read_texture_noting(path: &Path, notes: &mut Vec<String>) -> Result<Texture, FileError> {
+    let mut read = || {
+        let mut file = BufReader::new(open(path)?);
+        let start = identify::start(&mut file)?;
+        let wanted = "a PNG, JPEG, TGA, WebP, BMP, TIFF or DDS image";
+        let format = picture::format(&start, &extension(path))
+            .ok_or_else(|| identify::mismatch(&start, path, wanted, "export it as PNG"))?;
+        picture::texture(file, format, notes)
+    };
     read().map_err(|problem| FileError::new(path, problem))
 }
 
 const RAW_EXTENSIONS: [&str; 5] = ["raw", "r8", "r16", "r32", "bin"];
-const IMAGE_EXTENSIONS: [&str; 7] = ["png", "jpg", "jpeg", "tga", "tif", "tiff", "exr"];
+const OTHER_EXTENSIONS: [&str; 12] =
+    ["png", "jpg", "jpeg", "tga", "webp", "bmp", "dds", "tif", "tiff", "exr", "hgt", "asc"];
 
 pub(super) fn is_extension(extension: &str) -> bool {
-    RAW_EXTENSIONS.contains(&extension) || IMAGE_EXTENSIONS.contains(&extension)
+    RAW_EXTENSIONS.contains(&extension) || OTHER_EXTENSIONS.contains(&extension)
 }
 
 fn decode(path: &Path, options: &MapOptions) -> Result<Decoded, String> {
     let mut file = BufReader::new(open(path)?);
-    let mut start = Vec::new();
-    file.by_ref()
-        .take(8)
-        .read_to_end(&mut start)
-        .and_then(|_| file.rewind())
-        .map_err(|error| error.to_string())?;
-    let extension = extension(path);
-    let is_raw = RAW_EXTENSIONS.contains(&extension.as_str());
+    let (start, extension) = (identify::start(&mut file)?, extension(path));
     let has_raw_options = options.size.is_some() || options.sample.is_some() || options.byte_order.is_some();
+    let unknown = || {
+        let advice = "for bare samples, name it .raw or give `sample`";
+        identify::mismatch(&start, path, "a heightmap or a mask that Sward reads", advice)
+    };
+    // Bare samples can start like anything, so a signature counts only once they have failed.
+    let or_foreign = |problem| if identify::recognize(&start, path).is_some() { unknown() } else { problem };
+    let raw = |file| raw::read(file, &extension, options);
 
     // A signature beats the extension, but a RAW file's first samples can look like a short one.
-    let decoded = match start[..] {
-        [0x89, b'P', b'N', b'G', b'\r', b'\n', ..] => picture::channel(file, &extension, options.channel),
-        _ if is_raw => return raw::read(file, &extension, options),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::read(file, options.channel),
-        [0x76, 0x2f, 0x31, 0x01, ..] => exr::read(file, options.channel),
-        [0xff, 0xd8, 0xff, ..] => picture::channel(file, &extension, options.channel),
-        _ if extension == "tga" => picture::channel(file, &extension, options.channel),
-        _ if has_raw_options => return raw::read(file, &extension, options),
-        _ => {
-            Err("is not a PNG, JPEG, TGA, TIFF or EXR image; for bare samples, name it .raw or give `sample`"
-                .into())
-        }
-    }?;
-    if has_raw_options {
+    let (decoded, has_header) = match picture::format(&start, &extension) {
+        Some(ImageFormat::Png) => (picture::channel(file, ImageFormat::Png, options, path)?, true),
+        _ if RAW_EXTENSIONS.contains(&extension.as_str()) => (raw(file).map_err(or_foreign)?, false),
+        _ if extension == "hgt" && !has_raw_options => (hgt::read(file, path).map_err(or_foreign)?, false),
+        Some(ImageFormat::Tiff) => (tiff::read(file, options, path)?, true),
+        _ if start.starts_with(&[0x76, 0x2f, 0x31, 0x01]) => (exr::read(file, options.channel)?, true),
+        Some(format) => (picture::channel(file, format, options, path)?, true),
+        None if asc::has_header(&start) => (asc::read(file, path)?, true),
+        None if has_raw_options => (raw(file)?, false),
+        None => return Err(unknown()),
+    };
+    if has_header && has_raw_options {
         return Err(
             "has a header of its own: leave out `size`, `sample` and `byte_order`, which are for RAW".into(),
         );
     }
-    Ok(decoded)
+    match options.encoding {
+        Some(encoding) if decoded.bits != 24 => Err(terrain_rgb::not_packed(encoding)),
+        _ => Ok(decoded),
+    }
+}
+
+/// Whether many levels were all widened from 8 bits: scaled to the full range, or shifted into the high byte.
+fn has_8_bit_levels(values: impl Iterator<Item = f32> + Clone) -> bool {
+    const FEWEST_LEVELS: usize = 8;
+    [255.0, 65535.0 / 256.0].into_iter().any(|steps: f32| {
+        let mut is_used = [false; 256];
+        let is_level = |value: f32| {
+            let level = (value * steps).round();
+            is_used[usize::from(level as u8)] = true;
+            (0.0..=255.0).contains(&level) && (value * steps - level).abs() < 1e-3
+        };
+        values.clone().all(is_level) && is_used.iter().filter(|is_used| **is_used).count() >= FEWEST_LEVELS
+    })
 }
 
 /// Fills the gaps, and turns the map as the options say.
 fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
-    let Decoded { mut size, mut values, bits, full_scale, no_data, mut notes } = decoded;
+    let as_value = |stored: f64| (stored / decoded.full_scale) as f32;
+    let mut markers = Vec::from_iter([decoded.no_data, options.no_data].into_iter().flatten().map(as_value));
+    // Survey tools also mark gaps with the lowest float, without declaring it.
+    let is_marked =
+        |value: f32, markers: &[f32]| !(-1e30..=1e30).contains(&value) || markers.contains(&value);
+    let undeclared = gaps::undeclared(&decoded, |value| is_marked(value, &markers));
+    markers.extend(undeclared.iter().copied().map(as_value));
+    let is_gap = |value: f32| is_marked(value, &markers);
+
+    let Decoded { mut size, mut values, bits, height_range, mut extent, mut notes, .. } = decoded;
+    notes.extend(
+        undeclared
+            .iter()
+            .map(|stored| format!("{stored} is taken to mark a gap, though the file does not say so")),
+    );
     if values.len() != size[0] as usize * size[1] as usize {
         return Err("has fewer samples than its header says: it may be cut short".into());
     }
@@ -181,6 +266,7 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
         let [width, height] = size.map(|side| side as usize);
         values = (0..values.len()).map(|index| values[index % height * width + index / height]).collect();
         size.reverse();
+        extent = extent.map(|[x, z]| [z, x]);
     }
     if options.flip_y {
         values.reverse();
@@ -189,9 +275,6 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
         values.chunks_mut(size[0] as usize).for_each(<[f32]>::reverse);
     }
 
-    let markers = [no_data, options.no_data].map(|marker| marker.map(|stored| (stored / full_scale) as f32));
-    // Survey tools also mark gaps with the lowest float, without declaring it.
-    let is_gap = |value: f32| !(-1e30..=1e30).contains(&value) || markers.contains(&Some(value));
     let gaps = values.iter().filter(|&&value| is_gap(value)).count();
     if gaps == values.len() {
         return Err("has no data at all".into());
@@ -202,11 +285,23 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
         let least = values.iter().copied().filter(|&value| !is_gap(value)).fold(f32::MAX, f32::min);
         values.iter_mut().filter(|value| is_gap(**value)).for_each(|value| *value = least);
     }
+    let is_widened = bits > 8 && height_range.is_none() && has_8_bit_levels(values.iter().copied());
     if options.invert {
         values.iter_mut().for_each(|value| *value = 1.0 - *value);
     }
     let range =
         values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
     let map = |values: Vec<f32>| Map::new(size, &values).map_err(|error| error.to_string());
-    Ok(MapFile { map: map(values)?, valid: valid.map(map).transpose()?, range, bits, notes })
+    Ok(MapFile {
+        map: map(values)?,
+        valid: valid.map(map).transpose()?,
+        range,
+        bits,
+        used_bits: if is_widened { 8 } else { bits },
+        height_range,
+        extent,
+        likely_encoding: decoded.likely_encoding,
+        notes,
+        is_colored: decoded.is_colored,
+    })
 }

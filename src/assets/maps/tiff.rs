@@ -1,15 +1,28 @@
 //! TIFF.
 
 use std::io::{Read, Seek};
+use std::path::Path;
 
 use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
-use super::{Channel, Decoded, check_header};
+use super::{Decoded, MapOptions, check_header, geotiff, terrain_rgb};
 
-pub fn read(file: impl Read + Seek, channel: Channel) -> Result<Decoded, String> {
-    let failed = |error: tiff::TiffError| format!("cannot be read as TIFF: {error}");
+/// Whether another picture follows, and not just a smaller copy or a mask of the first.
+pub fn has_more_pages(mut decoder: Decoder<impl Read + Seek>) -> bool {
+    const COPY_OR_MASK: u32 = 0b101;
+    let kind = |decoder: &mut Decoder<_>| decoder.get_tag_u32(Tag::NewSubfileType).unwrap_or(0);
+    decoder.more_images() && decoder.next_image().is_ok() && kind(&mut decoder) & COPY_OR_MASK == 0
+}
+
+pub fn read(file: impl Read + Seek, options: &MapOptions, path: &Path) -> Result<Decoded, String> {
+    let failed = |error| match error {
+        tiff::TiffError::UnsupportedError(error) => {
+            format!("cannot be read as TIFF, so save it with Deflate, LZW or no compression: {error}")
+        }
+        other => format!("cannot be read as TIFF: {other}"),
+    };
     // The header check below bounds the image; the limit on tags stays.
     let mut limits = Limits::default();
     (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (u32::MAX as usize, u32::MAX as usize);
@@ -35,17 +48,20 @@ pub fn read(file: impl Read + Seek, channel: Channel) -> Result<Decoded, String>
 
     let mut samples = DecodingResult::U8(Vec::new());
     decoder.read_image_to_buffer(&mut samples).map_err(failed)?;
-    let (index, area) = (channel.index(count)?, size[0] as usize * size[1] as usize);
+    let (index, area) = (options.channel.index(count)?, size[0] as usize * size[1] as usize);
     let (first, stride) = if is_planar { (index * area, 1) } else { (index, count) };
     macro_rules! scaled {
         ($samples:expr, $full_scale:expr, $to_f64:expr) => {{
-            let picked = $samples.into_iter().skip(first).step_by(stride).take(area);
+            let picked = $samples.iter().copied().skip(first).step_by(stride).take(area);
             let values = picked.map($to_f64).map(|value: f64| (value / $full_scale as f64) as f32).collect();
             Decoded { no_data, ..Decoded::new(size, values, bits.into(), $full_scale as f64) }
         }};
     }
-    Ok(match samples {
-        DecodingResult::U8(samples) => scaled!(samples, u8::MAX, f64::from),
+    let mut decoded = match &samples {
+        DecodingResult::U8(samples) if is_planar => scaled!(samples, u8::MAX, f64::from),
+        DecodingResult::U8(samples) => {
+            scaled!(samples, u8::MAX, f64::from).with_colors(samples, count, index)
+        }
         DecodingResult::U16(samples) => scaled!(samples, u16::MAX, f64::from),
         DecodingResult::U32(samples) => scaled!(samples, u32::MAX, f64::from),
         DecodingResult::U64(samples) => scaled!(samples, u64::MAX, |value| value as f64),
@@ -56,5 +72,17 @@ pub fn read(file: impl Read + Seek, channel: Channel) -> Result<Decoded, String>
         DecodingResult::F16(samples) => scaled!(samples, 1, f64::from),
         DecodingResult::F32(samples) => scaled!(samples, 1, f64::from),
         DecodingResult::F64(samples) => scaled!(samples, 1, |value| value),
-    })
+    };
+    if let Some(encoding) = options.encoding {
+        let bytes = match &samples {
+            DecodingResult::U8(bytes) if !is_planar => Some(&bytes[..]),
+            _ => None,
+        };
+        decoded = terrain_rgb::decode(encoding, size, bytes, count, path)?;
+    }
+    geotiff::Tags::read(&mut decoder).describe(&mut decoded, count < 3 && index == 0);
+    if has_more_pages(decoder) {
+        decoded.notes.push("has several pages, and only the first is read".into());
+    }
+    Ok(decoded)
 }

@@ -5,7 +5,7 @@ mod obj;
 
 use std::path::Path;
 
-use super::{FileError, extension, read};
+use super::{FileError, extension, identify, open, read};
 use crate::Mesh;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -29,14 +29,23 @@ impl Format {
 /// nodes' transforms applied. Materials are not read.
 pub fn read_mesh(path: &Path) -> Result<Mesh, FileError> {
     let decode = || {
+        let (start, format) = (identify::start(&mut open(path)?)?, Format::named(&extension(path)));
+        let is_foreign =
+            format.is_none() || identify::recognize(&start, path).is_some() || !identify::is_text(&start);
+        if is_foreign && !start.starts_with(b"glTF") {
+            return Err(identify::mismatch(
+                &start,
+                path,
+                "a glTF, GLB or OBJ mesh",
+                "export it as one, and name it so",
+            ));
+        }
         let bytes = read(path, MAX_FILE_BYTES)?;
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
         let mut whole = Whole::default();
-        match Format::named(&extension(path)) {
-            _ if bytes.starts_with(b"glTF") => gltf::read(bytes, path, &mut whole)?,
-            Some(Format::Gltf) => gltf::read(bytes, path, &mut whole)?,
-            Some(Format::Obj) => obj::read(bytes, &mut whole)?,
-            None => return Err("is not named as a glTF, GLB or OBJ mesh".to_owned()),
+        match format {
+            Some(Format::Obj) if !bytes.starts_with(b"glTF") => obj::read(bytes, &mut whole)?,
+            _ => gltf::read(bytes, path, &mut whole)?,
         }
         if whole.0.indices.is_empty() {
             return Err("has no triangles".into());

@@ -9,6 +9,7 @@ use toml::{Table, Value};
 
 use super::keys::{join, key_parts, normalize};
 use super::overrides;
+use super::text::is_stray;
 use crate::assets::FileError;
 
 #[derive(Clone, Debug)]
@@ -21,38 +22,26 @@ pub struct Document {
     overridden: Vec<String>,
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
-pub fn decode(bytes: &[u8]) -> Result<String, String> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
-        String::from_utf16(&units)
-            .ok()
-            .filter(|_| bytes.len().is_multiple_of(2))
-            .ok_or("is damaged UTF-16: save it as UTF-8".to_owned())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
-            let line = line_of(&bytes[..error.utf8_error().valid_up_to()]);
-            format!("is not UTF-8 at line {line}: save it as UTF-8")
-        })?,
-    };
-    Ok(text)
-}
-
 fn line_of(before: &[u8]) -> usize {
     before.iter().filter(|&&byte| byte == b'\n').count() + 1
 }
 
 /// Mends what editors and habit do to TOML, without moving any line.
-fn tidy(text: &str) -> String {
+fn tidy(name: &Path, text: &str) -> Result<String, FileError> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    text.split_inclusive('\n').map(forward_slashes).collect()
+    let mend = |(line, text)| match forward_slashes(text) {
+        (code, _) if code.contains(is_stray) => Err(FileError {
+            line: Some(line),
+            ..FileError::new(name, "has a letter in another encoding, outside a comment: save it as UTF-8")
+        }),
+        (code, comment) => Ok(code + comment),
+    };
+    (1..).zip(text.split_inclusive('\n')).map(mend).collect()
 }
 
 /// In `"maps\new.png"` TOML sees a newline, and the author a folder. No value here needs such an escape.
-fn forward_slashes(line: &str) -> String {
+/// Returns the mended line up to its comment, and the comment.
+fn forward_slashes(line: &str) -> (String, &str) {
     let mut mended = String::with_capacity(line.len());
     let mut quote = None;
     let mut rest = line;
@@ -61,7 +50,7 @@ fn forward_slashes(line: &str) -> String {
         let is_code_point = rest.starts_with("\\u")
             && rest.get(2..6).is_some_and(|digits| digits.chars().all(|c| c.is_ascii_hexdigit()));
         match (quote, next) {
-            (None, '#') => return mended + rest,
+            (None, '#') => break,
             (None, '"' | '\'') => quote = Some(next),
             (Some(open), _) if open == next => quote = None,
             (Some('"'), '\\') if rest.starts_with("\\\\") || rest.starts_with("\\\"") => taken = 2,
@@ -75,7 +64,7 @@ fn forward_slashes(line: &str) -> String {
         mended.push_str(&rest[..taken]);
         rest = &rest[taken..];
     }
-    mended
+    (mended, rest)
 }
 
 /// What to say of a name that is not among `known`.
@@ -95,7 +84,7 @@ impl Document {
         text: &str,
         overrides: &[(String, String)],
     ) -> Result<Self, FileError> {
-        let text = tidy(text);
+        let text = tidy(name, text)?;
         let table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line = error.span().map(|span| line_of(&text.as_bytes()[..span.start.min(text.len())]));
             FileError {

@@ -3,6 +3,7 @@
 mod document;
 mod field;
 mod generated;
+mod heights;
 mod keys;
 mod origin;
 mod overrides;
@@ -10,6 +11,7 @@ mod plants;
 mod save;
 mod settings_sync;
 mod sources;
+mod text;
 mod tile_names;
 mod tiles;
 mod toml_sync;
@@ -20,11 +22,12 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-pub(super) use document::{decode as decode_text, resolve as resolve_path};
+pub(super) use document::resolve as resolve_path;
 pub use field::SceneField;
+pub(super) use text::decode as decode_text;
 pub use tiles::TileSource;
 
-use super::FileError;
+use super::{FileError, extension, identify};
 use crate::{Lighting, Preset, Quality, Wind};
 use document::{Document, suggest};
 use origin::Origin;
@@ -65,11 +68,7 @@ impl Scene {
     /// Each override is a key, such as `species[0].height`, and a value in TOML or else a plain string.
     /// Paths in overrides are relative to the working directory.
     pub fn load(path: &Path, overrides: &[(String, String)]) -> Result<Self, FileError> {
-        // An empty file is valid TOML, but it is what a failed export leaves.
-        let text = super::read(path, MAX_BYTES).and_then(|bytes| {
-            if bytes.is_empty() { Err("is empty".into()) } else { document::decode(&bytes) }
-        });
-        Self::parse(path, &text.map_err(|problem| FileError::new(path, problem))?, overrides)
+        Self::parse(path, &read_text(path).map_err(|problem| FileError::new(path, problem))?, overrides)
     }
 
     /// Reads a scene from `text`, as if it were the file at `path`.
@@ -140,6 +139,23 @@ impl Scene {
     pub fn error(&self, key: &str, problem: &str) -> FileError {
         self.document.error(key, problem)
     }
+}
+
+/// The text of a file that may be a scene. Any other is refused as what it seems to be, whatever its size.
+fn read_text(path: &Path) -> Result<String, String> {
+    let start = identify::start(&mut super::open(path)?)?;
+    let could_be =
+        |text: &str| text::starts_like_toml(text) || (extension(path) == "toml" && identify::is_text(&start));
+    let advice = "a heightmap or a mesh is known by its extension, such as .raw or .gltf";
+    let mismatch = || identify::mismatch(&start, path, "a scene", advice);
+    // An empty file is valid TOML, but it is what a failed export leaves.
+    if start.is_empty()
+        || identify::recognize(&start, path).is_some()
+        || !text::decode(&start).map_or(identify::is_text(&start), |start| could_be(&start))
+    {
+        return Err(mismatch());
+    }
+    Some(text::decode(&super::read(path, MAX_BYTES)?)?).filter(|text| could_be(text)).ok_or_else(mismatch)
 }
 
 fn take_table(document: &Document, from: &mut Table, parent: &str, key: &str) -> Result<Table, FileError> {

@@ -157,7 +157,7 @@ impl Saving<'_> {
         let target =
             self.path.canonicalize().unwrap_or(self.folder().join(self.path.file_name().unwrap_or_default()));
         let before = fs::read(&target).unwrap_or_default();
-        replace(&target, text.as_bytes()).map_err(|error| error.to_string())?;
+        replace(&target, &super::text::encode(&text)).map_err(|error| error.to_string())?;
         self.remove_superseded(&String::from_utf8_lossy(&before));
         Ok(document)
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::document::{Document, suggest};
-use super::generated::{Blotches, Hills, Scatter, Sphere, Stripes, Track};
+use super::generated::{Blotches, Scatter, Sphere, Stripes, Track};
 use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::plants::{Flower, wheat};
@@ -27,7 +27,7 @@ pub struct Sources<'a> {
 }
 
 /// What a source table asks for.
-enum Source {
+pub enum Source {
     File(PathBuf, Table),
     Generated(&'static str, Value),
 }
@@ -45,7 +45,12 @@ impl<'a> Sources<'a> {
         }
     }
 
-    fn source(&mut self, key: &str, value: Value, generators: &[&'static str]) -> Result<Source, FileError> {
+    pub fn source(
+        &mut self,
+        key: &str,
+        value: Value,
+        generators: &[&'static str],
+    ) -> Result<Source, FileError> {
         let mut table = self.table(key, value)?;
         match (table.remove("path"), table.remove("generate")) {
             (Some(Value::String(path)), None) => {
@@ -64,7 +69,7 @@ impl<'a> Sources<'a> {
         }
     }
 
-    fn remember(&mut self, key: &str, asset: Asset, value: Option<Value>, basis: Basis) {
+    pub fn remember(&mut self, key: &str, asset: Asset, value: Option<Value>, basis: Basis) {
         self.origins.push(Origin { role: key.rsplit('.').next().unwrap_or(key).into(), asset, value, basis });
     }
 
@@ -84,7 +89,7 @@ impl<'a> Sources<'a> {
         }
     }
 
-    fn generate<Recipe: serde::de::DeserializeOwned, T>(
+    pub fn generate<Recipe: serde::de::DeserializeOwned, T>(
         &self,
         key: &str,
         value: Value,
@@ -93,10 +98,23 @@ impl<'a> Sources<'a> {
         self.document.checked(key, make(&self.document.read(key, value, &[])?))
     }
 
-    fn map_file(&mut self, key: &str, path: &Path, options: Table) -> Result<MapFile, FileError> {
+    pub fn note(&mut self, path: &Path, note: impl std::fmt::Display) {
+        self.notes.push(format!("{}: {note}", path.display()));
+    }
+
+    /// Passes on a map's notes. `has_channel` says whether the scene chose one.
+    pub fn note_map(&mut self, path: &Path, file: &MapFile, has_channel: bool) {
+        file.notes.iter().for_each(|note| self.note(path, note));
+        if file.is_colored && !has_channel && file.likely_encoding.is_none() {
+            self.note(path, "is in colour, and only its red is read: `channel` chooses another");
+        }
+    }
+
+    pub fn map_file(&mut self, key: &str, path: &Path, options: Table) -> Result<MapFile, FileError> {
+        let has_channel = options.contains_key("channel");
         let file = read_map(path, &self.document.read(key, options.into(), &["path"])?)
             .map_err(|error| self.document.error(key, error))?;
-        self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
+        self.note_map(path, &file, has_channel);
         Ok(file)
     }
 
@@ -180,46 +198,6 @@ impl<'a> Sources<'a> {
         Ok(Some(mask))
     }
 
-    /// Sets the terrain's heightmap, and its size and height range if the scene's `given` keys leave them
-    /// to the map. Returns where the map has data, if it has gaps.
-    pub fn heightmap(
-        &mut self,
-        key: &str,
-        value: Value,
-        given: &Table,
-        terrain: &mut Terrain,
-    ) -> Result<Option<Map>, FileError> {
-        let (map, valid, is_in_metres) = match self.source(key, value.clone(), &["hills"])? {
-            Source::Generated(_, recipe) => {
-                let hills = |hills: &Hills| {
-                    if !given.contains_key("size") {
-                        terrain.size = [hills.extent; 2];
-                    }
-                    hills.map(terrain.size)
-                };
-                (self.generate(key, recipe, hills)?, None, true)
-            }
-            Source::File(path, options) => {
-                let file = self.map_file(key, &path, options)?;
-                if file.bits <= 8 {
-                    self.notes.push(format!("{key} has 8-bit heights, which will terrace: export 16 bits"));
-                }
-                let is_in_metres = file.range.iter().any(|value| value.abs() > 2.0);
-                if is_in_metres && !given.contains_key("height_range") {
-                    self.notes.push(format!("{key} has values far outside 0..1, so they are taken as metres; `height_range` overrides that"));
-                }
-                (file.map, file.valid, is_in_metres)
-            }
-        };
-        if is_in_metres && !given.contains_key("height_range") {
-            terrain.height_range = [0.0, 1.0];
-        }
-        let basis = Basis { size: is_generated(&value).then_some(terrain.size), ..Basis::default() };
-        self.remember(key, Asset::Map(map.clone()), Some(value), basis);
-        terrain.heightmap = Some(map);
-        Ok(valid.as_ref().map(eroded))
-    }
-
     pub fn surface_mesh(&mut self, key: &str, table: Table) -> Result<Mesh, FileError> {
         let mesh = match self.source(key, table.clone().into(), &["sphere"])? {
             Source::File(path, options) => self.plain(key, &path, &options, read_mesh)?,
@@ -267,17 +245,6 @@ impl<'a> Sources<'a> {
 
 fn is_generated(source: &Value) -> bool {
     source.get("generate").is_some()
-}
-
-/// Widens the gaps by two samples, so that no blade stands on the cliff that leads down into one.
-pub fn eroded(valid: &Map) -> Map {
-    let near = |at: u32| at.saturating_sub(2)..=at + 2;
-    let across = Grid::from_fn(valid.size(), |column, row| {
-        near(column).map(|column| valid.at(column, row)).fold(1.0, f32::min)
-    });
-    Map(Grid::from_fn(valid.size(), |column, row| {
-        near(row).map(|row| across.at(column, row)).fold(1.0, f32::min)
-    }))
 }
 
 pub fn product(first: Option<Map>, second: Option<Map>) -> Option<Map> {

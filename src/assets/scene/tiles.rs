@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
+use super::heights::{eroded, own_height_range};
 use super::keys::join;
-use super::sources::{FULL_STATURE, Sources, eroded, product};
+use super::sources::{FULL_STATURE, Sources, product};
 use super::tile_names::find;
 use super::world::World;
 use crate::assets::{FileError, MapFile, MapOptions, read_map, read_texture};
@@ -115,6 +116,7 @@ pub fn read(
     }
     let mut table: Table = document.read(key, value, &[])?;
     let mut tiling = Tiling::default();
+    let has_size = table.contains_key("size");
     tiling.size =
         table.remove("size").map_or(Ok(tiling.size), |size| document.read(&join(key, "size"), size, &[]))?;
     let capacity: Option<u32> = table
@@ -122,35 +124,36 @@ pub fn read(
         .map(|count| document.read(&join(key, "capacity"), count, &[]))
         .transpose()?;
 
-    let (origin, is_in_metres) = match table.remove("generate") {
+    let (origin, height_range) = match table.remove("generate") {
         Some(name) if name.as_str() == Some("world") => {
             let world: World = document.read(key, table.into(), &["size", "capacity", "generate"])?;
             document.checked(key, world.check_ranges())?;
             tiling = world.tiling(species, Tiling { capacity: capacity.unwrap_or(512), ..tiling });
-            (Origin::World(world, tiling.clone()), true)
+            (Origin::World(world, tiling.clone()), Some([0.0, 1.0]))
         }
         Some(_) => return Err(document.error(&join(key, "generate"), "can only be `world` here")),
         None => {
-            let (origin, is_in_metres) = from_files(sources, key, table, &mut tiling)?;
+            let (origin, height_range) = from_files(sources, key, table, has_size, &mut tiling)?;
             tiling.capacity = capacity.unwrap_or(tiling.capacity);
-            (origin, is_in_metres)
+            (origin, height_range)
         }
     };
-    if is_in_metres && !given.contains_key("height_range") {
-        terrain.height_range = [0.0, 1.0];
+    if let Some(height_range) = height_range.filter(|_| !given.contains_key("height_range")) {
+        terrain.height_range = height_range;
     }
     document.checked(key, tiling.check(terrain.patch_size))?;
     terrain.tiles = Some(tiling);
     Ok(TileSource(Arc::new(origin)))
 }
 
-/// Fits the tiling to a few of the files, and says whether their heights are in metres.
+/// Fits the tiling to a few of the files, and gives their height range if they are in metres.
 fn from_files(
     sources: &mut Sources,
     key: &str,
     mut table: Table,
+    has_size: bool,
     tiling: &mut Tiling,
-) -> Result<(Origin, bool), FileError> {
+) -> Result<(Origin, Option<[f32; 2]>), FileError> {
     let document = sources.document;
     let [heights, density, stature, color] =
         [0, 1, 2, 3].map(|index| files(sources, &join(key, MAPS[index]), table.remove(MAPS[index])));
@@ -178,14 +181,22 @@ fn from_files(
     }
 
     let at_key = |error| document.error(key, error);
-    let (mut is_in_metres, mut has_gaps) = (false, false);
+    let (mut height_range, mut has_gaps, mut is_noted) = (None, false, false);
     (tiling.height_samples, tiling.map_texels) = (2, 1);
-    for file in maps[0].sample(8).filter_map(|place| maps[0].read(place).transpose()) {
-        let file = file.map_err(at_key)?;
+    for place in maps[0].sample(8) {
+        let Some(file) = maps[0].read(place).map_err(at_key)? else { continue };
+        // One file speaks for the set.
+        if !is_noted {
+            file.notes.iter().for_each(|note| sources.note(&maps[0].paths[&place], note));
+            is_noted = !file.notes.is_empty();
+        }
+        if let Some([side, _]) = file.extent.filter(|[x, z]| !has_size && (x - z).abs() <= 0.001 * x) {
+            tiling.size = side;
+        }
         tiling.height_samples = file.map.size().into_iter().fold(tiling.height_samples, u32::max);
-        is_in_metres |= file.range.iter().any(|value| value.abs() > 2.0);
+        height_range = height_range.or(own_height_range(&file));
         // Only floats and signed integers can mark a gap, and any tile of those may.
-        has_gaps |= file.valid.is_some() || file.bits > 16 || is_in_metres;
+        has_gaps |= file.valid.is_some() || file.bits > 16 || height_range.is_some();
     }
     for (index, files) in maps[1..].iter().chain(&weights).enumerate() {
         let means = files
@@ -214,5 +225,5 @@ fn from_files(
         has_color,
         ..tiling.clone()
     };
-    Ok((Origin::Files { places, maps, weights }, is_in_metres))
+    Ok((Origin::Files { places, maps, weights }, height_range))
 }
