@@ -11,7 +11,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use maps::{ByteOrder, Encoding, MapFile, MapOptions, Sample, read_map, read_texture};
-pub use meshes::read_mesh;
+pub use meshes::{MeshFile, MeshOptions, Pivot, PlantFile, Up, read_mesh, read_mesh_with, read_plant};
 pub use points::read_points;
 pub use scene::{Scene, SceneField, TileSource};
 

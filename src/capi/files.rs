@@ -7,7 +7,9 @@ use super::boundary::*;
 use super::results::{SWARD_SUCCESS, SwardLogCallback, SwardResult};
 use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
 use super::sized::{SizedStruct, sized};
-use crate::assets::{self, ByteOrder, Encoding, MapOptions, Sample, Scene, SceneField};
+use crate::assets::{
+    self, ByteOrder, Encoding, MapOptions, MeshOptions, Pivot, Sample, Scene, SceneField, Up,
+};
 
 pub const SWARD_SAMPLE_INFER: u32 = 0;
 pub const SWARD_SAMPLE_U8: u32 = 1;
@@ -24,6 +26,17 @@ pub const SWARD_ENCODING_NONE: u32 = 0;
 pub const SWARD_ENCODING_TERRAIN_RGB: u32 = 1;
 pub const SWARD_ENCODING_TERRARIUM: u32 = 2;
 
+pub const SWARD_UP_Y: u32 = 0;
+pub const SWARD_UP_Z: u32 = 1;
+pub const SWARD_UP_MINUS_Z: u32 = 2;
+pub const SWARD_UP_X: u32 = 3;
+
+pub const SWARD_PIVOT_ORIGIN: u32 = 0;
+pub const SWARD_PIVOT_BASE: u32 = 1;
+
+const UPS: [(u32, Up); 4] =
+    [(SWARD_UP_Y, Up::Y), (SWARD_UP_Z, Up::Z), (SWARD_UP_MINUS_Z, Up::MinusZ), (SWARD_UP_X, Up::X)];
+const PIVOTS: [(u32, Pivot); 2] = [(SWARD_PIVOT_ORIGIN, Pivot::Origin), (SWARD_PIVOT_BASE, Pivot::Base)];
 const ENCODINGS: [(u32, Option<Encoding>); 3] = [
     (SWARD_ENCODING_NONE, None),
     (SWARD_ENCODING_TERRAIN_RGB, Some(Encoding::TerrainRgb)),
@@ -84,6 +97,23 @@ pub struct SwardMapOptions {
     pub info: *mut SwardMapInfo,
 }
 
+/// How to read a mesh or a plant. Zero is the default of each.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardMeshOptions {
+    pub struct_size: u32,
+    /// One of SWARD_UP_*: the file's axis that points up.
+    pub up: u32,
+    /// One of SWARD_PIVOT_*: the point that comes to the origin.
+    pub pivot: u32,
+    pub ignore_vertex_colors: u32,
+    /// The name of the only node to read, or NULL.
+    pub node: *const c_char,
+    /// Told what was left out or seems wrong.
+    pub log: SwardLogCallback,
+    pub log_user: *mut c_void,
+}
+
 /// Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -96,7 +126,7 @@ pub struct SwardScenePlace {
     pub world_from_field: [f64; 16],
 }
 
-sized! { SwardMapInfo[]; SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
+sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
 
 unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
@@ -152,6 +182,66 @@ pub unsafe extern "C" fn sward_read_texture(file: *const c_char, out: *mut *mut 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_read_mesh(file: *const c_char, out: *mut *mut SwardMesh) -> SwardResult {
     unsafe { create(out, || Ok(assets::read_mesh(path(file)?)?)) }
+}
+
+unsafe fn mesh_options(options: *const SwardMeshOptions) -> Outcome<(MeshOptions, Log)> {
+    let given = unsafe { SwardMeshOptions::read_optional(options) }?.unwrap_or(SwardMeshOptions::defaults());
+    let options = MeshOptions {
+        node: (!given.node.is_null())
+            .then(|| unsafe { text(given.node, "node") })
+            .transpose()?
+            .map(Into::into),
+        up: choice(&UPS, given.up, "up")?,
+        pivot: choice(&PIVOTS, given.pivot, "pivot")?,
+        vertex_colors: given.ignore_vertex_colors == 0,
+    };
+    Ok((options, Log(given.log, given.log_user)))
+}
+
+/// As sward_read_mesh. `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_mesh_with(
+    file: *const c_char,
+    options: *const SwardMeshOptions,
+    out: *mut *mut SwardMesh,
+) -> SwardResult {
+    unsafe {
+        create(out, || {
+            let (options, log) = mesh_options(options)?;
+            let read = assets::read_mesh_with(path(file)?, &options)?;
+            read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
+            Ok(read.mesh)
+        })
+    }
+}
+
+/// Reads a plant's LODs, finest first, into an array of three. Those that it lacks are NULL, and each of the others
+/// is the caller's to destroy. `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_plant(
+    file: *const c_char,
+    options: *const SwardMeshOptions,
+    meshes: *mut *mut SwardMesh,
+) -> SwardResult {
+    guard(|| unsafe {
+        let meshes = given_mut(meshes.cast::<[*mut SwardMesh; 3]>(), "meshes")?;
+        *meshes = [std::ptr::null_mut(); 3];
+        let (options, log) = mesh_options(options)?;
+        let read = assets::read_plant(path(file)?, &options)?;
+        read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
+        meshes.iter_mut().zip(read.meshes).for_each(|(out, mesh)| *out = Box::into_raw(Box::new(mesh)));
+        Ok(())
+    })
+}
+
+/// Makes a texture that has `opacity`, from 0 to 1, in place of another's alpha.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_texture_with_opacity(
+    texture: *const SwardTexture,
+    opacity: *const SwardMap,
+    out: *mut *mut SwardTexture,
+) -> SwardResult {
+    unsafe { create(out, || Ok(given(texture, "texture")?.with_opacity(given(opacity, "opacity")?))) }
 }
 
 #[unsafe(no_mangle)]

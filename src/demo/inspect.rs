@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use glam::DVec3;
 use serde_json::{Value, json};
-use sward::assets::{FileKind, MapFile, MapOptions, read_map, read_mesh};
+use sward::assets::{FileKind, MapFile, MapOptions, MeshFile, read_map, read_mesh_with};
 
 use crate::demo::cli::InspectArgs;
 
@@ -23,9 +23,16 @@ pub fn run(args: &InspectArgs) -> Result<()> {
         .try_for_each(|(key, value)| crate::demo::console::print(format_args!("{key:<11}{value}")))
 }
 
+fn options<T: serde::de::DeserializeOwned>(args: &InspectArgs) -> serde_json::Result<T> {
+    let value = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.to_lowercase().into());
+    let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(text))).collect();
+    serde_json::from_value(Value::Object(options))
+}
+
 fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
-    anyhow::ensure!(args.options.is_empty(), "--set is for maps: a mesh has no options");
-    let mesh = read_mesh(&args.file)?;
+    let options = options(args).context("--set takes the likes of node=Fern, up=z or pivot=base")?;
+    let MeshFile { mesh, notes, .. } = read_mesh_with(&args.file, &options)?;
+    notes.iter().for_each(crate::demo::console::say);
     let corners = || {
         mesh.triangles().iter().map(|triangle| {
             triangle.map(|vertex| DVec3::from(mesh.positions()[vertex as usize].map(f64::from)))
@@ -40,10 +47,8 @@ fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
 }
 
 fn inspect_map(args: &InspectArgs) -> Result<Value> {
-    let value = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.to_lowercase().into());
-    let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(text))).collect();
-    let mut options: MapOptions = serde_json::from_value(Value::Object(options))
-        .context("--set takes the likes of size=[513,257], sample=u16 or flip_y=true")?;
+    let mut options: MapOptions =
+        options(args).context("--set takes the likes of size=[513,257], sample=u16 or flip_y=true")?;
     let file = read_map(&args.file, &options)?;
     file.notes.iter().for_each(crate::demo::console::say);
     let metres = match file.likely_encoding {

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::grid::{Grid, check_size};
-use super::map::byte;
+use super::map::{Map, byte};
 use crate::Result;
 
 /// A picture of 8-bit RGBA texels, top row first. Colours are sRGB; alpha and wind are linear.
@@ -29,6 +29,16 @@ impl Texture {
         self.0.to_vec()
     }
 
+    /// The picture with `opacity`, from 0 to 1, in place of its alpha. It has the greater of their sizes.
+    pub fn with_opacity(&self, opacity: &Map) -> Self {
+        let size = [0, 1].map(|axis| self.size()[axis].max(opacity.size()[axis]));
+        let (colors, opacity) = (self.resized(size), opacity.resampled(size));
+        Self(Grid::from_fn(size, |column, row| {
+            let [red, green, blue, _] = colors.0.at(column, row);
+            [red, green, blue, byte(opacity.at(column, row))]
+        }))
+    }
+
     pub(crate) fn constant(size: [u32; 2], texel: [u8; 4]) -> Self {
         Self(Grid::filled(size, texel))
     }
@@ -42,13 +52,31 @@ impl Texture {
 
     /// The mean linear colour of what its alpha leaves, from a few thousand samples.
     pub(crate) fn mean_color(&self) -> Vec3 {
-        const FAINT: f32 = 1e-3;
         let spots = (0..4096).map(|index| (Vec2::new(0.754_877_7, 0.569_840_3) * index as f32).fract());
-        let sum: Vec4 = spots
-            .map(|uv| self.linear_at(uv))
-            .map(|texel| texel.truncate().extend(1.0) * (texel.w + FAINT))
-            .sum();
-        sum.truncate() / sum.w
+        let texels = spots.map(|uv| self.linear_at(uv));
+        let seen: Vec4 = texels.clone().map(|texel| texel.truncate().extend(1.0) * texel.w).sum();
+        if seen.w > 0.0 { seen.truncate() / seen.w } else { texels.sum::<Vec4>().truncate() / 4096.0 }
+    }
+
+    /// The picture with the colour of what is beside them in its clear texels, or else its mean colour. A sampler
+    /// mixes those into every edge, and a paint program leaves anything there.
+    fn bled(&self) -> Self {
+        let weighted = |[red, green, blue, alpha]: [u8; 4]| {
+            [red, green, blue, 1].map(|of| u64::from(of) * u64::from(alpha))
+        };
+        let add = |sum: [u64; 4], texel: [u8; 4]| std::array::from_fn(|at| sum[at] + weighted(texel)[at]);
+        let mean = |[red, green, blue, weight]: [u64; 4]| {
+            (weight > 0).then(|| [red, green, blue, 0].map(|sum| ((sum + weight / 2) / weight) as u8))
+        };
+        let Some(overall) = mean(self.to_vec().into_iter().fold([0; 4], add)) else { return self.clone() };
+        Self(Grid::from_fn(self.size(), |column, row| match self.0.at(column, row) {
+            [.., 0] => {
+                let near = |at: u32| at.saturating_sub(1)..=at + 1;
+                let around = near(row).flat_map(|row| near(column).map(move |column| self.0.at(column, row)));
+                mean(around.fold([0; 4], add)).unwrap_or(overall)
+            }
+            seen => seen,
+        }))
     }
 
     /// The picture at another size. It is filtered in linear light, and clear texels lend no colour.
@@ -96,18 +124,18 @@ pub(crate) struct TextureArray {
 
 impl TextureArray {
     /// A plant never covers enough of the screen to show more.
-    const MAX_SIDE: u32 = 1024;
+    pub const MAX_SIDE: u32 = 1024;
 
     pub fn new(layers: &[Texture]) -> Self {
         let longest = |axis: usize| layers.iter().map(|layer| layer.size()[axis]).max().unwrap_or(1);
         let size = [0, 1].map(|axis| longest(axis).next_power_of_two().min(Self::MAX_SIDE));
         let levels = size[0].max(size[1]).ilog2() + 1;
         let mut layers: Vec<(f64, Texture)> =
-            layers.iter().map(|layer| (solid_share(&layer.to_vec()), layer.clone())).collect();
+            layers.iter().map(|layer| (solid_share(&layer.to_vec()), layer.bled())).collect();
         let mut texels = Vec::new();
         for level in 0..levels {
             for (share, layer) in &mut layers {
-                *layer = layer.resized(size.map(|side| (side >> level).max(1)));
+                *layer = layer.resized(size.map(|side| (side >> level).max(1))).bled();
                 texels.extend(with_solid_share(layer.to_vec(), *share));
             }
         }
@@ -137,6 +165,23 @@ fn with_solid_share(mut texels: Vec<[u8; 4]>, share: f64) -> Vec<[u8; 4]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_lies_under_clear_texels_never_shows() {
+        let tuft = |hidden: [u8; 4]| {
+            Texture(Grid::from_fn([48, 40], |column, row| match (column % 9, row) {
+                (0..2, 0..10) => [200, 0, 0, 255],
+                (0..2, 20..) => [0, 160, 0, 255],
+                _ => hidden,
+            }))
+        };
+        let [pink, black] = [[255, 0, 255, 0], [0; 4]].map(tuft);
+        let texels = TextureArray::new(std::slice::from_ref(&pink)).texels;
+        assert_eq!(texels, TextureArray::new(std::slice::from_ref(&black)).texels);
+        assert_eq!(pink.mean_color(), black.mean_color());
+        assert!(texels.iter().all(|texel| texel[2] == 0));
+        assert_eq!([5, 30].map(|row| pink.bled().0.at(2, row)), [[200, 0, 0, 0], [0, 160, 0, 0]]);
+    }
 
     #[test]
     fn thin_shapes_keep_their_coverage_and_colour_in_every_mip_level() {

@@ -7,10 +7,12 @@ mod elevation;
 mod exr_and_tiff;
 mod foreign;
 mod gltf;
+mod gltfpack;
 mod manual;
 mod map_options;
 mod obj;
 mod pictures;
+mod plants;
 mod properties;
 mod raw;
 mod released;
@@ -18,3 +20,4 @@ mod saving;
 #[cfg(unix)]
 mod saving_faults;
 mod scene_text;
+mod textures;

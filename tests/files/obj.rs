@@ -80,3 +80,9 @@ fn too_many_triangles_are_refused_before_any_face_is_read() {
     let face = format!("f{}\n", " 1".repeat(1002));
     refused(mesh("a.obj", face.repeat(2501)), &["2500000 triangles"]);
 }
+
+#[test]
+fn a_vertexs_fourth_number_is_a_weight_that_faces_ignore() {
+    let text = "v 0 0 0 0.5\nv 2 0 0 0.25\nv 2 0 2 2\nv 0 0 2 0\nf 1 4 3 2";
+    assert_eq!(upward_areas(&mesh("a.obj", text).expect("a mesh")), [2.0; 2]);
+}

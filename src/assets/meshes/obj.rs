@@ -2,14 +2,14 @@
 
 use glam::Vec3;
 
-use super::{Part, Whole};
+use super::parts::{Part, Parts, Place};
 
-pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
+pub fn read(bytes: &[u8], parts: &mut Parts) -> Result<(), String> {
     // Comments and names come in any code page, and nothing that matters is outside ASCII.
     let text = crate::assets::scene::decode_text(bytes)
         .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
-    let (text, triangles) = geometry(&text);
-    whole.check_room(0, triangles)?;
+    let (text, triangles, places) = geometry(&text, parts);
+    parts.check_room(0, triangles)?;
     let options = tobj::LoadOptions {
         single_index: true,
         ignore_points: true,
@@ -18,11 +18,17 @@ pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
     };
     let (models, _) = tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
         .map_err(|error| format!("cannot be read as OBJ: {error}"))?;
-    for tobj::Model { mesh, .. } in models {
+    for tobj::Model { mesh, name } in models {
+        let place = &places[name.parse().unwrap_or(0)];
+        if !parts.is_chosen(place) {
+            continue;
+        }
         let positions: Vec<[f32; 3]> = mesh.positions.as_chunks().0.to_vec();
         // An attribute that only some faces have cannot be matched to its vertices.
-        let complete = |values: &'_ [f32], width: usize| {
-            if values.len() == width * positions.len() { values.to_vec() } else { Vec::new() }
+        let mut complete = |values: &'_ [f32], width: usize, what| {
+            let is_whole = values.len() == width * positions.len();
+            parts.dropped.extend((!is_whole && !values.is_empty()).then_some(what));
+            if is_whole { values.to_vec() } else { Vec::new() }
         };
         let mut rest = &mesh.indices[..];
         let mut indices = Vec::new();
@@ -31,11 +37,16 @@ pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
             indices.extend(triangulate(face, &positions));
             rest = later;
         }
-        whole.add(Part {
-            normals: complete(&mesh.normals, 3).as_chunks().0.to_vec(),
+        let part = Part {
+            normals: complete(&mesh.normals, 3, "normals that only some faces have").as_chunks().0.to_vec(),
             // OBJ counts V from the bottom of a picture.
-            uvs: complete(&mesh.texcoords, 2).as_chunks().0.iter().map(|&[u, v]| [u, 1.0 - v]).collect(),
-            colors: complete(&mesh.vertex_color, 3)
+            uvs: complete(&mesh.texcoords, 2, "UVs that only some faces have")
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[u, v]| [u, 1.0 - v])
+                .collect(),
+            colors: complete(&mesh.vertex_color, 3, "colours that only some vertices have")
                 .as_chunks()
                 .0
                 .iter()
@@ -43,14 +54,17 @@ pub fn read(bytes: &[u8], whole: &mut Whole) -> Result<(), String> {
                 .collect(),
             indices: if mesh.face_arities.is_empty() { mesh.indices.clone() } else { indices },
             positions,
-        })?;
+        };
+        parts.add(place, part)?;
     }
     Ok(())
 }
 
-/// The statements that shape the mesh, in the one form that the crate takes, and how many triangles they
-/// make. It would stumble on a trailing comment, a nameless material, or a colour with alpha.
-fn geometry(text: &str) -> (String, usize) {
+/// The statements that shape the mesh, in the one form that the crate takes, how many triangles they
+/// make, and the places of the objects and groups, which are named by their index in those. The crate would stumble
+/// on a trailing comment, a nameless material, or a colour with alpha.
+fn geometry(text: &str, parts: &mut Parts) -> (String, usize, Vec<Place>) {
+    let (mut object, mut places) = (Place::default(), vec![Place::default()]);
     let (mut kept, mut triangles, mut words) = (String::with_capacity(text.len()), 0, Vec::new());
     let lines = text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'));
     for line in lines.chain([""]) {
@@ -60,17 +74,35 @@ fn geometry(text: &str) -> (String, usize) {
             continue;
         }
         match words[..] {
-            ["v", ..] => words.truncate(7),
+            // A fourth number is a weight for curves, and the crate would divide by it.
+            ["v", ..] => words.truncate(if words.len() < 7 { 4 } else { 7 }),
             ["vt", _] => words.push("0"),
             ["vt" | "vn", ..] => {}
             ["f", ..] => triangles += words.len().saturating_sub(3),
-            ["o" | "g", ..] => words.truncate(1),
-            _ => words.clear(),
+            [keyword @ ("o" | "g"), ..] => {
+                let around = if keyword == "o" { &places[0] } else { &object };
+                let place = parts.enter(around, Some(&words[1..].join(" ")), Vec3::ZERO);
+                if keyword == "o" {
+                    object = place.clone();
+                }
+                kept.push_str(&format!("o {}", places.len()));
+                places.push(place);
+                words.clear();
+            }
+            _ => {
+                parts.dropped.extend(match words.first() {
+                    Some(&"mtllib") => Some("materials"),
+                    Some(&("p" | "l")) => Some("points and lines"),
+                    Some(&("curv" | "surf")) => Some("curves and curved surfaces"),
+                    _ => None,
+                });
+                words.clear();
+            }
         }
         words.drain(..).for_each(|word| kept.extend([word, " "]));
         kept.push('\n');
     }
-    (kept, triangles)
+    (kept, triangles, places)
 }
 
 /// Triangles that keep a polygon's outline. Ears are clipped until at most one corner is reflex, and the

@@ -9,7 +9,8 @@ use super::sources::Sources;
 use super::tiles::{self, TileSource};
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Error, Field, MeshSurface, Species, Surface, Terrain, Texture};
+use crate::field::texture::TextureArray;
+use crate::{Error, Field, Kind, MeshSurface, Species, Surface, Terrain, Texture};
 
 pub const KEYS: [&str; 9] =
     ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
@@ -161,18 +162,18 @@ fn read_mesh_surface(
     key: &str,
     value: Option<Value>,
 ) -> Result<MeshSurface, FileError> {
-    const SOURCES: [&str; 4] = ["path", "generate", "density_map", "color_map"];
+    const MAPS: [&str; 2] = ["density_map", "color_map"];
     let mut table = sources.table(key, value.unwrap_or(Table::new().into()))?;
-    let [density_map, color_map] = [SOURCES[2], SOURCES[3]].map(|name| table.remove(name));
+    let [density_map, color_map] = MAPS.map(|name| table.remove(name));
     if table.contains_key("path") {
         choose_source("path", "mesh", &mut table);
     }
     let shape: Table = MESH_SOURCE_KEYS.iter().filter_map(|name| table.remove_entry(*name)).collect();
-    let settings = sources.document.read(key, table.into(), &SOURCES)?;
+    let settings = sources.document.read(key, table.into(), &[&MESH_SOURCE_KEYS[..], &MAPS].concat())?;
     Ok(MeshSurface {
         mesh: sources.surface_mesh(key, shape)?,
-        density_map: sources.mask(&join(key, SOURCES[2]), density_map, &Terrain::default(), None)?,
-        color_map: sources.texture(&join(key, SOURCES[3]), color_map)?,
+        density_map: sources.mask(&join(key, MAPS[0]), density_map, &Terrain::default(), None)?,
+        color_map: sources.texture(&join(key, MAPS[1]), color_map)?,
         ..settings
     })
 }
@@ -192,6 +193,38 @@ fn read_species(
     let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
     species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
     species.texture = sources.texture(&join(key, SOURCES[1]), texture)?;
+    let earlier_notes = sources.notes.len();
     species.meshes = sources.plant(&join(key, SOURCES[2]), meshes)?;
+    // A refusal ends the load, and the notes may say how to mend the plant.
+    if let (Kind::Mesh, Err(Error::Invalid { name, problem })) = (species.kind, species.plant().check()) {
+        let problems = [&[problem.to_string()], &sources.notes[earlier_notes..]].concat();
+        return Err(sources.document.error(&join(key, &name), problems.join("; ")));
+    }
+    sources.notes.extend(texture_faults(&species).iter().map(|fault| format!("{key}.texture {fault}")));
     Ok(species)
+}
+
+/// The reasons why a species' texture will not show as it was painted.
+fn texture_faults(species: &Species) -> Vec<String> {
+    let mut faults = Vec::new();
+    let Some(texture) = &species.texture else { return faults };
+    if species.kind == Kind::Mesh && species.meshes.iter().any(|mesh| mesh.uvs().is_empty()) {
+        faults.push("cannot be placed on a mesh that has no UVs: export the mesh with them".into());
+    }
+    let texels = texture.to_vec();
+    let is_solid_grey =
+        texels.iter().all(|&[red, green, blue, alpha]| [green, blue, alpha] == [red, red, 255]);
+    let black = texels.iter().filter(|texel| texel[0] < 8).count();
+    if matches!(species.kind, Kind::Billboard | Kind::Mesh | Kind::Plume)
+        && is_solid_grey
+        && 4 * black > texels.len()
+    {
+        faults.push(
+            "has no alpha and is largely black: if it is an opacity map, give it as `texture.opacity`".into(),
+        );
+    }
+    if texture.size().iter().any(|side| *side > TextureArray::MAX_SIDE) {
+        faults.push(format!("is reduced to {} texels a side", TextureArray::MAX_SIDE));
+    }
+    faults
 }

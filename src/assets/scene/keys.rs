@@ -8,7 +8,7 @@ use crate::field::texture::linear_from_srgb;
 pub const LISTS: [&str; 4] = ["species", "field", "prop", "interactor"];
 
 /// Keys whose string values name files. Every other string is a word, in any letter case.
-pub const PATH_KEYS: [&str; 13] = [
+pub const PATH_KEYS: [&str; 14] = [
     "path",
     "paint",
     "heightmap",
@@ -18,6 +18,7 @@ pub const PATH_KEYS: [&str; 13] = [
     "weight_maps",
     "stature_map",
     "texture",
+    "opacity",
     "map",
     "meshes",
     "mesh",
@@ -76,17 +77,20 @@ pub fn join(parent: &str, key: &str) -> String {
 }
 
 /// The keys of `[mesh]` that say where its triangles come from. The rest are the surface's settings.
-pub const MESH_SOURCE_KEYS: [&str; 4] = ["path", "generate", "radius", "lumps"];
+pub const MESH_SOURCE_KEYS: [&str; 8] =
+    ["path", "node", "up", "pivot", "vertex_colors", "generate", "radius", "lumps"];
+/// Where the keys of a file end in those, and the keys of a generator begin.
+const FIRST_GENERATOR_KEY: usize = 5;
 
 /// A file replaces a generator with its options, and the other way round. If `chosen` is `path` or `generate`,
 /// this drops what it replaces from the table that is called `name`.
 pub fn choose_source(chosen: &str, name: &str, table: &mut Table) {
     let rivals = match chosen {
-        "path" => &MESH_SOURCE_KEYS[1..],
-        "generate" => &MESH_SOURCE_KEYS[..1],
+        "path" => &MESH_SOURCE_KEYS[FIRST_GENERATOR_KEY..],
+        "generate" => &MESH_SOURCE_KEYS[..FIRST_GENERATOR_KEY],
         _ => return,
     };
     if rivals.iter().any(|rival| table.contains_key(*rival)) {
-        table.retain(|key, _| key == chosen || (name == "mesh" && !MESH_SOURCE_KEYS.contains(&key)));
+        table.retain(|key, _| key == chosen || (name == "mesh" && !rivals.contains(&key)));
     }
 }

@@ -15,7 +15,7 @@ use toml::{Table, Value};
 
 use super::document::{Document, resolve};
 use super::field::PlainKeys;
-use super::keys::PATH_KEYS;
+use super::keys::{MESH_SOURCE_KEYS, PATH_KEYS};
 use super::origin::{Asset, Basis, Origin};
 use super::settings_sync::{
     entry_at, put_section, put_settings, put_settings_over, put_table, shortest, table_at,
@@ -222,8 +222,7 @@ impl Saving<'_> {
             }
             Surface::Mesh(mesh) => {
                 let section = &mut surfaces[1];
-                section
-                    .retain(|key, _| !["path", "generate", "radius", "lumps", "vertex_mask"].contains(&key));
+                section.retain(|key, _| key != "vertex_mask" && !MESH_SOURCE_KEYS.contains(&key));
                 section.extend(
                     self.value_of("mesh", Asset::Meshes(vec![mesh.mesh.clone()]))?
                         .and_then(|shape| shape.as_table().cloned())

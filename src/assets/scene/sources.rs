@@ -9,8 +9,9 @@ use super::generated::{Blotches, Scatter, Sphere, Stripes, Track};
 use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::plants::{Flower, wheat};
+use crate::assets::maps::read_texture_noting;
 use crate::assets::paint::Stored;
-use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points, read_texture};
+use crate::assets::{FileError, MapFile, read_map, read_mesh_with, read_plant, read_points};
 use crate::field::grid::{Grid, Paint};
 use crate::field::paint::Canvas;
 use crate::{Map, Mesh, Points, Terrain, Texture};
@@ -99,7 +100,10 @@ impl<'a> Sources<'a> {
     }
 
     pub fn note(&mut self, path: &Path, note: impl std::fmt::Display) {
-        self.notes.push(format!("{}: {note}", path.display()));
+        let note = format!("{}: {note}", path.display());
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
     }
 
     /// Passes on a map's notes. `has_channel` says whether the scene chose one.
@@ -141,11 +145,38 @@ impl<'a> Sources<'a> {
         Ok(Some(Canvas(terrain.size).painted(Paint { terrain_size: terrain.size, base, pages })))
     }
 
+    fn texture_file(&mut self, key: &str, path: &Path, options: Table) -> Result<Texture, FileError> {
+        #[derive(serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Options {
+            opacity: Option<Value>,
+        }
+        let Options { opacity } = self.document.read(key, options.into(), &["path"])?;
+        let mut notes = Vec::new();
+        let texture =
+            read_texture_noting(path, &mut notes).map_err(|error| self.document.error(key, error))?;
+        notes.iter().for_each(|note| self.note(path, note));
+        let Some(opacity) = opacity else { return Ok(texture) };
+        Ok(texture.with_opacity(&self.opacity(&join(key, "opacity"), opacity)?))
+    }
+
+    fn opacity(&mut self, key: &str, value: Value) -> Result<Map, FileError> {
+        match self.source(key, value, &[])? {
+            Source::File(path, options) => Ok(self.map_file(key, &path, options)?.map),
+            Source::Generated(..) => Err(self.document.error(key, "needs a `path`")),
+        }
+    }
+
     pub fn texture(&mut self, key: &str, value: Option<Value>) -> Result<Option<Texture>, FileError> {
         let Some(value) = value else { return Ok(None) };
-        let texture = match self.source(key, value.clone(), &["stripes"])? {
-            Source::File(path, options) => self.plain(key, &path, &options, read_texture)?,
-            Source::Generated(_, recipe) => self.generate(key, recipe, Stripes::texture)?,
+        let alone = value.as_table().filter(|table| table.len() == 1).and_then(|table| table.get("opacity"));
+        let texture = match alone {
+            Some(opacity) => Texture::constant([1, 1], [255; 4])
+                .with_opacity(&self.opacity(&join(key, "opacity"), opacity.clone())?),
+            None => match self.source(key, value.clone(), &["stripes"])? {
+                Source::File(path, options) => self.texture_file(key, &path, options)?,
+                Source::Generated(_, recipe) => self.generate(key, recipe, Stripes::texture)?,
+            },
         };
         self.remember(key, Asset::Texture(texture.clone()), Some(value), Basis::default());
         Ok(Some(texture))
@@ -200,7 +231,12 @@ impl<'a> Sources<'a> {
 
     pub fn surface_mesh(&mut self, key: &str, table: Table) -> Result<Mesh, FileError> {
         let mesh = match self.source(key, table.clone().into(), &["sphere"])? {
-            Source::File(path, options) => self.plain(key, &path, &options, read_mesh)?,
+            Source::File(path, options) => {
+                let file = read_mesh_with(&path, &self.document.read(key, options.into(), &["path"])?)
+                    .map_err(|error| self.document.error(key, error))?;
+                file.notes.iter().for_each(|note| self.note(&path, note));
+                file.mesh
+            }
             Source::Generated(_, recipe) => self.generate(key, recipe, Sphere::mesh)?,
         };
         self.remember(key, Asset::Meshes(vec![mesh.clone()]), Some(table.into()), Basis::default());
@@ -211,9 +247,19 @@ impl<'a> Sources<'a> {
     pub fn plant(&mut self, key: &str, value: Option<Value>) -> Result<Vec<Mesh>, FileError> {
         let Some(value) = value else { return Ok(Vec::new()) };
         let mut meshes = Vec::new();
-        for entry in value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice) {
+        let entries = value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
+        for entry in entries {
             match self.source(key, entry.clone(), &["wheat", "flower"])? {
-                Source::File(path, options) => meshes.push(self.plain(key, &path, &options, read_mesh)?),
+                Source::File(path, options) => {
+                    let mut file = read_plant(&path, &self.document.read(key, options.into(), &["path"])?)
+                        .map_err(|error| self.document.error(key, error))?;
+                    file.notes.iter().for_each(|note| self.note(&path, note));
+                    if entries.len() > 1 && file.meshes.len() > 1 {
+                        self.note(&path, "has LODs of its own, and in a list only its finest is used");
+                        file.meshes.truncate(1);
+                    }
+                    meshes.extend(file.meshes);
+                }
                 Source::Generated("wheat", recipe) => meshes.extend(self.generate(key, recipe, wheat)?),
                 Source::Generated(_, recipe) => meshes.extend(self.generate(key, recipe, Flower::meshes)?),
             }
