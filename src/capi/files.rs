@@ -406,3 +406,49 @@ pub unsafe extern "C" fn sward_scene_tile(
         })
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ptr::null_mut;
+
+    use super::*;
+
+    fn written(folder: &tempfile::TempDir, name: &str, text: &str) -> std::ffi::CString {
+        let path = folder.path().join(name);
+        std::fs::write(&path, text).unwrap();
+        c_string(&path.to_string_lossy())
+    }
+
+    #[test]
+    fn a_map_tells_its_heights_and_extent() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = written(&folder, "a.asc", "ncols 3 nrows 2 cellsize 10 1 2 3 4 5 6");
+        let mut info =
+            SwardMapInfo { struct_size: size_of::<SwardMapInfo>() as u32, ..SwardMapInfo::defaults() };
+        let struct_size = size_of::<SwardMapOptions>() as u32;
+        let options = SwardMapOptions { struct_size, info: &raw mut info, ..SwardMapOptions::defaults() };
+        let mut map = null_mut();
+        assert_eq!(unsafe { sward_read_map(file.as_ptr(), &options, &mut map, null_mut()) }, SWARD_SUCCESS);
+        unsafe { destroy(map) };
+        assert_eq!((info.height_range, info.extent, info.used_bits), ([0.0, 1.0], [20.0, 10.0], 32));
+    }
+
+    #[test]
+    fn a_plant_comes_as_its_lods_and_then_nulls() {
+        let folder = tempfile::tempdir().unwrap();
+        let text = "v 0 0 0\nv 1 0 0\nv 0 0 2\no B\nf 1 2 3\no A_LOD0\nf 1 2 3\nf 3 2 1\no A_LOD1\nf 1 2 3";
+        let (file, struct_size) = (written(&folder, "a.obj", text), size_of::<SwardMeshOptions>() as u32);
+        let options = SwardMeshOptions {
+            struct_size,
+            up: SWARD_UP_Z,
+            node: c"A".as_ptr(),
+            ..SwardMeshOptions::defaults()
+        };
+        let mut meshes = [std::ptr::dangling_mut(); 3];
+        assert_eq!(unsafe { sward_read_plant(file.as_ptr(), &options, meshes.as_mut_ptr()) }, SWARD_SUCCESS);
+        let shapes = meshes
+            .map(|mesh| unsafe { mesh.as_ref() }.map(|mesh| (mesh.triangles().len(), mesh.plant_size().0)));
+        assert_eq!(shapes, [Some((2, 2.0)), Some((1, 2.0)), None]);
+        meshes.into_iter().for_each(|mesh| unsafe { destroy(mesh) });
+    }
+}

@@ -6,10 +6,10 @@ use toml::{Table, Value};
 
 use super::keys::{MESH_SOURCE_KEYS, choose_source, join};
 use super::sources::Sources;
+use super::textures::texture_faults;
 use super::tiles::{self, TileSource};
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::field::texture::TextureArray;
 use crate::{Error, Field, Kind, MeshSurface, Species, Surface, Terrain, Texture};
 
 pub const KEYS: [&str; 9] =
@@ -202,29 +202,4 @@ fn read_species(
     }
     sources.notes.extend(texture_faults(&species).iter().map(|fault| format!("{key}.texture {fault}")));
     Ok(species)
-}
-
-/// The reasons why a species' texture will not show as it was painted.
-fn texture_faults(species: &Species) -> Vec<String> {
-    let mut faults = Vec::new();
-    let Some(texture) = &species.texture else { return faults };
-    if species.kind == Kind::Mesh && species.meshes.iter().any(|mesh| mesh.uvs().is_empty()) {
-        faults.push("cannot be placed on a mesh that has no UVs: export the mesh with them".into());
-    }
-    let texels = texture.to_vec();
-    let is_solid_grey =
-        texels.iter().all(|&[red, green, blue, alpha]| [green, blue, alpha] == [red, red, 255]);
-    let black = texels.iter().filter(|texel| texel[0] < 8).count();
-    if matches!(species.kind, Kind::Billboard | Kind::Mesh | Kind::Plume)
-        && is_solid_grey
-        && 4 * black > texels.len()
-    {
-        faults.push(
-            "has no alpha and is largely black: if it is an opacity map, give it as `texture.opacity`".into(),
-        );
-    }
-    if texture.size().iter().any(|side| *side > TextureArray::MAX_SIDE) {
-        faults.push(format!("is reduced to {} texels a side", TextureArray::MAX_SIDE));
-    }
-    faults
 }

@@ -12,6 +12,7 @@ mod save;
 mod settings_sync;
 mod sources;
 mod text;
+mod textures;
 mod tile_names;
 mod tiles;
 mod toml_sync;

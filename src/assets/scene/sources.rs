@@ -5,16 +5,15 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::document::{Document, suggest};
-use super::generated::{Blotches, Scatter, Sphere, Stripes, Track};
+use super::generated::{Blotches, Scatter, Sphere, Track};
 use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::plants::{Flower, wheat};
-use crate::assets::maps::read_texture_noting;
 use crate::assets::paint::Stored;
 use crate::assets::{FileError, MapFile, read_map, read_mesh_with, read_plant, read_points};
 use crate::field::grid::{Grid, Paint};
 use crate::field::paint::Canvas;
-use crate::{Map, Mesh, Points, Terrain, Texture};
+use crate::{Map, Mesh, Points, Terrain};
 
 /// White in a stature map's file stands for this, so that mid grey leaves the grass as it is.
 pub const FULL_STATURE: f32 = 2.0;
@@ -143,43 +142,6 @@ impl<'a> Sources<'a> {
         let pages = crate::assets::paint::read(&path).map_err(|error| self.document.error(&key, error))?;
         self.files.push(path);
         Ok(Some(Canvas(terrain.size).painted(Paint { terrain_size: terrain.size, base, pages })))
-    }
-
-    fn texture_file(&mut self, key: &str, path: &Path, options: Table) -> Result<Texture, FileError> {
-        #[derive(serde::Deserialize)]
-        #[serde(deny_unknown_fields)]
-        struct Options {
-            opacity: Option<Value>,
-        }
-        let Options { opacity } = self.document.read(key, options.into(), &["path"])?;
-        let mut notes = Vec::new();
-        let texture =
-            read_texture_noting(path, &mut notes).map_err(|error| self.document.error(key, error))?;
-        notes.iter().for_each(|note| self.note(path, note));
-        let Some(opacity) = opacity else { return Ok(texture) };
-        Ok(texture.with_opacity(&self.opacity(&join(key, "opacity"), opacity)?))
-    }
-
-    fn opacity(&mut self, key: &str, value: Value) -> Result<Map, FileError> {
-        match self.source(key, value, &[])? {
-            Source::File(path, options) => Ok(self.map_file(key, &path, options)?.map),
-            Source::Generated(..) => Err(self.document.error(key, "needs a `path`")),
-        }
-    }
-
-    pub fn texture(&mut self, key: &str, value: Option<Value>) -> Result<Option<Texture>, FileError> {
-        let Some(value) = value else { return Ok(None) };
-        let alone = value.as_table().filter(|table| table.len() == 1).and_then(|table| table.get("opacity"));
-        let texture = match alone {
-            Some(opacity) => Texture::constant([1, 1], [255; 4])
-                .with_opacity(&self.opacity(&join(key, "opacity"), opacity.clone())?),
-            None => match self.source(key, value.clone(), &["stripes"])? {
-                Source::File(path, options) => self.texture_file(key, &path, options)?,
-                Source::Generated(_, recipe) => self.generate(key, recipe, Stripes::texture)?,
-            },
-        };
-        self.remember(key, Asset::Texture(texture.clone()), Some(value), Basis::default());
-        Ok(Some(texture))
     }
 
     /// A density, weight or stature map with its paint. Under that, it is 0 wherever `valid` is.
