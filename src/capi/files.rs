@@ -7,7 +7,9 @@ use super::boundary::*;
 use super::results::{SWARD_SUCCESS, SwardLogCallback, SwardResult};
 use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
 use super::sized::{SizedStruct, sized};
-use crate::assets::{self, ByteOrder, MapOptions, Sample, Scene, SceneField};
+use crate::assets::{
+    self, ByteOrder, Encoding, MapOptions, MeshOptions, Pivot, Sample, Scene, SceneField, Up,
+};
 
 pub const SWARD_SAMPLE_INFER: u32 = 0;
 pub const SWARD_SAMPLE_U8: u32 = 1;
@@ -20,6 +22,26 @@ pub const SWARD_BYTE_ORDER_INFER: u32 = 0;
 pub const SWARD_BYTE_ORDER_LITTLE: u32 = 1;
 pub const SWARD_BYTE_ORDER_BIG: u32 = 2;
 
+pub const SWARD_ENCODING_NONE: u32 = 0;
+pub const SWARD_ENCODING_TERRAIN_RGB: u32 = 1;
+pub const SWARD_ENCODING_TERRARIUM: u32 = 2;
+
+pub const SWARD_UP_Y: u32 = 0;
+pub const SWARD_UP_Z: u32 = 1;
+pub const SWARD_UP_MINUS_Z: u32 = 2;
+pub const SWARD_UP_X: u32 = 3;
+
+pub const SWARD_PIVOT_ORIGIN: u32 = 0;
+pub const SWARD_PIVOT_BASE: u32 = 1;
+
+const UPS: [(u32, Up); 4] =
+    [(SWARD_UP_Y, Up::Y), (SWARD_UP_Z, Up::Z), (SWARD_UP_MINUS_Z, Up::MinusZ), (SWARD_UP_X, Up::X)];
+const PIVOTS: [(u32, Pivot); 2] = [(SWARD_PIVOT_ORIGIN, Pivot::Origin), (SWARD_PIVOT_BASE, Pivot::Base)];
+const ENCODINGS: [(u32, Option<Encoding>); 3] = [
+    (SWARD_ENCODING_NONE, None),
+    (SWARD_ENCODING_TERRAIN_RGB, Some(Encoding::TerrainRgb)),
+    (SWARD_ENCODING_TERRARIUM, Some(Encoding::Terrarium)),
+];
 const SAMPLES: [(u32, Option<Sample>); 6] = [
     (SWARD_SAMPLE_INFER, None),
     (SWARD_SAMPLE_U8, Some(Sample::U8)),
@@ -33,6 +55,21 @@ const BYTE_ORDERS: [(u32, Option<ByteOrder>); 3] = [
     (SWARD_BYTE_ORDER_LITTLE, Some(ByteOrder::Little)),
     (SWARD_BYTE_ORDER_BIG, Some(ByteOrder::Big)),
 ];
+
+/// What a map's file says of itself. A pair that it does not give is zeros.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardMapInfo {
+    pub struct_size: u32,
+    /// If it holds elevations, the heights of the values 0 and 1 in metres, for a terrain's `height_range`.
+    pub height_range: [f32; 2],
+    /// The metres between its outermost samples along X and Z, for a terrain's `size`.
+    pub extent: [f32; 2],
+    /// The bits that its samples make use of. Heights of 8 will terrace.
+    pub used_bits: u32,
+    /// The SWARD_ENCODING_* that its colours seem to have, if none was given.
+    pub likely_encoding: u32,
+}
 
 /// How to read a map. Zero is the default of each.
 #[repr(C)]
@@ -54,6 +91,27 @@ pub struct SwardMapOptions {
     /// Told what was assumed.
     pub log: SwardLogCallback,
     pub log_user: *mut c_void,
+    /// One of SWARD_ENCODING_*, for heights that are packed in colours.
+    pub encoding: u32,
+    /// Filled in, unless it is NULL.
+    pub info: *mut SwardMapInfo,
+}
+
+/// How to read a mesh or a plant. Zero is the default of each.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardMeshOptions {
+    pub struct_size: u32,
+    /// One of SWARD_UP_*: the file's axis that points up.
+    pub up: u32,
+    /// One of SWARD_PIVOT_*: the point that comes to the origin.
+    pub pivot: u32,
+    pub ignore_vertex_colors: u32,
+    /// The name of the only node to read, or NULL.
+    pub node: *const c_char,
+    /// Told what was left out or seems wrong.
+    pub log: SwardLogCallback,
+    pub log_user: *mut c_void,
 }
 
 /// Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
@@ -68,7 +126,7 @@ pub struct SwardScenePlace {
     pub world_from_field: [f64; 16],
 }
 
-sized! { SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
+sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
 
 unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
@@ -96,9 +154,18 @@ pub unsafe extern "C" fn sward_read_map(
                 flip_x: given.flip_x != 0,
                 flip_y: given.flip_y != 0,
                 invert: given.invert != 0,
+                encoding: choice(&ENCODINGS, given.encoding, "encoding")?,
             };
             let read = assets::read_map(path(file)?, &options)?;
             read.notes.iter().for_each(|note| Log(given.log, given.log_user).say(SWARD_SUCCESS, note));
+            SwardMapInfo {
+                struct_size: 0,
+                height_range: read.height_range.unwrap_or_default(),
+                extent: read.extent.unwrap_or_default(),
+                used_bits: read.used_bits,
+                likely_encoding: constant(&ENCODINGS, read.likely_encoding),
+            }
+            .write_optional(given.info)?;
             if !valid.is_null() {
                 valid.write(read.valid.map_or(std::ptr::null_mut(), |map| Box::into_raw(Box::new(map))));
             }
@@ -115,6 +182,66 @@ pub unsafe extern "C" fn sward_read_texture(file: *const c_char, out: *mut *mut 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_read_mesh(file: *const c_char, out: *mut *mut SwardMesh) -> SwardResult {
     unsafe { create(out, || Ok(assets::read_mesh(path(file)?)?)) }
+}
+
+unsafe fn mesh_options(options: *const SwardMeshOptions) -> Outcome<(MeshOptions, Log)> {
+    let given = unsafe { SwardMeshOptions::read_optional(options) }?.unwrap_or(SwardMeshOptions::defaults());
+    let options = MeshOptions {
+        node: (!given.node.is_null())
+            .then(|| unsafe { text(given.node, "node") })
+            .transpose()?
+            .map(Into::into),
+        up: choice(&UPS, given.up, "up")?,
+        pivot: choice(&PIVOTS, given.pivot, "pivot")?,
+        vertex_colors: given.ignore_vertex_colors == 0,
+    };
+    Ok((options, Log(given.log, given.log_user)))
+}
+
+/// As sward_read_mesh. `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_mesh_with(
+    file: *const c_char,
+    options: *const SwardMeshOptions,
+    out: *mut *mut SwardMesh,
+) -> SwardResult {
+    unsafe {
+        create(out, || {
+            let (options, log) = mesh_options(options)?;
+            let read = assets::read_mesh_with(path(file)?, &options)?;
+            read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
+            Ok(read.mesh)
+        })
+    }
+}
+
+/// Reads a plant's LODs, finest first, into an array of three. Those that it lacks are NULL, and each of the others
+/// is the caller's to destroy. `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_read_plant(
+    file: *const c_char,
+    options: *const SwardMeshOptions,
+    meshes: *mut *mut SwardMesh,
+) -> SwardResult {
+    guard(|| unsafe {
+        let meshes = given_mut(meshes.cast::<[*mut SwardMesh; 3]>(), "meshes")?;
+        *meshes = [std::ptr::null_mut(); 3];
+        let (options, log) = mesh_options(options)?;
+        let read = assets::read_plant(path(file)?, &options)?;
+        read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
+        meshes.iter_mut().zip(read.meshes).for_each(|(out, mesh)| *out = Box::into_raw(Box::new(mesh)));
+        Ok(())
+    })
+}
+
+/// Makes a texture that has `opacity`, from 0 to 1, in place of another's alpha.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_texture_with_opacity(
+    texture: *const SwardTexture,
+    opacity: *const SwardMap,
+    out: *mut *mut SwardTexture,
+) -> SwardResult {
+    unsafe { create(out, || Ok(given(texture, "texture")?.with_opacity(given(opacity, "opacity")?))) }
 }
 
 #[unsafe(no_mangle)]
@@ -278,4 +405,50 @@ pub unsafe extern "C" fn sward_scene_tile(
             Ok(tile.map_or(std::ptr::null_mut(), |tile| Box::into_raw(Box::new(tile))))
         })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ptr::null_mut;
+
+    use super::*;
+
+    fn written(folder: &tempfile::TempDir, name: &str, text: &str) -> std::ffi::CString {
+        let path = folder.path().join(name);
+        std::fs::write(&path, text).unwrap();
+        c_string(&path.to_string_lossy())
+    }
+
+    #[test]
+    fn a_map_tells_its_heights_and_extent() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = written(&folder, "a.asc", "ncols 3 nrows 2 cellsize 10 1 2 3 4 5 6");
+        let mut info =
+            SwardMapInfo { struct_size: size_of::<SwardMapInfo>() as u32, ..SwardMapInfo::defaults() };
+        let struct_size = size_of::<SwardMapOptions>() as u32;
+        let options = SwardMapOptions { struct_size, info: &raw mut info, ..SwardMapOptions::defaults() };
+        let mut map = null_mut();
+        assert_eq!(unsafe { sward_read_map(file.as_ptr(), &options, &mut map, null_mut()) }, SWARD_SUCCESS);
+        unsafe { destroy(map) };
+        assert_eq!((info.height_range, info.extent, info.used_bits), ([0.0, 1.0], [20.0, 10.0], 32));
+    }
+
+    #[test]
+    fn a_plant_comes_as_its_lods_and_then_nulls() {
+        let folder = tempfile::tempdir().unwrap();
+        let text = "v 0 0 0\nv 1 0 0\nv 0 0 2\no B\nf 1 2 3\no A_LOD0\nf 1 2 3\nf 3 2 1\no A_LOD1\nf 1 2 3";
+        let (file, struct_size) = (written(&folder, "a.obj", text), size_of::<SwardMeshOptions>() as u32);
+        let options = SwardMeshOptions {
+            struct_size,
+            up: SWARD_UP_Z,
+            node: c"A".as_ptr(),
+            ..SwardMeshOptions::defaults()
+        };
+        let mut meshes = [std::ptr::dangling_mut(); 3];
+        assert_eq!(unsafe { sward_read_plant(file.as_ptr(), &options, meshes.as_mut_ptr()) }, SWARD_SUCCESS);
+        let shapes = meshes
+            .map(|mesh| unsafe { mesh.as_ref() }.map(|mesh| (mesh.triangles().len(), mesh.plant_size().0)));
+        assert_eq!(shapes, [Some((2, 2.0)), Some((1, 2.0)), None]);
+        meshes.into_iter().for_each(|mesh| unsafe { destroy(mesh) });
+    }
 }

@@ -3,13 +3,17 @@
 #![cfg(test)]
 
 mod common;
+mod elevation;
 mod exr_and_tiff;
+mod foreign;
 mod gltf;
+mod gltfpack;
 mod lists;
 mod manual;
 mod map_options;
 mod obj;
 mod pictures;
+mod plants;
 mod properties;
 mod raw;
 mod released;
@@ -17,3 +21,4 @@ mod saving;
 #[cfg(unix)]
 mod saving_faults;
 mod scene_text;
+mod textures;

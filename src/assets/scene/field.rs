@@ -6,10 +6,11 @@ use toml::{Table, Value};
 
 use super::keys::{MESH_SOURCE_KEYS, choose_source, join};
 use super::sources::Sources;
+use super::textures::texture_faults;
 use super::tiles::{self, TileSource};
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Error, Field, MeshSurface, Species, Surface, Terrain, Texture};
+use crate::{Error, Field, Kind, MeshSurface, Species, Surface, Terrain, Texture};
 
 pub const KEYS: [&str; 9] =
     ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
@@ -161,18 +162,18 @@ fn read_mesh_surface(
     key: &str,
     value: Option<Value>,
 ) -> Result<MeshSurface, FileError> {
-    const SOURCES: [&str; 4] = ["path", "generate", "density_map", "color_map"];
+    const MAPS: [&str; 2] = ["density_map", "color_map"];
     let mut table = sources.table(key, value.unwrap_or(Table::new().into()))?;
-    let [density_map, color_map] = [SOURCES[2], SOURCES[3]].map(|name| table.remove(name));
+    let [density_map, color_map] = MAPS.map(|name| table.remove(name));
     if table.contains_key("path") {
         choose_source("path", "mesh", &mut table);
     }
     let shape: Table = MESH_SOURCE_KEYS.iter().filter_map(|name| table.remove_entry(*name)).collect();
-    let settings = sources.document.read(key, table.into(), &SOURCES)?;
+    let settings = sources.document.read(key, table.into(), &[&MESH_SOURCE_KEYS[..], &MAPS].concat())?;
     Ok(MeshSurface {
         mesh: sources.surface_mesh(key, shape)?,
-        density_map: sources.mask(&join(key, SOURCES[2]), density_map, &Terrain::default(), None)?,
-        color_map: sources.texture(&join(key, SOURCES[3]), color_map)?,
+        density_map: sources.mask(&join(key, MAPS[0]), density_map, &Terrain::default(), None)?,
+        color_map: sources.texture(&join(key, MAPS[1]), color_map)?,
         ..settings
     })
 }
@@ -192,6 +193,13 @@ fn read_species(
     let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
     species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
     species.texture = sources.texture(&join(key, SOURCES[1]), texture)?;
+    let earlier_notes = sources.notes.len();
     species.meshes = sources.plant(&join(key, SOURCES[2]), meshes)?;
+    // A refusal ends the load, and the notes may say how to mend the plant.
+    if let (Kind::Mesh, Err(Error::Invalid { name, problem })) = (species.kind, species.plant().check()) {
+        let problems = [&[problem.to_string()], &sources.notes[earlier_notes..]].concat();
+        return Err(sources.document.error(&join(key, &name), problems.join("; ")));
+    }
+    sources.notes.extend(texture_faults(&species).iter().map(|fault| format!("{key}.texture {fault}")));
     Ok(species)
 }

@@ -15,7 +15,7 @@ use toml::{Table, Value};
 
 use super::document::{Document, resolve};
 use super::field::PlainKeys;
-use super::keys::PATH_KEYS;
+use super::keys::{MESH_SOURCE_KEYS, PATH_KEYS};
 use super::origin::{Asset, Basis, Origin};
 use super::settings_sync::{
     entry_at, put_list, put_section, put_settings, put_settings_over, put_table, shortest, table_at,
@@ -160,7 +160,7 @@ impl Saving<'_> {
         let target =
             self.path.canonicalize().unwrap_or(self.folder().join(self.path.file_name().unwrap_or_default()));
         let before = fs::read(&target).unwrap_or_default();
-        replace(&target, text.as_bytes()).map_err(|error| error.to_string())?;
+        replace(&target, &super::text::encode(&text)).map_err(|error| error.to_string())?;
         self.remove_superseded(&String::from_utf8_lossy(&before));
         Ok(document)
     }
@@ -225,8 +225,7 @@ impl Saving<'_> {
             }
             Surface::Mesh(mesh) => {
                 let section = &mut surfaces[1];
-                section
-                    .retain(|key, _| !["path", "generate", "radius", "lumps", "vertex_mask"].contains(&key));
+                section.retain(|key, _| key != "vertex_mask" && !MESH_SOURCE_KEYS.contains(&key));
                 section.extend(
                     self.value_of("mesh", Asset::Meshes(vec![mesh.mesh.clone()]))?
                         .and_then(|shape| shape.as_table().cloned())
