@@ -27,9 +27,9 @@ float thinning_fade(float kept, float rank) {
 // In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
 const float CASTER_TEXELS = 2.0;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
-const float LEAST_CASTER_SHARE = 0.35;
+const float LEAST_CASTER_SHARE = 0.55;
 // A caster's coarse shape has less area than the blade, so the survivors widen by more than the area left out.
-const float CASTER_WIDENING_POWER = 1.45;
+const float CASTER_WIDENING_POWER = 1.5;
 
 float caster_share(uint species) {
     bool may_thin = sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
