@@ -48,7 +48,9 @@ pub fn fit(terrain: &mut Terrain, file: &Path, is_given: &dyn Fn(&str) -> bool) 
     let is_surveyed = terrain.size != usual.size
         || (terrain.height_range != usual.height_range
             && read_map(file, &Default::default()).is_ok_and(|file| file.extent.is_some()));
-    if !is_given("terrain.size") && !is_surveyed {
+    if !is_given("terrain.size") && is_surveyed {
+        say(format_args!("the heightmap spans {:.0} by {:.0} m", terrain.size[0], terrain.size[1]));
+    } else if !is_given("terrain.size") {
         terrain.size = (samples * (512.0 / samples.max_element()).max(1.0)).into();
         // Heights in metres need room enough for grass to grow on most of them.
         let mut slopes = Vec::from_iter(spots(terrain, 0.9, 24).map(|at| slope(terrain, at)));
@@ -70,10 +72,21 @@ pub fn fit(terrain: &mut Terrain, file: &Path, is_given: &dyn Fn(&str) -> bool) 
     }
 }
 
+/// The most fog, for each metre, through which the far side of a terrain shows. Even clear air has some.
+pub fn thickest_fog(terrain: &Terrain) -> f32 {
+    (1.0 / terrain.size[0].max(terrain.size[1])).max(3e-5)
+}
+
 /// An eye on gentle, grassy ground near the middle, and what it looks at: the way in which it sees the most land.
+/// A plot that is too small to have a view is seen whole, from beside it.
 pub fn viewpoint(terrain: &Terrain) -> [Vec3; 2] {
     const EYE_HEIGHT: f32 = 2.2;
     let reach = 0.5 * terrain.size[0].max(terrain.size[1]);
+    if reach < 30.0 {
+        let middle = ground(terrain, Vec2::ZERO);
+        let highest = spots(terrain, 1.0, 8).map(|at| ground(terrain, at).y).fold(middle.y, f32::max);
+        return [Vec3::new(0.6, 0.7, 1.9) * (reach + 1.0) + highest * Vec3::Y, middle];
+    }
     let is_grassy = |at: Vec2| {
         let grows = terrain.density_map.as_ref().is_none_or(|map| {
             let texel =

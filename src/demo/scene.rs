@@ -216,6 +216,9 @@ impl Scene {
         let is_given = |key: &str| overrides.iter().any(|(given, _)| given.to_lowercase().starts_with(key));
         if let Surface::Terrain(terrain) = &mut grass.fields[0].field.surface {
             landscape::fit(terrain, file, &is_given);
+            if !is_given("lighting.fog_density") {
+                grass.lighting.fog_density = grass.lighting.fog_density.min(landscape::thickest_fog(terrain));
+            }
         }
         let mut scene = Self::new(grass)?;
         scene.render.surroundings |= !is_given("render.surroundings")

@@ -31,7 +31,7 @@ fn triangles(meshes: &[Mesh]) -> Vec<usize> {
 
 #[test]
 fn nodes_that_are_named_as_lods_are_lods_finest_first() {
-    let cases: [(&[(&str, u8)], &[usize]); 6] = [
+    let cases: [(&[_], &[usize]); 6] = [
         (&[("Fern_LOD2", 2), ("Fern_LOD0", 6), ("Fern_LOD1", 4)], &[6, 4, 2]),
         (&[("fern-lod0.001", 6), ("FernLOD1", 4), ("LOD_2", 2)], &[6, 4, 2]),
         (&[("Fern", 6), ("Fern_LOD1", 4)], &[6, 4]),
@@ -67,7 +67,8 @@ fn one_plant_of_a_pack_is_picked_by_name_with_its_lods() {
 
 #[test]
 fn a_plant_that_does_not_stand_gets_a_note_whose_key_stands_it_on_its_root() {
-    let places: [(fn([f32; 3]) -> [f32; 3], &str); 6] = [
+    type Move = fn([f32; 3]) -> [f32; 3];
+    let places: [(Move, &str); 6] = [
         (|[x, y, z]| [x, -z, y], "up = \"z\""),
         (|[x, y, z]| [x, z, -y], "up = \"-z\""),
         (|[x, y, z]| [y, -x, z], "up = \"x\""),

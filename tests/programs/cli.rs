@@ -217,7 +217,10 @@ fn inspect_prints_what_a_map_and_a_mesh_were_read_as() {
     assert!(map["width"] == 4 && map["min"] == 0.0 && corners == [1.0, 7.0, 0.0, 6.0], "{map}");
     let mesh = inspect("inspect quad.OBJ --json");
     assert!(mesh["triangles"] == 2 && mesh["area"] == 6.0 && mesh["bounds_max"][2] == 3.0, "{mesh}");
-    for file in ["ramp.png", "quad.OBJ"] {
+    fs::write(folder.path().join("plot.asc"), "ncols 3\nnrows 2\ncellsize 10\n1 2 3\n4 5 6\n").unwrap();
+    let metres = serde_json::json!({ "min": 1.0, "max": 6.0, "size": [20.0, 10.0] });
+    assert!(inspect("inspect plot.asc --json")["metres"] == metres && map.get("metres").is_none());
+    for file in ["ramp.png", "quad.OBJ", "plot.asc"] {
         succeeds(&mut sward(folder.path(), &format!("render {file} --validate --size 64x36 -o out.png")));
     }
 }

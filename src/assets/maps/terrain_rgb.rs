@@ -52,7 +52,8 @@ pub fn recognize(bytes: &[u8], count: usize, width: u32) -> Option<Encoding> {
     let first = texels().next()?;
     let encoding = if first[0] < 3 { Encoding::TerrainRgb } else { Encoding::Terrarium };
     let is_ground = |texel: &[u8]| (LOWEST_GROUND..=HIGHEST_GROUND).contains(&encoding.metres(texel));
-    if !texels().all(is_ground)
+    // Real tiles have the odd spike.
+    if 100 * texels().filter(|texel| !is_ground(texel)).count() > texels().count()
         || texels().all(|texel| texel[0] == 0)
         || texels().all(|texel| texel[0] == texel[1] && texel[1] == texel[2])
     {

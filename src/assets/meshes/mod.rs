@@ -112,34 +112,33 @@ fn listed(names: &[&str]) -> String {
     names[..names.len().min(MOST)].join(", ") + &more
 }
 
-/// The chosen parts with Y up, of which there is at least one, and notes.
-fn decode(path: &Path, options: &MeshOptions, is_plant: bool) -> Result<(Parts, Vec<String>), String> {
-    let (start, format) = (identify::start(&mut open(path)?)?, Format::named(&extension(path)));
-    let is_foreign =
-        format.is_none() || identify::recognize(&start, path).is_some() || !identify::is_text(&start);
-    if is_foreign && !start.starts_with(b"glTF") {
-        return Err(identify::mismatch(
-            &start,
-            path,
-            "a glTF, GLB or OBJ mesh",
-            "export it as one, and name it so",
-        ));
-    }
+fn read_parts(path: &Path, format: Format, node: Option<&str>, is_plant: bool) -> Result<Parts, String> {
     let bytes = read(path, MAX_FILE_BYTES)?;
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let mut parts = Parts::new(options.node.as_deref());
+    let mut parts = Parts::new(node);
     match format {
-        Some(Format::Obj) if !bytes.starts_with(b"glTF") => obj::read(bytes, &mut parts)?,
-        _ => gltf::read(bytes, path, is_plant, &mut parts)?,
+        Format::Gltf => gltf::read(bytes, path, is_plant, &mut parts)?,
+        Format::Obj => obj::read(bytes, &mut parts)?,
     }
-    if parts.list.is_empty() {
-        let names = Vec::from_iter(parts.names.iter().map(String::as_str));
-        return Err(match &options.node {
-            None => "has no triangles".into(),
-            Some(_) if names.is_empty() => "has no names for its nodes: leave out `node`".into(),
-            Some(node) => format!("has no triangles in a node `{node}`: `node` can be {}", listed(&names)),
-        });
+    let names = Vec::from_iter(parts.names.iter().map(String::as_str));
+    match node {
+        _ if !parts.list.is_empty() => Ok(parts),
+        None => Err("has no triangles".into()),
+        Some(_) if names.is_empty() => Err("has no names for its nodes: leave out `node`".into()),
+        Some(node) => Err(format!("has no triangles in a node `{node}`: `node` can be {}", listed(&names))),
     }
+}
+
+/// The chosen parts with Y up, of which there is at least one, and notes.
+fn decode(path: &Path, options: &MeshOptions, is_plant: bool) -> Result<(Parts, Vec<String>), String> {
+    let start = identify::start(&mut open(path)?)?;
+    let mismatch =
+        || identify::mismatch(&start, path, "a glTF, GLB or OBJ mesh", "export it as one, and name it so");
+    let is_glb = start.starts_with(b"glTF");
+    let format = if is_glb { Format::Gltf } else { Format::named(&extension(path)).ok_or_else(mismatch)? };
+    let is_foreign = !is_glb && (identify::recognize(&start, path).is_some() || !identify::is_text(&start));
+    let mut parts = read_parts(path, format, options.node.as_deref(), is_plant)
+        .map_err(|problem| if is_foreign { mismatch() } else { problem })?;
     for (_, part) in &mut parts.list {
         options.up.turn(part);
         if !options.vertex_colors {
