@@ -13,6 +13,10 @@ rotation = [0, 30, 0]
 [[light]]
 color = '#ff8000' # a torch
 direction = [0, -1, 0]
+
+[[species]]
+
+[terrain]
 ";
 
 #[test]
