@@ -105,7 +105,7 @@ impl Grass {
                 self.record_pass(cmd, color, depth, vk::Extent2D { width, height })
             })
         }?;
-        self.submitted = [self.submitted[1].take(), Some(queue.submit([encoder.finish()]))];
+        self.submitted = [self.submitted[1].take(), queue.submit([encoder.finish()])];
         Ok(())
     }
 

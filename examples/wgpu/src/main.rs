@@ -53,6 +53,7 @@ fn target(device: &wgpu::Device, format: wgpu::TextureFormat) -> wgpu::TextureVi
         format,
         usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
         view_formats: &[],
+        texture_binding_view_dimension: None,
     };
     device.create_texture(&desc).create_view(&Default::default())
 }
