@@ -46,5 +46,5 @@ fn a_bad_one_is_named_with_its_line() {
     let message = Scene::parse("scene.toml".as_ref(), &format!("{TEXT}\n[[light]]\nrange = -1"), &[])
         .unwrap_err()
         .to_string();
-    assert!(message.contains("light[1].range") && message.contains("13"), "{message}");
+    assert!(message.contains("light[1].range") && message.contains(":17:"), "{message}");
 }

@@ -20,11 +20,13 @@ pub fn put_table(parent: &mut Table, key: &str, table: Table) {
     }
 }
 
-/// A float that came from an `f32` is written with the digits of one.
+/// A float that came from an `f32` is written with the digits of one. A far position is an `f64` that may fit one
+/// by chance, and keeps its own digits.
 pub fn shortest(value: Value) -> Value {
     match value {
         Value::Float(wide) if f64::from(wide as f32) == wide => {
-            Value::Float((wide as f32).to_string().parse().unwrap_or(wide))
+            let short = (wide as f32).to_string().parse().unwrap_or(wide);
+            Value::Float(if (short - wide).abs() < 1e-3 { short } else { wide })
         }
         Value::Array(items) => items.into_iter().map(shortest).collect::<Vec<_>>().into(),
         other => other,
