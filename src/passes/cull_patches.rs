@@ -26,7 +26,8 @@ impl CullPatches {
         has_second_eye: bool,
     ) -> Result<()> {
         let variant = for_surface(surface);
-        let constants = Variant { has_second_eye, ..variant }.constants();
+        // With no clearings, looking for them costs a patch one comparison, which is not worth a pipeline.
+        let constants = Variant { has_second_eye, clears: true, ..variant }.constants();
         self.0.ensure(variant, || compute(gpu, shader!("cull_patches.comp"), layout, &constants))
     }
 
