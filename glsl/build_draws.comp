@@ -18,6 +18,7 @@ void main() {
     for (uint list = first_list; list < end_list; ++list) {
         uint bucket = batch * SWARD_BUCKETS + list / 2u;
         uint first = list_first_slot(bucket, list & 1u);
+        batches[batch].first_slots[list] = first;
         uint blades = scratch.words[list_length_word(bucket, list & 1u)];
         uint first_index = batch_shapes[batch].first_index[list];
         uint indices = batch_shapes[batch].indices_per_blade[list];
@@ -31,7 +32,8 @@ void main() {
             int offset = int((first + blades - rest) * SWARD_INDICES_PER_BLADE);
             batches[batch].draws[next++] = Draw(rest * indices, 1u, first_index, offset, 0u);
         }
-        atomicAdd(scratch.counters.drawn_by_lod[counted_lod(list / 2u)], blades);
+        // A mesh's second list has the next LOD.
+        atomicAdd(scratch.counters.drawn_by_lod[counted_lod((list + uint(per_instance == 1u)) / 2u)], blades);
         uint high, low;
         umulExtended(blades, indices / 3u, high, low);
         count(SWARD_TRIANGLES, low);

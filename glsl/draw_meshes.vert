@@ -11,12 +11,12 @@ layout(location = 0) in vec3 point;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 layout(location = 3) in vec4 color;
-layout(location = 4) in uint lod_and_species;
+layout(location = 4) in uint list_and_species;
 
 void main() {
-    uint species = lod_and_species >> 2;
+    uint species = list_and_species >> 4;
     uint batch = sward_placement.first_batch + sward_field.species[species].batch;
-    uint index = batches[batch].first_slots[SWARD_FIRST_NARROW_BUCKET + (lod_and_species & 3u)] + uint(gl_InstanceIndex);
+    uint index = batches[batch].first_slots[list_and_species & 15u] + uint(gl_InstanceIndex);
     SwardBlade blade = sward_unpack_blade(records[index]);
     mat3 axes = sward_mesh_axes(blade, point.y);
     SwardVertex vertex = SwardVertex(sward_mesh_point(blade, point), axes[1], point.y, 0.0, axes[0], uv);

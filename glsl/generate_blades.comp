@@ -131,10 +131,11 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     fade *= budget_fade(eye_distance);
     present(blade, share, fade, to_viewer);
     blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
-    blade.bucket_lod = counted_lod(bucket);
-    bool is_coarser = SWARD_PICKS_SHAPE && blade.lod >= finest_lod(bucket) + 1.0;
-    uint list = 2u * bucket + uint(is_coarser);
     float luck = sward_unit_float(sward_hash(sprout.flutter_seed));
+    bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && takes_next_mesh(species, bucket, eye_distance, luck);
+    blade.bucket_lod = counted_lod(bucket) + uint(has_next_mesh);
+    bool is_coarser = has_next_mesh || (SWARD_PICKS_SHAPE && blade.lod >= finest_lod(bucket) + 1.0);
+    uint list = 2u * bucket + uint(is_coarser);
     if (!SWARD_ONLY_CASTS) {
         blend(blade, share, eye_distance, to_viewer);
         if (SWARD_PICKS_SHAPE && bucket >= SWARD_FIRST_NARROW_BUCKET) blade.mark = cascade_around(blade, luck);

@@ -54,7 +54,6 @@ void main() {
         if (ring == 0u) {
             scratch.words[bucket_first_word(first_bucket + bucket)] = first;
             scratch.words[bucket_slots_word(first_bucket + bucket)] = admitted;
-            batches[batch].first_slots[bucket] = first;
         }
         first += admitted;
         groups += groups_for(admitted);

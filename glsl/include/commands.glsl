@@ -29,7 +29,7 @@ struct Shapes {
 struct Batch {
     uint groups[3];  // VkDispatchIndirectCommand
     uint draw_counts[SWARD_TIERS];
-    uint first_slots[SWARD_BUCKETS];
+    uint first_slots[SWARD_LISTS];
     // Two for each list: the full instances and the remainder. A tier's start with those of its first list.
     Draw draws[2u * SWARD_LISTS];
 };

@@ -87,6 +87,11 @@ float species_lod(uint species, float eye_distance) {
     return SWARD_LOD_FIVE + dot(morphed_at(species, eye_distance).yz, vec2(1.0, 2.0));
 }
 
+// A mesh cannot morph, so plants change to the next one by one, by their `luck`, and all have before their patch does.
+bool takes_next_mesh(uint species, uint bucket, float eye_distance, float luck) {
+    return vec3(morphed_at(species, eye_distance).yz, 0.0)[counted_lod(bucket)] > 0.999 * luck;
+}
+
 // The coarsest shape that keeps this blade's outline near its curve, of the two that its distance allows.
 float own_lod(SwardBlade blade, float eye_distance) {
     // Of N even segments, the worst is up to `error` / N^2 pixels from the curve.

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::structs::Shapes;
 use crate::constants::{
-    BLADES_PER_INSTANCE, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS, LODS, TRIANGLE_LIST,
+    BLADES_PER_INSTANCE, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS, TRIANGLE_LIST,
 };
 use crate::field::kinds::{Geometry, plant_size};
 use crate::field::map::byte;
@@ -70,7 +70,7 @@ pub struct PlantVertex {
     normal: [f32; 3],
     uv: [f32; 2],
     color: [u8; 4],
-    lod_and_species: u32,
+    list_and_species: u32,
 }
 
 pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
@@ -86,10 +86,10 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
     let (height, radius) = plant_size(&species.meshes);
     let (mut vertices, mut indices) = (Vec::new(), Vec::new());
     let mut shapes = Shapes { blades_per_instance: 1, tier_lists: ONE_TIER, ..Zeroable::zeroed() };
-    for lod in 0..LODS as usize {
+    for list in ONE_TIER[0] as usize..ONE_TIER[1] as usize {
+        // A bucket's second list has the mesh of the next bucket.
+        let lod = list.div_ceil(2) - FIRST_NARROW_BUCKET as usize;
         let mesh = &species.meshes[lod.min(species.meshes.len() - 1)];
-        // Meshes take the first list of each LOD's bucket.
-        let list = 2 * (FIRST_NARROW_BUCKET as usize + lod);
         (shapes.first_index[list], shapes.indices_per_blade[list]) =
             (indices.len() as u32, 3 * mesh.triangles().len() as u32);
         indices.extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
@@ -103,7 +103,7 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
                     normal,
                     uv: mesh.uvs().get(vertex).copied().unwrap_or_default(),
                     color: mesh.colors().get(vertex).map_or([255; 4], |color| color.map(byte)),
-                    lod_and_species: lod as u32 | index << 2,
+                    list_and_species: list as u32 | index << 4,
                 }
             },
         ));

@@ -4,8 +4,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::constants::{
-    BUCKETS, COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_SHADOW_MAPS, MAX_SPECIES, PYRAMID_MAX_LEVELS,
-    RINGS, TIERS,
+    COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_SHADOW_MAPS, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS,
+    TIERS,
 };
 
 /// A struct's size, and its members' names, offsets and sizes.
@@ -262,7 +262,7 @@ shared_structs! {
     struct Batch {
         groups: [u32; 3],
         draw_counts: [u32; TIERS as usize],
-        first_slots: [u32; BUCKETS as usize],
+        first_slots: [u32; LISTS as usize],
         draws: [Draw; 2 * LISTS as usize],
     }
 

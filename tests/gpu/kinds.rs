@@ -348,3 +348,19 @@ fn a_mesh_bends_along_the_blades_curve_with_a_mesh_for_each_lod_and_its_alpha() 
     });
     assert_near(coverage(&mut rig), 0.5 * whole, 0.15);
 }
+
+#[test]
+fn meshes_change_lod_one_by_one_and_not_a_patch_at_a_time() {
+    let toml = "terrain.size = [16, 16]\nspecies = { meshes = { generate = 'flower' }, density = 12 }";
+    let mut rig = Rig::new(scene(toml), [320, 180]);
+    let frames = Vec::from_iter((0..13).map(|step| {
+        rig.look([0.0, 2.0, 9.0 + 0.1 * f64::from(step)], [0.0; 3]);
+        rig.blades()
+    }));
+    let changes =
+        Vec::from_iter(frames.windows(2).map(|two| {
+            pairs(&two[0], &two[1]).iter().filter(|(before, after)| before.lod != after.lod).count()
+        }));
+    let all: usize = changes.iter().sum();
+    assert!(all > 60 && changes.iter().all(|&some| some > 0 && 5 * some < all), "{changes:?}");
+}
