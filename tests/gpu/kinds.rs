@@ -308,7 +308,7 @@ fn a_mesh_bends_along_the_blades_curve_with_a_mesh_for_each_lod_and_its_alpha() 
     };
     let mut rig = Rig::new(
         scene(
-            "wind = { strength = 2, direction = 0 }\nspecies = [{ height = [1, 1], facing = [90, 90], density = 2 }, { density = 3 }]",
+            "wind = { strength = 2, direction = 0 }\nquality.lod_pixels = [26, 60]\nspecies = [{ height = [1, 1], facing = [90, 90], density = 2 }, { density = 3 }]",
         ),
         [640, 360],
     );
