@@ -41,7 +41,7 @@ fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
             (&commands[..10], &commands[10..20], &commands[21..25]);
         let batch = &commands[512 * 26..];
         for (&first_list, &count) in tier_lists.iter().zip(&batch[3..7]) {
-            for draw in batch[12..].chunks(5).skip(2 * first_list as usize).take(count as usize) {
+            for draw in batch[17..].chunks(5).skip(2 * first_list as usize).take(count as usize) {
                 let list = first_indices.iter().position(|&first| first == draw[2]).unwrap();
                 assert!(draw[3] / 128 + draw[1] * draw[0] / indices_per_blade[list] <= budget);
             }
