@@ -75,7 +75,7 @@ pub use features::{FeatureChain, Features};
 pub use field::{
     Billboard, Brush, Channel, Clearing, Field, Hit, Interactor, Kind, Light, Lighting, Map, Mesh,
     MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tile,
-    TileMaps, Tiling, Tool, Wind,
+    TileMaps, Tiling, Tint, Tool, Wind,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{FieldId, HostHeights, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId};

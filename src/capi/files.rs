@@ -194,6 +194,7 @@ unsafe fn mesh_options(options: *const SwardMeshOptions) -> Outcome<(MeshOptions
         up: choice(&UPS, given.up, "up")?,
         pivot: choice(&PIVOTS, given.pivot, "pivot")?,
         vertex_colors: given.ignore_vertex_colors == 0,
+        materials: false,
     };
     Ok((options, Log(given.log, given.log_user)))
 }
@@ -216,18 +217,24 @@ pub unsafe extern "C" fn sward_read_mesh_with(
 }
 
 /// Reads a plant's LODs, finest first, into an array of three. Those that it lacks are NULL, and each of the others
-/// is the caller's to destroy. `options` may be NULL.
+/// is the caller's to destroy. So is `texture`, which gets the materials as one picture, or NULL if none has a texture.
+/// With NULL for `texture` they are not read. `options` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_read_plant(
     file: *const c_char,
     options: *const SwardMeshOptions,
     meshes: *mut *mut SwardMesh,
+    texture: *mut *mut SwardTexture,
 ) -> SwardResult {
     guard(|| unsafe {
         let meshes = given_mut(meshes.cast::<[*mut SwardMesh; 3]>(), "meshes")?;
         *meshes = [std::ptr::null_mut(); 3];
+        let mut unwanted = std::ptr::null_mut();
+        let (materials, texture) = (!texture.is_null(), texture.as_mut().unwrap_or(&mut unwanted));
+        *texture = std::ptr::null_mut();
         let (options, log) = mesh_options(options)?;
-        let read = assets::read_plant(path(file)?, &options)?;
+        let read = assets::read_plant(path(file)?, &MeshOptions { materials, ..options })?;
+        *texture = read.texture.map_or(std::ptr::null_mut(), |read| Box::into_raw(Box::new(read)));
         read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
         meshes.iter_mut().zip(read.meshes).for_each(|(out, mesh)| *out = Box::into_raw(Box::new(mesh)));
         Ok(())
@@ -445,7 +452,9 @@ mod tests {
             ..SwardMeshOptions::defaults()
         };
         let mut meshes = [std::ptr::dangling_mut(); 3];
-        assert_eq!(unsafe { sward_read_plant(file.as_ptr(), &options, meshes.as_mut_ptr()) }, SWARD_SUCCESS);
+        let mut texture = std::ptr::dangling_mut();
+        let result = unsafe { sward_read_plant(file.as_ptr(), &options, meshes.as_mut_ptr(), &mut texture) };
+        assert_eq!((result, texture), (SWARD_SUCCESS, std::ptr::null_mut()));
         let shapes = meshes
             .map(|mesh| unsafe { mesh.as_ref() }.map(|mesh| (mesh.triangles().len(), mesh.plant_size().0)));
         assert_eq!(shapes, [Some((2, 2.0)), Some((1, 2.0)), None]);

@@ -4,7 +4,7 @@ use super::boundary::*;
 use super::results::SwardResult;
 use super::settings::mirror;
 use super::sized::{SizedStruct, sized};
-use crate::{Billboard, Kind, Plume, Shape, Shell, Species};
+use crate::{Billboard, Kind, Plume, Shape, Shell, Species, Tint};
 
 pub const SWARD_KIND_BLADE: u32 = 0;
 pub const SWARD_KIND_BILLBOARD: u32 = 1;
@@ -15,6 +15,10 @@ pub const SWARD_KIND_PLUME: u32 = 4;
 pub const SWARD_SHAPE_STRIP: u32 = 0;
 pub const SWARD_SHAPE_CIRCLE: u32 = 1;
 
+pub const SWARD_TINT_AUTO: u32 = 0;
+pub const SWARD_TINT_SPECIES: u32 = 1;
+pub const SWARD_TINT_PAINTED: u32 = 2;
+
 pub(super) const KINDS: [(u32, Kind); 5] = [
     (SWARD_KIND_BLADE, Kind::Blade),
     (SWARD_KIND_BILLBOARD, Kind::Billboard),
@@ -23,6 +27,9 @@ pub(super) const KINDS: [(u32, Kind); 5] = [
     (SWARD_KIND_PLUME, Kind::Plume),
 ];
 const SHAPES: [(u32, Shape); 2] = [(SWARD_SHAPE_STRIP, Shape::Strip), (SWARD_SHAPE_CIRCLE, Shape::Circle)];
+
+const TINTS: [(u32, Tint); 3] =
+    [(SWARD_TINT_AUTO, Tint::Auto), (SWARD_TINT_SPECIES, Tint::Species), (SWARD_TINT_PAINTED, Tint::Painted)];
 
 /// One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
 #[repr(C)]
@@ -104,6 +111,8 @@ pub struct SwardSpecies {
     pub plume_length: f32,
     pub plume_width: f32,
     pub plume_color: [f32; 3],
+    /// One of SWARD_TINT_*: whether its colours multiply the texture of a mesh or a billboard.
+    pub tint: u32,
 }
 
 mirror! {
@@ -131,6 +140,7 @@ mirror! {
             texture_size: c.shell_texture_size,
         },
         plume: Plume { length: c.plume_length, width: c.plume_width, color: c.plume_color },
+        tint: choice(&TINTS, c.tint, "tint")?,
     },
     to_c: {
         kind: constant(&KINDS, rust.kind),
@@ -148,6 +158,7 @@ mirror! {
         plume_length: rust.plume.length,
         plume_width: rust.plume.width,
         plume_color: rust.plume.color,
+        tint: constant(&TINTS, rust.tint),
     },
 }
 

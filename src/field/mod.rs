@@ -31,7 +31,7 @@ pub use map::Map;
 pub use mesh::{Channel, Mesh, MeshSurface};
 pub use points::{Point, Points};
 pub use raycast::Hit;
-pub use species::Species;
+pub use species::{Species, Tint};
 pub use terrain::{Sampling, Terrain};
 pub use texture::Texture;
 pub use tiles::{Tile, TileMaps, Tiling};

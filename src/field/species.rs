@@ -1,9 +1,25 @@
 //! One kind of plant.
 
-use super::kinds::{Blade, Plant, Stand};
+use glam::Vec3;
+
+use super::kinds::{Blade, Look, Plant, Stand};
 use super::{Billboard, Kind, Map, Mesh, Plume, Shell, Texture};
 use crate::Result;
 use crate::settings::settings;
+
+/// Whether a species' colours multiply a mesh or a billboard, or it shows as it was painted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Tint {
+    /// A mesh with vertex colours, or with a texture that is not grey, is as painted. All else takes the species' colours.
+    #[default]
+    Auto,
+    /// The species' colours multiply the texture, and take the place of any vertex colours.
+    Species,
+    /// The texture and any vertex colours show as they are.
+    Painted,
+}
 
 settings! {
     /// One kind of grass. A pair is a range from which each blade draws a value; colours are linear RGB.
@@ -73,6 +89,8 @@ settings! {
         shell: Shell = Shell::default();
         /// More settings, for the kind of that name.
         plume: Plume = Plume::default();
+        /// Whether its colours multiply the texture of a mesh or a billboard.
+        tint: Tint = Tint::Auto;
 
         /// For the mesh kind: one to three meshes of at most 20,000 triangles, finest first. Each stands on
         /// its origin along +Y, and is scaled to the blade's height with its proportions kept.
@@ -117,9 +135,28 @@ impl Species {
         self.texture.clone().or_else(|| self.plant().texture())
     }
 
-    /// Whether its meshes have colours of their own.
+    /// Whether it shows as painted: see `Tint`.
     pub(crate) fn has_own_color(&self) -> bool {
-        self.texture.is_some() || self.meshes.iter().any(|mesh| !mesh.colors().is_empty())
+        let has_vertex_colors = self.meshes.iter().any(|mesh| !mesh.colors().is_empty());
+        match (self.kind, self.tint) {
+            (Kind::Mesh, Tint::Auto) => {
+                has_vertex_colors || self.texture.as_ref().is_some_and(Texture::has_color)
+            }
+            (Kind::Mesh, Tint::Painted) => has_vertex_colors || self.texture.is_some(),
+            (Kind::Billboard, Tint::Painted) => self.texture.is_some(),
+            _ => false,
+        }
+    }
+
+    /// Its mean colours from afar.
+    pub(crate) fn look(&self) -> Look {
+        let texture = self.drawn_texture();
+        let look = self.plant().look(self.stand(), texture.as_ref());
+        match (self.has_own_color(), look.gradient) {
+            (true, None) => Look { gradient: Some([look.texel_mean; 3]), texel_mean: Vec3::ONE, ..look },
+            (false, Some(_)) => Look::tinted(texture.as_ref()),
+            _ => look,
+        }
     }
 
     /// Its weight map at a typical spot. This moves in coarse steps as the map is painted, so that a dab does not

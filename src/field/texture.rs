@@ -50,10 +50,20 @@ impl Texture {
         linear(self.0.at(column, row))
     }
 
-    /// The mean linear colour of what its alpha leaves, from a few thousand samples.
+    /// 4096 texels, evenly spread.
+    fn samples(&self) -> impl Iterator<Item = Vec4> + Clone {
+        (0..4096).map(|index| self.linear_at((Vec2::new(0.754_877_7, 0.569_840_3) * index as f32).fract()))
+    }
+
+    /// Whether more than a trace of what its alpha leaves is not grey.
+    pub(crate) fn has_color(&self) -> bool {
+        let seen = self.samples().filter(|texel| texel.w >= 0.5);
+        100 * seen.clone().filter(|texel| !is_grey(texel.truncate())).count() > seen.count()
+    }
+
+    /// The mean linear colour of what its alpha leaves.
     pub(crate) fn mean_color(&self) -> Vec3 {
-        let spots = (0..4096).map(|index| (Vec2::new(0.754_877_7, 0.569_840_3) * index as f32).fract());
-        let texels = spots.map(|uv| self.linear_at(uv));
+        let texels = self.samples();
         let seen: Vec4 = texels.clone().map(|texel| texel.truncate().extend(1.0) * texel.w).sum();
         if seen.w > 0.0 { seen.truncate() / seen.w } else { texels.sum::<Vec4>().truncate() / 4096.0 }
     }
@@ -97,6 +107,11 @@ impl Texture {
         }
         Self(resized)
     }
+}
+
+/// As nearly as a lossy file keeps a grey.
+pub(crate) fn is_grey(color: Vec3) -> bool {
+    color.max_element() - color.min_element() <= 0.08 * color.max_element() + 0.004
 }
 
 pub(crate) fn linear_from_srgb(value: f32) -> f32 {

@@ -8,7 +8,7 @@ use super::structs::Shapes;
 use crate::constants::{
     BLADES_PER_INSTANCE, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS, TRIANGLE_LIST,
 };
-use crate::field::kinds::{Geometry, plant_size};
+use crate::field::kinds::{Geometry, plant_size, plant_uvs};
 use crate::field::map::byte;
 use crate::{Kind, Species};
 
@@ -90,6 +90,7 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
         // A bucket's second list has the mesh of the next bucket.
         let lod = list.div_ceil(2) - FIRST_NARROW_BUCKET as usize;
         let mesh = &species.meshes[lod.min(species.meshes.len() - 1)];
+        let uvs = plant_uvs(mesh);
         (shapes.first_index[list], shapes.indices_per_blade[list]) =
             (indices.len() as u32, 3 * mesh.triangles().len() as u32);
         indices.extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
@@ -101,7 +102,7 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
                         .max(Vec3::new(-1.0, 0.0, -1.0))
                         .into(),
                     normal,
-                    uv: mesh.uvs().get(vertex).copied().unwrap_or_default(),
+                    uv: uvs[vertex].into(),
                     color: mesh.colors().get(vertex).map_or([255; 4], |color| color.map(byte)),
                     list_and_species: list as u32 | index << 4,
                 }

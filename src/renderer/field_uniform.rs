@@ -186,7 +186,7 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
 /// The part of a species' entry that does not depend on its field.
 fn species_uniform(species: &Species) -> structs::Species {
     let (plant, traits) = (species.plant(), species.kind.traits());
-    let look = plant.look(species.stand(), species.drawn_texture().as_ref());
+    let look = species.look();
     let [root, middle, tip] = look
         .gradient
         .unwrap_or([species.root_color, species.middle_color, species.tip_color].map(Vec3::from));

@@ -89,7 +89,7 @@ fn quantized_and_compressed_meshes_have_their_true_positions_normals_and_uvs() {
     let views = compressed_views();
     for document in [quantized(), compressed(&views, EXT), compressed(&views, "KHR_meshopt_compression")] {
         let file = plant(&document, None).unwrap();
-        assert_noted(&file.notes, &["not read", "materials"]);
+        assert_noted(&file.notes, &["without texture 0"]);
         for mesh in [&file.meshes[0], &mesh("a.gltf", document.to_string()).unwrap()] {
             let corners = [[-0.5, 0.0, 0.0], [0.5, 0.0, 0.0], [-0.5, 2.0, 0.0], [0.5, 2.0, 0.0]];
             assert_close(mesh.positions().as_flattened(), corners.as_flattened(), 1e-6);

@@ -11,6 +11,7 @@ mod gltfpack;
 mod lists;
 mod manual;
 mod map_options;
+mod materials;
 mod obj;
 mod pictures;
 mod plants;

@@ -133,7 +133,9 @@ fn a_texture_on_a_mesh_without_uvs_gets_a_note() {
 #[test]
 fn what_an_obj_file_has_besides_triangles_is_named_in_a_note() {
     let text = format!("mtllib a.mtl\n{}l 1 2\nvt 0 0\nv 0 2 0 1 0 0\nf 1/1 2/1 4/1\n", upright("A", 1));
-    assert_noted(&plant(&text, "").unwrap().notes, &["not read", "materials", "lines"]);
+    let notes = plant(&text, "").unwrap().notes;
+    assert_noted(&notes[..1], &["materials", "a.mtl"]);
+    assert_noted(&notes[1..], &["not read", "lines"]);
 }
 
 #[test]

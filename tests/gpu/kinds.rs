@@ -364,3 +364,39 @@ fn meshes_change_lod_one_by_one_and_not_a_patch_at_a_time() {
     let all: usize = changes.iter().sum();
     assert!(all > 60 && changes.iter().all(|&some| some > 0 && 5 * some < all), "{changes:?}");
 }
+
+#[test]
+fn grey_takes_the_species_colours_and_colour_is_as_painted_and_uvs_repeat() {
+    use sward::{Kind, Tint};
+    let toml = "wind.strength = 0\nterrain.size = [6, 6]\ncamera = { position = [0, 1, 4], target = [0, 0.5, 0] }
+        species = { density = 8, root_color = [1, 0, 0], middle_color = [1, 0, 0], tip_color = [1, 0, 0], dryness = 0, gloss = 0 }";
+    let mut rig = Rig::new(scene(toml), [160, 90]);
+    let mut drawn = |kind, tint, texel: [u8; 4], u: [f32; 2]| {
+        let positions = [[-0.2, 0.0, 0.0], [0.2, 0.0, 0.0], [-0.2, 1.0, 0.0], [0.2, 1.0, 0.0]];
+        let uvs = [[u[0], 1.0], [u[1], 1.0], [u[0], 0.0], [u[1], 0.0]];
+        let card = Mesh::new(&positions, &[0, 1, 2, 2, 1, 3]).unwrap().with_uvs(&uvs).unwrap();
+        let texture =
+            Texture::new([8, 1], &[[0; 4], [0; 4], texel, texel, texel, texel, [0; 4], [0; 4]]).unwrap();
+        rig.edit(|scene| {
+            let species = species_of(scene);
+            (species.kind, species.tint, species.meshes, species.texture) =
+                (kind, tint, vec![card], Some(texture));
+        });
+        let (mask, lit) = (rig.hdr(Show::Coverage), rig.hdr(Show::Lit));
+        let color: Vec3 = mask.iter().zip(lit).map(|(mask, lit)| lit * mask.x).sum();
+        (color.max_position(), mask.iter().map(|pixel| pixel.x).sum::<f32>())
+    };
+    let (grey, blue) = ([200, 200, 200, 255], [140, 140, 255, 255]);
+    for (kind, tint, texel, channel) in [
+        (Kind::Mesh, Tint::Auto, grey, 0),
+        (Kind::Mesh, Tint::Auto, blue, 2),
+        (Kind::Mesh, Tint::Species, blue, 0),
+        (Kind::Billboard, Tint::Auto, blue, 0),
+        (Kind::Billboard, Tint::Painted, blue, 2),
+    ] {
+        assert_eq!(drawn(kind, tint, texel, [0.0, 1.0]).0, channel, "{kind:?}, {tint:?}, {texel:?}");
+    }
+    let [once, moved, thrice] =
+        [[0.0, 1.0], [-3.0, -2.0], [0.0, 3.0]].map(|u| drawn(Kind::Mesh, Tint::Auto, grey, u).1);
+    assert!(once > 500.0 && moved == once && thrice > 0.9 * once, "{once}, {moved}, {thrice}");
+}

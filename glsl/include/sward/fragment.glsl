@@ -30,7 +30,8 @@ vec3 sward_fragment_position(uint eye) {
 
 vec4 sward_texel() {
     float layer = float(sward_field.species[sward_unpack_leaf(sward_packed_leaf).species].texture_layer);
-    vec4 texel = texture(sward_textures, vec3(sward_uv, layer));
+    vec4 texel = SWARD_KIND == SWARD_KIND_MESH ? textureGrad(sward_textures, vec3(sward_mesh_uv(sward_uv), layer), dFdx(sward_uv), dFdy(sward_uv))
+        : texture(sward_textures, vec3(sward_uv, layer));
     return layer < 0.0 ? vec4(1.0) : sward_kind_texel(texel, sward_uv);
 }
 

@@ -45,6 +45,7 @@ SwardVertex sward_kind_vertex(SwardBlade blade, uint corner) {
 
 vec3 sward_kind_albedo(SwardBlade blade, vec3 gradient, vec4 own_color, vec2 uv) {
     if (SWARD_KIND == SWARD_KIND_MESH) return sward_mesh_albedo(blade, gradient, own_color);
+    if (SWARD_KIND == SWARD_KIND_BILLBOARD) return sward_mesh_albedo(blade, gradient, vec4(vec3(1.0), sward_field.species[blade.species].has_own_color));
     if (SWARD_KIND == SWARD_KIND_PLUME) return sward_plume_albedo(blade, gradient, uv);
     return gradient;
 }

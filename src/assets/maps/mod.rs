@@ -174,15 +174,21 @@ pub fn read_texture(path: &Path) -> Result<Texture, FileError> {
 }
 
 pub(super) fn read_texture_noting(path: &Path, notes: &mut Vec<String>) -> Result<Texture, FileError> {
-    let mut read = || {
-        let mut file = BufReader::new(open(path)?);
-        let start = identify::start(&mut file)?;
-        let wanted = "a PNG, JPEG, TGA, WebP, BMP, TIFF or DDS image";
-        let format = picture::format(&start, &extension(path))
-            .ok_or_else(|| identify::mismatch(&start, path, wanted, "export it as PNG"))?;
-        picture::texture(file, format, notes)
-    };
-    read().map_err(|problem| FileError::new(path, problem))
+    let read = open(path).and_then(|file| decode_texture(BufReader::new(file), path, notes));
+    read.map_err(|problem| FileError::new(path, problem))
+}
+
+/// `name` gives the format of a picture that has no signature.
+pub(super) fn decode_texture(
+    mut file: impl std::io::BufRead + std::io::Seek,
+    name: &Path,
+    notes: &mut Vec<String>,
+) -> Result<Texture, String> {
+    let start = identify::start(&mut file)?;
+    let wanted = "a PNG, JPEG, TGA, WebP, BMP, TIFF or DDS image";
+    let format = picture::format(&start, &extension(name))
+        .ok_or_else(|| identify::mismatch(&start, name, wanted, "export it as PNG"))?;
+    picture::texture(file, format, notes)
 }
 
 const RAW_EXTENSIONS: [&str; 5] = ["raw", "r8", "r16", "r32", "bin"];

@@ -1,6 +1,8 @@
 //! Meshes, whatever their format.
 
 mod gltf;
+mod materials;
+mod mtl;
 mod obj;
 mod parts;
 mod plant;
@@ -13,7 +15,7 @@ use serde::{Deserialize, Serialize};
 pub use stance::{Pivot, Up};
 
 use super::{FileError, extension, identify, open, read};
-use crate::Mesh;
+use crate::{Mesh, Texture};
 use parts::{Part, Parts};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -47,11 +49,13 @@ pub struct MeshOptions {
     pub pivot: Pivot,
     /// Whether to keep the vertex colours. In many plants they are masks for another engine's wind.
     pub vertex_colors: bool,
+    /// Whether to read a plant's materials. Without them its UVs are left for a texture of your own.
+    pub materials: bool,
 }
 
 impl Default for MeshOptions {
     fn default() -> Self {
-        Self { node: None, up: Up::Y, pivot: Pivot::Origin, vertex_colors: true }
+        Self { node: None, up: Up::Y, pivot: Pivot::Origin, vertex_colors: true, materials: true }
     }
 }
 
@@ -71,6 +75,8 @@ pub struct MeshFile {
 pub struct PlantFile {
     /// From one to three LODs, finest first, for [`Species::meshes`](crate::Species::meshes).
     pub meshes: Vec<Mesh>,
+    /// Its materials as one picture, for [`Species::texture`](crate::Species::texture), if any of them has a texture.
+    pub texture: Option<Texture>,
     /// What was left out or seems wrong, for the user to check.
     pub notes: Vec<String>,
 }
@@ -84,7 +90,8 @@ pub fn read_mesh(path: &Path) -> Result<Mesh, FileError> {
 /// As [`read_mesh`], with options and notes.
 pub fn read_mesh_with(path: &Path, options: &MeshOptions) -> Result<MeshFile, FileError> {
     let whole = || {
-        let (parts, notes) = decode(path, options, false)?;
+        let parts = decode(path, options, false)?;
+        let notes = notes_on(&parts);
         let mut all = Part::joined(parts.list.iter().map(|(_, part)| part));
         drop(parts);
         if options.pivot == Pivot::Base {
@@ -99,8 +106,10 @@ pub fn read_mesh_with(path: &Path, options: &MeshOptions) -> Result<MeshFile, Fi
 /// Reads a glTF, GLB or OBJ file as a plant. Nodes whose names end in `_LOD0`, `_LOD1` and so on are its LODs.
 pub fn read_plant(path: &Path, options: &MeshOptions) -> Result<PlantFile, FileError> {
     let plant = || {
-        let (parts, mut notes) = decode(path, options, true)?;
-        Ok(PlantFile { meshes: plant::meshes(&parts, options, &mut notes)?, notes })
+        let mut parts = decode(path, options, true)?;
+        let texture = materials::bake(&mut parts);
+        let mut notes = notes_on(&parts);
+        Ok(PlantFile { meshes: plant::meshes(&parts, options, &mut notes)?, texture, notes })
     };
     plant().map_err(|problem: String| FileError::new(path, problem))
 }
@@ -112,13 +121,14 @@ fn listed(names: &[&str]) -> String {
     names[..names.len().min(MOST)].join(", ") + &more
 }
 
-fn read_parts(path: &Path, format: Format, node: Option<&str>, is_plant: bool) -> Result<Parts, String> {
+fn read_parts(path: &Path, format: Format, options: &MeshOptions, is_plant: bool) -> Result<Parts, String> {
+    let node = options.node.as_deref();
     let bytes = read(path, MAX_FILE_BYTES)?;
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let mut parts = Parts::new(node);
+    let mut parts = Parts::new(node, is_plant && options.materials);
     match format {
         Format::Gltf => gltf::read(bytes, path, is_plant, &mut parts)?,
-        Format::Obj => obj::read(bytes, &mut parts)?,
+        Format::Obj => obj::read(bytes, path, &mut parts)?,
     }
     let names = Vec::from_iter(parts.names.iter().map(String::as_str));
     match node {
@@ -129,15 +139,15 @@ fn read_parts(path: &Path, format: Format, node: Option<&str>, is_plant: bool) -
     }
 }
 
-/// The chosen parts with Y up, of which there is at least one, and notes.
-fn decode(path: &Path, options: &MeshOptions, is_plant: bool) -> Result<(Parts, Vec<String>), String> {
+/// The chosen parts with Y up, of which there is at least one.
+fn decode(path: &Path, options: &MeshOptions, is_plant: bool) -> Result<Parts, String> {
     let start = identify::start(&mut open(path)?)?;
     let mismatch =
         || identify::mismatch(&start, path, "a glTF, GLB or OBJ mesh", "export it as one, and name it so");
     let is_glb = start.starts_with(b"glTF");
     let format = if is_glb { Format::Gltf } else { Format::named(&extension(path)).ok_or_else(mismatch)? };
     let is_foreign = !is_glb && (identify::recognize(&start, path).is_some() || !identify::is_text(&start));
-    let mut parts = read_parts(path, format, options.node.as_deref(), is_plant)
+    let mut parts = read_parts(path, format, options, is_plant)
         .map_err(|problem| if is_foreign { mismatch() } else { problem })?;
     for (_, part) in &mut parts.list {
         options.up.turn(part);
@@ -145,8 +155,11 @@ fn decode(path: &Path, options: &MeshOptions, is_plant: bool) -> Result<(Parts, 
             part.colors.clear();
         }
     }
+    Ok(parts)
+}
+
+fn notes_on(parts: &Parts) -> Vec<String> {
     let dropped = Vec::from_iter(parts.dropped.iter().copied());
-    let notes =
-        Vec::from_iter((!dropped.is_empty()).then(|| format!("these are not read: {}", listed(&dropped))));
-    Ok((parts, notes))
+    let dropped = (!dropped.is_empty()).then(|| format!("these are not read: {}", listed(&dropped)));
+    parts.notes.iter().cloned().chain(dropped).collect()
 }

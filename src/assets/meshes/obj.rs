@@ -1,14 +1,23 @@
 //! OBJ.
 
+use std::path::Path;
+
 use glam::Vec3;
 
+use super::mtl;
 use super::parts::{Part, Parts, Place};
 
-pub fn read(bytes: &[u8], parts: &mut Parts) -> Result<(), String> {
+const MAX_LIBRARIES: usize = 16;
+
+/// A run of faces: where it is, and its material by its place in the libraries.
+type Run = (Place, Option<usize>);
+
+pub fn read(bytes: &[u8], path: &Path, parts: &mut Parts) -> Result<(), String> {
     // Comments and names come in any code page, and nothing that matters is outside ASCII.
     let text = crate::assets::scene::decode_text(bytes)
         .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
-    let (text, triangles, places) = geometry(&text, parts);
+    let mut materials = Vec::new();
+    let (text, triangles, runs) = geometry(&text, path, &mut materials, parts);
     parts.check_room(0, triangles)?;
     let options = tobj::LoadOptions {
         single_index: true,
@@ -19,10 +28,12 @@ pub fn read(bytes: &[u8], parts: &mut Parts) -> Result<(), String> {
     let (models, _) = tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
         .map_err(|error| format!("cannot be read as OBJ: {error}"))?;
     for tobj::Model { mesh, name } in models {
-        let place = &places[name.parse().unwrap_or(0)];
+        let (place, material) = &runs[name.parse().unwrap_or(0)];
         if !parts.is_chosen(place) {
             continue;
         }
+        let material =
+            material.and_then(|number| parts.material(number, |parts| mtl::read(&materials[number], parts)));
         let positions: Vec<[f32; 3]> = mesh.positions.as_chunks().0.to_vec();
         // An attribute that only some faces have cannot be matched to its vertices.
         let mut complete = |values: &'_ [f32], width: usize, what| {
@@ -54,6 +65,7 @@ pub fn read(bytes: &[u8], parts: &mut Parts) -> Result<(), String> {
                 .collect(),
             indices: if mesh.face_arities.is_empty() { mesh.indices.clone() } else { indices },
             positions,
+            material,
         };
         parts.add(place, part)?;
     }
@@ -61,10 +73,15 @@ pub fn read(bytes: &[u8], parts: &mut Parts) -> Result<(), String> {
 }
 
 /// The statements that shape the mesh, in the one form that the crate takes, how many triangles they
-/// make, and the places of the objects and groups, which are named by their index in those. The crate would stumble
+/// make, and their runs of faces, which are objects named by their index in those. The crate would stumble
 /// on a trailing comment, a nameless material, or a colour with alpha.
-fn geometry(text: &str, parts: &mut Parts) -> (String, usize, Vec<Place>) {
-    let (mut object, mut places) = (Place::default(), vec![Place::default()]);
+fn geometry(
+    text: &str,
+    path: &Path,
+    materials: &mut Vec<tobj::Material>,
+    parts: &mut Parts,
+) -> (String, usize, Vec<Run>) {
+    let (mut object, mut runs, mut libraries) = (Place::default(), vec![Run::default()], Vec::new());
     let (mut kept, mut triangles, mut words) = (String::with_capacity(text.len()), 0, Vec::new());
     let lines = text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'));
     for line in lines.chain([""]) {
@@ -80,13 +97,35 @@ fn geometry(text: &str, parts: &mut Parts) -> (String, usize, Vec<Place>) {
             ["vt" | "vn", ..] => {}
             ["f", ..] => triangles += words.len().saturating_sub(3),
             [keyword @ ("o" | "g"), ..] => {
-                let around = if keyword == "o" { &places[0] } else { &object };
+                let around = if keyword == "o" { &runs[0].0 } else { &object };
                 let place = parts.enter(around, Some(&words[1..].join(" ")), Vec3::ZERO);
                 if keyword == "o" {
                     object = place.clone();
                 }
-                kept.push_str(&format!("o {}", places.len()));
-                places.push(place);
+                kept.push_str(&format!("o {}", runs.len()));
+                runs.push((place, runs[runs.len() - 1].1));
+                words.clear();
+            }
+            ["usemtl", ..] if parts.reads_materials => {
+                let name = words[1..].join(" ");
+                kept.push_str(&format!("o {}", runs.len()));
+                runs.push((
+                    runs[runs.len() - 1].0.clone(),
+                    materials.iter().position(|own| own.name == name),
+                ));
+                words.clear();
+            }
+            ["mtllib", ..] if parts.reads_materials && libraries.len() < MAX_LIBRARIES => {
+                let name = words[1..].join(" ");
+                if !libraries.contains(&name) {
+                    match mtl::library(path, &name) {
+                        Ok(more) => materials.extend(more),
+                        Err(problem) => {
+                            parts.notes.push(format!("is drawn without the materials of {name}: {problem}"))
+                        }
+                    }
+                    libraries.push(name);
+                }
                 words.clear();
             }
             _ => {
@@ -102,7 +141,7 @@ fn geometry(text: &str, parts: &mut Parts) -> (String, usize, Vec<Place>) {
         words.drain(..).for_each(|word| kept.extend([word, " "]));
         kept.push('\n');
     }
-    (kept, triangles, places)
+    (kept, triangles, runs)
 }
 
 /// Triangles that keep a polygon's outline. Ears are clipped until at most one corner is reflex, and the

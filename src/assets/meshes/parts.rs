@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::Vec3;
 
+use super::materials::{MAX_MATERIALS, Material};
 use crate::Mesh;
 
 /// Part of a mesh. An attribute that it lacks is empty.
@@ -14,6 +15,8 @@ pub struct Part {
     pub uvs: Vec<[f32; 2]>,
     pub colors: Vec<[f32; 4]>,
     pub indices: Vec<u32>,
+    /// Its place in `Parts::materials`.
+    pub material: Option<usize>,
 }
 
 /// Where a part is among a file's nodes.
@@ -45,13 +48,32 @@ pub struct Parts {
     pub names: BTreeSet<String>,
     /// What the file has that is not read.
     pub dropped: BTreeSet<&'static str>,
+    pub notes: Vec<String>,
+    pub reads_materials: bool,
+    /// Those that the chosen parts use, and the file's number for each.
+    pub materials: Vec<Material>,
+    material_numbers: Vec<usize>,
     vertices: usize,
     triangles: usize,
 }
 
 impl Parts {
-    pub fn new(wanted: Option<&str>) -> Self {
-        Self { wanted: wanted.map(|name| name.trim().to_lowercase()), ..Self::default() }
+    pub fn new(wanted: Option<&str>, reads_materials: bool) -> Self {
+        Self { wanted: wanted.map(|name| name.trim().to_lowercase()), reads_materials, ..Self::default() }
+    }
+
+    /// The place of the file's material `number`, which is read when it is first used.
+    pub fn material(&mut self, number: usize, read: impl FnOnce(&mut Self) -> Material) -> Option<usize> {
+        if self.reads_materials && !self.material_numbers.contains(&number) {
+            if self.materials.len() == MAX_MATERIALS {
+                self.dropped.insert("materials past the 64th");
+                return None;
+            }
+            let material = read(self);
+            self.materials.push(material);
+            self.material_numbers.push(number);
+        }
+        self.material_numbers.iter().position(|&known| known == number)
     }
 
     /// The place of a node that is called `name`, inside `parent`. `origin` is in the file's space.

@@ -194,7 +194,7 @@ fn read_species(
     species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
     species.texture = sources.texture(&join(key, SOURCES[1]), texture)?;
     let earlier_notes = sources.notes.len();
-    species.meshes = sources.plant(&join(key, SOURCES[2]), meshes)?;
+    species.meshes = sources.plant(&join(key, SOURCES[2]), meshes, &mut species.texture)?;
     // A refusal ends the load, and the notes may say how to mend the plant.
     if let (Kind::Mesh, Err(Error::Invalid { name, problem })) = (species.kind, species.plant().check()) {
         let problems = [&[problem.to_string()], &sources.notes[earlier_notes..]].concat();

@@ -248,6 +248,20 @@ impl Saving<'_> {
             put_settings(&mut entry, species);
             self.put_map(&mut entry, "weight_map", &species.weight_map)?;
             self.put_texture(&mut entry, "texture", &species.texture)?;
+            // A texture that came with the meshes needs a file of its own once they are gone.
+            let meshes = Asset::Meshes(species.meshes.clone());
+            if let Some(texture) = &species.texture
+                && !entry.contains_key("texture")
+                && !self.scene.origins.iter().any(|origin| origin.role == "meshes" && origin.asset == meshes)
+            {
+                let asset = Asset::Texture(texture.clone());
+                let file = self.write_asset("texture", &asset)?;
+                entry.insert("texture".into(), file.clone());
+                self.origins.insert(
+                    0,
+                    Origin { role: "texture".into(), asset, value: Some(file), basis: Basis::default() },
+                );
+            }
             self.put(
                 &mut entry,
                 "meshes",

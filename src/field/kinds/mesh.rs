@@ -23,6 +23,13 @@ pub fn plant_size(meshes: &[Mesh]) -> (f32, f32) {
     meshes.iter().map(Mesh::plant_size).fold((0.0, 0.0), |all, one| (one.0.max(all.0), one.1.max(all.1)))
 }
 
+/// A mesh's UVs, moved by whole tiles so that they start in the first.
+pub fn plant_uvs(mesh: &Mesh) -> Vec<Vec2> {
+    let uvs = mesh.uvs().iter().copied().map(Vec2::from);
+    let first = (uvs.clone().reduce(Vec2::min).unwrap_or_default() + 0.04).floor();
+    uvs.map(|uv| uv - first).chain(std::iter::repeat(Vec2::ZERO)).take(mesh.positions().len()).collect()
+}
+
 impl Plant for Vec<Mesh> {
     fn leaf_area(&self, stand: Stand) -> f32 {
         stand.density * 0.5 * self[0].area() as f32 * (stand.mean_height() / plant_size(self).0).powi(2)
@@ -57,7 +64,7 @@ impl Plant for Vec<Mesh> {
     fn look(&self, _: Stand, texture: Option<&Texture>) -> Look {
         /// Where a triangle is sampled, as the weights of its corners.
         const SPOTS: [[f32; 3]; 3] = [[4.0, 1.0, 1.0], [1.0, 4.0, 1.0], [1.0, 1.0, 4.0]];
-        let (mesh, height) = (&self[0], plant_size(self).0);
+        let (mesh, height, uvs) = (&self[0], plant_size(self).0, plant_uvs(&self[0]));
         let mut thirds = [glam::Vec4::ZERO; 3];
         for (&triangle, spot) in
             mesh.triangles().iter().flat_map(|triangle| SPOTS.map(|spot| (triangle, spot)))
@@ -67,8 +74,7 @@ impl Plant for Vec<Mesh> {
             };
             let color =
                 mean(&|vertex| mesh.colors().get(vertex).map_or(Vec3::ONE, |color| Vec3::from_slice(color)));
-            let uv =
-                mean(&|vertex| Vec2::from(mesh.uvs().get(vertex).copied().unwrap_or_default()).extend(0.0));
+            let uv = mean(&|vertex| uvs[vertex].extend(0.0)).fract_gl();
             let texel = texture.map_or(glam::Vec4::ONE, |texture| texture.linear_at(uv.truncate()));
             let along = mean(&|vertex| mesh.positions()[vertex].into()).y / height;
             let color = (color.clamp(Vec3::ZERO, Vec3::ONE) * texel.truncate()).extend(1.0);

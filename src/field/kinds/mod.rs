@@ -9,10 +9,10 @@ mod traits;
 
 pub use billboard::{Billboard, Shape};
 pub(crate) use blade::Blade;
-pub(crate) use mesh::plant_size;
+pub(crate) use mesh::{plant_size, plant_uvs};
 pub use plume::Plume;
 pub use shell::Shell;
-pub(crate) use traits::{Geometry, Plant, Stand, Traits};
+pub(crate) use traits::{Geometry, Look, Plant, Stand, Traits};
 
 /// What a species is drawn as. Every kind goes through the same patches, culling, wind and passes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

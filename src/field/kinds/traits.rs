@@ -71,6 +71,13 @@ pub struct Look {
     pub head_color: Vec3,
 }
 
+impl Look {
+    /// That of a plant in the species' colours.
+    pub fn tinted(texture: Option<&Texture>) -> Self {
+        Self { texel_mean: texture.map_or(Vec3::ONE, Texture::mean_color), ..Self::default() }
+    }
+}
+
 /// The strip through these nodes: both corners of each.
 pub fn ribbon(nodes: impl IntoIterator<Item = u16>) -> Vec<u16> {
     nodes.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).collect()
@@ -108,7 +115,7 @@ pub trait Plant {
 
     /// Its mean colours from afar, if the species' are not those.
     fn look(&self, _: Stand, texture: Option<&Texture>) -> Look {
-        Look { texel_mean: texture.map_or(Vec3::ONE, Texture::mean_color), ..Look::default() }
+        Look::tinted(texture)
     }
 
     /// The side of the cells that line up across patches.

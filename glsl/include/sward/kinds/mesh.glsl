@@ -17,6 +17,11 @@ vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
     return blade.root + (on_curve + sward_mesh_axes(blade, point.y) * vec3(point.x, 0.0, point.z) * blade.half_width);
 }
 
+// A mesh's texture repeats, but not just past its first tile, where a card's edge would show the opposite one.
+vec2 sward_mesh_uv(vec2 uv) {
+    return mix(fract(uv), uv, lessThan(abs(uv - 0.5), vec2(0.54)));
+}
+
 // `own_color` replaces the species' gradient by its alpha, at any distance.
 vec3 sward_mesh_albedo(SwardBlade blade, vec3 gradient, vec4 own_color) {
     vec3 tint = blade.middle_color / sward_field.species[blade.species].middle_color;

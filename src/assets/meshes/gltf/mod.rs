@@ -1,6 +1,7 @@
 //! glTF and GLB.
 
 mod buffers;
+mod material;
 mod meshopt;
 mod primitive;
 
@@ -21,11 +22,11 @@ fn is_supported(extension: &str) -> bool {
 }
 
 /// What a file has besides the triangles of one scene.
-fn dropped(json: &Root) -> impl Iterator<Item = &'static str> {
+fn dropped(json: &Root, reads_materials: bool) -> impl Iterator<Item = &'static str> {
     let mut primitives = json.meshes.iter().flat_map(|mesh| &mesh.primitives);
     let has = [
-        (!json.materials.is_empty(), "materials"),
-        (!json.images.is_empty(), "textures"),
+        (!json.materials.is_empty() && !reads_materials, "materials"),
+        (!json.images.is_empty() && !reads_materials, "textures"),
         (!json.animations.is_empty(), "animations"),
         (!json.skins.is_empty(), "skins"),
         (primitives.any(|primitive| primitive.targets.is_some()), "morph targets"),
@@ -62,13 +63,17 @@ pub fn read(bytes: &[u8], path: &Path, is_plant: bool, parts: &mut Parts) -> Res
     if attributes.any(|accessor| accessor.value() >= json.accessors.len()) {
         return Err("has a mesh that names an accessor that is not there".into());
     }
-    parts.dropped.extend(dropped(&json));
+    parts.dropped.extend(dropped(&json, parts.reads_materials));
     let buffers = buffers::read(&mut json, blob, path)?;
     let document = Document::from_json(json).map_err(failed)?;
     let add = |mesh: gltf::Mesh, transform: Mat4, place: &Place, parts: &mut Parts| {
         let is_chosen = parts.is_chosen(place);
         mesh.primitives().filter(|_| is_chosen).try_for_each(|primitive| {
-            let part = primitive::read(&primitive, transform, follows_material, &buffers, parts)?;
+            let mut part = primitive::read(&primitive, transform, follows_material, &buffers, parts)?;
+            let own = primitive.material();
+            part.material = own.index().and_then(|index| {
+                parts.material(index, |parts| material::read(&own, document.as_json(), &buffers, path, parts))
+            });
             parts.add(place, part)
         })
     };

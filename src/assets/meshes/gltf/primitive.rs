@@ -153,5 +153,6 @@ pub fn read(
             .take(vertices)
             .collect(),
         indices: (0..triangles).flat_map(triangle).collect(),
+        material: None,
     })
 }
