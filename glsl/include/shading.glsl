@@ -13,9 +13,12 @@ const float CASTER_CLEARANCE = 0.07;
 // The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
 
 // A coarse shape has its area at other heights than the curve has, so its tone is corrected. Each step adds its own.
-const float THREE_GAIN = 0.1;
-const float KITE_GAIN = -0.17;
-const float TRIANGLE_GAIN = 0.145;
+const float THREE_GAIN = -0.065;
+const float KITE_GAIN = -0.066;
+const float TRIANGLE_GAIN = 0.255;
+// It also loses more light where it is wide: from this many pixels of the mean blade, to twice as many.
+const float WIDE_PIXELS = 0.95;
+const float WIDE_GAIN = 0.135;
 // How much a mass shades itself, and how much less its taller blades are shaded.
 const float MASS_SHADING = 1.27;
 const float MASS_RISE = 1.56;
@@ -34,7 +37,7 @@ const float RISE_MID = 1.51;
 const float BLADE_TUFTS = 0.218;
 const float MAPPED_TUFTS = 0.1;
 // Survivors are the tallest blades, and so lighter than those that they stand for.
-const float MASS_GAIN = -0.16;
+const float MASS_GAIN = -0.255;
 
 // Gives a blade what follows from its share of the leaf area.
 void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to_viewer) {
@@ -88,7 +91,8 @@ Canopy canopy_around(SwardBlade blade) {
     canopy.mass_sunlit = 1.0 / (1.0 + MASS_SHADING * shading * seen_depth * exp(MASS_RISE * (1.35 - blade.rise)));
     canopy.cloud = sward_cloud_shadow(blade.root);
     canopy.sheen = blade.swell * mix(SWARD_LEAF_SHEEN, SWARD_MASS_SHEEN * mix(1.0, sward_gust_contrast(eye_distance), blade.mass), blade.mass);
-    float by_shape = THREE_GAIN * clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0) + dot(vec2(KITE_GAIN, TRIANGLE_GAIN), coarse);
+    float wide = clamp(sward_field.species[blade.species].mean_width / (WIDE_PIXELS * sward_pixel_metres(eye_distance)) - 1.0, 0.0, 1.0);
+    float by_shape = (THREE_GAIN + WIDE_GAIN * wide) * clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0) + dot(vec2(KITE_GAIN, TRIANGLE_GAIN), coarse);
     canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * by_shape : 1.0;
     return canopy;
 }
