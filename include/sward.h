@@ -115,6 +115,12 @@ typedef struct SwardScene SwardScene;
 
 #define SWARD_SHAPE_CIRCLE 1
 
+#define SWARD_TINT_AUTO 0
+
+#define SWARD_TINT_SPECIES 1
+
+#define SWARD_TINT_PAINTED 2
+
 #define SWARD_SAMPLING_BILINEAR 0
 
 #define SWARD_SAMPLING_MAIN_DIAGONAL 1
@@ -508,6 +514,8 @@ typedef struct SwardSpecies {
     float plume_length;
     float plume_width;
     float plume_color[3];
+    // One of SWARD_TINT_*: whether its colours multiply the texture of a mesh or a billboard.
+    uint32_t tint;
 } SwardSpecies;
 
 // A rectangle in the field's XZ plane, centered on its origin.
@@ -1137,10 +1145,12 @@ SwardResult sward_read_mesh(const char *file, SwardMesh **out);
 SwardResult sward_read_mesh_with(const char *file, const struct SwardMeshOptions *options, SwardMesh **out);
 
 // Reads a plant's LODs, finest first, into an array of three. Those that it lacks are NULL, and each of the others
-// is the caller's to destroy. `options` may be NULL.
+// is the caller's to destroy. So is `texture`, which gets the materials as one picture, or NULL if none has a texture.
+// With NULL for `texture` they are not read. `options` may be NULL.
 SwardResult sward_read_plant(const char *file,
                              const struct SwardMeshOptions *options,
-                             SwardMesh **meshes);
+                             SwardMesh **meshes,
+                             SwardTexture **texture);
 
 // Makes a texture that has `opacity`, from 0 to 1, in place of another's alpha.
 SwardResult sward_texture_with_opacity(const SwardTexture *texture,
