@@ -21,6 +21,12 @@ execute_process(COMMAND "${SWARD_RUSTC}" --color never --crate-type staticlib --
     WORKING_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}" ERROR_VARIABLE printed COMMAND_ERROR_IS_FATAL ANY)
 string(REGEX MATCH "native-static-libs: ([^\r\n]*)" printed "${printed}")
 set(system_flags "${CMAKE_MATCH_1}")
+# The mesh decoders are C++.
+if(APPLE OR ANDROID OR CMAKE_SYSTEM_NAME MATCHES "BSD")
+    string(PREPEND system_flags "-lc++ ")
+elseif(NOT MSVC)
+    string(PREPEND system_flags "-lstdc++ ")
+endif()
 string(REGEX MATCHALL "-framework [^ ]+|[^ ]+" system_libraries "${system_flags}")
 list(FILTER system_libraries EXCLUDE REGEX "^/")
 
