@@ -124,9 +124,11 @@ fn an_obj_takes_its_materials_from_its_library() {
 fn a_scene_saves_the_plants_path_alone_until_its_meshes_are_gone() {
     let folder = Folder::new();
     gltf(&folder, json!([textured("MASK", 0.5)]), &embedded(&picture()), 10497);
-    let path = folder.write("scene.toml", "[[species]]\nmeshes = 'plant.gltf'");
+    let path = folder.write("scene.toml", "[[species]]\nmeshes = ['plant.gltf', 'plant.gltf']");
     let mut scene = Scene::load(&path, &[]).unwrap();
-    let texture = scene.fields[0].field.species[0].texture.clone();
+    let texels =
+        |scene: &Scene| scene.fields[0].field.species[0].texture.as_ref().map(|texture| texture.to_vec());
+    let texture = texels(&scene);
     scene.save(&path).unwrap();
     assert!(texture.is_some() && !std::fs::read_to_string(&path).unwrap().contains("texture"));
 
@@ -134,6 +136,6 @@ fn a_scene_saves_the_plants_path_alone_until_its_meshes_are_gone() {
     (species.kind, species.meshes) = (sward::Kind::Billboard, Vec::new());
     for _ in 0..2 {
         scene.save(&path).unwrap();
-        assert_eq!(Scene::load(&path, &[]).unwrap().fields[0].field.species[0].texture, texture);
+        assert_eq!(texels(&Scene::load(&path, &[]).unwrap()), texture);
     }
 }

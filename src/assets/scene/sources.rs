@@ -215,7 +215,7 @@ impl<'a> Sources<'a> {
         let Some(value) = value else { return Ok(Vec::new()) };
         let earlier_notes = self.notes.len();
         let (mut meshes, mut textures) = self.plant_files(key, &value, texture.is_none())?;
-        textures.dedup();
+        textures.dedup_by_key(|texture| texture.as_ref().map(|texture| (texture.size(), texture.to_vec())));
         if textures.len() > 1 {
             self.notes.truncate(earlier_notes);
             self.notes.push(format!(
