@@ -11,16 +11,24 @@ layout(location = 0) in vec3 point;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 layout(location = 3) in vec4 color;
-layout(location = 4) in uint list_and_species;
+// Its list, its species, its variant, and its part in a change of LOD.
+layout(location = 4) in uvec4 tags;
 
 void main() {
-    uint species = list_and_species >> 4;
+    uint species = tags.y;
     uint batch = sward_placement.first_batch + sward_field.species[species].batch;
-    uint index = batches[batch].first_slots[list_and_species & 15u] + uint(gl_InstanceIndex);
+    uint index = batches[batch].first_slots[tags.x] + uint(gl_InstanceIndex);
     SwardBlade blade = sward_unpack_blade(records[index]);
+    float fade = sward_mesh_fade(blade) * (tags.w == SWARD_MESH_INCOMING ? 1.0 : tags.w == SWARD_MESH_OUTGOING ? -1.0 : 0.0);
+    // The triangles that this plant does not have get no area.
+    if ((tags.z != SWARD_EVERY_VARIANT && tags.z != blade.mark) || (tags.w == SWARD_MESH_INCOMING && fade <= 0.0)) {
+        project(blade.root);
+        return;
+    }
     mat3 axes = sward_mesh_axes(blade, point.y);
     SwardVertex vertex = SwardVertex(sward_mesh_point(blade, point), axes[1], point.y, 0.0, axes[0], uv);
     project(vertex.position);
-    pass_surface(corner_of(blade, vertex, axes * normal, vec4(color.rgb, sward_field.species[species].has_own_color)), EYE_INDEX);
+    pass_surface(corner_of(blade, vertex, axes * normal, vec4(color.rgb, sward_field.species[species].has_own_color)), EYE_INDEX, fade, blade.kept);
+    if (SWARD_PLAYS && blade.kept < SWARD_WHOLE) sward_normal_and_occlusion.w = point.y;
     sward_travel_back = SWARD_HAS_MOTION ? sward_mesh_point(sward_unpack_blade(records[index + sward_view.budget]), point) - vertex.position : vec3(0.0);
 }

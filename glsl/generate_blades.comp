@@ -29,6 +29,9 @@ const uint DRAWN = SWARD_DROPPED + 1u;
 const uint DRAWN_COARSER = DRAWN + 1u;
 const uint IDLE = DRAWN + 2u;
 
+// A plant that is cut shorter than this share of itself is gone.
+const float LEAST_KEPT = 0.005;
+
 // For each subgroup: a byte for each outcome in x and y, and its first place in each list in z and w.
 shared uvec4 tallies[SWARD_GROUP_SIZE];
 
@@ -119,11 +122,16 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
     if (sward_view.is_shadow != 0u) share.widening *= pow(share.area / sward_kept_area(species, own_kept), CASTER_WIDENING_POWER);
+    if (SWARD_HAS_MAPS || SWARD_SURFACE != SWARD_SURFACE_TERRAIN) lean_with_slope(site, sward_field.species[species].slope_lean);
     Sprout sprout = sprout_at(site, species, 1.0 - share.mass);
     if (SWARD_CLEARS) {
         float left = keep_out(sprout, site.root);
         is_bare = is_bare || left <= 0.0;
         fade *= left;
+    }
+    if (SWARD_PLAYS) {
+        mow(sprout, site, species);
+        is_bare = is_bare || sprout.kept < LEAST_KEPT;
     }
     SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
     fade *= eye_fade(blade);
@@ -132,7 +140,8 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     present(blade, share, fade, to_viewer);
     blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
     float luck = sward_unit_float(sward_hash(sprout.flutter_seed));
-    bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && takes_next_mesh(species, bucket, eye_distance, luck);
+    if (SWARD_KIND == SWARD_KIND_MESH) blade.lod = SWARD_LOD_FIVE + 3.0 * mesh_change(species, bucket, eye_distance, luck);
+    bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && blade.lod >= SWARD_LOD_TRIANGLE;
     blade.bucket_lod = counted_lod(bucket) + uint(has_next_mesh);
     bool is_coarser = has_next_mesh || (SWARD_PICKS_SHAPE && blade.lod >= finest_lod(bucket) + 1.0);
     uint list = 2u * bucket + uint(is_coarser);

@@ -20,6 +20,7 @@
 typedef struct SwardMap SwardMap;
 typedef struct SwardTexture SwardTexture;
 typedef struct SwardMesh SwardMesh;
+typedef struct SwardMeshPaint SwardMeshPaint;
 typedef struct SwardPoints SwardPoints;
 typedef struct SwardTile SwardTile;
 typedef struct SwardField SwardField;
@@ -115,6 +116,8 @@ typedef struct SwardScene SwardScene;
 
 #define SWARD_SHAPE_CIRCLE 1
 
+#define SWARD_SHAPE_TREFOIL 2
+
 #define SWARD_TINT_AUTO 0
 
 #define SWARD_TINT_SPECIES 1
@@ -192,6 +195,14 @@ typedef struct SwardScene SwardScene;
 #define SWARD_PIVOT_ORIGIN 0
 
 #define SWARD_PIVOT_BASE 1
+
+#define SWARD_FLOW_BLAST 0
+
+#define SWARD_FLOW_DOWNWASH 1
+
+#define SWARD_FLOW_JET 2
+
+#define SWARD_FLOW_VORTEX 3
 
 // All the grass of one device.
 typedef struct SwardRenderer SwardRenderer;
@@ -271,6 +282,9 @@ typedef struct SwardNeeds {
     // Whether a view will receive cascades in an atlas, and maps that are in perspective or belong to lights.
     uint32_t shadow_atlas;
     uint32_t light_shadows;
+    // Whether there will be cuts, whose memory is taken at once, and sources of wind.
+    uint32_t cuts;
+    uint32_t wind_sources;
 } SwardNeeds;
 
 typedef uint64_t SwardFieldId;
@@ -516,6 +530,14 @@ typedef struct SwardSpecies {
     float plume_color[3];
     // One of SWARD_TINT_*: whether its colours multiply the texture of a mesh or a billboard.
     uint32_t tint;
+    // The columns and rows of pictures in its texture, 64 at most. Each billboard, mesh or plume picks one.
+    uint32_t atlas[2];
+    // How far it leans with the slope: 0 grows as its surface says, and 1 along the ground's normal.
+    float slope_lean;
+    // The share of its length that is under the ground.
+    float sink;
+    // How soon it stops swinging once it is let go. At 1 it never swings past upright.
+    float damping;
 } SwardSpecies;
 
 // A rectangle in the field's XZ plane, centered on its origin.
@@ -577,6 +599,8 @@ typedef struct SwardMeshSurface {
     const SwardMesh *mesh;
     // The SWARD_CHANNEL_* of the vertex colours that multiplies the density.
     uint32_t vertex_mask;
+    // What sward_field_paint has painted on it: NULL, or as sward_field_get gives it.
+    const SwardMeshPaint *paint;
 } SwardMeshSurface;
 
 // One wind in world space, which every field shares.
@@ -808,6 +832,9 @@ typedef struct SwardMapOptions {
     uint32_t encoding;
     // Filled in, unless it is NULL.
     struct SwardMapInfo *info;
+    // Unless it is NULL, the file's contents, which are then not read from its path.
+    const uint8_t *bytes;
+    size_t byte_count;
 } SwardMapOptions;
 
 // How to read a mesh or a plant. Zero is the default of each.
@@ -823,6 +850,11 @@ typedef struct SwardMeshOptions {
     // Told what was left out or seems wrong.
     SwardLogCallback log;
     void *log_user;
+    // Unless it is NULL, the file's contents. Files that they name are still sought beside its path.
+    const uint8_t *bytes;
+    size_t byte_count;
+    // Leaves a plant that has one mesh without coarser LODs.
+    uint32_t make_no_lods;
 } SwardMeshOptions;
 
 // Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
@@ -834,6 +866,70 @@ typedef struct SwardScenePlace {
     // The three together, for sward_move_field. It is ignored when a field is set.
     double world_from_field[16];
 } SwardScenePlace;
+
+// Wind in one place. It is a function of the time, so it needs setting only once.
+typedef struct SwardWindSource {
+    uint32_t struct_size;
+    // One of SWARD_FLOW_*.
+    uint32_t flow;
+    double position[3];
+    // When it starts, by the clock of sward_begin_frame.
+    double time;
+    // Its axis. Zero is down for a downwash, east for a jet and up for a vortex.
+    float direction[3];
+    float radius;
+    // Its greatest push: 3 lays grass flat.
+    float strength;
+    // The seconds until a blast's ring reaches the radius, or any other eases out. 0 is 10 m/s, or no end.
+    float duration;
+    // How fast the host is moving it, for motion vectors.
+    float velocity[3];
+} SwardWindSource;
+
+// A capsule, or a sphere if both ends are the same, and what it does to the plants that it reaches.
+typedef struct SwardCut {
+    uint32_t struct_size;
+    // Whether it has swept here from start_before and end_before.
+    uint32_t is_swept;
+    double start[3];
+    double end[3];
+    double start_before[3];
+    double end_before[3];
+    float radius;
+    // The length that it leaves.
+    float height;
+    // The seconds until the grass is whole again. 0 is never.
+    float regrow;
+    // How much of `color` the stubble takes, from 0 to 1.
+    float scorch;
+    float color[3];
+    // The seconds for which scorched grass glows.
+    float glow;
+    // How many seconds before the next frame it was made.
+    float age;
+} SwardCut;
+
+// The grass at a point. Where none grows, all of it is zero.
+typedef struct SwardCover {
+    uint32_t struct_size;
+    // The species that has the most leaf there, its field, and where it grows from.
+    uint32_t species;
+    SwardFieldId field;
+    double ground[3];
+    // The mean length of the plants, and how many there are on a square metre.
+    float height;
+    float density;
+} SwardCover;
+
+// About how much of one species a cut has taken.
+typedef struct SwardClippings {
+    uint32_t struct_size;
+    uint32_t species;
+    SwardFieldId field;
+    // How many plants were shortened, and the mean length that they lost.
+    float plants;
+    float length;
+} SwardClippings;
 
 #define SWARD_SUCCESS 0
 
@@ -962,6 +1058,9 @@ SwardResult sward_memory_bytes(const struct SwardRenderer *renderer, uint64_t *g
 
 // Fills in the defaults. Set struct_size first.
 SwardResult sward_species_defaults(struct SwardSpecies *out);
+
+// Fills in a species to start from: "lawn", "meadow", "savanna", "reeds" or "clover". Set struct_size first.
+SwardResult sward_species_preset(const char *name, struct SwardSpecies *out);
 
 // Fills in the defaults. Set struct_size first.
 SwardResult sward_terrain_defaults(struct SwardTerrain *out);
@@ -1139,6 +1238,12 @@ SwardResult sward_read_map(const char *file,
 
 SwardResult sward_read_texture(const char *file, SwardTexture **out);
 
+// As sward_read_texture, from memory. `file` names it in errors, and tells a format that has no signature.
+SwardResult sward_parse_texture(const char *file,
+                                const uint8_t *bytes,
+                                size_t byte_count,
+                                SwardTexture **out);
+
 SwardResult sward_read_mesh(const char *file, SwardMesh **out);
 
 // As sward_read_mesh. `options` may be NULL.
@@ -1151,6 +1256,15 @@ SwardResult sward_read_plant(const char *file,
                              const struct SwardMeshOptions *options,
                              SwardMesh **meshes,
                              SwardTexture **texture);
+
+// Makes one plant of up to 16, which are its variants. `all_meshes` has three for each, as sward_read_plant gives them,
+// and `textures` is NULL or has one for each, which may be NULL. Each that has one mesh gets its LODs made. The results are
+// as sward_read_plant's.
+SwardResult sward_plant_from_variants(const SwardMesh *const *all_meshes,
+                                      const SwardTexture *const *textures,
+                                      size_t count,
+                                      SwardMesh **meshes,
+                                      SwardTexture **texture);
 
 // Makes a texture that has `opacity`, from 0 to 1, in place of another's alpha.
 SwardResult sward_texture_with_opacity(const SwardTexture *texture,
@@ -1203,6 +1317,14 @@ void sward_scene_destroy(SwardScene *scene);
 // Reads or makes a tile of a scene's streamed terrain, on any thread. For a hole it succeeds, and gives NULL.
 SwardResult sward_scene_tile(const SwardScene *scene, size_t field, int32_t x, int32_t z, SwardTile **out);
 
+// Gives a species of a field the plant or the texture in a file, so that a save can name the file. `log` may be NULL.
+SwardResult sward_scene_load_into(SwardScene *scene,
+                                  size_t field,
+                                  size_t species,
+                                  const char *file,
+                                  SwardLogCallback log,
+                                  void *log_user);
+
 // Gives a scene's lights. `count` has the room in `out`, which may be NULL, and gets their number.
 SwardResult sward_scene_lights(const SwardScene *scene, struct SwardLight *out, size_t *count);
 
@@ -1212,6 +1334,42 @@ SwardResult sward_scene_clearings(const SwardScene *scene, struct SwardClearing 
 SwardResult sward_scene_set_lights(SwardScene *scene, const struct SwardLight *lights, size_t count);
 
 SwardResult sward_scene_set_clearings(SwardScene *scene, const struct SwardClearing *clearings, size_t count);
+
+// Fills in the defaults. Set struct_size first.
+SwardResult sward_wind_source_defaults(struct SwardWindSource *out);
+
+// Fills in the defaults. Set struct_size first.
+SwardResult sward_cut_defaults(struct SwardCut *out);
+
+// Sets the sources of wind, until the next call. A view has the 128 nearest of those that are blowing.
+SwardResult sward_set_wind_sources(struct SwardRenderer *renderer,
+                                   const struct SwardWindSource *sources,
+                                   size_t count);
+
+// Writes three floats: the push of all the wind at a point, in the frame that was last begun.
+SwardResult sward_wind_at(const struct SwardRenderer *renderer, double x, double y, double z, float *push);
+
+// Says what grows at a point, with paint, clearings and cuts. It asks nothing of the GPU.
+SwardResult sward_cover_at(const struct SwardRenderer *renderer,
+                           double x,
+                           double y,
+                           double z,
+                           struct SwardCover *out);
+
+// Cuts or scorches grass, from the next frame on. `count` has the room in `clippings`, and gets the number of species that
+// lost any. Both may be NULL.
+SwardResult sward_cut(struct SwardRenderer *renderer,
+                      const struct SwardCut *cut,
+                      struct SwardClippings *clippings,
+                      size_t *count);
+
+// Saves all the cuts. `size` has the room in `bytes`, and gets their size. With NULL for `bytes` it gives only that.
+SwardResult sward_save_cuts(const struct SwardRenderer *renderer,
+                            uint8_t *bytes,
+                            size_t *size);
+
+// Replaces all the cuts by those that were saved, in this run or another. No bytes are no cuts.
+SwardResult sward_restore_cuts(struct SwardRenderer *renderer, const uint8_t *bytes, size_t size);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -73,12 +73,14 @@ pub use device::{Axes, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
 pub use features::{FeatureChain, Features};
 pub use field::{
-    Billboard, Brush, Channel, Clearing, Field, Hit, Interactor, Kind, Light, Lighting, Map, Mesh,
-    MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture, Tile,
-    TileMaps, Tiling, Tint, Tool, Wind,
+    Billboard, Brush, Channel, Clearing, Cut, Field, Flow, Hit, Interactor, Kind, Light, Lighting, Map, Mesh,
+    MeshPaint, MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture,
+    Tile, TileMaps, Tiling, Tint, Tool, Wind, WindSource,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
-pub use renderer::{FieldId, HostHeights, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId};
+pub use renderer::{
+    Clippings, Cover, FieldId, HostHeights, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId,
+};
 pub use shadows::Shadows;
 pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};
 
@@ -86,3 +88,7 @@ pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};
 #[cfg(all(doctest, feature = "assets"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/play.md")]
+struct Play;

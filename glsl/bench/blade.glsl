@@ -25,7 +25,7 @@ SwardBlade instance_blade() {
     float eye_distance = distance(site.root, sward_view.eye);
     float angle = (pose.x - 0.5) * TAU;
     Sprout sprout = Sprout(size.x, width_at(size.y, eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
-                           2.0 * pose.w, 0.0, size.x / sward_field.canopy_height, look.rgb * look.rgb, look.a, blade.flutter_seed);
+                           2.0 * pose.w, 0.0, size.x / sward_field.canopy_height, look.rgb * look.rgb, look.a, 1.0, 0.0, blade.flutter_seed);
 
     SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
     if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance);

@@ -14,6 +14,7 @@ layout(location = 0) out vec4 color;
 const uint ROCK = 0u;
 const uint LEAF = 2u;
 const uint BALL = 3u;
+const uint STEEL = 5u;
 
 void main() {
     mat3 axes = sward_field_axes();
@@ -45,6 +46,10 @@ void main() {
     if (material == BALL) {
         float band = smoothstep(0.28, 0.3, abs(pattern.y));
         surface = sward_solid(position, smooth_normal, mix(vec3(0.8, 0.76, 0.68), vec3(0.62, 0.07, 0.035), band));
+        surface.gloss = 1.0;
+    }
+    if (material == STEEL) {
+        surface = sward_solid(position, smooth_normal, vec3(0.3, 0.34, 0.4) * mix(0.6, 2.0, smoothstep(0.5, 0.9, pattern.y)));
         surface.gloss = 1.0;
     }
     surface.sunlit = sward_cloud_shadow(position);

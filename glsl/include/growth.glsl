@@ -4,6 +4,7 @@
 
 #include "sward/canopy.glsl"
 #include "sward/clumps.glsl"
+#include "sward/cuts.glsl"
 #include "sward/kinds.glsl"
 #include "sward/press.glsl"
 #include "sward/variants.glsl"
@@ -49,6 +50,16 @@ vec3 above_ground(vec3 direction, vec3 ground_normal) {
     return sward_unit(direction + ground_normal * max(LEAST_RISE - dot(direction, ground_normal), 0.0));
 }
 
+// Turns a site's axes toward the ground's, by the shortest way.
+void lean_with_slope(inout Site site, float share) {
+    if (share <= 0.0) return;
+    vec3 up = sward_unit(mix(site.up, site.ground_normal, share));
+    vec3 between = (site.up + up) / (1.0 + dot(site.up, up));
+    site.east -= between * dot(site.east, up);
+    site.south -= between * dot(site.south, up);
+    site.up = up;
+}
+
 // All that is fixed about a blade.
 struct Sprout {
     float height;
@@ -62,6 +73,8 @@ struct Sprout {
     float rise;      // see SwardBlade
     vec3 color;
     float dryness;
+    float kept;      // see SwardBlade, as for the next
+    float glow;
     uint flutter_seed;
 };
 
@@ -100,6 +113,8 @@ Sprout sprout_at(Site site, uint index, float own) {
     sprout.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
     sprout.stiffness = within(species.stiffness, size.z);
     sprout.flutter_seed = sward_hash(state);
+    sprout.kept = 1.0;
+    sprout.glow = 0.0;
 
     vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own) + clump.vary * species.clump_color;
     vary.x += sward_shade_by_size(index, size.x);
@@ -112,10 +127,34 @@ Sprout sprout_at(Site site, uint index, float own) {
     return sprout;
 }
 
+// Leaves of a sprout what the cuts have. Stubble is straighter and stiffer than the whole, paler, and open to the sky.
+void mow(inout Sprout sprout, inout Site site, uint species) {
+    vec4 luck = unpackUnorm4x8(sward_hash(sprout.flutter_seed + 2u));
+    SwardStubble stubble = sward_stubble_of(site.root, sprout.height + sprout.lift, sward_field.species[species].reach * site.size_scale.y, luck.xyz);
+    float sunk = SWARD_IS_CLIPPED ? sward_field.species[species].sink : 0.0;
+    sprout.kept = clamp((stubble.metres * mix(0.9, 1.0, luck.w) - sprout.lift) / max(sprout.height, 1e-4) + sunk, 0.0, 1.0);
+    if (!SWARD_IS_CLIPPED) {
+        sprout.height *= sprout.kept;
+        sprout.bend *= sprout.kept;
+        sprout.stiffness /= max(sprout.kept, 0.05);
+    }
+    site.crowding *= sqrt(sprout.kept);
+    sprout.dryness = (sprout.dryness + 0.35 * (1.0 - sprout.kept) * luck.w) * (1.0 - stubble.scorch);
+    sprout.color = mix(sprout.color, stubble.color, stubble.scorch);
+    sprout.glow = stubble.glow * SWARD_EMBER_GLOW / sward_field.species[species].glow;
+}
+
+// A stem's natural rate falls with its length, as a pendulum's does. One of 1 m and of stiffness 1 swings 1.1 times a second.
+SwardSpring spring_of(Sprout sprout, uint species, float luck) {
+    float rate = min(1.1 * TAU * sqrt(sprout.stiffness / max(sprout.height + sprout.lift, 1e-3)), 40.0);
+    return SwardSpring(sward_field.species[species].recovery, luck, rate, sward_field.species[species].damping);
+}
+
 // The blade at `stature` times its height, as it stood `seconds_ago` in `wind`.
 SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWind wind, float seconds_ago) {
     SwardGust gust = sward_gust(wind, site.root);
-    vec3 world_push = sward_from_level(gust.push);
+    sward_add_sources(gust, wind, site.root + site.up * (0.5 * sprout.height + sprout.lift), seconds_ago);
+    vec3 world_push = sward_push_of(gust);
     vec2 push = vec2(dot(world_push, site.east), dot(world_push, site.south)) / sprout.stiffness;
     vec4 random = unpackUnorm4x8(sprout.flutter_seed);
     vec2 swing = flutter(wind.flutter_phase, random) * (wind.flutter * length(push));
@@ -125,22 +164,23 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     vec2 knee_lean = facing * sprout.tilt + 0.3 * sway;
 
     SwardBlade blade;
-    blade.glow = 0.0;
+    blade.glow = sprout.glow;
+    blade.kept = sprout.kept;
     if (SWARD_INTERACTS) {
-        SwardPress press = sward_press(site.root, site.up, sprout.height + sprout.lift, sward_field.species[species].recovery, seconds_ago);
+        SwardPress press = sward_press(site.root, site.up, sprout.height + sprout.lift, spring_of(sprout, species, fract(7.0 * random.x + random.w)), seconds_ago);
         vec2 pressed = vec2(dot(press.push, site.east), dot(press.push, site.south));
         float free = 1.0 - min(length(pressed), 1.0);
         tip_lean = tip_lean * free + pressed * 2.1;
         knee_lean = knee_lean * free + pressed * 1.25;
         push += pressed * 2.0;
-        blade.glow = press.glow;
+        blade.glow = max(blade.glow, press.glow * sward_field.species[species].touch_glow);
     }
 
     vec3 chord = above_ground(leaning(site, tip_lean), site.ground_normal);
     vec3 knee = above_ground(leaning(site, knee_lean), site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
     if (SWARD_IS_STRAIGHT) knee = 0.5 * chord;
     float chord_length = max(sprout.height * stature, 1e-4) / curve_length(sward_controls(knee, chord, sprout.curvature));
-    blade.root = site.root + chord * sprout.lift;
+    blade.root = site.root + chord * (sprout.lift - sward_field.species[species].sink * sprout.height * stature);
     blade.knee = knee * chord_length;
     blade.tip = chord * chord_length;
     blade.curvature = sprout.curvature;
@@ -158,7 +198,7 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     blade.rise = sprout.rise;
     blade.mass = 0.0;
     blade.drawn = 1.0;
-    blade.mark = sprout.flutter_seed >> 5 & 7u;
+    blade.mark = SWARD_PICKS_SHAPE ? sprout.flutter_seed >> 5 & 7u : (sward_hash(sprout.flutter_seed + 1u) >> 16) * sward_field.species[species].variants >> 16;
     blade.crowding = site.crowding;
     blade.species = species;
     return blade;

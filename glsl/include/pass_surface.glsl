@@ -6,12 +6,12 @@
 #define SWARD_VARYING out
 #include "sward/varyings.glsl"
 
-void pass_surface(Corner corner, uint eye) {
+void pass_surface(Corner corner, uint eye, float fade, float kept) {
     const float ROUNDING = 0.55;
     uint species = corner.species;
     sward_normal_and_occlusion = vec4(shading_normal(corner, ROUNDING), corner.level.occlusion);
     sward_albedo_and_sunlit = vec4(corner.level.albedo, corner.level.sunlit);
     sward_uv = corner.uv;
     sward_packed_leaf = sward_pack_leaf(SwardLeaf(sward_field.species[species].translucency, sward_field.species[species].gloss, corner.mass,
-        corner.glow * sward_field.species[species].glow, species, corner.lod, eye, corner.side, corner.pixels, corner.mark, corner.clearance));
+        corner.glow * sward_field.species[species].glow, species, corner.lod, eye, corner.side, corner.pixels, fade, kept, corner.mark, corner.clearance));
 }

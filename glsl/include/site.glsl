@@ -3,7 +3,7 @@
 #define SITE_GLSL
 
 #include "sward/random.glsl"
-#include "sward/maps.glsl"
+#include "sward/mesh_paint.glsl"
 
 // A blade's rank sets its height, so that thinning drops first what taller blades would hide. Not so for
 // placed points, whose ranks change with every edit.
@@ -62,7 +62,7 @@ void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 loca
     site.rank = (float(blade) + stand.offset) / stand.mean;
     site.sparseness = stand.sparseness;
     bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
-    SwardSpot spot = sward_spot(at);
+    SwardSpot spot = SWARD_SURFACE == SWARD_SURFACE_MESH ? sward_mesh_spot(at, local) : sward_spot(at);
     site.crowding = mix(1.0, mask * sward_density(spot), is_masked);
     // A missing tile has no ground to stand on, whatever is switched off.
     site.density = spot.grown > 0.0 ? mix(1.0, site.crowding * sward_species_weight(species, spot), is_masked) : 0.0;

@@ -87,9 +87,12 @@ float species_lod(uint species, float eye_distance) {
     return SWARD_LOD_FIVE + dot(morphed_at(species, eye_distance).yz, vec2(1.0, 2.0));
 }
 
-// A mesh cannot morph, so plants change to the next one by one, by their `luck`, and all have before their patch does.
-bool takes_next_mesh(uint species, uint bucket, float eye_distance, float luck) {
-    return vec3(morphed_at(species, eye_distance).yz, 0.0)[counted_lod(bucket)] > 0.999 * luck;
+// How far a plant has changed to its next mesh: 1 once it has. Plants change a few at a time, by their `luck`, and all have
+// before their patch does.
+float mesh_change(uint species, uint bucket, float eye_distance, float luck) {
+    const float SHARE_AT_ONCE = 0.25;
+    float morphed = vec3(morphed_at(species, eye_distance).yz, 0.0)[counted_lod(bucket)];
+    return clamp((morphed - luck * (0.999 - SHARE_AT_ONCE)) / SHARE_AT_ONCE, 0.0, 1.0);
 }
 
 // The coarsest shape that keeps this blade's outline near its curve, of the two that its distance allows.

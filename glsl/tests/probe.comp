@@ -5,6 +5,7 @@
 #define SWARD_VIEW_SET 1
 #define SWARD_FIELD_SET 2
 #include "listed.glsl"
+#include "sward/wind.glsl"
 
 layout(local_size_x = 64) in;
 
@@ -18,7 +19,7 @@ struct Probed {
     uint species;
     vec3 side;
     uint list;
-    vec3 unused;
+    vec3 wind;
     float outline_error;
     vec4 corners[11];
 };
@@ -118,7 +119,7 @@ void main() {
     if (has_far_records && list >= SWARD_KITE_LIST) probed = probe_far(records[index], list);
     else probed = probe(sward_unpack_blade(records[index]), list);
     probed.list = list;
-    probed.unused = vec3(0.0);
+    probed.wind = sward_wind_at(sward_anchored(probed.root));
     uint place = atomicAdd(results.count.x, 1u);
     if (place < results.blades.length()) results.blades[place] = probed;
 }

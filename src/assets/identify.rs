@@ -12,7 +12,7 @@ const ARCHIVE: &str = "unpack it first";
 const OTHER: &str = "check the path";
 
 /// Formats that Sward reads, with the extension that says so. In a signature `?` is any byte.
-const READ: [(&[u8], &str, &str); 13] = [
+const READ: [(&[u8], &str, &str); 14] = [
     (b"\x89PNG", "a PNG image", "png"),
     (b"\xff\xd8\xff", "a JPEG image", "jpg"),
     (b"II*\0", "a TIFF image", "tif"),
@@ -23,6 +23,7 @@ const READ: [(&[u8], &str, &str); 13] = [
     (b"RIFF????WEBP", "a WebP image", "webp"),
     (b"BM????\0\0\0\0", "a BMP image", "bmp"),
     (b"DDS |", "a DDS texture", "dds"),
+    (b"\xabKTX 20", "a KTX2 texture", "ktx2"),
     (b"glTF", "a GLB model", "glb"),
     (b"ncols", "an ESRI ASCII grid", "asc"),
     (b"NCOLS", "an ESRI ASCII grid", "asc"),
@@ -42,7 +43,6 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"DRACO", "a Draco mesh", MODEL),
     (b"\xc1\x83\x2a\x9e", "an Unreal asset", "export its mesh as glTF, or its texture as PNG"),
     (b"UnityFS", "a Unity bundle", "export its mesh as glTF, or its texture as PNG"),
-    (b"\xabKTX 20", "a KTX2 texture", PICTURE),
     (b"\xabKTX 11", "a KTX texture", PICTURE),
     (b"sB\x13\0", "a Basis Universal texture", PICTURE),
     (b"\x13\xab\xa1\x5c", "an ASTC texture", PICTURE),
@@ -78,6 +78,7 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"\x7fELF", "a program", OTHER),
     (b"MZ?\0", "a program", OTHER),
     (b"SWARDPTS", "a points file", "give it as a scene's `points`"),
+    (b"SWARDMPT", "a paint file", "open the scene that it was saved with"),
     (b"SWARDPNT", "a paint file", "open the scene that it was saved with"),
 ];
 
@@ -96,15 +97,16 @@ const EXTENSIONS: [(&[&str], &str, &str); 11] = [
     (&["unitypackage", "tar"], "an archive", ARCHIVE),
 ];
 
-/// The first bytes of a file, which is left at its start.
+/// The first bytes of a file, which is left at its start. This refuses a Git LFS pointer.
 pub fn start(file: &mut (impl Read + Seek)) -> Result<Vec<u8>, String> {
     let mut start = Vec::new();
     let read = file.by_ref().take(1024).read_to_end(&mut start).and_then(|_| file.rewind());
-    read.map(|()| start).map_err(|error| format!("cannot be read: {error}"))
+    read.map_err(|error| format!("cannot be read: {error}"))?;
+    check_not_pointer(&start).map(|()| start)
 }
 
 /// Refuses the few lines of text that a clone without Git LFS has in place of each large file.
-pub fn check_not_pointer(start: &[u8]) -> Result<(), String> {
+fn check_not_pointer(start: &[u8]) -> Result<(), String> {
     if start.starts_with(b"version https://git-lfs") {
         return Err("is a Git LFS pointer, and not the file itself: run `git lfs pull`".into());
     }

@@ -2,6 +2,7 @@
 
 mod identify;
 mod maps;
+mod mesh_paint;
 mod meshes;
 mod paint;
 mod points;
@@ -10,8 +11,13 @@ mod scene;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use maps::{ByteOrder, Encoding, MapFile, MapOptions, Sample, read_map, read_texture};
-pub use meshes::{MeshFile, MeshOptions, Pivot, PlantFile, Up, read_mesh, read_mesh_with, read_plant};
+pub use maps::{
+    ByteOrder, Encoding, MapFile, MapOptions, Sample, parse_map, parse_texture, read_map, read_texture,
+};
+pub use meshes::{
+    MeshFile, MeshOptions, Pivot, PlantFile, Up, parse_mesh, parse_plant, read_mesh, read_mesh_with,
+    read_plant,
+};
 pub use points::read_points;
 pub use scene::{Scene, SceneField, TileSource};
 
@@ -75,7 +81,7 @@ fn open(path: &Path) -> Result<std::fs::File, String> {
         return Err("is not a file: check the path".into());
     }
     let mut file = std::fs::File::open(path).map_err(explain)?;
-    identify::check_not_pointer(&identify::start(&mut file)?)?;
+    identify::start(&mut file)?;
     Ok(file)
 }
 

@@ -18,8 +18,8 @@ use crate::Error;
 use crate::assets::FileError;
 pub use crate::assets::Scene as SwardScene;
 pub use crate::{
-    Field as SwardField, Map as SwardMap, Mesh as SwardMesh, Points as SwardPoints, Texture as SwardTexture,
-    Tile as SwardTile,
+    Field as SwardField, Map as SwardMap, Mesh as SwardMesh, MeshPaint as SwardMeshPaint,
+    Points as SwardPoints, Texture as SwardTexture, Tile as SwardTile,
 };
 
 #[allow(non_camel_case_types, reason = "Vulkan's own name")]

@@ -1,15 +1,13 @@
-//! Reading files, and loading and saving scenes.
+//! Reading maps, textures and meshes.
 
 use std::ffi::{c_char, c_void};
 use std::path::Path;
 
 use super::boundary::*;
 use super::results::{SWARD_SUCCESS, SwardLogCallback, SwardResult};
-use super::settings::{CHANNELS, SwardLighting, SwardQuality, SwardWind};
+use super::settings::CHANNELS;
 use super::sized::{SizedStruct, sized};
-use crate::assets::{
-    self, ByteOrder, Encoding, MapOptions, MeshOptions, Pivot, Sample, Scene, SceneField, Up,
-};
+use crate::assets::{self, ByteOrder, Encoding, MapOptions, MeshOptions, Pivot, PlantFile, Sample, Up};
 
 pub const SWARD_SAMPLE_INFER: u32 = 0;
 pub const SWARD_SAMPLE_U8: u32 = 1;
@@ -95,6 +93,9 @@ pub struct SwardMapOptions {
     pub encoding: u32,
     /// Filled in, unless it is NULL.
     pub info: *mut SwardMapInfo,
+    /// Unless it is NULL, the file's contents, which are then not read from its path.
+    pub bytes: *const u8,
+    pub byte_count: usize,
 }
 
 /// How to read a mesh or a plant. Zero is the default of each.
@@ -112,24 +113,21 @@ pub struct SwardMeshOptions {
     /// Told what was left out or seems wrong.
     pub log: SwardLogCallback,
     pub log_user: *mut c_void,
+    /// Unless it is NULL, the file's contents. Files that they name are still sought beside its path.
+    pub bytes: *const u8,
+    pub byte_count: usize,
+    /// Leaves a plant that has one mesh without coarser LODs.
+    pub make_no_lods: u32,
 }
 
-/// Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SwardScenePlace {
-    pub struct_size: u32,
-    pub position: [f64; 3],
-    pub rotation: [f64; 3],
-    pub scale: [f64; 3],
-    /// The three together, for sward_move_field. It is ignored when a field is set.
-    pub world_from_field: [f64; 16],
-}
+sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user]; }
 
-sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user]; SwardScenePlace[world_from_field]; }
-
-unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
+pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
+}
+
+unsafe fn contents<'a>(bytes: *const u8, count: usize) -> Outcome<Option<&'a [u8]>> {
+    (!bytes.is_null()).then(|| unsafe { slice(bytes, count, "bytes") }).transpose()
 }
 
 /// Reads a heightmap or a mask. `options` may be NULL. Unless `valid` is NULL it gets a map that is 0 where
@@ -156,7 +154,10 @@ pub unsafe extern "C" fn sward_read_map(
                 invert: given.invert != 0,
                 encoding: choice(&ENCODINGS, given.encoding, "encoding")?,
             };
-            let read = assets::read_map(path(file)?, &options)?;
+            let read = match contents(given.bytes, given.byte_count)? {
+                Some(bytes) => assets::parse_map(path(file)?, bytes, &options),
+                None => assets::read_map(path(file)?, &options),
+            }?;
             read.notes.iter().for_each(|note| Log(given.log, given.log_user).say(SWARD_SUCCESS, note));
             SwardMapInfo {
                 struct_size: 0,
@@ -179,12 +180,25 @@ pub unsafe extern "C" fn sward_read_texture(file: *const c_char, out: *mut *mut 
     unsafe { create(out, || Ok(assets::read_texture(path(file)?)?)) }
 }
 
+/// As sward_read_texture, from memory. `file` names it in errors, and tells a format that has no signature.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_parse_texture(
+    file: *const c_char,
+    bytes: *const u8,
+    byte_count: usize,
+    out: *mut *mut SwardTexture,
+) -> SwardResult {
+    unsafe { create(out, || Ok(assets::parse_texture(path(file)?, slice(bytes, byte_count, "bytes")?)?)) }
+}
+
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_read_mesh(file: *const c_char, out: *mut *mut SwardMesh) -> SwardResult {
     unsafe { create(out, || Ok(assets::read_mesh(path(file)?)?)) }
 }
 
-unsafe fn mesh_options(options: *const SwardMeshOptions) -> Outcome<(MeshOptions, Log)> {
+unsafe fn mesh_options<'a>(
+    options: *const SwardMeshOptions,
+) -> Outcome<(MeshOptions, Log, Option<&'a [u8]>)> {
     let given = unsafe { SwardMeshOptions::read_optional(options) }?.unwrap_or(SwardMeshOptions::defaults());
     let options = MeshOptions {
         node: (!given.node.is_null())
@@ -195,8 +209,9 @@ unsafe fn mesh_options(options: *const SwardMeshOptions) -> Outcome<(MeshOptions
         pivot: choice(&PIVOTS, given.pivot, "pivot")?,
         vertex_colors: given.ignore_vertex_colors == 0,
         materials: false,
+        lods: given.make_no_lods == 0,
     };
-    Ok((options, Log(given.log, given.log_user)))
+    Ok((options, Log(given.log, given.log_user), unsafe { contents(given.bytes, given.byte_count) }?))
 }
 
 /// As sward_read_mesh. `options` may be NULL.
@@ -208,8 +223,11 @@ pub unsafe extern "C" fn sward_read_mesh_with(
 ) -> SwardResult {
     unsafe {
         create(out, || {
-            let (options, log) = mesh_options(options)?;
-            let read = assets::read_mesh_with(path(file)?, &options)?;
+            let (options, log, bytes) = mesh_options(options)?;
+            let read = match bytes {
+                Some(bytes) => assets::parse_mesh(path(file)?, bytes, &options),
+                None => assets::read_mesh_with(path(file)?, &options),
+            }?;
             read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
             Ok(read.mesh)
         })
@@ -226,19 +244,64 @@ pub unsafe extern "C" fn sward_read_plant(
     meshes: *mut *mut SwardMesh,
     texture: *mut *mut SwardTexture,
 ) -> SwardResult {
+    unsafe {
+        give_plant(meshes, texture, || {
+            let (options, log, bytes) = mesh_options(options)?;
+            let options = MeshOptions { materials: !texture.is_null(), ..options };
+            let read = match bytes {
+                Some(bytes) => assets::parse_plant(path(file)?, bytes, &options),
+                None => assets::read_plant(path(file)?, &options),
+            }?;
+            read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
+            Ok(read)
+        })
+    }
+}
+
+/// The whole of a call that makes a plant. On failure its handles are null.
+unsafe fn give_plant(
+    meshes: *mut *mut SwardMesh,
+    texture: *mut *mut SwardTexture,
+    make: impl FnOnce() -> Outcome<PlantFile>,
+) -> SwardResult {
     guard(|| unsafe {
-        let meshes = given_mut(meshes.cast::<[*mut SwardMesh; 3]>(), "meshes")?;
-        *meshes = [std::ptr::null_mut(); 3];
-        let mut unwanted = std::ptr::null_mut();
-        let (materials, texture) = (!texture.is_null(), texture.as_mut().unwrap_or(&mut unwanted));
-        *texture = std::ptr::null_mut();
-        let (options, log) = mesh_options(options)?;
-        let read = assets::read_plant(path(file)?, &MeshOptions { materials, ..options })?;
-        *texture = read.texture.map_or(std::ptr::null_mut(), |read| Box::into_raw(Box::new(read)));
-        read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
-        meshes.iter_mut().zip(read.meshes).for_each(|(out, mesh)| *out = Box::into_raw(Box::new(mesh)));
-        Ok(())
+        given(meshes, "meshes")?;
+        let made = make();
+        let PlantFile { meshes: lods, texture: picture, .. } = made.as_ref().cloned().unwrap_or_default();
+        fn handle<T>(value: Option<T>) -> *mut T {
+            value.map_or(std::ptr::null_mut(), |value| Box::into_raw(Box::new(value)))
+        }
+        (0..3).for_each(|lod| meshes.add(lod).write(handle(lods.get(lod).cloned())));
+        if !texture.is_null() {
+            texture.write(handle(picture));
+        }
+        made.map(drop)
     })
+}
+
+/// Makes one plant of up to 16, which are its variants. `all_meshes` has three for each, as sward_read_plant gives them,
+/// and `textures` is NULL or has one for each, which may be NULL. Each that has one mesh gets its LODs made. The results are
+/// as sward_read_plant's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_plant_from_variants(
+    all_meshes: *const *const SwardMesh,
+    textures: *const *const SwardTexture,
+    count: usize,
+    meshes: *mut *mut SwardMesh,
+    texture: *mut *mut SwardTexture,
+) -> SwardResult {
+    unsafe {
+        give_plant(meshes, texture, || {
+            let all = slice(all_meshes.cast::<[*const SwardMesh; 3]>(), count, "all_meshes")?;
+            let textures = slice(textures, if textures.is_null() { 0 } else { count }, "textures")?;
+            let variant = |(index, lods): (usize, &[*const SwardMesh; 3])| PlantFile {
+                meshes: lods.iter().map_while(|mesh| mesh.as_ref()).cloned().collect(),
+                texture: textures.get(index).and_then(|own| own.as_ref()).cloned(),
+                notes: Vec::new(),
+            };
+            Ok(PlantFile::from_variants(&Vec::from_iter(all.iter().enumerate().map(variant)))?)
+        })
+    }
 }
 
 /// Makes a texture that has `opacity`, from 0 to 1, in place of another's alpha.
@@ -254,164 +317,6 @@ pub unsafe extern "C" fn sward_texture_with_opacity(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_read_points(file: *const c_char, out: *mut *mut SwardPoints) -> SwardResult {
     unsafe { create(out, || Ok(assets::read_points(path(file)?)?)) }
-}
-
-/// Reads a scene file, or `toml` as if it were that file unless it is NULL. Each override is "KEY=VALUE".
-/// `log` may be NULL, and is told what was assumed.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_load(
-    file: *const c_char,
-    toml: *const c_char,
-    overrides: *const *const c_char,
-    override_count: usize,
-    log: SwardLogCallback,
-    log_user: *mut c_void,
-    out: *mut *mut SwardScene,
-) -> SwardResult {
-    unsafe {
-        create(out, || {
-            let pair = |&entry| {
-                text(entry, "override")?
-                    .split_once('=')
-                    .map(|(key, value)| (key.into(), value.into()))
-                    .ok_or_else(|| invalid("override", "must be KEY=VALUE"))
-            };
-            let overrides = slice(overrides, override_count, "overrides")?
-                .iter()
-                .map(pair)
-                .collect::<Outcome<Vec<_>>>()?;
-            let scene = if toml.is_null() {
-                Scene::load(path(file)?, &overrides)
-            } else {
-                Scene::parse(path(file)?, text(toml, "toml")?, &overrides)
-            }?;
-            scene.notes.iter().for_each(|note| Log(log, log_user).say(SWARD_SUCCESS, note));
-            Ok(scene)
-        })
-    }
-}
-
-/// Gives the number of fields, and each of the settings whose pointer is not NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_get(
-    scene: *const SwardScene,
-    field_count: *mut usize,
-    wind: *mut SwardWind,
-    lighting: *mut SwardLighting,
-    quality: *mut SwardQuality,
-) -> SwardResult {
-    guard(|| unsafe {
-        let scene = given(scene, "scene")?;
-        give(field_count, || Ok(scene.fields.len()))?;
-        SwardWind::borrowing(&scene.wind).write_optional(wind)?;
-        SwardLighting::borrowing(&scene.lighting).write_optional(lighting)?;
-        SwardQuality::borrowing(&scene.quality).write_optional(quality)
-    })
-}
-
-/// Changes each of the settings whose pointer is not NULL, and drops the fields from `field_count` on.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_set(
-    scene: *mut SwardScene,
-    field_count: usize,
-    wind: *const SwardWind,
-    lighting: *const SwardLighting,
-    quality: *const SwardQuality,
-) -> SwardResult {
-    guard(|| unsafe {
-        let mut changed = given(scene, "scene")?.clone();
-        changed.fields.truncate(field_count);
-        changed.wind = SwardWind::read_optional(wind)?.map_or(Ok(changed.wind), |wind| wind.to_rust())?;
-        changed.lighting = SwardLighting::read_optional(lighting)?
-            .map_or(Ok(changed.lighting), |lighting| lighting.to_rust())?;
-        changed.quality =
-            SwardQuality::read_optional(quality)?.map_or(Ok(changed.quality), |quality| quality.to_rust())?;
-        *given_mut(scene, "scene")? = changed;
-        Ok(())
-    })
-}
-
-/// Makes a clone of one of a scene's fields, and says where it is.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_field(
-    scene: *const SwardScene,
-    index: usize,
-    place: *mut SwardScenePlace,
-    out: *mut *mut SwardField,
-) -> SwardResult {
-    unsafe {
-        create(out, || {
-            let placed @ &SceneField { position, rotation, scale, .. } = given(scene, "scene")?
-                .fields
-                .get(index)
-                .ok_or_else(|| invalid("index", "is past the last field"))?;
-            SwardScenePlace {
-                struct_size: 0,
-                position,
-                rotation,
-                scale,
-                world_from_field: placed.world_from_field(),
-            }
-            .write(place)?;
-            Ok(placed.field.clone())
-        })
-    }
-}
-
-/// Replaces one of a scene's fields, or adds one if `index` is their number.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_set_field(
-    scene: *mut SwardScene,
-    index: usize,
-    place: *const SwardScenePlace,
-    field: *const SwardField,
-) -> SwardResult {
-    guard(|| unsafe {
-        let (SwardScenePlace { position, rotation, scale, .. }, fields) =
-            (SwardScenePlace::read(place)?, &mut given_mut(scene, "scene")?.fields);
-        let field = given(field, "field")?.clone();
-        let is_tiled = matches!(&field.surface, crate::Surface::Terrain(terrain) if terrain.tiles.is_some());
-        let tiles = fields.get(index).and_then(|old| old.tiles.clone()).filter(|_| is_tiled);
-        let placed = SceneField { field, position, rotation, scale, tiles };
-        match index.cmp(&fields.len()) {
-            std::cmp::Ordering::Less => fields[index] = placed,
-            std::cmp::Ordering::Equal => fields.push(placed),
-            std::cmp::Ordering::Greater => return Err(invalid("index", "is past the last field")),
-        }
-        Ok(())
-    })
-}
-
-/// Saves a scene whole or not at all, keeping its comments.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_save(scene: *mut SwardScene, file: *const c_char) -> SwardResult {
-    guard(|| unsafe { Ok(given_mut(scene, "scene")?.save(path(file)?)?) })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_destroy(scene: *mut SwardScene) {
-    unsafe { destroy(scene) }
-}
-
-/// Reads or makes a tile of a scene's streamed terrain, on any thread. For a hole it succeeds, and gives NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sward_scene_tile(
-    scene: *const SwardScene,
-    field: usize,
-    x: i32,
-    z: i32,
-    out: *mut *mut SwardTile,
-) -> SwardResult {
-    guard(|| unsafe {
-        let placed = given(scene, "scene")?.fields.get(field);
-        let streamed = placed.and_then(|placed| placed.tiles.as_ref().zip(placed.field.surface.terrain()));
-        let (source, terrain) =
-            streamed.ok_or_else(|| invalid("field", "is not one of the scene's streamed terrains"))?;
-        give(out, || {
-            let tile = source.load([x, z])?.map(|maps| SwardTile::new(terrain, &maps)).transpose()?;
-            Ok(tile.map_or(std::ptr::null_mut(), |tile| Box::into_raw(Box::new(tile))))
-        })
-    })
 }
 
 #[cfg(test)]

@@ -91,6 +91,9 @@ pub struct SwardNeeds {
     /// Whether a view will receive cascades in an atlas, and maps that are in perspective or belong to lights.
     pub shadow_atlas: u32,
     pub light_shadows: u32,
+    /// Whether there will be cuts, whose memory is taken at once, and sources of wind.
+    pub cuts: u32,
+    pub wind_sources: u32,
 }
 
 /// Room for the blades of one camera or shadow cascade.
@@ -114,6 +117,7 @@ pub struct SwardRenderer {
     pub(super) interactors: Vec<Interactor>,
     pub(super) lights: Vec<Light>,
     pub(super) clearings: Vec<Clearing>,
+    pub(super) wind_sources: Vec<crate::WindSource>,
 }
 
 /// The whole of a call that changes a renderer.
@@ -221,6 +225,7 @@ pub unsafe extern "C" fn sward_renderer_create(
             renderer: Renderer::new(&desc)?,
             log,
             interactors: Vec::new(),
+            wind_sources: Vec::new(),
             lights: Vec::new(),
             clearings: Vec::new(),
         })
@@ -253,6 +258,8 @@ pub unsafe extern "C" fn sward_prepare(
                 meshes: given.meshes != 0,
                 points: given.points != 0,
                 interactors: given.interactors != 0,
+                cuts: given.cuts != 0,
+                wind_sources: given.wind_sources != 0,
                 lights: given.lights != 0,
                 clearings: given.clearings != 0,
                 shadow_atlas: given.shadow_atlas != 0,

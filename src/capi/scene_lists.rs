@@ -6,7 +6,7 @@ use super::sized::SizedStruct;
 use super::world::{SwardClearing, SwardLight, read_clearings, read_lights};
 
 /// Writes as many of `all` as `count` says that there is room for, and then sets it to their number.
-unsafe fn give_list<T: SizedStruct>(
+pub(super) unsafe fn give_list<T: SizedStruct>(
     all: impl ExactSizeIterator<Item = T>,
     out: *mut T,
     count: *mut usize,

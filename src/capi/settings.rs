@@ -189,6 +189,8 @@ pub struct SwardMeshSurface {
     pub mesh: *const SwardMesh,
     /// The SWARD_CHANNEL_* of the vertex colours that multiplies the density.
     pub vertex_mask: u32,
+    /// What sward_field_paint has painted on it: NULL, or as sward_field_get gives it.
+    pub paint: *const SwardMeshPaint,
 }
 
 mirror! {
@@ -199,12 +201,14 @@ mirror! {
         color_map: unsafe { c.color_map.as_ref() }.cloned(),
         mesh: unsafe { given(c.mesh, "mesh") }?.clone(),
         vertex_mask: choice(&CHANNELS, c.vertex_mask, "vertex_mask")?,
+        paint: unsafe { c.paint.as_ref() }.cloned(),
     },
     to_c: {
         density_map: borrowed(rust.density_map.as_ref()),
         color_map: borrowed(rust.color_map.as_ref()),
         mesh: borrowed(Some(&rust.mesh).filter(|mesh| !mesh.triangles().is_empty())),
         vertex_mask: constant(&CHANNELS, rust.vertex_mask),
+        paint: borrowed(rust.paint.as_ref()),
     },
 }
 

@@ -1,5 +1,7 @@
 //! A species, as a C struct.
 
+use std::ffi::c_char;
+
 use super::boundary::*;
 use super::results::SwardResult;
 use super::settings::mirror;
@@ -14,6 +16,7 @@ pub const SWARD_KIND_PLUME: u32 = 4;
 
 pub const SWARD_SHAPE_STRIP: u32 = 0;
 pub const SWARD_SHAPE_CIRCLE: u32 = 1;
+pub const SWARD_SHAPE_TREFOIL: u32 = 2;
 
 pub const SWARD_TINT_AUTO: u32 = 0;
 pub const SWARD_TINT_SPECIES: u32 = 1;
@@ -26,7 +29,11 @@ pub(super) const KINDS: [(u32, Kind); 5] = [
     (SWARD_KIND_SHELL, Kind::Shell),
     (SWARD_KIND_PLUME, Kind::Plume),
 ];
-const SHAPES: [(u32, Shape); 2] = [(SWARD_SHAPE_STRIP, Shape::Strip), (SWARD_SHAPE_CIRCLE, Shape::Circle)];
+const SHAPES: [(u32, Shape); 3] = [
+    (SWARD_SHAPE_STRIP, Shape::Strip),
+    (SWARD_SHAPE_CIRCLE, Shape::Circle),
+    (SWARD_SHAPE_TREFOIL, Shape::Trefoil),
+];
 
 const TINTS: [(u32, Tint); 3] =
     [(SWARD_TINT_AUTO, Tint::Auto), (SWARD_TINT_SPECIES, Tint::Species), (SWARD_TINT_PAINTED, Tint::Painted)];
@@ -113,6 +120,14 @@ pub struct SwardSpecies {
     pub plume_color: [f32; 3],
     /// One of SWARD_TINT_*: whether its colours multiply the texture of a mesh or a billboard.
     pub tint: u32,
+    /// The columns and rows of pictures in its texture, 64 at most. Each billboard, mesh or plume picks one.
+    pub atlas: [u32; 2],
+    /// How far it leans with the slope: 0 grows as its surface says, and 1 along the ground's normal.
+    pub slope_lean: f32,
+    /// The share of its length that is under the ground.
+    pub sink: f32,
+    /// How soon it stops swinging once it is let go. At 1 it never swings past upright.
+    pub damping: f32,
 }
 
 mirror! {
@@ -120,7 +135,8 @@ mirror! {
     same: [
         density, height, width, facing, tilt, bend, curvature, stiffness, taper, clump_size, clump_pull,
         clump_height, clump_facing, clump_color, root_color, middle_color, tip_color, dry_color, dryness,
-        color_variation, age_height, age_color, translucency, gloss, recovery, glow, hide_distance
+        color_variation, age_height, age_color, translucency, gloss, recovery, glow, hide_distance,
+        atlas, slope_lean, sink, damping
     ],
     to_rust: {
         kind: choice(&KINDS, c.kind, "kind")?,
@@ -166,4 +182,11 @@ mirror! {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_species_defaults(out: *mut SwardSpecies) -> SwardResult {
     guard(|| unsafe { SwardSpecies::defaults().write(out) })
+}
+
+/// Fills in a species to start from: "lawn", "meadow", "savanna", "reeds" or "clover". Set struct_size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_species_preset(name: *const c_char, out: *mut SwardSpecies) -> SwardResult {
+    // No preset has a map, a texture or a mesh to point into.
+    guard(|| unsafe { SwardSpecies::borrowing(&Species::preset(text(name, "name")?)?).write(out) })
 }

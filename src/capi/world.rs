@@ -84,7 +84,7 @@ pub(super) unsafe fn read_clearings(
 }
 
 /// The whole of a call that replaces a list. It is gathered in one that the handle keeps.
-unsafe fn set_list<T>(
+pub(super) unsafe fn set_list<T>(
     handle: *mut SwardRenderer,
     kept: fn(&mut SwardRenderer) -> &mut Vec<T>,
     mut given: impl Iterator<Item = Outcome<T>>,

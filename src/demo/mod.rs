@@ -14,6 +14,7 @@ mod landscape;
 pub mod offscreen;
 mod render;
 pub mod scene;
+pub mod script;
 mod shaders;
 pub mod truth;
 pub mod vulkan;

@@ -64,13 +64,15 @@ impl Offscreen {
     /// Plays the balls' paths up to `time` in small steps, but only as far back as their trails still show.
     fn lay_trails(&mut self, time: f64) -> Result<()> {
         const STEP_SECONDS: f64 = 1.0 / 30.0;
+        /// Grass may swing for so long after its recovery.
+        const SWING_SECONDS: f32 = 6.0;
         let scene = &self.engine.scene;
         let recoveries = scene
             .grass
             .fields
             .iter()
             .flat_map(|placed| &placed.field.species)
-            .map(|species| species.recovery);
+            .map(|species| species.recovery + SWING_SECONDS);
         let start =
             (time - f64::from(recoveries.fold(0.0, f32::max))).max(self.engine.balls.time().unwrap_or(0.0));
         let end = (time - 0.5 * STEP_SECONDS).min(rolling_seconds(scene) + STEP_SECONDS);

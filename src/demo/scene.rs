@@ -11,6 +11,7 @@ use sward::assets::{self, FileError, FileKind};
 use sward::{Surface, Terrain};
 
 use crate::demo::landscape;
+use crate::demo::script::Script;
 
 macro_rules! built_in {
     ($($name:literal),*) => {
@@ -29,7 +30,8 @@ pub const BUILT_IN: &[(&str, &str)] = built_in!(
     "field",
     "pampas",
     "world",
-    "night"
+    "night",
+    "harvest"
 );
 
 /// A camera that would be underground is put this many metres above it.
@@ -181,6 +183,7 @@ pub struct Scene {
     pub render: Render,
     pub props: Vec<Prop>,
     pub rollers: Vec<Roller>,
+    pub script: Script,
     /// The heights of a few tiles, by field and place, for standing things on them.
     tile_heights: Arc<Mutex<TileHeights>>,
 }
@@ -259,6 +262,7 @@ impl Scene {
             render: grass.section("render")?,
             props: grass.section("prop")?,
             rollers: grass.section("interactor")?,
+            script: Script::read(&grass)?,
             tile_heights: Arc::default(),
             grass,
         };

@@ -1,15 +1,16 @@
-//! Painting: brushes that edit a terrain's maps, or place and edit points.
+//! Painting: brushes that edit a terrain's maps or a mesh's paint, or place and edit points.
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::mesh::area;
+use super::mesh_paint::Coat;
 use super::noise::hash;
 use super::paint::{Canvas, fresh_size};
 use super::points::Cluster;
 use super::texture::{encoded, linear};
-use super::{Field, Map, Mesh, Point, Points, Species, Surface, Terrain, Texture};
+use super::{Field, Map, Mesh, MeshSurface, Point, Points, Species, Surface, Terrain, Texture};
 use crate::settings::{check, settings};
 use crate::{Error, Result};
 
@@ -77,8 +78,8 @@ impl Field {
     ///
     /// On a terrain this edits the maps, and makes any that is missing. A map that has fewer than four texels to the
     /// metre gets the dab as nearly as it can, and carries the exact one with it, which is what is drawn and saved. On points it edits them, and
-    /// [`Tool::Add`] places new ones on `ground`. A mesh surface has nothing to edit: give the mesh as
-    /// `ground` to a second field of points.
+    /// [`Tool::Add`] places new ones on `ground`. On a mesh it edits [`MeshSurface::paint`], with any
+    /// tool but [`Tool::Species`].
     pub fn paint(&mut self, brush: &Brush, center: [f32; 3], ground: Option<&Mesh>) -> Result<()> {
         brush.check_ranges().map_err(|error| error.under("brush"))?;
         check("center", &center, -1e7, 1e7)?;
@@ -110,12 +111,30 @@ impl Field {
                 ))?;
             }
             Surface::Points(points) => edit_points(points, &self.species, brush, center.into())?,
-            Surface::Mesh(_) => {
-                return Err(Error::invalid("field", "is a mesh: paint a field of points on it instead"));
+            Surface::Mesh(_) if brush.tool == Tool::Species => {
+                return Err(Error::invalid("field", "is a mesh: paint species on a field of points over it"));
             }
+            Surface::Mesh(mesh) => paint_mesh(mesh, brush, center.into())?,
         }
         Ok(())
     }
+}
+
+/// The brush's colour over another, whose alpha is how much of it shows.
+fn colored(under: Vec4, brush: &Brush, weight: f32) -> Vec4 {
+    let alpha = toward(under.w, 1.0, weight);
+    under.truncate().lerp(brush.color.into(), weight / alpha).extend(alpha)
+}
+
+fn paint_mesh(mesh: &mut MeshSurface, brush: &Brush, center: Vec3) -> Result<()> {
+    let change = |coat: Coat, weight: f32| match brush.tool {
+        Tool::Add | Tool::Species => Coat { density: toward(coat.density, 1.0, weight), ..coat },
+        Tool::Remove => Coat { density: toward(coat.density, 0.0, weight), ..coat },
+        Tool::Cut => Coat { stature: toward(coat.stature, SHORTEST, weight), ..coat },
+        Tool::Grow => Coat { stature: toward(coat.stature, TALLEST, weight), ..coat },
+        Tool::Color => Coat { color: colored(coat.color, brush, weight), ..coat },
+    };
+    mesh.dab((center, brush.radius), |distance, normal| brush.weight(distance, normal), change)
 }
 
 fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, center: Vec2) {
@@ -141,10 +160,7 @@ fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, 
                     encoded(color.extend(0.0))
                 }
                 (0.0, _) => texel,
-                (weight, under) => {
-                    let alpha = toward(under.w, 1.0, weight);
-                    encoded(under.truncate().lerp(color, weight / alpha).extend(alpha))
-                }
+                (weight, under) => encoded(colored(under, brush, weight)),
             };
             let map = terrain.color_map.take().map(|map| map.0);
             terrain.color_map =

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Map, Texture};
+use super::{Map, MeshPaint, Texture};
 use crate::settings::settings;
 use crate::{Error, Result};
 
@@ -34,6 +34,8 @@ struct Data {
     normals: Vec<[f32; 3]>,
     uvs: Vec<[f32; 2]>,
     colors: Vec<[f32; 4]>,
+    /// For each vertex, in rising order; or none.
+    variants: Vec<u8>,
 }
 
 /// Triangles, with optional normals, texture coordinates and colours at their vertices.
@@ -70,6 +72,15 @@ fn checked<const N: usize>(name: &str, values: &[[f32; N]], count: usize) -> Res
     }
 }
 
+/// Appends an attribute of `added` vertices to that of `before`, filling in where only one side has it.
+pub(crate) fn merge<T: Clone>(all: &mut Vec<T>, part: &[T], [before, added]: [usize; 2], missing: T) {
+    if !all.is_empty() || !part.is_empty() {
+        all.resize(before, missing.clone());
+        all.extend_from_slice(part);
+        all.resize(before + added, missing);
+    }
+}
+
 impl Mesh {
     /// The most triangles in a mesh.
     pub const MAX_TRIANGLES: usize = 2_500_000;
@@ -95,6 +106,65 @@ impl Mesh {
         }
         let positions = checked("positions", positions, positions.len())?;
         Ok(Self(Arc::new(Data { positions, triangles: triangles.to_vec(), ..Data::default() })))
+    }
+
+    /// One mesh for [`Species::meshes`](crate::Species::meshes) that holds up to 16, of which each plant shows one.
+    /// They keep their sizes relative to each other. A plant costs the vertices of them all.
+    pub fn from_variants(variants: &[Self]) -> Result<Self> {
+        let triangles: usize = variants.iter().map(|mesh| mesh.triangles().len()).sum();
+        let count: u32 = variants.iter().map(Self::variant_count).sum();
+        if !(1..=16).contains(&count)
+            || triangles > Self::MAX_TRIANGLES
+            || variants.iter().any(|mesh| mesh.triangles().is_empty())
+        {
+            let problem =
+                format!("must be from 1 to 16 meshes that have triangles, {} at most", Self::MAX_TRIANGLES);
+            return Err(Error::invalid("variants", problem));
+        }
+        let mut all = Data::default();
+        for mesh @ Self(own) in variants {
+            let (first, next) = (all.positions.len(), all.variants.last().map_or(0, |last| last + 1));
+            let counts = [first, own.positions.len()];
+            merge(&mut all.normals, &own.normals, counts, [0.0; 3]);
+            merge(&mut all.uvs, &own.uvs, counts, [0.0; 2]);
+            merge(&mut all.colors, &own.colors, counts, [1.0; 4]);
+            all.variants.extend((0..counts[1]).map(|vertex| next + mesh.variant_at(vertex).unwrap_or(0)));
+            all.positions.extend(&own.positions);
+            all.triangles.extend(own.triangles.iter().map(|corners| corners.map(|at| at + first as u32)));
+        }
+        Ok(Self(Arc::new(all)))
+    }
+
+    pub(crate) fn variant_count(&self) -> u32 {
+        self.0.variants.last().map_or(1, |&last| u32::from(last) + 1)
+    }
+
+    /// None if it has no variants.
+    pub(crate) fn variant_at(&self, vertex: usize) -> Option<u8> {
+        self.0.variants.get(vertex).copied().filter(|_| self.variant_count() > 1)
+    }
+
+    /// These triangles of its vertices, without the vertices that they do not use.
+    #[cfg(feature = "assets")]
+    pub(crate) fn with_triangles(&self, indices: &[u32]) -> Self {
+        let used = Vec::from_iter(std::collections::BTreeSet::from_iter(indices.iter().copied()));
+        fn kept<T: Copy>(all: &[T], used: &[u32]) -> Vec<T> {
+            used.iter().filter_map(|&vertex| all.get(vertex as usize).copied()).collect()
+        }
+        let renumbered = |vertex: u32| used.partition_point(|&other| other < vertex) as u32;
+        Self(Arc::new(Data {
+            positions: kept(&self.0.positions, &used),
+            triangles: indices
+                .as_chunks()
+                .0
+                .iter()
+                .map(|corners: &[u32; 3]| corners.map(renumbered))
+                .collect(),
+            normals: kept(&self.normals(), &used),
+            uvs: kept(&self.0.uvs, &used),
+            colors: kept(&self.0.colors, &used),
+            variants: kept(&self.0.variants, &used),
+        }))
     }
 
     /// Adds a normal for each vertex. One of no length counts as missing.
@@ -189,6 +259,9 @@ settings! {
         /// Replaces each species' middle colour, by as much as its alpha says.
         #[cfg_attr(feature = "serde", serde(skip))]
         color_map: Option<Texture> = None;
+        /// What [`Field::paint`](crate::Field::paint) has painted on it.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        paint: Option<MeshPaint> = None;
     }
 }
 

@@ -4,6 +4,8 @@ pub(crate) mod bounds;
 mod brush;
 mod clearing;
 pub(crate) mod clusters;
+pub(crate) mod cut;
+pub(crate) mod cut_map;
 pub(crate) mod grid;
 mod interactor;
 pub(crate) mod kinds;
@@ -11,24 +13,29 @@ mod light;
 mod lighting;
 pub(crate) mod map;
 pub(crate) mod mesh;
+pub(crate) mod mesh_paint;
 pub(crate) mod noise;
 pub(crate) mod paint;
 pub(crate) mod points;
+mod presets;
 mod raycast;
 mod species;
 mod terrain;
 pub(crate) mod texture;
 mod tiles;
 pub(crate) mod wind;
+mod wind_source;
 
 pub use brush::{Brush, Tool};
 pub use clearing::Clearing;
+pub use cut::Cut;
 pub use interactor::Interactor;
 pub use kinds::{Billboard, Kind, Plume, Shape, Shell};
 pub use light::Light;
 pub use lighting::Lighting;
 pub use map::Map;
 pub use mesh::{Channel, Mesh, MeshSurface};
+pub use mesh_paint::MeshPaint;
 pub use points::{Point, Points};
 pub use raycast::Hit;
 pub use species::{Species, Tint};
@@ -36,6 +43,7 @@ pub use terrain::{Sampling, Terrain};
 pub use texture::Texture;
 pub use tiles::{Tile, TileMaps, Tiling};
 pub use wind::Wind;
+pub use wind_source::{Flow, WindSource};
 
 use crate::constants::MAX_SPECIES;
 use crate::settings::check;
@@ -81,6 +89,10 @@ impl Surface {
 
     pub(crate) fn tiling(&self) -> Option<&Tiling> {
         self.terrain()?.tiles.as_ref()
+    }
+
+    pub(crate) fn mesh_paint(&self) -> Option<&MeshPaint> {
+        if let Self::Mesh(mesh) = self { mesh.paint.as_ref() } else { None }
     }
 
     pub(crate) fn patch_size(&self) -> f32 {
@@ -209,6 +221,7 @@ impl Field {
             .terrain()
             .is_some_and(|terrain| terrain.stature_map.is_some() || terrain.heightmap.is_some());
         has_own
+            || self.surface.mesh_paint().is_some()
             || self.surface.density_map().is_some()
             || self.surface.color_map().is_some()
             || Self::weight_map_size(&self.species).is_some()

@@ -3,7 +3,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::Vec2;
+use glam::{Vec2, Vec4};
 use half::f16;
 
 use super::map::byte;
@@ -20,9 +20,44 @@ const WAVES: u32 = 40;
 /// The standard deviation, which keeps nearly all values within -1..1.
 const SPREAD: f32 = 0.45;
 
+/// The two layers of `sward_noise`, in halves.
+pub(crate) struct Texels(pub Vec<[u16; 4]>);
+
+impl Texels {
+    pub fn fronts(&self, uv: Vec2) -> Vec4 {
+        self.filtered(0, uv)
+    }
+
+    pub fn blotches(&self, uv: Vec2) -> Vec4 {
+        self.filtered(1, uv)
+    }
+
+    fn filtered(&self, layer: usize, uv: Vec2) -> Vec4 {
+        repeating([SIDE as u32; 2], uv, |column, row| {
+            let texel = self.0[(layer * SIDE + row as usize) * SIDE + column as usize];
+            texel.map(|half| f16::from_bits(half).to_f32()).into()
+        })
+    }
+}
+
+/// What a linear sampler that repeats reads from an image of this size.
+pub(crate) fn repeating(size: [u32; 2], uv: Vec2, texel: impl Fn(u32, u32) -> Vec4) -> Vec4 {
+    let at = uv.fract_gl() * glam::UVec2::from(size).as_vec2() - 0.5;
+    let (first, within) = (at.floor().as_ivec2(), at.fract_gl());
+    let wrapped = |index: i32, axis: usize| index.rem_euclid(size[axis] as i32) as u32;
+    let across = |row| texel(wrapped(first.x, 0), row).lerp(texel(wrapped(first.x + 1, 0), row), within.x);
+    across(wrapped(first.y, 1)).lerp(across(wrapped(first.y + 1, 1)), within.y)
+}
+
+/// GLSL's.
+pub(crate) fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
+    let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
 /// The two layers of `sward_noise`, and the three of `sward_patterns`. Channel `n` of the fronts travels at `n`
 /// times 45 degrees from east toward south.
-pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
+pub(crate) fn layers() -> (Texels, Vec<[u8; 4]>) {
     let fronts = [0, 1, 2, 3].map(|channel| {
         waves(channel, |[angle, pitch]| {
             // Fronts are about twice as long as they are far apart.
@@ -50,7 +85,7 @@ pub(crate) fn layers() -> (Vec<[u16; 4]>, Vec<[u8; 4]>) {
         fronts.iter().chain(&blotches).map(|texel| texel.map(|value| f16::from_f32(value).to_bits()));
     let bytes = blotches.iter().map(|texel| texel.map(|value| byte(value / BLOTCH_SPAN + 0.5)));
     (
-        halves.collect(),
+        Texels(halves.collect()),
         bytes.chain(dots()).chain(tufts.iter().map(|value| [byte(value / BLOTCH_SPAN + 0.5); 4])).collect(),
     )
 }

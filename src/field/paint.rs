@@ -40,10 +40,17 @@ pub(crate) fn fresh_size(terrain_size: [f32; 2]) -> [u32; 2] {
     terrain_size.map(|side| ((4.0 * side) as u32).clamp(256, 2048))
 }
 
-fn bilinear<T: Texel>(at: impl Fn(u32, u32) -> T, position: DVec2) -> T {
+pub(super) fn bilinear<T: Texel>(at: impl Fn(u32, u32) -> T, position: DVec2) -> T {
     let (cell, within) = (position.max(DVec2::ZERO).as_uvec2(), position.max(DVec2::ZERO).fract().as_vec2());
     let across = |row| at(cell.x, row).toward(at(cell.x + 1, row), within.x);
     across(cell.y).toward(across(cell.y + 1), within.y)
+}
+
+fn on_page<T: Texel>(page: &[T], from_corner: DVec2) -> T {
+    let sample = |column: u32, row: u32| {
+        page[(row.min(TILE_SIDE - 1) * TILE_SIDE + column.min(TILE_SIDE - 1)) as usize]
+    };
+    bilinear(sample, from_corner / SAMPLE_METRES)
 }
 
 /// A terrain's size, with the sums between its metres from the corner and a map's texels.
@@ -71,14 +78,23 @@ impl Canvas {
         Region { first, end }.cells().map(move |cell| (cell, (UVec2::from(cell).as_dvec2() + 0.5) * metres))
     }
 
+    /// A map's value with its paint, as a shader filters it.
+    pub fn value_at(self, grid: &Grid<f32>, from_corner: DVec2) -> f32 {
+        let filtered =
+            |grid: &Grid<f32>| bilinear(|x, y| grid.at(x, y), from_corner / self.texel_metres(grid) - 0.5);
+        let Some(paint) = grid.paint_on(self.0) else { return filtered(grid) };
+        let in_pages = from_corner / f64::from(PAGE_METRES);
+        match paint.pages.get(&in_pages.as_uvec2().to_array()) {
+            Some(page) => on_page(page, in_pages.fract() * f64::from(PAGE_METRES)),
+            None => paint.base.as_ref().map_or(f32::BLANK, filtered),
+        }
+    }
+
     /// Gives a map as much of a page as it can hold.
     fn copy_page<T: Texel>(self, grid: &mut Grid<T>, place: [u32; 2], page: &[T]) {
         let corner = UVec2::from(place).as_dvec2() * f64::from(PAGE_METRES);
-        let sample = |column: u32, row: u32| {
-            page[(row.min(TILE_SIDE - 1) * TILE_SIDE + column.min(TILE_SIDE - 1)) as usize]
-        };
         for ([column, row], at) in self.texels(grid, [corner, corner + f64::from(PAGE_METRES)]) {
-            grid.set(column, row, bilinear(sample, (at - corner) / SAMPLE_METRES));
+            grid.set(column, row, on_page(page, at - corner));
         }
     }
 

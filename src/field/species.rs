@@ -4,8 +4,11 @@ use glam::Vec3;
 
 use super::kinds::{Blade, Look, Plant, Stand};
 use super::{Billboard, Kind, Map, Mesh, Plume, Shell, Texture};
-use crate::Result;
 use crate::settings::settings;
+use crate::{Error, Result};
+
+/// A record has six bits for a plant's variant.
+const MAX_CELLS: u32 = 64;
 
 /// Whether a species' colours multiply a mesh or a billboard, or it shows as it was painted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +48,11 @@ settings! {
         /// Its outline: 0 is a strap with a blunt tip, and 1 is a triangle.
         taper: f32 = 0.45, 0.0..=1.0;
 
+        /// How far it leans with the slope: 0 grows as its surface says, and 1 along the ground's normal.
+        slope_lean: f32 = 0.0, 0.0..=1.0;
+        /// The share of its length that is under the ground.
+        sink: f32 = 0.0, 0.0..=0.9;
+
         /// The distance between clumps, in metres.
         clump_size: f32 = 0.9, 0.05..=30.0;
         /// How far roots move toward their clump's center, as a share of the way. Only on a terrain.
@@ -79,6 +87,8 @@ settings! {
 
         /// How long trampled grass takes to stand up again, in seconds.
         recovery: f32 = 4.0, 0.01..=600.0;
+        /// How soon it stops swinging once it is let go. At 1 it never swings past upright.
+        damping: f32 = 0.25, 0.02..=1.0;
         /// How brightly it glows beside an interactor at 5 m/s, as a multiple of its colour.
         glow: f32 = 0.0, 0.0..=20.0;
         /// The distance by which it has shrunk away, in metres, if that is less than the quality's range.
@@ -91,6 +101,8 @@ settings! {
         plume: Plume = Plume::default();
         /// Whether its colours multiply the texture of a mesh or a billboard.
         tint: Tint = Tint::Auto;
+        /// The columns and rows of pictures in its texture, 64 at most. Each billboard, mesh or plume picks one.
+        atlas: [u32; 2] = [1, 1];
 
         /// For the mesh kind: one to three meshes of at most 20,000 triangles, finest first. Each stands on
         /// its origin along +Y, and is scaled to the blade's height with its proportions kept.
@@ -111,7 +123,28 @@ impl Species {
         self.billboard.check_ranges().map_err(|error| error.under("billboard"))?;
         self.shell.check_ranges().map_err(|error| error.under("shell"))?;
         self.plume.check_ranges().map_err(|error| error.under("plume"))?;
+        let cells = self.atlas[0].saturating_mul(self.atlas[1]);
+        if !(1..=MAX_CELLS).contains(&cells) {
+            let problem = format!("must make from 1 to {MAX_CELLS} cells, not {:?}", self.atlas);
+            return Err(Error::invalid("atlas", problem));
+        }
+        if cells > 1 && (!self.kind.traits().is_cut_out || self.plant().variants() > 1) {
+            return Err(Error::invalid(
+                "atlas",
+                "is for billboards, plumes, and meshes that have no variants",
+            ));
+        }
         self.plant().check()
+    }
+
+    /// The brightest that it glows, beside an interactor or as embers.
+    pub(crate) fn full_glow(&self) -> f32 {
+        if self.glow > 0.0 { self.glow } else { crate::constants::EMBER_GLOW }
+    }
+
+    /// How many variants its plants pick from.
+    pub(crate) fn variant_count(&self) -> u32 {
+        self.plant().variants() * self.atlas[0] * self.atlas[1]
     }
 
     /// Its settings for its kind.

@@ -71,7 +71,14 @@ impl Terrain {
             (along as u32, along.fract() as f32)
         };
         let ((column, x), (row, z)) = (locate(x, 0), locate(z, 1));
-        let [h00, h10, h01, h11] = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(i, j)| map.at(column + i, row + j));
+        self.height_in_cell(
+            [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(i, j)| map.at(column + i, row + j)),
+            [x, z],
+        )
+    }
+
+    /// From the heightmap's values at a cell's corners, row by row.
+    pub(super) fn height_in_cell(&self, [h00, h10, h01, h11]: [f32; 4], [x, z]: [f32; 2]) -> f32 {
         let twisted = match self.sampling {
             Sampling::Bilinear => x * z,
             Sampling::MainDiagonal => x.min(z),
@@ -87,6 +94,24 @@ impl Terrain {
         let east = (self.height_at(x + across, z) - self.height_at(x - across, z)) / (2.0 * across);
         let south = (self.height_at(x, z + down) - self.height_at(x, z - down)) / (2.0 * down);
         glam::Vec3::new(-east, 1.0, -south).normalize_or(glam::Vec3::Y)
+    }
+
+    /// The least and greatest Y of a normal at which grass grows. A limit at the end of the scale is no limit, and must
+    /// not thin the grass next to it.
+    pub(crate) fn normal_limits(&self) -> [f32; 2] {
+        let [gentlest, steepest] = self.slope;
+        [
+            if steepest < 90.0 { steepest.to_radians().cos() } else { -1.0 },
+            if gentlest > 0.0 { gentlest.to_radians().cos() } else { 2.0 },
+        ]
+    }
+
+    /// `sward_within_limits`.
+    pub(crate) fn within_limits(&self, height: f32, normal_y: f32) -> f32 {
+        let ([lowest, highest], [least, greatest]) = (self.altitude, self.normal_limits());
+        let margin = |limit: f32| (0.3 * (1.0 - limit)).clamp(1e-5, 0.04);
+        let by_slope = ((normal_y - least) / margin(least)).min((greatest - normal_y) / margin(greatest));
+        (2.0 * (height - lowest).min(highest - height)).min(by_slope).clamp(0.0, 1.0)
     }
 
     pub(crate) fn check(&self) -> Result<()> {

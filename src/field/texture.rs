@@ -39,6 +39,12 @@ impl Texture {
         }))
     }
 
+    /// For comparing pictures that are no clones.
+    #[cfg(feature = "assets")]
+    pub(crate) fn contents(&self) -> ([u32; 2], Vec<[u8; 4]>) {
+        (self.size(), self.to_vec())
+    }
+
     pub(crate) fn constant(size: [u32; 2], texel: [u8; 4]) -> Self {
         Self(Grid::filled(size, texel))
     }

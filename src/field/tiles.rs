@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use glam::{UVec2, Vec2, Vec3};
+
 use super::bounds::{Bounds, Sources};
 use super::grid::Grid;
 use super::map::{MAX_STATURE, byte};
+use super::paint::bilinear;
 use super::{Field, Map, Terrain, Texture};
 use crate::settings::{check, settings};
 use crate::{Error, Result};
@@ -138,6 +141,38 @@ impl Tile {
             bytes.resize(bytes.len().next_multiple_of(4), 0);
         }
         Ok(Self { tiling: tiling.clone(), patch_size: terrain.patch_size, bytes: bytes.into() })
+    }
+
+    /// Where its heights start among its bytes.
+    fn heights_start(&self) -> usize {
+        16 * self.tiling.bounds_cells(self.patch_size).0.pow(2) as usize
+    }
+
+    /// The height and the normal at a point, in shares of its side.
+    pub(crate) fn ground_at(&self, terrain: &Terrain, within: Vec2) -> (f32, Vec3) {
+        let samples = self.tiling.height_samples;
+        let at = within * (samples - 1) as f32;
+        let cell = at.as_uvec2().min(UVec2::splat(samples - 2));
+        let corners = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(x, z)| {
+            let first = self.heights_start() + 4 * ((cell.y + z) * samples + cell.x + x) as usize;
+            bytemuck::pod_read_unaligned(&self.bytes[first..first + 4])
+        });
+        let height = |step: Vec2| terrain.height_in_cell(corners, (at - cell.as_vec2() + step).into());
+        let rise = |step: Vec2| {
+            (height(0.1 * step) - height(-0.1 * step)) * 5.0 * (samples - 1) as f32 / self.tiling.size
+        };
+        (height(Vec2::ZERO), Vec3::new(-rise(Vec2::X), 1.0, -rise(Vec2::Y)).normalize_or(Vec3::Y))
+    }
+
+    /// One of `Tiling::masks` there, from 0 to 1, if it has that.
+    pub(crate) fn mask_at(&self, mask: usize, within: Vec2) -> Option<f32> {
+        self.tiling.masks().nth(mask).filter(|&is_there| is_there)?;
+        let side = self.tiling.map_texels;
+        let later = self.tiling.masks().skip(mask).filter(|&is_there| is_there).count();
+        let plane = &self.bytes[self.bytes.len() - later * (side * side).next_multiple_of(4) as usize..];
+        let texel =
+            |x: u32, z: u32| f32::from(plane[(z.min(side - 1) * side + x.min(side - 1)) as usize]) / 255.0;
+        Some(bilinear(texel, (within * side as f32 - 0.5).as_dvec2()))
     }
 }
 

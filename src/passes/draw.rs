@@ -65,6 +65,9 @@ impl DrawPass {
             receives: if is_lit { variant.receives } else { Receives::Nothing },
             has_lights: variant.has_lights && is_lit,
             clears: (variant.clears && is_turf) || output == Output::Host,
+            // A far record has its cut in it already.
+            plays: variant.plays
+                && (matches!(variant.tier, Tier::Wide | Tier::Narrow) || output == Output::Host),
             depth_order: variant.depth_order,
             has_second_eye: self.desc.view_mask != 0,
             ..Variant::default()
@@ -162,7 +165,7 @@ fn build(
     let (output, is_multiview) = (desc.output, desc.view_mask != 0);
     let traits = variant.kind.traits();
     let has_soft_edges = variant.is_textured && traits.is_cut_out;
-    let has_holes = has_soft_edges || traits.is_turf();
+    let has_holes = has_soft_edges || !matches!(traits.geometry, Geometry::Strips(_));
     let is_lit_at_corners = variant.tier != Tier::Wide && can_light_corners(output, variant);
     let vertex = match traits.geometry {
         _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),

@@ -177,6 +177,7 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_SHADOW_IMAGE", ID_SHADOW_IMAGE),
         ("SWARD_HAS_LIGHTS", ID_HAS_LIGHTS),
         ("SWARD_CLEARS", ID_CLEARS),
+        ("SWARD_PLAYS", ID_PLAYS),
     ];
     let mut found = BTreeSet::new();
     for variable in shaders(true).into_iter().flat_map(|(.., entry)| entry.vars) {

@@ -6,7 +6,8 @@ use glam::Vec3;
 
 use super::structs::Shapes;
 use crate::constants::{
-    BLADES_PER_INSTANCE, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS, TRIANGLE_LIST,
+    BLADES_PER_INSTANCE, EVERY_VARIANT, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS,
+    MESH_INCOMING, MESH_OUTGOING, TRIANGLE_LIST,
 };
 use crate::field::kinds::{Geometry, plant_size, plant_uvs};
 use crate::field::map::byte;
@@ -70,7 +71,7 @@ pub struct PlantVertex {
     normal: [f32; 3],
     uv: [f32; 2],
     color: [u8; 4],
-    list_and_species: u32,
+    tags: [u8; 4],
 }
 
 pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
@@ -78,7 +79,7 @@ pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
     (vk::Format::R32G32B32_SFLOAT, 12),
     (vk::Format::R32G32_SFLOAT, 8),
     (vk::Format::R8G8B8A8_UNORM, 4),
-    (vk::Format::R32_UINT, 4),
+    (vk::Format::R8G8B8A8_UINT, 4),
 ];
 
 /// A species' meshes at unit height and radius. Its coarsest mesh stands in for any LOD that it lacks.
@@ -87,15 +88,22 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
     let (mut vertices, mut indices) = (Vec::new(), Vec::new());
     let mut shapes = Shapes { blades_per_instance: 1, tier_lists: ONE_TIER, ..Zeroable::zeroed() };
     for list in ONE_TIER[0] as usize..ONE_TIER[1] as usize {
-        // A bucket's second list has the mesh of the next bucket.
-        let lod = list.div_ceil(2) - FIRST_NARROW_BUCKET as usize;
-        let mesh = &species.meshes[lod.min(species.meshes.len() - 1)];
-        let uvs = plant_uvs(mesh);
-        (shapes.first_index[list], shapes.indices_per_blade[list]) =
-            (indices.len() as u32, 3 * mesh.triangles().len() as u32);
-        indices.extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
-        vertices.extend(mesh.positions().iter().zip(mesh.normals()).enumerate().map(
-            |(vertex, (&position, normal))| {
+        // A bucket's second list has the mesh of the next bucket, and its first has both, for the plants that are changing.
+        let lod = (list.div_ceil(2) - FIRST_NARROW_BUCKET as usize).min(species.meshes.len() - 1);
+        let parts = match &species.meshes[lod..] {
+            [mesh, next, ..] if list % 2 == 0 && mesh != next => {
+                vec![(mesh, MESH_OUTGOING), (next, MESH_INCOMING)]
+            }
+            meshes => vec![(&meshes[0], 0)],
+        };
+        shapes.first_index[list] = indices.len() as u32;
+        for (mesh, part) in parts {
+            let uvs = plant_uvs(mesh);
+            indices
+                .extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
+            let corners = mesh.positions().iter().zip(mesh.normals()).enumerate();
+            vertices.extend(corners.map(|(vertex, (&position, normal))| {
+                let variant = mesh.variant_at(vertex).unwrap_or(EVERY_VARIANT as u8);
                 PlantVertex {
                     // What reaches below the root is flattened onto it.
                     point: (Vec3::from(position) / Vec3::new(radius, height, radius))
@@ -104,10 +112,11 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
                     normal,
                     uv: uvs[vertex].into(),
                     color: mesh.colors().get(vertex).map_or([255; 4], |color| color.map(byte)),
-                    list_and_species: list as u32 | index << 4,
+                    tags: [list as u8, index as u8, variant, part as u8],
                 }
-            },
-        ));
+            }));
+        }
+        shapes.indices_per_blade[list] = indices.len() as u32 - shapes.first_index[list];
     }
     (vertices, indices, shapes)
 }

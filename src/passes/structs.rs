@@ -131,9 +131,11 @@ shared_structs! {
         light_count: u32,
         clearing_count: u32,
         map_texel_metres: f32,
-        unused_a: u32,
-        unused_b: u32,
-        unused_c: u32,
+        source_count: u32,
+        has_cuts: u32,
+        cut_clock_ms: u32,
+        anchor_cut_page: [i32; 2],
+        anchor_in_cut_page: Vec2,
         wind: Wind,
         wind_before: Wind,
         lighting: Lighting,
@@ -207,8 +209,8 @@ shared_structs! {
         main_species: u32,
         canopy_height: f32,
         has_splats: u32,
-        unused_a: u32,
-        unused_b: u32,
+        paint_per_unit: f32,
+        unused: u32,
     }
 
     struct Interactor {

@@ -38,6 +38,8 @@ pub enum Receives {
 pub struct Effects {
     pub lights: bool,
     pub clearings: bool,
+    /// Cuts or sources of wind.
+    pub play: bool,
     pub shadow_atlas: bool,
     pub any_shadows: bool,
 }
@@ -52,10 +54,17 @@ impl Effects {
             self.any_shadows.then_some(Receives::Anything),
         ];
         receiving.into_iter().flatten().flat_map(move |receives| {
-            [false, self.lights].into_iter().flat_map(move |has_lights| {
-                [false, self.clearings].map(|clears| Variant { receives, has_lights, clears, ..batch })
-            })
+            [false, self.lights]
+                .into_iter()
+                .flat_map(move |has_lights| self.growing(Variant { receives, has_lights, ..batch }))
         })
+    }
+
+    /// Likewise, as far as that changes what grows.
+    pub fn growing(self, batch: Variant) -> impl Iterator<Item = Variant> {
+        [false, self.clearings]
+            .into_iter()
+            .flat_map(move |clears| [false, self.play].map(|plays| Variant { clears, plays, ..batch }))
     }
 }
 
@@ -74,6 +83,7 @@ pub struct Variant {
     pub receives: Receives,
     pub has_lights: bool,
     pub clears: bool,
+    pub plays: bool,
     pub only_casts: bool,
     pub has_second_eye: bool,
     /// Only where a pipeline cannot leave that to the command buffer.
@@ -81,7 +91,7 @@ pub struct Variant {
 }
 
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 15] {
+    pub fn constants(self) -> [[u32; 2]; 16] {
         let shadow_image = match self.receives {
             Receives::Nothing | Receives::Layers => constants::LAYERED_IMAGE,
             Receives::Atlas => constants::ATLAS_IMAGE,
@@ -101,6 +111,7 @@ impl Variant {
             [constants::ID_SHADOW_IMAGE, shadow_image],
             [constants::ID_HAS_LIGHTS, self.has_lights.into()],
             [constants::ID_CLEARS, self.clears.into()],
+            [constants::ID_PLAYS, self.plays.into()],
             [constants::ID_ONLY_CASTS, self.only_casts.into()],
             [constants::ID_EYES, 1 + u32::from(self.has_second_eye)],
         ]
@@ -125,6 +136,7 @@ impl Variant {
             (self.receives == Receives::Anything, " shadowed by anything"),
             (self.has_lights, " with lights"),
             (self.clears, " cleared"),
+            (self.plays, " at play"),
             (self.only_casts, " casting"),
         ];
         let marks = String::from_iter(marks.into_iter().filter_map(|(is_so, mark)| is_so.then_some(mark)));

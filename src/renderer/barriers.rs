@@ -14,7 +14,7 @@ const FRAGMENT_READ: Access = Access::new(Stage::FRAGMENT_SHADER, Mask::SHADER_S
 /// Uploaded indices and vertices. Uploaded uniforms need none of their own: `RESET` precedes every read.
 pub const GEOMETRY_READY: [Barrier; 1] =
     [Barrier(Access::COPY_WRITE, Access::INDEX_READ.and(Access::ATTRIBUTE_READ))];
-pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ_WRITE);
+pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ_WRITE).and(FRAGMENT_READ);
 
 /// Around the copies of tiles, with their images' transitions.
 pub const SHEETS_FREE: Barrier = Barrier(SAMPLED_READ.finished(), Access::COPY_WRITE);

@@ -7,7 +7,7 @@ use super::Renderer;
 use super::nearby::{self, Nearest, Slabs};
 use crate::constants::{
     CLEARING_SLABS_TEXEL, CLEARINGS_TEXEL, LEAST_ROOM_USED, MAX_CLEARINGS, NEARBY_GROUP, NEARBY_SLABS,
-    TABLE_TEXELS,
+    SOURCE_SLABS_TEXEL,
 };
 use crate::passes::structs::View;
 use crate::passes::variants::Effects;
@@ -28,7 +28,7 @@ impl Renderer {
 
 const _: () = assert!(
     CLEARINGS_TEXEL - CLEARING_SLABS_TEXEL == 2 * NEARBY_SLABS * MAX_CLEARINGS / NEARBY_GROUP
-        && TABLE_TEXELS - CLEARINGS_TEXEL == 2 * MAX_CLEARINGS
+        && SOURCE_SLABS_TEXEL - CLEARINGS_TEXEL == 2 * MAX_CLEARINGS
 );
 
 #[derive(Default)]

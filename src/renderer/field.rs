@@ -171,7 +171,11 @@ impl GpuField {
             },
             bounds_shift: maps.bounds.as_ref().map_or(0, |bounds| bounds.shift),
             has_host_heights: host_heights.is_some(),
-            max_stature: if has_bytes || host.stature.is_some() { MAX_STATURE } else { 1.0 },
+            max_stature: if has_bytes || host.stature.is_some() || maps.mesh_paint.is_some() {
+                MAX_STATURE
+            } else {
+                1.0
+            },
             mappings,
             host: &host,
             sheets: sheets.as_deref(),
@@ -193,6 +197,7 @@ impl GpuField {
             pages.as_ref().map_or(otherwise, |pages| Descriptor::image(pick(pages)))
         };
         let table = Descriptor::image(&maps.table.image);
+        let mesh_paint = maps.mesh_paint.as_deref().map_or(table, Descriptor::image);
         let descriptors = [
             Descriptor::buffer(&uniform),
             host_heights.map_or(Descriptor::image(&maps.heights.image), HostHeights::descriptor),
@@ -204,7 +209,7 @@ impl GpuField {
             stature,
             first_splat,
             second_splat,
-            tiled(|sheets| Some(&sheets.directory), painted(|pages| &pages.directory.image, table)),
+            tiled(|sheets| Some(&sheets.directory), painted(|pages| &pages.directory.image, mesh_paint)),
             tiled(|sheets| sheets.masks.as_ref(), painted(|pages| &pages.masks.sheets.image, weights)),
             tiled(|sheets| sheets.colors.as_ref(), painted(|pages| &pages.colors.sheets.image, weights)),
         ];
@@ -214,7 +219,7 @@ impl GpuField {
                 || tiling.is_some()
                 || host_heights.is_some()
                 || host != HostMaps::default(),
-            streams: tiling.is_some() || pages.is_some() || !splats.is_empty(),
+            streams: tiling.is_some() || pages.is_some() || !splats.is_empty() || maps.mesh_paint.is_some(),
             ..Variant::default()
         };
         Ok(Self {

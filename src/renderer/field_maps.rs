@@ -12,7 +12,7 @@ use crate::field::grid::{Grid, Table};
 use crate::field::map::{MAX_STATURE, byte};
 use crate::field::texture::TextureArray;
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
-use crate::{Field, Map, Result, Species, Surface, Texture};
+use crate::{Field, Map, MeshPaint, Result, Species, Surface, Texture};
 
 // Stand-ins for the maps that a field lacks, shared so that they never count as changed.
 static ZERO: LazyLock<Map> = LazyLock::new(|| Map::constant([1, 1], 0.0));
@@ -28,6 +28,7 @@ pub struct FieldMaps {
     pub stature: Synced<u8>,
     pub color: Synced<[u8; 4]>,
     pub textures: Arc<Image>,
+    pub mesh_paint: Option<Arc<Image>>,
     /// A terrain's.
     pub bounds: Option<Bounds>,
     /// A mesh's or points'.
@@ -168,6 +169,12 @@ impl FieldMaps {
                 Some((old_field, old)) if textures(old_field) == textures(field) => old.textures.clone(),
                 _ => upload_textures(gpu, uploads, textures(field))?,
             },
+            mesh_paint: match (before, field.surface.mesh_paint()) {
+                (Some((old_field, old)), paint) if old_field.surface.mesh_paint() == paint => {
+                    old.mesh_paint.clone()
+                }
+                (_, paint) => paint.map(|paint| upload_paint(gpu, uploads, paint)).transpose()?,
+            },
             bounds,
             cluster_count,
         })
@@ -176,7 +183,8 @@ impl FieldMaps {
     pub fn bytes(&self) -> u64 {
         let Self { heights, table, density, weights, stature, color, textures, .. } = self;
         [&heights.image, &table.image, &density.image, &weights.image, &stature.image, &color.image, textures]
-            .iter()
+            .into_iter()
+            .chain(&self.mesh_paint)
             .map(|image| image.memory.size)
             .sum()
     }
@@ -198,6 +206,12 @@ fn cluster_table(surface: &Surface, before: Option<(&Field, &FieldMaps)>) -> (Ta
         (Surface::Points(points), _) => (points.table(None), points.0.len() as u32),
         (Surface::Terrain(_), _) => (Table::with_room(0), 0),
     }
+}
+
+fn upload_paint(gpu: &Arc<Gpu>, uploads: &mut Uploads, paint: &MeshPaint) -> Result<Arc<Image>> {
+    let table = paint.table();
+    let desc = ImageDesc::sampled(Format::R32G32B32A32_UINT, table.size());
+    uploads.image(gpu, "mesh paint", desc, bytemuck::cast_slice(&table.to_vec()))
 }
 
 fn upload_textures(gpu: &Arc<Gpu>, uploads: &mut Uploads, mut layers: Vec<Texture>) -> Result<Arc<Image>> {

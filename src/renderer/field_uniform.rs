@@ -1,7 +1,7 @@
 //! A field's settings, as its shaders see them.
 
 use bytemuck::Zeroable;
-use glam::Vec3;
+use glam::{DVec2, UVec2, Vec2, Vec3};
 
 use super::field_maps::layers;
 use super::host_maps::{HostMaps, Mapping};
@@ -18,8 +18,16 @@ const BLADES_AT_PIVOT: f32 = 36.0;
 /// That holds for blades of this width, in metres, and from this many to the square metre on.
 const USUAL_WIDTH: f32 = 0.0155;
 const DENSE: f32 = 230.0;
+/// See `sward_flatten`.
+pub const FLATTEN: [f32; 2] = [0.83, 0.56];
 
-pub fn noise_per_metre(field: &Field) -> f32 {
+/// Where a point falls in the noise of the grass's age. On a terrain it is counted from the corner.
+pub fn noise_uv(field: &Field, flattened: DVec2) -> Vec2 {
+    let shift = UVec2::new(hash(field.seed) & 255, hash(field.seed) >> 8 & 255).as_dvec2() / 256.0;
+    (flattened * f64::from(noise_per_metre(field)) + shift).fract_gl().as_vec2()
+}
+
+fn noise_per_metre(field: &Field) -> f32 {
     1.0 / (2.0 * field.age_size * BLOTCHES_PER_TILE)
 }
 
@@ -84,7 +92,7 @@ pub fn field_uniform(own: &Field, parts: &Parts) -> structs::Field {
         noise_per_metre: noise_per_metre(field),
         species_count: field.species.len() as u32,
         leaf_area,
-        flatten: [0.83, 0.56],
+        flatten: FLATTEN,
         surface: surface_code(&field.surface),
         max_stature: parts.max_stature,
         tallest: greatest(Species::reach),
@@ -93,26 +101,29 @@ pub fn field_uniform(own: &Field, parts: &Parts) -> structs::Field {
     };
     match &field.surface {
         Surface::Terrain(terrain) => {
-            let stays_above = field.species.iter().all(|species| species.kind.traits().stays_above);
+            let stays_above = |species: &Species| {
+                species.kind.traits().stays_above && species.sink == 0.0 && species.slope_lean == 0.0
+            };
+            let stays_above = field.species.iter().all(stays_above);
             terrain_uniform(terrain, parts, structs::Field { stays_above: stays_above.into(), ..common })
         }
-        Surface::Mesh(mesh) => structs::Field { upright: mesh.upright, ..common },
+        Surface::Mesh(mesh) => structs::Field {
+            upright: mesh.upright,
+            paint_per_unit: mesh.paint.as_ref().map_or(0.0, |paint| paint.spacing.recip()),
+            ..common
+        },
         Surface::Points(_) => common,
     }
 }
 
 fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> structs::Field {
-    // A limit at the end of the scale is no limit, and must not thin the grass next to it.
-    let [gentlest, steepest] = terrain.slope;
-    let least_normal_y = if steepest < 90.0 { steepest.to_radians().cos() } else { -1.0 };
-    let greatest_normal_y = if gentlest > 0.0 { gentlest.to_radians().cos() } else { 2.0 };
     let size = terrain.tiles.as_ref().map_or(terrain.size, |tiling| [tiling.size; 2]);
     let texels_per_metre = [0, 1].map(|axis| (parts.height_samples[axis] - 1) as f32 / size[axis]);
     structs::Field {
         height_texels_per_metre: texels_per_metre,
         height_mapping: [terrain.height_range[1] - terrain.height_range[0], terrain.height_range[0]],
         altitude: terrain.altitude,
-        normal_y: [least_normal_y, greatest_normal_y],
+        normal_y: terrain.normal_limits(),
         sampling: match terrain.sampling {
             Sampling::Bilinear => constants::SAMPLING_BILINEAR,
             Sampling::MainDiagonal => constants::SAMPLING_MAIN_DIAGONAL,

@@ -41,6 +41,7 @@ impl Renderer {
         let slot = (number % u64::from(self.frames_in_flight)) as usize;
         let elapsed = self.frame.weather.time.map_or(0.0, |before| (time - before) as f32);
         self.residents.iter_mut().try_for_each(|(_, tiles)| tiles.stage(slot, elapsed))?;
+        let cuts = self.stage_cuts(self.frame.weather.time.map_or(0.0, |before| (time - before).max(0.0)))?;
 
         let frame = &mut self.frame;
         (frame.number, frame.slot) = (number, slot);
@@ -53,6 +54,8 @@ impl Renderer {
         frame.interactors.clone_from(&self.interactors);
         frame.lights.clone_from(&self.lights);
         frame.clearings.clone_from(&self.clearings);
+        frame.wind_sources.clone_from(&self.wind_sources);
+        frame.cuts = cuts;
         frame.weather.advance(&self.wind, time);
         frame.weather.lighting = self.lighting.clone();
         (frame.wind_map, frame.trails) = (self.wind_map.clone(), self.trails.clone());

@@ -2,10 +2,13 @@
 
 mod barriers;
 mod clearings;
+mod cover;
+mod cuts;
 mod directory;
 mod field;
 mod field_maps;
 mod field_uniform;
+mod footing;
 mod frame;
 mod handles;
 mod host_maps;
@@ -26,12 +29,15 @@ mod synced;
 mod view;
 mod view_set;
 mod view_uniform;
+mod wind_sources;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use glam::{DMat4, DVec3};
 
+pub use cover::Cover;
+pub use cuts::Clippings;
 pub use handles::{FieldId, PipelineId, ViewId};
 pub use host_maps::{HostHeights, HostMap, HostMaps};
 pub use pipelines::Needs;
@@ -40,6 +46,7 @@ pub use view::ViewDesc;
 use crate::camera::matrix;
 use crate::constants::TRAIL_SIDE;
 use crate::features::offers;
+use crate::field::cut_map::CutMap;
 use crate::functions::Functions;
 use crate::gpu::retired::Retired;
 use crate::gpu::timer::Timer;
@@ -50,7 +57,7 @@ use crate::passes::variants::{Effects, Variant};
 use crate::settings::check_each;
 use crate::{
     Clearing, CommandCounts, DefaultAllocator, Error, Features, Field, Interactor, Light, Lighting,
-    MemoryBytes, Pass, PipelineDesc, RendererDesc, Result, Stats, Wind,
+    MemoryBytes, Pass, PipelineDesc, RendererDesc, Result, Stats, Wind, WindSource,
 };
 use field::{Extras, GpuField};
 use handles::Table;
@@ -86,6 +93,10 @@ pub struct Renderer {
     lighting: Lighting,
     lights: Vec<Light>,
     clearings: Vec<Clearing>,
+    wind_sources: Vec<WindSource>,
+    cuts: CutMap,
+    /// From the first cut on.
+    cut_image: Option<Arc<Image>>,
 
     interactors: Vec<Interactor>,
     /// From the first interactor on. Until then, none of their cost is paid.
@@ -174,6 +185,9 @@ impl Renderer {
             },
             lights: Vec::new(),
             clearings: Vec::new(),
+            wind_sources: Vec::new(),
+            cuts: CutMap::default(),
+            cut_image: None,
             interactors: Vec::new(),
             trails: None,
             origin: DVec3::ZERO,
@@ -186,6 +200,8 @@ impl Renderer {
                 interactors: Vec::new(),
                 lights: Vec::new(),
                 clearings: Vec::new(),
+                wind_sources: Vec::new(),
+                cuts: None,
                 weather: Weather { axes: desc.axes, ..Weather::default() },
                 wind_map,
                 trails: None,
@@ -288,7 +304,11 @@ impl Renderer {
         let ends = self.interactors.iter_mut().flat_map(|body| &mut body.ends);
         let lights = self.lights.iter_mut().map(|light| &mut light.position);
         let clearings = self.clearings.iter_mut().map(|clearing| &mut clearing.position);
-        ends.chain(lights).chain(clearings).for_each(|point| *point = (DVec3::from(*point) - shift).into());
+        let sources = self.wind_sources.iter_mut().map(|source| &mut source.position);
+        ends.chain(lights)
+            .chain(clearings)
+            .chain(sources)
+            .for_each(|point| *point = (DVec3::from(*point) - shift).into());
         Ok(())
     }
 
@@ -407,7 +427,7 @@ impl Renderer {
         let wind_map = if self.wind.map.is_some() { self.wind_map.memory.size } else { 0 };
         MemoryBytes {
             grass: self.shared.bytes()
-                + self.trails.as_ref().map_or(0, |trails| trails.memory.size)
+                + self.trails.iter().chain(&self.cut_image).map(|image| image.memory.size).sum::<u64>()
                 + views
                 + fields(0),
             maps: wind_map + fields(1),

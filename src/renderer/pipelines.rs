@@ -24,6 +24,10 @@ pub struct Needs {
     pub lights: bool,
     /// Whether there will be clearings.
     pub clearings: bool,
+    /// Whether there will be cuts. Their memory is taken at once.
+    pub cuts: bool,
+    /// Whether there will be sources of wind.
+    pub wind_sources: bool,
     /// Whether a view will receive cascades in an atlas.
     pub shadow_atlas: bool,
     /// Whether a view will receive shadow maps that are in perspective, or belong to lights.
@@ -80,7 +84,11 @@ impl Renderer {
         if needs.interactors {
             self.start_interacting()?;
         }
+        if needs.cuts {
+            self.start_cutting()?;
+        }
         self.start(Effects {
+            play: needs.wind_sources,
             lights: needs.lights,
             clearings: needs.clearings,
             shadow_atlas: needs.shadow_atlas,
@@ -101,6 +109,7 @@ impl Renderer {
         self.effects = Effects {
             lights: before.lights || effects.lights,
             clearings: before.clearings || effects.clearings,
+            play: before.play || effects.play,
             shadow_atlas: before.shadow_atlas || effects.shadow_atlas,
             any_shadows: before.any_shadows || effects.any_shadows,
         };
@@ -156,7 +165,7 @@ impl Renderer {
             Variant { only_casts: uses.casters, ..variant },
         ]
         .into_iter()
-        .flat_map(|variant| [variant, Variant { clears: self.effects.clearings, ..variant }])
+        .flat_map(|variant| self.effects.growing(variant))
         .try_for_each(|variant| self.passes.generate_blades.prepare(gpu, layout, variant, has_second_eye))
     }
 }

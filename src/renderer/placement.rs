@@ -6,10 +6,9 @@ use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec2, DVec3, UVec2, Vec2, Vec3Swizzles};
 
 use super::field::GpuField;
-use super::field_uniform::noise_per_metre;
+use super::field_uniform::noise_uv;
 use crate::camera::check_matrix;
 use crate::constants::PAGE_METRES;
-use crate::field::noise::hash;
 use crate::passes::structs::Placement;
 use crate::{Axes, Error, Result, Surface, Terrain};
 
@@ -86,7 +85,6 @@ impl PlacedField {
         let before = self.world_from_field_before.unwrap_or(self.world_from_field);
         let before_from_now =
             anchor_from_world * before * self.world_from_field.inverse() * anchor_from_world.inverse();
-        let noise_shift = UVec2::new(hash(field.seed) & 255, hash(field.seed) >> 8 & 255).as_dvec2() / 256.0;
         // From a terrain's corner, as its patches are, so that it looks the same whole and in tiles.
         let from_corner =
             glam::IVec2::from(window.origin_patch).as_dvec2() * f64::from(field.surface.patch_size());
@@ -94,10 +92,7 @@ impl PlacedField {
             anchor_from_local: anchor_from_local.as_mat4().to_cols_array(),
             local_from_anchor: anchor_from_local.inverse().as_mat4().to_cols_array(),
             before_from_now: before_from_now.as_mat4().to_cols_array(),
-            origin_noise: (from_corner * f64::from(noise_per_metre(field)) + noise_shift)
-                .fract_gl()
-                .as_vec2()
-                .into(),
+            origin_noise: noise_uv(field, from_corner).into(),
             origin_uvs: self.gpu.mappings.map(|mapping| mapping.uv_at(origin)),
             area_scale: area_scale(DMat3::from_mat4(world_from_field)) as f32,
             ..window

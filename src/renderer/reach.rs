@@ -42,7 +42,7 @@ impl Reach {
             .sum();
         let mut reach = Self {
             roots: [Vec3::MAX, Vec3::MIN],
-            scale: 1.0,
+            scale: parts.max_stature,
             radius: field.species.iter().map(radius).fold(0.0, f32::max),
             plants: 0.0,
             is_by_area: !matches!(field.surface, Surface::Points(_)),
@@ -55,10 +55,8 @@ impl Reach {
             } else {
                 bounds.heights.map(|value| zero + value * (one - zero))
             };
-            let scale = parts.max_stature;
             return Self {
                 roots: heights.map(Vec3::splat),
-                scale,
                 plants: density,
                 patch_size: Some(terrain.patch_size),
                 ..reach

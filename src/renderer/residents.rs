@@ -15,6 +15,8 @@ const SPARE_BYTES: u64 = 4 << 20;
 
 struct Resident {
     slot: u32,
+    /// Kept for queries.
+    tile: Tile,
     /// From 0 to 1.
     age: f32,
     /// Its bytes, until a frame has recorded their copy.
@@ -60,6 +62,10 @@ impl Residents {
         self.tiles.is_empty()
     }
 
+    pub fn tile(&self, place: [i32; 2]) -> Option<&Tile> {
+        self.tiles.get(&place).map(|resident| &resident.tile)
+    }
+
     pub fn put(&mut self, gpu: &Arc<Gpu>, place: [i32; 2], tile: &Tile, finished_frame: u64) -> Result<()> {
         if !self.sheets.fits(&tile.tiling, tile.patch_size) {
             return Err(Error::invalid(
@@ -80,7 +86,11 @@ impl Residents {
         };
         let mut staged = self.staging(gpu, tile, finished_frame)?;
         staged.memory.write(&tile.bytes)?;
-        if self.tiles.insert(place, Resident { slot, age, staged: Some(staged) }).is_none() {
+        if self
+            .tiles
+            .insert(place, Resident { slot, tile: tile.clone(), age, staged: Some(staged) })
+            .is_none()
+        {
             self.free_slots.pop();
         }
         self.has_changed = true;

@@ -20,6 +20,8 @@ pub struct Shared {
     comparing: [Owned<vk::Sampler>; 2],
     pub shared_indices: Arc<Buffer>,
     pub noise: Arc<Image>,
+    /// The same on the CPU.
+    pub noise_texels: noise::Texels,
     pub patterns: Arc<Image>,
     /// Stand-ins, so that every descriptor is valid.
     pub no_shadows: Arc<Image>,
@@ -50,7 +52,8 @@ impl Shared {
                 vk::BufferUsageFlags::INDEX_BUFFER,
                 bytemuck::cast_slice(&indices),
             )?,
-            noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise_texels))?,
+            noise: uploads.image(&gpu, "noise", noise, bytemuck::cast_slice(&noise_texels.0))?,
+            noise_texels,
             patterns: uploads.image(&gpu, "patterns", patterns, pattern_texels.as_flattened())?,
             no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows.array(1), &[])?,
             no_atlas: uploads.image(&gpu, "empty shadow atlas", no_shadows, &[])?,

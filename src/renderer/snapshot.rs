@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::placement::PlacedField;
 use super::view_uniform::{Landscape, Weather};
 use crate::gpu::Image;
-use crate::{Clearing, FieldId, Interactor, Light, Species};
+use crate::{Clearing, FieldId, Interactor, Light, Species, WindSource};
 
 /// What a view is culled from: the renderer as it was when the frame began.
 pub struct Frame {
@@ -16,6 +16,9 @@ pub struct Frame {
     pub interactors: Vec<Interactor>,
     pub lights: Vec<Light>,
     pub clearings: Vec<Clearing>,
+    pub wind_sources: Vec<WindSource>,
+    /// The image of the cuts, if there are any, and the time by their clock.
+    pub cuts: Option<(Arc<Image>, f64)>,
     pub weather: Weather,
     pub wind_map: Arc<Image>,
     /// From the first interactor on.

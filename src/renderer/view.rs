@@ -297,6 +297,7 @@ impl GpuView {
                         receives: receives(cull),
                         has_lights: uniform.light_count > 0,
                         clears: uniform.clearing_count > 0,
+                        plays: uniform.source_count + uniform.has_cuts > 0,
                         only_casts: cull.caster.is_some(),
                         ..batch.variant
                     },

@@ -10,6 +10,7 @@ use super::interactors::{Bodies, Felt, Slabs};
 use super::lights::LightTable;
 use super::shared::Shared;
 use super::snapshot::Frame;
+use super::wind_sources::SourceTable;
 use crate::constants::{MAX_BATCHES, MAX_SPECIES, TABLE_TEXELS};
 use crate::gpu::{Buffer, Called, Commands, Descriptor, Gpu, Image, Owned};
 use crate::passes::layouts::VIEW_SET;
@@ -28,7 +29,7 @@ const TEXELS: u64 = after(SLABS, size_of::<Slabs>() as u64);
 const TEXEL_BYTES: u64 = 16;
 
 pub struct Uniforms {
-    /// The tables of lights and clearings, at the buffer's end.
+    /// The tables of lights, clearings and sources of wind, at the buffer's end.
     texels: Owned<vk::BufferView>,
     pub buffer: Buffer,
 }
@@ -55,6 +56,7 @@ pub struct Tables {
     pub felt: Felt,
     lights: LightTable,
     clearings: ClearingTables,
+    sources: SourceTable,
 }
 
 impl Default for Tables {
@@ -64,12 +66,13 @@ impl Default for Tables {
             felt: Felt::default(),
             lights: LightTable::default(),
             clearings: ClearingTables::default(),
+            sources: SourceTable::default(),
         }
     }
 }
 
 impl Tables {
-    /// Picks the view's interactors, lights and clearings, and counts them in `view`.
+    /// Picks the view's interactors, lights, clearings and sources of wind, and counts them in `view`.
     pub fn gather(&mut self, frame: &Frame, cull: &Cull, view: &mut View) {
         let fields = || frame.fields.iter().map(|(_, placed)| &placed.gpu);
         let tallest = fields()
@@ -87,6 +90,10 @@ impl Tables {
         );
         [view.interactor_count, view.light_count, view.clearing_count] =
             [self.felt.count, self.lights.count(), self.clearings.count()].map(|count| count as u32);
+        view.source_count = self.sources.gather(frame, view, anchor);
+        if let Some((_, clock)) = frame.cuts {
+            super::cuts::place_anchor(view, frame.weather.level(anchor), clock);
+        }
     }
 
     pub fn set_view(&mut self, view: &View, placements: &[Placement]) {
@@ -116,6 +123,7 @@ impl Tables {
             .texels()
             .into_iter()
             .chain(self.clearings.texels())
+            .chain(self.sources.texels())
             .filter(|(_, bytes)| !bytes.is_empty())
         {
             commands.update(uniforms, TEXELS + TEXEL_BYTES * u64::from(first_texel), bytes);
@@ -163,5 +171,6 @@ pub fn descriptors(
         trails,
         shadow_image(true, &shared.no_atlas),
         Descriptor::Texels(**texels),
+        Descriptor::image(frame.cuts.as_ref().map_or(&shared.no_trails, |(image, _)| image)),
     ]
 }

@@ -43,6 +43,11 @@ impl Weather {
         }
     }
 
+    /// A point's metres east, up and south in the world as it began.
+    pub fn level(&self, point: DVec3) -> DVec3 {
+        self.axes.matrix().transpose() * (point + self.origin)
+    }
+
     /// Whole metres of the world as it began, so that the anchor is on every grid of packed roots.
     pub fn anchor_near(&self, eye: DVec3) -> DVec3 {
         (eye + self.origin).round() - self.origin
@@ -99,7 +104,7 @@ pub fn view_uniform(
     let has_shadows = cull.caster.is_some()
         || (landscape.grass_casts && cull.shadows.is_some_and(|shadows| shadows.cascade_count() > 0));
     let axes = weather.axes.matrix();
-    let level_anchor = (axes.transpose() * (anchor + weather.origin)).xz();
+    let level_anchor = weather.level(anchor).xz();
 
     let drawn = cull.drawn_by.map_or(eyes, |camera| [camera.clip_from_world(); 2]);
     let is_in_perspective = !is_orthographic(drawn[0]);
@@ -197,7 +202,7 @@ fn tiled(anchor: DVec2, travel: DVec2, scale: f32) -> [f32; 2] {
     ((anchor - travel) * f64::from(scale)).fract_gl().as_vec2().into()
 }
 
-fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind {
+pub fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind {
     // Eddies are smaller than gusts and lag behind them, so a gust changes shape as it goes. The ratio
     // of sizes is irrational enough that the two never repeat together.
     const EDDY_SIZE: f32 = 0.683;

@@ -33,12 +33,11 @@ fn a_git_lfs_pointer_is_named_whatever_it_stands_for() {
 
 #[test]
 fn every_reader_says_what_a_foreign_file_is_and_what_to_do() {
-    let files: [(&str, &[u8], [&str; 2]); 10] = [
+    let files: [(&str, &[u8], [&str; 2]); 9] = [
         ("a.fbx", b"Kaydara FBX Binary  \0\x1a\0", ["FBX", "export it as glTF"]),
         ("a.glb", b"Kaydara FBX Binary  \0\x1a\0", ["FBX", "export it as glTF"]),
         ("a.blend", b"\x28\xb5\x2f\xfd\0\0", ["Blender", "export it as glTF"]),
         ("a.usda", b"#usda 1.0\n", ["USD", "export it as glTF"]),
-        ("a.ktx2", b"\xabKTX 20\xbb\r\n\x1a\n", ["KTX2", "export it as PNG"]),
         ("a.png", b"8BPS\0\x01", ["Photoshop", "export it as PNG"]),
         ("a.laz", b"LASF\0\0", ["point cloud", "GeoTIFF"]),
         ("a.toml", b"PK\x03\x04\x14\0", ["ZIP", "unpack"]),

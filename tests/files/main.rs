@@ -8,10 +8,12 @@ mod exr_and_tiff;
 mod foreign;
 mod gltf;
 mod gltfpack;
+mod ktx2;
 mod lists;
 mod manual;
 mod map_options;
 mod materials;
+mod mesh_paint;
 mod obj;
 mod pictures;
 mod plants;
@@ -22,4 +24,5 @@ mod saving;
 #[cfg(unix)]
 mod saving_faults;
 mod scene_text;
+mod species;
 mod textures;

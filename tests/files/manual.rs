@@ -22,6 +22,7 @@ fn every_setting_has_a_row_in_the_table() {
         ("lighting", to_value(Lighting::default())),
         ("light.N", to_value(sward::Light::default())),
         ("clearing.N", to_value(sward::Clearing::default())),
+        ("wind_source.N", to_value(sward::WindSource::default())),
         ("quality", to_value(Quality::default())),
     ];
     let mut all = Vec::from_iter(sections.into_iter().flat_map(|(name, value)| keys(name, &value.unwrap())));

@@ -16,7 +16,7 @@ fn tuft(name: &str, count: u8, place: impl Fn([f32; 3]) -> [f32; 3]) -> String {
     format!("o {name}\n{}", String::from_iter((0..count).map(triangle)))
 }
 
-fn upright(name: &str, count: u8) -> String {
+pub fn upright(name: &str, count: u8) -> String {
     tuft(name, count, |corner| corner)
 }
 
@@ -25,7 +25,7 @@ fn plant(text: &str, options: &str) -> Result<PlantFile, FileError> {
     read_plant(&Folder::new().write("a.obj", text), &options.try_into().unwrap())
 }
 
-fn triangles(meshes: &[Mesh]) -> Vec<usize> {
+pub fn triangles(meshes: &[Mesh]) -> Vec<usize> {
     meshes.iter().map(|mesh| mesh.triangles().len()).collect()
 }
 

@@ -129,11 +129,22 @@ fn motion_vectors_lead_back_to_where_the_same_point_was_under_wind_trampling_and
     let (own, built_in) = (OwnShader::new(&mut host), host.pipeline(Output::Motion));
     let mut wind = Wind::default();
     let view = |x: f64| look_at_mat4(DVec3::new(x, 1.0, 3.5), DVec3::new(x, 0.3, 0.0), DVec3::Y);
-    for cause in ["nothing", "wind", "trampling", "field", "camera"] {
+    for cause in ["nothing", "wind", "trampling", "field", "camera", "blast", "vortex over stubble"] {
         wind.strength = if cause == "wind" { 2.0 } else { 0.0 };
         host.grass.set_wind(&wind).unwrap();
         host.time += 100.0;
         let start = host.time;
+        let source = match cause {
+            "blast" => Some(WindSource::new(Flow::Blast, [-2.0, 0.5, 0.0], 8.0, start - 0.4)),
+            "vortex over stubble" => Some(WindSource::new(Flow::Vortex, [0.0, 0.5, -2.0], 6.0, start - 0.1)),
+            _ => None,
+        };
+        host.grass.set_wind_sources(source.as_slice()).unwrap();
+        if cause == "vortex over stubble" {
+            let mut cut = Cut::sphere([0.0; 3], 3.0);
+            cut.height = 0.7;
+            host.grass.cut(&cut).unwrap();
+        }
         let frame = |host: &mut Host, step: f64, choice: Option<u32>| {
             let moved = |name, by: f64| if cause == name { step * by } else { 0.0 };
             host.time = start + step * 0.15;

@@ -10,7 +10,7 @@ use sward::demo::engine::Show;
 
 const UPRIGHT: &str = "wind.strength = 0\nspecies = { density = 60, height = [0.6, 0.6], tilt = [0, 0], bend = [0, 0], recovery = 2 }";
 
-fn lawn(more: &str) -> Rig {
+pub fn lawn(more: &str) -> Rig {
     let mut rig = Rig::new(scene(&format!("{UPRIGHT}\n{more}")), [160, 90]);
     let origin = DVec3::from(rig.scene.grass.fields[0].position);
     rig.look((origin + DVec3::new(0.0, 6.0, 6.0)).into(), origin.into());
@@ -18,12 +18,12 @@ fn lawn(more: &str) -> Rig {
     rig
 }
 
-fn lean(blade: &Blade) -> f64 {
+pub fn lean(blade: &Blade) -> f64 {
     blade.tip.angle_between(DVec3::Y).to_degrees()
 }
 
 /// Plays `seconds` at `rate` frames a second, with the interactors that `at` gives for each moment.
-fn play(rig: &mut Rig, seconds: f64, rate: f64, at: impl Fn(f64) -> Vec<Interactor>) {
+pub fn play(rig: &mut Rig, seconds: f64, rate: f64, at: impl Fn(f64) -> Vec<Interactor>) {
     let start = rig.time;
     for frame in 0..=(seconds * rate).round() as u32 {
         rig.time = start + f64::from(frame) / rate;
@@ -34,7 +34,7 @@ fn play(rig: &mut Rig, seconds: f64, rate: f64, at: impl Fn(f64) -> Vec<Interact
 }
 
 /// A ball that crosses from -X to +X in `seconds`, and is then gone.
-fn crossing(origin: DVec3, metres: f64, seconds: f64) -> impl Fn(f64) -> Vec<Interactor> {
+pub fn crossing(origin: DVec3, metres: f64, seconds: f64) -> impl Fn(f64) -> Vec<Interactor> {
     move |time| {
         let ball =
             Interactor::sphere((origin + DVec3::new(metres * (time / seconds - 0.5), 0.4, 0.0)).into(), 0.4);
@@ -141,6 +141,7 @@ fn a_trail_springs_back_smoothly_over_each_species_time_and_alike_at_30_and_240_
     let [slow, fast] = [30.0, 240.0].map(|rate| {
         let mut rig = lawn("terrain.size = [6, 3]");
         rig.edit(|scene| {
+            species_of(scene).damping = 1.0;
             let mut patient = species_of(scene).clone();
             patient.recovery = 6.0;
             field_of(scene).species.push(patient);

@@ -24,7 +24,7 @@ struct Probed {
     species: u32,
     side: Vec3,
     list: u32,
-    unused: Vec3,
+    wind: Vec3,
     outline_error: f32,
     corners: [[f32; 4]; 11],
 }
@@ -46,6 +46,9 @@ pub struct Blade {
     /// In pixels, for a blade of five segments or more.
     pub outline_error: f32,
     pub glow: f32,
+    pub list: usize,
+    /// What `sward_wind_at` gives at its root.
+    pub wind: Vec3,
     /// Those that its list draws, of the eleven that five segments have.
     pub corners: Vec<DVec3>,
 }
@@ -139,6 +142,8 @@ impl Rig {
                 lod: (list / 2).max(2) - 2,
                 triangles: [89, 29, 29, 9, 29, 9, 5, 2, 1][probed.list as usize],
                 outline_error: probed.outline_error,
+                list: probed.list as usize,
+                wind: probed.wind,
                 glow: probed.corners[0][3],
                 corners: corners
                     .iter()

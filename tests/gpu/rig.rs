@@ -237,3 +237,20 @@ pub fn assert_near(found: f64, expected: f64, share: f64) {
         "{found} is not within {share} of {expected}"
     );
 }
+
+/// Where four tiles of `far_tiles` meet.
+pub const FAR_CORNER: DVec3 = DVec3::new(100_032.0, 0.0, -70_016.0);
+
+/// Level ground in tiles, seen from over `FAR_CORNER`, with every blade within 8 m of it drawn.
+pub fn far_tiles(more: &str) -> Rig {
+    let ground = "terrain.tiles = { size = 16, heightmap = { generate = 'hills', height = 0, rim = 0 } }";
+    let mut scene = scene(&format!("{ground}\nquality.range = 14\n{more}"));
+    scene.camera = Pose {
+        position: (FAR_CORNER + DVec3::new(0.0, 6.0, 0.5)).into(),
+        target: FAR_CORNER.into(),
+        fov_degrees: 70.0,
+    };
+    let mut rig = Rig::new(scene, [160, 160]);
+    rig.only(&[Stage::Density]);
+    rig
+}

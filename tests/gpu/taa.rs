@@ -118,10 +118,12 @@ fn a_ball_that_rolls_by_leaves_no_ghost() {
         Vec::from_iter((0..taa[7].len()).filter(|&at| {
             is_ball(reference[3][at]) && !reference[6..].iter().any(|frame| is_ball(frame[at]))
         }));
-    let tint = |frame: &[Vec3]| {
-        wake.iter().map(|&at| frame[at] - reference[7][at]).sum::<Vec3>().length() / wake.len() as f32
+    let shift = |frame: &[Vec3]| {
+        wake.iter().map(|&at| frame[at] - reference[7][at]).sum::<Vec3>() / wake.len() as f32
     };
-    println!("{} pixels: {}, {} and {}", wake.len(), tint(&taa[7]), tint(&plain[7]), tint(&reference[3]));
+    // The reference has finer grass, and so another tone. A frame with no history differs from it by just that.
+    let tint = |frame: &[Vec3]| (shift(frame) - shift(&plain[7])).length();
+    println!("{} pixels: {} and {}", wake.len(), tint(&taa[7]), tint(&reference[3]));
     assert!(wake.len() > 300 && tint(&taa[7]) < 0.08 * tint(&reference[3]));
 }
 

@@ -31,7 +31,9 @@ fn the_header_is_what_cbindgen_makes_of_the_source() {
         "field",
         "streaming",
         "files",
+        "scene",
         "scene_lists",
+        "play",
     ];
     assert_eq!(
         root.join("src/capi").read_dir().unwrap().count(),

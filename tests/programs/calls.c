@@ -187,10 +187,59 @@ static void lists_survive_saving(SwardLight lamp, SwardClearing hut) {
     sward_scene_destroy(scene);
 }
 
+static void plants_from_memory(void) {
+    const char *obj = "v 0 0 0\nv 0.2 0 0\nv 0 1 0\nf 1 2 3\n";
+    SwardMesh *lods[3], *variants[3];
+    SwardTexture *texture;
+    SIZED(SwardMeshOptions, options);
+    SIZED(SwardSpecies, reeds);
+    options.bytes = (const uint8_t *)obj;
+    options.byte_count = strlen(obj);
+    OK(sward_read_plant("nowhere.obj", &options, lods, NULL));
+    const SwardMesh *both[6] = {lods[0], NULL, NULL, lods[0], NULL, NULL};
+    OK(sward_plant_from_variants(both, NULL, 2, variants, &texture));
+    EXPECT(variants[0] && !variants[1] && !texture);
+    FAILS(sward_parse_texture("a.png", options.bytes, options.byte_count, &texture), FILE, "a.png");
+    FAILS(sward_species_preset("moss", &reeds), INVALID, "reeds");
+    OK(sward_species_preset("reeds", &reeds));
+    EXPECT(reeds.height[1] > 1.5f);
+    sward_mesh_destroy(lods[0]);
+    sward_mesh_destroy(variants[0]);
+}
+
+// The terrain is 15 m high at Z = 25.
+static void play(SwardRenderer *grass, SwardFieldId terrain) {
+    SIZED(SwardCut, cut);
+    SIZED(SwardCover, cover);
+    SIZED(SwardClippings, clippings);
+    size_t count = 1, size = 0;
+    OK(sward_cover_at(grass, 0, 15, 25, &cover) || sward_cut_defaults(&cut));
+    EXPECT(cover.field == terrain && cover.density == 20 && cover.height > 0.5f && fabs(cover.ground[1] - 15) < 1e-3);
+    cut.start[1] = cut.end[1] = 15;
+    cut.start[2] = cut.end[2] = 25;
+    OK(sward_cut(grass, &cut, &clippings, &count) || sward_cut(grass, &cut, NULL, NULL) || sward_save_cuts(grass, NULL, &size));
+    EXPECT(count == 1 && clippings.field == terrain && fabsf(clippings.plants - 63) < 6);
+    uint8_t *saved = (uint8_t *)malloc(size--);
+    FAILS(sward_save_cuts(grass, saved, &size), INVALID, "size");
+    OK(sward_save_cuts(grass, saved, &size) || sward_restore_cuts(grass, NULL, 0) || sward_cover_at(grass, 0, 15, 25, &cover));
+    EXPECT(cover.height > 0.5f);
+    FAILS(sward_restore_cuts(grass, saved, size - 1), INVALID, "cut short");
+    OK(sward_restore_cuts(grass, saved, size) || sward_cover_at(grass, 0, 15, 25, &cover));
+    EXPECT(cover.height < 0.11f);
+    OK(sward_cover_at(grass, 900, 0, 0, &cover));
+    EXPECT(cover.density == 0);
+    free(saved);
+
+    float push[3];
+    OK(sward_wind_at(grass, 0, 502, 0, push));
+    EXPECT(push[1] > 1);
+}
+
 int main(void) {
     EXPECT(sward_version() == SWARD_VERSION && SWARD_VERSION >= 1001);
     SwardField *terrain = painted_terrain(), *points = points_on_a_mesh();
     save_and_load(terrain);
+    plants_from_memory();
 
     VkInstance instance;
     uint32_t count = 1, family = 0;
@@ -260,6 +309,13 @@ int main(void) {
     OK(sward_light_defaults(&lamp) || sward_clearing_defaults(&hut));
     OK(sward_set_lights(grass, &lamp, 1) || sward_set_clearings(grass, &hut, 1));
     lists_survive_saving(lamp, hut);
+    SIZED(SwardWindSource, fountain);
+    OK(sward_wind_source_defaults(&fountain));
+    fountain.flow = SWARD_FLOW_JET;
+    fountain.position[1] = 501;
+    fountain.direction[1] = 1;
+    fountain.time = -5;
+    OK(sward_set_wind_sources(grass, &fountain, 1));
 
     VkCommandPool pool;
     VkCommandBuffer cmd;
@@ -313,6 +369,7 @@ int main(void) {
     EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 15);
     EXPECT(stats.dispatches >= 5 && stats.barriers >= 8 && stats.draws == 0);
     FAILS(sward_finish_frames(NULL), INVALID, "NULL");
+    play(grass, first);
     stream(grass, &camera);
 
     sward_renderer_destroy(grass);

@@ -139,3 +139,16 @@ fn losing_the_window_leaves_a_recovery_copy_of_unsaved_painting() {
     succeeds(&mut sward(folder, &format!("render recovered.toml --validate {SIZE} -o saved.png")));
     assert!(changed(&painted, &read_png(&folder.join("saved.png")).1) < 0.002);
 }
+
+#[test]
+fn keys_cut_and_blast_at_the_cursor() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut desktop = open(folder.path());
+    let whole = screenshot(&mut desktop, folder.path());
+    desktop.xdotool("mousemove --window WINDOW 90 100 key x");
+    desktop.title("the clippings", |title| title.contains("plants cut"));
+    let cut = screenshot(&mut desktop, folder.path());
+    desktop.xdotool("mousemove --window WINDOW 230 100 key g");
+    let blasted = screenshot(&mut desktop, folder.path());
+    assert!(changed(&whole, &cut) > 0.05 && changed(&cut, &blasted) > 0.05);
+}

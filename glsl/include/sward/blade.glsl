@@ -4,6 +4,7 @@
 
 #include "field.glsl"
 #include "packing.glsl"
+#include "variants.glsl"
 
 struct SwardBlade {
     vec3 root;           // anchor space
@@ -18,11 +19,12 @@ struct SwardBlade {
     float swell;
     float crowding;      // the share of full density around the blade
     float glow;          // 0..1
+    float kept;          // the share of it that a cut has left. A mesh has its whole curve, and any other kind that of its stubble.
     float rise;          // its length over that of the grass around it, up to 3
     float mass;          // see SwardShare, as for the next
     float drawn;
-    uint mark;           // 0..7: which pattern of wear a wide blade has, and which cascade shades a narrow one
-    float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two.
+    uint mark;           // 0..7: which pattern of wear a wide blade has, and which cascade shades a narrow one. 0..63: another kind's variant.
+    float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two. For a mesh, see sward_mesh_fade().
     uint bucket_lod;     // as the statistics count it
     uint species;
 };
@@ -46,6 +48,12 @@ float sward_longest_part(vec3 v) {
     return max(max(abs(v.x), abs(v.y)), abs(v.z));
 }
 
+// Only blades have shapes that are finer than five segments, so the other kinds have three of these bits for their mark.
+uint sward_pack_lod(SwardBlade blade) {
+    if (SWARD_KIND == SWARD_KIND_BLADE) return sward_pack_unorm(blade.lod / SWARD_LOD_TRIANGLE, 255u);
+    return sward_pack_unorm((blade.lod - SWARD_LOD_FIVE) / 3.0, 30u) << 3 | blade.mark >> 3;
+}
+
 // See sward_pack_dithered() for `dither`.
 SwardRecord sward_pack_blade(SwardBlade blade, float dither) {
     uint scale = sward_pack_size(sward_longest_part(blade.tip), 1u, 1.0);
@@ -56,12 +64,17 @@ SwardRecord sward_pack_blade(SwardBlade blade, float dither) {
     record.shape.xy = sward_pack_root(blade.root);
     record.shape.z = sward_pack_snorm(tip.x, 13) | sward_pack_snorm(tip.y, 13) << 13 | sward_pack_dithered(blade.mass, 63u, dither) << 26;
     record.shape.w = sward_pack_snorm(tip.z, 13) | scale << 13 | sward_pack_size(blade.half_width, 8u, 0.5) << 19;
-    record.look.x = sward_pack_snorm(knee.x, 12) | sward_pack_snorm(knee.y, 12) << 12 | sward_pack_unorm(blade.lod / SWARD_LOD_TRIANGLE, 255u) << 24;
+    record.look.x = sward_pack_snorm(knee.x, 12) | sward_pack_snorm(knee.y, 12) << 12 | sward_pack_lod(blade) << 24;
     record.look.y = sward_pack_snorm(knee.z, 12) | sward_pack_unorm(blade.curvature, 7u) << 12 | blade.species << 15 | blade.bucket_lod << 18
-        | blade.mark << 20 | sward_pack_unorm(sqrt(blade.glow), 15u) << 23 | sward_pack_dithered(sqrt(blade.drawn), 31u, dither) << 27;
+        | (blade.mark & 7u) << 20 | sward_pack_unorm(sqrt(blade.glow), 15u) << 23 | sward_pack_dithered(sqrt(blade.drawn), 31u, dither) << 27;
     record.look.z = sward_pack_direction(blade.side, 8, 0.0) | sward_pack_direction(blade.ground_normal, 5, dither) << 16 | sward_pack_unorm(blade.rise / 3.0, 63u) << 26;
     record.look.w = sward_pack_color(blade.middle_color, 0.0) | sward_pack_unorm(blade.dryness, 7u) << 20
         | sward_pack_dithered((blade.swell + 0.5) / 1.5, 63u, dither) << 23 | sward_pack_unorm(blade.crowding, 7u) << 29;
+    // Stubble shows no gusts, so its share takes the place of the swell.
+    if (SWARD_PLAYS && blade.kept < 1.0) {
+        record.shape.y |= 1u << 31;
+        record.look.w = bitfieldInsert(record.look.w, max(sward_pack_unorm(sqrt(blade.kept), 63u), 1u), 23, 6);
+    }
     return record;
 }
 
@@ -79,6 +92,10 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     blade.species = look.y >> 15 & 7u;
     blade.bucket_lod = look.y >> 18 & 3u;
     blade.mark = look.y >> 20 & 7u;
+    if (SWARD_KIND != SWARD_KIND_BLADE) {
+        blade.lod = SWARD_LOD_FIVE + float(look.x >> 27) / 10.0;
+        blade.mark |= (look.x >> 24 & 7u) << 3;
+    }
     blade.glow = sward_unpack_unorm(look.y, 23u, 15u);
     blade.glow *= blade.glow;
     blade.drawn = sward_unpack_unorm(look.y, 27u, 31u);
@@ -90,6 +107,12 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     blade.dryness = sward_unpack_unorm(look.w, 20u, 7u);
     blade.swell = sward_unpack_unorm(look.w, 23u, 63u) * 1.5 - 0.5;
     blade.crowding = sward_unpack_unorm(look.w, 29u, 7u);
+    blade.kept = 1.0;
+    if (SWARD_PLAYS && shape.y >> 31 != 0u) {
+        float root = sward_unpack_unorm(look.w, 23u, 63u);
+        blade.kept = root * root;
+        blade.swell = 0.0;
+    }
     return blade;
 }
 
@@ -106,6 +129,15 @@ vec3 sward_curve_point(mat3 controls, float t) {
 vec3 sward_curve_velocity(mat3 controls, float t) {
     float u = 1.0 - t;
     return controls * (3.0 * vec3(u * u - 2.0 * u * t, 2.0 * u * t - t * t, t * t));
+}
+
+// Moves a point that is `aside` from a plant's root onto the ground's plane, mostly along the plant's `axis`, so that a wide
+// base does not hang in the air. The record's normal is coarse, so on a slope it goes a little deeper.
+vec3 sward_onto_ground(SwardBlade blade, vec3 axis, vec3 aside) {
+    vec3 normal = blade.ground_normal;
+    vec3 way = axis * max(dot(axis, normal), 0.0) + 0.3 * normal;
+    float spare = 0.09 * length(aside) * min(20.0 * length(sward_level(normal)), 1.0);
+    return -way * ((dot(aside, normal) + spare) / dot(way, normal));
 }
 
 struct SwardVertex {

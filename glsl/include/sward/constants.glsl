@@ -84,6 +84,11 @@ const uint SWARD_KIND_MESH = 2u;
 const uint SWARD_KIND_SHELL = 3u;
 const uint SWARD_KIND_PLUME = 4u;
 
+// What a vertex of a plant's mesh is, where a list has two LODs; and its variant, if the mesh has none.
+const uint SWARD_MESH_OUTGOING = 1u;
+const uint SWARD_MESH_INCOMING = 2u;
+const uint SWARD_EVERY_VARIANT = 255u;
+
 // Maps and tables are kept and uploaded in square tiles of this side.
 const uint SWARD_TILE_SIDE = 64u;
 // A table is at most this many tiles wide: 4096 texels, which every device allows.
@@ -112,6 +117,9 @@ const uint SWARD_PAGES_ACROSS = 8u;
 // In the directory, a page's Z has that number from this bit on.
 const uint SWARD_PAINTED_MAP_SHIFT = 24u;
 
+// A mesh's paint is a hash table too, of samples in space. A sample's place has this many bits an axis.
+const uint SWARD_PAINT_PLACE_BITS = 21u;
+
 // Interactors that one view feels, and the one-metre slabs along each axis by which they are found.
 const uint SWARD_MAX_INTERACTORS = 256u;
 const uint SWARD_SLABS = 64u;
@@ -121,22 +129,46 @@ const float SWARD_PRESS_FALLOFF = 0.6;
 const uint SWARD_TRAIL_SIDE = 512u;
 const uint SWARD_TRAIL_TEXELS_PER_METRE = 8u;
 
-// The lights and the clearings that one view has. Each sort is found in groups, through slabs along east and south.
+// The lights, clearings and sources of wind that one view has. Each sort is found in groups, through slabs along east and south.
 const uint SWARD_MAX_LIGHTS = 128u;
 const uint SWARD_MAX_CLEARINGS = 1024u;
+const uint SWARD_MAX_WIND_SOURCES = 128u;
 const uint SWARD_NEARBY_GROUP = 128u;
 const uint SWARD_NEARBY_SLABS = 64u;
 // Those slabs widen away from the anchor: so many lie in the first so many metres, and then in each doubling.
 const float SWARD_SLABS_PER_OCTAVE = 5.0;
 const float SWARD_FIRST_OCTAVE_METRES = 8.0;
-// Where each table starts among a view's texels. A light has three, and a clearing two.
+// Where each table starts among a view's texels. A light and a source of wind have three, and a clearing two.
 const uint SWARD_LIGHT_SLABS_TEXEL = 0u;
 const uint SWARD_LIGHTS_TEXEL = 128u;
 const uint SWARD_CLEARING_SLABS_TEXEL = 512u;
 const uint SWARD_CLEARINGS_TEXEL = 1536u;
-const uint SWARD_TABLE_TEXELS = 3584u;
+const uint SWARD_SOURCE_SLABS_TEXEL = 3584u;
+const uint SWARD_SOURCES_TEXEL = 3712u;
+const uint SWARD_TABLE_TEXELS = 4096u;
 // Beside a clearing, a plant is from this share of its distance long to all of it, so that the edge is ragged.
 const float SWARD_LEAST_ROOM_USED = 0.7;
+
+// The kinds of source of wind.
+const uint SWARD_FLOW_BLAST = 0u;
+const uint SWARD_FLOW_DOWNWASH = 1u;
+const uint SWARD_FLOW_JET = 2u;
+const uint SWARD_FLOW_VORTEX = 3u;
+// Behind a blast's ring the air rocks for this long. Any other source takes the second time to start, and to stop.
+const float SWARD_BLAST_SECONDS = 2.0;
+const float SWARD_SOURCE_EASE_SECONDS = 0.5;
+
+// Cuts are kept in pages of so many samples a side, whose outermost are shared with the next page.
+const uint SWARD_CUT_PAGE_SIDE = 16u;
+const float SWARD_CUT_SAMPLES_PER_METRE = 8.0;
+// Their image has a square of pages, and under that a directory of them, with two to the power of so many entries.
+const uint SWARD_CUT_PAGES_ACROSS = 64u;
+const uint SWARD_CUT_DIRECTORY_BITS = 13u;
+const float SWARD_LONGEST_GLOW_SECONDS = 60.0;
+// How brightly fresh embers glow, as a multiple of their colour.
+const float SWARD_EMBER_GLOW = 4.0;
+// A cut that is this far under a root still takes its plant, since a game's ground is seldom exactly the grass's.
+const float SWARD_CUT_SLACK_METRES = 0.25;
 
 // Values of SWARD_SHADOW_IMAGE.
 const uint SWARD_ANY_IMAGE = 0u;
@@ -167,6 +199,7 @@ const uint SWARD_ID_STREAMS = 114u;
 const uint SWARD_ID_SHADOW_IMAGE = 115u;
 const uint SWARD_ID_HAS_LIGHTS = 116u;
 const uint SWARD_ID_CLEARS = 117u;
+const uint SWARD_ID_PLAYS = 118u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

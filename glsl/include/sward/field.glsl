@@ -59,8 +59,8 @@ layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     uint main_species;      // the one with the most leaf area
     float canopy_height;    // the mean length of its blades, by their area
     uint has_splats;
-    uint unused_a;
-    uint unused_b;
+    float paint_per_unit;   // samples of a mesh's paint, or 0 if it has none
+    uint unused;
 } sward_field;
 
 layout(set = SWARD_FIELD_SET, binding = 1) uniform texture2D sward_heights;

@@ -29,14 +29,24 @@ vec3 sward_fragment_position(uint eye) {
 }
 
 vec4 sward_texel() {
-    float layer = float(sward_field.species[sward_unpack_leaf(sward_packed_leaf).species].texture_layer);
-    vec4 texel = SWARD_KIND == SWARD_KIND_MESH ? textureGrad(sward_textures, vec3(sward_mesh_uv(sward_uv), layer), dFdx(sward_uv), dFdy(sward_uv))
-        : texture(sward_textures, vec3(sward_uv, layer));
-    return layer < 0.0 ? vec4(1.0) : sward_kind_texel(texel, sward_uv);
+    SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
+    float layer = float(sward_field.species[leaf.species].texture_layer);
+    if (SWARD_KIND == SWARD_KIND_BLADE) {
+        vec4 texel = texture(sward_textures, vec3(sward_uv, layer));
+        return layer < 0.0 ? vec4(1.0) : texel;
+    }
+    vec2 cells = sward_field.species[leaf.species].atlas;
+    vec2 footprint = max(vec2(length(fwidth(sward_uv))), cells / vec2(textureSize(sward_textures, 0).xy));
+    vec2 uv = sward_kind_uv(leaf.species, leaf.mark, sward_uv, footprint);
+    return sward_kind_texel(textureGrad(sward_textures, vec3(uv, layer), dFdx(sward_uv) / cells, dFdy(sward_uv) / cells), sward_uv);
 }
 
 float sward_texel_alpha() {
     return SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel().a : 1.0;
+}
+
+bool sward_is_clipped() {
+    return SWARD_IS_CLIPPED && SWARD_PLAYS && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
 }
 
 // How much of the fragment is part of the grass: 0 if it is to be cut out.
@@ -44,13 +54,16 @@ float sward_coverage(float texel_alpha) {
     float alpha = 1.0;
     if (SWARD_IS_TURF) {
         SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
-        float density = sward_shell_density(leaf.species, sward_spot(sward_uv), sward_albedo_and_sunlit.r, sward_fragment_position(leaf.eye),
-            sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0)));
+        vec3 top = sward_fragment_position(leaf.eye);
+        vec3 normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
+        float density = sward_shell_density(leaf.species, sward_shell_spot(leaf.species, sward_uv, top, normal), sward_albedo_and_sunlit.r, top, normal);
         alpha = step(SWARD_SHELL_BARE, density);
     } else if (SWARD_IS_CUT_OUT) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
         alpha = clamp((texel_alpha - 0.5) / max(fwidth(texel_alpha), 0.6) + 0.5, 0.0, 1.0);
     }
+    if (SWARD_KIND == SWARD_KIND_MESH) alpha *= float(sward_mesh_shows(sward_unpack_leaf(sward_packed_leaf).fade, gl_FragCoord.xy));
+    if (sward_is_clipped()) alpha *= step(sward_normal_and_occlusion.w, sward_unpack_leaf(sward_packed_leaf).kept);
     return SWARD_ALPHA_TO_COVERAGE ? alpha * step(0.02, alpha) : step(0.5, alpha);
 }
 
@@ -77,6 +90,7 @@ SwardFragment sward_uncut_fragment() {
     surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
     surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
+    if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));
     surface.sunlit = clamp(sward_albedo_and_sunlit.w, 0.0, 1.0);
     surface.mass = leaf.mass;
     surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion);

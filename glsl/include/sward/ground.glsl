@@ -6,7 +6,8 @@
 #include "canopy.glsl"
 #include "clearings.glsl"
 #include "clumps.glsl"
-#include "maps.glsl"
+#include "cuts.glsl"
+#include "mesh_paint.glsl"
 #include "wind.glsl"
 
 struct SwardGround {
@@ -49,10 +50,23 @@ const float SWARD_SOIL_SEEN = 1.05;
 const float SWARD_SOIL_SUN = 0.83;
 const float SWARD_SOIL_SHADE = 0.95;
 
-// The grass at a point of a mesh, where its texture coordinates are `uv` and its vertex mask is `mask`.
-// `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
-SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
-    SwardSpot spot = sward_spot(uv);
+// How much of the soil the clippings of a cut hide, and how dry they are.
+const float SWARD_LITTER = 0.8;
+const float SWARD_STRAW = 0.5;
+
+// The pattern in which they lie, in about -1..1: stalks in three directions, and heaps. Each fades before a pixel is too coarse for it.
+vec2 sward_strewn(vec3 position, float pixel_metres) {
+    vec2 flat_local = sward_flatten((sward_placement.local_from_anchor * vec4(position, 1.0)).xyz);
+    // In whole turns of the noise, so that the pattern stays as the origin moves.
+    vec2 uv = sward_placement.origin_noise + flat_local * sward_field.noise_per_metre;
+    float turns = max(round(0.02 / sward_field.noise_per_metre), 1.0);
+    float stalks = max(max(sward_blotches(turns * (mat2(120.0, -3.0, 20.0, 17.0) * uv)).x, sward_blotches(turns * (mat2(-70.0, 14.0, 100.0, 10.0) * uv)).y),
+        sward_blotches(turns * (mat2(50.0, -16.0, 110.0, 7.0) * uv)).z);
+    float heaps = sward_blotches(turns * 9.0 * uv).w + 0.6 * sward_blotches(turns * 31.0 * uv).x * (1.0 - smoothstep(0.05, 0.2, pixel_metres));
+    return vec2(2.2 * (stalks - 0.38) * (1.0 - smoothstep(0.02, 0.1, pixel_metres)), heaps * (1.0 - smoothstep(0.2, 0.8, pixel_metres)));
+}
+
+SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float mask) {
     float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(spot);
     density *= sward_area_in(sward_room_at(position), sward_field.canopy_height);
     float eye_distance = distance(position, sward_view.eye);
@@ -64,6 +78,11 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     // Grass is shorter where it peters out.
     float stature = sward_stature(spot) * mix(0.6, 1.0, density);
     float height = sward_field.canopy_height * stature;
+    vec2 strewn = SWARD_PLAYS && sward_view.has_cuts != 0u ? sward_strewn(position, pixel_metres / max(sine, 0.25)) : vec2(0.0);
+    SwardStubble stubble = sward_mean_stubble(position, height, sward_field.tallest * stature, clamp(0.55 + 0.45 * strewn.y - 0.3 * strewn.x, 0.0, 1.0));
+    float kept = SWARD_PLAYS ? stubble.metres / max(height, 1e-6) : 1.0;
+    stature *= kept;
+    height *= kept;
 
     // Each species counts by the leaf area that its blades leave to the ground.
     float weights[SWARD_MAX_SPECIES];
@@ -87,6 +106,7 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     float seen_height = height * mix(0.7, 1.0, left) * (1.0 - seen_depth);
     vec3 met = position + (to_viewer - normal * sine) * (SWARD_PARALLAX * 1.5 * seen_height / (sine + 0.02));
     SwardGust gust = sward_gust(sward_view.wind, met);
+    sward_add_sources(gust, sward_view.wind, met + normal * seen_height, 0.0);
     vec3 blown = sward_from_level(gust.push);
     vec3 local = (sward_placement.local_from_anchor * vec4(met - blown * (SWARD_WIND_SHIFT * seen_height * inversesqrt(1.0 + 0.25 * dot(blown, blown))), 1.0)).xyz;
     vec2 flat_local = sward_flatten(local);
@@ -138,6 +158,14 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     }
     finish /= all_weights;
     albedo *= sward_tufts(tufts) * mix(SWARD_GROUND_GAIN, SWARD_GAIN_LEFT, left) / all_weights;
+    if (SWARD_PLAYS) {
+        // Clippings and ash lie where grass was cut.
+        float litter = max(SWARD_LITTER * (1.0 - kept) * (1.0 - kept), 0.9 * stubble.scorch) * min(all_area * density, 1.0);
+        litter = (1.0 - hidden) * clamp(litter * (1.0 + 0.5 * strewn.x + 0.3 * strewn.y), 0.0, 1.0);
+        vec3 straw = mix(sward_middle_color(main_species, age, mapped), sward_field.species[main_species].dry_color, SWARD_STRAW + 0.2 * strewn.y);
+        hidden += litter;
+        albedo = mix(mix(albedo, max(straw, 0.0) * exp2(0.9 * strewn.x), litter / max(hidden, 1e-6)), stubble.color, stubble.scorch);
+    }
 
     // The drawn blades shade all that is left, and that shades itself. A tall clump, and its sunny side, stand clear.
     float unmapped = 1.0 - sward_mapped_share(eye_distance);
@@ -161,14 +189,20 @@ SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     ground.grass.position = position + normal * (SWARD_GROUND_LIFT * seen_height * hidden);
     ground.grass.normal = normal;
     ground.grass.albedo = leafy * min(sward_gust_sheen(albedo, gust.swell * waves * SWARD_MASS_SHEEN, finish.y), 1.0);
-    ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));
+    ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density * kept, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));
     ground.grass.translucency = finish.x;
-    ground.grass.gloss = leafy * finish.y;
-    ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density, mix(along, SWARD_HEAD_ALONG, finish.z), normal, over * (1.0 - finish.z))
+    ground.grass.gloss = leafy * finish.y * (1.0 - stubble.scorch);
+    ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density * kept, mix(along, SWARD_HEAD_ALONG, finish.z), normal, over * (1.0 - finish.z))
         / (1.0 + within * (1.0 - SWARD_HEAD_CLEAR * finish.z)) * cloud;
     ground.grass.mass = 1.0;
-    ground.grass.glow = 0.0;
+    ground.grass.glow = SWARD_EMBER_GLOW * stubble.glow;
     return ground;
+}
+
+// The grass at a point of a mesh, where its texture coordinates are `uv` and its vertex mask is `mask`.
+// `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
+SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
+    return sward_ground_at(position, normal, sward_mesh_spot(uv, (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz), mask);
 }
 
 // `edges` are the least and greatest local XZ at which there is grass.
@@ -177,7 +211,7 @@ SwardGround sward_ground_within(vec3 position, vec3 normal, vec4 edges) {
     bool on_field = all(greaterThan(local.xz, edges.xy - 0.01))
         && all(lessThan(local.xz, edges.zw + 0.01));
     float mask = on_field ? sward_within_limits(local.y, dot(normal, sward_field_up())) : 0.0;
-    return sward_mesh_ground(position, normal, local.xz, mask);
+    return sward_ground_at(position, normal, sward_spot(local.xz), mask);
 }
 
 // The grass at a point of a terrain, which needs no more than its place.

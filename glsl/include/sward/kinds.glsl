@@ -16,7 +16,9 @@
 // It has no knee.
 #define SWARD_IS_STRAIGHT (SWARD_KIND == SWARD_KIND_BILLBOARD)
 // It reaches as far from its axis in every direction, and not only along `side`.
-#define SWARD_IS_ROUND (SWARD_KIND == SWARD_KIND_MESH || SWARD_KIND == SWARD_KIND_PLUME)
+#define SWARD_IS_ROUND (SWARD_KIND != SWARD_KIND_BLADE)
+// A cut hides its top, where any other kind is made shorter.
+#define SWARD_IS_CLIPPED (SWARD_KIND == SWARD_KIND_MESH)
 // Each plant takes the coarser of its bucket's two shapes if its own curve allows.
 #define SWARD_PICKS_SHAPE (SWARD_KIND == SWARD_KIND_BLADE)
 
@@ -53,6 +55,16 @@ vec3 sward_kind_albedo(SwardBlade blade, vec3 gradient, vec4 own_color, vec2 uv)
 void sward_kind_coat(inout SwardCoat coat, SwardBlade blade, vec2 uv) {
     if (SWARD_KIND == SWARD_KIND_BILLBOARD) sward_coat_billboard(coat, blade);
     if (SWARD_KIND == SWARD_KIND_PLUME) sward_coat_plume(coat, blade, uv);
+}
+
+// Where its texture has `uv`, in the cell of an atlas that `variant` picks. A pixel spans `footprint` of a cell, and
+// keeps half of that from its edges, so that no neighbour shows.
+vec2 sward_kind_uv(uint species, uint variant, vec2 uv, vec2 footprint) {
+    vec2 cells = sward_field.species[species].atlas;
+    if (SWARD_KIND == SWARD_KIND_MESH) uv = sward_mesh_uv(uv);
+    float row = floor((float(variant) + 0.5) / cells.x);
+    vec2 inset = min(0.75 * footprint, 0.5);
+    return cells == vec2(1.0) ? uv : (vec2(float(variant) - row * cells.x, row) + clamp(uv, inset, 1.0 - inset)) / cells;
 }
 
 // The texel at this part of it, where its texture does not cover all of it.

@@ -14,6 +14,9 @@ struct SwardSpot {
     vec4 vs;
     vec4 sheets;
     mat2x4 splats;
+    // What a mesh's paint multiplies density and stature by, and its colour.
+    vec2 paint;
+    vec4 paint_color;
 };
 
 vec2 sward_uv_in(uint mapping, vec2 at) {
@@ -24,7 +27,7 @@ vec2 sward_uv_in(uint mapping, vec2 at) {
 #define sward_look_up(image, mapping, at) textureLod(sampler2D(image, sward_repeating), sward_uv_in(mapping, at), 0.0)
 
 SwardSpot sward_spot(vec2 at) {
-    SwardSpot spot = SwardSpot(at, 1.0, 0u, vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), mat2x4(0.0));
+    SwardSpot spot = SwardSpot(at, 1.0, 0u, vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), mat2x4(0.0), vec2(1.0), vec4(0.0));
     if (SWARD_STREAMS && sward_field.has_splats != 0u) {
         spot.splats = mat2x4(sward_look_up(sward_first_splat, SWARD_MAPPING_SPLAT, at), sward_look_up(sward_second_splat, SWARD_MAPPING_SPLAT + 1u, at));
     }
@@ -85,14 +88,19 @@ float sward_density(SwardSpot spot) {
     if (!SWARD_HAS_MAPS) return 1.0;
     float whole = dot(sward_look_up(sward_density_map, SWARD_MAPPING_DENSITY, spot.at), sward_field.mappings[SWARD_MAPPING_DENSITY].channels);
     whole = sward_painted_mask(SWARD_MAPPING_DENSITY, spot.at, whole, 1.0);
-    return clamp(whole, 0.0, 1.0) * sward_tiled_mask(spot, sward_field.tiling.density_plane);
+    return clamp(whole, 0.0, 1.0) * spot.paint.x * sward_tiled_mask(spot, sward_field.tiling.density_plane);
 }
 
 float sward_stature(SwardSpot spot) {
     if (!SWARD_HAS_MAPS) return 1.0;
     float whole = dot(sward_look_up(sward_stature_map, SWARD_MAPPING_STATURE, spot.at), sward_field.mappings[SWARD_MAPPING_STATURE].channels);
     whole = sward_painted_mask(SWARD_MAPPING_STATURE, spot.at, whole, sward_field.max_stature);
-    return clamp(whole * sward_tiled_mask(spot, sward_field.tiling.stature_plane), 0.0, sward_field.max_stature) * spot.grown;
+    return clamp(whole * spot.paint.y * sward_tiled_mask(spot, sward_field.tiling.stature_plane), 0.0, sward_field.max_stature) * spot.grown;
+}
+
+vec4 sward_over(vec4 upper, vec4 lower) {
+    float alpha = mix(lower.a, 1.0, upper.a);
+    return vec4(mix(lower.rgb, upper.rgb, upper.a / max(alpha, 1e-6)), alpha);
 }
 
 vec4 sward_mapped_color(SwardSpot spot) {
@@ -100,13 +108,14 @@ vec4 sward_mapped_color(SwardSpot spot) {
     vec4 color = clamp(sward_look_up(sward_color_map, SWARD_MAPPING_COLOR, spot.at), 0.0, 1.0);
     vec3 uv;
     if (sward_is_painted(SWARD_MAPPING_COLOR, spot.at, uv)) color = textureLod(sampler2DArray(sward_color_sheets, sward_clamping), uv, 0.0);
+    if (spot.paint_color.a > 0.0) color = sward_over(spot.paint_color, color);
     if (!SWARD_IS_TILED || sward_field.tiling.has_color == 0u) return color;
     vec4 tiled = vec4(0.0);
     for (uint tile = 0u; tile < spot.tiles; ++tile) {
         tiled += spot.shares[tile] * textureLod(sampler2DArray(sward_color_sheets, sward_clamping), vec3(spot.us[tile], spot.vs[tile], spot.sheets[tile]), 0.0);
     }
     // The host's image lies over the tiles.
-    return vec4(mix(tiled.rgb, color.rgb, color.a / max(mix(tiled.a, 1.0, color.a), 1e-6)), mix(tiled.a, 1.0, color.a));
+    return sward_over(color, tiled);
 }
 
 float sward_species_weight(uint species, SwardSpot spot) {

@@ -4,8 +4,8 @@
 
 #include "view.glsl"
 
-// The tables of lights and clearings. The compute stage has no storage buffer or sampled image to spare, and lavapipe 22.3
-// writes out of bounds when it compiles a compute shader that has nine uniform buffers.
+// The tables of lights, clearings and sources of wind. The compute stage has no storage buffer or sampled image to spare, and
+// lavapipe 22.3 writes out of bounds when it compiles a compute shader that has nine uniform buffers.
 layout(set = SWARD_VIEW_SET, binding = 18, rgba32ui) readonly restrict uniform uimageBuffer sward_tables;
 
 uvec4 sward_table_texel(uint index) {

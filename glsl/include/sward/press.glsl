@@ -108,35 +108,75 @@ SwardTrail sward_trail_at(ivec2 texel) {
         uintBitsToFloat(stored.zw) - sward_view.anchor_height);
 }
 
-SwardPress sward_trail(vec3 root, float recovery, float seconds_ago) {
+// A plant that has come free is still by then.
+const float SWARD_LONGEST_SWING_SECONDS = 6.0;
+
+// How a plant gets up again. With no rate it only eases back, as turf does.
+struct SwardSpring {
+    float recovery;
+    float luck;     // 0..1: how long it stays caught under the others
+    float rate;     // radians a second
+    float damping;
+};
+
+// What is left of a press after `age` seconds. Trampled plants stay caught and come free one by one, and those that were only
+// brushed do so at once. A free one swings as a damped spring. This is in closed form, so no frame rate or stall can upset it.
+float sward_sprung(SwardSpring spring, float amount, float age) {
+    if (spring.rate <= 0.0) return sward_unrecovered(age / spring.recovery);
+    float caught = 0.9 * spring.recovery * smoothstep(0.6, 1.0, amount) * sqrt(spring.luck);
+    float free = clamp(age - caught, 0.0, SWARD_LONGEST_SWING_SECONDS);
+    float ringing = sqrt(max(1.0 - spring.damping * spring.damping, 1e-3));
+    float angle = spring.rate * free;
+    float swing = exp(-spring.damping * angle) * (cos(ringing * angle) + spring.damping / ringing * sin(ringing * angle));
+    return sward_unrecovered(min(age, caught) / spring.recovery) * swing * (1.0 - smoothstep(0.6, 1.0, free / SWARD_LONGEST_SWING_SECONDS));
+}
+
+// `back` gets the part of the push that has swung past upright.
+SwardPress sward_trail(vec3 root, SwardSpring spring, float seconds_ago, out vec3 back) {
     vec2 at = sward_level(root) * float(SWARD_TRAIL_TEXELS_PER_METRE);
-    vec3 sum = vec3(0.0);
+    // Each texel's share of the push and of the glow, and its age.
+    mat4 marks;
+    float amount = 0.0;
     for (int corner = 0; corner < 4; ++corner) {
         ivec2 offset = ivec2(corner & 1, corner >> 1);
         SwardTrail trail = sward_trail_at(ivec2(floor(at)) + offset);
         vec2 weight = 1.0 - abs(vec2(offset) - fract(at));
         // A press made since then had not happened yet.
         float age = trail.age - seconds_ago;
-        float left = age < -0.0005 ? 0.0 : sward_unrecovered(age / recovery);
-        float reached = sward_reached(trail.heights - dot(root, sward_view.up), SWARD_TRAIL_HEIGHT * sward_field.tallest);
-        sum += vec3(trail.push, trail.glow * left * left) * (left * reached * weight.x * weight.y);
+        float reached = age < -0.0005 ? 0.0 : sward_reached(trail.heights - dot(root, sward_view.up), SWARD_TRAIL_HEIGHT * sward_field.tallest);
+        marks[corner] = vec4(vec3(trail.push, trail.glow) * (reached * weight.x * weight.y), age);
+        amount += length(marks[corner].xy);
     }
+    vec3 sum = vec3(0.0);
+    vec2 past = vec2(0.0);
+    for (int corner = 0; corner < 4; ++corner) {
+        float left = sward_sprung(spring, amount, marks[corner].w);
+        float lit = sward_unrecovered(marks[corner].w / spring.recovery);
+        sum += marks[corner].xyz * vec3(vec2(max(left, 0.0)), lit * lit * lit);
+        past += marks[corner].xy * min(left, 0.0);
+    }
+    back = sward_from_level(past);
     return SwardPress(sward_from_level(sum.xy), sum.z);
 }
 
 // Everything that pressed on a blade `seconds_ago`. Pushes add in direction, and the strongest sets the amount.
-SwardPress sward_press(vec3 root, vec3 up, float height, float recovery, float seconds_ago) {
-    SwardPress all = sward_trail(root, recovery, seconds_ago);
+SwardPress sward_press(vec3 root, vec3 up, float height, SwardSpring spring, float seconds_ago) {
+    vec3 back;
+    SwardPress all = sward_trail(root, spring, seconds_ago, back);
+    float touched = 0.0;
     float strongest = length(all.push);
     for (uint part = 0u; part < SWARD_MAX_INTERACTORS / 128u; ++part) {
         for (uvec4 bits = sward_nearby(root, part, uvec3(0u)); bits != uvec4(0u);) {
             SwardPress one = sward_touch(sward_interactors[128u * part + sward_take_bit(bits)], seconds_ago, root, up, height);
             all.push += one.push;
             all.glow = max(all.glow, one.glow);
-            strongest = max(strongest, length(one.push));
+            touched = max(touched, length(one.push));
         }
     }
+    strongest = max(strongest, touched);
     all.push *= min(strongest, 1.0) / max(length(all.push), 0.3 * strongest + 1e-6);
+    // It cannot swing back into what still holds it.
+    all.push += back * (1.0 - smoothstep(0.0, 0.3, touched));
     return all;
 }
 

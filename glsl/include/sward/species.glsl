@@ -32,6 +32,7 @@ struct SwardSpecies {
     vec2 curvature;           // = curvature
     vec2 stiffness;           // = stiffness
     vec2 size;                // = plant().size()
+    vec2 atlas;               // = atlas.map(|cells| cells as f32)
 
     float clump_pull;         // = clump_pull
     float clump_height;       // = clump_height
@@ -43,7 +44,10 @@ struct SwardSpecies {
     float age_color;          // = age_color
     float range;              // = hide_distance
     float recovery;           // = recovery
-    float glow;               // = glow
+    float damping;            // = damping
+    // What a record's glow of 1 stands for, and how much of that an interactor gives.
+    float glow;               // = full_glow()
+    float touch_glow;         // = glow / species.full_glow()
     float lift;               // = plant().lift()
     float turn;               // = billboard.turn()
     float ambient;            // = billboard.ambient
@@ -53,6 +57,10 @@ struct SwardSpecies {
     float texture_per_metre;  // = shell.texture_size.recip()
     uint has_own_color;       // = has_own_color().into()
     float reach;              // = reach()
+    float slope_lean;         // = slope_lean
+    float sink;               // = sink
+    // Of its mesh, or else the cells of its atlas.
+    uint variants;            // = variant_count()
     uint kind;                // = kind.traits().code
 
     uint is_turf;

@@ -31,5 +31,7 @@ layout(constant_id = 115) const uint SWARD_SHADOW_IMAGE = 0u;
 // False if the view has no lights, and no clearings. A host's own pipeline has these defaults, and asks the view.
 layout(constant_id = 116) const bool SWARD_HAS_LIGHTS = true;
 layout(constant_id = 117) const bool SWARD_CLEARS = true;
+// Likewise if it has neither cuts nor sources of wind.
+layout(constant_id = 118) const bool SWARD_PLAYS = true;
 
 #endif

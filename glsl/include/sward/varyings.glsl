@@ -1,6 +1,7 @@
 // What the vertex shaders hand to a fragment shader: 48 bytes, and 12 more with motion. Define SWARD_VARYING as `in`
 // or `out`. With MSAA these can be extrapolated far beyond a sliver of a triangle, so the fragment shader clamps
 // them. Centroid sampling would not do instead: on some drivers it makes the picture depend on draw order.
+// A mesh that is cut has its height, from 0 to 1, in place of the occlusion.
 layout(location = 0) SWARD_VARYING vec4 sward_normal_and_occlusion;
 // A shell has its surface's mask in the red.
 layout(location = 1) SWARD_VARYING vec4 sward_albedo_and_sunlit;

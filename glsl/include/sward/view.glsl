@@ -106,9 +106,11 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint light_count;
     uint clearing_count;
     float map_texel_metres;     // in a cascade's view
-    uint unused_a;
-    uint unused_b;
-    uint unused_c;
+    uint source_count;
+    uint has_cuts;
+    uint cut_clock_ms;
+    ivec2 anchor_cut_page;
+    vec2 anchor_in_cut_page;    // in samples
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;

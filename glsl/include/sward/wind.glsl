@@ -3,13 +3,15 @@
 #define SWARD_WIND_GLSL
 
 #include "variants.glsl"
-#include "view.glsl"
+#include "wind_sources.glsl"
 
 struct SwardGust {
     vec2 push;    // east and south; about 1 long in a gust at strength 1
     float swell;  // how far above (+) or below (-) the mean the wind is, in units of strength
+    float rise;   // the push upward, which only a source has
 };
 
+// The wind that blows everywhere.
 SwardGust sward_gust(SwardWind wind, vec3 position) {
     vec2 at = sward_level(position);
     // Turning the noise with the wind would sweep it across distant grass. The fronts come in four
@@ -25,7 +27,29 @@ SwardGust sward_gust(SwardWind wind, vec3 position) {
     gust.push = wind.push * (0.55 + 1.15 * swell) + across * (0.3 * wind.gustiness * eddies.w)
         + painted * wind.map_strength;
     gust.swell = swell * length(wind.push);
+    gust.rise = 0.0;
     return gust;
+}
+
+// Adds the sources, as they were `seconds_ago`.
+void sward_add_sources(inout SwardGust gust, SwardWind wind, vec3 position, float seconds_ago) {
+    if (!SWARD_PLAYS) return;
+    vec3 push = sward_source_wind(position, wind.flutter_phase, seconds_ago);
+    gust.push += sward_level(push);
+    gust.rise += dot(push, sward_view.up);
+    // Flattened grass shows its sheen, by which a ring can be seen from afar.
+    gust.swell += min(0.3 * length(sward_level(push)), max(1.0 - gust.swell, 0.0));
+}
+
+vec3 sward_push_of(SwardGust gust) {
+    return SWARD_PLAYS ? sward_from_level(gust.push) + sward_view.up * gust.rise : sward_from_level(gust.push);
+}
+
+// All the wind at a point, in world axes, as Renderer::wind_at has it. It is about 1 long in a gust at strength 1.
+vec3 sward_wind_at(vec3 position) {
+    SwardGust gust = sward_gust(sward_view.wind, position);
+    sward_add_sources(gust, sward_view.wind, position, 0.0);
+    return sward_push_of(gust);
 }
 
 #endif

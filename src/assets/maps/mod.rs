@@ -1,18 +1,20 @@
 //! Heightmaps, masks and textures, whatever their format.
 
 mod asc;
+mod blocks;
 mod dds;
 mod earth;
 mod exr;
 mod gaps;
 mod geotiff;
 mod hgt;
+mod ktx2;
 mod picture;
 mod raw;
 mod terrain_rgb;
 mod tiff;
 
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 use image::ImageFormat;
@@ -23,6 +25,7 @@ pub use terrain_rgb::Encoding;
 use super::{FileError, extension, identify, open};
 use crate::field::grid::check_size;
 use crate::{Channel, Map, Texture};
+use picture::Format;
 
 /// The type of a RAW file's samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -160,15 +163,25 @@ fn check_header(size: [u32; 2]) -> Result<(), String> {
     check_size("the image", size, size[0] as usize * size[1] as usize).map_err(|error| error.to_string())
 }
 
-/// Reads one channel of a PNG, JPEG, TGA, WebP, BMP, DDS, TIFF, EXR or RAW file, or the heights of an SRTM tile or
+/// Reads one channel of a PNG, JPEG, TGA, WebP, BMP, DDS, KTX2, TIFF, EXR or RAW file, or the heights of an SRTM tile or
 /// an ESRI ASCII grid.
 pub fn read_map(path: &Path, options: &MapOptions) -> Result<MapFile, FileError> {
-    decode(path, options)
-        .and_then(|decoded| finish(decoded, options))
-        .map_err(|problem| FileError::new(path, problem))
+    let read = open(path).and_then(|file| finish(decode(BufReader::new(file), path, options)?, options));
+    read.map_err(|problem| FileError::new(path, problem))
 }
 
-/// Reads a PNG, JPEG, TGA, WebP, BMP, TIFF or DDS file as 8-bit RGBA.
+/// As [`read_map`], from memory. `bytes` are taken for the file at `path`, whose name may tell their format and their place.
+pub fn parse_map(path: &Path, bytes: &[u8], options: &MapOptions) -> Result<MapFile, FileError> {
+    let read = decode(Cursor::new(bytes), path, options).and_then(|decoded| finish(decoded, options));
+    read.map_err(|problem| FileError::new(path, problem))
+}
+
+/// As [`read_texture`], from memory, in the way of [`parse_map`].
+pub fn parse_texture(path: &Path, bytes: &[u8]) -> Result<Texture, FileError> {
+    decode_texture(Cursor::new(bytes), path, &mut Vec::new()).map_err(|problem| FileError::new(path, problem))
+}
+
+/// Reads a PNG, JPEG, TGA, WebP, BMP, TIFF, DDS or KTX2 file as 8-bit RGBA.
 pub fn read_texture(path: &Path) -> Result<Texture, FileError> {
     read_texture_noting(path, &mut Vec::new())
 }
@@ -180,27 +193,26 @@ pub(super) fn read_texture_noting(path: &Path, notes: &mut Vec<String>) -> Resul
 
 /// `name` gives the format of a picture that has no signature.
 pub(super) fn decode_texture(
-    mut file: impl std::io::BufRead + std::io::Seek,
+    mut file: impl BufRead + Seek,
     name: &Path,
     notes: &mut Vec<String>,
 ) -> Result<Texture, String> {
     let start = identify::start(&mut file)?;
-    let wanted = "a PNG, JPEG, TGA, WebP, BMP, TIFF or DDS image";
+    let wanted = "a PNG, JPEG, TGA, WebP, BMP, TIFF, DDS or KTX2 image";
     let format = picture::format(&start, &extension(name))
         .ok_or_else(|| identify::mismatch(&start, name, wanted, "export it as PNG"))?;
     picture::texture(file, format, notes)
 }
 
 const RAW_EXTENSIONS: [&str; 5] = ["raw", "r8", "r16", "r32", "bin"];
-const OTHER_EXTENSIONS: [&str; 12] =
-    ["png", "jpg", "jpeg", "tga", "webp", "bmp", "dds", "tif", "tiff", "exr", "hgt", "asc"];
+const OTHER_EXTENSIONS: [&str; 13] =
+    ["ktx2", "png", "jpg", "jpeg", "tga", "webp", "bmp", "dds", "tif", "tiff", "exr", "hgt", "asc"];
 
 pub(super) fn is_extension(extension: &str) -> bool {
     RAW_EXTENSIONS.contains(&extension) || OTHER_EXTENSIONS.contains(&extension)
 }
 
-fn decode(path: &Path, options: &MapOptions) -> Result<Decoded, String> {
-    let mut file = BufReader::new(open(path)?);
+fn decode(mut file: impl BufRead + Seek, path: &Path, options: &MapOptions) -> Result<Decoded, String> {
     let (start, extension) = (identify::start(&mut file)?, extension(path));
     let has_raw_options = options.size.is_some() || options.sample.is_some() || options.byte_order.is_some();
     let unknown = || {
@@ -213,10 +225,12 @@ fn decode(path: &Path, options: &MapOptions) -> Result<Decoded, String> {
 
     // A signature beats the extension, but a RAW file's first samples can look like a short one.
     let (decoded, has_header) = match picture::format(&start, &extension) {
-        Some(ImageFormat::Png) => (picture::channel(file, ImageFormat::Png, options, path)?, true),
+        Some(format @ Format::Plain(ImageFormat::Png)) => {
+            (picture::channel(file, format, options, path)?, true)
+        }
         _ if RAW_EXTENSIONS.contains(&extension.as_str()) => (raw(file).map_err(or_foreign)?, false),
         _ if extension == "hgt" && !has_raw_options => (hgt::read(file, path).map_err(or_foreign)?, false),
-        Some(ImageFormat::Tiff) => (tiff::read(file, options, path)?, true),
+        Some(Format::Plain(ImageFormat::Tiff)) => (tiff::read(file, options, path)?, true),
         _ if start.starts_with(&[0x76, 0x2f, 0x31, 0x01]) => (exr::read(file, options.channel)?, true),
         Some(format) => (picture::channel(file, format, options, path)?, true),
         None if asc::has_header(&start) => (asc::read(file, path)?, true),

@@ -1,4 +1,4 @@
-//! PNG, JPEG, TGA, WebP, BMP and DDS, and TIFF as a texture.
+//! PNG, JPEG, TGA, WebP, BMP, DDS and KTX2, and TIFF as a texture.
 
 use std::io::{self, BufRead, Seek, SeekFrom};
 use std::path::Path;
@@ -7,11 +7,24 @@ use image::codecs::png::PngDecoder;
 use image::codecs::webp::WebPDecoder;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use super::{Decoded, MapOptions, check_header, dds, terrain_rgb};
+use super::{Decoded, MapOptions, check_header, dds, ktx2, terrain_rgb};
 use crate::Texture;
 
+#[derive(Clone, Copy)]
+pub enum Format {
+    Plain(ImageFormat),
+    Ktx2,
+}
+
 /// The format of a file that starts so.
-pub fn format(start: &[u8], extension: &str) -> Option<ImageFormat> {
+pub fn format(start: &[u8], extension: &str) -> Option<Format> {
+    start
+        .starts_with(b"\xabKTX 20")
+        .then_some(Format::Ktx2)
+        .or(plain_format(start, extension).map(Format::Plain))
+}
+
+fn plain_format(start: &[u8], extension: &str) -> Option<ImageFormat> {
     use ImageFormat::{Bmp, Dds, Jpeg, Png, Tga, Tiff, WebP};
     match image::guess_format(start) {
         Ok(format @ (Png | Jpeg | WebP | Dds | Tiff)) => Some(format),
@@ -79,9 +92,10 @@ fn with_spare_alpha(image: DynamicImage, file: &mut (impl BufRead + Seek)) -> io
 
 fn decode(
     mut file: impl BufRead + Seek,
-    format: ImageFormat,
+    format: Format,
     notes: &mut Vec<String>,
 ) -> Result<DynamicImage, String> {
+    let Format::Plain(format) = format else { return ktx2::read(file, notes).map(Into::into) };
     let has_more = match format {
         ImageFormat::Dds => return dds::read(file, notes).map(Into::into),
         ImageFormat::Jpeg => find_jpeg_end(&mut file).map(|()| false).map_err(damaged)?,
@@ -111,7 +125,7 @@ fn decode(
 
 pub fn channel(
     file: impl BufRead + Seek,
-    format: ImageFormat,
+    format: Format,
     options: &MapOptions,
     path: &Path,
 ) -> Result<Decoded, String> {
@@ -138,7 +152,7 @@ pub fn channel(
 
 pub fn texture(
     file: impl BufRead + Seek,
-    format: ImageFormat,
+    format: Format,
     notes: &mut Vec<String>,
 ) -> Result<Texture, String> {
     let image = decode(file, format, notes)?.into_rgba8();

@@ -1,20 +1,23 @@
 //! Meshes, whatever their format.
 
 mod gltf;
+mod lods;
 mod materials;
 mod mtl;
 mod obj;
 mod parts;
 mod plant;
 mod stance;
+mod variants;
 
+use std::io::Cursor;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 pub use stance::{Pivot, Up};
 
-use super::{FileError, extension, identify, open, read};
+use super::{FileError, extension, identify, read};
 use crate::{Mesh, Texture};
 use parts::{Part, Parts};
 
@@ -51,11 +54,13 @@ pub struct MeshOptions {
     pub vertex_colors: bool,
     /// Whether to read a plant's materials. Without them its UVs are left for a texture of your own.
     pub materials: bool,
+    /// Whether to make LODs for a plant that has none.
+    pub lods: bool,
 }
 
 impl Default for MeshOptions {
     fn default() -> Self {
-        Self { node: None, up: Up::Y, pivot: Pivot::Origin, vertex_colors: true, materials: true }
+        Self { node: None, up: Up::Y, pivot: Pivot::Origin, vertex_colors: true, materials: true, lods: true }
     }
 }
 
@@ -70,7 +75,7 @@ pub struct MeshFile {
 }
 
 /// A plant as it was read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct PlantFile {
     /// From one to three LODs, finest first, for [`Species::meshes`](crate::Species::meshes).
@@ -89,8 +94,13 @@ pub fn read_mesh(path: &Path) -> Result<Mesh, FileError> {
 
 /// As [`read_mesh`], with options and notes.
 pub fn read_mesh_with(path: &Path, options: &MeshOptions) -> Result<MeshFile, FileError> {
+    parse_mesh(path, &contents(path)?, options)
+}
+
+/// As [`read_mesh_with`], from memory. `bytes` are taken for the file at `path`, and any files that they name are sought beside it.
+pub fn parse_mesh(path: &Path, bytes: &[u8], options: &MeshOptions) -> Result<MeshFile, FileError> {
     let whole = || {
-        let parts = decode(path, options, false)?;
+        let parts = decode(path, bytes, options, false)?;
         let notes = notes_on(&parts);
         let mut all = Part::joined(parts.list.iter().map(|(_, part)| part));
         drop(parts);
@@ -105,8 +115,13 @@ pub fn read_mesh_with(path: &Path, options: &MeshOptions) -> Result<MeshFile, Fi
 
 /// Reads a glTF, GLB or OBJ file as a plant. Nodes whose names end in `_LOD0`, `_LOD1` and so on are its LODs.
 pub fn read_plant(path: &Path, options: &MeshOptions) -> Result<PlantFile, FileError> {
+    parse_plant(path, &contents(path)?, options)
+}
+
+/// As [`read_plant`], from memory, in the way of [`parse_mesh`].
+pub fn parse_plant(path: &Path, bytes: &[u8], options: &MeshOptions) -> Result<PlantFile, FileError> {
     let plant = || {
-        let mut parts = decode(path, options, true)?;
+        let mut parts = decode(path, bytes, options, true)?;
         let texture = materials::bake(&mut parts);
         let mut notes = notes_on(&parts);
         Ok(PlantFile { meshes: plant::meshes(&parts, options, &mut notes)?, texture, notes })
@@ -121,10 +136,19 @@ fn listed(names: &[&str]) -> String {
     names[..names.len().min(MOST)].join(", ") + &more
 }
 
-fn read_parts(path: &Path, format: Format, options: &MeshOptions, is_plant: bool) -> Result<Parts, String> {
+fn contents(path: &Path) -> Result<Vec<u8>, FileError> {
+    read(path, MAX_FILE_BYTES).map_err(|problem| FileError::new(path, problem))
+}
+
+fn read_parts(
+    path: &Path,
+    bytes: &[u8],
+    format: Format,
+    options: &MeshOptions,
+    is_plant: bool,
+) -> Result<Parts, String> {
     let node = options.node.as_deref();
-    let bytes = read(path, MAX_FILE_BYTES)?;
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let mut parts = Parts::new(node, is_plant && options.materials);
     match format {
         Format::Gltf => gltf::read(bytes, path, is_plant, &mut parts)?,
@@ -140,14 +164,14 @@ fn read_parts(path: &Path, format: Format, options: &MeshOptions, is_plant: bool
 }
 
 /// The chosen parts with Y up, of which there is at least one.
-fn decode(path: &Path, options: &MeshOptions, is_plant: bool) -> Result<Parts, String> {
-    let start = identify::start(&mut open(path)?)?;
+fn decode(path: &Path, bytes: &[u8], options: &MeshOptions, is_plant: bool) -> Result<Parts, String> {
+    let start = identify::start(&mut Cursor::new(bytes))?;
     let mismatch =
         || identify::mismatch(&start, path, "a glTF, GLB or OBJ mesh", "export it as one, and name it so");
     let is_glb = start.starts_with(b"glTF");
     let format = if is_glb { Format::Gltf } else { Format::named(&extension(path)).ok_or_else(mismatch)? };
     let is_foreign = !is_glb && (identify::recognize(&start, path).is_some() || !identify::is_text(&start));
-    let mut parts = read_parts(path, format, options, is_plant)
+    let mut parts = read_parts(path, bytes, format, options, is_plant)
         .map_err(|problem| if is_foreign { mismatch() } else { problem })?;
     for (_, part) in &mut parts.list {
         options.up.turn(part);

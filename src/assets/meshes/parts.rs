@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use super::materials::{MAX_MATERIALS, Material};
 use crate::Mesh;
+use crate::field::mesh::merge;
 
 /// Part of a mesh. An attribute that it lacks is empty.
 #[derive(Default)]
@@ -125,15 +126,6 @@ impl Parts {
             self.list.push((place.clone(), part));
         }
         Ok(())
-    }
-}
-
-/// Appends an attribute of `added` vertices to that of `before`, filling in where only one side has it.
-fn merge<T: Clone>(all: &mut Vec<T>, part: &[T], [before, added]: [usize; 2], missing: T) {
-    if !all.is_empty() || !part.is_empty() {
-        all.resize(before, missing.clone());
-        all.extend_from_slice(part);
-        all.resize(before + added, missing);
     }
 }
 

@@ -48,7 +48,7 @@ fn plants_of_pack(parts: &Parts) -> Option<Vec<&str>> {
 pub fn meshes(parts: &Parts, options: &MeshOptions, notes: &mut Vec<String>) -> Result<Vec<Mesh>, String> {
     if let Some(names) = plants_of_pack(parts).filter(|_| options.node.is_none()) {
         notes.push(format!(
-            "seems to hold several plants, which are drawn as one: `node` picks one of {}",
+            "seems to hold several plants, which are drawn as one: `node` picks one, or lists variants, of {}",
             listed(&names)
         ));
     }
@@ -60,7 +60,10 @@ pub fn meshes(parts: &Parts, options: &MeshOptions, notes: &mut Vec<String>) -> 
             lod.move_origin(if Bounds::of(lod.corners()).is_beside(finest) { base(lod) } else { root });
         }
     }
-    let meshes = lods.iter().map(Part::to_mesh).collect::<Result<_, _>>()?;
+    let meshes: Vec<Mesh> = lods.iter().map(Part::to_mesh).collect::<Result<_, _>>()?;
     notes.extend(lods.iter().find_map(|lod| fault(lod, options.up)));
-    Ok(meshes)
+    Ok(match &meshes[..] {
+        [mesh] if options.lods => super::lods::made_for(mesh),
+        _ => meshes,
+    })
 }

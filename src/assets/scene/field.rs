@@ -6,11 +6,11 @@ use toml::{Table, Value};
 
 use super::keys::{MESH_SOURCE_KEYS, choose_source, join};
 use super::sources::Sources;
-use super::textures::texture_faults;
+use super::species;
 use super::tiles::{self, TileSource};
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Error, Field, Kind, MeshSurface, Species, Surface, Terrain, Texture};
+use crate::{Error, Field, MeshSurface, Species, Surface, Terrain, Texture};
 
 pub const KEYS: [&str; 9] =
     ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
@@ -124,7 +124,7 @@ pub fn read(
     // On a mesh, a generated map is laid out as if the UVs' unit square were a default terrain.
     let terrain = surface.terrain().cloned().unwrap_or_default();
     let read =
-        |(index, table)| read_species(sources, &join(key, &format!("species[{index}]")), table, &terrain);
+        |(index, table)| species::read(sources, &join(key, &format!("species[{index}]")), table, &terrain);
     let species: Vec<Species> = species.into_iter().enumerate().map(read).collect::<Result<_, _>>()?;
     let field = Field { seed, age_size, ..Field::new(surface, species) };
     let placed = SceneField { field, position, rotation, scale, tiles };
@@ -162,9 +162,9 @@ fn read_mesh_surface(
     key: &str,
     value: Option<Value>,
 ) -> Result<MeshSurface, FileError> {
-    const MAPS: [&str; 2] = ["density_map", "color_map"];
+    const MAPS: [&str; 3] = ["density_map", "color_map", "paint"];
     let mut table = sources.table(key, value.unwrap_or(Table::new().into()))?;
-    let [density_map, color_map] = MAPS.map(|name| table.remove(name));
+    let [density_map, color_map, paint] = MAPS.map(|name| table.remove(name));
     if table.contains_key("path") {
         choose_source("path", "mesh", &mut table);
     }
@@ -174,32 +174,7 @@ fn read_mesh_surface(
         mesh: sources.surface_mesh(key, shape)?,
         density_map: sources.mask(&join(key, MAPS[0]), density_map, &Terrain::default(), None)?,
         color_map: sources.texture(&join(key, MAPS[1]), color_map)?,
+        paint: sources.mesh_paint(&join(key, MAPS[2]), paint)?,
         ..settings
     })
-}
-
-fn read_species(
-    sources: &mut Sources,
-    key: &str,
-    mut table: Table,
-    terrain: &Terrain,
-) -> Result<Species, FileError> {
-    const SOURCES: [&str; 3] = ["weight_map", "texture", "meshes"];
-    let [weight_map, texture, meshes] = SOURCES.map(|name| table.remove(name));
-    // Meshes say what kind the species is, if nothing else does.
-    if meshes.is_some() {
-        table.entry("kind").or_insert("mesh".into());
-    }
-    let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
-    species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
-    species.texture = sources.texture(&join(key, SOURCES[1]), texture)?;
-    let earlier_notes = sources.notes.len();
-    species.meshes = sources.plant(&join(key, SOURCES[2]), meshes, &mut species.texture)?;
-    // A refusal ends the load, and the notes may say how to mend the plant.
-    if let (Kind::Mesh, Err(Error::Invalid { name, problem })) = (species.kind, species.plant().check()) {
-        let problems = [&[problem.to_string()], &sources.notes[earlier_notes..]].concat();
-        return Err(sources.document.error(&join(key, &name), problems.join("; ")));
-    }
-    sources.notes.extend(texture_faults(&species).iter().map(|fault| format!("{key}.texture {fault}")));
-    Ok(species)
 }

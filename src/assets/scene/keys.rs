@@ -5,11 +5,13 @@ use toml::{Table, Value};
 use crate::field::texture::linear_from_srgb;
 
 /// Keys that hold a list of tables.
-pub const LISTS: [&str; 6] = ["species", "field", "prop", "interactor", "light", "clearing"];
+pub const LISTS: [&str; 10] =
+    ["species", "field", "prop", "interactor", "light", "clearing", "cut", "blast", "wind_source", "scythe"];
 
 /// Keys whose string values name files. Every other string is a word, in any letter case.
-pub const PATH_KEYS: [&str; 14] = [
+pub const PATH_KEYS: [&str; 15] = [
     "path",
+    "variants",
     "paint",
     "heightmap",
     "density_map",

@@ -11,6 +11,7 @@ mod plants;
 mod save;
 mod settings_sync;
 mod sources;
+mod species;
 mod text;
 mod textures;
 mod tile_names;
@@ -36,7 +37,8 @@ use origin::Origin;
 use sources::Sources;
 
 /// Sections that the library leaves to its host, which reads them with [`Scene::section`].
-const HOST_SECTIONS: [&str; 5] = ["camera", "sky", "render", "prop", "interactor"];
+const HOST_SECTIONS: [&str; 9] =
+    ["camera", "sky", "render", "prop", "interactor", "cut", "blast", "wind_source", "scythe"];
 const OWN_KEYS: [&str; 7] = ["version", "wind", "lighting", "quality", "field", "light", "clearing"];
 const MAX_BYTES: u64 = 16 << 20;
 
@@ -143,7 +145,8 @@ impl Scene {
         ))
     }
 
-    /// Reads one of the sections that are the host's: `camera`, `sky`, `render`, `prop` or `interactor`.
+    /// Reads one of the sections that are the host's: `camera`, `sky`, `render`, `prop`, `interactor`, `cut`, `blast`,
+    /// `wind_source` or `scythe`.
     pub fn section<T: DeserializeOwned + Default>(&self, name: &str) -> Result<T, FileError> {
         match self.document.table.get(name).cloned() {
             None => Ok(T::default()),

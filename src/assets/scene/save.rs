@@ -21,10 +21,11 @@ use super::settings_sync::{
     entry_at, put_list, put_section, put_settings, put_settings_over, put_table, shortest, table_at,
 };
 use super::sources::FULL_STATURE;
+use super::species::preset_of;
 use super::toml_sync::synced;
 use super::{Scene, SceneField};
 use crate::assets::paint::{self, Stored};
-use crate::assets::{FileError, extension, points};
+use crate::assets::{FileError, extension, mesh_paint, points};
 use crate::field::grid::Grid;
 use crate::{Map, Preset, Surface, Terrain, Texture};
 
@@ -51,7 +52,21 @@ impl Scene {
         };
         match saving.write() {
             Ok(document) => {
-                let Saving { origins, written, .. } = saving;
+                // An undo may bring back a plant, and Sward writes no meshes.
+                let earlier = Vec::from_iter(
+                    self.origins
+                        .iter()
+                        .filter(|old| {
+                            matches!(old.asset, Asset::Meshes(_))
+                                && saving.origins.iter().all(|new| new.asset != old.asset)
+                        })
+                        .map(|old| Origin {
+                            value: old.value.clone().map(|value| saving.rebased(&old.role, value)),
+                            ..old.clone()
+                        }),
+                );
+                let Saving { mut origins, written, .. } = saving;
+                origins.extend(earlier);
                 (self.document, self.origins) = (document, origins);
                 self.files.retain(|file| file.exists());
                 self.files.extend(written);
@@ -234,6 +249,14 @@ impl Saving<'_> {
                 put_settings(section, mesh);
                 self.put_map(section, "density_map", &mesh.density_map)?;
                 self.put_texture(section, "color_map", &mesh.color_map)?;
+                section.remove("paint");
+                if let Some(paint) = &mesh.paint {
+                    section.insert(
+                        "paint".into(),
+                        self.write_file("mesh", &mesh_paint::encode(paint), "paint")?.into(),
+                    );
+                    self.has_paint = true;
+                }
                 table.insert("mesh".into(), section.clone().into());
             }
             Surface::Points(points) => self.put(&mut table, "points", Some(Asset::Points(points.clone())))?,
@@ -245,7 +268,8 @@ impl Saving<'_> {
             if !species.meshes.is_empty() {
                 entry.entry("kind").or_insert("mesh".into());
             }
-            put_settings(&mut entry, species);
+            let preset = preset_of(&entry).unwrap_or_default();
+            put_settings_over(&mut entry, species, &preset);
             self.put_map(&mut entry, "weight_map", &species.weight_map)?;
             self.put_texture(&mut entry, "texture", &species.texture)?;
             // A texture that came with the meshes needs a file of its own once they are gone.

@@ -8,12 +8,11 @@ use super::document::{Document, suggest};
 use super::generated::{Blotches, Scatter, Sphere, Track};
 use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
-use super::plants::{Flower, wheat};
 use crate::assets::paint::Stored;
-use crate::assets::{FileError, MapFile, MeshOptions, read_map, read_mesh_with, read_plant, read_points};
+use crate::assets::{FileError, MapFile, read_map, read_mesh_with, read_points};
 use crate::field::grid::{Grid, Paint};
 use crate::field::paint::Canvas;
-use crate::{Map, Mesh, Points, Terrain, Texture};
+use crate::{Map, Mesh, MeshPaint, Points, Terrain};
 
 /// White in a stature map's file stands for this, so that mid grey leaves the grass as it is.
 pub const FULL_STATURE: f32 = 2.0;
@@ -205,60 +204,13 @@ impl<'a> Sources<'a> {
         Ok(mesh)
     }
 
-    /// A species' meshes: a path, a list of paths, or a generated plant. Unless it has a `texture`, its materials give it one.
-    pub fn plant(
-        &mut self,
-        key: &str,
-        value: Option<Value>,
-        texture: &mut Option<Texture>,
-    ) -> Result<Vec<Mesh>, FileError> {
-        let Some(value) = value else { return Ok(Vec::new()) };
-        let earlier_notes = self.notes.len();
-        let (mut meshes, mut textures) = self.plant_files(key, &value, texture.is_none())?;
-        textures.dedup_by_key(|texture| texture.as_ref().map(|texture| (texture.size(), texture.to_vec())));
-        if textures.len() > 1 {
-            self.notes.truncate(earlier_notes);
-            self.notes.push(format!(
-                "{key} are files with different textures: put the LODs in one file, or give `texture`"
-            ));
-            meshes = self.plant_files(key, &value, false)?.0;
-        } else if let Some(baked) = textures.pop().flatten() {
-            self.remember("texture", Asset::Texture(baked.clone()), None, Basis::default());
-            *texture = Some(baked);
-        }
-        self.remember(key, Asset::Meshes(meshes.clone()), Some(value), Basis::default());
-        Ok(meshes)
-    }
-
-    /// The meshes, and the texture of each file.
-    fn plant_files(
-        &mut self,
-        key: &str,
-        value: &Value,
-        with_materials: bool,
-    ) -> Result<(Vec<Mesh>, Vec<Option<Texture>>), FileError> {
-        let (mut meshes, mut textures) = (Vec::new(), Vec::new());
-        let entries = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        for entry in entries {
-            match self.source(key, entry.clone(), &["wheat", "flower"])? {
-                Source::File(path, options) => {
-                    let mut options: MeshOptions = self.document.read(key, options.into(), &["path"])?;
-                    options.materials &= with_materials;
-                    let mut file =
-                        read_plant(&path, &options).map_err(|error| self.document.error(key, error))?;
-                    file.notes.iter().for_each(|note| self.note(&path, note));
-                    if entries.len() > 1 && file.meshes.len() > 1 {
-                        self.note(&path, "has LODs of its own, and in a list only its finest is used");
-                        file.meshes.truncate(1);
-                    }
-                    meshes.extend(file.meshes);
-                    textures.push(file.texture);
-                }
-                Source::Generated("wheat", recipe) => meshes.extend(self.generate(key, recipe, wheat)?),
-                Source::Generated(_, recipe) => meshes.extend(self.generate(key, recipe, Flower::meshes)?),
-            }
-        }
-        Ok((meshes, textures))
+    pub fn mesh_paint(&mut self, key: &str, value: Option<Value>) -> Result<Option<MeshPaint>, FileError> {
+        let Some(value) = value else { return Ok(None) };
+        let path = self.document.resolve(&self.document.read::<String>(key, value, &[])?);
+        let paint =
+            crate::assets::mesh_paint::read(&path).map_err(|error| self.document.error(key, error))?;
+        self.files.push(path);
+        Ok(Some(paint))
     }
 
     pub fn points(

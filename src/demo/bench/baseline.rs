@@ -33,6 +33,7 @@ const DRAW_BYTES: u64 = 20;
 const RECEIVES_SHADOWS_ID: u32 = 103;
 /// `SWARD_HAS_MAPS` is false: the baseline reads its heights when it stores, and no scene has a wind map.
 const NO_MAPS: [u32; 2] = [109, 0];
+const NO_PLAY: [u32; 2] = [118, 0];
 /// `SWARD_SHADOW_IMAGE` and `SWARD_HAS_LIGHTS`, as Sward has them in these scenes.
 const LAYERED_SHADOWS: [u32; 2] = [115, 1];
 const NO_LIGHTS: [u32; 2] = [116, 0];
@@ -139,11 +140,16 @@ impl Baseline {
         })?;
         let shadow = GraphicsDesc {
             depth_format: DEPTH_FORMAT,
-            constants: &[NO_MAPS],
+            constants: &[NO_MAPS, NO_PLAY],
             ..GraphicsDesc::new("baseline", *layout, shader!("bench/shadow.vert"))
         };
-        let constants =
-            [NO_MAPS, LAYERED_SHADOWS, NO_LIGHTS, [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()]];
+        let constants = [
+            NO_MAPS,
+            NO_PLAY,
+            LAYERED_SHADOWS,
+            NO_LIGHTS,
+            [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()],
+        ];
         let wide = GraphicsDesc {
             vertex: shader!("bench/color.vert"),
             fragment: Some(shader!("draw_color.frag")),

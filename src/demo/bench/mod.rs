@@ -6,6 +6,7 @@ mod edits;
 mod flight;
 mod floor;
 pub mod look;
+mod play;
 mod race;
 mod tuning;
 
@@ -31,8 +32,9 @@ use tuning::{Tuning, search, shortfall, tuning};
 const VARIATIONS: &str = "variations";
 /// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
 const PRESETS: &str = "presets";
-/// Likewise for what streaming and edits cost the CPU.
-const STREAMING: [(&str, Measure); 2] = [("flight", flight::flight), ("edits", edits::edits)];
+/// Likewise for what streaming, edits and play cost.
+const EXTRAS: [(&str, Measure); 3] =
+    [("flight", flight::flight), ("edits", edits::edits), ("play", play::play)];
 /// Likewise for the ratios of Sward's own time between two scenes, and those pairs.
 const SCALING: &str = "scaling";
 const SCALING_PAIRS: [[&str; 2]; 2] = [["field-5M", "field"], ["world-10km", "world-1km"]];
@@ -75,7 +77,7 @@ fn names() -> impl Iterator<Item = &'static str> {
     CASES
         .iter()
         .map(|case| case.name)
-        .chain(STREAMING.map(|(name, _)| name))
+        .chain(EXTRAS.map(|(name, _)| name))
         .chain([PRESETS, SCALING, VARIATIONS])
 }
 
@@ -109,7 +111,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         for case in CASES.iter().filter(|case| is_wanted(case.name)) {
             report["scenes"][case.name] = bench.scene(case)?;
         }
-        for (name, measure) in STREAMING.into_iter().filter(|(name, _)| is_wanted(name)) {
+        for (name, measure) in EXTRAS.into_iter().filter(|(name, _)| is_wanted(name)) {
             bench.progress.set_message(name);
             report[name] = measure(&bench.context)?;
             bench.progress.inc(rounds as u64);

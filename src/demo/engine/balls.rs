@@ -4,6 +4,7 @@ use glam::{Quat, Vec2, Vec3};
 use sward::Interactor;
 
 use crate::demo::scene::{Roller, Scene};
+use crate::demo::script::{path_length, point_along};
 
 /// In the first field's space.
 #[derive(Clone, Copy)]
@@ -26,26 +27,9 @@ pub struct Balls {
 
 const STEERED_RADIUS: f32 = 0.5;
 
-fn legs(roller: &Roller) -> impl Iterator<Item = (Vec2, Vec2)> {
-    roller.path.windows(2).map(|ends| (ends[0].into(), ends[1].into()))
-}
-
-fn point_at(roller: &Roller, time: f64) -> Vec2 {
-    let mut left = time.max(0.0) * f64::from(roller.speed);
-    for (from, to) in legs(roller) {
-        let length = f64::from(from.distance(to));
-        if left < length {
-            return from.lerp(to, (left / length) as f32);
-        }
-        left -= length;
-    }
-    roller.path.last().copied().unwrap_or_default().into()
-}
-
 /// When the last of the scene's balls comes to rest.
 pub fn rolling_seconds(scene: &Scene) -> f64 {
-    let seconds =
-        |roller: &Roller| legs(roller).map(|(from, to)| f64::from(from.distance(to) / roller.speed)).sum();
+    let seconds = |roller: &Roller| path_length(&roller.path) / f64::from(roller.speed);
     scene.rollers.iter().filter(|roller| roller.speed > 0.0).map(seconds).fold(0.0, f64::max)
 }
 
@@ -58,8 +42,9 @@ impl Balls {
     /// Moves the balls, and returns them as Sward takes them.
     pub fn roll_to(&mut self, scene: &Scene, time: f64) -> Vec<Interactor> {
         let elapsed = self.time.replace(time).map_or(-1.0, |before| time - before) as f32;
-        let scripted =
-            scene.rollers.iter().map(|roller| (point_at(roller, time), roller.radius, roller.strength));
+        let scripted = scene.rollers.iter().map(|roller| {
+            (point_along(&roller.path, time * f64::from(roller.speed)), roller.radius, roller.strength)
+        });
         let wanted: Vec<_> = scripted.chain(self.steered.map(|at| (at, STEERED_RADIUS, 1.0))).collect();
         // A ball that is new, or that time has run backward for, has not rolled here.
         if elapsed < 0.0 || wanted.len() != self.drawn.len() {

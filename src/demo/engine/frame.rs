@@ -8,6 +8,7 @@ use sward::{Camera, Cull, DepthOrder, Occluders};
 
 use super::Engine;
 use super::attachments::{State, cleared, kept, pass, viewport};
+use super::balls::Ball;
 use super::grass::Drawing;
 use super::switches::Show;
 use super::taa::Taa;
@@ -62,6 +63,7 @@ impl Engine {
         (self.glows, lights) = super::glows::shine(&self.scene, time);
         self.grass.renderer.set_lights(&lights)?;
         self.grass.renderer.set_interactors(&self.balls.roll_to(&self.scene, time))?;
+        self.play.advance(&self.scene, &mut self.grass.renderer, time)?;
         Ok(unsafe { self.grass.renderer.begin_frame(commands.buffer, time) }?)
     }
 
@@ -140,6 +142,10 @@ impl Engine {
         Ok(())
     }
 
+    fn moving(&self) -> [&[Ball]; 2] {
+        [&self.balls.drawn, &self.play.scythes]
+    }
+
     fn color_drawing(&self) -> Drawing {
         Drawing::Color { show: self.show, after_prepass: self.scene.render.depth_prepass }
     }
@@ -166,7 +172,7 @@ impl Engine {
             self.targets.size,
             &[],
             Some(cleared(*depth.view, State::DEPTH)),
-            || self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, Purpose::Depth, lens),
+            || self.world.draw(commands, &self.scene, &self.scenery, self.moving(), Purpose::Depth, lens),
         )?;
         commands.dependency(&[], &[State::DEPTH.to(State::OCCLUDERS, depth)]);
         Ok(())
@@ -191,7 +197,7 @@ impl Engine {
                         commands,
                         &self.scene,
                         &self.scenery,
-                        &self.balls.drawn,
+                        self.moving(),
                         Purpose::Shadow,
                         &lens,
                     )
@@ -224,7 +230,7 @@ impl Engine {
                 return Ok(());
             }
             let purpose = Purpose::Color(&grass.renderer, grass.views[0].id, &grass.fields);
-            self.world.draw(commands, &self.scene, &self.scenery, &self.balls.drawn, purpose, lens)?;
+            self.world.draw(commands, &self.scene, &self.scenery, self.moving(), purpose, lens)?;
             self.world.draw_sky(commands, &self.scene, purpose, lens, time)?;
             self.world.draw_glows(commands, &self.scene, &self.glows, lens, time)
         };

@@ -1,4 +1,4 @@
-//! The props that shine: camp fires and fireflies. Each is a function of the time alone.
+//! The props that shine: camp fires, fireflies and the flash of a scorch. Each is a function of the time alone.
 
 use glam::{Vec2, Vec3};
 use sward::Light;
@@ -17,6 +17,7 @@ pub struct Glow {
 }
 
 const SPARKS: u32 = 14;
+const FLASH_SECONDS: f32 = 0.9;
 const FIREFLIES: u32 = 24;
 
 /// A smooth, uneven swing between about -1 and 1, which `random` sets apart from the others.
@@ -80,6 +81,34 @@ pub fn shine(scene: &Scene, time: f64) -> (Vec<Glow>, Vec<Light>) {
                 Vec3::new(0.62, 1.0, 0.14) * (0.45 + 0.9 * swing(time, 1.3, random)).clamp(0.0, 1.0).powi(2);
             light(center, 0.13 * color, 1.3);
             glows.push(Glow { center, up, size: 0.07, color: 7.0 * color, is_flame: false });
+        }
+    }
+    for cut in scene.script.cuts.iter().filter(|cut| cut.scorch > 0.0 && cut.glow > 0.0) {
+        let (age, size) = ((time - cut.time) as f32 / FLASH_SECONDS, cut.radius.max(0.01));
+        if !(0.0..1.0).contains(&age) {
+            continue;
+        }
+        let ((ground, up), left) = (scene.footing(cut.position.into()), cut.scorch * (1.0 - age).powi(2));
+        let color = (Vec3::from(cut.color) / Vec3::from(cut.color).max_element().max(1e-6)).powf(1.6) * left;
+        light(ground + up * size, 9.0 * color * size * size, 6.0 * size);
+        let center = ground + up * size * (0.3 + 0.4 * age);
+        glows.push(Glow {
+            center,
+            up,
+            size: size * (0.8 + age),
+            color: 14.0 * color * left,
+            is_flame: false,
+        });
+        let random = &mut fastrand::Rng::with_seed(5);
+        for _ in 0..5 * SPARKS {
+            let thrown = Vec3::from([(); 3].map(|()| 4.0 * random.f32() - 2.0)) + up * (2.6 - 2.0 * age);
+            glows.push(Glow {
+                center: ground + thrown * size * age,
+                up,
+                size: 0.035 * size,
+                color: 30.0 * color,
+                is_flame: false,
+            });
         }
     }
     (glows, lights)

@@ -87,6 +87,8 @@ impl Grass {
         let renderer = &mut self.renderer;
         let mut needs = Needs::default();
         needs.interactors |= !scene.rollers.is_empty();
+        needs.cuts |= !(scene.script.cuts.is_empty() && scene.script.scythes.is_empty());
+        needs.lights |= scene.script.cuts.iter().any(|cut| cut.scorch > 0.0);
         renderer.prepare(&needs)?;
         renderer.set_wind(&scene.grass.wind)?;
         renderer.set_lighting(&scene.grass.lighting)?;

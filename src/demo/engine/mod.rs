@@ -8,6 +8,7 @@ mod glows;
 pub mod grass;
 pub mod ground;
 pub mod hooks;
+pub mod play;
 mod post;
 mod props;
 pub mod stream;
@@ -31,6 +32,7 @@ use balls::Balls;
 use cascades::Cascades;
 use grass::Grass;
 use hooks::{Hooks, NoHooks};
+use play::Play;
 use post::{Bloom, Post};
 use stream::{Pace, Stream};
 pub use switches::{Show, Stage};
@@ -53,6 +55,7 @@ pub struct Engine {
     /// The camera that culls, if that is not the scene's.
     pub frozen: Option<Pose>,
     pub balls: Balls,
+    pub play: Play,
     pub hooks: Rc<dyn Hooks>,
     pub grass: Grass,
     pub targets: Targets,
@@ -87,6 +90,7 @@ impl Engine {
             disabled: Vec::new(),
             frozen: None,
             balls: Balls::default(),
+            play: Play::default(),
             hooks: Rc::new(NoHooks),
             streams: Vec::new(),
             ground_uploads: Default::default(),

@@ -1,4 +1,4 @@
-//! The meshes of rocks, fences, trees and hearths.
+//! The meshes of rocks, fences, trees, hearths and scythes.
 
 use bytemuck::{Pod, Zeroable};
 use fastnoise_lite::{FastNoiseLite, FractalType};
@@ -24,6 +24,7 @@ const WOOD: u32 = 1;
 const LEAF: u32 = 2;
 const BALL: u32 = 3;
 const GROUND: u32 = 4;
+const STEEL: u32 = 5;
 
 #[derive(Default)]
 pub struct Mesh {
@@ -88,6 +89,29 @@ impl Mesh {
             );
             let position = Vec3::new(around.x * down.y, down.x, around.y * down.y);
             Vertex { position, normal: position, pattern: position, material: BALL }
+        });
+        mesh
+    }
+
+    /// One whose blade runs from its heel to its point.
+    pub fn scythe([heel, point]: [Vec3; 2]) -> Self {
+        let (mut mesh, random) = (Self::default(), &mut fastrand::Rng::with_seed(2));
+        let (elbow, top) = (Vec3::new(-0.2, 0.36, 0.55), Vec3::new(-0.18, 0.78, 0.1));
+        mesh.add_beam(heel, elbow, 0.014, random);
+        mesh.add_beam(elbow.lerp(heel, 0.03), top, 0.014, random);
+        for grip in [0.1, 0.8].map(|share| elbow.lerp(top, share)) {
+            mesh.add_beam(grip, grip + Vec3::new(0.1, 0.04, 0.0), 0.011, random);
+        }
+        let back = (point - heel).cross(Vec3::Y).normalize();
+        mesh.add_sheet(12, |at| {
+            let across = 0.3 * at.x * (1.0 - at.x) - 0.085 * at.y * (1.0 - at.x * at.x);
+            let position = heel.lerp(point, at.x) + back * across + Vec3::Y * (0.02 * (1.0 - at.y));
+            Vertex {
+                position,
+                normal: (Vec3::Y - back * (0.5 * at.y)).normalize(),
+                pattern: at.extend(0.0),
+                material: STEEL,
+            }
         });
         mesh
     }

@@ -12,6 +12,7 @@ use super::attachments::{DEPTH_FORMAT, HDR_FORMAT};
 use super::balls::Ball;
 use super::glows::Glow;
 use super::ground::{self, Grid, Ground};
+use super::play::SCYTHE_BLADE;
 use super::props::Mesh;
 use crate::demo::scene::Scene;
 use crate::gpu::descriptors::SetLayout;
@@ -116,7 +117,8 @@ pub struct Scenery {
     /// With the index of its field.
     pub grounds: Vec<(usize, Ground, Sets)>,
     meshes: Vec<GpuMesh>,
-    ball: Option<GpuMesh>,
+    /// A ball and a scythe.
+    moving: [Option<GpuMesh>; 2],
 }
 
 struct GpuMesh {
@@ -238,7 +240,8 @@ impl World {
             )?;
             Ok(Some(GpuMesh { field, is_ground, vertices, indices, index_count: mesh.indices.len() as u32 }))
         };
-        scenery.ball = upload(0, false, Mesh::unit_ball())?;
+        scenery.moving =
+            [upload(0, false, Mesh::unit_ball())?, upload(0, false, Mesh::scythe(SCYTHE_BLADE))?];
         scenery.meshes.extend(upload(0, false, Mesh::of_props(&props, |at| scene.footing(at)))?);
         for (field, placed) in scene.grass.fields.iter().enumerate() {
             if let sward::Surface::Mesh(surface) = &placed.field.surface {
@@ -271,7 +274,7 @@ impl World {
         commands: Commands,
         scene: &Scene,
         scenery: &Scenery,
-        balls: &[Ball],
+        moving: [&[Ball]; 2],
         purpose: Purpose,
         lens: &Lens,
     ) -> Result<()> {
@@ -281,8 +284,13 @@ impl World {
             (clip_from_field * DMat4::from_translation(eye)).as_mat4().to_cols_array()
         };
         let unmoved = Ball { center: Vec3::ZERO, radius: 1.0, turn: Quat::IDENTITY };
-        let balls = scenery.ball.iter().flat_map(|mesh| balls.iter().map(move |ball| (mesh, ball)));
-        for (mesh, place) in balls.chain(scenery.meshes.iter().map(|mesh| (mesh, &unmoved))) {
+        let moving = scenery
+            .moving
+            .iter()
+            .flatten()
+            .zip(moving)
+            .flat_map(|(mesh, places)| places.iter().map(move |place| (mesh, place)));
+        for (mesh, place) in moving.chain(scenery.meshes.iter().map(|mesh| (mesh, &unmoved))) {
             if mesh.is_ground { &self.mesh_ground } else { &self.mesh }.bind(commands, purpose, lens);
             let (eye, clip_from_field) = self.enter_field(commands, scene, mesh.field, purpose, lens)?;
             let eye_and_scale = (eye - place.center.as_dvec3()).as_vec3().extend(place.radius).into();

@@ -7,6 +7,8 @@ use egui::{Align2, Context, Id, Key, Modal};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
     Open(PathBuf),
+    /// A plant or a texture for the chosen species.
+    Dress(PathBuf),
     /// The scene's files have changed.
     Reload,
     Quit,
@@ -70,7 +72,7 @@ impl Question {
     }
 }
 
-const KEYS: [(&str, &str); 17] = [
+const KEYS: [(&str, &str); 18] = [
     ("drag, or arrows", "look; with a brush, the right button"),
     ("W A S D, Q E", "move, down and up; Shift is faster"),
     ("wheel", "speed when flying, distance when orbiting"),
@@ -80,6 +82,7 @@ const KEYS: [(&str, &str); 17] = [
     ("Ctrl+Z, Ctrl+Y", "undo, redo"),
     ("Ctrl+S", "save"),
     ("B, I J K L", "a ball, and steer it"),
+    ("X, G", "cut, or set off a blast, at the cursor"),
     ("V", "the next view"),
     ("T", "temporal anti-aliasing"),
     ("F", "freeze the culling camera"),

@@ -91,6 +91,7 @@ impl Editor {
                     .go(if request == Request::Undo { -1 } else { 1 }, &mut self.engine.scene);
             }
             Request::Open(source) => self.open(&source),
+            Request::Dress(file) => self.dress(&file),
             Request::Reload => self.reload(),
             Request::Screenshot => self.screenshot(),
             Request::Capture => self.capture(),
@@ -116,6 +117,15 @@ impl Editor {
         (self.engine.frozen, self.engine.balls, self.painter.field, self.time) =
             (None, Default::default(), 0, 0.0);
         Ok(format!("opened {}", source.display()))
+    }
+
+    fn dress(&mut self, file: &Path) -> Result<String> {
+        let notes = self.engine.scene.grass.load_into(
+            self.painter.field,
+            self.painter.brush.species as usize,
+            file,
+        )?;
+        Ok([vec![format!("loaded {}", file.display())], notes].concat().join("\n"))
     }
 
     fn reload(&mut self) -> Result<String> {

@@ -7,6 +7,7 @@ mod overlay;
 mod painter;
 mod panels;
 mod session;
+mod species;
 mod statistics;
 mod swapchain;
 mod tuning;

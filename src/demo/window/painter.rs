@@ -41,6 +41,11 @@ impl Painter {
         }
     }
 
+    /// From the space of what `aim` hits.
+    pub fn world_from_ground(&self, scene: &Scene) -> DMat4 {
+        scene.world_from_field(ground_of(scene, self.field))
+    }
+
     pub fn end_stroke(&mut self) {
         self.last_dab = None;
     }
@@ -58,14 +63,28 @@ impl Painter {
         (1..=dabs.max(1)).try_for_each(|dab| self.dab(scene, from.lerp(to, dab as f32 / dabs.max(1) as f32)))
     }
 
-    fn dab(&mut self, scene: &mut Scene, center: Vec3) -> Result<()> {
-        let ground = ground_of(scene, self.field);
-        if matches!(scene.grass.fields[self.field].field.surface, Surface::Mesh(_)) {
-            self.field = points_over(&mut scene.grass.fields, ground);
+    /// On a mesh, adding places points over it. The other tools act on those and on its own grass.
+    fn dab(&self, scene: &mut Scene, center: Vec3) -> Result<()> {
+        let fields = &mut scene.grass.fields;
+        if !matches!(fields[self.field].field.surface, Surface::Mesh(_)) {
+            return self.dab_field(scene, self.field, center);
         }
-        let field_from_ground = scene.world_from_field(self.field).inverse() * scene.world_from_field(ground);
+        let points = match self.brush.tool {
+            Tool::Add => {
+                Some(points_over(fields, self.field).unwrap_or_else(|| add_points_over(fields, self.field)))
+            }
+            _ => points_over(fields, self.field),
+        };
+        let own =
+            (!matches!(self.brush.tool, Tool::Add | Tool::Species) || points.is_none()).then_some(self.field);
+        own.into_iter().chain(points).try_for_each(|field| self.dab_field(scene, field, center))
+    }
+
+    fn dab_field(&self, scene: &mut Scene, index: usize, center: Vec3) -> Result<()> {
+        let ground = ground_of(scene, self.field);
+        let field_from_ground = scene.world_from_field(index).inverse() * scene.world_from_field(ground);
         let into_field = |point: Vec3| field_from_ground.transform_point3(point.as_dvec3()).as_vec3();
-        let is_placing = self.field != ground && self.brush.tool == Tool::Add;
+        let is_placing = index != ground && self.brush.tool == Tool::Add;
         let mesh = match &scene.grass.fields[ground].field.surface {
             _ if !is_placing && !matches!(scene.grass.fields[ground].field.surface, Surface::Points(_)) => {
                 None
@@ -83,9 +102,9 @@ impl Painter {
             })?),
             _ => Some(sheet(center, self.brush.radius, into_field)?),
         };
-        let field = &mut scene.grass.fields[self.field].field;
-        self.brush.species = self.brush.species.min(field.species.len() as u32 - 1);
-        Ok(field.paint(&self.brush, into_field(center).into(), mesh.as_ref())?)
+        let (field, mut brush) = (&mut scene.grass.fields[index].field, self.brush.clone());
+        brush.species = brush.species.min(field.species.len() as u32 - 1);
+        Ok(field.paint(&brush, into_field(center).into(), mesh.as_ref())?)
     }
 
     /// Draws the brush's edge, and the ring within which it has full strength.
@@ -116,22 +135,24 @@ impl Painter {
     }
 }
 
-/// The field of points that lies over a mesh, which is added if there is none.
-fn points_over(fields: &mut Vec<SceneField>, mesh: usize) -> usize {
+/// The field of points that lies over a mesh.
+fn points_over(fields: &[SceneField], mesh: usize) -> Option<usize> {
     let lies_over = |placed: &SceneField| {
         matches!(placed.field.surface, Surface::Points(_))
             && placed.world_from_field() == fields[mesh].world_from_field()
     };
-    fields.iter().position(lies_over).unwrap_or_else(|| {
-        let mut placed = fields[mesh].clone();
-        let mut species: Vec<Species> =
-            placed.field.species.iter().filter(|species| species.kind != Kind::Shell).cloned().collect();
-        species.iter_mut().for_each(|species| species.weight_map = None);
-        species.resize(species.len().max(1), Species::default());
-        placed.field = Field::new(Points::default(), species);
-        fields.push(placed);
-        fields.len() - 1
-    })
+    fields.iter().position(lies_over)
+}
+
+fn add_points_over(fields: &mut Vec<SceneField>, mesh: usize) -> usize {
+    let mut placed = fields[mesh].clone();
+    let mut species: Vec<Species> =
+        placed.field.species.iter().filter(|species| species.kind != Kind::Shell).cloned().collect();
+    species.iter_mut().for_each(|species| species.weight_map = None);
+    species.resize(species.len().max(1), Species::default());
+    placed.field = Field::new(Points::default(), species);
+    fields.push(placed);
+    fields.len() - 1
 }
 
 /// A level grid under the brush, with each vertex moved by `place`.

@@ -9,7 +9,7 @@ use super::dialogs::{Request, help};
 use super::painter::{Painter, TOOLS};
 use super::session::Session;
 use super::statistics::Statistics;
-use super::tuning;
+use super::{species, tuning};
 use crate::demo::engine::Engine;
 use crate::demo::scene::BUILT_IN;
 
@@ -18,6 +18,7 @@ pub struct Panels {
     pub are_hidden: bool,
     pub shows_help: bool,
     pub statistics: Statistics,
+    plant_file: String,
     /// An error stays until the next news; anything else goes after a while.
     news: Option<(String, Option<Instant>)>,
 }
@@ -57,7 +58,7 @@ impl Panels {
             ui.set_width(250.0);
             egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
                 file(ui, engine, session, requests);
-                settings(ui, engine, painter);
+                settings(ui, engine, painter, &mut self.plant_file, requests);
                 self.shows_help |= ui.button("Keys (F1)").clicked();
             });
         });
@@ -111,7 +112,13 @@ fn file(ui: &mut Ui, engine: &Engine, session: &mut Session, requests: &mut Vec<
     });
 }
 
-fn settings(ui: &mut Ui, engine: &mut Engine, painter: &mut Painter) {
+fn settings(
+    ui: &mut Ui,
+    engine: &mut Engine,
+    painter: &mut Painter,
+    file: &mut String,
+    requests: &mut Vec<Request>,
+) {
     let grass = &mut engine.scene.grass;
     let field_name = |index: usize| match grass.fields[index].field.surface {
         Surface::Terrain(_) => format!("{index}: terrain"),
@@ -120,13 +127,13 @@ fn settings(ui: &mut Ui, engine: &mut Engine, painter: &mut Painter) {
     };
     ComboBox::from_label("field").show_index(ui, &mut painter.field, grass.fields.len(), field_name);
     let all_species = &mut grass.fields[painter.field].field.species;
-    let mut chosen = (painter.brush.species as usize).min(all_species.len() - 1);
-    let species_name = |index: usize| format!("{index}: {:?}", all_species[index].kind).to_lowercase();
-    ComboBox::from_label("species").show_index(ui, &mut chosen, all_species.len(), species_name);
+    let mut chosen = painter.brush.species as usize;
+    species::list(ui, all_species, &mut chosen);
     painter.brush.species = chosen as u32;
 
     CollapsingHeader::new("Brush").default_open(true).show_unindented(ui, |ui| brush(ui, painter));
-    CollapsingHeader::new("Species").show_unindented(ui, |ui| tuning::species(ui, &mut all_species[chosen]));
+    CollapsingHeader::new("Species")
+        .show_unindented(ui, |ui| species::settings(ui, &mut all_species[chosen], file, requests));
     CollapsingHeader::new("Wind").show_unindented(ui, |ui| tuning::wind(ui, &mut grass.wind));
     CollapsingHeader::new("Sun").show_unindented(ui, |ui| tuning::sun(ui, &mut grass.lighting));
     CollapsingHeader::new("Quality").show_unindented(ui, |ui| tuning::quality(ui, &mut grass.quality));

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::{DragValue, Slider, SliderClamping, Ui};
 use glam::{Vec2, Vec3};
-use sward::{Kind, Lighting, Preset, Quality, Shape, Species, Wind};
+use sward::{Lighting, Preset, Quality, Wind};
 
 pub fn slider(ui: &mut Ui, name: &str, value: &mut f32, range: RangeInclusive<f32>) -> bool {
     let is_logarithmic = *range.start() > 0.0 && range.end() / range.start() > 50.0;
@@ -12,7 +12,7 @@ pub fn slider(ui: &mut Ui, name: &str, value: &mut f32, range: RangeInclusive<f3
         .changed()
 }
 
-fn pair(ui: &mut Ui, name: &str, [least, greatest]: &mut [f32; 2], range: RangeInclusive<f32>) {
+pub fn pair(ui: &mut Ui, name: &str, [least, greatest]: &mut [f32; 2], range: RangeInclusive<f32>) {
     let step = (range.end() - range.start()) / 400.0;
     ui.horizontal(|ui| {
         ui.add(
@@ -57,58 +57,6 @@ fn light(ui: &mut Ui, name: &str, value: &mut [f32; 3]) {
             *value = hue.map(|channel| channel * brightness);
         }
         ui.label(name);
-    });
-}
-
-pub fn species(ui: &mut Ui, species: &mut Species) {
-    slider(
-        ui,
-        "density",
-        &mut species.density,
-        0.1..=if species.kind == Kind::Shell { 20_000.0 } else { 2000.0 },
-    );
-    pair(ui, "height, m", &mut species.height, 0.01..=3.0);
-    match species.kind {
-        Kind::Shell => {
-            ui.add(Slider::new(&mut species.shell.layers, 1..=64).text("layers"));
-            slider(ui, "thickness", &mut species.shell.thickness, 0.1..=2.0);
-        }
-        Kind::Mesh => {}
-        _ => pair(ui, "width, m", &mut species.width, 0.001..=0.3),
-    }
-    if species.kind == Kind::Billboard {
-        ui.horizontal(|ui| {
-            ui.selectable_value(&mut species.billboard.shape, Shape::Strip, "strip");
-            ui.selectable_value(&mut species.billboard.shape, Shape::Circle, "circle");
-        });
-        slider(ui, "lift, m", &mut species.billboard.lift, 0.0..=3.0);
-    }
-    if species.kind == Kind::Plume {
-        slider(ui, "head length", &mut species.plume.length, 0.02..=0.9);
-        slider(ui, "head width, m", &mut species.plume.width, 0.01..=0.4);
-        color(ui, "head", &mut species.plume.color);
-    }
-    pair(ui, "tilt, degrees", &mut species.tilt, 0.0..=80.0);
-    pair(ui, "bend, degrees", &mut species.bend, 0.0..=80.0);
-    pair(ui, "stiffness", &mut species.stiffness, 0.1..=5.0);
-    slider(ui, "clump size", &mut species.clump_size, 0.1..=5.0);
-    for (name, share) in [
-        ("clump pull", &mut species.clump_pull),
-        ("clump height", &mut species.clump_height),
-        ("clump facing", &mut species.clump_facing),
-        ("variation", &mut species.color_variation),
-        ("dryness", &mut species.dryness),
-        ("translucency", &mut species.translucency),
-        ("gloss", &mut species.gloss),
-    ] {
-        slider(ui, name, share, 0.0..=1.0);
-    }
-    slider(ui, "recovery, s", &mut species.recovery, 0.1..=60.0);
-    slider(ui, "glow", &mut species.glow, 0.0..=10.0);
-    ui.horizontal(|ui| {
-        color(ui, "root", &mut species.root_color);
-        color(ui, "middle", &mut species.middle_color);
-        color(ui, "tip", &mut species.tip_color);
     });
 }
 

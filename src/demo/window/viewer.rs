@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::ValueEnum;
-use glam::{DVec2, Vec2};
+use glam::{DVec2, DVec3, Vec2, Vec3};
+use sward::Cut;
 use winit::dpi::LogicalSize;
 use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
@@ -52,6 +53,8 @@ pub struct Viewer {
     modifiers: ModifiersState,
     cursor: DVec2,
     drag: Option<Drag>,
+    mown_to: Option<DVec3>,
+    plants_cut: f32,
     is_hidden: bool,
     is_paused: bool,
     last_frame: Instant,
@@ -109,6 +112,8 @@ impl Viewer {
             modifiers: ModifiersState::empty(),
             cursor: DVec2::ZERO,
             drag: None,
+            mown_to: None,
+            plants_cut: 0.0,
             is_hidden: false,
             is_paused: false,
             last_frame: Instant::now(),
@@ -193,6 +198,33 @@ impl Viewer {
         }
     }
 
+    /// Where the cursor points, in the world.
+    fn aim_in_world(&self) -> Option<DVec3> {
+        let world_from_ground = self.editor.painter.world_from_ground(&self.editor.engine.scene);
+        self.aim().map(|hit| world_from_ground.transform_point3(Vec3::from(hit.position).as_dvec3()))
+    }
+
+    /// Cuts along the cursor's way since the last frame, while its key is held.
+    fn mow(&mut self) {
+        let to = self.controls.held.contains(&KeyCode::KeyX).then(|| self.aim_in_world()).flatten();
+        let (from, Some(to)) = (std::mem::replace(&mut self.mown_to, to), to) else { return };
+        let from = from.filter(|from| from.distance(to) < 50.0).unwrap_or(to);
+        let mut cut = Cut::capsule(from.into(), to.into(), self.editor.painter.brush.radius.min(50.0));
+        cut.regrow = 60.0;
+        match self.editor.engine.grass.renderer.cut(&cut) {
+            Ok(clippings) => self.plants_cut += clippings.iter().map(|each| each.plants).sum::<f32>(),
+            Err(error) => self.editor.panels.tell(Err(error.into())),
+        }
+    }
+
+    fn blast(&mut self) {
+        let Some(center) = self.aim_in_world() else { return };
+        let Editor { engine, panels, time, .. } = &mut self.editor;
+        if let Err(error) = engine.play.blast(&mut engine.grass.renderer, center, *time) {
+            panels.tell(Err(error));
+        }
+    }
+
     fn key(&mut self, event: &KeyEvent) {
         let PhysicalKey::Code(key) = event.physical_key else { return };
         if !event.state.is_pressed() {
@@ -241,6 +273,8 @@ impl Viewer {
                 self.controls.mode = if self.controls.mode == Mode::Fly { Mode::Orbit } else { Mode::Fly }
             }
             KeyCode::KeyF => engine.frozen = engine.frozen.xor(Some(engine.scene.camera)),
+            KeyCode::KeyG => self.blast(),
+            KeyCode::KeyX => self.mow(),
             KeyCode::KeyP => self.is_paused ^= true,
             KeyCode::KeyT => requests.push(Request::ToggleTaa),
             KeyCode::KeyV => {
@@ -294,6 +328,7 @@ impl Viewer {
             self.editor.engine.resize(picture_size)?;
         }
         self.advance();
+        self.mow();
 
         let hit = (self.editor.painter.is_on && !self.is_over_panels()).then(|| self.aim()).flatten();
         let editor = &mut self.editor;
@@ -344,6 +379,7 @@ impl Viewer {
                     .to_lowercase(),
             ),
             painter.is_on.then(|| format!("{:?} brush", painter.brush.tool).to_lowercase()),
+            (self.plants_cut > 0.0).then(|| format!("{:.0} plants cut", self.plants_cut)),
             question.is_some().then(|| "waiting for an answer".into()),
             panels.has_error().then(|| "error".into()),
         ];

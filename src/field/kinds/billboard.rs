@@ -28,6 +28,17 @@ pub enum Shape {
     Strip,
     /// A soft disc, which faces the camera from above too.
     Circle,
+    /// The three leaflets of a clover, which turn as a circle does.
+    Trefoil,
+}
+
+/// Each leaflet narrows toward the stalk.
+fn trefoil(x: f32, y: f32) -> f32 {
+    let outside = [90.0f32, 210.0, 330.0].map(|degrees| {
+        let own = glam::Vec2::from_angle(-degrees.to_radians()).rotate(glam::Vec2::new(x, 2.0 * y - 1.0));
+        (own.x - 0.5).hypot(own.y * (1.65 - 0.9 * own.x)) - 0.46
+    });
+    4.0 * outside.into_iter().fold(f32::MAX, f32::min)
 }
 
 impl Shape {
@@ -43,7 +54,12 @@ impl Shape {
         static STRIP: LazyLock<Texture> =
             LazyLock::new(|| drawn(|x, y| x.abs() + 0.23 - (1.0 - y.powi(3)).powf(0.6) * (0.8 + y).min(1.0)));
         static CIRCLE: LazyLock<Texture> = LazyLock::new(|| drawn(|x, y| x.hypot(2.0 * y - 1.0) - 0.76));
-        if self == Self::Strip { STRIP.clone() } else { CIRCLE.clone() }
+        static TREFOIL: LazyLock<Texture> = LazyLock::new(|| drawn(trefoil));
+        match self {
+            Self::Strip => STRIP.clone(),
+            Self::Circle => CIRCLE.clone(),
+            Self::Trefoil => TREFOIL.clone(),
+        }
     }
 }
 
@@ -67,7 +83,7 @@ settings! {
 impl Billboard {
     /// 1 if it faces the camera from above too.
     pub(crate) fn turn(&self) -> f32 {
-        f32::from(self.shape == Shape::Circle)
+        f32::from(self.shape != Shape::Strip)
     }
 }
 

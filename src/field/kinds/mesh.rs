@@ -32,7 +32,12 @@ pub fn plant_uvs(mesh: &Mesh) -> Vec<Vec2> {
 
 impl Plant for Vec<Mesh> {
     fn leaf_area(&self, stand: Stand) -> f32 {
-        stand.density * 0.5 * self[0].area() as f32 * (stand.mean_height() / plant_size(self).0).powi(2)
+        let area = self[0].area() as f32 / self.variants() as f32;
+        stand.density * 0.5 * area * (stand.mean_height() / plant_size(self).0).powi(2)
+    }
+
+    fn variants(&self) -> u32 {
+        self.iter().map(Mesh::variant_count).max().unwrap_or(1)
     }
 
     fn check(&self) -> Result<()> {
@@ -52,6 +57,11 @@ impl Plant for Vec<Mesh> {
                         mesh.triangles().len()
                     ),
                 ));
+            }
+            if ![1, self.variants()].contains(&mesh.variant_count()) {
+                let problem =
+                    format!("has {} variants, and another LOD {}", mesh.variant_count(), self.variants());
+                return Err(Error::invalid(name, problem));
             }
             if height <= 0.02 * radius || radius == 0.0 {
                 return Err(Error::invalid(name, "must rise above its origin along +Y, and have some width"));

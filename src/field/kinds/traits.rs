@@ -93,6 +93,11 @@ pub trait Plant {
         Ok(())
     }
 
+    /// How many shapes its plants pick from.
+    fn variants(&self) -> u32 {
+        1
+    }
+
     /// What it is drawn with if the species has no texture.
     fn texture(&self) -> Option<Texture> {
         None

@@ -9,10 +9,12 @@ SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
     SwardVertex vertex;
     vertex.along = corner < 2u ? 0.0 : 1.0;
     vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
-    vertex.position = blade.root + (blade.tip * vertex.along + blade.side * (vertex.across * blade.half_width));
     vertex.tangent = sward_unit(blade.tip);
+    vec3 aside = blade.side * (vertex.across * blade.half_width);
+    bool stands = sward_field.species[blade.species].lift + sward_field.species[blade.species].turn == 0.0;
+    vertex.position = blade.root + (blade.tip * vertex.along + aside + sward_onto_ground(blade, vertex.tangent, aside) * float(stands));
     vertex.side = blade.side;
-    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - vertex.along);
+    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - vertex.along * blade.kept);
     return vertex;
 }
 

@@ -8,7 +8,9 @@
 // Where on the curve a kite is widest, and where a triangle starts: above the root, so that its area lies as high as the blade's.
 const float SWARD_KITE_T = 0.61;
 const float SWARD_TRIANGLE_T = 0.09;
-// Their widths, as shares of the blade's, at which they cover as much of the screen.
+// Where a blade of three segments has its last two corners.
+const float SWARD_LAST_PAIR_T = 0.77;
+// The widths of a kite and a triangle, as shares of the blade's, at which they cover as much of the screen.
 const float SWARD_KITE_WIDTH = 0.809;
 const float SWARD_TRIANGLE_WIDTH = 1.33;
 
@@ -19,7 +21,7 @@ float sward_node_t(uint node, float lod) {
     float even = mix(mix(float(node), float((node + 1u) / 3u * 3u), min(lod, 1.0)), float(9u * fifth), clamp(lod - 1.0, 0.0, 1.0)) / 45.0;
     // Nodes crowd toward the tip, where a blade bends most.
     float fine = even * (1.3 - 0.3 * even);
-    vec3 coarser = fifth == 0u ? vec3(0.0, 0.0, SWARD_TRIANGLE_T) : fifth < 3u ? vec3(0.45, SWARD_KITE_T, SWARD_TRIANGLE_T) : fifth < 5u ? vec3(0.77, 1.0, 1.0) : vec3(1.0);
+    vec3 coarser = fifth == 0u ? vec3(0.0, 0.0, SWARD_TRIANGLE_T) : fifth < 3u ? vec3(0.45, SWARD_KITE_T, SWARD_TRIANGLE_T) : fifth < 5u ? vec3(SWARD_LAST_PAIR_T, 1.0, 1.0) : vec3(1.0);
     vec3 morphed = clamp(lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
     return mix(mix(mix(fine, coarser.x, morphed.x), coarser.y, morphed.y), coarser.z, morphed.z);
 }
@@ -43,7 +45,10 @@ float sward_pointed_width(SwardBlade blade) {
 SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     uint node = corner >> 1;
     float t = sward_node_t(node, blade.lod);
-    float outline = sward_blade_outline(blade.species, t);
+    // Stubble is blunt: its last pair of corners moves to its end. A kite has no such pair.
+    float blunt = SWARD_PLAYS ? min(10.0 * (1.0 - blade.kept), 1.0) * clamp(SWARD_LOD_KITE - blade.lod, 0.0, 1.0) : 0.0;
+    if (SWARD_PLAYS) t = min(t / mix(1.0, SWARD_LAST_PAIR_T, blunt), 1.0);
+    float outline = sward_blade_outline(blade.species, SWARD_PLAYS ? t * blade.kept : t);
     float pointed = node >= 5u && node < 23u ? sward_pointed_width(blade) : 0.0;
     outline = mix(outline, pointed, clamp(blade.lod - SWARD_LOD_THREE, 0.0, 1.0));
 
@@ -55,7 +60,9 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     vertex.along = t;
     vertex.across = edge * min(40.0 * (1.0 - t), 1.0);
     vertex.side = blade.side;
-    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - t);
+    if (SWARD_PLAYS && blunt > 0.0) vertex.across = edge;
+    // Without a texture, the worn tip of sward_detail_blade() stands for the dried end.
+    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - (SWARD_PLAYS && SWARD_IS_TEXTURED ? t * blade.kept : t));
     return vertex;
 }
 

@@ -4,6 +4,9 @@
 
 #include "../blade.glsl"
 
+// A mesh that has kept more of itself than this is not cut.
+const float SWARD_WHOLE = 0.99;
+
 // A mesh's axes where its height, from 0 to 1, has reached `along` of the curve.
 mat3 sward_mesh_axes(SwardBlade blade, float along) {
     vec3 tangent = sward_unit(sward_curve_velocity(sward_controls(blade.knee, blade.tip, blade.curvature), along));
@@ -14,7 +17,20 @@ mat3 sward_mesh_axes(SwardBlade blade, float along) {
 // `point` is within 1 of the mesh's Y axis, at a height from 0 to 1.
 vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
     vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), point.y);
-    return blade.root + (on_curve + sward_mesh_axes(blade, point.y) * vec3(point.x, 0.0, point.z) * blade.half_width);
+    mat3 axes = sward_mesh_axes(blade, point.y);
+    vec3 aside = axes * vec3(point.x, 0.0, point.z) * blade.half_width;
+    return blade.root + (on_curve + aside + sward_onto_ground(blade, axes[1], aside) * (1.0 - point.y));
+}
+
+// Meshes cannot morph, so one LOD dissolves into the next. This is how far it has, from 0 to 1.
+float sward_mesh_fade(SwardBlade blade) {
+    return (blade.lod - SWARD_LOD_FIVE) / 3.0;
+}
+
+// Whether a pixel shows the incoming mesh, if `fade` is positive, or else the outgoing one. Each pixel shows one of the two.
+bool sward_mesh_shows(float fade, vec2 pixel) {
+    float threshold = 0.01 + 0.98 * fract(dot(floor(pixel), vec2(0.7548777, 0.5698403)));
+    return (threshold < abs(fade)) == (fade > 0.0);
 }
 
 // A mesh's texture repeats, but not just past its first tile, where a card's edge would show the opposite one.

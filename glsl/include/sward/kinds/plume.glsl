@@ -27,10 +27,14 @@ SwardVertex sward_plume_vertex(SwardBlade blade, uint corner) {
     float share = mix(mix(shares.x, shares.y, clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0)), shares.z, clamp(0.5 * (blade.lod - SWARD_LOD_THREE), 0.0, 1.0));
     float neck = 1.0 - sward_field.species[blade.species].plume_length;
     float along = is_head ? mix(neck, 1.0, share) : neck * share;
+    if (SWARD_PLAYS && blade.kept < 1.0) {
+        along = min(along, blade.kept);
+        share = is_head ? max(along - neck, 0.0) / max(1.0 - neck, 1e-6) : along / max(neck, 1e-6);
+    }
     float stalk = sward_field.species[blade.species].stalk_share;
 
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    float t = sward_curve_t(controls, along);
+    float t = sward_curve_t(controls, along / blade.kept);
     vec3 axis = blade.root + sward_curve_point(controls, t);
     SwardVertex vertex;
     vertex.tangent = sward_unit(sward_curve_velocity(controls, t));

@@ -16,6 +16,12 @@ vec2 sward_shell_plane(vec3 local, uint axis) {
 }
 
 // `top` is on the upper side of the turf, which faces `normal`.
+SwardSpot sward_shell_spot(uint species, vec2 uv, vec3 top, vec3 normal) {
+    if (SWARD_SURFACE != SWARD_SURFACE_MESH) return sward_spot(uv);
+    vec3 ground = top - normal * (sward_field.species[species].height.y * sward_field.max_stature);
+    return sward_mesh_spot(uv, (sward_placement.local_from_anchor * vec4(ground, 1.0)).xyz);
+}
+
 float sward_shell_density(uint species, SwardSpot spot, float mask, vec3 top, vec3 normal) {
     float depth = sward_field.species[species].height.y * sward_field.max_stature;
     if (SWARD_CLEARS) mask *= sward_area_in(sward_room_at(top - normal * depth), depth);
@@ -49,8 +55,10 @@ vec2 sward_meet_strand(vec2 offset, vec2 span, vec2 heights, float thickness, fl
 SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint species, uint axis) {
     SwardSpecies turf = sward_field.species[species];
     float depth = turf.height.y * sward_field.max_stature;
-    SwardSpot spot = sward_spot(uv);
+    SwardSpot spot = sward_shell_spot(species, uv, top, normal);
     float height = turf.height.y * sward_stature(spot) * smoothstep(0.0, 0.6, sward_shell_density(species, spot, mask, top, normal));
+    SwardStubble stubble = sward_mean_stubble(top - normal * depth, height, height, 0.3);
+    height = stubble.metres;
     float eye_distance = distance(top, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(top);
     float sine = dot(to_viewer, normal);
@@ -62,6 +70,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     vec3 local = (sward_placement.local_from_anchor * vec4(base, 1.0)).xyz;
     vec3 met = base + slide * (height * 0.4 / (1.0 + 0.3 * length(slide)));
     SwardGust gust = sward_gust(sward_view.wind, met);
+    sward_add_sources(gust, sward_view.wind, met, 0.0);
     vec2 ripple_uv = 9.0 * (sward_view.wind.gust_origin + sward_level(met) * sward_view.wind.gust_scale);
     vec4 ripple = textureLod(sward_noise, vec3(ripple_uv, 1.0), 0.0);
     vec2 tuft_uv = sward_placement.origin_noise + sward_flatten((sward_placement.local_from_anchor * vec4(met, 1.0)).xyz) * sward_field.noise_per_metre;
@@ -70,12 +79,12 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     vec2 blown = (0.45 * gust.push + 0.2 * sward_view.wind.flutter * length(gust.push) * ripple.xy) / turf.stiffness.y;
     vec3 lean = sward_from_level(blown + combed * turf.bend.y);
     lean /= sqrt(1.0 + 0.25 * dot(lean, lean));
-    float glow = 0.0;
+    float glow = SWARD_EMBER_GLOW * stubble.glow;
     if (SWARD_INTERACTS) {
-        SwardPress press = sward_press(base, normal, turf.height.y, turf.recovery, 0.0);
+        SwardPress press = sward_press(base, normal, turf.height.y, SwardSpring(turf.recovery, 0.0, 0.0, 1.0), 0.0);
         lean += press.push * 3.0;
         height *= 1.0 - 0.6 * length(press.push);
-        glow = press.glow * turf.glow;
+        glow = max(glow, press.glow * turf.glow * turf.touch_glow);
     }
     lean -= normal * dot(lean, normal);
 
@@ -149,6 +158,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     tufts.w = turf.clump_color * mass;
     middle *= exp2(turf.color_variation * (seen.y + vec3(0.5, 0.0, -0.2) * seen.z) + turf.clump_color * tuft.z * (1.0 - mass)) * sward_tufts(tufts);
     vec3 albedo = sward_albedo(species, middle, sward_dryness(species, age), along) * (SWARD_IS_TEXTURED ? texel_color : vec3(1.0));
+    if (SWARD_PLAYS) albedo = mix(albedo, stubble.color, stubble.scorch);
     float waves = sward_gust_contrast(eye_distance);
 
     SwardSurface surface;
