@@ -122,7 +122,12 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
     if (sward_view.is_shadow != 0u) share.widening *= pow(share.area / sward_kept_area(species, own_kept), CASTER_WIDENING_POWER);
-    if (SWARD_HAS_MAPS || SWARD_SURFACE != SWARD_SURFACE_TERRAIN) lean_with_slope(site, sward_field.species[species].slope_lean);
+    if (SWARD_PLAYS) {
+        mat3 axes = leaned_with_slope(site, species, mat3(site.east, site.up, site.south));
+        site.east = axes[0];
+        site.up = axes[1];
+        site.south = axes[2];
+    }
     Sprout sprout = sprout_at(site, species, 1.0 - share.mass);
     if (SWARD_CLEARS) {
         float left = keep_out(sprout, site.root);

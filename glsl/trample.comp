@@ -38,11 +38,14 @@ SwardTrail mark_of(SwardInteractor body, vec2 spot) {
 
 // Whether `mark` presses harder than `other` on ground that lies under the lower of them. `left` is what remains of that one.
 bool beats(SwardTrail mark, SwardTrail other, float left) {
+    // A body that rests renews its mark. One that was already leaving does not, so that a spot keeps the moment at
+    // which it came nearest, whatever the frame rate.
+    float tie = mark.age > 0.0 && mark.age == sward_view.elapsed ? -0.01 : 0.01;
     // The ground may be a little further down.
     float height = 2.0 * SWARD_TRAIL_HEIGHT * sward_view.shortest_grass;
     float strength = length(other.push) * left;
     float higher = strength > 0.0 ? mark.heights.x - other.heights.x : 0.0;
-    return length(mark.push) * sward_reached(vec2(higher, 1e9), height) + 0.01 >= strength * sward_reached(vec2(-higher, 1e9), height);
+    return length(mark.push) * sward_reached(vec2(higher, 1e9), height) + tie >= strength * sward_reached(vec2(-higher, 1e9), height);
 }
 
 void main() {

@@ -50,14 +50,13 @@ vec3 above_ground(vec3 direction, vec3 ground_normal) {
     return sward_unit(direction + ground_normal * max(LEAST_RISE - dot(direction, ground_normal), 0.0));
 }
 
-// Turns a site's axes toward the ground's, by the shortest way.
-void lean_with_slope(inout Site site, float share) {
-    if (share <= 0.0) return;
+// Turns directions as the site's up would turn toward the ground's, by the shortest way. The blade pass turns a blade's
+// own, so that a terrain's axes stay in scalar registers. At play it is short of those, and turns the site's axes instead.
+mat3 leaned_with_slope(Site site, uint species, mat3 directions) {
+    float share = SWARD_HAS_MAPS || SWARD_SURFACE != SWARD_SURFACE_TERRAIN ? sward_field.species[species].slope_lean : 0.0;
+    if (share <= 0.0) return directions;
     vec3 up = sward_unit(mix(site.up, site.ground_normal, share));
-    vec3 between = (site.up + up) / (1.0 + dot(site.up, up));
-    site.east -= between * dot(site.east, up);
-    site.south -= between * dot(site.south, up);
-    site.up = up;
+    return directions - outerProduct((site.up + up) / (1.0 + dot(site.up, up)), (site.up + up) * directions) + outerProduct(2.0 * up, site.up * directions);
 }
 
 // All that is fixed about a blade.
@@ -176,19 +175,20 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
         blade.glow = max(blade.glow, press.glow * sward_field.species[species].touch_glow);
     }
 
-    vec3 chord = above_ground(leaning(site, tip_lean), site.ground_normal);
-    vec3 knee = above_ground(leaning(site, knee_lean), site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
+    // A blade twists to bend the easy way, flat side to the wind.
+    vec2 front = facing + push * (1.5 * dot(facing, push));
+    mat3 directions = mat3(leaning(site, tip_lean), leaning(site, knee_lean), site.south * front.x - site.east * front.y);
+    if (!SWARD_PLAYS) directions = leaned_with_slope(site, species, directions);
+
+    vec3 chord = above_ground(directions[0], site.ground_normal);
+    vec3 knee = above_ground(directions[1], site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
     if (SWARD_IS_STRAIGHT) knee = 0.5 * chord;
     float chord_length = max(sprout.height * stature, 1e-4) / curve_length(sward_controls(knee, chord, sprout.curvature));
     blade.root = site.root + chord * (sprout.lift - sward_field.species[species].sink * sprout.height * stature);
     blade.knee = knee * chord_length;
     blade.tip = chord * chord_length;
     blade.curvature = sprout.curvature;
-
-    // A blade twists to bend the easy way, flat side to the wind.
-    vec2 front = facing + push * (1.5 * dot(facing, push));
-    vec3 side = site.south * front.x - site.east * front.y;
-    blade.side = sward_unit(side - chord * dot(side, chord));
+    blade.side = sward_unit(directions[2] - chord * dot(directions[2], chord));
     blade.half_width = 0.5 * sprout.width;
 
     blade.middle_color = sprout.color;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::FileError;
 use crate::MeshPaint;
+use crate::constants::PAINT_PLACE_BITS;
 use crate::field::mesh_paint::MAX_SAMPLES;
 
 const MAGIC: &[u8; 8] = b"SWARDMPT";
@@ -44,5 +45,11 @@ fn decode(bytes: &[u8]) -> Result<MeshPaint, String> {
         return Err("is damaged or cut short".into());
     }
     let sample = |&[x, y, z, shares, color]: &[u32; 5]| ([x, y, z].map(u32::cast_signed), [shares, color]);
+    let along = |axis: usize| samples.iter().map(move |record| i64::from(record[axis].cast_signed()));
+    if (0..3)
+        .any(|axis| along(axis).max().unwrap_or(0) - along(axis).min().unwrap_or(0) >= 1 << PAINT_PLACE_BITS)
+    {
+        return Err("is damaged: its samples lie farther apart than any mesh's".into());
+    }
     Ok(MeshPaint { spacing, samples: Arc::new(samples.iter().map(sample).collect()) })
 }

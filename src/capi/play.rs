@@ -194,9 +194,9 @@ pub unsafe extern "C" fn sward_cut(
             let given @ SwardCut { radius, height, regrow, scorch, color, glow, age, .. } =
                 SwardCut::read(cut)?;
             let ends_before = (given.is_swept != 0).then_some([given.start_before, given.end_before]);
-            let has_room = !clippings.is_null() && count.as_ref().is_some_and(|&room| room > 0);
+            let room = count.as_ref().copied().filter(|_| !clippings.is_null()).unwrap_or(0);
             // Before the cut, since a call that fails must change nothing.
-            has_room.then(|| SwardClippings::defaults().write(clippings)).transpose()?;
+            (0..room).try_for_each(|index| SwardClippings::element(clippings, index).map(drop))?;
             let ends = [given.start, given.end];
             let taken =
                 renderer.cut(&Cut { ends, ends_before, radius, height, regrow, scorch, color, glow, age })?;

@@ -71,10 +71,15 @@ impl Stubble {
         self.height + (longest - self.height).max(0.0) * self.grown
     }
 
-    /// What it leaves of a plant that is `tall` and stands at `altitude`.
-    pub fn leaves(self, altitude: f64, tall: f32, longest: f32) -> f32 {
+    /// Whether it touches a plant that is `tall` and stands at `altitude`.
+    pub fn reaches(self, altitude: f64, tall: f32) -> bool {
         let [bottom, top] = self.altitudes.map(|end| (end - altitude) as f32);
-        if bottom > tall || top < -CUT_SLACK_METRES { tall } else { tall.min(self.limit(longest)) }
+        bottom <= tall && top >= -CUT_SLACK_METRES
+    }
+
+    /// What it leaves of such a plant.
+    pub fn leaves(self, altitude: f64, tall: f32, longest: f32) -> f32 {
+        if self.reaches(altitude, tall) { tall.min(self.limit(longest)) } else { tall }
     }
 
     pub fn of(cut: &Cut, footprint: &Footprint) -> Self {
@@ -137,9 +142,9 @@ impl Page {
                     | glow << 25
             }
         };
-        // A scorch does not make stubble that is there for good grow back.
-        let is_for_good = old.is_some() && floats(sample.cut)[1] == 0.0 && cut.height >= standing;
-        let regrow = if is_for_good || cut.regrow == 0.0 { 0.0 } else { cut.regrow.max(1e-3) };
+        // A scorch that shortens nothing does not decide whether the stubble grows back.
+        let regrow = if cut.height >= standing { floats(sample.cut)[1] } else { cut.regrow };
+        let regrow = if regrow > 0.0 { regrow.max(1e-3) } else { 0.0 };
         // Beyond any glow, the age of what never grows back makes no difference.
         let made = clock - f64::from(cut.age.min(regrow.max(LONGEST_GLOW_SECONDS)));
         let lengths = halves([cut.height.min(standing).max(1e-4), regrow]);

@@ -115,13 +115,13 @@ impl MeshSurface {
             let first = (least.max(center - radius) / spacing).floor().as_ivec3();
             let last = (greatest.min(center + radius) / spacing).ceil().as_ivec3();
             let normal = (b - a).cross(c - a).try_normalize().filter(|_| first.cmple(last).all());
-            let Some(normal) = normal else { continue };
-            for place in near_plane([first, last], normal, normal.dot(a) / spacing) {
+            let Some(normal) = normal.filter(|&normal| weight(0.0, normal) > 0.0) else { continue };
+            for (visited, place) in near_plane([first, last], normal, normal.dot(a) / spacing).enumerate() {
                 let share = weight((place.as_vec3() * spacing).distance(center), normal);
                 if share > 0.0 {
                     weights.entry(place.into()).and_modify(|most| *most = share.max(*most)).or_insert(share);
                 }
-                if weights.len() > MAX_SAMPLES {
+                if weights.len() > MAX_SAMPLES || visited > 20 * MAX_SAMPLES {
                     return Err(too_much());
                 }
             }

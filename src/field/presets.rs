@@ -12,7 +12,7 @@ impl Species {
         let plain = Self::default();
         Ok(match name {
             "lawn" => Self {
-                density: 2200.0,
+                density: 4500.0,
                 height: [0.05, 0.1],
                 width: [0.004, 0.007],
                 tilt: [2.0, 28.0],

@@ -98,7 +98,11 @@ impl Renderer {
                 let whole = grown * used.clamp(0.0, 0.4 + 0.6 * edge);
                 let longest = species.reach() * stature;
                 let length = stubble.map_or(whole, |stubble| stubble.leaves(level.y, whole, longest));
-                let share = if length > 1e-3 { share * (edge * 4.0 / 3.0).min(1.0) } else { 0.0 };
+                let share = if length > 1e-3 + 0.85 * plant.lift() * whole / grown.max(1e-6) {
+                    share * (edge * 4.0 / 3.0).min(1.0)
+                } else {
+                    0.0
+                };
                 let leaf_area = share * species.leaf_area() * length / grown.max(1e-6);
                 let density = share * species.density.max(1e-3);
                 Stand {

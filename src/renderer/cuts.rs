@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ash::vk;
 use glam::{DVec3, Vec3Swizzles};
 
-use super::{FieldId, Renderer, directory};
+use super::{Clippings, Renderer, directory};
 use crate::constants::{CUT_DIRECTORY_BITS, CUT_PAGE_SIDE, CUT_PAGES_ACROSS};
-use crate::field::cut_map::{Covered, CutMap, SAMPLE_METRES, Stubble, locate, milliseconds};
+use crate::field::cut_map::{CutMap, Stubble, locate, milliseconds};
 use crate::gpu::upload::region;
 use crate::gpu::{Image, ImageDesc, Uploads};
 use crate::passes::structs::View;
@@ -16,20 +16,6 @@ use crate::{Cut, Result};
 
 const WIDTH: u32 = CUT_PAGES_ACROSS * CUT_PAGE_SIDE;
 const DIRECTORY_ROWS: u32 = (1 << CUT_DIRECTORY_BITS) / WIDTH;
-
-/// About how much of one species a cut has taken.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Clippings {
-    /// The field that it grows in.
-    pub field: FieldId,
-    /// Its index there.
-    pub species: usize,
-    /// How many plants were shortened, whether or not any view draws them.
-    pub plants: f32,
-    /// The mean length that they lost, in metres.
-    pub length: f32,
-}
 
 impl Renderer {
     /// Cuts or scorches the plants that `cut` reaches, in every field, and says what it took. This waits for nothing.
@@ -42,61 +28,16 @@ impl Renderer {
         let footprint = cut.footprint(|point| self.level(point));
         let covered = CutMap::covered(&footprint)?;
         self.start_cutting()?;
+        // As it will be stored, so that the same height twice compares as equal.
+        let cut = &Cut { height: half::f16::from_f32(cut.height).to_f32(), ..*cut };
         let stubble = Stubble::of(cut, &footprint);
-        let species = self.fields.iter().flat_map(|(_, placed)| &placed.gpu.field.species);
-        let longest = species.map(crate::Species::reach).fold(0.0, f32::max);
-        let (clippings, has_reached) =
-            self.clippings(stubble, footprint.bounds().map(|corner| corner.y), &covered, longest);
-        self.cuts.cut((cut, stubble), &covered, longest, !has_reached);
-        Ok(clippings)
-    }
-
-    /// From a fair sample of what is covered; and whether the cut is within reach of any grass at all.
-    fn clippings(
-        &self,
-        stubble: Stubble,
-        [bottom, top]: [f64; 2],
-        covered: &[Covered],
-        longest: f32,
-    ) -> (Vec<Clippings>, bool) {
-        const MOST_SAMPLES: usize = 128;
-        const GOLDEN: f64 = 0.618_033_988_75;
-        /// Less than this has only grown back since the last frame.
-        const LEAST_METRES: f32 = 0.01;
-        let own = Vec::from_iter(covered.iter().filter(|sample| sample.is_own));
-        let count = own.len().min(MOST_SAMPLES);
-        let stride = own.len() as f64 / count as f64;
-        let (mut all, mut has_reached) = (Vec::<Clippings>::new(), false);
-        for index in 0..count {
-            let at = own[((index as f64 + (index as f64 * GOLDEN).fract()) * stride) as usize].at;
-            let point =
-                self.frame.weather.axes.matrix() * DVec3::new(at.x, bottom.midpoint(top), at.y) - self.origin;
-            for stand in self.stands_at(point, 0.5 * (top - bottom) + f64::from(longest)) {
-                let altitude = self.level(stand.ground).y;
-                has_reached |= stubble.leaves(altitude, stand.whole, stand.longest) < stand.whole;
-                let lost = stand.length - stubble.leaves(altitude, stand.whole, stand.longest);
-                let plants = stand.density * (stride * SAMPLE_METRES.powi(2)) as f32;
-                if lost < LEAST_METRES || plants <= 0.0 {
-                    continue;
-                }
-                match all
-                    .iter_mut()
-                    .find(|known| (known.field, known.species) == (stand.field, stand.species))
-                {
-                    Some(known) => {
-                        known.plants += plants;
-                        known.length += (lost - known.length) * plants / known.plants;
-                    }
-                    None => all.push(Clippings {
-                        field: stand.field,
-                        species: stand.species,
-                        plants,
-                        length: lost,
-                    }),
-                }
-            }
+        let survey = self.survey(stubble, footprint.bounds().map(|corner| corner.y), &covered);
+        // A swing through the air must not take room, or lend its height to a later cut.
+        if survey.longest.is_some() || !survey.is_sure {
+            let longest = survey.longest.unwrap_or(self.farthest_reach());
+            self.cuts.cut((cut, stubble), &covered, longest, survey.longest.is_none());
         }
-        (all, has_reached)
+        Ok(survey.clippings)
     }
 
     /// All the cuts, with their ages, in about 1.2 KB for each square metre. Their places are those from before any

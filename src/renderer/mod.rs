@@ -2,6 +2,7 @@
 
 mod barriers;
 mod clearings;
+mod clippings;
 mod cover;
 mod cuts;
 mod directory;
@@ -36,8 +37,8 @@ use std::sync::atomic::AtomicBool;
 
 use glam::{DMat4, DVec3};
 
+pub use clippings::Clippings;
 pub use cover::Cover;
-pub use cuts::Clippings;
 pub use handles::{FieldId, PipelineId, ViewId};
 pub use host_maps::{HostHeights, HostMap, HostMaps};
 pub use pipelines::Needs;

@@ -53,6 +53,7 @@ fn a_damaged_or_newer_file_is_refused_or_read_whole() {
     refused(load(&whole[..whole.len() - 20]), &["cut short"]);
     refused(load(&[&whole[..8], &[9], &whole[9..]].concat()), &["version 9", "newer"]);
     refused(load(&[&whole[..12], &[255; 4], &whole[16..]].concat()), &["damaged"]);
+    refused(load(&[&whole[..23], &[0x40], &whole[24..]].concat()), &["farther apart"]);
     let mut random = fastrand::Rng::with_seed(2);
-    assert!((0..40).filter(|_| load(&damaged(&whole, &mut random)).is_ok()).count() > 20);
+    assert!((0..40).filter(|_| load(&damaged(&whole, &mut random)).is_ok()).count() > 10);
 }

@@ -79,9 +79,9 @@ fn on_a_terrain_with_maps_paint_a_clearing_and_a_cut() {
 
 #[test]
 fn across_the_edges_of_tiles() {
-    let blotches = "{ generate = 'blotches', spacing = 6, coverage = 0.5 }";
-    let tiles = format!(
-        "terrain.tiles = {{ size = 16, heightmap = {{ generate = 'hills', height = 2, spacing = 20, rim = 0 }}, density_map = {blotches} }}"
+    let tiles = tiles_around_the_corner(
+        |x, z| 0.5 + 0.4 * (0.3 * x + 0.2 * z).sin(),
+        |x, z| (0.7 + (0.6 * x).sin() * (0.5 * z).cos()).clamp(0.0, 1.0),
     );
     let mut rig = Rig::new(scene(&format!("{tiles}\nquality.range = 12\n{SPECIES}")), [64, 64]);
     assert!(rig.grass.renderer.cover_at(FAR_CORNER.into()).is_none(), "a tile that is not there is bare");

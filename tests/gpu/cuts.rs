@@ -193,17 +193,28 @@ fn every_kind_is_cut_on_every_surface_with_its_shadow() {
             [&pixels[..200 * 58], &pixels[200 * 60..]]
                 .map(|half| mean(half.iter().map(|pixel| pixel.x.into())))
         };
-        let shade = |rig: &mut Rig| mean(rig.hdr(Show::Lit)[200 * 100..].iter().map(|pixel| pixel.y.into()));
-        let (whole, shaded, mut cut) = (halves(&mut rig), shade(&mut rig), Cut::sphere([0.0; 3], 6.0));
+        // How much a shadow map changes the picture.
+        let shade = |rig: &mut Rig| {
+            let camera = rig.scene.camera;
+            rig.look([0.0, 6.0, 0.1], [0.0; 3]);
+            let [without, with] = [false, true].map(|shadows| {
+                rig.paint(|scene| scene.render.shadows = shadows);
+                rig.hdr(Show::Lit)
+            });
+            rig.scene.camera = camera;
+            mean(without.iter().zip(with).map(|(without, with)| (1.0 - with.y / without.y).max(0.0).into()))
+        };
+        let (whole, shaded, mut cut) =
+            (halves(&mut rig), is_terrain.then(|| shade(&mut rig)), Cut::sphere([0.0; 3], 6.0));
         cut.height = 0.2;
         assert!(rig.grass.renderer.cut(&cut).unwrap()[0].plants > 50.0, "{species} on {surface}");
         let stubble = halves(&mut rig);
         assert!(
-            whole[0] > 0.02 && stubble[0] == 0.0 && stubble[1] > 0.002,
+            whole[0] > 0.02 && stubble[0] < 0.001 * whole[0] && stubble[1] > 0.002,
             "{species} on {surface}: {whole:?}, {stubble:?}"
         );
-        if is_terrain {
-            assert!(shade(&mut rig) > shaded, "{species}");
+        if let Some(shaded) = shaded {
+            assert!(shade(&mut rig) < 0.7 * shaded, "{species}: {} and {shaded}", shade(&mut rig));
             assert!(
                 species.contains("meshes") || rig.blades_of(1, 0, 0).iter().all(|caster| caster.tip.y < 0.21)
             );
@@ -286,4 +297,26 @@ fn a_scenes_script_cuts_alike_at_once_and_frame_by_frame() {
     assert!(length_at(0.0, 0.0) < 0.17 && length_at(0.0, 3.0) > 0.4);
     assert_near(length_at(0.0, -3.0), 0.22, 0.06);
     assert!(mean(pairs(&at_once, &by_frames).iter().map(|(a, b)| (a.length - b.length).abs())) < 0.005);
+}
+
+#[test]
+fn a_miss_leaves_no_mark_and_a_cut_that_shortens_nothing_does_not_change_the_regrowth() {
+    let mut rig = Rig::new(scene(MEADOW), [16, 16]);
+    let mut height_after = |cuts: &[(f64, f32, f32, f32)]| {
+        rig.grass.renderer.restore_cuts(&[]).unwrap();
+        for &(altitude, height, regrow, scorch) in cuts {
+            let mut cut = Cut::sphere([0.0, altitude, 0.0], 1.0);
+            (cut.height, cut.regrow, cut.scorch) = (height, regrow, scorch);
+            rig.grass.renderer.cut(&cut).unwrap();
+        }
+        [0.0, 200.0].map(|later| {
+            rig.time += later;
+            rig.counts();
+            (100.0 * rig.grass.renderer.cover_at([0.0; 3]).unwrap().height).round()
+        })
+    };
+    let [whole, _] = height_after(&[]);
+    assert_eq!(height_after(&[(3.0, 0.1, 0.0, 0.0), (0.0, 0.3, 10.0, 0.0)]), [30.0, whole]);
+    assert_eq!(height_after(&[(0.0, 0.15, 0.0, 0.0), (0.0, 0.15, 120.0, 1.0)]), [15.0; 2]);
+    assert_eq!(height_after(&[(0.0, 0.15, 120.0, 0.0), (0.0, 9.0, 0.0, 1.0)]), [15.0, whole]);
 }

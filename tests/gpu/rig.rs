@@ -241,10 +241,32 @@ pub fn assert_near(found: f64, expected: f64, share: f64) {
 /// Where four tiles of `far_tiles` meet.
 pub const FAR_CORNER: DVec3 = DVec3::new(100_032.0, 0.0, -70_016.0);
 
+/// `[terrain.tiles]` for the four of 16 m around `FAR_CORNER`. Both maps are from 0 to 1, by X and Z from there.
+pub fn tiles_around_the_corner(height: fn(f32, f32) -> f32, density: fn(f32, f32) -> f32) -> String {
+    thread_local! {
+        static FOLDER: tempfile::TempDir = tempfile::tempdir().unwrap();
+    }
+    let folder = FOLDER.with(|folder| folder.path().to_owned());
+    for (name, value, side) in [("h", height, 17), ("d", density, 32)] {
+        for [x, z] in [[-1, -1], [0, -1], [-1, 0], [0, 0]] {
+            let metres = |tile: i32, index: u32| 16.0 * (tile as f32 + index as f32 / (side - 1) as f32);
+            let byte = |column, row| image::Luma([(255.0 * value(metres(x, column), metres(z, row))) as u8]);
+            let file =
+                format!("{name}_{}_{}.png", FAR_CORNER.x as i32 / 16 + x, FAR_CORNER.z as i32 / 16 + z);
+            image::GrayImage::from_fn(side, side, byte).save(folder.join(file)).unwrap();
+        }
+    }
+    let [heights, densities] =
+        ["h", "d"].map(|name| folder.join(format!("{name}_{{x}}_{{z}}.png")).display().to_string());
+    format!(
+        "terrain = {{ height_range = [0, 2], tiles = {{ size = 16, heightmap = '{heights}', density_map = '{densities}' }} }}"
+    )
+}
+
 /// Level ground in tiles, seen from over `FAR_CORNER`, with every blade within 8 m of it drawn.
 pub fn far_tiles(more: &str) -> Rig {
-    let ground = "terrain.tiles = { size = 16, heightmap = { generate = 'hills', height = 0, rim = 0 } }";
-    let mut scene = scene(&format!("{ground}\nquality.range = 14\n{more}"));
+    let mut scene =
+        scene(&format!("{}\nquality.range = 14\n{more}", tiles_around_the_corner(|_, _| 0.0, |_, _| 1.0)));
     scene.camera = Pose {
         position: (FAR_CORNER + DVec3::new(0.0, 6.0, 0.5)).into(),
         target: FAR_CORNER.into(),

@@ -11,6 +11,7 @@ fn released(settings: &str) -> Rig {
     let mut rig = far_tiles(&format!(
         "wind.strength = 0\nspecies = {{ density = 30, tilt = [0, 0], bend = [0, 0], recovery = 0.01, {settings} }}"
     ));
+    rig.counts();
     let log = |x| (FAR_CORNER + DVec3::new(x, 0.2, 0.0)).into();
     play(&mut rig, 0.0, 30.0, |_| vec![Interactor::capsule(log(-2.0), log(2.0), 0.6)]);
     rig

@@ -123,7 +123,7 @@ struct SwardSpring {
 // brushed do so at once. A free one swings as a damped spring. This is in closed form, so no frame rate or stall can upset it.
 float sward_sprung(SwardSpring spring, float amount, float age) {
     if (spring.rate <= 0.0) return sward_unrecovered(age / spring.recovery);
-    float caught = 0.9 * spring.recovery * smoothstep(0.6, 1.0, amount) * sqrt(spring.luck);
+    float caught = spring.recovery * smoothstep(0.6, 1.0, amount) * mix(0.2, 0.9, spring.luck);
     float free = clamp(age - caught, 0.0, SWARD_LONGEST_SWING_SECONDS);
     float ringing = sqrt(max(1.0 - spring.damping * spring.damping, 1e-3));
     float angle = spring.rate * free;
