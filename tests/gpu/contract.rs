@@ -159,6 +159,10 @@ fn left_handed_and_z_up_worlds_give_the_same_grass() {
                 0.7,
             )])
             .unwrap();
+        let at = |x, z| world_from_usual.transform_point3(DVec3::new(x, 0.2, z)).into();
+        host.grass.set_wind_sources(&[WindSource::new(Flow::Vortex, at(2.0, 3.0), 3.0, 0.0)]).unwrap();
+        assert!(host.grass.cut(&Cut::sphere(at(-1.5, 4.0), 1.0)).unwrap()[0].plants > 250.0);
+        assert!(host.grass.cover_at(at(-1.5, 4.0)).unwrap().height < 0.11);
         host.picture(&host.camera(view_matrix() * world_from_usual.inverse(), projection()), host.lit)
     };
     let expected = picture(|_| {}, DVec3::Y, DVec3::Z);

@@ -4,6 +4,8 @@ use glam::{DVec3, Vec3};
 use sward::Cut;
 use sward::demo::engine::Show;
 
+use crate::bare_host::{Config, Host, assert_alike, small_field};
+use crate::function_table::FAIL_AFTER;
 use crate::kinds::EVERY_KIND;
 use crate::probe::{Blade, pairs};
 use crate::rig::*;
@@ -319,4 +321,47 @@ fn a_miss_leaves_no_mark_and_a_cut_that_shortens_nothing_does_not_change_the_reg
     assert_eq!(height_after(&[(3.0, 0.1, 0.0, 0.0), (0.0, 0.3, 10.0, 0.0)]), [30.0, whole]);
     assert_eq!(height_after(&[(0.0, 0.15, 0.0, 0.0), (0.0, 0.15, 120.0, 1.0)]), [15.0; 2]);
     assert_eq!(height_after(&[(0.0, 0.15, 120.0, 0.0), (0.0, 9.0, 0.0, 1.0)]), [15.0, whole]);
+}
+
+#[test]
+fn random_cuts_with_frames_in_flight_and_failing_allocations_end_in_the_picture_of_their_save() {
+    let mut host =
+        Host::new(Config { frames_in_flight: 3, size: [96, 54], ..Config::default() }, &small_field());
+    let (camera, view, lit, mut random) =
+        (host.usual_camera(), host.view, host.lit, fastrand::Rng::with_seed(3));
+    let whole = host.usual_picture();
+    FAIL_AFTER.set(Some(0));
+    assert!(host.grass.cut(&Cut::sphere([0.0; 3], 3.0)).is_err());
+    FAIL_AFTER.set(None);
+    assert_alike(&whole, &host.usual_picture(), 0.0);
+    // Pages grow back and are used again.
+    for _ in 0..80 {
+        let mut cut =
+            Cut::sphere([20.0 * random.f64() - 10.0, 0.0, 20.0 * random.f64() - 10.0], 3.0 * random.f32());
+        (cut.regrow, cut.scorch) = (0.2 + 3.0 * random.f32(), random.f32().round());
+        host.grass.cut(&cut).unwrap();
+        host.time += 0.125;
+        host.submit(&[sward::Cull::camera(view, &camera)], |commands, grass| unsafe {
+            grass.draw(commands.buffer, view, lit).unwrap()
+        });
+    }
+    let (edited, saved) = (host.usual_picture(), host.grass.save_cuts());
+    host.grass.restore_cuts(&[]).unwrap();
+    assert!(crate::bare_host::mismatch(&edited, &host.usual_picture()) > 0.02);
+    host.grass.restore_cuts(&saved).unwrap();
+    assert_alike(&edited, &host.usual_picture(), 0.002);
+}
+
+#[test]
+fn a_fault_in_a_scenes_script_is_named_by_its_key() {
+    for (toml, key) in [
+        ("cut = [{}, { radius = 80 }]", "cut[1].radius"),
+        ("scythe.path = []", "scythe[0].path"),
+        ("blast.time = nan", "blast[0].time"),
+        ("wind_source.strength = -1", "wind_source[0].strength"),
+    ] {
+        let read =
+            sward::assets::Scene::parse("test".as_ref(), toml, &[]).and_then(sward::demo::scene::Scene::new);
+        assert_eq!(read.unwrap_err().key.as_deref(), Some(key));
+    }
 }

@@ -57,9 +57,12 @@ pub fn play(context: &Arc<Context>) -> Result<Value> {
         let mut scene = plain.clone();
         change(&mut scene);
         let (mut with, changed) = ready(&scene)?;
-        let ratios = (0..15).map(|_| Ok(with.grass_ms(&changed)? / without.grass_ms(&entrant)?));
-        report["grass_ms_ratio"][name] =
-            quantile(ratios.collect::<Result<Vec<_>>>()?.into_iter(), 0.5).into();
+        let rounds = (0..21).map(|_| Ok([with.both_ms(&changed)?, without.both_ms(&entrant)?]));
+        let rounds = rounds.collect::<Result<Vec<_>>>()?;
+        for (index, ratio) in ["grass_ms_ratio", "compute_ms_ratio"].into_iter().enumerate() {
+            report[ratio][name] =
+                quantile(rounds.iter().map(|[with, without]| with[index] / without[index]), 0.5).into();
+        }
     }
 
     let renderer = &mut without.offscreen.engine.grass.renderer;

@@ -274,6 +274,11 @@ impl Track {
         self.grass_sample(entrant).map(|sample| sample.ms)
     }
 
+    /// `grass_ms` and `compute_ms`, of one round.
+    pub fn both_ms(&mut self, entrant: &Entrant) -> Result<[f64; 2]> {
+        self.grass_sample(entrant).map(|sample| [sample.ms, sample.compute_ms])
+    }
+
     /// Draws a frame in views that are large enough.
     fn draw(&mut self, entrant: &Entrant) -> Result<()> {
         self.enter(entrant)?;

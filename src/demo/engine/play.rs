@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::{DVec3, Mat3, Quat, Vec2, Vec3};
-use sward::{Flow, Renderer, WindSource};
+use sward::{Cut, Flow, Renderer, WindSource};
 
 use super::balls::Ball;
 use crate::demo::scene::Scene;
@@ -21,6 +21,9 @@ pub struct Play {
     pub scythes: Vec<Ball>,
     /// Besides the scene's.
     pub sources: Vec<WindSource>,
+    /// By the user.
+    pub plants_cut: f32,
+    mown_to: Option<DVec3>,
     /// What has been played, and up to when.
     played: Option<(Script, f64)>,
 }
@@ -92,6 +95,18 @@ impl Play {
             moved
         });
         Ok(grass.set_wind_sources(&Vec::from_iter(moved.chain(self.sources.iter().cloned())))?)
+    }
+
+    /// Cuts all the way from where the last call did. `None` ends the stroke.
+    pub fn mow(&mut self, grass: &mut Renderer, to: Option<DVec3>, radius: f32) -> Result<()> {
+        /// A cursor that has jumped so far has crossed the horizon.
+        const LONGEST_METRES: f64 = 50.0;
+        let (from, Some(to)) = (std::mem::replace(&mut self.mown_to, to), to) else { return Ok(()) };
+        let from = from.filter(|from| from.distance(to) < LONGEST_METRES).unwrap_or(to);
+        let mut cut = Cut::capsule(from.into(), to.into(), radius);
+        cut.regrow = 60.0;
+        self.plants_cut += grass.cut(&cut)?.iter().map(|each| each.plants).sum::<f32>();
+        Ok(())
     }
 
     /// Sets off a blast that scorches the ground under it.

@@ -6,7 +6,6 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::ValueEnum;
 use glam::{DVec2, DVec3, Vec2, Vec3};
-use sward::Cut;
 use winit::dpi::LogicalSize;
 use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
@@ -53,8 +52,6 @@ pub struct Viewer {
     modifiers: ModifiersState,
     cursor: DVec2,
     drag: Option<Drag>,
-    mown_to: Option<DVec3>,
-    plants_cut: f32,
     is_hidden: bool,
     is_paused: bool,
     last_frame: Instant,
@@ -112,8 +109,6 @@ impl Viewer {
             modifiers: ModifiersState::empty(),
             cursor: DVec2::ZERO,
             drag: None,
-            mown_to: None,
-            plants_cut: 0.0,
             is_hidden: false,
             is_paused: false,
             last_frame: Instant::now(),
@@ -204,16 +199,11 @@ impl Viewer {
         self.aim().map(|hit| world_from_ground.transform_point3(Vec3::from(hit.position).as_dvec3()))
     }
 
-    /// Cuts along the cursor's way since the last frame, while its key is held.
     fn mow(&mut self) {
         let to = self.controls.held.contains(&KeyCode::KeyX).then(|| self.aim_in_world()).flatten();
-        let (from, Some(to)) = (std::mem::replace(&mut self.mown_to, to), to) else { return };
-        let from = from.filter(|from| from.distance(to) < 50.0).unwrap_or(to);
-        let mut cut = Cut::capsule(from.into(), to.into(), self.editor.painter.brush.radius.min(50.0));
-        cut.regrow = 60.0;
-        match self.editor.engine.grass.renderer.cut(&cut) {
-            Ok(clippings) => self.plants_cut += clippings.iter().map(|each| each.plants).sum::<f32>(),
-            Err(error) => self.editor.panels.tell(Err(error.into())),
+        let Editor { engine, painter, panels, .. } = &mut self.editor;
+        if let Err(error) = engine.play.mow(&mut engine.grass.renderer, to, painter.brush.radius) {
+            panels.tell(Err(error));
         }
     }
 
@@ -379,7 +369,7 @@ impl Viewer {
                     .to_lowercase(),
             ),
             painter.is_on.then(|| format!("{:?} brush", painter.brush.tool).to_lowercase()),
-            (self.plants_cut > 0.0).then(|| format!("{:.0} plants cut", self.plants_cut)),
+            (engine.play.plants_cut > 0.0).then(|| format!("{:.0} plants cut", engine.play.plants_cut)),
             question.is_some().then(|| "waiting for an answer".into()),
             panels.has_error().then(|| "error".into()),
         ];
