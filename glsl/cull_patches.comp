@@ -62,7 +62,7 @@ void cull(uint index) {
             : float(bitfieldExtract(species < 4u ? bounds.densities.x : bounds.densities.y, 8 * int(species & 3u), 8)) / 255.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
-        float kept = nearest < end_distance(species) ? kept_in_view(species, sward_kept_share(species, nearest, steepest, stand.sparseness)) * SLACK : 0.0;
+        float kept = nearest < end_distance(species) ? kept_in_view(species, sward_kept_share(species, nearest, steepest, stand.sparseness)) * caster_survival(species, nearest) * SLACK : 0.0;
         uint candidates = prefix(stand, 1.0);
         uint growing = prefix(stand, density * SLACK);
         uint in_view = outside ? 0u : growing;

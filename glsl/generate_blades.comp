@@ -117,8 +117,9 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     float kept = sward_kept_share(species, eye_distance, steepness, site.sparseness);
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
     float own_kept = sward_view.is_shadow != 0u ? kept_in_view(species, kept) : kept;
-    float fade = thinning_fade(own_kept, local_rank(site)) * sward_kind_width_at(stature)
-        * mix(1.0, sward_mapped_share(eye_distance), sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
+    float survival = caster_survival(species, eye_distance);
+    float fade = thinning_fade(own_kept * survival, local_rank(site)) * sward_kind_width_at(stature)
+        * mix(1.0, sward_mapped_share(eye_distance) / survival, sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
     if (sward_view.is_shadow != 0u) share.widening *= pow(share.area / sward_kept_area(species, own_kept), CASTER_WIDENING_POWER);

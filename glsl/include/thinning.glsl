@@ -5,6 +5,7 @@
 
 #include "scratch.glsl"
 #include "site.glsl"
+#include "sward/canopy.glsl"
 #include "sward/kinds/blade.glsl"
 #include "sward/share.glsl"
 
@@ -27,18 +28,28 @@ float thinning_fade(float kept, float rank) {
 // In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
 const float CASTER_TEXELS = 2.0;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
-const float LEAST_CASTER_SHARE = 0.55;
+const float LEAST_CASTER_SHARE = 0.38;
 // A caster's coarse shape has less area than the blade, so the survivors widen by more than the area left out.
 const float CASTER_WIDENING_POWER = 1.3;
 
+bool caster_may_thin(uint species) {
+    return sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
+}
+
 float caster_share(uint species) {
-    bool may_thin = sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
-    return clamp(sward_field.species[species].mean_width / max(CASTER_TEXELS * sward_view.map_texel_metres, 1e-9), may_thin ? LEAST_CASTER_SHARE : 1.0, 1.0);
+    return clamp(sward_field.species[species].mean_width / max(CASTER_TEXELS * sward_view.map_texel_metres, 1e-9), caster_may_thin(species) ? LEAST_CASTER_SHARE : 1.0, 1.0);
 }
 
 // The share that this view keeps, of a species of which the camera keeps `kept`.
 float kept_in_view(uint species, float kept) {
     return min(kept, 1.0 / (1.0 - SWARD_THINNING_FADE)) * caster_share(species);
+}
+
+// Toward the end of the shadow range, casters fade by becoming fewer, which saves their triangles. This is the share that stays.
+float caster_survival(uint species, float eye_distance) {
+    const float LEAST = 0.1;
+    bool may_thin = sward_view.is_shadow != 0u && caster_may_thin(species);
+    return may_thin ? max(sward_mapped_share(eye_distance), LEAST) : 1.0;
 }
 
 // The greatest width of a blade within this distance.

@@ -63,7 +63,10 @@ pub const CASES: [Case; 10] = [
         )
     },
     // 25 m up, looking down at 60 degrees.
-    case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000)),
+    Case {
+        tuned: Some(tuning([7.72, 7.72, 9.72, 314.25, 0.16, 0.08])),
+        ..case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000))
+    },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
     case("world-10km", &[("terrain.size", "[10000, 10000]")], None),
 ];
@@ -71,7 +74,7 @@ pub const CASES: [Case; 10] = [
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] =
     [(Preset::Low, None), (Preset::Medium, None), (Preset::High, Some(FINE)), (Preset::Ultra, None)];
-const FINE: Tuning = tuning([11.27, 30.2, 12.3, 39.67, 0.08, 0.08]);
+const FINE: Tuning = tuning([11.75, 30.0, 12.76, 34.6, 0.13, 0.12]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {
