@@ -30,7 +30,7 @@ const float CASTER_TEXELS = 2.0;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
 const float LEAST_CASTER_SHARE = 0.38;
 // A caster's coarse shape has less area than the blade, so the survivors widen by more than the area left out.
-const float CASTER_WIDENING_POWER = 1.3;
+const float CASTER_WIDENING_POWER = 1.1;
 
 bool caster_may_thin(uint species) {
     return sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
