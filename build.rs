@@ -1,9 +1,9 @@
 //! Compiles `glsl/` to SPIR-V, and turns the constants and the species that Rust and GLSL share into Rust.
 
 use std::path::{Path, PathBuf};
-use std::{env, fs, process};
+use std::{env, fs, process, thread};
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 const INCLUDE_DIR: &str = "glsl/include";
 const SHARED_CONSTANTS: &str = "glsl/include/sward/constants.glsl";
@@ -92,19 +92,22 @@ fn compile_folder(folder: &Path, out: &Path) -> Result<()> {
     // Anew, so that nothing is left of a shader that has gone.
     let _ = fs::remove_dir_all(out.join(folder));
     fs::create_dir_all(out.join(folder))?;
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        if STAGES.iter().any(|stage| path.extension().is_some_and(|found| found == *stage)) {
-            // docs.rs has no shader compiler, and runs nothing that it builds.
-            let spirv = |define| {
-                if env::var_os("DOCS_RS").is_some() { Ok(Vec::new()) } else { compile(&path, define) }
-            };
-            fs::write(out.join(format!("{}.spv", path.display())), spirv(None)?)?;
-            // Reading gl_ViewIndex takes a device feature, so it cannot be a specialization constant.
-            if fs::read_to_string(&path)?.contains("projection.glsl") {
-                fs::write(out.join(format!("{}.multiview.spv", path.display())), spirv(Some("MULTIVIEW"))?)?;
-            }
-        }
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| STAGES.iter().any(|stage| path.extension().is_some_and(|found| found == *stage)));
+    thread::scope(|scope| {
+        let threads = Vec::from_iter(paths.iter().map(|path| scope.spawn(|| compile_shader(path, out))));
+        threads.into_iter().try_for_each(|thread| thread.join().map_err(|_| "the compiler panicked")?)
+    })
+}
+
+fn compile_shader(path: &Path, out: &Path) -> Result<()> {
+    // docs.rs has no shader compiler, and runs nothing that it builds.
+    let spirv =
+        |define| if env::var_os("DOCS_RS").is_some() { Ok(Vec::new()) } else { compile(path, define) };
+    fs::write(out.join(format!("{}.spv", path.display())), spirv(None)?)?;
+    // Reading gl_ViewIndex takes a device feature, so it cannot be a specialization constant.
+    if fs::read_to_string(path)?.contains("projection.glsl") {
+        fs::write(out.join(format!("{}.multiview.spv", path.display())), spirv(Some("MULTIVIEW"))?)?;
     }
     Ok(())
 }
