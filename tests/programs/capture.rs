@@ -9,7 +9,8 @@ use crate::common::succeeds;
 fn a_capture_has_labelled_passes_indirect_count_draws_names_and_glsl_source() {
     let folder = tempfile::tempdir().unwrap();
     let mut capture = Command::new("renderdoccmd");
-    capture.args(["capture", "-w", "-d", ".", env!("CARGO_BIN_EXE_sward")]).current_dir(&folder);
+    let program = std::env::var("SWARD_WITH_SOURCE").unwrap_or(env!("CARGO_BIN_EXE_sward").into());
+    capture.args(["capture", "-w", "-d", ".", &program]).current_dir(&folder);
     succeeds(
         capture.args("render trail --size 320x180 --frames 3 --capture frame.rdc -o out.png".split(' ')),
     );

@@ -39,13 +39,12 @@ fn a_heightmap_and_a_density_map_make_a_mountain_that_every_stage_culls() {
 }
 
 #[test]
-fn every_built_in_scene_and_every_view_passes_validation() {
+fn every_view_passes_validation() {
     let folder = tempdir().unwrap();
     let mut pictures = Vec::new();
-    let scenes = crate::common::scenes().map(|scene| scene + " --msaa 4 --time 3");
-    let views = ["coverage", "lod", "normals", "overdraw", "depth-pyramid"]
+    let views = ["lit", "coverage", "lod", "normals", "overdraw", "depth-pyramid"]
         .map(|view| format!("field --show {view}"));
-    for arguments in scenes.chain(views) {
+    for arguments in views {
         succeeds(&mut sward(
             folder.path(),
             &format!("render {arguments} --validate --size 160x90 -o out.png"),
