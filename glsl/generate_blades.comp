@@ -122,7 +122,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         * mix(1.0, sward_mapped_share(eye_distance) / survival, sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
-    if (sward_view.is_shadow != 0u) share.widening *= pow(share.area / sward_kept_area(species, own_kept), CASTER_WIDENING_POWER);
+    if (sward_view.is_shadow != 0u) share.widening *= share.area / sward_kept_area(species, own_kept);
     if (SWARD_PLAYS) {
         mat3 axes = leaned_with_slope(site, species, mat3(site.east, site.up, site.south));
         site.east = axes[0];

@@ -16,7 +16,7 @@ const float TAU = 6.28318531;
 const float MAX_LEAN = 1.5;
 
 // How much the side of a clump that faces the sun counts as standing higher.
-const float CLUMP_SUNNY = 1.53;
+const float CLUMP_SUNNY = 1.93;
 
 float within(vec2 range, float share) {
     return mix(range.x, range.y, share);

@@ -21,21 +21,21 @@ const float WIDE_PIXELS = 0.95;
 const float WIDE_GAIN = 0.135;
 // How much a mass shades itself, and how much less its taller blades are shaded.
 const float MASS_SHADING = 1.27;
-const float MASS_RISE = 1.56;
+const float MASS_RISE = 1.47;
 // A triangle has too few vertices to follow the shade along a blade: it takes some of the mean, and a deeper root.
 const float TIP_EVEN = 0.32;
 const float COARSE_DEPTH = 1.47;
 // Powers of the drawn share, which squeeze a survivor's colours and its shade toward those of the tip.
-const float SQUEEZE_GRAZING = 0.28;
-const float SQUEEZE_SUN = 0.86;
+const float SQUEEZE_GRAZING = 0.23;
+const float SQUEEZE_SUN = 0.71;
 // How nearly a blade in a mass has one colour from root to tip.
 const float MASS_LEVEL = 0.94;
 // Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
-const float RISE_TONE = 0.37;
-const float RISE_MID = 1.51;
+const float RISE_TONE = 0.28;
+const float RISE_MID = 1.47;
 // The strength of the tufts on thinned blades: past the shadow maps, and within them.
 const float BLADE_TUFTS = 0.218;
-const float MAPPED_TUFTS = 0.1;
+const float MAPPED_TUFTS = 0.11;
 // Survivors are the tallest blades, and so lighter than those that they stand for.
 const float MASS_GAIN = -0.255;
 

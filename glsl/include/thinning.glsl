@@ -29,8 +29,6 @@ float thinning_fade(float kept, float rank) {
 const float CASTER_TEXELS = 2.0;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
 const float LEAST_CASTER_SHARE = 0.38;
-// A caster's coarse shape has less area than the blade, so the survivors widen by more than the area left out.
-const float CASTER_WIDENING_POWER = 1.1;
 
 bool caster_may_thin(uint species) {
     return sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
@@ -55,7 +53,7 @@ float caster_survival(uint species, float eye_distance) {
 // The greatest width of a blade within this distance.
 float widest(uint species, float width_scale, float eye_distance) {
     float widening = 1.0 + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance) / sward_field.species[species].mean_width;
-    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening / pow(caster_share(species), CASTER_WIDENING_POWER);
+    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening / caster_share(species);
 }
 
 // Where the blades of a species end in this view.

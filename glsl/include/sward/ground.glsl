@@ -24,21 +24,21 @@ const float SWARD_GROUND_LIFT = 0.59;
 // How much a clump is its own, and what its height and its sunny side do to its leaf area and its light.
 const float SWARD_CLUMP_OWN = 1.16;
 const float SWARD_CLUMP_AREA = 0.3;
-const float SWARD_CLUMP_RISE = 0.95;
-const float SWARD_CLUMP_SUNNY = 0.92;
+const float SWARD_CLUMP_RISE = 1.2;
+const float SWARD_CLUMP_SUNNY = 1.1;
 // Older grass is taller, and so has more leaf area.
 const float SWARD_AGE_AREA = 1.38;
 // The strength of the tufts, where clumps can be seen and where they cannot.
-const float SWARD_GRAIN_FINE = 0.32;
+const float SWARD_GRAIN_FINE = 0.37;
 const float SWARD_GRAIN_FAR = 0.24;
 // At a grazing angle one sees the larger blades, and the taller species by this power of their height.
 const float SWARD_SEEN_SIZE = 0.76;
 const float SWARD_ABOVE_POWER = 5.0;
 // The tone of the painted grass, under all the blades and under none.
 const float SWARD_GROUND_GAIN = 1.03;
-const float SWARD_GAIN_LEFT = 1.02;
+const float SWARD_GAIN_LEFT = 0.95;
 // How much it shades itself, and how much the drawn blades shade it, which falls with the depth that is seen.
-const float SWARD_GROUND_SHADING = 1.6;
+const float SWARD_GROUND_SHADING = 1.81;
 const float SWARD_GROUND_OVER = 1.0;
 const float SWARD_OVER_POWER = 1.35;
 // Where on a plant a head is, how clear of the shade it stands, and how fast leaves outweigh it with depth.

@@ -12,7 +12,7 @@ const float SWARD_TUFT_SLANT = 0.58;
 // Their strength from straight above, against that at a grazing angle.
 const float SWARD_TUFT_OVERHEAD = 0.88;
 
-const float SWARD_LOW_SUN = 0.68;
+const float SWARD_LOW_SUN = 0.48;
 // How much the unevenness of grass shows: more under a low sun, whose shadows are long.
 float sward_relief(vec3 normal) {
     return 1.0 + SWARD_LOW_SUN * (1.0 - smoothstep(0.1, 0.7, dot(normal, sward_view.lighting.to_sun)));
