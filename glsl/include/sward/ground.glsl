@@ -36,9 +36,9 @@ const float SWARD_SEEN_SIZE = 0.76;
 const float SWARD_ABOVE_POWER = 5.0;
 // The tone of the painted grass, under all the blades and under none.
 const float SWARD_GROUND_GAIN = 1.03;
-const float SWARD_GAIN_LEFT = 0.95;
+const float SWARD_GAIN_LEFT = 1.02;
 // How much it shades itself, and how much the drawn blades shade it, which falls with the depth that is seen.
-const float SWARD_GROUND_SHADING = 1.81;
+const float SWARD_GROUND_SHADING = 1.6;
 const float SWARD_GROUND_OVER = 1.0;
 const float SWARD_OVER_POWER = 1.35;
 // Where on a plant a head is, how clear of the shade it stands, and how fast leaves outweigh it with depth.
