@@ -20,7 +20,7 @@ const float MOVING_WEIGHT = 0.46;
 // The history may be this many standard deviations from the mean of a pixel's neighbours.
 const float TRUST = 1.5;
 // A new frame is sharpened by this much, which resampling then takes back.
-const float SHARPENING = 0.36;
+const float SHARPENING = 0.42;
 const float UNKNOWN_PACE = 1000.0;
 
 // Luma and two chromas, compressed so that one bright sample cannot outweigh the rest.
