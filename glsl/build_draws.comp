@@ -20,6 +20,8 @@ void main() {
         uint first = list_first_slot(bucket, list & 1u);
         batches[batch].first_slots[list] = first;
         uint blades = scratch.words[list_length_word(bucket, list & 1u)];
+        // Its nearest blades are in its last slots: see pull_index().
+        if ((list & 1u) == 1u) first = 2u * sward_view.budget - first - blades;
         uint first_index = batch_shapes[batch].first_index[list];
         uint indices = batch_shapes[batch].indices_per_blade[list];
         uint instances = blades / per_instance;

@@ -35,7 +35,9 @@ void main() {
 
     first_vertex += blade * CORNERS[list];
     uint first_triangle = first_vertex - 2u * gl_GlobalInvocationID.x;
-    SwardRecord record = records[list_length_and_first(0u, list).y + blade];
+    // In the order of the draws.
+    uvec2 span = list_length_and_first(0u, list);
+    SwardRecord record = records[span.y + ((list & 1u) == 0u ? blade : span.x - 1u - blade)];
     for (uint place = 0u; place < CORNERS[list]; ++place) {
         uint corner = corner_at(list, place);
         vec3 position = list >= SWARD_KITE_LIST ? far_corner(record, list, corner).position : sward_blade_vertex(sward_unpack_blade(record), corner).position;

@@ -9,9 +9,11 @@ layout(set = SWARD_VIEW_SET, binding = 5, std430) readonly restrict buffer Blade
     SwardRecord records[];
 };
 
-// A draw's vertexOffset holds its first blade, so no draw needs firstInstance or gl_DrawID.
+// A draw's vertexOffset holds its first blade, so no draw needs firstInstance or gl_DrawID. Past the budget the slots
+// count down again, by which a bucket's second list draws from near to far. The triangles have no such list.
 uint pull_index() {
-    return uint(gl_VertexIndex) / SWARD_INDICES_PER_BLADE + uint(gl_InstanceIndex) * SWARD_BLADES_PER_INSTANCE;
+    uint index = uint(gl_VertexIndex) / SWARD_INDICES_PER_BLADE + uint(gl_InstanceIndex) * SWARD_BLADES_PER_INSTANCE;
+    return SWARD_TIER == SWARD_TIER_TRIANGLES ? index : min(index, 2u * sward_view.budget - 1u - index);
 }
 
 uint pull_corner_index() {

@@ -43,7 +43,12 @@ fn no_budget_overruns_and_each_gives_the_same_picture_twice() {
         for (&first_list, &count) in tier_lists.iter().zip(&batch[3..7]) {
             for draw in batch[17..].chunks(5).skip(2 * first_list as usize).take(count as usize) {
                 let list = first_indices.iter().position(|&first| first == draw[2]).unwrap();
-                assert!(draw[3] / 128 + draw[1] * draw[0] / indices_per_blade[list] <= budget);
+                // From the budget on, the slots count down again.
+                let first = draw[3] / 128;
+                assert!(
+                    first < 2 * budget
+                        && first % budget + draw[1] * draw[0] / indices_per_blade[list] <= budget
+                );
             }
         }
     }
