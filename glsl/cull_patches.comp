@@ -44,7 +44,9 @@ void cull(uint index) {
     float half_width = 0.0;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
-        half_width = max(half_width, 0.5 * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest));
+        // A blade's triangle has all its width on one side.
+        float aside = sward_field.species[species].has_close_shapes != 0u ? 1.0 : 0.5;
+        half_width = max(half_width, aside * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest));
     }
     bool outside = !in_range || outside_frustum(center, extent + half_width, reach);
     vec3 up = sward_field.stays_above != 0u ? axes[1] : vec3(0.0);

@@ -97,9 +97,9 @@ void present(inout SwardBlade blade, SwardShare share, float fade, vec3 to_viewe
     blade.half_width *= share.widening * fade;
 }
 
-SwardRecord pack_for(uint list, SwardBlade blade, float dither, bool is_shaded) {
+SwardRecord pack_for(uint list, SwardBlade blade, Stance stance, float dither, bool is_shaded) {
     if (!SWARD_PICKS_SHAPE || list < SWARD_KITE_LIST) return sward_pack_blade(blade, dither);
-    FarBlade far = far_blade(blade, is_shaded);
+    FarBlade far = far_blade(blade, stance, is_shaded);
     if (list == SWARD_KITE_LIST) return pack_kite(blade, far, dither);
     return pack_triangle(blade, far, dither, is_shaded);
 }
@@ -108,7 +108,8 @@ SwardRecord pack_for(uint list, SwardBlade blade, float dither, bool is_shaded) 
 // the blades that go together. So every thread runs to the end, and the first stage to cull it names its outcome.
 uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
     uint species = chunk.species;
-    Site site = site_at(chunk.patch_index, species, index);
+    bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
+    Site site = site_at(chunk.patch_index, species, index, has_far_records && !SWARD_ONLY_CASTS && sward_stage_is_on(SWARD_STAGE_BLEND));
     bool is_bare = site.rank >= (site.density < 1.0 ? site.density : 2.0);
 
     float eye_distance = distance(site.root, sward_view.eye);
@@ -116,13 +117,20 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     float steepness = abs(dot(to_viewer, site.up));
     float kept = sward_kept_share(species, eye_distance, steepness, site.sparseness);
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
-    float own_kept = sward_view.is_shadow != 0u ? kept_in_view(species, kept) : kept;
-    float survival = caster_survival(species, eye_distance);
-    float fade = thinning_fade(own_kept * survival, local_rank(site)) * sward_kind_width_at(stature)
-        * mix(1.0, sward_mapped_share(eye_distance) / survival, sward_view.is_shadow != 0u) * step(eye_distance + 2.0, sward_root_limit());
+    // A shadow view keeps fewer, which widen to make up for the rest, and fade toward the end of its range.
+    float own_kept = kept;
+    float in_maps = 1.0;
+    float made_up = 1.0;
+    if (SWARD_ONLY_CASTS || sward_view.is_shadow > 0u) {
+        float survival = caster_survival(species, eye_distance);
+        own_kept = kept_in_view(species, kept) * survival;
+        in_maps = sward_mapped_share(eye_distance) / survival;
+        made_up = sward_kept_area(species, kept) / sward_kept_area(species, kept_in_view(species, kept));
+    }
+    float fade = thinning_fade(own_kept, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
-    if (sward_view.is_shadow != 0u) share.widening *= share.area / sward_kept_area(species, own_kept);
+    share.widening *= made_up;
     if (SWARD_PLAYS) {
         mat3 axes = leaned_with_slope(site, species, mat3(site.east, site.up, site.south));
         site.east = axes[0];
@@ -140,7 +148,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         is_bare = is_bare || sprout.kept < LEAST_KEPT;
     }
     SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
-    fade *= eye_fade(blade);
+    fade *= eye_fade(blade) * step(eye_distance + 2.0, sward_root_limit());
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(eye_distance);
     present(blade, share, fade, to_viewer);
@@ -156,13 +164,15 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         if (SWARD_PICKS_SHAPE && bucket >= SWARD_FIRST_NARROW_BUCKET) blade.mark = cascade_around(blade, luck);
     }
 
-    // The curve lies within its control points. The margins cover the record's rounding.
+    // The curve lies within its control points. The margins cover the record's rounding. A triangle has all its width on one side.
+    float aside = SWARD_TRIANGLE_WIDENING * blade.half_width * (SWARD_PICKS_SHAPE && blade.lod > SWARD_LOD_KITE ? 2.0 : 1.0);
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.06) * (SWARD_TRIANGLE_WIDENING * blade.half_width) + 0.002 * sward_longest_part(blade.tip);
+    vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.06) * aside + 0.002 * sward_longest_part(blade.tip);
     uint outcome = visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], 0.0)) - across,
                               blade.root + max(max(controls[0], controls[1]), max(controls[2], 0.0)) + across);
     float dither = 0.99 * (luck - 0.5);
-    record = pack_for(list, blade, dither, !SWARD_ONLY_CASTS);
+    Stance stance = stance_of(blade, site.backed, 1.0 - share.area, to_viewer);
+    record = pack_for(list, blade, stance, dither, !SWARD_ONLY_CASTS);
 
     if (SWARD_HAS_MOTION) {
         mat3 turn = mat3(sward_placement.before_from_now);
@@ -175,7 +185,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         present(before, share, fade, to_viewer);
         before.lod = blade.lod;
         before.bucket_lod = blade.bucket_lod;
-        record_before = pack_for(list, before, dither, false);
+        record_before = pack_for(list, before, stance, dither, false);
         if (SWARD_PICKS_SHAPE && list == SWARD_TRIANGLE_LIST) record_before = with_last_bits(record_before, record);
     }
     return is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome + uint(outcome == DRAWN && is_coarser);

@@ -3,51 +3,17 @@
 #ifndef FAR_RECORD_GLSL
 #define FAR_RECORD_GLSL
 
-#include "shading.glsl"
+#include "far_blade.glsl"
 
-// The corners of the strip. The right one follows the left.
+// The corners of the strip. The right one follows the left. A triangle has no root: its left corner is its foot, and its
+// right one its peak.
 const uint FAR_ROOT = 0u;
 const uint FAR_LEFT = 36u;
 const uint FAR_TIP = 90u;
 
-// Where on the curve it starts and where it is widest, as it morphs from a kite (0) to a triangle (1).
-vec2 far_nodes(float morphed) {
-    return mix(vec2(0.0, SWARD_KITE_T), vec2(SWARD_TRIANGLE_T), morphed);
-}
-
-// A triangle starts this share of the way to its tip, so that its record need not say where.
-const float TRIANGLE_BASE = 0.14;
-
 // The greatest values of a response.
 const float MOST_THROUGH = 1.85;
 const float MOST_SHEEN = 0.55;
-
-// What a kite and a triangle both keep of their blade.
-struct FarBlade {
-    float morphed;
-    vec3 widest;  // from the root
-    float half_width;
-    Level top;
-    Level middle;
-    Level root;
-};
-
-// Without `is_shaded` it has one plain colour.
-FarBlade far_blade(SwardBlade blade, bool is_shaded) {
-    FarBlade far;
-    far.morphed = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
-    far.widest = mix(sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T), TRIANGLE_BASE * blade.tip, far.morphed);
-    far.half_width = blade.half_width * sward_pointed_width(blade);
-    far.top = far.middle = far.root = Level(blade.middle_color, 1.0, 1.0);
-    if (!is_shaded) return far;
-
-    vec2 nodes = far_nodes(far.morphed);
-    Canopy canopy = canopy_around(blade);
-    far.top = level_at(blade, canopy, 1.0, blade.tip, vec4(0.0), vec2(0.0));
-    far.middle = level_at(blade, canopy, nodes.y, far.widest, vec4(0.0), vec2(0.0));
-    far.root = level_at(blade, canopy, nodes.x, far.widest * (nodes.x / nodes.y), vec4(0.0), vec2(0.0));
-    return far;
-}
 
 // In 29 bits.
 uint pack_level(Level level, float dither) {
@@ -73,7 +39,7 @@ SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
     record.shape.w = sward_pack_snorm(points[0].z, 11) | sward_pack_snorm(points[1].y, 10) << 11 | sward_pack_snorm(points[1].z, 10) << 22;
     record.look.x = sward_pack_direction(blade.side, 7, 0.0) | scale << 14 | sward_pack_size(far.half_width, 5u, 0.5) << 22;
     record.look.y = sward_pack_direction(blade.ground_normal, 5, dither) | sward_pack_dithered(blade.mass, 31u, dither) << 10 | blade.species << 15
-        | blade.mark << 18 | sward_pack_dithered(sqrt(blade.glow), 7u, dither) << 21 | sward_pack_dithered(darker.z, 15u, dither) << 24 | sward_pack_unorm(far.morphed, 15u) << 28;
+        | blade.mark << 18 | sward_pack_dithered(sqrt(blade.glow), 7u, dither) << 21 | sward_pack_dithered(darker.z, 15u, dither) << 24 | sward_pack_unorm(far.lift / MOST_LIFT, 15u) << 28;
     record.look.z = pack_level(far.top, dither) | sward_pack_dithered(darker.x, 7u, dither) << 29;
     record.look.w = pack_level(middle, dither) | sward_pack_dithered(darker.y, 7u, dither) << 29;
     return record;
@@ -82,7 +48,7 @@ SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
 Corner kite_corner(SwardRecord record, uint index) {
     uvec4 shape = record.shape;
     uvec4 look = record.look;
-    vec2 nodes = far_nodes(sward_unpack_unorm(look.y, 28u, 15u));
+    vec2 nodes = SWARD_KITE_T * vec2(MOST_LIFT * sward_unpack_unorm(look.y, 28u, 15u), 1.0);
     vec3 tip = vec3(sward_unpack_snorm(shape.z, 0, 11), sward_unpack_snorm(shape.z, 11, 11), sward_unpack_snorm(shape.w, 0, 11));
     vec3 widest = vec3(sward_unpack_snorm(shape.z, 22, 10), sward_unpack_snorm(shape.w, 11, 10), sward_unpack_snorm(shape.w, 22, 10));
     float t = index == FAR_TIP ? 1.0 : index == FAR_ROOT ? nodes.x : nodes.y;
@@ -112,9 +78,14 @@ Corner kite_corner(SwardRecord record, uint index) {
     return corner;
 }
 
-// A triangle's root is three floats, and its tip and half its base six halves, which a GPU reads as they are. The
-// last bits of the root and the base are too fine to show, and hold other things: among them its response to the sun,
-// which is the same at all three corners.
+// The byte nearest to `share` that has these three last bits.
+uint byte_ending_in(float share, uint bits) {
+    return uint(clamp((255.0 * share - float(bits)) / 8.0 + 0.5, 0.0, 31.0)) << 3 | bits;
+}
+
+// A triangle's root is three floats, and its tip and its width six halves, and its shade and how far along each corner lies
+// are bytes, all of which a GPU reads as they are. The last bits of some are too fine to show, and hold other things: among
+// them its response to the sun, which is the same at all three corners.
 SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_shaded) {
     Corner middle;
     middle.position = blade.root + 0.5 * blade.tip;
@@ -126,7 +97,7 @@ SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_
     middle.species = blade.species;
     SwardResponse response = is_shaded ? sward_response(narrow_surface(middle)) : SwardResponse(0.5, 0.0, 0.0, 0.0, 0.0);
     uint ground = sward_pack_direction(blade.ground_normal, 4, dither);
-    vec3 side = blade.side * far.half_width;
+    vec3 side = blade.side * (2.0 * far.half_width);
 
     SwardRecord record;
     record.shape.xyz = (floatBitsToUint(blade.root) + 8u) & ~15u | uvec3(ground & 15u, ground >> 4, sward_pack_dithered(sqrt(response.sheen / MOST_SHEEN), 15u, dither));
@@ -134,15 +105,16 @@ SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_
     record.shape.w = halves.x | sward_pack_dithered(sqrt(response.front), 31u, dither);
     record.look.x = halves.y | sward_pack_dithered(sqrt(response.through / MOST_THROUGH), 31u, dither);
     record.look.y = halves.z | sward_pack_dithered(blade.mass, 7u, dither) | sward_pack_dithered(sqrt(blade.glow), 3u, dither) << 3;
-    record.look.z = pack_level(far.top, dither) | blade.species << 29;
-    record.look.w = pack_level(far.middle, dither) | blade.mark << 29;
+    record.look.z = packUnorm4x8(sqrt(vec4(far.top.albedo, far.top.sunlit)));
+    record.look.w = byte_ending_in(far.lift * far.peak, blade.species) | byte_ending_in(far.peak, blade.mark) << 8 | 255u << 16
+        | sward_pack_dithered(far.top.occlusion, 15u, dither) << 24 | sward_pack_dithered(far.dimming, 15u, dither) << 28;
     return record;
 }
 
 // The same triangle a frame ago must have the same last bits, or a still one would seem to move.
 SwardRecord with_last_bits(SwardRecord before, SwardRecord now) {
     const uvec4 SHAPE = uvec4(15u, 15u, 15u, 31u);
-    return SwardRecord(before.shape & ~SHAPE | now.shape & SHAPE, before.look & ~31u | now.look & 31u);
+    return SwardRecord(before.shape & ~SHAPE | now.shape & SHAPE, uvec4(before.look.xy & ~31u | now.look.xy & 31u, now.look.zw));
 }
 
 Corner triangle_corner(SwardRecord record, uint index) {
@@ -151,24 +123,30 @@ Corner triangle_corner(SwardRecord record, uint index) {
     vec2 z = unpackHalf2x16(record.look.y);
     vec3 side = vec3(x.x, y.x, z.x);
     vec3 tip = vec3(x.y, y.y, z.y);
-    bool is_tip = index == FAR_TIP;
+    // The last bits of an index count the foot, the peak and the tip.
+    float aside = float(index & 1u);
+    float steps = float(bitfieldExtract(record.look.w, int(8u * index & 31u), 8));
+    float along = steps / 255.0;
 
     Corner corner;
-    corner.across = is_tip ? 0.0 : index == FAR_LEFT ? -1.0 : 1.0;
-    corner.position = fma(side, vec3(corner.across), fma(tip, vec3(is_tip ? 1.0 : TRIANGLE_BASE), uintBitsToFloat(record.shape.xyz)));
+    corner.across = 1.5 * aside - 0.5;
+    corner.position = fma(side, vec3(aside), fma(tip, vec3(along), uintBitsToFloat(record.shape.xyz)));
     corner.side = sward_unit(1e6 * side);
     corner.face = sward_unit(cross(corner.side, tip));
-    corner.uv = vec2(0.5 + 0.5 * corner.across, is_tip ? 0.0 : 1.0 - SWARD_TRIANGLE_T);
-    corner.level = unpack_level(is_tip ? record.look.z : record.look.w);
+    corner.uv = vec2(0.5 + 0.5 * corner.across, 1.0 - along);
+    // As dimmed() has it, with the scales of the bytes folded in.
+    vec4 roots = vec4(record.look.zzzz >> uvec4(0u, 8u, 16u, 24u) & 255u);
+    roots *= vec4(vec3(fma(float(record.look.w >> 28), fma(steps, 1.0 / 255.0, -1.0) / (15.0 * 255.0), 1.0 / 255.0)), 1.0 / 255.0);
+    corner.level = Level(roots.rgb * roots.rgb, roots.a * roots.a, sward_unpack_unorm(record.look.w, 24u, 15u));
     corner.ground_normal = sward_unpack_direction(record.shape.x & 15u | record.shape.y << 4, 0, 4);
     corner.mass = sward_unpack_unorm(record.look.y, 0u, 7u);
     corner.glow = sward_unpack_unorm(record.look.y, 3u, 3u);
     corner.glow *= corner.glow;
     corner.clearance = CASTER_CLEARANCE;
     corner.pixels = 0.0;
-    corner.species = record.look.z >> 29;
+    corner.species = record.look.w & 7u;
     corner.lod = 2u;
-    corner.mark = record.look.w >> 29;
+    corner.mark = record.look.w >> 8 & 7u;
     return corner;
 }
 

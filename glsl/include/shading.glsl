@@ -14,8 +14,8 @@ const float CASTER_CLEARANCE = 0.07;
 
 // A coarse shape has its area at other heights than the curve has, so its tone is corrected. Each step adds its own.
 const float THREE_GAIN = -0.065;
-const float KITE_GAIN = -0.066;
-const float TRIANGLE_GAIN = 0.255;
+const float KITE_GAIN = -0.05;
+const float TRIANGLE_GAIN = 0.239;
 // It also loses more light where it is wide: from this many pixels of the mean blade, to twice as many.
 const float WIDE_PIXELS = 0.95;
 const float WIDE_GAIN = 0.135;
@@ -31,7 +31,7 @@ const float SQUEEZE_SUN = 0.71;
 // How nearly a blade in a mass has one colour from root to tip.
 const float MASS_LEVEL = 0.94;
 // Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
-const float RISE_TONE = 0.28;
+const float RISE_TONE = 0.25;
 const float RISE_MID = 1.47;
 // The strength of the tufts on thinned blades: past the shadow maps, and within them.
 const float BLADE_TUFTS = 0.218;

@@ -44,6 +44,7 @@ struct Site {
     float sparseness;
     float density;       // the share of full density here
     float crowding;      // likewise, but of all species together
+    float backed;        // 0..1: how surely the viewer sees painted ground behind it, and not the sky, a road or a drop
     float age;
     vec2 size_scale;     // of the width and the height
     vec3 tint;
@@ -66,6 +67,7 @@ void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 loca
     site.crowding = mix(1.0, mask * sward_density(spot), is_masked);
     // A missing tile has no ground to stand on, whatever is switched off.
     site.density = spot.grown > 0.0 ? mix(1.0, site.crowding * sward_species_weight(species, spot), is_masked) : 0.0;
+    site.backed = 0.0;
     site.age = sward_age(sward_flatten(local));
     site.size_scale = vec2(spot.grown, sward_stature(spot));
     site.tint = vec3(1.0);

@@ -18,10 +18,11 @@ Stand stand_at(uint index, uint species) {
     return terrain_stand(patch_at(index), species);
 }
 
-Site site_at(uint index, uint species, uint blade) {
+// Without `looks_behind` it is not `backed`. Only a terrain can tell.
+Site site_at(uint index, uint species, uint blade, bool looks_behind) {
     if (SWARD_SURFACE == SWARD_SURFACE_MESH) return mesh_site(index, species, blade);
     if (SWARD_SURFACE == SWARD_SURFACE_POINTS) return points_site(index, species, blade);
-    return terrain_site(patch_at(index), species, blade);
+    return terrain_site(patch_at(index), species, blade, looks_behind);
 }
 
 ShellCorner shell_corner_at(uint index, uint triangle, uint corner) {

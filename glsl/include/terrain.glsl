@@ -132,7 +132,28 @@ Ground ground_at(vec2 local) {
     return ground;
 }
 
-Site terrain_site(Patch tile, uint species, uint blade) {
+// Where the viewer's ray through the middle of a blade would land, if the ground kept its slope: how surely there is ground
+// of this field, from 0 to 1, and its crowding.
+vec2 ground_behind(vec3 root, vec3 ground_normal) {
+    // Below these sines the ray lands too far away to tell.
+    const vec2 GRAZING = vec2(0.03, 0.09);
+    float height = sward_field.canopy_height;
+    vec3 to_viewer = sward_to_viewer(root);
+    float sine = dot(ground_normal, to_viewer);
+    vec3 lands = root + 0.5 * height * (ground_normal - to_viewer / max(sine, GRAZING.x));
+    vec3 local = (sward_placement.local_from_anchor * vec4(lands, 1.0)).xyz;
+    vec2 inside = min(local.xz - sward_placement.edges.xy, sward_placement.edges.zw - local.xz);
+    float surely = clamp(min((sine - GRAZING.x) / (GRAZING.y - GRAZING.x), min(inside.x, inside.y) / height), 0.0, 1.0);
+    if (!SWARD_HAS_MAPS) return vec2(surely, 1.0);
+
+    vec2 at = clamp(local.xz, sward_placement.edges.xy, sward_placement.edges.zw);
+    Ground ground = ground_at(at);
+    surely *= clamp(1.5 - 2.0 * (local.y - ground.height) / height, 0.0, 1.0) * sward_within_limits(ground.height, ground.normal.y);
+    SwardSpot spot = sward_spot(at);
+    return vec2(surely, spot.grown * sward_density(spot));
+}
+
+Site terrain_site(Patch tile, uint species, uint blade, bool looks_behind) {
     Stand stand = terrain_stand(tile, species);
     vec2 inside = sward_progressive_point(blade, stand.seed) * tile.size;
     SwardClump clump = sward_clump_at(tile.cell, inside / sward_field.patch_size, species);
@@ -154,7 +175,11 @@ Site terrain_site(Patch tile, uint species, uint blade) {
     site.ground_normal = axes * ground.normal;
     site.to_clump = clump.offset;
     site.clump_seed = clump.seed;
+    // In a branch, and first. Otherwise a compiler keeps what both read of the uniforms, and spills.
+    vec2 behind = vec2(0.0);
+    if (looks_behind) behind = ground_behind(site.root, site.ground_normal);
     read_maps(site, stand, species, blade, local, spot, sward_within_limits(ground.height, ground.normal.y));
+    site.backed = behind.x * min(1.5 * behind.y / max(site.crowding, 0.1), 1.0);
     return site;
 }
 

@@ -18,7 +18,9 @@ const float CLOSE_SCALE = 9.0;
 // How far a close blade's outline, and a kite's, may be from the curve, in pixels at the middle of the screen.
 // More detail than the default tightens the kite's.
 const float CLOSE_TOLERANCE = 0.7;
-const float KITE_TOLERANCE = 3.4;
+const float KITE_TOLERANCE = 4.2;
+// For a caster, this many texels count as a pixel, where they are the coarser.
+const float TEXELS_TO_A_PIXEL = 3.0;
 
 // The share of its width that a blade has, by its place (0..1) in the patch's order.
 float thinning_fade(float kept, float rank) {
@@ -113,7 +115,7 @@ float own_lod(SwardBlade blade, float eye_distance) {
     vec3 upper = controls[2] - 2.0 * controls[1] + controls[0];
     float bend = 0.75 * sqrt(max(dot(lower, lower), dot(upper, upper))) + 4.0 * blade.half_width;
     float nearest = distance(to_eye, blade.tip * clamp(dot(to_eye, blade.tip) / max(dot(blade.tip, blade.tip), 1e-12), 0.0, 1.0));
-    float error = bend / sward_pixel_metres(max(nearest - 0.3 * bend, 0.0));
+    float error = bend / max(sward_pixel_metres(max(nearest - 0.3 * bend, 0.0)), TEXELS_TO_A_PIXEL * sward_view.map_texel_metres);
     vec3 coarser = clamp(2.0 - error / vec3(225.0 * CLOSE_TOLERANCE, 25.0 * CLOSE_TOLERANCE, 4.0 * KITE_TOLERANCE / max(sward_view.detail, 1.0)), 0.0, 1.0);
 
     vec3 morphed = morphed_at(blade.species, eye_distance);

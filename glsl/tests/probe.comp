@@ -59,6 +59,7 @@ float outline_error(SwardBlade blade, uint stride) {
 }
 
 // What a far record still has of its blade. Its colour is that of its widest part, and its length that of its axis.
+// A kite does not say how far it has morphed, which adds to its width.
 Probed probe_far(SwardRecord record, uint list) {
     Corner left = far_corner(record, list, FAR_LEFT);
     Corner right = far_corner(record, list, FAR_LEFT + 1u);
@@ -66,14 +67,18 @@ Probed probe_far(SwardRecord record, uint list) {
     vec3 tip = far_corner(record, list, FAR_TIP).position;
     SwardBlade blade;
     blade.species = left.species;
-    blade.lod = SWARD_LOD_KITE + (SWARD_KITE_T - (1.0 - left.uv.y)) / (SWARD_KITE_T - SWARD_TRIANGLE_T);
+    blade.lod = list == SWARD_KITE_LIST ? SWARD_LOD_KITE : SWARD_LOD_TRIANGLE;
+    // A triangle's peak lies beside its axis, and the higher, the nearer.
+    float peak = 1.0 - right.uv.y;
+    float narrowed = list == SWARD_KITE_LIST ? 1.0 : mix(1.0, BACKED_WIDTH, (peak - BARE_PEAK) / (BACKED_PEAK - BARE_PEAK));
+    if (list != SWARD_KITE_LIST) left.position = mix(root, tip, peak);
 
     Probed probed;
     probed.root = root - sward_view.eye;
-    probed.width = distance(left.position, right.position) / sward_pointed_width(blade);
+    probed.width = distance(left.position, right.position) / (narrowed * sward_pointed_width(blade));
     probed.tip = tip - root;
     probed.curve_length = distance(root, 0.5 * (left.position + right.position)) + distance(tip, 0.5 * (left.position + right.position));
-    probed.color = left.level.albedo;
+    probed.color = right.level.albedo;
     probed.species = left.species;
     probed.side = left.side;
     probed.outline_error = 0.0;

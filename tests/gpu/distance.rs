@@ -1,6 +1,7 @@
 //! Far grass: where it ends, what colour it has, and under what sun.
 
 use glam::Vec3;
+use sward::Map;
 use sward::demo::engine::Show;
 
 use crate::rig::*;
@@ -30,6 +31,31 @@ fn a_long_lens_never_asks_for_more_patches_than_fit() {
     );
     rig.scene.camera.fov_degrees = 0.1;
     assert_near(rig.counts().candidates as f64, std::f64::consts::PI * 100.0 * 100.0, 0.02);
+}
+
+#[test]
+fn a_far_blade_leaves_out_its_foot_only_where_grass_lies_behind_it() {
+    let toml = "terrain = { size = [16, 16], height_range = [-1, 0] }\nspecies.density = 200";
+    let mut rig = Rig::new(scene(toml), [240, 360]);
+    rig.look([0.0, 8.0, 30.0], [0.0; 3]);
+    // How far up their blades the feet are, in the 60 cm on the viewer's side of `z`.
+    let feet = |rig: &mut Rig, z: f64| {
+        let blades = rig.blades().into_iter().filter(|blade| (z..z + 0.6).contains(&blade.root.z));
+        let feet =
+            Vec::from_iter(blades.map(|blade| blade.corners[0].distance(blade.root) / blade.tip.length()));
+        assert!(feet.len() > 20);
+        mean(feet)
+    };
+    let (inside, at_the_edge) = (feet(&mut rig, 0.2), feet(&mut rig, -8.0));
+    let near_half = Map::from_fn([2, 129], |_, row| f32::from(row >= 64)).ok();
+    rig.edit(|scene| terrain_of(scene).density_map = near_half.clone());
+    let by_a_road = feet(&mut rig, 0.2);
+    rig.edit(|scene| (terrain_of(scene).density_map, terrain_of(scene).heightmap) = (None, near_half));
+    let on_a_cliff = feet(&mut rig, 0.2);
+    assert!(
+        inside > 0.2 && at_the_edge.max(by_a_road).max(on_a_cliff) < 0.02,
+        "{inside}, {at_the_edge}, {by_a_road}, {on_a_cliff}"
+    );
 }
 
 #[test]

@@ -1,9 +1,15 @@
 //! Nothing pops as the camera walks.
 
+use glam::DVec2;
+
 use crate::probe::{Blade, ByRoot, pairs};
 use crate::rig::*;
 
 const WIDTH: f64 = 0.02;
+
+fn nearest_between(from: DVec2, to: DVec2, point: DVec2) -> DVec2 {
+    from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to).max(1e-12)).clamp(0.0, 1.0))
+}
 
 fn walk(fov_degrees: f64, start: [f64; 3], steps: u32) {
     let mut rig = Rig::new(scene("terrain.size = [400, 400]\nspecies.width = [0.02, 0.02]"), [400, 720]);
@@ -46,8 +52,14 @@ fn walk(fov_degrees: f64, start: [f64; 3], steps: u32) {
             let pixel = |&corner| after.1.project(corner).unwrap().truncate();
             for (from, to) in [(old, new), (new, old)] {
                 for corner in from.corners.iter().map(pixel) {
-                    let moved =
-                        to.corners.iter().map(|other| pixel(other).distance(corner)).fold(f64::MAX, f64::min);
+                    // A kite that has become a triangle has a corner in the middle of an edge.
+                    let ends = Vec::from_iter(to.corners.iter().map(pixel));
+                    let on_edge = (ends.len() == 3).then(|| nearest_between(ends[0], ends[2], corner));
+                    let moved = ends
+                        .iter()
+                        .chain(&on_edge)
+                        .map(|other| other.distance(corner))
+                        .fold(f64::MAX, f64::min);
                     assert!(
                         moved <= 1.0,
                         "a vertex moved {moved} pixels from LOD {} to {}",
