@@ -109,7 +109,7 @@ SwardRecord pack_for(uint list, SwardBlade blade, Stance stance, float dither, b
 uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
     uint species = chunk.species;
     bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
-    Site site = site_at(chunk.patch_index, species, index, has_far_records && !SWARD_ONLY_CASTS && sward_stage_is_on(SWARD_STAGE_BLEND));
+    Site site = site_at(chunk.patch_index, species, index, has_far_records && sward_view.map_texel_metres <= 0.0 && sward_stage_is_on(SWARD_STAGE_BLEND));
     bool is_bare = site.rank >= (site.density < 1.0 ? site.density : 2.0);
 
     float eye_distance = distance(site.root, sward_view.eye);

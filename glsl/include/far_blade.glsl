@@ -9,7 +9,7 @@
 
 #include "shading.glsl"
 
-// Where the peak is, as a share of the way to the tip: with nothing behind, with the painted ground, and in a shadow map.
+// Where the peak is, as a share of the way to the tip: with nothing behind, with the painted ground, and in a cascade.
 const float BARE_PEAK = 0.33;
 const float BACKED_PEAK = 0.81;
 const float CASTER_PEAK = 0.66;
@@ -34,7 +34,7 @@ struct Stance {
 Stance stance_of(SwardBlade blade, float backed, float thinned, vec3 to_viewer) {
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float hidden = 1.0 - sward_seen_depth(sward_field.leaf_area * blade.crowding * sward_extinction(sine));
-    if (SWARD_ONLY_CASTS || sward_view.is_shadow != 0u) return Stance(CASTER_PEAK, CASTER_WIDTH, 0.0, 0.0);
+    if (sward_view.map_texel_metres > 0.0) return Stance(CASTER_PEAK, CASTER_WIDTH, 0.0, 0.0);
     return Stance(mix(BARE_PEAK, BACKED_PEAK, backed), mix(1.0, BACKED_WIDTH, backed), MOST_LIFT * backed * thinned * hidden, BACKED_GAIN * backed);
 }
 

@@ -78,14 +78,9 @@ Corner kite_corner(SwardRecord record, uint index) {
     return corner;
 }
 
-// The byte nearest to `share` that has these three last bits.
-uint byte_ending_in(float share, uint bits) {
-    return uint(clamp((255.0 * share - float(bits)) / 8.0 + 0.5, 0.0, 31.0)) << 3 | bits;
-}
-
-// A triangle's root is three floats, and its tip and its width six halves, and its shade and how far along each corner lies
-// are bytes, all of which a GPU reads as they are. The last bits of some are too fine to show, and hold other things: among
-// them its response to the sun, which is the same at all three corners.
+// A triangle's root is three floats, its tip and its width six halves, and its shade four bytes, which a GPU reads as they
+// are. The last bits of the root and the width are too fine to show, and hold other things: among them its response to the
+// sun, which is the same at all three corners.
 SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_shaded) {
     Corner middle;
     middle.position = blade.root + 0.5 * blade.tip;
@@ -106,7 +101,7 @@ SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_
     record.look.x = halves.y | sward_pack_dithered(sqrt(response.through / MOST_THROUGH), 31u, dither);
     record.look.y = halves.z | sward_pack_dithered(blade.mass, 7u, dither) | sward_pack_dithered(sqrt(blade.glow), 3u, dither) << 3;
     record.look.z = packUnorm4x8(sqrt(vec4(far.top.albedo, far.top.sunlit)));
-    record.look.w = byte_ending_in(far.lift * far.peak, blade.species) | byte_ending_in(far.peak, blade.mark) << 8 | 255u << 16
+    record.look.w = sward_pack_unorm(far.lift * far.peak, 31u) | blade.species << 5 | sward_pack_unorm(far.peak, 31u) << 8 | blade.mark << 13 | 31u << 16
         | sward_pack_dithered(far.top.occlusion, 15u, dither) << 24 | sward_pack_dithered(far.dimming, 15u, dither) << 28;
     return record;
 }
@@ -125,8 +120,8 @@ Corner triangle_corner(SwardRecord record, uint index) {
     vec3 tip = vec3(x.y, y.y, z.y);
     // The last bits of an index count the foot, the peak and the tip.
     float aside = float(index & 1u);
-    float steps = float(bitfieldExtract(record.look.w, int(8u * index & 31u), 8));
-    float along = steps / 255.0;
+    float steps = float(bitfieldExtract(record.look.w, int(8u * index & 31u), 5));
+    float along = steps / 31.0;
 
     Corner corner;
     corner.across = 1.5 * aside - 0.5;
@@ -136,7 +131,7 @@ Corner triangle_corner(SwardRecord record, uint index) {
     corner.uv = vec2(0.5 + 0.5 * corner.across, 1.0 - along);
     // As dimmed() has it, with the scales of the bytes folded in.
     vec4 roots = vec4(record.look.zzzz >> uvec4(0u, 8u, 16u, 24u) & 255u);
-    roots *= vec4(vec3(fma(float(record.look.w >> 28), fma(steps, 1.0 / 255.0, -1.0) / (15.0 * 255.0), 1.0 / 255.0)), 1.0 / 255.0);
+    roots *= vec4(vec3(fma(float(record.look.w >> 28), fma(steps, 1.0 / 31.0, -1.0) / (15.0 * 255.0), 1.0 / 255.0)), 1.0 / 255.0);
     corner.level = Level(roots.rgb * roots.rgb, roots.a * roots.a, sward_unpack_unorm(record.look.w, 24u, 15u));
     corner.ground_normal = sward_unpack_direction(record.shape.x & 15u | record.shape.y << 4, 0, 4);
     corner.mass = sward_unpack_unorm(record.look.y, 0u, 7u);
@@ -144,9 +139,9 @@ Corner triangle_corner(SwardRecord record, uint index) {
     corner.glow *= corner.glow;
     corner.clearance = CASTER_CLEARANCE;
     corner.pixels = 0.0;
-    corner.species = record.look.w & 7u;
+    corner.species = record.look.w >> 5 & 7u;
     corner.lod = 2u;
-    corner.mark = record.look.w >> 8 & 7u;
+    corner.mark = record.look.w >> 13 & 7u;
     return corner;
 }
 

@@ -77,7 +77,11 @@ Probed probe_far(SwardRecord record, uint list) {
     probed.root = root - sward_view.eye;
     probed.width = distance(left.position, right.position) / (narrowed * sward_pointed_width(blade));
     probed.tip = tip - root;
-    probed.curve_length = distance(root, 0.5 * (left.position + right.position)) + distance(tip, 0.5 * (left.position + right.position));
+    // A morphing kite's middle moves to one side, which is no part of its length.
+    vec3 middle = list == SWARD_KITE_LIST ? 0.5 * (left.position + right.position) : left.position;
+    vec3 aside = sward_unit(left.side - (tip - root) * (dot(left.side, tip - root) / max(dot(tip - root, tip - root), 1e-12)));
+    middle -= aside * dot(aside, middle - root);
+    probed.curve_length = distance(root, middle) + distance(tip, middle);
     probed.color = right.level.albedo;
     probed.species = left.species;
     probed.side = left.side;

@@ -100,7 +100,7 @@ fn a_clipmap_wraps_far_from_the_origin_and_is_written_between_frames_with_no_cal
     // Over the middle of the image, 4,000 repeats out.
     let view = glam::dcamera::rh::view::look_at_mat4(DVec3::new(0.0, 1.7, 8.0), DVec3::ZERO, DVec3::Y);
     let mut quality = Quality::default();
-    quality.range = 12.0;
+    (quality.range, quality.detail) = (12.0, 2.5);
     let camera = host
         .camera(view * DMat4::from_translation(DVec3::new(-96_006.0, 0.0, 70_000.0)), projection())
         .quality(&quality);
