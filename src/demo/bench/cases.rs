@@ -74,7 +74,7 @@ pub const CASES: [Case; 10] = [
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] =
     [(Preset::Low, None), (Preset::Medium, None), (Preset::High, Some(FINE)), (Preset::Ultra, None)];
-const FINE: Tuning = tuning([9.53, 30.16, 8.35, 56.73, 0.03, 0.14]);
+const FINE: Tuning = tuning([9.66, 28.01, 7.27, 57.1, 0.02, 0.12]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {
