@@ -43,7 +43,7 @@ pub const CASES: [Case; 10] = [
         )
     },
     Case {
-        tuned: Some(tuning([9.94, 14.01, 16.13, 139.77, 0.07, 0.1])),
+        tuned: Some(tuning([11.76, 23.69, 7.85, 36.29, 0.11, 0.1])),
         ..case("field", &[], Some(1_000_000))
     },
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
@@ -51,7 +51,7 @@ pub const CASES: [Case; 10] = [
     case("field-2M", &[("species.density", "200")], Some(2_000_000)),
     case("field-5M", &[("species.density", "500")], Some(5_000_000)),
     Case {
-        tuned: Some(tuning([9.82, 20.75, 20.68, 163.09, 0.03, 0.08])),
+        tuned: Some(tuning([11.88, 21.29, 9.18, 56.3, 0.11, 0.11])),
         ..case(
             "hills",
             &[
@@ -64,7 +64,7 @@ pub const CASES: [Case; 10] = [
     },
     // 25 m up, looking down at 60 degrees.
     Case {
-        tuned: Some(tuning([7.72, 7.72, 9.72, 314.25, 0.16, 0.08])),
+        tuned: Some(tuning([7.72, 7.72, 9.37, 314.25, 0.16, 0.1])),
         ..case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000))
     },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
@@ -72,8 +72,12 @@ pub const CASES: [Case; 10] = [
 ];
 
 /// With what the search last found for each on `fine`, as in a `Case`.
-pub const PRESETS: [(Preset, Option<Tuning>); 4] =
-    [(Preset::Low, None), (Preset::Medium, None), (Preset::High, Some(FINE)), (Preset::Ultra, None)];
+pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
+    (Preset::Low, Some(tuning([10.13, 18.7, 9.34, 15.81, 0.09, 0.11]))),
+    (Preset::Medium, Some(tuning([9.86, 22.43, 10.77, 29.46, 0.05, 0.1]))),
+    (Preset::High, Some(FINE)),
+    (Preset::Ultra, Some(tuning([9.93, 27.94, 6.72, 86.64, 0.02, 0.11]))),
+];
 const FINE: Tuning = tuning([9.66, 28.01, 7.27, 57.1, 0.02, 0.12]);
 
 impl Case {
