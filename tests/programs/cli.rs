@@ -154,6 +154,7 @@ fn wrong_usage_exits_with_two() {
         "--set novalue",
         "render -o a.jpg",
         "bench --only nowhere",
+        "bench --rounds 0",
         "render -o a.png --time nan",
     ] {
         assert_eq!(sward(".".as_ref(), arguments).output().unwrap().status.code(), Some(2), "{arguments}");
@@ -172,7 +173,8 @@ fn the_offscreen_examples_draw_grass_under_validation() {
 #[test]
 fn the_quick_benchmark_reports_both_renderers_and_holds_the_bars_that_are_counts() {
     let folder = tempdir().unwrap();
-    let table = succeeds(&mut sward(folder.path(), "bench --quick --validate --json bench.json")).stdout;
+    let table =
+        succeeds(&mut sward(folder.path(), "bench --quick --validate --rounds 3 --json bench.json")).stdout;
     assert!(String::from_utf8_lossy(&table).contains("baseline"));
     let report: Value = serde_json::from_slice(&fs::read(folder.path().join("bench.json")).unwrap()).unwrap();
     let figure = |renderer: &str, key: &str| report["scenes"]["field"][renderer][key].as_f64().unwrap();

@@ -57,6 +57,9 @@ pub struct BenchArgs {
     /// Search for the tuned baseline's settings again, where the last that were found would be used
     #[arg(long)]
     pub search: bool,
+    /// How many times each renderer is timed [default: 101, or 11 on a CPU driver]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..))]
+    pub rounds: Option<u16>,
     /// The GPU to use: its number in `sward devices`, or part of its name
     #[arg(long)]
     pub device: Option<String>,
@@ -93,7 +96,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 
     Validation::around(args.validate, |validation| {
         let context = Context::new(Arc::new(Instance::new(&[], validation)?), args.device.as_deref(), None)?;
-        let rounds = if context.is_cpu { 11 } else { 101 };
+        let rounds = args.rounds.map_or(if context.is_cpu { 11 } else { 101 }, usize::from);
         let progress = ProgressBar::new((rounds * names().filter(|name| is_wanted(name)).count()) as u64);
         progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
         let bench = Bench { context, rounds, searches: args.search, progress };
