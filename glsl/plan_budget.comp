@@ -8,9 +8,26 @@
 
 layout(local_size_x = SWARD_RINGS) in;
 
-// For each ring: the slots of this batch's buckets, of all earlier buckets, and of all.
-shared uint batch_slots[SWARD_RINGS][SWARD_BUCKETS];
-shared uvec2 earlier_and_all_slots[SWARD_RINGS];
+// Slots that are summed over the rings: those of each of this batch's buckets, of all earlier buckets, and of all.
+const uint EARLIER = SWARD_BUCKETS;
+const uint ALL = EARLIER + 1u;
+shared uint sums[SWARD_RINGS][ALL + 1u];
+shared uint open_rings;
+
+// Adds the sums of all nearer rings to this ring's, in steps that double.
+void accumulate(uint ring) {
+    for (uint back = 1u; back < SWARD_RINGS; back *= 2u) {
+        barrier();
+        uint nearer[ALL + 1u] = sums[max(ring, back) - back];
+        barrier();
+        for (uint sum = 0u; sum <= ALL; ++sum) sums[ring][sum] += nearer[sum] * uint(ring >= back);
+    }
+}
+
+// One of the sums, over the nearest `rings`.
+uint slots_within(uint rings, uint sum) {
+    return rings > 0u ? sums[rings - 1u][sum] : 0u;
+}
 
 void main() {
     const uint TOO_MANY = 2u * SWARD_MAX_BUDGET;
@@ -23,34 +40,21 @@ void main() {
     for (uint bucket = 0u; bucket < sward_view.bucket_count; ++bucket) {
         uint slots = min(scratch.words[histogram_word(bucket, ring)], TOO_MANY);
         total = min(total + slots, TOO_MANY);
-        if (bucket - first_bucket < SWARD_BUCKETS) batch_slots[ring][bucket - first_bucket] = slots;
+        if (bucket - first_bucket < SWARD_BUCKETS) sums[ring][bucket - first_bucket] = slots;
         earlier += slots * uint(bucket < first_bucket);
     }
-    earlier_and_all_slots[ring] = uvec2(earlier, total);
+    sums[ring][EARLIER] = earlier;
+    sums[ring][ALL] = total;
+    if (ring == 0u) open_rings = 0u;
+    accumulate(ring);
+    if (sums[ring][ALL] <= sward_view.budget) atomicMax(open_rings, ring + 1u);
     barrier();
 
-    uint used = 0u;
-    uint used_to_here = 0u;
-    uint open_rings = 0u;
-    uint first = 0u;
-    for (uint other = 0u; other < SWARD_RINGS; ++other) {
-        used += earlier_and_all_slots[other].y;
-        if (other == ring) used_to_here = used;
-        if (used <= sward_view.budget) {
-            first += earlier_and_all_slots[other].x;
-            open_rings = other + 1u;
-        }
-    }
-
+    uint first = slots_within(open_rings, EARLIER);
     uint groups = 0u;
     for (uint bucket = 0u; bucket < SWARD_BUCKETS; ++bucket) {
-        uint admitted = 0u;
-        uint nearer = 0u;
-        for (uint other = 0u; other < open_rings; ++other) {
-            admitted += batch_slots[other][bucket];
-            if (other < ring) nearer = admitted;
-        }
-        scratch.words[cursor_word(first_bucket + bucket, ring)] = first + nearer;
+        uint admitted = slots_within(open_rings, bucket);
+        scratch.words[cursor_word(first_bucket + bucket, ring)] = first + slots_within(min(ring, open_rings), bucket);
         if (ring == 0u) {
             scratch.words[bucket_first_word(first_bucket + bucket)] = first;
             scratch.words[bucket_slots_word(first_bucket + bucket)] = admitted;
@@ -63,10 +67,10 @@ void main() {
         atomicAdd(scratch.counters.generated, groups * SWARD_GROUP_SIZE);
     }
     if (batch == 0u) {
-        scratch.budget_used[ring] = float(used_to_here) / float(sward_view.budget);
+        scratch.budget_used[ring] = float(sums[ring][ALL]) / float(sward_view.budget);
         if (ring == 0u) {
             scratch.open_rings = open_rings;
-            scratch.budget_is_tight = uint(float(used) > (1.0 - SWARD_BUDGET_FADE) * float(sward_view.budget));
+            scratch.budget_is_tight = uint(float(sums[SWARD_RINGS - 1u][ALL]) > (1.0 - SWARD_BUDGET_FADE) * float(sward_view.budget));
         }
     }
 }
