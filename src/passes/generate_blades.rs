@@ -39,12 +39,7 @@ impl GenerateBlades {
     /// Reads the dispatch commands, the chunks, the trails and the pyramid. Writes the blades, and adds to the counters.
     pub fn record(&self, commands: Commands, view: &ViewWork) {
         for batch in &view.batches {
-            // The camera's variant serves a shadow view too, only more slowly.
-            let variants = [batch.variant, Variant { only_casts: false, ..batch.variant }];
-            let Some(pipeline) = variants.into_iter().find_map(|variant| self.0.get(relevant(variant)))
-            else {
-                continue;
-            };
+            let Some(pipeline) = self.0.get(relevant(batch.variant)) else { continue };
             commands.bind_compute(pipeline);
             view.bind_field(commands, PipelineBindPoint::COMPUTE, &view.fields[batch.field]);
             let generation = Generation { batch: batch.number, species: batch.first_species };

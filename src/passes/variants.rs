@@ -42,6 +42,9 @@ pub struct Effects {
     pub play: bool,
     pub shadow_atlas: bool,
     pub any_shadows: bool,
+    /// Shadow views, and such with motion.
+    pub casters: bool,
+    pub moving_casters: bool,
 }
 
 impl Effects {

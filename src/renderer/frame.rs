@@ -126,6 +126,8 @@ impl Renderer {
             self.start(Effects {
                 shadow_atlas: receives == Receives::Atlas,
                 any_shadows: receives == Receives::Anything,
+                casters: cull.caster.is_some(),
+                moving_casters: cull.caster.is_some() && self.views.get(cull.view.0)?.desc.motion,
                 ..Effects::default()
             })?;
             let view = self.views.get_mut(cull.view.0)?;

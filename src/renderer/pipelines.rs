@@ -93,6 +93,7 @@ impl Renderer {
             clearings: needs.clearings,
             shadow_atlas: needs.shadow_atlas,
             any_shadows: needs.light_shadows,
+            ..Effects::default()
         })?;
         for variant in needs.variants() {
             self.prepare_variant(Variant { interacts: self.trails.is_some(), ..variant })?;
@@ -112,6 +113,8 @@ impl Renderer {
             play: before.play || effects.play,
             shadow_atlas: before.shadow_atlas || effects.shadow_atlas,
             any_shadows: before.any_shadows || effects.any_shadows,
+            casters: before.casters || effects.casters,
+            moving_casters: before.moving_casters || effects.moving_casters,
         };
         if self.effects == before {
             return Ok(());
@@ -125,7 +128,7 @@ impl Renderer {
     pub(super) fn uses(&self) -> Uses {
         Uses {
             motion: self.views.iter().any(|(_, view)| view.desc.motion),
-            casters: self.pipelines.iter().any(|(_, pipeline)| pipeline.desc.casts()),
+            casters: self.effects.casters || self.pipelines.iter().any(|(_, pipeline)| pipeline.desc.casts()),
         }
     }
 
@@ -163,6 +166,7 @@ impl Renderer {
             variant,
             Variant { has_motion: uses.motion, ..variant },
             Variant { only_casts: uses.casters, ..variant },
+            Variant { only_casts: uses.casters, has_motion: self.effects.moving_casters, ..variant },
         ]
         .into_iter()
         .flat_map(|variant| self.effects.growing(variant))

@@ -278,3 +278,28 @@ fn maps_that_cannot_be_drawn_are_refused_by_name() {
     desc.depth_clamp = true;
     assert!(unsafe { host.grass.add_pipeline(&desc) }.unwrap_err().to_string().contains("depthClamp"));
 }
+
+#[test]
+fn a_shadow_view_has_the_same_casters_with_motion_and_before_there_is_a_pipeline_to_cast_with() {
+    let mut host = Host::new(Config::default(), &small_field());
+    let image = Image::new(&host.context.gpu, "shadows", depth_desc(ATLAS)).unwrap();
+    let shadows =
+        Shadows::atlas(*image.view, State::SAMPLED.1, ATLAS, DepthOrder::Standard).cascade(from_sun(1.0));
+    let (caster, camera) = (host.grass.add_view(&ViewDesc::new(60_000)).unwrap(), host.usual_camera());
+    let casters = |Host { frames, grass, .. }: &mut Host, caster| unsafe {
+        let record = |commands: Commands| {
+            grass.begin_frame(commands.buffer, 0.0)?;
+            Ok(grass.cull(commands.buffer, &[Cull::shadow(caster, &camera, &shadows, 0)])?)
+        };
+        frames.run(record).unwrap();
+        grass.finish_frames();
+        grass.stats(caster).unwrap().drawn
+    };
+    let before = casters(&mut host, caster);
+    unsafe { host.grass.add_pipeline(&PipelineDesc::new(Output::Depth, &[], DEPTH_FORMAT)) }.unwrap();
+    assert!(before > 100 && casters(&mut host, caster) == before, "{before}");
+    let mut desc = ViewDesc::new(60_000);
+    desc.motion = true;
+    let moving = host.grass.add_view(&desc).unwrap();
+    assert_near(casters(&mut host, moving) as f64, before as f64, 0.001);
+}
