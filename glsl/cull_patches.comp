@@ -29,6 +29,7 @@ void cull(uint index) {
     mat3 axes = sward_field_axes();
     vec3 center = anchored(bounds.center);
     vec3 extent = mat3(abs(axes[0]), abs(axes[1]), abs(axes[2])) * bounds.extent + 0.002;
+    mat2x3 roots = mat2x3(center, extent);
     bool is_cleared = sward_room_at(center).metres < -length(extent);
     vec3 to_eye = sward_view.eye - center;
     float nearest = length(max(abs(to_eye) - extent, 0.0)) / SLACK;
@@ -46,7 +47,7 @@ void cull(uint index) {
         reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
         // A blade's triangle has all its width on one side.
         float aside = sward_field.species[species].has_close_shapes != 0u ? 1.0 : 0.5;
-        half_width = max(half_width, aside * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest));
+        half_width = max(half_width, aside * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest) / caster_share(species, roots[0], -roots[1]));
     }
     bool outside = !in_range || outside_frustum(center, extent + half_width, reach);
     vec3 up = sward_field.stays_above != 0u ? axes[1] : vec3(0.0);
@@ -64,7 +65,8 @@ void cull(uint index) {
             : float(bitfieldExtract(species < 4u ? bounds.densities.x : bounds.densities.y, 8 * int(species & 3u), 8)) / 255.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
-        float kept = nearest < end_distance(species) ? kept_in_view(species, sward_kept_share(species, nearest, steepest, stand.sparseness)) * caster_survival(species, nearest) * SLACK : 0.0;
+        float kept = nearest < end_distance(species) ? sward_kept_share(species, nearest, steepest, stand.sparseness) * SLACK : 0.0;
+        if (sward_view.is_shadow != 0u) kept = kept_in_view(species, kept, caster_share(species, roots[0], roots[1]) * SLACK) * caster_survival(species, nearest);
         uint candidates = prefix(stand, 1.0);
         uint growing = prefix(stand, density * SLACK);
         uint in_view = outside ? 0u : growing;

@@ -67,7 +67,7 @@ uint generate_shell(Chunk chunk, uint triangle, uint lod, out SwardRecord record
 
 // The share of its width that a plant keeps so near the eye. Its shadow stays whole.
 float eye_fade(SwardBlade blade) {
-    if (sward_view.eye_clearance <= 0.0 || sward_view.is_shadow != 0u) return 1.0;
+    if (SWARD_ONLY_CASTS || sward_view.eye_clearance <= 0.0) return 1.0;
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
     vec3 to_eye = sward_view.eye - blade.root;
     vec3 from = vec3(0.0);
@@ -91,6 +91,17 @@ float keep_out(inout Sprout sprout, vec3 root) {
     return sward_fade_in(room, luck.y);
 }
 
+// Where a site was a frame ago.
+Site site_before(Site site) {
+    mat3 turn = mat3(sward_placement.before_from_now);
+    site.root = (sward_placement.before_from_now * vec4(site.root, 1.0)).xyz;
+    site.up = sward_unit(turn * site.up);
+    site.east = sward_unit(turn * site.east);
+    site.south = sward_unit(turn * site.south);
+    site.ground_normal = sward_unit(turn * site.ground_normal);
+    return site;
+}
+
 // Turns a grown blade to its view and gives it its width. `fade` is the share of it that thinning leaves.
 void present(inout SwardBlade blade, SwardShare share, float fade, vec3 to_viewer) {
     sward_kind_turn(blade, fade, to_viewer);
@@ -109,7 +120,8 @@ SwardRecord pack_for(uint list, SwardBlade blade, Stance stance, float dither, b
 uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
     uint species = chunk.species;
     bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
-    Site site = site_at(chunk.patch_index, species, index, has_far_records && sward_view.map_texel_metres <= 0.0 && sward_stage_is_on(SWARD_STAGE_BLEND));
+    bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
+    Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
     bool is_bare = site.rank >= (site.density < 1.0 ? site.density : 2.0);
 
     float eye_distance = distance(site.root, sward_view.eye);
@@ -121,13 +133,14 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     float own_kept = kept;
     float in_maps = 1.0;
     float made_up = 1.0;
-    if (SWARD_ONLY_CASTS || sward_view.is_shadow > 0u) {
+    if (SWARD_ONLY_CASTS) {
         float survival = caster_survival(species, eye_distance);
-        own_kept = kept_in_view(species, kept) * survival;
+        float casting = kept_in_view(species, kept, caster_share(species, site.root, vec3(0.0)));
+        own_kept = casting * survival;
         in_maps = sward_mapped_share(eye_distance) / survival;
-        made_up = sward_kept_area(species, kept) / sward_kept_area(species, kept_in_view(species, kept));
+        made_up = sward_kept_area(species, kept) / sward_kept_area(species, casting);
     }
-    float fade = thinning_fade(own_kept, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
+    float fade = thinning_fade(species, own_kept, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
     share.widening *= made_up;
@@ -148,6 +161,9 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         is_bare = is_bare || sprout.kept < LEAST_KEPT;
     }
     SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
+    // At once, or what both poses read of the uniforms would be kept through the shading, and spill.
+    SwardBlade before;
+    if (SWARD_HAS_MOTION) before = posed(sprout, site_before(site), species, stature, sward_view.wind_before, sward_view.elapsed);
     fade *= eye_fade(blade) * step(eye_distance + 2.0, sward_root_limit());
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(eye_distance);
@@ -175,13 +191,6 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     record = pack_for(list, blade, stance, dither, !SWARD_ONLY_CASTS);
 
     if (SWARD_HAS_MOTION) {
-        mat3 turn = mat3(sward_placement.before_from_now);
-        site.root = (sward_placement.before_from_now * vec4(site.root, 1.0)).xyz;
-        site.up = sward_unit(turn * site.up);
-        site.east = sward_unit(turn * site.east);
-        site.south = sward_unit(turn * site.south);
-        site.ground_normal = sward_unit(turn * site.ground_normal);
-        SwardBlade before = posed(sprout, site, species, stature, sward_view.wind_before, sward_view.elapsed);
         present(before, share, fade, to_viewer);
         before.lod = blade.lod;
         before.bucket_lod = blade.bucket_lod;
@@ -211,20 +220,25 @@ uint append(uint outcome, uint bucket) {
 }
 
 void main() {
-    // The batch's workgroups serve its buckets in turn.
+    // The batch's workgroups serve its buckets in turn, and their slots follow one another. No load here waits for another.
     uint first_bucket = generation.batch * SWARD_BUCKETS;
     uint bucket = first_bucket;
     uint group = gl_WorkGroupID.x;
-    for (uint passed = 1u; passed < SWARD_BUCKETS; ++passed) {
-        uint groups = groups_for(scratch.words[bucket_slots_word(bucket)]);
-        bucket += uint(group >= groups);
-        group -= group >= groups ? groups : 0u;
+    uint first_slot = scratch.words[bucket_first_word(first_bucket)];
+    uint slots = scratch.words[bucket_slots_word(first_bucket)];
+    for (uint next = 1u; next < SWARD_BUCKETS; ++next) {
+        uint next_slots = scratch.words[bucket_slots_word(first_bucket + next)];
+        if (group >= groups_for(slots)) {
+            group -= groups_for(slots);
+            first_slot += slots;
+            slots = next_slots;
+            ++bucket;
+        }
     }
-    uint first_slot = scratch.words[bucket_first_word(bucket)];
 
     // A thread past the end of its bucket or of its chunk repeats the last blade there, to no effect.
     uint slot = group * SWARD_GROUP_SIZE + gl_LocalInvocationIndex;
-    uint last_slot = scratch.words[bucket_slots_word(bucket)] - 1u;
+    uint last_slot = slots - 1u;
     Chunk chunk = load_chunk(first_slot + min(slot, last_slot));
     if (SWARD_HAS_ONE_SPECIES) chunk.species = generation.species;
     uint index = chunk.first_blade + min(slot % SWARD_CHUNK_SIZE, chunk.blades - 1u);

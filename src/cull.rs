@@ -51,8 +51,8 @@ impl<'a> Cull<'a> {
     }
 
     /// Fills `view` with the blades that cast into one map of `shadows`, on screen or not. They are
-    /// the blades that `camera` would draw if it looked at them, with fewer segments. `cascade` counts the maps in the
-    /// order in which they were added, the lights' too.
+    /// the blades that `camera` would draw if it looked at them, with fewer segments. In a cascade, fewer and wider ones cast
+    /// the shadows that it cannot see. `cascade` counts the maps in the order in which they were added, the lights' too.
     pub fn shadow(view: ViewId, camera: &'a Camera, shadows: &'a Shadows, cascade: usize) -> Self {
         Self { caster: Some((shadows, cascade)), ..Self::camera(view, camera) }
     }

@@ -22,6 +22,10 @@ const float MAPPED_GAIN = -0.09;
 // The foot rises by at most this share of the way to the peak.
 const float MOST_LIFT = 0.7;
 
+bool is_cascade() {
+    return SWARD_ONLY_CASTS && sward_view.map_texel_metres > 0.0;
+}
+
 // What a blade will be like as a triangle.
 struct Stance {
     float peak;
@@ -34,7 +38,7 @@ struct Stance {
 Stance stance_of(SwardBlade blade, float backed, float thinned, vec3 to_viewer) {
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float hidden = 1.0 - sward_seen_depth(sward_field.leaf_area * blade.crowding * sward_extinction(sine));
-    if (sward_view.map_texel_metres > 0.0) return Stance(CASTER_PEAK, CASTER_WIDTH, 0.0, 0.0);
+    if (is_cascade()) return Stance(CASTER_PEAK, CASTER_WIDTH, 0.0, 0.0);
     return Stance(mix(BARE_PEAK, BACKED_PEAK, backed), mix(1.0, BACKED_WIDTH, backed), MOST_LIFT * backed * thinned * hidden, BACKED_GAIN * backed);
 }
 

@@ -121,13 +121,13 @@ Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 o
 // The cascade that holds the whole of a blade, or SWARD_MAX_CASCADES for none. Blades near a border choose by `luck`,
 // from 0 to 1, so that one cascade fades into the next.
 uint cascade_around(SwardBlade blade, float luck) {
-    uint found = SWARD_MAX_CASCADES;
-    for (uint cascade = sward_view.shadows.cascades; cascade-- > 0u;) {
+    uint count = sward_view.shadows.cascades;
+    for (uint cascade = 0u; cascade < count; ++cascade) {
         float reach = 0.6 * length(blade.tip) * sward_view.shadows.maps[cascade].share_per_metre;
-        float margin = reach + luck * (cascade + 1u < sward_view.shadows.cascades ? 0.03 : 0.07);
-        if (sward_map_margin(cascade, sward_in_map(cascade, blade.root + 0.5 * blade.tip)) > margin) found = cascade;
+        float margin = reach + luck * (cascade + 1u < count ? 0.03 : 0.07);
+        if (sward_map_margin(cascade, sward_in_map(cascade, blade.root + 0.5 * blade.tip)) > margin) return cascade;
     }
-    return found;
+    return SWARD_MAX_CASCADES;
 }
 
 // All that the shading knows of one vertex.

@@ -81,8 +81,8 @@ PatchBounds terrain_bounds(Patch tile) {
 
 Stand terrain_stand(Patch tile, uint species) {
     vec2 share = tile.size / sward_field.patch_size;
-    float mean = sward_field.species[species].is_turf != 0u ? float(2u * sward_field.shell_quads * sward_field.shell_quads)
-        : sward_field.species[species].blades_per_patch * share.x * share.y;
+    float mean = mix(sward_field.species[species].blades_per_patch * share.x * share.y,
+        float(2u * sward_field.shell_quads * sward_field.shell_quads), sward_field.species[species].is_turf != 0u);
     return stand_of(mean, sward_hash_cell(tile.cell, sward_field.species[species].seed));
 }
 
@@ -132,16 +132,13 @@ Ground ground_at(vec2 local) {
     return ground;
 }
 
-// Where the viewer's ray through the middle of a blade would land, if the ground kept its slope: how surely there is ground
-// of this field, from 0 to 1, and its crowding.
-vec2 ground_behind(vec3 root, vec3 ground_normal) {
+// Where the viewer's ray through the middle of a blade of this `height` would land, if the ground kept its slope: how surely
+// there is ground of this field, from 0 to 1, and its crowding. All is in local space.
+vec2 ground_behind(vec3 root, vec3 ground_normal, float height, vec3 to_viewer) {
     // Below these sines the ray lands too far away to tell.
     const vec2 GRAZING = vec2(0.03, 0.09);
-    float height = sward_field.canopy_height;
-    vec3 to_viewer = sward_to_viewer(root);
     float sine = dot(ground_normal, to_viewer);
-    vec3 lands = root + 0.5 * height * (ground_normal - to_viewer / max(sine, GRAZING.x));
-    vec3 local = (sward_placement.local_from_anchor * vec4(lands, 1.0)).xyz;
+    vec3 local = root + 0.5 * height * (ground_normal - to_viewer / max(sine, GRAZING.x));
     vec2 inside = min(local.xz - sward_placement.edges.xy, sward_placement.edges.zw - local.xz);
     float surely = clamp(min((sine - GRAZING.x) / (GRAZING.y - GRAZING.x), min(inside.x, inside.y) / height), 0.0, 1.0);
     if (!SWARD_HAS_MAPS) return vec2(surely, 1.0);
@@ -177,7 +174,9 @@ Site terrain_site(Patch tile, uint species, uint blade, bool looks_behind) {
     site.clump_seed = clump.seed;
     // In a branch, and first. Otherwise a compiler keeps what both read of the uniforms, and spills.
     vec2 behind = vec2(0.0);
-    if (looks_behind) behind = ground_behind(site.root, site.ground_normal);
+    vec3 to_viewer = sward_to_viewer(site.root);
+    float height = sward_field.canopy_height;
+    if (looks_behind) behind = ground_behind(local, ground.normal, height, to_viewer * axes);
     read_maps(site, stand, species, blade, local, spot, sward_within_limits(ground.height, ground.normal.y));
     site.backed = behind.x * min(1.5 * behind.y / max(site.crowding, 0.1), 1.0);
     return site;

@@ -23,39 +23,50 @@ const float KITE_TOLERANCE = 4.2;
 const float TEXELS_TO_A_PIXEL = 3.0;
 
 // The share of its width that a blade has, by its place (0..1) in the patch's order.
-float thinning_fade(float kept, float rank) {
-    return clamp((kept - rank) / (SWARD_THINNING_FADE * kept), 0.0, 1.0);
+float thinning_fade(uint species, float kept, float rank) {
+    return clamp((kept - rank) / (sward_field.species[species].fade * kept), 0.0, 1.0);
 }
 
 // In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
 const float CASTER_TEXELS = 2.0;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
 const float LEAST_CASTER_SHARE = 0.38;
+// So do fewer still where the shadow falls off screen: from where it cannot reach in, to this many heights further out.
+const float UNSEEN_CASTER_SHARE = 0.15;
+const float UNSEEN_HEIGHTS = 0.5;
 
-bool caster_may_thin(uint species) {
-    return sward_field.species[species].has_close_shapes != 0u && TALLEST_COME_FIRST && sward_stage_is_on(SWARD_STAGE_DISTANCE);
+// The least share of its casters that a species may keep, if a law asks for `least`.
+float least_casters(uint species, float least) {
+    bool may_thin = all(bvec2(sward_field.species[species].has_close_shapes != 0u, sward_stage_is_on(SWARD_STAGE_DISTANCE)));
+    return TALLEST_COME_FIRST && may_thin ? least : 1.0;
 }
 
-float caster_share(uint species) {
-    return clamp(sward_field.species[species].mean_width / max(CASTER_TEXELS * sward_view.map_texel_metres, 1e-9), caster_may_thin(species) ? LEAST_CASTER_SHARE : 1.0, 1.0);
+// The share of the camera's blades that this view keeps: the most within `extent` of a point, or with its negative the least.
+float caster_share(uint species, vec3 center, vec3 extent) {
+    float inside = 0.0;
+    for (uint side = 0u; side < 4u; ++side) {
+        vec4 plane = sward_view.shaded_planes[side];
+        inside = min(inside, dot(plane.xyz, center) + dot(abs(plane.xyz), extent) + plane.w);
+    }
+    float unseen = clamp((-inside / max(sward_field.species[species].reach * sward_field.max_stature, 1e-6) - 1.0) / UNSEEN_HEIGHTS, 0.0, 1.0);
+    float by_texels = sward_field.species[species].mean_width / max(CASTER_TEXELS * sward_view.map_texel_metres, 1e-9);
+    return clamp(by_texels, least_casters(species, LEAST_CASTER_SHARE), 1.0) * mix(1.0, least_casters(species, UNSEEN_CASTER_SHARE), unseen);
 }
 
-// The share that this view keeps, of a species of which the camera keeps `kept`.
-float kept_in_view(uint species, float kept) {
-    return min(kept, 1.0 / (1.0 - SWARD_THINNING_FADE)) * caster_share(species);
+// The share of all blades that a view keeps, if it keeps `share` of the `kept` that the camera does.
+float kept_in_view(uint species, float kept, float share) {
+    return min(kept, 1.0 / (1.0 - sward_field.species[species].fade)) * share;
 }
 
 // Toward the end of the shadow range, casters fade by becoming fewer, which saves their triangles. This is the share that stays.
 float caster_survival(uint species, float eye_distance) {
-    const float LEAST = 0.1;
-    bool may_thin = sward_view.is_shadow != 0u && caster_may_thin(species);
-    return may_thin ? max(sward_mapped_share(eye_distance), LEAST) : 1.0;
+    return max(sward_mapped_share(eye_distance), least_casters(species, 0.1));
 }
 
-// The greatest width of a blade within this distance.
+// The greatest width of a blade within this distance, in the camera's view.
 float widest(uint species, float width_scale, float eye_distance) {
     float widening = 1.0 + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance) / sward_field.species[species].mean_width;
-    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening / caster_share(species);
+    return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening;
 }
 
 // Where the blades of a species end in this view.
@@ -73,11 +84,12 @@ vec3 morphed_at(uint species, float eye_distance) {
     vec3 sizes = tallest / vec3(close, sward_pixel_metres(eye_distance) * sward_view.lod_pixels);
     vec3 morphed = clamp((MORPH_FROM - sizes) / (MORPH_FROM - 1.0), 0.0, 1.0);
     morphed.x = sward_field.species[species].has_close_shapes != 0u ? max(morphed.x, step(1e-6, morphed.y)) : 1.0;
-    morphed.yz *= float(sward_stage_is_on(SWARD_STAGE_LOD));
+    float has_lods = float(sward_stage_is_on(SWARD_STAGE_LOD));
+    morphed.yz *= has_lods;
     // A caster has three segments at most, and one where it is too few texels tall for its curve to show.
     float in_map = clamp((MORPH_FROM - tallest / max(CASTER_TRIANGLE_TEXELS * sward_view.map_texel_metres, 1e-9)) / (MORPH_FROM - 1.0), 0.0, 1.0);
     vec2 cast_as = vec2(1.0, max(morphed.z, in_map * float(sward_field.species[species].has_close_shapes)));
-    return sward_view.is_shadow != 0u ? vec3(1.0, cast_as * float(sward_stage_is_on(SWARD_STAGE_LOD))) : morphed;
+    return sward_view.is_shadow != 0u ? vec3(1.0, cast_as * has_lods) : morphed;
 }
 
 uint bucket_at(uint species, float eye_distance) {

@@ -93,6 +93,7 @@ shared_structs! {
         steady_clip_from_anchor: Mat4,
         steady_clip_from_anchor_before: Mat4,
         planes: [Vec4; 12],
+        shaded_planes: [Vec4; 4],
         pyramid_levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
         viewport: Vec4,
         viewer: Vec4,

@@ -13,8 +13,8 @@ use crate::passes::structs;
 use crate::{Field, Map, Sampling, Species, Surface, Terrain};
 
 /// Blades 1 m tall that are kept on a square metre at `Quality::detail` 1 and a grazing angle, where a metre spans the
-/// pixels of `sward_kept_share`'s pivot.
-const BLADES_AT_PIVOT: f32 = 36.0;
+/// pixels of `sward_kept_share`'s pivot. Those that are fading count as half.
+const BLADES_AT_PIVOT: f32 = 30.6;
 /// That holds for blades of this width, in metres, and from this many to the square metre on.
 const USUAL_WIDTH: f32 = 0.0155;
 const DENSE: f32 = 230.0;
@@ -164,9 +164,10 @@ fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
         } else {
             species.density
         };
+        let at_pivot = BLADES_AT_PIVOT / (1.0 - 0.5 * species.kind.traits().fade);
         table[index] = structs::Species {
             blades_per_patch: density * patch_size.powi(2),
-            thinning: BLADES_AT_PIVOT * need(species) * (claim(species) / all_claims.max(1e-9)).min(1.0)
+            thinning: at_pivot * need(species) * (claim(species) / all_claims.max(1e-9)).min(1.0)
                 / (density * species.stand().mean_height().sqrt()).max(1e-9),
             clump_cells: ((16.0 * patch_size / cell_size).round() as u32).max(1),
             texture_layer: texture_layers.next().unwrap_or(-1),
@@ -218,6 +219,7 @@ fn species_uniform(species: &Species) -> structs::Species {
         head_share: look.head_share,
         head_color: look.head_color.into(),
         has_close_shapes: traits.has_close_shapes.into(),
+        fade: traits.fade,
         is_turf: traits.is_turf().into(),
         ..structs::Species::copied_from(species)
     }

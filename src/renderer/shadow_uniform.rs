@@ -47,6 +47,17 @@ pub fn light_of(map: &ShadowMap, world_from_anchor: DMat4) -> (Vec3, f32) {
     ((apex.truncate() / apex.w).as_vec3(), 1.0)
 }
 
+/// The sides of a camera's frustum. Each is scaled so that a plant which is outside it by its own height can just reach
+/// in, with its shadow on level ground.
+pub fn shaded_planes(clip_from_anchor: DMat4, to_sun: DVec3, up: DVec3) -> [[f32; 4]; 4] {
+    let [x, y, w] = [0, 1, 3].map(|index| clip_from_anchor.row(index));
+    let shadow = -to_sun / to_sun.dot(up).max(1e-3);
+    [w + x, w - x, w + y, w - y].map(|plane| {
+        let reach = plane.truncate().length() + plane.truncate().dot(shadow).max(0.0);
+        (plane / reach.max(1e-12)).as_vec4().to_array()
+    })
+}
+
 /// Of a map's two sides, where w is 1.
 fn shares_per_metre(to_clip: DMat4) -> [f32; 2] {
     [0, 1].map(|axis| 0.5 * to_clip.row(axis).truncate().length() as f32)

@@ -4,7 +4,7 @@ use ash::vk;
 use bytemuck::Zeroable;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
-use super::shadow_uniform::{light_of, shadows_uniform, texel_metres};
+use super::shadow_uniform::{light_of, shaded_planes, shadows_uniform, texel_metres};
 use crate::camera::is_orthographic;
 use crate::constants::{ROOT_BITS, TRAIL_TEXELS_PER_METRE};
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
@@ -124,6 +124,11 @@ pub fn view_uniform(
         steady_clip_from_anchor: anchored(camera.steady_clip_from_world()),
         steady_clip_from_anchor_before: anchored(steady_before.unwrap_or(camera.steady_clip_from_world())),
         planes: bytemuck::cast(planes),
+        shaded_planes: if cull.casts_for_sun() && light_is_near == 0.0 {
+            shaded_planes(camera.clip_from_world() * world_from_anchor, to_light.as_dvec3(), axes.y_axis)
+        } else {
+            Zeroable::zeroed()
+        },
         viewport: [
             0.5 * viewport.width,
             0.5 * viewport.height,

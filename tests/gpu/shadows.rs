@@ -79,6 +79,33 @@ fn a_caster_is_the_blade_on_screen_with_three_segments_at_most() {
 }
 
 #[test]
+fn casters_are_fewer_and_wider_only_where_their_shadows_fall_off_screen() {
+    let mut rig = Rig::new(scene("terrain.size = [60, 60]\nrender.shadows = true"), [360, 360]);
+    rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
+    // Ahead, and then well to the left and to the right of the picture.
+    let mut casters = |to_sun: [f32; 3]| {
+        rig.edit(|scene| scene.grass.lighting.to_sun = to_sun);
+        let blades = rig.blades_of(2, 0, 0);
+        [0.0, -65.0, 65.0].map(|bearing: f64| {
+            let part = blades.iter().filter(|blade| {
+                (6.0..11.0).contains(&blade.root.x.hypot(blade.root.z))
+                    && (blade.root.x.atan2(-blade.root.z).to_degrees() - bearing).abs() < 12.0
+            });
+            [part.clone().count() as f64, part.map(|blade| blade.width * blade.length).sum()]
+        })
+    };
+    let [ahead, left, right] = casters([0.1, 1.0, 0.0]);
+    for [count, area] in [left, right] {
+        assert!(ahead[0] > 200.0 && count < 0.25 * ahead[0], "{count} cast, against {} ahead", ahead[0]);
+        assert_near(area, ahead[1], 0.2);
+    }
+    // A low sun on the right throws those shadows into the picture.
+    let [ahead, left, right] = casters([1.0, 0.08, 0.0]);
+    assert_near(right[0], ahead[0], 0.1);
+    assert!(left[0] < 0.25 * ahead[0], "{} cast, against {} ahead", left[0], ahead[0]);
+}
+
+#[test]
 fn open_ground_has_no_acne_under_any_sun() {
     let mut rig =
         Rig::new(scene("species.density = 0\nterrain.size = [600, 600]\nrender.shadows = true"), [160, 90]);

@@ -144,7 +144,7 @@ fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
         let by_angle = 1.56 + (overhead - 1.56) * (1.7 / distance).powf(2.64);
         // Fewer are needed of blades that are wide, sparse or tall.
         let need = (0.0155f64 / 0.02).powf(0.36) * 0.66 / 0.65f64.sqrt();
-        (36.0 * need * scale.powf(1.45) * by_angle).min(60.0)
+        (30.6 / 0.94 * need * scale.powf(1.45) * by_angle).min(60.0)
     };
     for inner in (0..40).step_by(5).map(f64::from) {
         let is_in_ring =

@@ -205,7 +205,7 @@ fn the_tiles_that_a_camera_needs_are_all_that_it_draws_from_nearest_first() {
 fn random_tile_edits_with_frames_in_flight_and_failing_allocations_end_in_the_right_picture() {
     const CAPACITY: usize = 12;
     let (terrain, mut field) = (tiled(CAPACITY as u32), Field::new(tiled(CAPACITY as u32), &species()[..2]));
-    let mut host = Host::new(Config { frames_in_flight: 3, size: [96, 54], ..Config::default() }, &field);
+    let mut host = Host::new(Config { frames_in_flight: 3, size: [160, 90], ..Config::default() }, &field);
     let tiles = Vec::from_iter(
         square([-2, -2], 4).map(|place| (place, Tile::new(&terrain, &maps(place, 1)).unwrap())),
     );

@@ -19,8 +19,6 @@ float sward_species_range(uint species) {
     return min(is_shell ? 1e30 : resolved, min(sward_view.range, sward_field.species[species].range));
 }
 
-// The last blades of the kept prefix narrow to nothing over this share of it.
-const float SWARD_THINNING_FADE = 0.3;
 // Blades hide each other at a grazing angle, so fewer are kept then than from straight above.
 const float SWARD_GRAZING_SHARE = 1.56;
 const float SWARD_OVERHEAD_SHARE = 9.3;
@@ -49,7 +47,7 @@ float sward_extinction(float sine) {
 // The share of its height that a blade has left as it nears the end of its range.
 float sward_range_stature(uint species, float eye_distance) {
     float to_range = clamp((1.0 - eye_distance / sward_species_range(species)) / SWARD_RANGE_FADE, 0.0, 1.0);
-    return sward_stage_is_on(SWARD_STAGE_DISTANCE) ? to_range : step(eye_distance, sward_view.range + 2.0 * sward_field.patch_size);
+    return mix(step(eye_distance, sward_view.range + 2.0 * sward_field.patch_size), to_range, sward_stage_is_on(SWARD_STAGE_DISTANCE));
 }
 
 // The share of a species' blades to keep; above 1 where there is detail to spare. `steepness` is the sine of the angle
@@ -59,17 +57,19 @@ float sward_kept_share(uint species, float eye_distance, float steepness, float 
     const float PIVOT = 32.0;
     float kept = sward_view.detail * sward_field.species[species].thinning * pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_THINNING_POWER);
     kept *= sparseness * mix(SWARD_GRAZING_SHARE, max(SWARD_GRAZING_SHARE, SWARD_OVERHEAD_SHARE * min(pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_OVERHEAD_POWER), 1.0)), pow(max(steepness, 1e-4), SWARD_SHARE_POWER));
-    return sward_stage_is_on(SWARD_STAGE_DISTANCE) && sward_field.species[species].is_turf == 0u ? min(kept, 2.0) : 2.0;
+    bool is_turf = sward_field.species[species].is_turf != 0u;
+    return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_turf ? min(kept, 2.0) : 2.0;
 }
 
 // The share of the leaf area that the kept blades have at their own width.
 float sward_kept_area(uint species, float kept) {
     // The mean of the fade over all ranks.
-    float faded = max(1.0 - kept * (1.0 - SWARD_THINNING_FADE), 0.0);
-    float count = kept < 1.0 ? kept * (1.0 - 0.5 * SWARD_THINNING_FADE) : 1.0 - faded * faded / (2.0 * SWARD_THINNING_FADE * kept);
+    float fade = sward_field.species[species].fade;
+    float faded = max(1.0 - kept * (1.0 - fade), 0.0);
+    float count = kept < 1.0 ? kept * (1.0 - 0.5 * fade) : 1.0 - faded * faded / (2.0 * fade * kept);
     // Placed points are not in order of height, and no ground stands in for them.
     bool has_ground = sward_field.surface != SWARD_SURFACE_POINTS;
-    return clamp(count * (1.0 + (has_ground ? 0.5 * (1.0 - count) * sward_field.species[species].area_by_rank : 0.0)), 1e-6, 1.0);
+    return clamp(count * (1.0 + float(has_ground) * 0.5 * (1.0 - count) * sward_field.species[species].area_by_rank), 1e-6, 1.0);
 }
 
 struct SwardShare {

@@ -69,6 +69,8 @@ struct SwardSpecies {
     float blades_per_patch;
     // See sward_kept_share().
     float thinning;
+    // The last plants of the kept prefix narrow to nothing over this share of it.
+    float fade;
     // Sixteenths of a clump along a patch's side.
     uint clump_cells;
     // -1 for none, as for the texture.

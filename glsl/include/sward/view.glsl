@@ -68,6 +68,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     mat4 steady_clip_from_anchor;    // without jitter, now and a frame ago
     mat4 steady_clip_from_anchor_before;
     vec4 planes[12];                 // six for each eye, in metres; the same twice with one
+    vec4 shaded_planes[4];           // in a cascade's view: how tall a plant must be to shade what the camera sees, negated
     uvec4 pyramid_levels[SWARD_PYRAMID_MAX_LEVELS];  // width, height, first texel
     vec4 viewport;          // pixels = ndc * xy + zw
     vec4 viewer;            // the eye (w = 1), or the direction to it if orthographic (w = 0)

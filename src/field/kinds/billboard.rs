@@ -16,6 +16,7 @@ pub const TRAITS: Traits = Traits {
     stays_above: false,
     is_cut_out: true,
     has_close_shapes: false,
+    fade: 0.3,
 };
 
 /// A billboard's built-in picture.

@@ -10,6 +10,8 @@ pub const TRAITS: Traits = Traits {
     stays_above: true,
     is_cut_out: false,
     has_close_shapes: true,
+    // A sliver costs as much as a whole blade, and one that narrows quickly is too fine to catch the eye.
+    fade: 0.12,
 };
 
 /// Through the nodes of `sward_node_t`, of which 45 is the tip. Each bucket has a finer shape and a coarser.

@@ -14,6 +14,7 @@ pub const TRAITS: Traits = Traits {
     stays_above: true,
     is_cut_out: true,
     has_close_shapes: false,
+    fade: 0.3,
 };
 
 const MAX_PLANT_TRIANGLES: usize = 20_000;

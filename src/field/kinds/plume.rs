@@ -18,6 +18,7 @@ pub const TRAITS: Traits = Traits {
     stays_above: true,
     is_cut_out: true,
     has_close_shapes: false,
+    fade: 0.3,
 };
 
 /// Through the nodes of `sward_plume_vertex`.

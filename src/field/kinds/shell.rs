@@ -11,6 +11,7 @@ pub const TRAITS: Traits = Traits {
     stays_above: false,
     is_cut_out: false,
     has_close_shapes: false,
+    fade: 0.3,
 };
 
 settings! {

@@ -30,6 +30,8 @@ pub struct Traits {
     pub is_cut_out: bool,
     /// Whether it has shapes for the two nearest buckets, and shaders of their own for narrow and for far plants.
     pub has_close_shapes: bool,
+    /// The last plants that thinning keeps narrow to nothing over this share of them.
+    pub fade: f32,
 }
 
 impl Traits {
