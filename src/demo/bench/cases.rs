@@ -73,12 +73,12 @@ pub const CASES: [Case; 10] = [
 
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
-    (Preset::Low, Some(tuning([10.13, 18.7, 9.34, 15.81, 0.09, 0.11]))),
-    (Preset::Medium, Some(tuning([9.86, 22.43, 10.77, 29.46, 0.05, 0.1]))),
+    (Preset::Low, Some(tuning([9.25, 17.66, 8.76, 15.81, 0.09, 0.11]))),
+    (Preset::Medium, Some(tuning([9.46, 21.86, 10.46, 29.24, 0.04, 0.1]))),
     (Preset::High, Some(FINE)),
-    (Preset::Ultra, Some(tuning([9.93, 27.94, 6.72, 86.64, 0.02, 0.11]))),
+    (Preset::Ultra, Some(tuning([9.98, 27.23, 7.23, 105.97, 0.02, 0.11]))),
 ];
-const FINE: Tuning = tuning([9.66, 28.01, 7.27, 57.1, 0.02, 0.12]);
+const FINE: Tuning = tuning([9.61, 28.01, 7.27, 56.39, 0.02, 0.13]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {
