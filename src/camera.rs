@@ -141,6 +141,12 @@ pub(crate) fn is_orthographic(projection: DMat4) -> bool {
     projection.row(3).truncate() == DVec3::ZERO
 }
 
+/// The four sides, and the planes of depth 0 and 1. They face inward, and are not of unit length.
+pub(crate) fn frustum_planes(to_clip: DMat4) -> [DVec4; 6] {
+    let [x, y, z, w] = [0, 1, 2, 3].map(|index| to_clip.row(index));
+    [w + x, w - x, w + y, w - y, z, w - z]
+}
+
 pub(crate) fn check_matrix(name: &str, matrix: DMat4) -> Result<()> {
     if !matrix.is_finite() {
         return Err(Error::invalid(name, "has a value that is not finite"));

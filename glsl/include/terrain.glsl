@@ -172,10 +172,10 @@ Site terrain_site(Patch tile, uint species, uint blade, bool looks_behind) {
     site.ground_normal = axes * ground.normal;
     site.to_clump = clump.offset;
     site.clump_seed = clump.seed;
-    // In a branch, and first. Otherwise a compiler keeps what both read of the uniforms, and spills.
-    vec2 behind = vec2(0.0);
     vec3 to_viewer = sward_to_viewer(site.root);
     float height = sward_field.canopy_height;
+    // In a branch, and before the maps. Otherwise a compiler keeps what both read of the uniforms, and spills.
+    vec2 behind = vec2(0.0);
     if (looks_behind) behind = ground_behind(local, ground.normal, height, to_viewer * axes);
     read_maps(site, stand, species, blade, local, spot, sward_within_limits(ground.height, ground.normal.y));
     site.backed = behind.x * min(1.5 * behind.y / max(site.crowding, 0.1), 1.0);

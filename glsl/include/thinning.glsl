@@ -8,6 +8,7 @@
 #include "sward/canopy.glsl"
 #include "sward/kinds/blade.glsl"
 #include "sward/share.glsl"
+#include "visibility.glsl"
 
 // Widening adds at most this many pixels to the mean blade.
 const float MAX_ADDED_PIXELS = 3.0;
@@ -44,10 +45,7 @@ float least_casters(uint species, float least) {
 // The share of the camera's blades that this view keeps: the most within `extent` of a point, or with its negative the least.
 float caster_share(uint species, vec3 center, vec3 extent) {
     float inside = 0.0;
-    for (uint side = 0u; side < 4u; ++side) {
-        vec4 plane = sward_view.shaded_planes[side];
-        inside = min(inside, dot(plane.xyz, center) + dot(abs(plane.xyz), extent) + plane.w);
-    }
+    for (uint side = 0u; side < 4u; ++side) inside = min(inside, inside_plane(sward_view.shaded_planes[side], center, extent));
     float unseen = clamp((-inside / max(sward_field.species[species].reach * sward_field.max_stature, 1e-6) - 1.0) / UNSEEN_HEIGHTS, 0.0, 1.0);
     float by_texels = sward_field.species[species].mean_width / max(CASTER_TEXELS * sward_view.map_texel_metres, 1e-9);
     return clamp(by_texels, least_casters(species, LEAST_CASTER_SHARE), 1.0) * mix(1.0, least_casters(species, UNSEEN_CASTER_SHARE), unseen);

@@ -9,15 +9,17 @@ layout(set = SWARD_VIEW_SET, binding = 8, std430) readonly restrict buffer Pyram
     float pyramid[];  // the least nearness under each texel
 };
 
+// How far the innermost corner of a box is inside a plane.
+float inside_plane(vec4 plane, vec3 center, vec3 extent) {
+    return dot(plane.xyz, center) + dot(abs(plane.xyz), extent) + plane.w;
+}
+
 // Whether a box, grown by a ball of `radius`, is outside the frustum of every eye.
 bool outside_frustum(vec3 center, vec3 extent, float radius) {
     float inside_any = -1e30;
     for (uint eye = 0u; eye < SWARD_EYES; ++eye) {
         float inside = 1e30;
-        for (uint index = 0u; index < 6u; ++index) {
-            vec4 plane = sward_view.planes[6u * eye + index];
-            inside = min(inside, dot(plane.xyz, center) + dot(abs(plane.xyz), extent) + plane.w);
-        }
+        for (uint index = 0u; index < 6u; ++index) inside = min(inside, inside_plane(sward_view.planes[6u * eye + index], center, extent));
         inside_any = max(inside_any, inside);
     }
     bool is_outside = inside_any < -radius;

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 use glam::{DMat4, DVec3, Vec3};
 
 use super::Renderer;
-use crate::camera::is_orthographic;
+use crate::camera::{frustum_planes, is_orthographic};
 use crate::passes::structs;
 use crate::passes::variants::Receives;
 use crate::shadows::ShadowMap;
@@ -50,9 +50,9 @@ pub fn light_of(map: &ShadowMap, world_from_anchor: DMat4) -> (Vec3, f32) {
 /// The sides of a camera's frustum. Each is scaled so that a plant which is outside it by its own height can just reach
 /// in, with its shadow on level ground.
 pub fn shaded_planes(clip_from_anchor: DMat4, to_sun: DVec3, up: DVec3) -> [[f32; 4]; 4] {
-    let [x, y, w] = [0, 1, 3].map(|index| clip_from_anchor.row(index));
     let shadow = -to_sun / to_sun.dot(up).max(1e-3);
-    [w + x, w - x, w + y, w - y].map(|plane| {
+    let [sides @ .., _, _] = frustum_planes(clip_from_anchor);
+    sides.map(|plane| {
         let reach = plane.truncate().length() + plane.truncate().dot(shadow).max(0.0);
         (plane / reach.max(1e-12)).as_vec4().to_array()
     })

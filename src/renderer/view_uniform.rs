@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
 use super::shadow_uniform::{light_of, shaded_planes, shadows_uniform, texel_metres};
-use crate::camera::is_orthographic;
+use crate::camera::{frustum_planes, is_orthographic};
 use crate::constants::{ROOT_BITS, TRAIL_TEXELS_PER_METRE};
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
 use crate::field::wind::WindState;
@@ -84,8 +84,7 @@ pub fn view_uniform(
     let (to_light, light_is_near) =
         cull.cast_into().map_or((Vec3::ZERO, 0.0), |map| light_of(map, world_from_anchor));
     let planes = eyes.map(|clip_from_world| {
-        let [x, y, z, w] = [0, 1, 2, 3].map(|index| (clip_from_world * world_from_anchor).row(index));
-        let mut planes = [w + x, w - x, w + y, w - y, z, w - z];
+        let mut planes = frustum_planes(clip_from_world * world_from_anchor);
         // With a depth clamp, what lies between a cascade and the sun casts too.
         planes
             .iter_mut()
