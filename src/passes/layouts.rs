@@ -22,7 +22,7 @@ const BEFORE_FRAGMENTS: Stages = both(Stages::COMPUTE, Stages::VERTEX);
 const IMAGE: Kind = Kind::SAMPLED_IMAGE;
 
 /// The compute stage has four storage buffers and, with the field's, sixteen images, which is all that every device allows.
-pub const VIEW_SET: [Binding; 20] = [
+pub const VIEW_SET: [Binding; 21] = [
     binding(Kind::UNIFORM_BUFFER, ALL),                      // view
     binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),              // placement
     binding(IMAGE, ALL),                                     // noise
@@ -38,11 +38,12 @@ pub const VIEW_SET: [Binding; 20] = [
     binding(IMAGE, ALL),                                     // patterns
     binding(Kind::SAMPLER, ALL),                             // repeating
     binding(Kind::SAMPLER, ALL),                             // clamping
-    binding(IMAGE, ALL),                                     // trails
-    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE),           // the same, to write
+    binding(IMAGE, both(Stages::VERTEX, Stages::FRAGMENT)),  // trails, for shells
+    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE),           // trails, to write
     binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow maps in an atlas
     binding(Kind::STORAGE_TEXEL_BUFFER, ALL),                // lights, clearings and sources of wind
     binding(Kind::STORAGE_IMAGE, ALL),                       // cuts
+    binding(IMAGE, Stages::COMPUTE),                         // trails, to read
 ];
 
 pub const FIELD_SET: [Binding; 13] = [

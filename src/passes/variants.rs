@@ -42,7 +42,8 @@ pub struct Effects {
     pub play: bool,
     pub shadow_atlas: bool,
     pub any_shadows: bool,
-    /// Shadow views, and such with motion.
+    /// Views with motion, shadow views, and views that are both.
+    pub motion: bool,
     pub casters: bool,
     pub moving_casters: bool,
 }
@@ -63,8 +64,20 @@ impl Effects {
         })
     }
 
-    /// Likewise, as far as that changes what grows.
-    pub fn growing(self, batch: Variant) -> impl Iterator<Item = Variant> {
+    /// Likewise for the blade pass.
+    pub fn culling(self, batch: Variant) -> impl Iterator<Item = Variant> {
+        [
+            (false, false),
+            (self.motion, false),
+            (false, self.casters),
+            (self.moving_casters, self.moving_casters),
+        ]
+        .into_iter()
+        .flat_map(move |(has_motion, only_casts)| self.growing(Variant { has_motion, only_casts, ..batch }))
+    }
+
+    /// With each effect that changes what grows.
+    fn growing(self, batch: Variant) -> impl Iterator<Item = Variant> {
         [false, self.clearings]
             .into_iter()
             .flat_map(move |clears| [false, self.play].map(|plays| Variant { clears, plays, ..batch }))

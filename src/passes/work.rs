@@ -103,6 +103,11 @@ impl ViewWork {
         self.fields.iter().filter(|field| field.patch_count > 0)
     }
 
+    /// Whether the fragments of its draws read the trail map.
+    pub fn draws_read_trails(&self) -> bool {
+        self.batches.iter().any(|batch| batch.variant.interacts && batch.variant.kind.traits().is_turf())
+    }
+
     /// Binds the view set alone.
     pub fn bind(&self, commands: Commands, point: vk::PipelineBindPoint) {
         self.bind_set(commands, point, self.set);

@@ -1,5 +1,7 @@
 //! Every barrier of a frame. `docs/architecture.md` has the table of their hazards.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ash::vk::{AccessFlags2 as Mask, PipelineStageFlags2 as Stage};
 
 use crate::gpu::{Access, Barrier};
@@ -29,11 +31,33 @@ const BEFORE_FRAGMENTS: Access = Access::COMPUTE_READ
 /// The last frame must be done with a view's buffers before this one overwrites them. Its writes are
 /// available already, by `BLADES_READY`, and the compute passes wait in turn through `RESET`. Its fragments may
 /// still run, which keeps a tiler busy: each frame in flight has its own uniforms.
-pub const REUSE: [Barrier; 1] = [Barrier(BEFORE_FRAGMENTS, Access::TRANSFER_WRITE)];
+const REUSE: [Barrier; 1] = [Barrier(BEFORE_FRAGMENTS, Access::TRANSFER_WRITE)];
 
-/// The same after a draw of the pyramid, or before trampling.
-pub const REUSE_AFTER_FRAGMENTS: [Barrier; 1] =
+/// The same after a draw of the pyramid, or between a draw of shells and trampling.
+const REUSE_AFTER_FRAGMENTS: [Barrier; 1] =
     [Barrier(BEFORE_FRAGMENTS.and(FRAGMENT_READ.finished()), Access::TRANSFER_WRITE)];
+
+/// What fragments have read since culling last waited for them.
+#[derive(Default)]
+pub struct FragmentReads {
+    pyramid: AtomicBool,
+    trails: AtomicBool,
+}
+
+impl FragmentReads {
+    pub fn note(&self, pyramid: bool, trails: bool) {
+        self.pyramid.fetch_or(pyramid, Ordering::Relaxed);
+        self.trails.fetch_or(trails, Ordering::Relaxed);
+    }
+
+    /// The barrier with which culling begins.
+    pub fn reuse(&self, tramples: bool) -> [Barrier; 1] {
+        let waits =
+            self.pyramid.swap(false, Ordering::Relaxed) || (tramples && self.trails.load(Ordering::Relaxed));
+        self.trails.fetch_and(!waits, Ordering::Relaxed);
+        if waits { REUSE_AFTER_FRAGMENTS } else { REUSE }
+    }
+}
 
 /// The uniforms, the shapes and the cleared counters.
 pub const RESET: [Barrier; 1] =

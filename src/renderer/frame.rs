@@ -1,7 +1,5 @@
 //! The frame: the passes in order, with the barriers between them.
 
-use std::sync::atomic::Ordering;
-
 use ash::vk;
 use glam::DMat4;
 
@@ -123,11 +121,12 @@ impl Renderer {
         for (index, cull) in views.iter().enumerate() {
             cull.check(&self.shared.gpu.limits, self.features)?;
             let receives = receives(cull);
+            let (casts, has_motion) = (cull.caster.is_some(), self.views.get(cull.view.0)?.desc.motion);
             self.start(Effects {
                 shadow_atlas: receives == Receives::Atlas,
                 any_shadows: receives == Receives::Anything,
-                casters: cull.caster.is_some(),
-                moving_casters: cull.caster.is_some() && self.views.get(cull.view.0)?.desc.motion,
+                casters: casts,
+                moving_casters: casts && has_motion,
                 ..Effects::default()
             })?;
             let view = self.views.get_mut(cull.view.0)?;
@@ -160,10 +159,7 @@ impl Renderer {
             self.pass(commands, pass, || seeing.for_each(record));
         };
 
-        // Only shells' fragments read the trails, but a validation layer takes every kind's to.
-        let after_fragments = self.fragments_read_pyramid.swap(false, Ordering::Relaxed)
-            || views.clone().any(|view| view.work.trampling.is_some());
-        commands.barrier(if after_fragments { barriers::REUSE_AFTER_FRAGMENTS } else { barriers::REUSE });
+        commands.barrier(self.fragment_reads.reuse(views.clone().any(|view| view.work.trampling.is_some())));
         views.clone().for_each(|view| view.record_reset(commands, self.frame.slot));
         commands.barrier(barriers::RESET);
 
@@ -216,7 +212,7 @@ impl Renderer {
             Output::Depth => Pass::DrawDepth,
             _ => Pass::DrawColor,
         };
-        self.fragments_read_pyramid.fetch_or(pipeline.desc.output == Output::DepthPyramid, Ordering::Relaxed);
+        self.fragment_reads.note(pipeline.desc.output == Output::DepthPyramid, view.work.draws_read_trails());
         let commands = self.commands(cmd);
         let record = || {
             pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster)

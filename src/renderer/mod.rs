@@ -33,7 +33,6 @@ mod view_uniform;
 mod wind_sources;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use glam::{DMat4, DVec3};
 
@@ -62,7 +61,6 @@ use crate::{
 };
 use field::{Extras, GpuField};
 use handles::Table;
-use pipelines::Uses;
 use placement::{PlacedField, check_transform};
 use residents::Residents;
 use shared::{Shared, trail_map, upload_wind_map};
@@ -112,9 +110,8 @@ pub struct Renderer {
     pass_ms: [Option<f32>; Pass::ALL.len()],
     /// For each frame in flight.
     command_counts: Vec<CommandCounts>,
-    /// Whether a draw since the last `cull` has shown the pyramid, which the next one overwrites. In a box,
-    /// so that `Renderer` stays `Freeze`, as it was released.
-    fragments_read_pyramid: Box<AtomicBool>,
+    /// In a box, so that `Renderer` stays `Freeze`, as it was released.
+    fragment_reads: Box<barriers::FragmentReads>,
 }
 
 impl Renderer {
@@ -210,7 +207,7 @@ impl Renderer {
             finished_frame: 0,
             pass_ms: [None; Pass::ALL.len()],
             command_counts: vec![CommandCounts::default(); desc.frames_in_flight as usize],
-            fragments_read_pyramid: Box::default(),
+            fragment_reads: Box::default(),
         })
     }
 
@@ -351,8 +348,7 @@ impl Renderer {
     pub fn add_view(&mut self, desc: &ViewDesc) -> Result<ViewId> {
         let view =
             GpuView::new(&self.shared, self.views.next_key(), desc, self.frames_in_flight, self.features)?;
-        let uses = Uses { motion: desc.motion, ..self.uses() };
-        self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, uses))?;
+        self.start(Effects { motion: desc.motion, ..Effects::default() })?;
         Ok(ViewId(self.views.insert(view)))
     }
 
@@ -375,8 +371,7 @@ impl Renderer {
             .into_iter()
             .try_for_each(|variant| pipeline.prepare(&self.shared.gpu, variant, self.effects))?;
         self.passes.depth_pyramid.prepare(&self.shared.gpu, *self.shared.layouts.pipeline, desc.samples)?;
-        let uses = Uses { casters: desc.casts(), ..self.uses() };
-        self.variants().into_iter().try_for_each(|variant| self.prepare_culling(variant, uses))?;
+        self.start(Effects { casters: desc.casts(), ..Effects::default() })?;
         Ok(PipelineId(self.pipelines.insert(pipeline)))
     }
 

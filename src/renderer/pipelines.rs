@@ -68,13 +68,6 @@ impl Needs {
     }
 }
 
-/// The sorts of view that have variants of their own.
-#[derive(Clone, Copy)]
-pub struct Uses {
-    pub motion: bool,
-    pub casters: bool,
-}
-
 impl Renderer {
     /// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
     ///
@@ -113,6 +106,7 @@ impl Renderer {
             play: before.play || effects.play,
             shadow_atlas: before.shadow_atlas || effects.shadow_atlas,
             any_shadows: before.any_shadows || effects.any_shadows,
+            motion: before.motion || effects.motion,
             casters: before.casters || effects.casters,
             moving_casters: before.moving_casters || effects.moving_casters,
         };
@@ -123,13 +117,6 @@ impl Renderer {
             .into_iter()
             .try_for_each(|variant| self.prepare_variant(variant))
             .inspect_err(|_| self.effects = before)
-    }
-
-    pub(super) fn uses(&self) -> Uses {
-        Uses {
-            motion: self.views.iter().any(|(_, view)| view.desc.motion),
-            casters: self.effects.casters || self.pipelines.iter().any(|(_, pipeline)| pipeline.desc.casts()),
-        }
     }
 
     /// The variant of every batch of this frame and of the next, and those that the host has announced.
@@ -152,24 +139,12 @@ impl Renderer {
 
     /// Makes what a batch needs with the present views and pipelines.
     pub(super) fn prepare_variant(&mut self, variant: Variant) -> Result<()> {
-        self.prepare_culling(variant, self.uses())?;
-        self.pipelines
-            .values_mut()
-            .try_for_each(|pipeline| pipeline.prepare(&self.shared.gpu, variant, self.effects))
-    }
-
-    pub(super) fn prepare_culling(&mut self, variant: Variant, uses: Uses) -> Result<()> {
         let (gpu, layout) = (&self.shared.gpu, *self.shared.layouts.pipeline);
         let has_second_eye = self.features.multiview;
         self.passes.cull_patches.prepare(gpu, layout, variant.surface, has_second_eye)?;
-        [
-            variant,
-            Variant { has_motion: uses.motion, ..variant },
-            Variant { only_casts: uses.casters, ..variant },
-            Variant { only_casts: uses.casters, has_motion: self.effects.moving_casters, ..variant },
-        ]
-        .into_iter()
-        .flat_map(|variant| self.effects.growing(variant))
-        .try_for_each(|variant| self.passes.generate_blades.prepare(gpu, layout, variant, has_second_eye))
+        for variant in self.effects.culling(variant) {
+            self.passes.generate_blades.prepare(gpu, layout, variant, has_second_eye)?;
+        }
+        self.pipelines.values_mut().try_for_each(|pipeline| pipeline.prepare(gpu, variant, self.effects))
     }
 }

@@ -251,6 +251,7 @@ impl GpuView {
                 storage,
                 cull.shadows,
                 occluders,
+                self.work.draws_read_trails(),
             );
             shared.layouts.view.write(&shared.gpu, set, &descriptors);
         }

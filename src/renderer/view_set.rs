@@ -138,6 +138,7 @@ pub fn descriptors(
     [blades, scratch, commands, pyramid]: [&Buffer; 4],
     shadows: Option<&Shadows>,
     occluders: Option<Occluders>,
+    draws_read_trails: bool,
 ) -> [Descriptor; VIEW_SET.len()] {
     let shadow_image =
         |is_atlas: bool, stand_in: &Image| match shadows.filter(|shadows| shadows.is_atlas == is_atlas) {
@@ -167,10 +168,11 @@ pub fn descriptors(
         Descriptor::image(&shared.patterns),
         Descriptor::sampler(*shared.tiling),
         Descriptor::sampler(*shared.clamping),
-        trails,
+        if draws_read_trails { trails } else { Descriptor::image(&shared.no_trails) },
         trails,
         shadow_image(true, &shared.no_atlas),
         Descriptor::Texels(**texels),
         Descriptor::image(frame.cuts.as_ref().map_or(&shared.no_trails, |(image, _)| image)),
+        trails,
     ]
 }

@@ -2,6 +2,7 @@
 
 use ash::vk::{self, PipelineStageFlags2 as Stages};
 use glam::{DMat4, DVec3};
+use sward::demo::gpu::Commands;
 use sward::*;
 
 use crate::bare_host::*;
@@ -127,6 +128,33 @@ fn culling_waits_for_earlier_fragments_only_if_they_read_what_it_overwrites() {
         BARRIERS.take().iter().any(|barrier| barrier.before.0.contains(Stages::FRAGMENT_SHADER))
     };
     assert_eq!([lit, pyramid, lit].map(&mut waits_after), [false, true, false]);
+}
+
+#[test]
+fn trampling_waits_for_earlier_fragments_only_if_they_are_of_shells() {
+    let waits = [Kind::Blade, Kind::Billboard, Kind::Shell].map(|kind| {
+        let config = Config { frames_in_flight: 2, ..Config::default() };
+        let mut host = Host::new(config, &Field::new(Terrain::new([12.0, 12.0]), [species(kind)]));
+        host.grass.set_interactors(&[Interactor::sphere([0.0, 0.3, 4.0], 0.5)]).unwrap();
+        let camera = host.usual_camera();
+        let Host { frames, grass, target, view, lit, .. } = &mut host;
+        BARRIERS.take();
+        // In one command buffer, where validation sees the second frame's trampling after the first's fragments.
+        let two_frames = |commands: Commands| unsafe {
+            for frame in 0..2 {
+                grass.begin_frame(commands.buffer, frame.into())?;
+                grass.cull(commands.buffer, &[Cull::camera(*view, &camera)])?;
+                if frame == 0 {
+                    target.record_depth(commands);
+                    target.record_color(commands, || grass.draw(commands.buffer, *view, *lit).unwrap());
+                }
+            }
+            Ok(())
+        };
+        frames.run(two_frames).unwrap();
+        BARRIERS.take().iter().any(|barrier| barrier.before.0.contains(Stages::FRAGMENT_SHADER))
+    });
+    assert_eq!(waits, [false, false, true]);
 }
 
 #[test]

@@ -82,7 +82,12 @@ float sward_unrecovered(float share) {
 // press in milliseconds; its push east and south (a byte each), its glow (4 bits), and which turn of the map it is from
 // (12 bits); and the heights of the bottom and the top of what pressed, by which a plant knows whether it was touched.
 // Nothing is written as the grass recovers or the map scrolls, so neither depends on the frame rate.
+#ifdef GL_COMPUTE_SHADER
+layout(set = SWARD_VIEW_SET, binding = 20) uniform utexture2D sward_trails;
+#else
+// A stand-in, unless the view has shells. So no other kind's fragments hold up the next trampling, even in a validation layer's eyes.
 layout(set = SWARD_VIEW_SET, binding = 15) uniform utexture2D sward_trails;
+#endif
 
 // A trail is made for plants of this share of a field's greatest height, since it cannot know each one's.
 const float SWARD_TRAIL_HEIGHT = 0.6;
