@@ -30,6 +30,7 @@ layout(push_constant) uniform Part {
     vec2 thinning_distances;
     float least_density;
     float least_pixels;
+    float far_tone;
 } part;
 
 const float DRAW_DISTANCE = 150.0;

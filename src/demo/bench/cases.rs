@@ -43,7 +43,7 @@ pub const CASES: [Case; 10] = [
         )
     },
     Case {
-        tuned: Some(tuning([11.76, 23.69, 7.85, 36.29, 0.11, 0.1])),
+        tuned: Some(tuning([9.1, 12.11, 9.04, 39.32, 0.05, 0.1, 1.09])),
         ..case("field", &[], Some(1_000_000))
     },
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
@@ -51,7 +51,7 @@ pub const CASES: [Case; 10] = [
     case("field-2M", &[("species.density", "200")], Some(2_000_000)),
     case("field-5M", &[("species.density", "500")], Some(5_000_000)),
     Case {
-        tuned: Some(tuning([11.88, 21.29, 9.18, 56.3, 0.11, 0.11])),
+        tuned: Some(tuning([9.31, 15.82, 10.12, 51.79, 0.13, 0.11, 0.9])),
         ..case(
             "hills",
             &[
@@ -64,7 +64,7 @@ pub const CASES: [Case; 10] = [
     },
     // 25 m up, looking down at 60 degrees.
     Case {
-        tuned: Some(tuning([7.72, 7.72, 9.37, 314.25, 0.16, 0.1])),
+        tuned: Some(tuning([8.21, 8.21, 4.69, 294.78, 0.07, 0.1, 1.07])),
         ..case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000))
     },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
@@ -73,12 +73,12 @@ pub const CASES: [Case; 10] = [
 
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
-    (Preset::Low, Some(tuning([9.25, 17.66, 8.76, 15.81, 0.09, 0.11]))),
-    (Preset::Medium, Some(tuning([9.46, 21.86, 10.46, 29.24, 0.04, 0.1]))),
+    (Preset::Low, Some(tuning([6.47, 9.6, 5.43, 18.91, 0.06, 0.1, 1.01]))),
+    (Preset::Medium, Some(tuning([6.68, 12.21, 5.8, 34.91, 0.06, 0.1, 1.02]))),
     (Preset::High, Some(FINE)),
-    (Preset::Ultra, Some(tuning([9.98, 27.23, 7.23, 105.97, 0.02, 0.11]))),
+    (Preset::Ultra, Some(tuning([9.75, 20.94, 10.88, 59.0, 0.12, 0.1, 1.06]))),
 ];
-const FINE: Tuning = tuning([9.61, 28.01, 7.27, 56.39, 0.02, 0.13]);
+const FINE: Tuning = tuning([7.72, 16.37, 6.45, 41.15, 0.08, 0.1, 1.05]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {

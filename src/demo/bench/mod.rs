@@ -173,8 +173,8 @@ impl Bench {
         }
         let starts = [
             Tuning::DEFAULT,
-            tuning([6.0, 24.0, 50.0, 150.0, 0.1, 0.0]),
-            tuning([4.0, 10.0, 20.0, 80.0, 0.2, 0.0]),
+            tuning([6.0, 24.0, 50.0, 150.0, 0.1, 0.0, 1.0]),
+            tuning([4.0, 10.0, 20.0, 80.0, 0.2, 0.0, 1.0]),
         ];
         let starts = Vec::from_iter(starts.into_iter().chain(known));
         let (goal, distances) = (track.look(sward, truth)?, track.distances_in_view());

@@ -17,26 +17,42 @@ pub struct Tuning {
     pub least_density: f32,
     /// Its least width on screen.
     pub least_pixels: f32,
+    /// What multiplies the colour of a blade of one segment. Sward's own correction is for another shape.
+    pub far_tone: f32,
 }
 
-pub const fn tuning([near, far, from, to, least_density, least_pixels]: [f32; 6]) -> Tuning {
-    Tuning { lod_distances: [near, far], thinning_distances: [from, to], least_density, least_pixels }
+pub const fn tuning([near, far, from, to, least_density, least_pixels, far_tone]: [f32; 7]) -> Tuning {
+    Tuning {
+        lod_distances: [near, far],
+        thinning_distances: [from, to],
+        least_density,
+        least_pixels,
+        far_tone,
+    }
 }
 
 impl Tuning {
     /// Project-GrassFlow's.
-    pub const DEFAULT: Self = tuning([30.0, 60.0, 50.0, 150.0, 0.1, 0.0]);
+    pub const DEFAULT: Self = tuning([30.0, 60.0, 50.0, 150.0, 0.1, 0.0, 1.0]);
 
-    /// Each setting changed by up to a factor of `exp(step)`, and half of them not at all.
+    /// Each setting changed by up to a factor of `exp(step)`, but the tone by less, and half of them not at all.
     fn varied(self, step: f32, random: &mut fastrand::Rng) -> Self {
-        let mut values: [f32; 6] = bytemuck::cast(self);
+        let mut values: [f32; 7] = bytemuck::cast(self);
         values[5] = values[5].max(0.1);
-        for value in &mut values {
-            *value *= (step * (2.0 * random.f32() - 1.0) * f32::from(random.bool())).exp();
+        for (value, scale) in values.iter_mut().zip([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.15]) {
+            *value *= (scale * step * (2.0 * random.f32() - 1.0) * f32::from(random.bool())).exp();
         }
-        let [near, far, from, to, least_density, least_pixels] =
+        let [near, far, from, to, least_density, least_pixels, far_tone] =
             values.map(|value| (100.0 * value).round() / 100.0);
-        tuning([near, far.max(near), from, to.max(from + 1.0), least_density.clamp(0.01, 1.0), least_pixels])
+        tuning([
+            near,
+            far.max(near),
+            from,
+            to.max(from + 1.0),
+            least_density.clamp(0.01, 1.0),
+            least_pixels,
+            far_tone,
+        ])
     }
 
     /// The vertices of blades at these distances, to which the baseline's time is near enough in proportion.
