@@ -34,6 +34,9 @@ void cull(uint index) {
     vec3 to_eye = sward_view.eye - center;
     float nearest = length(max(abs(to_eye) - extent, 0.0)) / SLACK;
     float farthest = length(abs(to_eye) + extent);
+    vec3 local_eye = to_eye * axes;
+    float to_middle = length(vec3(local_eye.xz, max(abs(local_eye.y) - bounds.extent.y - 0.002, 0.0))) / SLACK;
+    float thinned_at = SWARD_SURFACE == SWARD_SURFACE_TERRAIN ? thinning_distance(nearest, to_middle) : nearest;
     bool in_range = nearest < sward_view.range;
     float steepest = SWARD_SURFACE != SWARD_SURFACE_TERRAIN ? 1.0
         : sward_view.viewer.w == 0.0 ? abs(dot(sward_view.viewer.xyz, axes[1]))
@@ -43,10 +46,11 @@ void cull(uint index) {
     // its root, and on a terrain most keep to the ball's upper half.
     float reach = 0.0;
     float half_width = 0.0;
+    float edge_on = thins_edge_on() && sward_view.is_shadow == 0u ? MOST_EDGE_ON_WIDENING : 1.0;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
         // A blade's triangle has all its width on one side.
-        float aside = sward_field.species[species].has_close_shapes != 0u ? 1.0 : 0.5;
+        float aside = sward_field.species[species].has_close_shapes != 0u ? edge_on : 0.5;
         half_width = max(half_width, aside * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest) / caster_share(species, roots[0], -roots[1]));
     }
     bool outside = !in_range || outside_frustum(center, extent + half_width, reach);
@@ -65,7 +69,7 @@ void cull(uint index) {
             : float(bitfieldExtract(species < 4u ? bounds.densities.x : bounds.densities.y, 8 * int(species & 3u), 8)) / 255.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
-        float kept = nearest < end_distance(species) ? sward_kept_share(species, nearest, steepest, stand.sparseness) * SLACK : 0.0;
+        float kept = nearest < end_distance(species) ? sward_kept_share(species, thinned_at, steepest, stand.sparseness) * SLACK : 0.0;
         if (sward_view.is_shadow != 0u) kept = kept_in_view(species, kept, caster_share(species, roots[0], roots[1]) * SLACK) * caster_survival(species, nearest);
         uint candidates = prefix(stand, 1.0);
         uint growing = prefix(stand, density * SLACK);

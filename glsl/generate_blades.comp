@@ -52,12 +52,16 @@ uint visibility(vec3 least, vec3 greatest) {
     return is_outside ? SWARD_CULLED_FRUSTUM : is_hidden ? SWARD_CULLED_OCCLUSION : DRAWN;
 }
 
+uint species_of(Chunk chunk) {
+    return SWARD_HAS_ONE_SPECIES ? generation.species : chunk.species;
+}
+
 // A shell's record only names its triangle.
 uint generate_shell(Chunk chunk, uint triangle, uint lod, out SwardRecord record) {
     vec3 least = vec3(1e30);
     vec3 greatest = vec3(-1e30);
     for (uint corner = 0u; corner < 3u; ++corner) {
-        vec3 top = shell_top(shell_corner_at(chunk.patch_index, triangle, corner), chunk.species);
+        vec3 top = shell_top(shell_corner_at(chunk.patch_index, triangle, corner), species_of(chunk));
         least = min(least, top);
         greatest = max(greatest, top);
     }
@@ -118,7 +122,7 @@ SwardRecord pack_for(uint list, SwardBlade blade, Stance stance, float dither, b
 // Only a whole subgroup could save time by leaving early, and one rarely could: the patch pass has removed
 // the blades that go together. So every thread runs to the end, and the first stage to cull it names its outcome.
 uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
-    uint species = chunk.species;
+    uint species = species_of(chunk);
     bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
     bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
     Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
@@ -127,7 +131,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     float eye_distance = distance(site.root, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(site.root);
     float steepness = abs(dot(to_viewer, site.up));
-    float kept = sward_kept_share(species, eye_distance, steepness, site.sparseness);
+    float kept = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.eye)), steepness, site.sparseness);
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
     // A shadow view keeps fewer, which widen to make up for the rest, and fade toward the end of its range.
     float own_kept = kept;
@@ -164,12 +168,15 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     // At once, or what both poses read of the uniforms would be kept through the shading, and spill.
     SwardBlade before;
     if (SWARD_HAS_MOTION) before = posed(sprout, site_before(site), species, stature, sward_view.wind_before, sward_view.elapsed);
+    // From here on each thread reads its species for itself, or the loops over cuts and winds would spill what they share.
+    if (SWARD_PLAYS) blade.species = chunk.species;
     fade *= eye_fade(blade) * step(eye_distance + 2.0, sward_root_limit());
+    float luck = sward_unit_float(sward_hash(sprout.flutter_seed));
+    if (SWARD_PICKS_SHAPE && !SWARD_ONLY_CASTS) fade *= edge_on_width(blade, eye_distance, to_viewer, fract(251.0 * luck));
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(eye_distance);
     present(blade, share, fade, to_viewer);
     blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
-    float luck = sward_unit_float(sward_hash(sprout.flutter_seed));
     if (SWARD_KIND == SWARD_KIND_MESH) blade.lod = SWARD_LOD_FIVE + 3.0 * mesh_change(species, bucket, eye_distance, luck);
     bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && blade.lod >= SWARD_LOD_TRIANGLE;
     blade.bucket_lod = counted_lod(bucket) + uint(has_next_mesh);
@@ -240,7 +247,6 @@ void main() {
     uint slot = group * SWARD_GROUP_SIZE + gl_LocalInvocationIndex;
     uint last_slot = slots - 1u;
     Chunk chunk = load_chunk(first_slot + min(slot, last_slot));
-    if (SWARD_HAS_ONE_SPECIES) chunk.species = generation.species;
     uint index = chunk.first_blade + min(slot % SWARD_CHUNK_SIZE, chunk.blades - 1u);
     bool is_idle = slot > last_slot || slot % SWARD_CHUNK_SIZE >= chunk.blades;
 

@@ -88,7 +88,7 @@ pub enum Stage {
     Distance,
     /// Culling against the host's depth.
     Occlusion,
-    /// Fewer segments for blades that are small on screen.
+    /// Fewer segments for blades that are small on screen, and with `Distance` fewer of those that are seen edge on.
     Lod,
     /// Evening out the shading of small blades, and painting grass on the ground within range. Without this,
     /// `Distance` and `Lod`, every blade is drawn as it is at the viewer's feet.

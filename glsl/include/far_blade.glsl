@@ -3,6 +3,7 @@
 // A triangle has one edge on the line from the root to the tip, from its foot up, and its third corner, the peak, to one
 // side. Of a meadow one sees mostly the tops of the blades. So where the painted ground lies behind a blade, and stands for
 // all that is lower, the peak is high and the foot leaves the root: that is nearer the truth, and covers fewer pixels.
+// A blade arches, so what is left of it slopes less than that line does, which is raised at the root to follow it.
 // Against anything else such a blade would seem to float, so there it stands on a wide base.
 #ifndef FAR_BLADE_GLSL
 #define FAR_BLADE_GLSL
@@ -10,17 +11,20 @@
 #include "shading.glsl"
 
 // Where the peak is, as a share of the way to the tip: with nothing behind, with the painted ground, and in a cascade.
-const float BARE_PEAK = 0.33;
-const float BACKED_PEAK = 0.81;
-const float CASTER_PEAK = 0.66;
+const float BARE_PEAK = 0.5;
+const float BACKED_PEAK = 0.78;
+const float CASTER_PEAK = 0.64;
 // A high peak hides more, so such a triangle is narrower, and shows less of its dark foot.
-const float BACKED_WIDTH = 0.71;
-const float CASTER_WIDTH = 0.68;
-const float BACKED_GAIN = -0.18;
+const float BACKED_WIDTH = 0.78;
+const float CASTER_WIDTH = 0.65;
+const float BARE_GAIN = 0.224;
+const float BACKED_GAIN = 0.117;
 // The shadow maps have less of a thinned canopy than the truth's have.
-const float MAPPED_GAIN = -0.09;
+const float MAPPED_GAIN = -0.111;
 // The foot rises by at most this share of the way to the peak.
-const float MOST_LIFT = 0.7;
+const float MOST_LIFT = 0.65;
+// The foot also rises by this many times the height of the curve above it.
+const float ARCH = 1.63;
 
 bool is_cascade() {
     return SWARD_ONLY_CASTS && sward_view.map_texel_metres > 0.0;
@@ -39,11 +43,13 @@ Stance stance_of(SwardBlade blade, float backed, float thinned, vec3 to_viewer) 
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float hidden = 1.0 - sward_seen_depth(sward_field.leaf_area * blade.crowding * sward_extinction(sine));
     if (is_cascade()) return Stance(CASTER_PEAK, CASTER_WIDTH, 0.0, 0.0);
-    return Stance(mix(BARE_PEAK, BACKED_PEAK, backed), mix(1.0, BACKED_WIDTH, backed), MOST_LIFT * backed * thinned * hidden, BACKED_GAIN * backed);
+    return Stance(mix(BARE_PEAK, BACKED_PEAK, backed), mix(1.0, BACKED_WIDTH, backed), MOST_LIFT * backed * thinned * hidden, mix(BARE_GAIN, BACKED_GAIN, backed));
 }
 
 struct FarBlade {
-    vec3 widest;    // from the root
+    vec3 base;      // the root, or above it
+    vec3 tip;       // from the base, as the next is
+    vec3 widest;
     float half_width;
     float lift;     // its foot, as a share of the way to `widest`
     float peak;
@@ -75,12 +81,20 @@ float brightness(Level level) {
 // A kite morphs until it is the triangle. Without `is_shaded` it has one plain colour.
 FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     float morphed = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
-    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T);
+    mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
+    vec3 on_curve = sward_curve_point(controls, SWARD_KITE_T);
     FarBlade far;
     far.half_width = blade.half_width * sward_pointed_width(blade) * mix(1.0, stance.width, morphed);
     far.peak = stance.peak;
-    far.widest = mix(on_curve, far.peak * blade.tip + blade.side * far.half_width, morphed);
     far.lift = stance.lift * min(2.0 * morphed, 1.0);
+    float foot = far.lift * far.peak;
+    // A foot that a record rounds to the root stays on the ground.
+    float clear = max(foot - 0.02, 0.0);
+    float arch = dot(sward_curve_point(controls, clear) - clear * blade.tip, sward_field_up());
+    vec3 raised = sward_field_up() * (ARCH * morphed * arch / (1.0 - foot));
+    far.base = blade.root + raised;
+    far.tip = blade.tip - raised;
+    far.widest = mix(on_curve - raised, far.peak * far.tip + blade.side * far.half_width, morphed);
     far.dimming = 0.0;
     far.top = far.middle = far.root = Level(blade.middle_color, 1.0, 1.0);
     if (!is_shaded) return far;
@@ -93,9 +107,9 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
 
     // A triangle has one hue, that of the middle.
     far.top.albedo = mix(far.top.albedo, far.middle.albedo * (brightness(far.top.albedo) / brightness(far.middle.albedo)), morphed);
-    far.dimming = clamp((1.0 - sqrt(brightness(far.root) / brightness(far.top))) / (1.0 - far.lift * far.peak), 0.0, 1.0);
+    far.dimming = clamp((1.0 - sqrt(brightness(far.root) / brightness(far.top))) / (1.0 - foot), 0.0, 1.0);
     far.middle = mix_levels(far.middle, dimmed(far.top, far.dimming, far.peak), morphed);
-    far.root = mix_levels(far.root, dimmed(far.top, far.dimming, far.lift * far.peak), morphed);
+    far.root = mix_levels(far.root, dimmed(far.top, far.dimming, foot), morphed);
     return far;
 }
 

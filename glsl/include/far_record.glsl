@@ -26,15 +26,15 @@ Level unpack_level(uint word) {
 }
 
 SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
-    uint scale = sward_pack_size(max(sward_longest_part(blade.tip), sward_longest_part(far.widest)), 3u, 1.0);
-    mat2x3 points = mat2x3(blade.tip, far.widest) / sward_unpack_size(scale, 0u, 3u);
+    uint scale = sward_pack_size(max(sward_longest_part(far.tip), sward_longest_part(far.widest)), 3u, 1.0);
+    mat2x3 points = mat2x3(far.tip, far.widest) / sward_unpack_size(scale, 0u, 3u);
     Level root = far.root;
     Level middle = far.middle;
     // Little is seen of the root, which is kept as shares of the middle.
     vec3 darker = vec3(dot(root.albedo, vec3(1.0)), root.sunlit, root.occlusion) / max(vec3(dot(middle.albedo, vec3(1.0)), middle.sunlit, middle.occlusion), 1e-6);
 
     SwardRecord record;
-    record.shape.xy = sward_pack_root(blade.root);
+    record.shape.xy = sward_pack_root(far.base);
     record.shape.z = sward_pack_snorm(points[0].x, 11) | sward_pack_snorm(points[0].y, 11) << 11 | sward_pack_snorm(points[1].x, 10) << 22;
     record.shape.w = sward_pack_snorm(points[0].z, 11) | sward_pack_snorm(points[1].y, 10) << 11 | sward_pack_snorm(points[1].z, 10) << 22;
     record.look.x = sward_pack_direction(blade.side, 7, 0.0) | scale << 14 | sward_pack_size(far.half_width, 5u, 0.5) << 22;
@@ -83,8 +83,8 @@ Corner kite_corner(SwardRecord record, uint index) {
 // sun, which is the same at all three corners.
 SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_shaded) {
     Corner middle;
-    middle.position = blade.root + 0.5 * blade.tip;
-    middle.face = sward_unit(cross(blade.side, blade.tip));
+    middle.position = far.base + 0.5 * far.tip;
+    middle.face = sward_unit(cross(blade.side, far.tip));
     middle.side = blade.side;
     middle.across = 0.0;
     middle.ground_normal = blade.ground_normal;
@@ -95,8 +95,8 @@ SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_
     vec3 side = blade.side * (2.0 * far.half_width);
 
     SwardRecord record;
-    record.shape.xyz = (floatBitsToUint(blade.root) + 8u) & ~15u | uvec3(ground & 15u, ground >> 4, sward_pack_dithered(sqrt(response.sheen / MOST_SHEEN), 15u, dither));
-    uvec3 halves = (uvec3(packHalf2x16(vec2(side.x, blade.tip.x)), packHalf2x16(vec2(side.y, blade.tip.y)), packHalf2x16(vec2(side.z, blade.tip.z))) + 16u) & ~31u;
+    record.shape.xyz = (floatBitsToUint(far.base) + 8u) & ~15u | uvec3(ground & 15u, ground >> 4, sward_pack_dithered(sqrt(response.sheen / MOST_SHEEN), 15u, dither));
+    uvec3 halves = (uvec3(packHalf2x16(vec2(side.x, far.tip.x)), packHalf2x16(vec2(side.y, far.tip.y)), packHalf2x16(vec2(side.z, far.tip.z))) + 16u) & ~31u;
     record.shape.w = halves.x | sward_pack_dithered(sqrt(response.front), 31u, dither);
     record.look.x = halves.y | sward_pack_dithered(sqrt(response.through / MOST_THROUGH), 31u, dither);
     record.look.y = halves.z | sward_pack_dithered(blade.mass, 7u, dither) | sward_pack_dithered(sqrt(blade.glow), 3u, dither) << 3;

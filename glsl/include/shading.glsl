@@ -12,10 +12,14 @@ const float CASTER_CLEARANCE = 0.07;
 
 // The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
 
-// A coarse shape has its area at other heights than the curve has, so its tone is corrected. Each step adds its own.
-const float THREE_GAIN = -0.065;
-const float KITE_GAIN = -0.05;
-const float TRIANGLE_GAIN = 0.239;
+// A coarse shape has its area at other heights than the curve has, and too few normals, so its tone is corrected. Each step
+// adds its own: to three segments, to a kite, and to a triangle.
+const vec3 SHAPE_GAIN = vec3(-0.032, -0.056, -0.052);
+// So it does by how the blade is seen and lit: from above, tip first, and with the sun on its edge or on the side that is seen.
+const vec3 STEEP_GAIN = vec3(-0.029, -0.126, 0.026);
+const vec3 TIP_FIRST_GAIN = vec3(0.028, 0.001, 0.007);
+const vec3 EDGE_LIT_GAIN = vec3(-0.033, 0.137, 0.088);
+const vec3 FRONT_LIT_GAIN = vec3(0.037, 0.008, 0.002);
 // It also loses more light where it is wide: from this many pixels of the mean blade, to twice as many.
 const float WIDE_PIXELS = 0.95;
 const float WIDE_GAIN = 0.135;
@@ -23,21 +27,21 @@ const float WIDE_GAIN = 0.135;
 const float MASS_SHADING = 1.27;
 const float MASS_RISE = 1.47;
 // A triangle has too few vertices to follow the shade along a blade: it takes some of the mean, and a deeper root.
-const float TIP_EVEN = 0.32;
+const float TIP_EVEN = 0.38;
 const float COARSE_DEPTH = 1.47;
 // Powers of the drawn share, which squeeze a survivor's colours and its shade toward those of the tip.
-const float SQUEEZE_GRAZING = 0.23;
+const float SQUEEZE_GRAZING = 0.146;
 const float SQUEEZE_SUN = 0.71;
 // How nearly a blade in a mass has one colour from root to tip.
 const float MASS_LEVEL = 0.94;
 // Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
-const float RISE_TONE = 0.25;
+const float RISE_TONE = 0.183;
 const float RISE_MID = 1.47;
 // The strength of the tufts on thinned blades: past the shadow maps, and within them.
 const float BLADE_TUFTS = 0.218;
-const float MAPPED_TUFTS = 0.11;
+const float MAPPED_TUFTS = 0.131;
 // Survivors are the tallest blades, and so lighter than those that they stand for.
-const float MASS_GAIN = -0.255;
+const float MASS_GAIN = -0.245;
 
 // Gives a blade what follows from its share of the leaf area.
 void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to_viewer) {
@@ -52,6 +56,18 @@ void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to
     vec4 tufts = sward_tuft_place(blade.species, blade.root, sward_field.canopy_height, blade.ground_normal, to_viewer, sward_pixel_metres(eye_distance));
     tufts.w *= thinned * thinned * mix(BLADE_TUFTS, MAPPED_TUFTS, in_maps) * float(sward_stage_is_on(SWARD_STAGE_BLEND));
     blade.middle_color *= sward_tufts(tufts);
+}
+
+// What a blade's shape adds to its tone. `sine` is that of the viewer's angle with the ground.
+float shape_gain(SwardBlade blade, float eye_distance, float sine) {
+    vec3 to_viewer = sward_to_viewer(blade.root);
+    vec3 to_sun = sward_view.lighting.to_sun;
+    vec3 axis = sward_unit(blade.tip);
+    vec3 face = cross(blade.side, axis);
+    vec3 gains = SHAPE_GAIN + STEEP_GAIN * (sine - 0.3) + TIP_FIRST_GAIN * dot(axis, to_viewer)
+        + EDGE_LIT_GAIN * (abs(dot(blade.side, to_sun)) - 0.5) + FRONT_LIT_GAIN * (dot(face, to_viewer) * dot(face, to_sun));
+    gains.x += WIDE_GAIN * clamp(sward_field.species[blade.species].mean_width / (WIDE_PIXELS * sward_pixel_metres(eye_distance)) - 1.0, 0.0, 1.0);
+    return dot(gains, clamp(blade.lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0));
 }
 
 // The grass around a plant, as the viewer and the sun meet it.
@@ -71,7 +87,7 @@ struct Canopy {
 Canopy canopy_around(SwardBlade blade) {
     float eye_distance = distance(blade.root, sward_view.eye);
     float sine = clamp(dot(blade.ground_normal, sward_to_viewer(blade.root)), 0.0, 1.0);
-    vec2 coarse = clamp(blade.lod - vec2(SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
+    float coarse = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
     Canopy canopy;
     canopy.leaf_area = sward_field.leaf_area * blade.crowding;
     float seen_depth = sward_seen_depth(canopy.leaf_area * sward_extinction(sine));
@@ -83,17 +99,15 @@ Canopy canopy_around(SwardBlade blade) {
     canopy.squeezed = exp2(drawn * SQUEEZE_GRAZING * (1.0 - 2.0 * seen_depth));
     // A head keeps its place at the top.
     float levelled = blade.mass * MASS_LEVEL * (SWARD_PICKS_SHAPE ? 1.0 : 1.0 - min(3.0 * sward_field.species[blade.species].head_share, 1.0));
-    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, TIP_EVEN * coarse.y) : levelled;
+    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, TIP_EVEN * coarse) : levelled;
 
     // The shadow maps lack the blades that are thinned out, which are the short ones, and all of those far away.
     float shading = canopy.leaf_area * to_sun * (1.0 - sward_mapped_share(eye_distance));
-    canopy.shading = shading * exp2(drawn * SQUEEZE_SUN) * mix(1.0, COARSE_DEPTH, coarse.y);
+    canopy.shading = shading * exp2(drawn * SQUEEZE_SUN) * mix(1.0, COARSE_DEPTH, coarse);
     canopy.mass_sunlit = 1.0 / (1.0 + MASS_SHADING * shading * seen_depth * exp(MASS_RISE * (1.35 - blade.rise)));
     canopy.cloud = sward_cloud_shadow(blade.root);
     canopy.sheen = blade.swell * mix(SWARD_LEAF_SHEEN, SWARD_MASS_SHEEN * mix(1.0, sward_gust_contrast(eye_distance), blade.mass), blade.mass);
-    float wide = clamp(sward_field.species[blade.species].mean_width / (WIDE_PIXELS * sward_pixel_metres(eye_distance)) - 1.0, 0.0, 1.0);
-    float by_shape = (THREE_GAIN + WIDE_GAIN * wide) * clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0) + dot(vec2(KITE_GAIN, TRIANGLE_GAIN), coarse);
-    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * by_shape : 1.0;
+    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * shape_gain(blade, eye_distance, sine) : 1.0;
     return canopy;
 }
 
@@ -173,7 +187,7 @@ vec3 shading_normal(Corner corner, float rounding) {
 }
 
 // One normal stands for the whole rounded width of a narrow leaf, which evens its light by this much.
-const float ROUNDED_MASS = 0.167;
+const float ROUNDED_MASS = 0.227;
 // It would also catch more of a highlight than the leaf does.
 const float ROUNDED_GLOSS = 0.77;
 

@@ -37,6 +37,7 @@ struct Site {
     vec3 east;           // across `up`: the direction that a facing of 0 means
     vec3 south;
     vec3 ground_normal;
+    vec3 middle;         // of a terrain's patch, at the root's height; elsewhere the root
     vec2 to_clump;       // metres east and south
     uint clump_seed;
     uint seed;
@@ -68,6 +69,7 @@ void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 loca
     // A missing tile has no ground to stand on, whatever is switched off.
     site.density = spot.grown > 0.0 ? mix(1.0, site.crowding * sward_species_weight(species, spot), is_masked) : 0.0;
     site.backed = 0.0;
+    site.middle = site.root;
     site.age = sward_age(sward_flatten(local));
     site.size_scale = vec2(spot.grown, sward_stature(spot));
     site.tint = vec3(1.0);

@@ -178,6 +178,7 @@ Site terrain_site(Patch tile, uint species, uint blade, bool looks_behind) {
     vec2 behind = vec2(0.0);
     if (looks_behind) behind = ground_behind(local, ground.normal, height, to_viewer * axes);
     read_maps(site, stand, species, blade, local, spot, sward_within_limits(ground.height, ground.normal.y));
+    site.middle += axes * vec3(tile.corner + 0.5 * tile.size - spot, 0.0).xzy;
     site.backed = behind.x * min(1.5 * behind.y / max(site.crowding, 0.1), 1.0);
     return site;
 }

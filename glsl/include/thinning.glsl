@@ -10,8 +10,6 @@
 #include "sward/share.glsl"
 #include "visibility.glsl"
 
-// Widening adds at most this many pixels to the mean blade.
-const float MAX_ADDED_PIXELS = 3.0;
 // A blade starts to morph when it is this many times the size at which it switches.
 const float MORPH_FROM = 1.5;
 // The nearest bucket is for blades this many times the size at which five segments begin.
@@ -19,19 +17,53 @@ const float CLOSE_SCALE = 9.0;
 // How far a close blade's outline, and a kite's, may be from the curve, in pixels at the middle of the screen.
 // More detail than the default tightens the kite's.
 const float CLOSE_TOLERANCE = 0.7;
-const float KITE_TOLERANCE = 4.2;
+const float KITE_TOLERANCE = 4.75;
 // For a caster, this many texels count as a pixel, where they are the coarser.
-const float TEXELS_TO_A_PIXEL = 3.0;
+const float TEXELS_TO_A_PIXEL = 3.78;
 
 // The share of its width that a blade has, by its place (0..1) in the patch's order.
 float thinning_fade(uint species, float kept, float rank) {
     return clamp((kept - rank) / (sward_field.species[species].fade * kept), 0.0, 1.0);
 }
 
+// The distance by which a blade is thinned. A patch launches as many as its nearest point keeps, and the rest of it wastes
+// threads. So a blade counts as no nearer than its patch's middle, by too little to show where patches meet.
+float thinning_distance(float eye_distance, float to_middle) {
+    return clamp(to_middle, eye_distance, 1.15 * eye_distance);
+}
+
+// A blade that is seen edge on costs as much as any, and shows little. Of those that show less than this share of their width,
+// some are left out by luck and the others widen. Leaving out all would bare a field that is combed one way.
+const float EDGE_ON = 0.25;
+const float LEAST_EDGE_ON_SHARE = 0.2;
+const float MOST_EDGE_ON_WIDENING = 2.0;
+const float EDGE_ON_FADE = 0.35;
+// How much a blade's lower part counts, most of which is hidden.
+const float EDGE_ON_LOWER = 0.3;
+// More are kept once the mean blade is this many pixels wide, and this many more for each further pixel.
+const float EDGE_ON_PIXELS = 0.6;
+const float EDGE_ON_PER_PIXEL = 0.8;
+
+bool thins_edge_on() {
+    return all(bvec2(sward_stage_is_on(SWARD_STAGE_DISTANCE), sward_stage_is_on(SWARD_STAGE_LOD)));
+}
+
+// What that multiplies a blade's width by. `luck` is from 0 to 1.
+float edge_on_width(SwardBlade blade, float eye_distance, vec3 to_viewer, float luck) {
+    vec3 lower = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T);
+    vec3 upper = blade.tip - lower;
+    vec3 across = cross(blade.side, to_viewer);
+    float shown = (EDGE_ON_LOWER * abs(dot(across, lower)) + abs(dot(across, upper))) / (EDGE_ON * (EDGE_ON_LOWER * length(lower) + length(upper)) + 1e-9);
+    float pixels = sward_field.species[blade.species].mean_width / sward_pixel_metres(eye_distance);
+    float kept = max(shown * shown, LEAST_EDGE_ON_SHARE) + EDGE_ON_PER_PIXEL * max(pixels - EDGE_ON_PIXELS, 0.0);
+    float width = clamp((kept - luck) / (EDGE_ON_FADE * kept), 0.0, 1.0) / clamp(kept * (1.0 - 0.5 * EDGE_ON_FADE), 1.0 / MOST_EDGE_ON_WIDENING, 1.0);
+    return mix(1.0, width, thins_edge_on());
+}
+
 // In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
-const float CASTER_TEXELS = 2.0;
+const float CASTER_TEXELS = 2.23;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
-const float LEAST_CASTER_SHARE = 0.38;
+const float LEAST_CASTER_SHARE = 0.37;
 // So do fewer still where the shadow falls off screen: from where it cannot reach in, to this many heights further out.
 const float UNSEEN_CASTER_SHARE = 0.15;
 const float UNSEEN_HEIGHTS = 0.5;
@@ -63,7 +95,7 @@ float caster_survival(uint species, float eye_distance) {
 
 // The greatest width of a blade within this distance, in the camera's view.
 float widest(uint species, float width_scale, float eye_distance) {
-    float widening = 1.0 + MAX_ADDED_PIXELS * sward_pixel_metres(eye_distance) / sward_field.species[species].mean_width;
+    float widening = 1.0 + sward_most_added_pixels() * sward_pixel_metres(eye_distance) / sward_field.species[species].mean_width;
     return sward_field.species[species].width.y * sward_field.species[species].size.y * width_scale * widening;
 }
 

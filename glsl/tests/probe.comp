@@ -6,6 +6,7 @@
 #define SWARD_FIELD_SET 2
 #include "listed.glsl"
 #include "sward/wind.glsl"
+#include "terrain.glsl"
 
 layout(local_size_x = 64) in;
 
@@ -72,6 +73,12 @@ Probed probe_far(SwardRecord record, uint list) {
     float peak = 1.0 - right.uv.y;
     float narrowed = list == SWARD_KITE_LIST ? 1.0 : mix(1.0, BACKED_WIDTH, (peak - BARE_PEAK) / (BACKED_PEAK - BARE_PEAK));
     if (list != SWARD_KITE_LIST) left.position = mix(root, tip, peak);
+
+    // The record of a blade that leaves out its foot starts above its root.
+    if (far_corner(record, list, list == SWARD_KITE_LIST ? FAR_ROOT : FAR_LEFT).uv.y < 1.0) {
+        vec3 local = (sward_placement.local_from_anchor * vec4(root, 1.0)).xyz;
+        root -= sward_field_up() * (local.y - ground_at(local.xz).height);
+    }
 
     Probed probed;
     probed.root = root - sward_view.eye;

@@ -162,7 +162,8 @@ fn an_edit_uploads_only_what_changed() {
 
 #[test]
 fn an_edit_shows_in_the_next_frame_with_three_in_flight_and_undoing_it_restores_the_picture() {
-    let mut host = Host::new(Config { frames_in_flight: 3, ..Config::default() }, &small_field());
+    let config = Config { size: [320, 180], ..Config::default() };
+    let mut host = Host::new(Config { frames_in_flight: 3, ..config.clone() }, &small_field());
     let mut wide = brush(Tool::Remove);
     (wide.species, wide.radius) = (0, 3.0);
     let mut field = small_field();
@@ -180,7 +181,7 @@ fn an_edit_shows_in_the_next_frame_with_three_in_flight_and_undoing_it_restores_
     let before = frames(&[&undone]);
     field.paint(&wide, [0.0, 0.0, 3.0], None).unwrap();
     let painted = frames(&[&undone, &field, &undone, &field]);
-    assert_alike(&Host::new(Config::default(), &field).usual_picture(), &painted, 0.0);
+    assert_alike(&Host::new(config, &field).usual_picture(), &painted, 0.0);
     assert!(crate::bare_host::mismatch(&before, &painted) > 0.1);
     assert_alike(&before, &frames(&[&field, &field, &undone]), 0.0);
 }

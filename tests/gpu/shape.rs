@@ -50,6 +50,8 @@ fn a_blade_tapers_to_a_point_and_keeps_its_own_width_from_any_side() {
 #[test]
 fn far_survivors_are_between_half_a_pixel_and_a_pixel_wide() {
     let mut rig = Rig::new(scene("species = { density = 230, width = [0.01, 0.01] }"), [640, 360]);
+    // Without the widening of those that are seen edge on, which does not show.
+    rig.disabled = vec![sward::demo::engine::Stage::Lod];
     let blades = rig.blades();
     let (eye, focal_pixels) = (rig.scene.camera.eye(), 180.0 / 30f64.to_radians().tan());
     let far = blades.iter().filter(|blade| (15.0..40.0).contains(&blade.root.distance(eye)));

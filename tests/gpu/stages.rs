@@ -1,6 +1,6 @@
 //! Each culling stage alone, against a calculation on the CPU.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use sward::Map;
 
 use crate::probe::{Blade, ByRoot, pairs};
@@ -136,12 +136,13 @@ fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
     let all = rig.blades();
 
     let eye = rig.scene.camera.eye();
-    let kept_per_square_metre = |radius: f64| {
-        let distance = radius.hypot(1.7);
-        let pixels_per_metre = 360.0 / 30f64.to_radians().tan() / distance;
+    let kept_per_square_metre = |spot: DVec2| {
+        let distance = spot.length().hypot(1.7);
+        let to_middle = (2.0 * (0.5 * spot).floor() + 1.0).length().hypot(1.7);
+        let pixels_per_metre = 360.0 / 30f64.to_radians().tan() / to_middle.clamp(distance, 1.15 * distance);
         let scale = pixels_per_metre / 32.0;
-        let overhead = (9.3 * scale.powf(0.58).min(1.0)).max(1.56);
-        let by_angle = 1.56 + (overhead - 1.56) * (1.7 / distance).powf(2.64);
+        let overhead = (9.3 * scale.powf(0.58).min(1.0)).max(1.28);
+        let by_angle = 1.28 + (overhead - 1.28) * (1.7 / distance).powf(2.64);
         // Fewer are needed of blades that are wide, sparse or tall.
         let need = (0.0155f64 / 0.02).powf(0.36) * 0.66 / 0.65f64.sqrt();
         (30.6 / 0.94 * need * scale.powf(1.45) * by_angle).min(60.0)
@@ -150,13 +151,10 @@ fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
         let is_in_ring =
             |blade: &&Blade| (inner..inner + 5.0).contains(&(blade.root - eye).with_y(0.0).length());
         let ring: Vec<_> = blades.iter().filter(is_in_ring).collect();
-        let radii = (0..100).map(|step| inner + 0.05 * (f64::from(step) + 0.5));
-        let area = |radius: f64| std::f64::consts::TAU * radius * 0.05;
-        assert_near(
-            ring.len() as f64,
-            radii.map(|radius| area(radius) * kept_per_square_metre(radius)).sum(),
-            0.02,
-        );
+        let spots = (0..160_000)
+            .map(|index| 0.2 * DVec2::new((index % 400).into(), (index / 400).into()) - 39.9)
+            .filter(|spot| (inner..inner + 5.0).contains(&spot.length()));
+        assert_near(ring.len() as f64, 0.04 * spots.map(kept_per_square_metre).sum::<f64>(), 0.02);
         let pixels = |blade: &Blade, metres: f64| metres * 623.6 / blade.root.distance(eye);
         let added = ring.iter().map(|blade| pixels(blade, blade.width - 0.02)).fold(0.0, f64::max);
         let coverage = ring.iter().map(|blade| blade.width * blade.length).sum::<f64>()
@@ -166,6 +164,31 @@ fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
             "{added} pixels wider, {coverage} of the area from {inner} m"
         );
     }
+}
+
+#[test]
+fn far_blades_that_are_seen_edge_on_are_fewer_and_wider_and_no_others() {
+    let combed = "density = 60, width = [0.02, 0.02], facing = [90, 90], tilt = [0, 0], bend = [0.2, 0.2]";
+    let toml = format!("terrain.size = [8, 8]\nwind.strength = 0\nspecies = {{ {combed} }}");
+    let mut rig = Rig::new(scene(&toml), [320, 720]);
+    // The shares that are left of their number, and of the area that they show.
+    let mut seen_from = |metres: f64, degrees: f64| {
+        let eye = metres * DVec3::new(degrees.to_radians().sin(), 0.0, degrees.to_radians().cos()) + DVec3::Y;
+        rig.look(eye.into(), [0.0; 3]);
+        let [all, left] = [&[Stage::Distance][..], &[Stage::Distance, Stage::Lod]].map(|stages| {
+            rig.only(stages);
+            let blades = rig.blades();
+            let shown = |blade: &Blade| blade.side.cross(DVec3::Y).dot((eye - blade.root).normalize()).abs();
+            DVec2::new(blades.len() as f64, blades.iter().map(|blade| blade.width * shown(blade)).sum())
+        });
+        left / all
+    };
+    let mut far = [0.0, 90.0].map(|degrees| seen_from(40.0, degrees + 7.0));
+    far.sort_by(|a, b| a.x.total_cmp(&b.x));
+    let [edge_on, face_on] = far;
+    assert!(edge_on.x < 0.5 && (1.5 * edge_on.x..1.1).contains(&edge_on.y), "{edge_on}");
+    assert!(face_on.x == 1.0 && (face_on.y - 1.0).abs() < 0.03, "{face_on}");
+    assert!([0.0, 90.0].iter().all(|&degrees| seen_from(0.1, degrees).x == 1.0));
 }
 
 #[test]

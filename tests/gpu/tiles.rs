@@ -185,7 +185,8 @@ fn the_tiles_that_a_camera_needs_are_all_that_it_draws_from_nearest_first() {
     let mut host = Host::new(Config::default(), &Field::new(tiled(200), species()));
     let place = DMat4::from_translation(DVec3::new(5.0, 0.0, -40.0)) * DMat4::from_rotation_y(0.7);
     host.grass.move_field(host.field, place.to_cols_array()).unwrap();
-    let camera = camera_at(&host, 0.0, 0.0).without(Stage::Frustum);
+    // The wind decides which blades are seen edge on, and so left out.
+    let camera = camera_at(&host, 0.0, 0.0).without(Stage::Frustum).without(Stage::Lod);
     let [needed, more] =
         [0.0, 20.0].map(|margin| host.grass.tiles_needed(host.field, &camera, margin).unwrap());
     let eye = place.inverse().transform_point3(DVec3::new(1.0, 1.7, 8.0)) / f64::from(TILE_METRES);

@@ -20,7 +20,7 @@ float sward_species_range(uint species) {
 }
 
 // Blades hide each other at a grazing angle, so fewer are kept then than from straight above.
-const float SWARD_GRAZING_SHARE = 1.56;
+const float SWARD_GRAZING_SHARE = 1.28;
 const float SWARD_OVERHEAD_SHARE = 9.3;
 // How fast blades thin as they shrink on screen. At 2, each pixel of ground would keep as many.
 const float SWARD_THINNING_POWER = 1.45;
@@ -30,7 +30,7 @@ const float SWARD_LEAST_PIXELS = 0.64;
 const float SWARD_LEVEL_SECTION = 0.37;
 const float SWARD_UPRIGHT_SECTION = 0.49;
 // How fully widening makes up the lost cover, and the optical depth by which that is judged.
-const float SWARD_WIDENING_POWER = 0.91;
+const float SWARD_WIDENING_POWER = 0.78;
 const float SWARD_WIDENING_DEPTH = 1.69;
 // How fast contrast falls as a blade is drawn wider than it needs, counted from no less than this many pixels.
 const float SWARD_EVENING_POWER = 0.89;
@@ -72,6 +72,11 @@ float sward_kept_area(uint species, float kept) {
     return clamp(count * (1.0 + float(has_ground) * 0.5 * (1.0 - count) * sward_field.species[species].area_by_rank), 1e-6, 1.0);
 }
 
+// Widening adds no more to the mean blade: anything wider would look coarser than the blades in front of it.
+float sward_most_added_pixels() {
+    return sward_field.surface == SWARD_SURFACE_POINTS ? 3.0 : 1.0;
+}
+
 struct SwardShare {
     float area;      // see sward_kept_area()
     float widening;
@@ -90,9 +95,8 @@ SwardShare sward_share(uint species, float kept, float eye_distance, float steep
     float depth = SWARD_WIDENING_DEPTH * max(sward_field.leaf_area, 1e-2) * sward_extinction(steepness);
     float pixels = sward_field.species[species].mean_width / sward_pixel_metres(eye_distance);
     float needed = pow((1.0 - exp(-depth)) / max(1.0 - exp(-depth * share.area), 1e-6), has_ground ? SWARD_WIDENING_POWER : 1.0);
-    // Widening adds at most a pixel or so: anything wider would look coarser than the blades in front of it.
-    // Nor does a lesser species widen much: it would stand out as specks.
-    share.widening = clamp(max(min(needed, 1.0 + (has_ground ? 1.0 : 3.0) / pixels), min(SWARD_LEAST_PIXELS / pixels, species == sward_field.main_species ? 1e9 : 2.5)), 1.0, 1.0 / share.area);
+    // A lesser species widens little: it would stand out as specks.
+    share.widening = clamp(max(min(needed, 1.0 + sward_most_added_pixels() / pixels), min(SWARD_LEAST_PIXELS / pixels, species == sward_field.main_species ? 1e9 : 2.5)), 1.0, 1.0 / share.area);
 
     float stature = sward_range_stature(species, eye_distance);
     // A blade that is drawn wider than it needs to be, or that falls between samples, has too much contrast.

@@ -11,7 +11,7 @@ const float SWARD_TRIANGLE_T = 0.09;
 // Where a blade of three segments has its last two corners.
 const float SWARD_LAST_PAIR_T = 0.77;
 // The widths of a kite and a triangle, as shares of the blade's, at which they cover as much of the screen.
-const float SWARD_KITE_WIDTH = 0.809;
+const float SWARD_KITE_WIDTH = 0.79;
 const float SWARD_TRIANGLE_WIDTH = 1.33;
 
 // Where on the curve a node from 0 to 45 lies. As `lod` rises, the nodes that the next shape lacks slide onto their
