@@ -178,7 +178,7 @@ fn a_colour_pass_that_writes_no_depth_gives_the_same_picture_after_a_pre_pass() 
     let mut desc = host.target.pipeline_desc(Output::Lit);
     desc.writes_depth = false;
     let reading = unsafe { host.grass.add_pipeline(&desc) }.unwrap();
-    let camera = host.usual_camera().quality(&Preset::Ultra.into());
+    let camera = host.usual_camera().without(Stage::Distance);
     assert!(mismatch(&host.picture(&camera, host.lit), &host.picture(&camera, reading)) > 0.1);
 }
 
