@@ -191,10 +191,11 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     float aside = SWARD_TRIANGLE_WIDENING * blade.half_width * (SWARD_PICKS_SHAPE && blade.lod > SWARD_LOD_KITE ? 2.0 : 1.0);
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
     vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.06) * aside + 0.002 * sward_longest_part(blade.tip);
-    uint outcome = visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], 0.0)) - across,
-                              blade.root + max(max(controls[0], controls[1]), max(controls[2], 0.0)) + across);
-    float dither = 0.99 * (luck - 0.5);
     Stance stance = stance_of(blade, site.backed, 1.0 - share.area, to_viewer);
+    vec3 base = SWARD_PICKS_SHAPE ? raised_by_arch(blade, stance) : vec3(0.0);
+    uint outcome = visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], min(base, 0.0))) - across,
+                              blade.root + max(max(controls[0], controls[1]), max(controls[2], max(base, 0.0))) + across);
+    float dither = 0.99 * (luck - 0.5);
     record = pack_for(list, blade, stance, dither, !SWARD_ONLY_CASTS);
 
     if (SWARD_HAS_MOTION) {

@@ -4,7 +4,7 @@
 // side. Of a meadow one sees mostly the tops of the blades. So where the painted ground lies behind a blade, and stands for
 // all that is lower, the peak is high and the foot leaves the root: that is nearer the truth, and covers fewer pixels.
 // A blade arches, so what is left of it slopes less than that line does, which is raised at the root to follow it.
-// Against anything else such a blade would seem to float, so there it stands on a wide base.
+// Against anything else such a blade would seem to float, so there it starts at the root and is widest halfway up.
 #ifndef FAR_BLADE_GLSL
 #define FAR_BLADE_GLSL
 
@@ -78,20 +78,33 @@ float brightness(Level level) {
     return brightness(level.albedo * (level.sunlit + 0.5 * level.occlusion));
 }
 
+float triangle_share(SwardBlade blade) {
+    return clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
+}
+
+float lift_of(SwardBlade blade, Stance stance) {
+    return stance.lift * min(2.0 * triangle_share(blade), 1.0);
+}
+
+// How far the base is raised above the root. That can be above every control point.
+vec3 raised_by_arch(SwardBlade blade, Stance stance) {
+    float foot = lift_of(blade, stance) * stance.peak;
+    // A foot that a record rounds to the root stays on the ground.
+    float clear = max(foot - 0.02, 0.0);
+    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), clear);
+    return sward_field_up() * (ARCH * triangle_share(blade) * dot(on_curve - clear * blade.tip, sward_field_up()) / (1.0 - foot));
+}
+
 // A kite morphs until it is the triangle. Without `is_shaded` it has one plain colour.
 FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
-    float morphed = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
-    mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    vec3 on_curve = sward_curve_point(controls, SWARD_KITE_T);
+    float morphed = triangle_share(blade);
+    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T);
     FarBlade far;
     far.half_width = blade.half_width * sward_pointed_width(blade) * mix(1.0, stance.width, morphed);
     far.peak = stance.peak;
-    far.lift = stance.lift * min(2.0 * morphed, 1.0);
+    far.lift = lift_of(blade, stance);
     float foot = far.lift * far.peak;
-    // A foot that a record rounds to the root stays on the ground.
-    float clear = max(foot - 0.02, 0.0);
-    float arch = dot(sward_curve_point(controls, clear) - clear * blade.tip, sward_field_up());
-    vec3 raised = sward_field_up() * (ARCH * morphed * arch / (1.0 - foot));
+    vec3 raised = raised_by_arch(blade, stance);
     far.base = blade.root + raised;
     far.tip = blade.tip - raised;
     far.widest = mix(on_curve - raised, far.peak * far.tip + blade.side * far.half_width, morphed);

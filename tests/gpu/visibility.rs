@@ -73,6 +73,27 @@ fn culling_is_invisible_with_msaa() {
     random_cameras([333, 217], 4, 3);
 }
 
+/// Its foot can rise above every control point of its curve.
+#[test]
+fn a_drooping_far_blade_is_kept_while_any_corner_is_in_view() {
+    let drooping = "camera.fov_degrees = 11\nwind.strength = 0\nterrain.size = [14, 24]
+        species = { density = 1500, height = [0.5, 0.6], width = [0.01, 0.015], tilt = [0, 0], bend = [76, 80], curvature = [1, 1] }";
+    let mut rig = Rig::new(scene(drooping), [640, 360]);
+    for height in [4.8, 4.9, 5.0, 5.1] {
+        let eye = DVec3::new(0.0, height, 50.0);
+        rig.look(eye.into(), (eye + DVec3::NEG_Z).into());
+        let is_in_view = |corner: &DVec3| eye.y - corner.y < (eye.z - corner.z) * 5.5f64.to_radians().tan();
+        let [all, kept] = [vec![Stage::Frustum], vec![]].map(|disabled| {
+            rig.disabled = disabled;
+            rig.blades()
+                .iter()
+                .filter(|blade| blade.triangles == 1 && blade.corners.iter().any(is_in_view))
+                .count()
+        });
+        assert!(all > 500 && kept == all, "{kept} of {all}");
+    }
+}
+
 #[test]
 fn a_ridge_culls_the_grass_behind_it_and_the_picture_stays() {
     let mut rig = Rig::new(windy_ridge(), [333, 217]);
