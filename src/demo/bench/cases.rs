@@ -43,7 +43,7 @@ pub const CASES: [Case; 10] = [
         )
     },
     Case {
-        tuned: Some(tuning([9.1, 12.11, 9.04, 39.32, 0.05, 0.1, 1.09])),
+        tuned: Some(tuning([9.57, 13.21, 10.19, 32.0, 0.04, 0.1, 1.11])),
         ..case("field", &[], Some(1_000_000))
     },
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
@@ -51,7 +51,7 @@ pub const CASES: [Case; 10] = [
     case("field-2M", &[("species.density", "200")], Some(2_000_000)),
     case("field-5M", &[("species.density", "500")], Some(5_000_000)),
     Case {
-        tuned: Some(tuning([9.31, 15.82, 10.12, 51.79, 0.13, 0.11, 0.9])),
+        tuned: Some(tuning([8.94, 15.1, 10.12, 37.95, 0.15, 0.1, 0.98])),
         ..case(
             "hills",
             &[
@@ -64,7 +64,7 @@ pub const CASES: [Case; 10] = [
     },
     // 25 m up, looking down at 60 degrees.
     Case {
-        tuned: Some(tuning([8.21, 8.21, 4.69, 294.78, 0.07, 0.1, 1.07])),
+        tuned: Some(tuning([8.63, 8.63, 5.89, 241.9, 0.08, 0.13, 1.15])),
         ..case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000))
     },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
@@ -73,12 +73,12 @@ pub const CASES: [Case; 10] = [
 
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
-    (Preset::Low, Some(tuning([6.47, 9.6, 5.43, 18.91, 0.06, 0.1, 1.01]))),
-    (Preset::Medium, Some(tuning([6.68, 12.21, 5.8, 34.91, 0.06, 0.1, 1.02]))),
+    (Preset::Low, Some(tuning([6.12, 12.15, 5.63, 18.15, 0.03, 0.24, 1.09]))),
+    (Preset::Medium, Some(tuning([7.17, 11.83, 7.86, 17.51, 0.11, 0.1, 1.04]))),
     (Preset::High, Some(FINE)),
-    (Preset::Ultra, Some(tuning([9.75, 20.94, 10.88, 59.0, 0.12, 0.1, 1.06]))),
+    (Preset::Ultra, Some(tuning([12.23, 18.2, 12.48, 28.0, 0.29, 0.1, 1.08]))),
 ];
-const FINE: Tuning = tuning([7.72, 16.37, 6.45, 41.15, 0.08, 0.1, 1.05]);
+const FINE: Tuning = tuning([8.44, 14.69, 7.73, 27.8, 0.15, 0.1, 1.06]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {
