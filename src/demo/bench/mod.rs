@@ -39,6 +39,9 @@ const EXTRAS: [(&str, Measure); 3] =
 const SCALING: &str = "scaling";
 const SCALING_PAIRS: [[&str; 2]; 2] = [["field-5M", "field"], ["world-10km", "world-1km"]];
 
+/// The scene of the headline. Its grass is less than half of the frame, so the difference needs more rounds to settle.
+const HEADLINE: &str = "fine";
+
 /// Takes some figures, for the report.
 type Measure = fn(&Arc<Context>) -> Result<Value>;
 
@@ -57,7 +60,7 @@ pub struct BenchArgs {
     /// Search for the tuned baseline's settings again, where the last that were found would be used
     #[arg(long)]
     pub search: bool,
-    /// How many times each renderer is timed [default: 101, or 11 on a CPU driver]
+    /// How many times each renderer is timed [default: 101, or on a CPU driver 11, and 33 for `fine`]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..))]
     pub rounds: Option<u16>,
     /// The GPU to use: its number in `sward devices`, or part of its name
@@ -71,6 +74,7 @@ pub struct BenchArgs {
 struct Bench {
     context: Arc<Context>,
     rounds: usize,
+    headline_rounds: usize,
     searches: bool,
     progress: ProgressBar,
 }
@@ -96,10 +100,13 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 
     Validation::around(args.validate, |validation| {
         let context = Context::new(Arc::new(Instance::new(&[], validation)?), args.device.as_deref(), None)?;
-        let rounds = args.rounds.map_or(if context.is_cpu { 11 } else { 101 }, usize::from);
-        let progress = ProgressBar::new((rounds * names().filter(|name| is_wanted(name)).count()) as u64);
+        let defaults = if context.is_cpu { [11, 33] } else { [101; 2] };
+        let [rounds, headline_rounds] = defaults.map(|default| args.rounds.map_or(default, usize::from));
+        let progress = ProgressBar::no_length();
         progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
-        let bench = Bench { context, rounds, searches: args.search, progress };
+        let bench = Bench { context, rounds, headline_rounds, searches: args.search, progress };
+        let all_rounds = names().filter(|name| is_wanted(name)).map(|name| bench.rounds_of(name) as u64);
+        bench.progress.set_length(all_rounds.sum());
         let caveat = if bench.context.is_cpu {
             ": a CPU driver, so only ratios and counts say anything of a GPU"
         } else {
@@ -137,6 +144,10 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 }
 
 impl Bench {
+    fn rounds_of(&self, name: &str) -> usize {
+        if name == HEADLINE { self.headline_rounds } else { self.rounds }
+    }
+
     fn row(&self, scene: &str, renderer: &str, figures: &Figures) -> Result<()> {
         let Figures { grass_ms, grass_ms_spread, compute_ms, drawn, triangles, .. } = figures;
         let megabytes = figures.memory_bytes as f64 / 1e6;
@@ -216,7 +227,7 @@ impl Bench {
             let tuned = self.tuned(&mut track, &baseline, &entrants[0], &truth, case.tuned)?;
             entrants.extend([baseline, tuned]);
         }
-        let mut figures = track.race(&entrants, Some(&truth), self.rounds, &self.progress)?;
+        let mut figures = track.race(&entrants, Some(&truth), self.rounds_of(case.name), &self.progress)?;
         figures[0].floor_ms = figures[1].grass_ms;
         let sward = &figures[0];
         let no_blades =
@@ -249,15 +260,17 @@ impl Bench {
     /// Time against look, on `fine`.
     fn presets(&self) -> Result<Value> {
         self.progress.set_message(PRESETS);
-        let case = Case::named("fine")?;
+        let case = Case::named(HEADLINE)?;
         let scene = case.scene()?;
         let truth = self.truth(&scene)?;
         let mut track = Track::new(&self.context, &scene, case.samples)?;
-        let baseline = track.baseline(&scene, case.blades.unwrap_or_default())?;
+        let mut baseline = track.baseline(&scene, case.blades.unwrap_or_default())?;
         let mut entrants = Vec::new();
         for (preset, known) in cases::PRESETS {
             let mut sward = Entrant::sward(&scene);
             sward.scene.grass.quality = preset.into();
+            let (theirs, ours) = (&mut baseline.scene.grass.quality, &sward.scene.grass.quality);
+            (theirs.range, theirs.shadow_range) = (ours.range, ours.shadow_range);
             let tuned = self.tuned(&mut track, &baseline, &sward, &truth, known)?;
             entrants.extend([sward, tuned]);
         }
