@@ -144,7 +144,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         in_maps = sward_mapped_share(eye_distance) / survival;
         made_up = sward_kept_area(species, kept) / sward_kept_area(species, casting);
     }
-    float fade = thinning_fade(species, own_kept, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
+    float fade = thinning_fade(own_kept, sward_field.species[species].fade, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
 
     SwardShare share = sward_share(species, kept, eye_distance, steepness);
     share.widening *= made_up;
@@ -180,11 +180,11 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     if (SWARD_KIND == SWARD_KIND_MESH) blade.lod = SWARD_LOD_FIVE + 3.0 * mesh_change(species, bucket, eye_distance, luck);
     bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && blade.lod >= SWARD_LOD_TRIANGLE;
     blade.bucket_lod = counted_lod(bucket) + uint(has_next_mesh);
-    bool is_coarser = has_next_mesh || (SWARD_PICKS_SHAPE && blade.lod >= finest_lod(bucket) + 1.0);
+    bool is_coarser = has_next_mesh || (SWARD_PICKS_SHAPE && all(bvec2(blade.lod >= finest_lod(bucket) + 1.0, fits_coarser_tier(blade, bucket, eye_distance))));
     uint list = 2u * bucket + uint(is_coarser);
     if (!SWARD_ONLY_CASTS) {
         blend(blade, share, eye_distance, to_viewer);
-        if (SWARD_PICKS_SHAPE && bucket >= SWARD_FIRST_NARROW_BUCKET) blade.mark = cascade_around(blade, luck);
+        if (SWARD_PICKS_SHAPE && list >= first_narrow_list()) blade.mark = cascade_around(blade, luck);
     }
 
     // The curve lies within its control points. The margins cover the record's rounding. A triangle has all its width on one side.

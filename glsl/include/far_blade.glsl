@@ -16,11 +16,11 @@ const float BACKED_PEAK = 0.78;
 const float CASTER_PEAK = 0.64;
 // A high peak hides more, so such a triangle is narrower, and shows less of its dark foot.
 const float BACKED_WIDTH = 0.78;
-const float CASTER_WIDTH = 0.65;
-const float BARE_GAIN = 0.224;
-const float BACKED_GAIN = 0.117;
+const float CASTER_WIDTH = 0.68;
+const float BARE_GAIN = 0.2;
+const float BACKED_GAIN = 0.155;
 // The shadow maps have less of a thinned canopy than the truth's have.
-const float MAPPED_GAIN = -0.111;
+const float MAPPED_GAIN = -0.124;
 // The foot rises by at most this share of the way to the peak.
 const float MOST_LIFT = 0.65;
 // The foot also rises by this many times the height of the curve above it.

@@ -14,20 +14,20 @@ const float CASTER_CLEARANCE = 0.07;
 
 // A coarse shape has its area at other heights than the curve has, and too few normals, so its tone is corrected. Each step
 // adds its own: to three segments, to a kite, and to a triangle.
-const vec3 SHAPE_GAIN = vec3(-0.032, -0.056, -0.052);
+const vec3 SHAPE_GAIN = vec3(-0.023, -0.062, -0.052);
 // So it does by how the blade is seen and lit: from above, tip first, and with the sun on its edge or on the side that is seen.
-const vec3 STEEP_GAIN = vec3(-0.029, -0.126, 0.026);
+const vec3 STEEP_GAIN = vec3(0.009, -0.126, 0.026);
 const vec3 TIP_FIRST_GAIN = vec3(0.028, 0.001, 0.007);
 const vec3 EDGE_LIT_GAIN = vec3(-0.033, 0.137, 0.088);
 const vec3 FRONT_LIT_GAIN = vec3(0.037, 0.008, 0.002);
 // It also loses more light where it is wide: from this many pixels of the mean blade, to twice as many.
 const float WIDE_PIXELS = 0.95;
-const float WIDE_GAIN = 0.135;
+const float WIDE_GAIN = 0.127;
 // How much a mass shades itself, and how much less its taller blades are shaded.
 const float MASS_SHADING = 1.27;
 const float MASS_RISE = 1.47;
 // A triangle has too few vertices to follow the shade along a blade: it takes some of the mean, and a deeper root.
-const float TIP_EVEN = 0.38;
+const float TIP_EVEN = 0.5;
 const float COARSE_DEPTH = 1.47;
 // Powers of the drawn share, which squeeze a survivor's colours and its shade toward those of the tip.
 const float SQUEEZE_GRAZING = 0.146;
@@ -35,13 +35,13 @@ const float SQUEEZE_SUN = 0.71;
 // How nearly a blade in a mass has one colour from root to tip.
 const float MASS_LEVEL = 0.94;
 // Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
-const float RISE_TONE = 0.183;
+const float RISE_TONE = 0.12;
 const float RISE_MID = 1.47;
 // The strength of the tufts on thinned blades: past the shadow maps, and within them.
-const float BLADE_TUFTS = 0.218;
+const float BLADE_TUFTS = 0.23;
 const float MAPPED_TUFTS = 0.131;
 // Survivors are the tallest blades, and so lighter than those that they stand for.
-const float MASS_GAIN = -0.245;
+const float MASS_GAIN = -0.25;
 
 // Gives a blade what follows from its share of the leaf area.
 void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to_viewer) {
@@ -59,8 +59,7 @@ void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to
 }
 
 // What a blade's shape adds to its tone. `sine` is that of the viewer's angle with the ground.
-float shape_gain(SwardBlade blade, float eye_distance, float sine) {
-    vec3 to_viewer = sward_to_viewer(blade.root);
+float shape_gain(SwardBlade blade, float eye_distance, vec3 to_viewer, float sine) {
     vec3 to_sun = sward_view.lighting.to_sun;
     vec3 axis = sward_unit(blade.tip);
     vec3 face = cross(blade.side, axis);
@@ -86,7 +85,8 @@ struct Canopy {
 
 Canopy canopy_around(SwardBlade blade) {
     float eye_distance = distance(blade.root, sward_view.eye);
-    float sine = clamp(dot(blade.ground_normal, sward_to_viewer(blade.root)), 0.0, 1.0);
+    vec3 to_viewer = sward_to_viewer(blade.root);
+    float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float coarse = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
     Canopy canopy;
     canopy.leaf_area = sward_field.leaf_area * blade.crowding;
@@ -107,7 +107,7 @@ Canopy canopy_around(SwardBlade blade) {
     canopy.mass_sunlit = 1.0 / (1.0 + MASS_SHADING * shading * seen_depth * exp(MASS_RISE * (1.35 - blade.rise)));
     canopy.cloud = sward_cloud_shadow(blade.root);
     canopy.sheen = blade.swell * mix(SWARD_LEAF_SHEEN, SWARD_MASS_SHEEN * mix(1.0, sward_gust_contrast(eye_distance), blade.mass), blade.mass);
-    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * shape_gain(blade, eye_distance, sine) : 1.0;
+    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * shape_gain(blade, eye_distance, to_viewer, sine) : 1.0;
     return canopy;
 }
 
@@ -187,7 +187,7 @@ vec3 shading_normal(Corner corner, float rounding) {
 }
 
 // One normal stands for the whole rounded width of a narrow leaf, which evens its light by this much.
-const float ROUNDED_MASS = 0.227;
+const float ROUNDED_MASS = 0.224;
 // It would also catch more of a highlight than the leaf does.
 const float ROUNDED_GLOSS = 0.77;
 

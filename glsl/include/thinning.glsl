@@ -21,9 +21,9 @@ const float KITE_TOLERANCE = 4.75;
 // For a caster, this many texels count as a pixel, where they are the coarser.
 const float TEXELS_TO_A_PIXEL = 3.78;
 
-// The share of its width that a blade has, by its place (0..1) in the patch's order.
-float thinning_fade(uint species, float kept, float rank) {
-    return clamp((kept - rank) / (sward_field.species[species].fade * kept), 0.0, 1.0);
+// The share of its width that a blade has, by its place (0..1) in an order. The last `band` of those that are kept narrow.
+float thinning_fade(float kept, float band, float rank) {
+    return clamp((kept - rank) / (band * kept), 0.0, 1.0);
 }
 
 // The distance by which a blade is thinned. A patch launches as many as its nearest point keeps, and the rest of it wastes
@@ -56,14 +56,14 @@ float edge_on_width(SwardBlade blade, float eye_distance, vec3 to_viewer, float 
     float shown = (EDGE_ON_LOWER * abs(dot(across, lower)) + abs(dot(across, upper))) / (EDGE_ON * (EDGE_ON_LOWER * length(lower) + length(upper)) + 1e-9);
     float pixels = sward_field.species[blade.species].mean_width / sward_pixel_metres(eye_distance);
     float kept = max(shown * shown, LEAST_EDGE_ON_SHARE) + EDGE_ON_PER_PIXEL * max(pixels - EDGE_ON_PIXELS, 0.0);
-    float width = clamp((kept - luck) / (EDGE_ON_FADE * kept), 0.0, 1.0) / clamp(kept * (1.0 - 0.5 * EDGE_ON_FADE), 1.0 / MOST_EDGE_ON_WIDENING, 1.0);
+    float width = thinning_fade(kept, EDGE_ON_FADE, luck) / clamp(kept * (1.0 - 0.5 * EDGE_ON_FADE), 1.0 / MOST_EDGE_ON_WIDENING, 1.0);
     return mix(1.0, width, thins_edge_on());
 }
 
 // In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
 const float CASTER_TEXELS = 2.23;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
-const float LEAST_CASTER_SHARE = 0.37;
+const float LEAST_CASTER_SHARE = 0.355;
 // So do fewer still where the shadow falls off screen: from where it cannot reach in, to this many heights further out.
 const float UNSEEN_CASTER_SHARE = 0.15;
 const float UNSEEN_HEIGHTS = 0.5;
@@ -122,10 +122,24 @@ vec3 morphed_at(uint species, float eye_distance) {
     return sward_view.is_shadow != 0u ? vec3(1.0, cast_as * has_lods) : morphed;
 }
 
+// Whether a blade of this width shows none of a leaf's detail, however it leans. So the wind does not change the answer.
+bool is_too_narrow(uint species, float width, float eye_distance) {
+    return width < SWARD_NARROW_PIXELS * sward_pixel_metres(max(eye_distance - 0.6 * sward_field.species[species].height.y, 0.0));
+}
+
+// Without LOD, every blade is lit for each pixel.
+uint first_narrow_list() {
+    return sward_stage_is_on(SWARD_STAGE_LOD) ? SWARD_FIRST_NARROW_LIST : 2u * SWARD_FIRST_NARROW_BUCKET;
+}
+
+// Whether a blade loses no detail in its bucket's second list.
+bool fits_coarser_tier(SwardBlade blade, uint bucket, float eye_distance) {
+    return any(bvec3(2u * bucket + 1u != first_narrow_list(), blade.lod >= SWARD_LOD_THREE, is_too_narrow(blade.species, 2.0 * blade.half_width, eye_distance)));
+}
+
 uint bucket_at(uint species, float eye_distance) {
     uvec3 passed = uvec3(morphed_at(species, eye_distance));
-    float nearest = max(eye_distance - 0.6 * sward_field.species[species].height.y, 0.0);
-    bool is_narrow = sward_stage_is_on(SWARD_STAGE_LOD) && sward_field.species[species].width.y < SWARD_NARROW_PIXELS * sward_pixel_metres(nearest);
+    bool is_narrow = sward_stage_is_on(SWARD_STAGE_LOD) && is_too_narrow(species, sward_field.species[species].width.y, eye_distance);
     bool has_no_detail = is_narrow || passed.y != 0u || sward_field.species[species].has_close_shapes == 0u;
     return passed.x * (1u + uint(has_no_detail)) + passed.y + passed.z;
 }

@@ -6,16 +6,24 @@ use glam::Vec3;
 
 use super::structs::Shapes;
 use crate::constants::{
-    BLADES_PER_INSTANCE, EVERY_VARIANT, FIRST_NARROW_BUCKET, INDICES_PER_BLADE, KITE_LIST, LISTS,
-    MESH_INCOMING, MESH_OUTGOING, TRIANGLE_LIST,
+    BLADES_PER_INSTANCE, EVERY_VARIANT, FIRST_NARROW_BUCKET, FIRST_NARROW_LIST, INDICES_PER_BLADE, KITE_LIST,
+    LISTS, MESH_INCOMING, MESH_OUTGOING, TRIANGLE_LIST,
 };
 use crate::field::kinds::{Geometry, plant_size, plant_uvs};
 use crate::field::map::byte;
 use crate::{Kind, Species};
 
 /// The lists that are in use, by tier: see `Shapes`.
-const ALL_TIERS: [u32; 5] = [0, 2 * FIRST_NARROW_BUCKET, KITE_LIST, TRIANGLE_LIST, LISTS - 1];
+const ALL_TIERS: [u32; 5] = [0, FIRST_NARROW_LIST, KITE_LIST, TRIANGLE_LIST, LISTS - 1];
 const ONE_TIER: [u32; 5] = [2 * FIRST_NARROW_BUCKET, LISTS - 1, LISTS - 1, LISTS - 1, LISTS - 1];
+
+impl Shapes {
+    /// For a view without LOD: see `first_narrow_list` in `thinning.glsl`.
+    pub fn without_lod(mut self) -> Self {
+        self.tier_lists[1] = self.tier_lists[1].max(2 * FIRST_NARROW_BUCKET);
+        self
+    }
+}
 
 /// The strip of each list, for a kind whose triangles are in `shared_indices`.
 fn strips(kind: Kind) -> Option<[Vec<u16>; LISTS as usize]> {

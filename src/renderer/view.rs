@@ -265,6 +265,7 @@ impl GpuView {
         self.placements.clear();
         self.slots[frame.slot].unseen = 0;
         let eye = cull.camera.eye();
+        let has_lod = uniform.stages & Stage::Lod.bit() != 0;
         // A shadow view need not visit patches that are too far away to cast.
         let range =
             if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
@@ -302,7 +303,7 @@ impl GpuView {
                         only_casts: cull.caster.is_some(),
                         ..batch.variant
                     },
-                    shapes: batch.shapes,
+                    shapes: if has_lod { batch.shapes } else { batch.shapes.without_lod() },
                     plant: batch
                         .plant
                         .as_ref()

@@ -30,6 +30,31 @@ fn no_close_outline_is_more_than_a_pixel_from_its_curve() {
 }
 
 #[test]
+fn in_one_patch_only_the_blades_that_are_wide_enough_are_lit_for_each_pixel() {
+    // The two lists of the bucket whose second is lit at its corners.
+    const LISTS: [usize; 2] = [2, 3];
+    let mut rig = Rig::new(
+        scene(
+            "wind.strength = 0\nterrain.size = [1, 1]\ncamera.fov_degrees = 54
+            species = { density = 2000, height = [0.05, 0.7], width = [0.002, 0.02], clump_height = 0, age_height = 0, tilt = [0, 0], bend = [0, 0] }",
+        ),
+        [1280, 720],
+    );
+    rig.look([0.0, 0.3, 2.4], [0.0, 0.3, 0.0]);
+    let (blades, eye) = (rig.blades(), rig.scene.camera.eye());
+    let [wide, narrow] = LISTS.map(|list| {
+        // For these, five segments would do.
+        let listed = blades.iter().filter(|blade| blade.list == list && blade.length < 0.15);
+        Vec::from_iter(listed.map(|blade| blade.width * 707.0 / (blade.root + 0.6 * blade.tip).distance(eye)))
+    });
+    assert!(wide.len() > 20 && wide.iter().all(|&pixels| pixels > 2.7), "{wide:?}");
+    assert!(narrow.len() > 20 && narrow.iter().all(|&pixels| pixels < 4.0), "{narrow:?}");
+
+    rig.disabled = vec![Stage::Lod];
+    assert!(rig.blades().iter().filter(|blade| blade.length < 0.12).all(|blade| blade.list == LISTS[1]));
+}
+
+#[test]
 fn a_close_leaf_has_a_crease_a_midrib_that_holds_back_light_and_a_worn_tip() {
     let mut scene = scene("wind.strength = 0\nlighting = { to_sun = [0, 0.3, -1], fog_density = 0 }
         species = { height = [0.3, 0.3], width = [0.06, 0.06], facing = [90, 90], tilt = [0, 0], bend = [0, 0], taper = 0, age_color = 0, dryness = 0.25 }");

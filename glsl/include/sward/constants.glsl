@@ -11,8 +11,10 @@ const uint SWARD_LODS = 3u;
 // A batch's buckets, nearest first. Each is filled from both ends, with a list of finer and of coarser shapes.
 const uint SWARD_BUCKETS = 5u;
 const uint SWARD_LISTS = 10u;
-// Each LOD has a bucket from this one on. Those before it are for blades that are wide enough to show a leaf's detail.
+// Each LOD has a bucket from this one on. Those before it are for patches where a blade may be wide enough to show a leaf's detail.
 const uint SWARD_FIRST_NARROW_BUCKET = 2u;
+// The lists from this one on have no such blade.
+const uint SWARD_FIRST_NARROW_LIST = 3u;
 // The lists of blades that have records of their own.
 const uint SWARD_KITE_LIST = 7u;
 const uint SWARD_TRIANGLE_LIST = 8u;

@@ -18,28 +18,33 @@ struct SwardGround {
 // These were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
 
 // How far the seen grass lies from the ground point: along the ray, with the wind, and up for a shadow map.
-const float SWARD_PARALLAX = 1.26;
+const float SWARD_PARALLAX = 1.12;
 const float SWARD_WIND_SHIFT = 0.33;
-const float SWARD_GROUND_LIFT = 0.59;
+const float SWARD_GROUND_LIFT = 0.65;
+// At a grazing angle the few casters' shadows would lie on the painted grass as dark dashes. So between these sines
+// the lookup rises, by this share of the way to this many heights of the grass, which is above most of them.
+const vec2 SWARD_CLEAR_SINES = vec2(0.125, 0.25);
+const float SWARD_CLEAR_SHARE = 0.72;
+const float SWARD_CLEAR_HEIGHTS = 1.3;
 // How much a clump is its own, and what its height and its sunny side do to its leaf area and its light.
-const float SWARD_CLUMP_OWN = 1.16;
-const float SWARD_CLUMP_AREA = 0.3;
-const float SWARD_CLUMP_RISE = 1.2;
+const float SWARD_CLUMP_OWN = 1.35;
+const float SWARD_CLUMP_AREA = 0.8;
+const float SWARD_CLUMP_RISE = 1.5;
 const float SWARD_CLUMP_SUNNY = 1.1;
 // Older grass is taller, and so has more leaf area.
-const float SWARD_AGE_AREA = 1.38;
+const float SWARD_AGE_AREA = 1.5;
 // The strength of the tufts, where clumps can be seen and where they cannot.
 const float SWARD_GRAIN_FINE = 0.37;
-const float SWARD_GRAIN_FAR = 0.24;
+const float SWARD_GRAIN_FAR = 0.3;
 // At a grazing angle one sees the larger blades, and the taller species by this power of their height.
 const float SWARD_SEEN_SIZE = 0.76;
 const float SWARD_ABOVE_POWER = 5.0;
 // The tone of the painted grass, under all the blades and under none.
-const float SWARD_GROUND_GAIN = 1.03;
-const float SWARD_GAIN_LEFT = 1.02;
+const float SWARD_GROUND_GAIN = 1.006;
+const float SWARD_GAIN_LEFT = 0.986;
 // How much it shades itself, and how much the drawn blades shade it, which falls with the depth that is seen.
-const float SWARD_GROUND_SHADING = 1.6;
-const float SWARD_GROUND_OVER = 1.0;
+const float SWARD_GROUND_SHADING = 1.98;
+const float SWARD_GROUND_OVER = 0.7;
 const float SWARD_OVER_POWER = 1.35;
 // Where on a plant a head is, how clear of the shade it stands, and how fast leaves outweigh it with depth.
 const float SWARD_HEAD_ALONG = 0.9;
@@ -168,7 +173,8 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     }
 
     // The drawn blades shade all that is left, and that shades itself. A tall clump, and its sunny side, stand clear.
-    float unmapped = 1.0 - sward_mapped_share(eye_distance);
+    float clear = SWARD_CLEAR_SHARE * hidden * (1.0 - smoothstep(SWARD_CLEAR_SINES.x, SWARD_CLEAR_SINES.y, sine));
+    float unmapped = 1.0 - sward_mapped_share(eye_distance) * (1.0 - clear);
     float exposure = exp(-2.0 * SWARD_CLUMP_RISE * taller - SWARD_CLUMP_SUNNY * sunny);
     float over = leaf_area * to_sun * exposure * SWARD_GROUND_OVER * (1.0 - left) * unmapped * pow(2.0 * sward_seen_depth(leaf_area * extinction), SWARD_OVER_POWER);
     float within = leaf_area * to_sun * exposure * SWARD_GROUND_SHADING * left * seen_depth;
@@ -186,7 +192,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     ground.cover = 1.0 - soil;
     float leafy = min(hidden / max(ground.cover, 1e-6), 1.0);
     // Where a shadow map is looked up for it.
-    ground.grass.position = position + normal * (SWARD_GROUND_LIFT * seen_height * hidden);
+    ground.grass.position = position + normal * mix(SWARD_GROUND_LIFT * seen_height * hidden, SWARD_CLEAR_HEIGHTS * height, clear);
     ground.grass.normal = normal;
     ground.grass.albedo = leafy * min(sward_gust_sheen(albedo, gust.swell * waves * SWARD_MASS_SHEEN, finish.y), 1.0);
     ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density * kept, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));

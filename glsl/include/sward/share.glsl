@@ -33,7 +33,7 @@ const float SWARD_UPRIGHT_SECTION = 0.49;
 const float SWARD_WIDENING_POWER = 0.78;
 const float SWARD_WIDENING_DEPTH = 1.69;
 // How fast contrast falls as a blade is drawn wider than it needs, counted from no less than this many pixels.
-const float SWARD_EVENING_POWER = 0.89;
+const float SWARD_EVENING_POWER = 0.93;
 const float SWARD_EVENING_FLOOR = 0.25;
 // How fast the overhead share falls with scale, and how steep a view must be to get it.
 const float SWARD_OVERHEAD_POWER = 0.58;
