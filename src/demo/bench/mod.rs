@@ -60,6 +60,9 @@ pub struct BenchArgs {
     /// Search for the tuned baseline's settings again, where the last that were found would be used
     #[arg(long)]
     pub search: bool,
+    /// Draw no truth, which a slow driver takes long over. The look is left out, as is a tuned baseline that needs a search
+    #[arg(long, conflicts_with = "search")]
+    pub no_look: bool,
     /// How many times each renderer is timed [default: 101, or on a CPU driver 11, and 33 for `fine`]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..))]
     pub rounds: Option<u16>,
@@ -73,8 +76,9 @@ pub struct BenchArgs {
 
 struct Bench {
     context: Arc<Context>,
-    rounds: usize,
-    headline_rounds: usize,
+    /// What `--rounds` says.
+    given_rounds: Option<u16>,
+    measures_look: bool,
     searches: bool,
     progress: ProgressBar,
 }
@@ -100,11 +104,15 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 
     Validation::around(args.validate, |validation| {
         let context = Context::new(Arc::new(Instance::new(&[], validation)?), args.device.as_deref(), None)?;
-        let defaults = if context.is_cpu { [11, 33] } else { [101; 2] };
-        let [rounds, headline_rounds] = defaults.map(|default| args.rounds.map_or(default, usize::from));
         let progress = ProgressBar::no_length();
         progress.set_style(ProgressStyle::with_template("{msg:12} {wide_bar} {percent}%")?);
-        let bench = Bench { context, rounds, headline_rounds, searches: args.search, progress };
+        let bench = Bench {
+            context,
+            given_rounds: args.rounds,
+            measures_look: !args.no_look,
+            searches: args.search,
+            progress,
+        };
         let all_rounds = names().filter(|name| is_wanted(name)).map(|name| bench.rounds_of(name) as u64);
         bench.progress.set_length(all_rounds.sum());
         let caveat = if bench.context.is_cpu {
@@ -124,7 +132,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
         for (name, measure) in EXTRAS.into_iter().filter(|(name, _)| is_wanted(name)) {
             bench.progress.set_message(name);
             report[name] = measure(&bench.context)?;
-            bench.progress.inc(rounds as u64);
+            bench.progress.inc(bench.rounds_of(name) as u64);
             bench.say(format_args!("{name:<12}{}", report[name]))?;
         }
         if is_wanted(PRESETS) {
@@ -145,7 +153,8 @@ pub fn run(args: &BenchArgs) -> Result<()> {
 
 impl Bench {
     fn rounds_of(&self, name: &str) -> usize {
-        if name == HEADLINE { self.headline_rounds } else { self.rounds }
+        let on_a_cpu = if name == HEADLINE { 33 } else { 11 };
+        self.given_rounds.map_or(if self.context.is_cpu { on_a_cpu } else { 101 }, usize::from)
     }
 
     fn row(&self, scene: &str, renderer: &str, figures: &Figures) -> Result<()> {
@@ -165,23 +174,24 @@ impl Bench {
         self.progress.suspend(|| crate::demo::console::print(line))
     }
 
-    fn truth(&self, scene: &Scene) -> Result<Truth> {
-        Truth::render(&self.context, scene, cases::SIZE, cases::TIME)
+    fn truth(&self, scene: &Scene) -> Result<Option<Truth>> {
+        self.measures_look.then(|| Truth::render(&self.context, scene, cases::SIZE, cases::TIME)).transpose()
     }
 
     /// The baseline at the cheapest settings that look as good as `sward`. `known` is what a search last found.
+    /// With neither that nor a truth, there is none.
     fn tuned(
         &self,
         track: &mut Track,
         baseline: &Entrant,
         sward: &Entrant,
-        truth: &Truth,
+        truth: Option<&Truth>,
         known: Option<Tuning>,
-    ) -> Result<Entrant> {
+    ) -> Result<Option<Entrant>> {
         const TRIALS: u32 = 40;
-        if let Some(known) = known.filter(|_| !self.searches) {
-            return Ok(baseline.tuned(known));
-        }
+        let Some(truth) = truth.filter(|_| self.searches || known.is_none()) else {
+            return Ok(known.map(|known| baseline.tuned(known)));
+        };
         let starts = [
             Tuning::DEFAULT,
             tuning([6.0, 24.0, 50.0, 150.0, 0.1, 0.0, 1.0]),
@@ -190,8 +200,8 @@ impl Bench {
         let starts = Vec::from_iter(starts.into_iter().chain(known));
         let (goal, distances) = (track.look(sward, truth)?, track.distances_in_view());
         let cost = |tuning: &Tuning| tuning.vertices(&distances);
-        Ok(baseline
-            .tuned(search(&starts, goal, TRIALS, cost, |tuning| track.look(&baseline.tuned(tuning), truth))?))
+        let found = search(&starts, goal, TRIALS, cost, |tuning| track.look(&baseline.tuned(tuning), truth))?;
+        Ok(Some(baseline.tuned(found)))
     }
 
     /// Prints a tuned baseline's row, and how it compares with Sward.
@@ -204,8 +214,11 @@ impl Bench {
     ) -> Result<Value> {
         self.row(scene, "tuned", tuned)?;
         let settings = entrant.baseline.as_ref().map(|(_, tuning)| tuning);
-        let is_as_good = tuned.look.zip(sward.look).is_some_and(|(look, goal)| shortfall(look, goal) == 1.0);
-        let verdict = if is_as_good { "at an equal look" } else { "though it looks worse" };
+        let verdict = match tuned.look.zip(sward.look) {
+            Some((look, goal)) if shortfall(look, goal) == 1.0 => "at an equal look",
+            Some(_) => "though it looks worse",
+            None => "whatever its look",
+        };
         self.say(format_args!(
             "{scene:<12}tuned / sward {:.1}x, {verdict}: {}",
             tuned.grass_ms / sward.grass_ms,
@@ -224,14 +237,14 @@ impl Bench {
         let mut entrants = vec![Entrant::sward(&scene), track.floor(&scene)?];
         if let Some(blades) = case.blades {
             let baseline = track.baseline(&scene, blades)?;
-            let tuned = self.tuned(&mut track, &baseline, &entrants[0], &truth, case.tuned)?;
-            entrants.extend([baseline, tuned]);
+            let tuned = self.tuned(&mut track, &baseline, &entrants[0], truth.as_ref(), case.tuned)?;
+            entrants.extend([baseline].into_iter().chain(tuned));
         }
-        let mut figures = track.race(&entrants, Some(&truth), self.rounds_of(case.name), &self.progress)?;
+        let mut figures = track.race(&entrants, truth.as_ref(), self.rounds_of(case.name), &self.progress)?;
         figures[0].floor_ms = figures[1].grass_ms;
         let sward = &figures[0];
-        let no_blades =
-            Figures { look: Some(track.look(&Entrant::bare(&scene), &truth)?), ..Figures::default() };
+        let look = truth.map(|truth| track.look(&Entrant::bare(&scene), &truth)).transpose()?;
+        let no_blades = Figures { look, ..Figures::default() };
 
         self.row(case.name, "sward", sward)?;
         self.say(format_args!(
@@ -243,7 +256,7 @@ impl Bench {
         self.row(case.name, "no_blades", &no_blades)?;
         let mut report = json!({ "sward": sward, "no_blades": no_blades });
         report["sward"]["record_microseconds"] = track.record_microseconds(&entrants[0])?.into();
-        if let [_, _, baseline, tuned] = &figures[..] {
+        if let Some(baseline) = figures.get(2) {
             self.row(case.name, "baseline", baseline)?;
             let [grass, compute] =
                 [baseline.grass_ms / sward.grass_ms, baseline.compute_ms / sward.compute_ms];
@@ -252,6 +265,8 @@ impl Bench {
                 case.name
             ))?;
             report["baseline"] = json!(baseline);
+        }
+        if let Some(tuned) = figures.get(3) {
             report["tuned"] = self.report_tuned(case.name, &entrants[3], tuned, sward)?;
         }
         Ok(report)
@@ -271,10 +286,10 @@ impl Bench {
             sward.scene.grass.quality = preset.into();
             let (theirs, ours) = (&mut baseline.scene.grass.quality, &sward.scene.grass.quality);
             (theirs.range, theirs.shadow_range) = (ours.range, ours.shadow_range);
-            let tuned = self.tuned(&mut track, &baseline, &sward, &truth, known)?;
-            entrants.extend([sward, tuned]);
+            let tuned = self.tuned(&mut track, &baseline, &sward, truth.as_ref(), known)?;
+            entrants.extend([sward, tuned.context("a preset's tuned baseline needs a search")?]);
         }
-        let figures = track.race(&entrants, Some(&truth), self.rounds / 2, &self.progress)?;
+        let figures = track.race(&entrants, truth.as_ref(), self.rounds_of(PRESETS) / 2, &self.progress)?;
         let mut report = json!({});
         for (index, (preset, _)) in cases::PRESETS.iter().enumerate() {
             let (name, sward) = (format!("{preset:?}").to_lowercase(), &figures[2 * index]);
@@ -297,13 +312,13 @@ impl Bench {
                 Ok(move || track.grass_ms(&entrant))
             };
             let (mut time_larger, mut time_smaller) = (timer(larger)?, timer(smaller)?);
-            let ratios = (0..2 * self.rounds).map(|_| Ok(time_larger()? / time_smaller()?));
+            let ratios = (0..2 * self.rounds_of(SCALING)).map(|_| Ok(time_larger()? / time_smaller()?));
             let ratio = quantile(ratios.collect::<Result<Vec<_>>>()?.into_iter(), 0.5);
             let name = format!("{larger} / {smaller}");
             self.say(format_args!("{name:<24}{ratio:>8.2}x"))?;
             report[name] = ratio.into();
         }
-        self.progress.inc(self.rounds as u64);
+        self.progress.inc(self.rounds_of(SCALING) as u64);
         Ok(report)
     }
 
@@ -334,8 +349,8 @@ impl Bench {
             let mut track = Track::new(&self.context, &scene, 1)?;
 
             let (labels, entrants): (Vec<_>, Vec<_>) = entrants.into_iter().unzip();
-            let all =
-                track.race(&entrants, Some(&self.truth(&scene)?), self.rounds / 2 + 1, &self.progress)?;
+            let (truth, rounds) = (self.truth(&scene)?, self.rounds_of(VARIATIONS) / 2 + 1);
+            let all = track.race(&entrants, truth.as_ref(), rounds, &self.progress)?;
             for (label, figures) in labels.iter().zip(all) {
                 self.row(name, label, &figures)?;
                 report[name][label] = json!(figures);
