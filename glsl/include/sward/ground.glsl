@@ -23,9 +23,9 @@ const float SWARD_WIND_SHIFT = 0.33;
 const float SWARD_GROUND_LIFT = 0.65;
 // At a grazing angle the few casters' shadows would lie on the painted grass as dark dashes. So between these sines
 // the lookup rises, by this share of the way to this many heights of the grass, which is above most of them.
-const vec2 SWARD_CLEAR_SINES = vec2(0.125, 0.25);
-const float SWARD_CLEAR_SHARE = 0.72;
-const float SWARD_CLEAR_HEIGHTS = 1.3;
+const vec2 SWARD_RAISED_SINES = vec2(0.125, 0.25);
+const float SWARD_RAISED_SHARE = 0.72;
+const float SWARD_RAISED_HEIGHTS = 1.3;
 // How much a clump is its own, and what its height and its sunny side do to its leaf area and its light.
 const float SWARD_CLUMP_OWN = 1.35;
 const float SWARD_CLUMP_AREA = 0.8;
@@ -173,8 +173,8 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     }
 
     // The drawn blades shade all that is left, and that shades itself. A tall clump, and its sunny side, stand clear.
-    float clear = SWARD_CLEAR_SHARE * hidden * (1.0 - smoothstep(SWARD_CLEAR_SINES.x, SWARD_CLEAR_SINES.y, sine));
-    float unmapped = 1.0 - sward_mapped_share(eye_distance) * (1.0 - clear);
+    float raised = SWARD_RAISED_SHARE * hidden * (1.0 - smoothstep(SWARD_RAISED_SINES.x, SWARD_RAISED_SINES.y, sine));
+    float unmapped = 1.0 - sward_mapped_share(eye_distance) * (1.0 - raised);
     float exposure = exp(-2.0 * SWARD_CLUMP_RISE * taller - SWARD_CLUMP_SUNNY * sunny);
     float over = leaf_area * to_sun * exposure * SWARD_GROUND_OVER * (1.0 - left) * unmapped * pow(2.0 * sward_seen_depth(leaf_area * extinction), SWARD_OVER_POWER);
     float within = leaf_area * to_sun * exposure * SWARD_GROUND_SHADING * left * seen_depth;
@@ -192,7 +192,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     ground.cover = 1.0 - soil;
     float leafy = min(hidden / max(ground.cover, 1e-6), 1.0);
     // Where a shadow map is looked up for it.
-    ground.grass.position = position + normal * mix(SWARD_GROUND_LIFT * seen_height * hidden, SWARD_CLEAR_HEIGHTS * height, clear);
+    ground.grass.position = position + normal * mix(SWARD_GROUND_LIFT * seen_height * hidden, SWARD_RAISED_HEIGHTS * height, raised);
     ground.grass.normal = normal;
     ground.grass.albedo = leafy * min(sward_gust_sheen(albedo, gust.swell * waves * SWARD_MASS_SHEEN, finish.y), 1.0);
     ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density * kept, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));
