@@ -14,13 +14,15 @@ layout(set = 2, binding = 1, std430) writeonly restrict buffer Indices {
 };
 
 // The corners in the strip of each list, and the corner that a place in it has: as in src/field/kinds/blade.rs.
-const uint CORNERS[SWARD_LISTS] = uint[](91u, 31u, 31u, 11u, 31u, 11u, 7u, 4u, 3u, 3u);
+const uint CORNERS[SWARD_LISTS] = uint[](91u, 31u, 31u, 11u, 31u, 11u, 6u, 4u, 3u, 3u);
 
 uint corner_at(uint list, uint place) {
     uint corners = CORNERS[list];
     if (place == corners - 1u) return FAR_TIP;
-    if (corners <= 4u) return place + 3u < corners ? FAR_ROOT : 39u + place - corners;
-    return 2u * (place / 2u) * (corners == 7u ? 18u : 90u / (corners - 1u)) + place % 2u;
+    if (corners == 3u) return FAR_LEFT + place;
+    // A strip of an even number starts with one corner, at the root.
+    if (corners % 2u == 0u) return place == 0u ? FAR_ROOT : FAR_LEFT * ((place + 1u) / 2u) + (place + 1u) % 2u;
+    return 2u * (place / 2u) * (90u / (corners - 1u)) + place % 2u;
 }
 
 void main() {

@@ -16,11 +16,13 @@ const float BACKED_PEAK = 0.78;
 const float CASTER_PEAK = 0.64;
 // A high peak hides more, so such a triangle is narrower, and shows less of its dark foot.
 const float BACKED_WIDTH = 0.78;
-const float CASTER_WIDTH = 0.68;
-const float BARE_GAIN = 0.2;
-const float BACKED_GAIN = 0.155;
+const float CASTER_WIDTH = 0.66;
+// In a cascade a kite is narrower too, or its shadow would have more contrast than the blade's.
+const float CASTER_KITE_WIDTH = 0.87;
+const float BARE_GAIN = 0.214;
+const float BACKED_GAIN = 0.216;
 // The shadow maps have less of a thinned canopy than the truth's have.
-const float MAPPED_GAIN = -0.124;
+const float MAPPED_GAIN = -0.151;
 // The foot rises by at most this share of the way to the peak.
 const float MOST_LIFT = 0.65;
 // The foot also rises by this many times the height of the curve above it.
@@ -78,10 +80,6 @@ float brightness(Level level) {
     return brightness(level.albedo * (level.sunlit + 0.5 * level.occlusion));
 }
 
-float triangle_share(SwardBlade blade) {
-    return clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
-}
-
 float lift_of(SwardBlade blade, Stance stance) {
     return stance.lift * min(2.0 * triangle_share(blade), 1.0);
 }
@@ -98,9 +96,9 @@ vec3 raised_by_arch(SwardBlade blade, Stance stance) {
 // A kite morphs until it is the triangle. Without `is_shaded` it has one plain colour.
 FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     float morphed = triangle_share(blade);
-    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T);
+    vec3 on_curve = sward_outer_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T, SWARD_KITE_BULGE);
     FarBlade far;
-    far.half_width = blade.half_width * sward_pointed_width(blade) * mix(1.0, stance.width, morphed);
+    far.half_width = blade.half_width * sward_pointed_width(blade) * mix(is_cascade() ? CASTER_KITE_WIDTH : 1.0, stance.width, morphed);
     far.peak = stance.peak;
     far.lift = lift_of(blade, stance);
     float foot = far.lift * far.peak;

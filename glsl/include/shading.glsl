@@ -14,15 +14,15 @@ const float CASTER_CLEARANCE = 0.07;
 
 // A coarse shape has its area at other heights than the curve has, and too few normals, so its tone is corrected. Each step
 // adds its own: to three segments, to a kite, and to a triangle.
-const vec3 SHAPE_GAIN = vec3(-0.023, -0.062, -0.052);
+const vec3 SHAPE_GAIN = vec3(-0.073, -0.019, -0.096);
 // So it does by how the blade is seen and lit: from above, tip first, and with the sun on its edge or on the side that is seen.
-const vec3 STEEP_GAIN = vec3(0.009, -0.126, 0.026);
-const vec3 TIP_FIRST_GAIN = vec3(0.028, 0.001, 0.007);
-const vec3 EDGE_LIT_GAIN = vec3(-0.033, 0.137, 0.088);
-const vec3 FRONT_LIT_GAIN = vec3(0.037, 0.008, 0.002);
+const vec3 STEEP_GAIN = vec3(0.02, -0.25, 0.058);
+const vec3 TIP_FIRST_GAIN = vec3(-0.03, 0.037, 0.078);
+const vec3 EDGE_LIT_GAIN = vec3(0.054, 0.102, 0.055);
+const vec3 FRONT_LIT_GAIN = vec3(0.021, 0.0, -0.036);
 // It also loses more light where it is wide: from this many pixels of the mean blade, to twice as many.
 const float WIDE_PIXELS = 0.95;
-const float WIDE_GAIN = 0.127;
+const float WIDE_GAIN = 0.101;
 // How much a mass shades itself, and how much less its taller blades are shaded.
 const float MASS_SHADING = 1.27;
 const float MASS_RISE = 1.47;
@@ -35,11 +35,11 @@ const float SQUEEZE_SUN = 0.71;
 // How nearly a blade in a mass has one colour from root to tip.
 const float MASS_LEVEL = 0.94;
 // Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
-const float RISE_TONE = 0.12;
+const float RISE_TONE = 0.118;
 const float RISE_MID = 1.47;
 // The strength of the tufts on thinned blades: past the shadow maps, and within them.
 const float BLADE_TUFTS = 0.23;
-const float MAPPED_TUFTS = 0.131;
+const float MAPPED_TUFTS = 0.151;
 // Survivors are the tallest blades, and so lighter than those that they stand for.
 const float MASS_GAIN = -0.25;
 
@@ -69,6 +69,11 @@ float shape_gain(SwardBlade blade, float eye_distance, vec3 to_viewer, float sin
     return dot(gains, clamp(blade.lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0));
 }
 
+// How far a kite has morphed into a triangle.
+float triangle_share(SwardBlade blade) {
+    return clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
+}
+
 // The grass around a plant, as the viewer and the sun meet it.
 struct Canopy {
     float leaf_area;
@@ -87,7 +92,7 @@ Canopy canopy_around(SwardBlade blade) {
     float eye_distance = distance(blade.root, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(blade.root);
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
-    float coarse = clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
+    float coarse = triangle_share(blade);
     Canopy canopy;
     canopy.leaf_area = sward_field.leaf_area * blade.crowding;
     float seen_depth = sward_seen_depth(canopy.leaf_area * sward_extinction(sine));
@@ -187,9 +192,9 @@ vec3 shading_normal(Corner corner, float rounding) {
 }
 
 // One normal stands for the whole rounded width of a narrow leaf, which evens its light by this much.
-const float ROUNDED_MASS = 0.224;
+const float ROUNDED_MASS = 0.215;
 // It would also catch more of a highlight than the leaf does.
-const float ROUNDED_GLOSS = 0.77;
+const float ROUNDED_GLOSS = 0.816;
 
 SwardSurface narrow_surface(Corner corner) {
     uint species = corner.species;

@@ -17,9 +17,11 @@ const float CLOSE_SCALE = 9.0;
 // How far a close blade's outline, and a kite's, may be from the curve, in pixels at the middle of the screen.
 // More detail than the default tightens the kite's.
 const float CLOSE_TOLERANCE = 0.7;
-const float KITE_TOLERANCE = 4.75;
+const float KITE_TOLERANCE = 3.1;
+// A blade starts to morph into a kite at this share over that.
+const float KITE_MORPH = 0.15;
 // For a caster, this many texels count as a pixel, where they are the coarser.
-const float TEXELS_TO_A_PIXEL = 3.78;
+const float TEXELS_TO_A_PIXEL = 8.0;
 
 // The share of its width that a blade has, by its place (0..1) in an order. The last `band` of those that are kept narrow.
 float thinning_fade(float kept, float band, float rank) {
@@ -172,7 +174,8 @@ float own_lod(SwardBlade blade, float eye_distance) {
     float bend = 0.75 * sqrt(max(dot(lower, lower), dot(upper, upper))) + 4.0 * blade.half_width;
     float nearest = distance(to_eye, blade.tip * clamp(dot(to_eye, blade.tip) / max(dot(blade.tip, blade.tip), 1e-12), 0.0, 1.0));
     float error = bend / max(sward_pixel_metres(max(nearest - 0.3 * bend, 0.0)), TEXELS_TO_A_PIXEL * sward_view.map_texel_metres);
-    vec3 coarser = clamp(2.0 - error / vec3(225.0 * CLOSE_TOLERANCE, 25.0 * CLOSE_TOLERANCE, 4.0 * KITE_TOLERANCE / max(sward_view.detail, 1.0)), 0.0, 1.0);
+    vec3 excess = error / vec3(225.0 * CLOSE_TOLERANCE, 25.0 * CLOSE_TOLERANCE, 4.0 * KITE_TOLERANCE / max(sward_view.detail, 1.0)) - 1.0;
+    vec3 coarser = clamp(1.0 - excess / vec3(1.0, 1.0, KITE_MORPH), 0.0, 1.0);
 
     vec3 morphed = morphed_at(blade.species, eye_distance);
     float close = max(coarser.x, morphed.x) + (sward_view.is_shadow != 0u ? 1.0 : coarser.y);

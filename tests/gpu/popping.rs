@@ -47,7 +47,7 @@ fn walk(fov_degrees: f64, start: [f64; 3], steps: u32) {
         }
         for (old, new) in pairs(&before.0, &after.0)
             .into_iter()
-            .filter(|(old, new)| old.lod != new.lod && is_on_screen(old))
+            .filter(|(old, new)| old.corners.len() != new.corners.len() && is_on_screen(old))
         {
             let pixel = |&corner| after.1.project(corner).unwrap().truncate();
             for (from, to) in [(old, new), (new, old)] {
@@ -62,9 +62,9 @@ fn walk(fov_degrees: f64, start: [f64; 3], steps: u32) {
                         .fold(f64::MAX, f64::min);
                     assert!(
                         moved <= 1.0,
-                        "a vertex moved {moved} pixels from LOD {} to {}",
-                        old.lod,
-                        new.lod
+                        "a vertex moved {moved} pixels from list {} to {}",
+                        old.list,
+                        new.list
                     );
                 }
             }

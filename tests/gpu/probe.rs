@@ -124,7 +124,7 @@ impl Rig {
         let blade = |probed: Probed| {
             let corners: &[usize] = match probed.list {
                 0..6 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
-                6 => &[0, 1, 4, 5, 8, 9, 10],
+                6 => &[0, 4, 5, 8, 9, 10],
                 7 => &[0, 4, 5, 10],
                 _ => &[4, 5, 10],
             };
@@ -140,7 +140,7 @@ impl Rig {
                 color: probed.color,
                 species: probed.species as usize,
                 lod: (list / 2).max(2) - 2,
-                triangles: [89, 29, 29, 9, 29, 9, 5, 2, 1][probed.list as usize],
+                triangles: [89, 29, 29, 9, 29, 9, 4, 2, 1][probed.list as usize],
                 outline_error: probed.outline_error,
                 list: probed.list as usize,
                 wind: probed.wind,

@@ -73,7 +73,7 @@ fn a_caster_is_the_blade_on_screen_with_three_segments_at_most() {
     assert!(near.len() > 1000 && near.iter().all(|blade| casting.has(blade.root)));
     // A kite's record has its tip to a thousandth of its length.
     assert!(pairs(&near, &casters).iter().all(|(blade, caster)| caster.tip.distance(blade.tip) < 0.0015
-        && caster.triangles <= blade.triangles.min(5)));
+        && caster.triangles <= blade.triangles.min(4)));
     let culled = rig.grass.renderer.stats(rig.grass.views[1].id).unwrap().culled;
     assert!(culled.frustum > 0, "the cascade is culled against the light");
 }

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 use sward::{Map, Species, Texture};
 
-use crate::probe::Blade;
+use crate::probe::{Blade, pairs};
 use crate::rig::*;
 use sward::demo::engine::{Show, Stage};
 
@@ -44,6 +44,33 @@ fn a_blade_tapers_to_a_point_and_keeps_its_own_width_from_any_side() {
                 && blade.corners[10].distance(blade.root + blade.tip) < 1e-4
         );
         assert_near(blade.width, 0.03, 0.004);
+    }
+}
+
+#[test]
+fn three_segments_and_kites_straddle_their_curve() {
+    // The area between a blade's spine and the line from its root to its tip.
+    let under_the_arch = |blade: &Blade| {
+        let (first, rest) = blade.corners.split_at(1 + blade.corners.len() % 2);
+        let middles = [first].into_iter().chain(rest.chunks(2));
+        let spine =
+            Vec::from_iter(middles.map(|pair| pair.iter().sum::<DVec3>() / pair.len() as f64 - blade.root));
+        0.5 * spine.windows(2).map(|ends| ends[0].cross(ends[1])).sum::<DVec3>().length()
+    };
+    let mut rig = still("density = 20, height = [0.8, 1], bend = [30, 50]");
+    let fine = rig.blades();
+    rig.only(&[Stage::Lod]);
+    let coarse = rig.blades();
+    // With its corners on the curve, each would have a tenth less.
+    for (triangles, share) in [(4, 0.96), (2, 0.85)] {
+        let shares = pairs(&fine, &coarse)
+            .into_iter()
+            // Further out, kites morph into triangles.
+            .filter(|(_, blade)| {
+                blade.triangles == triangles && blade.root.distance(rig.scene.camera.eye()) < 8.0
+            })
+            .map(|(fine, coarse)| under_the_arch(coarse) / under_the_arch(fine));
+        assert_near(mean(shares), share, 0.04);
     }
 }
 

@@ -59,6 +59,11 @@ fn the_middle_distance_has_the_truths_tone_and_grain_and_more_detail_comes_neare
 }
 
 #[test]
+fn the_near_distance_where_blades_have_three_segments_or_two_comes_nearer_still() {
+    assert_fine(looks(fine(3.0, 7.0, ""), [1.0])[0], 0.8);
+}
+
+#[test]
 fn so_has_the_view_from_above() {
     assert_fine(looks(fine(25.0, 25.0, ""), [1.0])[0], 1.25);
 }

@@ -24,7 +24,7 @@ use crate::gpu::{
 const PUSHED: Stages = Stages::from_raw(Stages::COMPUTE.as_raw() | Stages::VERTEX.as_raw());
 const GROUP_SIZE: u32 = 128;
 /// The corners of each list, as strips: see `stored.glsl`.
-const STRIPS: [&[u16]; 4] = [&[36, 37, 90], &[0, 1, 36, 37, 72, 73, 90], FIVE_SEGMENTS, FIVE_SEGMENTS];
+const STRIPS: [&[u16]; 4] = [&[36, 37, 90], &[0, 36, 37, 72, 73, 90], FIVE_SEGMENTS, FIVE_SEGMENTS];
 const FIVE_SEGMENTS: &[u16] = &[0, 1, 18, 19, 36, 37, 54, 55, 72, 73, 90];
 const LISTS: u64 = STRIPS.len() as u64;
 const WIDE: u32 = 3;

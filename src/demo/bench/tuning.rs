@@ -65,7 +65,7 @@ impl Tuning {
                 * if distance <= near {
                     11.0
                 } else if distance <= far {
-                    7.0
+                    6.0
                 } else {
                     3.0
                 }

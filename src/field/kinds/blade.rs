@@ -18,8 +18,8 @@ pub const TRAITS: Traits = Traits {
 fn strips() -> [Vec<u16>; 10] {
     let pointed = |corners: Vec<u16>| [corners, vec![90]].concat();
     let even = |step| pointed(ribbon((0..45).step_by(step)));
-    let (three, triangle) = (pointed(ribbon([0, 18, 36])), pointed(ribbon([18])));
-    let kite = [&[0], &triangle[..]].concat();
+    let rooted = |corners: Vec<u16>| [vec![0], pointed(corners)].concat();
+    let (three, kite, triangle) = (rooted(ribbon([18, 36])), rooted(ribbon([18])), pointed(ribbon([18])));
     [even(1), even(3), even(3), even(9), even(3), even(9), three, kite, triangle.clone(), triangle]
 }
 

@@ -8,10 +8,15 @@
 // Where on the curve a kite is widest, and where a triangle starts: above the root, so that its area lies as high as the blade's.
 const float SWARD_KITE_T = 0.61;
 const float SWARD_TRIANGLE_T = 0.09;
-// Where a blade of three segments has its last two corners.
-const float SWARD_LAST_PAIR_T = 0.77;
+// Where a blade of three segments has its two pairs of corners, and how much wider than the blade it is there. It is pointed
+// at its root too, of which little is seen: a quad would send each of those pixels through the rasterizer twice.
+const vec2 SWARD_PAIR_T = vec2(0.5, 0.79);
+const vec2 SWARD_PAIR_WIDTHS = vec2(1.2, 1.1);
+// How far those pairs and a kite's lie outside the curve: see sward_outer_point().
+const vec2 SWARD_PAIR_BULGES = vec2(0.066, 0.036);
+const float SWARD_KITE_BULGE = 0.094;
 // The widths of a kite and a triangle, as shares of the blade's, at which they cover as much of the screen.
-const float SWARD_KITE_WIDTH = 0.79;
+const float SWARD_KITE_WIDTH = 0.834;
 const float SWARD_TRIANGLE_WIDTH = 1.33;
 
 // Where on the curve a node from 0 to 45 lies. As `lod` rises, the nodes that the next shape lacks slide onto their
@@ -21,9 +26,18 @@ float sward_node_t(uint node, float lod) {
     float even = mix(mix(float(node), float((node + 1u) / 3u * 3u), min(lod, 1.0)), float(9u * fifth), clamp(lod - 1.0, 0.0, 1.0)) / 45.0;
     // Nodes crowd toward the tip, where a blade bends most.
     float fine = even * (1.3 - 0.3 * even);
-    vec3 coarser = fifth == 0u ? vec3(0.0, 0.0, SWARD_TRIANGLE_T) : fifth < 3u ? vec3(0.45, SWARD_KITE_T, SWARD_TRIANGLE_T) : fifth < 5u ? vec3(SWARD_LAST_PAIR_T, 1.0, 1.0) : vec3(1.0);
+    vec3 coarser = fifth == 0u ? vec3(0.0, 0.0, SWARD_TRIANGLE_T) : fifth < 3u ? vec3(SWARD_PAIR_T.x, SWARD_KITE_T, SWARD_TRIANGLE_T) : fifth < 5u ? vec3(SWARD_PAIR_T.y, 1.0, 1.0) : vec3(1.0);
     vec3 morphed = clamp(lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
     return mix(mix(mix(fine, coarser.x, morphed.x), coarser.y, morphed.y), coarser.z, morphed.z);
+}
+
+// A point outside the curve at `t`, by `bulge` times a sixth of its second derivative. Straight lines between points on a curve
+// all fall inside it. Between these they straddle it, and stray less far.
+vec3 sward_outer_point(mat3 controls, float t, float bulge) {
+    float u = 1.0 - t;
+    // Any more would leave the control points, by which a blade is culled.
+    bulge = min(bulge, min(t, u) * min(t, u));
+    return controls * (vec3(3.0 * u * u * t, 3.0 * u * t * t, t * t * t) - bulge * vec3(3.0 * t - 2.0, 1.0 - 3.0 * t, t));
 }
 
 // The share of its width that a blade has at `t`.
@@ -47,15 +61,18 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     float t = sward_node_t(node, blade.lod);
     // Stubble is blunt: its last pair of corners moves to its end. A kite has no such pair.
     float blunt = SWARD_PLAYS ? min(10.0 * (1.0 - blade.kept), 1.0) * clamp(SWARD_LOD_KITE - blade.lod, 0.0, 1.0) : 0.0;
-    if (SWARD_PLAYS) t = min(t / mix(1.0, SWARD_LAST_PAIR_T, blunt), 1.0);
+    if (SWARD_PLAYS) t = min(t / mix(1.0, SWARD_PAIR_T.y, blunt), 1.0);
     float outline = sward_blade_outline(blade.species, SWARD_PLAYS ? t * blade.kept : t);
-    float pointed = node >= 5u && node < 23u ? sward_pointed_width(blade) : 0.0;
-    outline = mix(outline, pointed, clamp(blade.lod - SWARD_LOD_THREE, 0.0, 1.0));
+    // Which of the two pairs the node joins, if any.
+    vec2 pair = vec2(node - 5u < 18u, node - 23u < 18u);
+    vec3 morphed = clamp(blade.lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
+    outline = mix(outline * mix(1.0, dot(pair, SWARD_PAIR_WIDTHS), morphed.x), pair.x * sward_pointed_width(blade), morphed.y);
+    float bulge = mix(morphed.x * dot(pair, SWARD_PAIR_BULGES), pair.x * SWARD_KITE_BULGE * (1.0 - morphed.z), morphed.y);
 
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
     float edge = (corner & 1u) == 0u ? -1.0 : 1.0;
     SwardVertex vertex;
-    vertex.position = blade.root + (sward_curve_point(controls, t) + blade.side * (edge * outline * blade.half_width));
+    vertex.position = blade.root + (sward_outer_point(controls, t, bulge) + blade.side * (edge * outline * blade.half_width));
     vertex.tangent = sward_unit(sward_curve_velocity(controls, t));
     vertex.along = t;
     vertex.across = edge * min(40.0 * (1.0 - t), 1.0);
