@@ -43,7 +43,7 @@ pub const CASES: [Case; 10] = [
         )
     },
     Case {
-        tuned: Some(tuning([9.57, 13.21, 10.19, 32.0, 0.04, 0.1, 1.11])),
+        tuned: Some(tuning([5.54, 16.76, 14.35, 46.13, 0.06, 0.15, 1.17])),
         ..case("field", &[], Some(1_000_000))
     },
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
@@ -51,7 +51,7 @@ pub const CASES: [Case; 10] = [
     case("field-2M", &[("species.density", "200")], Some(2_000_000)),
     case("field-5M", &[("species.density", "500")], Some(5_000_000)),
     Case {
-        tuned: Some(tuning([8.94, 15.1, 10.12, 37.95, 0.15, 0.1, 0.98])),
+        tuned: Some(tuning([6.63, 14.68, 15.25, 20.95, 0.31, 1.21, 1.03])),
         ..case(
             "hills",
             &[
@@ -64,7 +64,7 @@ pub const CASES: [Case; 10] = [
     },
     // 25 m up, looking down at 60 degrees.
     Case {
-        tuned: Some(tuning([8.63, 8.63, 5.89, 241.9, 0.08, 0.13, 1.15])),
+        tuned: Some(tuning([7.29, 14.38, 6.57, 33.42, 0.32, 2.36, 1.08])),
         ..case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000))
     },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
@@ -73,12 +73,12 @@ pub const CASES: [Case; 10] = [
 
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
-    (Preset::Low, Some(tuning([6.12, 12.15, 5.63, 18.15, 0.03, 0.24, 1.09]))),
-    (Preset::Medium, Some(tuning([7.17, 11.83, 7.86, 17.51, 0.11, 0.1, 1.04]))),
+    (Preset::Low, Some(tuning([4.19, 14.16, 6.73, 17.25, 0.03, 0.99, 1.11]))),
+    (Preset::Medium, Some(tuning([5.8, 15.24, 9.7, 19.5, 0.11, 0.77, 1.11]))),
     (Preset::High, Some(FINE)),
-    (Preset::Ultra, Some(tuning([12.23, 18.2, 12.48, 28.0, 0.29, 0.1, 1.08]))),
+    (Preset::Ultra, Some(tuning([8.44, 20.57, 15.53, 27.71, 0.22, 0.56, 1.15]))),
 ];
-const FINE: Tuning = tuning([8.44, 14.69, 7.73, 27.8, 0.15, 0.1, 1.06]);
+const FINE: Tuning = tuning([8.47, 20.67, 16.99, 26.26, 0.18, 0.92, 1.09]);
 
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {
