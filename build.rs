@@ -58,11 +58,14 @@ fn constants_in_rust(glsl: &str) -> Result<String> {
     let mut rust = String::new();
     let shared = glsl.lines().take_while(|line| *line != SHADERS_OWN);
     for (index, line) in shared.enumerate().filter(|(_, line)| line.starts_with("const ")) {
-        let words: Vec<&str> = line.split([' ', ';']).collect();
+        let words: Vec<&str> = line.trim_end_matches(';').splitn(5, ' ').collect();
         let (name, kind, value) = match words[..] {
-            [_, "uint", name, "=", value, ..] => (name, "u32", value.trim_end_matches('u')),
-            [_, "float", name, "=", value, ..] => (name, "f32", value),
-            _ => return Err(format!("{SHARED_CONSTANTS}:{}: expected one uint or float", index + 1).into()),
+            [_, "uint", name, "=", value] => (name, "u32".into(), value.trim_end_matches('u').into()),
+            [_, "float", name, "=", value] => (name, "f32".into(), value.into()),
+            [_, kind @ ("vec2" | "vec3" | "vec4"), name, "=", value] => {
+                (name, kind.replace("vec", "glam::Vec"), format!("glam::{value}"))
+            }
+            _ => return Err(format!("{SHARED_CONSTANTS}:{}: Rust has no twin for this", index + 1).into()),
         };
         rust += &format!("pub const {}: {kind} = {value};\n", name.trim_start_matches("SWARD_"));
     }

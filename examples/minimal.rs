@@ -33,20 +33,12 @@ unsafe fn run() -> Outcome<()> {
             families.iter().position(|family| family.queue_flags.contains(wanted)).ok_or("no queue draws")?
                 as u32;
 
-        // Sward: enable what it can use.
-        let features = Features::supported(&instance, gpu)?;
-        let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
-        features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
-
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
-        let device = portability::create_device(
-            &instance,
-            gpu,
-            info.push_next(&mut of_1_2).push_next(&mut of_1_3),
-            &[],
-        )?;
+        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues);
+        // Sward: enable what it can use.
+        let mut chain = FeatureChain::new(&instance, gpu)?;
+        let (device, features) = (instance.create_device(gpu, &chain.add_to(info), None)?, chain.features);
         let memory = DefaultAllocator::new(&instance, gpu, &device)?;
 
         // Sward: a field, a view and a pipeline.

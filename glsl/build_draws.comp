@@ -25,7 +25,7 @@ void main() {
         uint first_index = batch_shapes[batch].first_index[list];
         uint indices = batch_shapes[batch].indices_per_blade[list];
         uint place_bits = bitfieldExtract(batch_shapes[batch].place_bits, 3 * int(list), 3);
-        first |= 1u << SWARD_BLADE_INDEX_BITS;
+        first |= 1u << (SWARD_BLADE_INDEX_BITS - uint(tier == SWARD_TIER_TRIANGLES));
         uint instances = blades / per_instance;
         uint rest = blades % per_instance;
         if (instances > 0u) {

@@ -29,6 +29,6 @@ void main() {
     SwardVertex vertex = SwardVertex(sward_mesh_point(blade, point), axes[1], point.y, 0.0, axes[0], uv);
     project(vertex.position);
     pass_surface(corner_of(blade, vertex, axes * normal, vec4(color.rgb, sward_field.species[species].has_own_color)), EYE_INDEX, fade, blade.kept);
-    if (SWARD_PLAYS && blade.kept < SWARD_WHOLE) sward_normal_and_occlusion.w = point.y;
-    sward_travel_back = SWARD_HAS_MOTION ? sward_mesh_point(sward_unpack_blade(records[index + sward_view.budget]), point) - vertex.position : vec3(0.0);
+    if (blade.kept < SWARD_WHOLE) sward_normal_and_occlusion.w = point.y;
+    sward_travel_back = SWARD_HAS_MOTION ? sward_mesh_point(sward_unpack_blade(records[index + sward_view.motion_offset]), point) - vertex.position : vec3(0.0);
 }

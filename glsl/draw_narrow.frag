@@ -13,5 +13,7 @@ void main() {
     color = vec4(light * light, 1.0);
     if (!SWARD_RECEIVES_SHADOWS) return;
     vec3 shadowed = clamp(root_of_shadowed, vec3(0.0), light);
-    color.rgb = mix(shadowed * shadowed, color.rgb, sward_shadow_tap(in_shadow_map));
+    float lit = sward_shadow_tap(in_shadow_map);
+    // In a view with no shadows that was a stand-in, which holds anything.
+    color.rgb = sward_view.shadows.cascades == 0u ? color.rgb : mix(shadowed * shadowed, color.rgb, lit);
 }

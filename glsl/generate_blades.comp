@@ -35,6 +35,11 @@ const float LEAST_KEPT = 0.005;
 // For each subgroup: a byte for each outcome in x and y, and its first place in each list in z and w.
 shared uvec4 tallies[SWARD_GROUP_SIZE];
 
+// A compiler keeps a uniform in a register from its first use to its last, and with the effects' loops between those it spills.
+// So there each step goes into a branch that it cannot see is always taken.
+#define APART(never_zero) if (!SWARD_PLAYS || never_zero != 0u)
+#define MOVES (SWARD_HAS_MOTION && ((!SWARD_PLAYS && SWARD_CASTS == SWARD_NEVER) || sward_view.motion_offset != 0u))
+
 // The share of its width that the budget leaves a blade. It follows the slots used out to the ring
 // beyond the blade's, so it is 0 before the blade's patch is refused, and changes only as fast as they do.
 float budget_fade(float eye_distance) {
@@ -107,9 +112,9 @@ Site site_before(Site site) {
 }
 
 // Turns a grown blade to its view and gives it its width. `fade` is the share of it that thinning leaves.
-void present(inout SwardBlade blade, SwardShare share, float fade, vec3 to_viewer) {
+void present(inout SwardBlade blade, SwardSurvivors survivors, float fade, vec3 to_viewer) {
     sward_kind_turn(blade, fade, to_viewer);
-    blade.half_width *= share.widening * fade;
+    blade.half_width *= survivors.widening * fade;
 }
 
 SwardRecord pack_for(uint list, SwardBlade blade, Stance stance, float dither, bool is_shaded) {
@@ -119,15 +124,16 @@ SwardRecord pack_for(uint list, SwardBlade blade, Stance stance, float dither, b
     return pack_triangle(blade, far, dither, is_shaded);
 }
 
-// Only a whole subgroup could save time by leaving early, and one rarely could: the patch pass has removed
-// the blades that go together. So every thread runs to the end, and the first stage to cull it names its outcome.
-uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
-    uint species = species_of(chunk);
-    bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
-    bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
-    Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
-    bool is_bare = site.rank >= (site.density < 1.0 ? site.density : 2.0);
+// What thinning leaves of a plant.
+struct Thinned {
+    float eye_distance;
+    vec3 to_viewer;
+    float stature;
+    float fade;  // the share of its width
+    SwardSurvivors survivors;
+};
 
+Thinned thinned_at(Site site, uint species) {
     float eye_distance = distance(site.root, sward_view.eye);
     vec3 to_viewer = sward_to_viewer(site.root);
     float steepness = abs(dot(to_viewer, site.up));
@@ -145,67 +151,103 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         made_up = sward_kept_area(species, kept) / sward_kept_area(species, casting);
     }
     float fade = thinning_fade(own_kept, sward_field.species[species].fade, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
+    SwardSurvivors survivors = sward_survivors(species, kept, eye_distance, steepness);
+    survivors.widening *= made_up;
+    return Thinned(eye_distance, to_viewer, stature, fade, survivors);
+}
 
-    SwardShare share = sward_share(species, kept, eye_distance, steepness);
-    share.widening *= made_up;
-    if (SWARD_PLAYS) {
-        mat3 axes = leaned_with_slope(site, species, mat3(site.east, site.up, site.south));
-        site.east = axes[0];
-        site.up = axes[1];
-        site.south = axes[2];
+// A plant before wind and presses.
+struct Grown {
+    Site site;
+    Thinned thinned;
+    Sprout sprout;
+    bool is_bare;
+};
+
+Grown grow(Chunk chunk, uint index, uint bucket) {
+    uint species = species_of(chunk);
+    bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
+    bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
+    Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
+    Thinned thinned = thinned_at(site, species);
+    return Grown(site, thinned, sprout_at(site, species, 1.0 - thinned.survivors.mass), site.rank >= (site.density < 1.0 ? site.density : 2.0));
+}
+
+// Takes from a plant what clearings and cuts do.
+void trim(inout Grown grown, uint species) {
+    if (SWARD_PLAYS && sward_view.clearing_count != 0u) {
+        float left = keep_out(grown.sprout, grown.site.root);
+        grown.is_bare = grown.is_bare || left <= 0.0;
+        grown.thinned.fade *= left;
     }
-    Sprout sprout = sprout_at(site, species, 1.0 - share.mass);
-    if (SWARD_CLEARS) {
-        float left = keep_out(sprout, site.root);
-        is_bare = is_bare || left <= 0.0;
-        fade *= left;
+    if (SWARD_PLAYS && sward_view.has_cuts != 0u) {
+        mow(grown.sprout, grown.site, species);
+        grown.is_bare = grown.is_bare || grown.sprout.kept < LEAST_KEPT;
     }
-    if (SWARD_PLAYS) {
-        mow(sprout, site, species);
-        is_bare = is_bare || sprout.kept < LEAST_KEPT;
-    }
-    SwardBlade blade = posed(sprout, site, species, stature, sward_view.wind, 0.0);
-    // At once, or what both poses read of the uniforms would be kept through the shading, and spill.
-    SwardBlade before;
-    if (SWARD_HAS_MOTION) before = posed(sprout, site_before(site), species, stature, sward_view.wind_before, sward_view.elapsed);
-    // From here on each thread reads its species for itself, or the loops over cuts and winds would spill what they share.
-    if (SWARD_PLAYS) blade.species = chunk.species;
-    fade *= eye_fade(blade) * step(eye_distance + 2.0, sward_root_limit());
-    float luck = sward_unit_float(sward_hash(sprout.flutter_seed));
-    if (SWARD_PICKS_SHAPE && !SWARD_ONLY_CASTS) fade *= edge_on_width(blade, eye_distance, to_viewer, fract(251.0 * luck));
-    bool is_thinned = fade <= 0.0;
-    fade *= budget_fade(eye_distance);
-    present(blade, share, fade, to_viewer);
+}
+
+// Gives a blade its LOD, and says whether it goes into its bucket's second list.
+bool pick_shape(inout SwardBlade blade, uint species, uint bucket, float eye_distance, float luck) {
     blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
     if (SWARD_KIND == SWARD_KIND_MESH) blade.lod = SWARD_LOD_FIVE + 3.0 * mesh_change(species, bucket, eye_distance, luck);
     bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && blade.lod >= SWARD_LOD_TRIANGLE;
     blade.bucket_lod = counted_lod(bucket) + uint(has_next_mesh);
-    bool is_coarser = has_next_mesh || (SWARD_PICKS_SHAPE && all(bvec2(blade.lod >= finest_lod(bucket) + 1.0, fits_coarser_tier(blade, bucket, eye_distance))));
-    uint list = 2u * bucket + uint(is_coarser);
-    if (!SWARD_ONLY_CASTS) {
-        blend(blade, share, eye_distance, to_viewer);
-        if (SWARD_PICKS_SHAPE && list >= first_narrow_list()) blade.mark = cascade_around(blade, luck);
-    }
+    return has_next_mesh || (SWARD_PICKS_SHAPE && all(bvec2(blade.lod >= finest_lod(bucket) + 1.0, fits_coarser_tier(blade, bucket, eye_distance))));
+}
 
-    // The curve lies within its control points. The margins cover the record's rounding. A triangle has all its width on one side.
+// The curve lies within its control points. The margins cover the record's rounding. A triangle has all its width on one side.
+uint visibility_of(SwardBlade blade, Stance stance) {
     float aside = SWARD_TRIANGLE_WIDENING * blade.half_width * (SWARD_PICKS_SHAPE && blade.lod > SWARD_LOD_KITE ? 2.0 : 1.0);
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
     vec3 across = (SWARD_IS_ROUND ? vec3(1.0) : abs(blade.side) + 0.06) * aside + 0.002 * sward_longest_part(blade.tip);
-    Stance stance = stance_of(blade, site.backed, 1.0 - share.area, to_viewer);
     vec3 base = SWARD_PICKS_SHAPE ? raised_by_arch(blade, stance) : vec3(0.0);
-    uint outcome = visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], min(base, 0.0))) - across,
-                              blade.root + max(max(controls[0], controls[1]), max(controls[2], max(base, 0.0))) + across);
+    return visibility(blade.root + min(min(controls[0], controls[1]), min(controls[2], min(base, 0.0))) - across,
+                      blade.root + max(max(controls[0], controls[1]), max(controls[2], max(base, 0.0))) + across);
+}
+
+// The record of a blade's earlier pose, in the shape that it has `now`.
+SwardRecord pack_before(uint list, SwardBlade before, SwardBlade now, SwardRecord record, Stance stance, float dither) {
+    before.lod = now.lod;
+    before.bucket_lod = now.bucket_lod;
+    SwardRecord packed = pack_for(list, before, stance, dither, false);
+    if (SWARD_PICKS_SHAPE && list == SWARD_TRIANGLE_LIST) packed = with_last_bits(packed, record);
+    return packed;
+}
+
+// Only a whole subgroup could save time by leaving early, and one rarely could: the patch pass has removed
+// the blades that go together. So every thread runs to the end, and the first stage to cull it names its outcome.
+uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out SwardRecord record_before) {
+    uint species = species_of(chunk);
+    Grown grown;
+    APART(sward_view.budget) grown = grow(chunk, index, bucket);
+    trim(grown, species);
+    Thinned thinned = grown.thinned;
+    SwardBlade blade, before;
+    APART(sward_view.bucket_count) blade = posed(grown.sprout, grown.site, species, thinned.stature, sward_view.wind, 0.0);
+    if (MOVES) before = posed(grown.sprout, site_before(grown.site), species, thinned.stature, sward_view.wind_before, sward_view.elapsed);
+
+    float luck = sward_unit_float(sward_hash(grown.sprout.flutter_seed));
+    float fade = thinned.fade * (eye_fade(blade) * step(thinned.eye_distance + 2.0, sward_root_limit()));
+    if (SWARD_PICKS_SHAPE && !SWARD_ONLY_CASTS) fade *= edge_on_width(blade, thinned.eye_distance, thinned.to_viewer, fract(251.0 * luck));
+    bool is_thinned = fade <= 0.0;
+    fade *= budget_fade(thinned.eye_distance);
+    present(blade, thinned.survivors, fade, thinned.to_viewer);
+    bool is_coarser = pick_shape(blade, species, bucket, thinned.eye_distance, luck);
+    uint list = 2u * bucket + uint(is_coarser);
+    if (!SWARD_ONLY_CASTS) {
+        blend(blade, thinned.survivors, thinned.eye_distance, thinned.to_viewer);
+        if (SWARD_PICKS_SHAPE && list >= first_narrow_list()) blade.mark = cascade_around(blade, luck);
+    }
+
+    Stance stance = stance_of(blade, grown.site.backed, 1.0 - thinned.survivors.area, thinned.to_viewer);
+    uint outcome = visibility_of(blade, stance);
     float dither = 0.99 * (luck - 0.5);
     record = pack_for(list, blade, stance, dither, !SWARD_ONLY_CASTS);
-
-    if (SWARD_HAS_MOTION) {
-        present(before, share, fade, to_viewer);
-        before.lod = blade.lod;
-        before.bucket_lod = blade.bucket_lod;
-        record_before = pack_for(list, before, stance, dither, false);
-        if (SWARD_PICKS_SHAPE && list == SWARD_TRIANGLE_LIST) record_before = with_last_bits(record_before, record);
+    if (MOVES) {
+        present(before, thinned.survivors, fade, thinned.to_viewer);
+        record_before = pack_before(list, before, blade, record, stance, dither);
     }
-    return is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome + uint(outcome == DRAWN && is_coarser);
+    return grown.is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome + uint(outcome == DRAWN && is_coarser);
 }
 
 // Counts the subgroup's outcomes, and returns a place in its list for each of its blades that is drawn. This needs
@@ -260,5 +302,5 @@ void main() {
     if (outcome != DRAWN && outcome != DRAWN_COARSER) return;
     place = first_slot + (outcome == DRAWN ? place : last_slot - place);
     records[place] = record;
-    if (SWARD_HAS_MOTION) records[sward_view.budget + place] = record_before;
+    if (MOVES) records[sward_view.motion_offset + place] = record_before;
 }

@@ -45,6 +45,37 @@ pub struct QueueFamilies {
     pub graphics: u32,
 }
 
+/// When a renderer makes its Vulkan pipelines.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Compiling {
+    /// In the call that needs them, which waits.
+    #[default]
+    InCalls,
+    /// From that call on, without waiting: see [`Renderer::progress`](crate::Renderer::progress). A frame that binds one too
+    /// soon waits for that one, and returns the error of any that cannot be made.
+    InBackground,
+    /// Each in the first frame that binds it. That makes the fewest, for a program that minds no stall.
+    OnFirstUse,
+}
+
+/// How far a renderer has come with the pipelines that it has been asked for since it last had none to make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Those that it is done with.
+    pub made: u32,
+    /// All of them.
+    pub total: u32,
+}
+
+impl Progress {
+    /// Whether none is left.
+    pub fn is_done(self) -> bool {
+        self.made == self.total
+    }
+}
+
 /// The host's device, and how the host runs it.
 #[non_exhaustive]
 pub struct RendererDesc<'a> {
@@ -67,7 +98,8 @@ pub struct RendererDesc<'a> {
     pub timed_queue_family: Option<u32>,
     /// The host's allocator, instead of a [`DefaultAllocator`](crate::DefaultAllocator).
     pub allocator: Option<Arc<dyn Allocator>>,
-    /// The host's pipeline cache, or null.
+    /// The host's pipeline cache, or null. One that is externally synchronized needs `compile_threads` of 1, and no
+    /// [`Compiling::InBackground`].
     pub pipeline_cache: vk::PipelineCache,
     /// The axes of the host's world.
     pub axes: Axes,
@@ -75,10 +107,10 @@ pub struct RendererDesc<'a> {
     /// barriers name no graphics stage, and the host's semaphores order culling and drawing: see
     /// `docs/embedding.md`.
     pub split_queues: Option<QueueFamilies>,
-    /// Leaves each pipeline to the first frame that binds it. It is for `sward render` and the tests, which bind few of them
-    /// and mind no stall, and it is no part of the API.
-    #[doc(hidden)]
-    pub defers_pipelines: bool,
+    /// When Vulkan pipelines are made.
+    pub compiling: Compiling,
+    /// The most threads that make them at once. The default, 0, is one for each core, up to eight.
+    pub compile_threads: u32,
 }
 
 impl<'a> RendererDesc<'a> {
@@ -102,7 +134,8 @@ impl<'a> RendererDesc<'a> {
             pipeline_cache: vk::PipelineCache::null(),
             axes: Axes::default(),
             split_queues: None,
-            defers_pipelines: false,
+            compiling: Compiling::default(),
+            compile_threads: 0,
         }
     }
 

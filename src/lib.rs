@@ -70,7 +70,7 @@ pub use allocator::{Allocation, AllocationRequest, Allocator, DefaultAllocator, 
 pub use ash;
 pub use camera::{Camera, DepthOrder, Preset, Quality, Stage};
 pub use cull::{Cull, Occluders};
-pub use device::{Axes, QueueFamilies, RendererDesc};
+pub use device::{Axes, Compiling, Progress, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
 pub use features::{FeatureChain, Features};
 pub use field::{
@@ -80,7 +80,7 @@ pub use field::{
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{
-    Clippings, Cover, FieldId, HostHeights, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId,
+    Clippings, Cover, FieldId, HostMap, HostMaps, Needs, PipelineId, Renderer, ViewDesc, ViewId,
 };
 pub use shadows::Shadows;
 pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};

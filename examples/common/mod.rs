@@ -9,7 +9,9 @@ use ash::vk;
 use glam::camera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_at_mat4};
 use glam::{Vec3, vec3};
 pub use portability::load_vulkan;
-use sward::{AllocationRequest, Allocator, Camera, DefaultAllocator, DepthOrder, Features, MemoryUse};
+use sward::{
+    AllocationRequest, Allocator, Camera, DefaultAllocator, DepthOrder, FeatureChain, Features, MemoryUse,
+};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -58,18 +60,14 @@ impl Engine {
                 .position(|family| family.queue_flags.contains(wanted))
                 .ok_or("no queue draws")? as u32;
 
-            let features = Features::supported(&instance, gpu)?;
-            let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
-            features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
             let queues =
                 [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
-            let device = portability::create_device(
-                &instance,
-                gpu,
-                info.push_next(&mut of_1_2).push_next(&mut of_1_3),
-                device_extensions,
-            )?;
+            let info = vk::DeviceCreateInfo::default()
+                .queue_create_infos(&queues)
+                .enabled_extension_names(device_extensions);
+            let mut chain = FeatureChain::new(&instance, gpu)?;
+            let (device, features) =
+                (instance.create_device(gpu, &chain.add_to(info), None)?, chain.features);
 
             let info = vk::CommandPoolCreateInfo::default()
                 .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER)

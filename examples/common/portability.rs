@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char};
 
-use ash::khr::{portability_enumeration, portability_subset};
+use ash::khr::portability_enumeration;
 use ash::prelude::VkResult;
 use ash::vk;
 
@@ -27,21 +27,4 @@ pub unsafe fn create_instance(entry: &ash::Entry, extensions: &[*const c_char]) 
         info.flags = vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
     }
     unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) }
-}
-
-/// A device that has such a subset must enable it, and Sward needs one of its features.
-pub unsafe fn create_device(
-    instance: &ash::Instance,
-    gpu: vk::PhysicalDevice,
-    info: vk::DeviceCreateInfo,
-    extensions: &[*const c_char],
-) -> VkResult<ash::Device> {
-    let mut subset =
-        vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default().mutable_comparison_samplers(true);
-    let (mut info, mut extensions) = (info, extensions.to_vec());
-    if has(&unsafe { instance.enumerate_device_extension_properties(gpu) }?, portability_subset::NAME) {
-        extensions.push(portability_subset::NAME.as_ptr());
-        info = info.push_next(&mut subset);
-    }
-    unsafe { instance.create_device(gpu, &info.enabled_extension_names(&extensions), None) }
 }

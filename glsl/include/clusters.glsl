@@ -4,11 +4,11 @@
 
 #include "site.glsl"
 
-// Texels run through one tile of the table after another, so that an edit touches few tiles.
+// Texels run through one brick of the table after another, so that an edit touches few bricks.
 uvec4 table_at(uint index) {
-    uint tile = index / (SWARD_TILE_SIDE * SWARD_TILE_SIDE);
-    uvec2 corner = uvec2(tile % SWARD_TABLE_TILES_ACROSS, tile / SWARD_TABLE_TILES_ACROSS) * SWARD_TILE_SIDE;
-    return texelFetch(sward_table, ivec2(corner + uvec2(index, index / SWARD_TILE_SIDE) % SWARD_TILE_SIDE), 0);
+    uint brick = index / (SWARD_BRICK_SIDE * SWARD_BRICK_SIDE);
+    uvec2 corner = uvec2(brick % SWARD_TABLE_BRICKS_ACROSS, brick / SWARD_TABLE_BRICKS_ACROSS) * SWARD_BRICK_SIDE;
+    return texelFetch(sward_table, ivec2(corner + uvec2(index, index / SWARD_BRICK_SIDE) % SWARD_BRICK_SIDE), 0);
 }
 
 vec3 unpack_normal(uint bits) {

@@ -50,8 +50,8 @@ vec3 above_ground(vec3 direction, vec3 ground_normal) {
     return sward_unit(direction + ground_normal * max(LEAST_RISE - dot(direction, ground_normal), 0.0));
 }
 
-// Turns directions as the site's up would turn toward the ground's, by the shortest way. The blade pass turns a blade's
-// own, so that a terrain's axes stay in scalar registers. At play it is short of those, and turns the site's axes instead.
+// Turns directions as the site's up would turn toward the ground's, by the shortest way. These are a blade's own, so
+// that a terrain's axes stay in scalar registers.
 mat3 leaned_with_slope(Site site, uint species, mat3 directions) {
     float share = SWARD_HAS_MAPS || SWARD_SURFACE != SWARD_SURFACE_TERRAIN ? sward_field.species[species].slope_lean : 0.0;
     if (share <= 0.0) return directions;
@@ -90,15 +90,16 @@ Sprout sprout_at(Site site, uint index, float own) {
 
     Sprout sprout;
     // Grass is shorter where it peters out, and a mesh keeps its proportions.
+    float crowded = mix(SWARD_LONE_TALLNESS, 1.0, site.crowding);
     float tallness = mix(mix(size.x, clump.tallness, species.clump_height), site.age, species.age_height);
-    float grown = tallness * (0.25 + 0.75 * site.crowding);
+    float grown = tallness * crowded;
     vec2 scale = site.size_scale * within(species.size, size.w);
     sprout.height = within(species.height, grown) * scale.y;
     sprout.width = within(species.width, sward_kind_width_share(size.y, tallness, grown)) * scale.x;
-    float around = within(species.height, mix(0.5, site.age, species.age_height) * (0.25 + 0.75 * site.crowding));
+    float around = within(species.height, mix(0.5, site.age, species.age_height) * crowded);
     float sunny = -dot(site.east * site.to_clump.x + site.south * site.to_clump.y, sward_view.lighting.to_sun) * float(species.clump_cells) / (16.0 * sward_field.patch_size);
     sprout.rise = within(species.height, grown) / around * within(species.height, 0.5) / sward_field.canopy_height * (1.0 + CLUMP_SUNNY * species.clump_pull * sunny);
-    sprout.lift = species.lift * (0.7 + 0.3 * size.x);
+    sprout.lift = species.lift * mix(SWARD_LEAST_LIFT, 1.0, size.x);
 
     // A clump's blades share a heading, and fan out from its center.
     float own_angle = within(species.facing, pose.x);
@@ -165,7 +166,7 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     SwardBlade blade;
     blade.glow = sprout.glow;
     blade.kept = sprout.kept;
-    if (SWARD_INTERACTS) {
+    if (SWARD_PLAYS && sward_view.has_trails != 0u) {
         SwardPress press = sward_press(site.root, site.up, sprout.height + sprout.lift, spring_of(sprout, species, fract(7.0 * random.x + random.w)), seconds_ago);
         vec2 pressed = vec2(dot(press.push, site.east), dot(press.push, site.south));
         float free = 1.0 - min(length(pressed), 1.0);
@@ -178,7 +179,7 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     // A blade twists to bend the easy way, flat side to the wind.
     vec2 front = facing + push * (1.5 * dot(facing, push));
     mat3 directions = mat3(leaning(site, tip_lean), leaning(site, knee_lean), site.south * front.x - site.east * front.y);
-    if (!SWARD_PLAYS) directions = leaned_with_slope(site, species, directions);
+    directions = leaned_with_slope(site, species, directions);
 
     vec3 chord = above_ground(directions[0], site.ground_normal);
     vec3 knee = above_ground(directions[1], site.ground_normal) * mix(0.55, 0.95, sprout.curvature);

@@ -21,7 +21,7 @@ layout(push_constant) uniform Reduction {
 
 float first_texel(uvec2 texel);
 
-shared float tile[64];
+shared float reduced[64];
 
 void store(uint level, uvec2 texel, float nearness) {
     // A level that the pyramid lacks has a size of zero.
@@ -40,13 +40,13 @@ void main() {
     store(1u, gl_GlobalInvocationID.xy, nearness);
 
     uint here = gl_LocalInvocationIndex;
-    tile[here] = nearness;
+    reduced[here] = nearness;
     for (uint step = 1u; step + 1u < SWARD_PYRAMID_LEVELS_PER_DISPATCH; ++step) {
         barrier();
         uint stride = 1u << (step - 1u);
         if (((gl_LocalInvocationID.x | gl_LocalInvocationID.y) & (2u * stride - 1u)) == 0u) {
-            nearness = min(min(nearness, tile[here + stride]), min(tile[here + 8u * stride], tile[here + 9u * stride]));
-            tile[here] = nearness;
+            nearness = min(min(nearness, reduced[here + stride]), min(reduced[here + 8u * stride], reduced[here + 9u * stride]));
+            reduced[here] = nearness;
             store(1u + step, gl_GlobalInvocationID.xy >> step, nearness);
         }
     }

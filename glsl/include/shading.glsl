@@ -44,13 +44,13 @@ const float MAPPED_TUFTS = 0.151;
 const float MASS_GAIN = -0.25;
 
 // Gives a blade what follows from its share of the leaf area.
-void blend(inout SwardBlade blade, SwardShare share, float eye_distance, vec3 to_viewer) {
-    blade.mass = share.mass;
-    blade.drawn = share.drawn;
+void blend(inout SwardBlade blade, SwardSurvivors survivors, float eye_distance, vec3 to_viewer) {
+    blade.mass = survivors.mass;
+    blade.drawn = survivors.drawn;
     float in_maps = sward_mapped_share(eye_distance);
-    float thinned = 1.0 - share.area;
+    float thinned = 1.0 - survivors.area;
     if (SWARD_PICKS_SHAPE) {
-        blade.middle_color *= (1.0 + MASS_GAIN * share.mass) * exp(RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - RISE_MID, -0.7, 0.7) * (1.0 - in_maps) * thinned);
+        blade.middle_color *= (1.0 + MASS_GAIN * survivors.mass) * exp(RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - RISE_MID, -0.7, 0.7) * (1.0 - in_maps) * thinned);
     }
     if (SWARD_SURFACE == SWARD_SURFACE_POINTS) return;
     vec4 tufts = sward_tuft_place(blade.species, blade.root, sward_field.canopy_height, blade.ground_normal, to_viewer, sward_pixel_metres(eye_distance));

@@ -13,11 +13,11 @@ struct Patch {
 
 Patch patch_at(uint index) {
     uint columns = sward_placement.patch_counts.x;
-    Patch tile;
-    tile.cell = sward_placement.first_patch + ivec2(index % columns, index / columns);
-    tile.corner = vec2(tile.cell - sward_placement.origin_patch) * sward_field.patch_size;
-    tile.size = clamp(sward_placement.edges.zw - tile.corner, 0.0, sward_field.patch_size);
-    return tile;
+    Patch square;
+    square.cell = sward_placement.first_patch + ivec2(index % columns, index / columns);
+    square.corner = vec2(square.cell - sward_placement.origin_patch) * sward_field.patch_size;
+    square.size = clamp(sward_placement.edges.zw - square.corner, 0.0, sward_field.patch_size);
+    return square;
 }
 
 // The least and greatest value of the heightmap under a box. Only a heightmap that the host keeps on the
@@ -37,17 +37,17 @@ vec2 search_heights(vec2 least, vec2 greatest) {
 
 // What a texel of the table would say, from the tiles that a patch reaches into, with their densities. A tile's cells already allow for roots that are
 // pulled out of them, so only a tile's edge needs the patch's margin.
-uvec4 search_tiles(Patch tile, float margin) {
+uvec4 search_tiles(Patch square, float margin) {
     vec2 extremes = vec2(1e30, -1e30);
     mat2x4 densities = mat2x4(0.0);
     int cells = sward_field.tiling.bounds_cells;
-    ivec2 first = ivec2(floor(sward_in_tiles(tile.corner - margin)));
-    ivec2 last = ivec2(floor(sward_in_tiles(tile.corner + tile.size + margin)));
+    ivec2 first = ivec2(floor(sward_in_tiles(square.corner - margin)));
+    ivec2 last = ivec2(floor(sward_in_tiles(square.corner + square.size + margin)));
     for (ivec2 place = first; place.y <= last.y; place = place.x < last.x ? place + ivec2(1, 0) : ivec2(first.x, place.y + 1)) {
         SwardTile found = sward_tile_at(place);
         if (!found.is_there) continue;
-        vec2 corner = (sward_in_tiles(tile.corner) - vec2(place)) / sward_field.tiling.per_metre;
-        ivec4 span = clamp(ivec4(floor(vec4(corner + 0.005 * tile.size, corner + 0.995 * tile.size) * sward_field.tiling.cells_per_metre)), 0, cells - 1);
+        vec2 corner = (sward_in_tiles(square.corner) - vec2(place)) / sward_field.tiling.per_metre;
+        ivec4 span = clamp(ivec4(floor(vec4(corner + 0.005 * square.size, corner + 0.995 * square.size) * sward_field.tiling.cells_per_metre)), 0, cells - 1);
         // The table has the sheets' slots one after another.
         int across = int(sward_field.tiling.across);
         int slot = (found.slot.z * across + found.slot.y) * across + found.slot.x;
@@ -62,11 +62,11 @@ uvec4 search_tiles(Patch tile, float margin) {
 }
 
 // A texel of the table has the least and greatest height value as float bits, then the densities.
-PatchBounds terrain_bounds(Patch tile) {
-    vec2 middle = tile.corner + 0.5 * tile.size;
-    vec2 half_size = 0.5 * tile.size + SWARD_MAX_CLUMP_PULL * sward_field.patch_size;
-    uvec4 stored = SWARD_IS_TILED ? search_tiles(tile, (SWARD_MAX_CLUMP_PULL + 0.01) * sward_field.patch_size)
-        : texelFetch(sward_table, min(tile.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
+PatchBounds terrain_bounds(Patch square) {
+    vec2 middle = square.corner + 0.5 * square.size;
+    vec2 half_size = 0.5 * square.size + SWARD_MAX_CLUMP_PULL * sward_field.patch_size;
+    uvec4 stored = SWARD_IS_TILED ? search_tiles(square, (SWARD_MAX_CLUMP_PULL + 0.01) * sward_field.patch_size)
+        : texelFetch(sward_table, min(square.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
     vec2 values = uintBitsToFloat(stored.xy);
     if (sward_field.has_host_heights != 0u) values = search_heights(middle - half_size, middle + half_size);
     vec2 heights = values * sward_field.height_mapping.x + sward_field.height_mapping.y;
@@ -79,11 +79,11 @@ PatchBounds terrain_bounds(Patch tile) {
     return bounds;
 }
 
-Stand terrain_stand(Patch tile, uint species) {
-    vec2 share = tile.size / sward_field.patch_size;
+Stand terrain_stand(Patch square, uint species) {
+    vec2 share = square.size / sward_field.patch_size;
     float mean = mix(sward_field.species[species].blades_per_patch * share.x * share.y,
         float(2u * sward_field.shell_quads * sward_field.shell_quads), sward_field.species[species].is_turf != 0u);
-    return stand_of(mean, sward_hash_cell(tile.cell, sward_field.species[species].seed));
+    return stand_of(mean, sward_hash_cell(square.cell, sward_field.species[species].seed));
 }
 
 struct Ground {
@@ -150,13 +150,13 @@ vec2 ground_behind(vec3 root, vec3 ground_normal, float height, vec3 to_viewer) 
     return vec2(surely, spot.grown * sward_density(spot));
 }
 
-Site terrain_site(Patch tile, uint species, uint blade, bool looks_behind) {
-    Stand stand = terrain_stand(tile, species);
-    vec2 inside = sward_progressive_point(blade, stand.seed) * tile.size;
-    SwardClump clump = sward_clump_at(tile.cell, inside / sward_field.patch_size, species);
+Site terrain_site(Patch square, uint species, uint blade, bool looks_behind) {
+    Stand stand = terrain_stand(square, species);
+    vec2 inside = sward_progressive_point(blade, stand.seed) * square.size;
+    SwardClump clump = sward_clump_at(square.cell, inside / sward_field.patch_size, species);
 
     // Toward a center that is on the field, so the root stays on it too.
-    vec2 spot = tile.corner + inside;
+    vec2 spot = square.corner + inside;
     vec2 pull = clamp(spot + clump.offset, sward_placement.edges.xy, sward_placement.edges.zw) - spot;
     pull *= sward_field.species[species].clump_pull;
     spot += pull * min(1.0, SWARD_MAX_CLUMP_PULL * sward_field.patch_size / max(length(pull), 1e-6));
@@ -178,22 +178,22 @@ Site terrain_site(Patch tile, uint species, uint blade, bool looks_behind) {
     vec2 behind = vec2(0.0);
     if (looks_behind) behind = ground_behind(local, ground.normal, height, to_viewer * axes);
     read_maps(site, stand, species, blade, local, spot, sward_within_limits(ground.height, ground.normal.y));
-    site.middle += axes * vec3(tile.corner + 0.5 * tile.size - spot, 0.0).xzy;
+    site.middle += axes * vec3(square.corner + 0.5 * square.size - spot, 0.0).xzy;
     site.backed = behind.x * min(1.5 * behind.y / max(site.crowding, 0.1), 1.0);
     return site;
 }
 
-ShellCorner terrain_shell_corner(Patch tile, uint triangle, uint corner) {
+ShellCorner terrain_shell_corner(Patch square, uint triangle, uint corner) {
     uint quad = triangle / 2u;
     uvec2 offset = corner == 1u ? uvec2(triangle & 1u, ~triangle & 1u) : uvec2(corner / 2u);
     uvec2 step = uvec2(quad % sward_field.shell_quads, quad / sward_field.shell_quads) + offset;
     // From whole numbers, so that neighbouring patches put a shared corner in exactly the same place.
-    ivec2 steps = (tile.cell - sward_placement.origin_patch) * int(sward_field.shell_quads) + ivec2(step);
+    ivec2 steps = (square.cell - sward_placement.origin_patch) * int(sward_field.shell_quads) + ivec2(step);
     vec2 spot = min(vec2(steps) * (sward_field.patch_size / float(sward_field.shell_quads)), sward_placement.edges.zw);
     // Over a missing tile, the ground is that at the edge of the tile under the patch.
     vec2 grounded = spot;
     if (SWARD_IS_TILED && !sward_tile_at(ivec2(floor(sward_in_tiles(spot + 1e-3)))).is_there) {
-        vec2 home = floor(sward_in_tiles(tile.corner + 0.5 * tile.size)) - sward_placement.origin_in_tile;
+        vec2 home = floor(sward_in_tiles(square.corner + 0.5 * square.size)) - sward_placement.origin_in_tile;
         grounded = clamp(spot, home / sward_field.tiling.per_metre + 1e-3, (home + 1.0) / sward_field.tiling.per_metre - 1e-3);
     }
     Ground ground = ground_at(grounded);

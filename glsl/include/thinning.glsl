@@ -7,7 +7,7 @@
 #include "site.glsl"
 #include "sward/canopy.glsl"
 #include "sward/kinds/blade.glsl"
-#include "sward/share.glsl"
+#include "sward/survivors.glsl"
 #include "visibility.glsl"
 
 // A blade starts to morph when it is this many times the size at which it switches.

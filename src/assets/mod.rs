@@ -15,8 +15,7 @@ pub use maps::{
     ByteOrder, Encoding, MapFile, MapOptions, Sample, parse_map, parse_texture, read_map, read_texture,
 };
 pub use meshes::{
-    MeshFile, MeshOptions, Pivot, PlantFile, Up, parse_mesh, parse_plant, read_mesh, read_mesh_with,
-    read_plant,
+    MeshFile, MeshOptions, Pivot, PlantFile, Up, parse_mesh, parse_plant, read_mesh, read_plant,
 };
 pub use points::read_points;
 pub use scene::{Scene, SceneField, TileSource, unused_files};

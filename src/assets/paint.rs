@@ -7,8 +7,8 @@ use image::codecs::png::{PngDecoder, PngEncoder};
 use image::{ExtendedColorType, ImageDecoder, ImageEncoder};
 
 use super::{FileError, take};
-use crate::constants::TILE_SIDE;
-use crate::field::grid::{Grid, TILE_AREA};
+use crate::constants::BRICK_SIDE;
+use crate::field::grid::{BRICK_AREA, Grid};
 use crate::field::layer::{Coat, Lattice, Layer, Texel};
 use crate::field::paint::{Canvas, MAX_LAYERS, MAX_PAGES};
 
@@ -71,8 +71,8 @@ pub fn encode<T: Stored>(layers: &[Layer]) -> Result<Vec<u8>, String> {
         Vec::from_iter(layers.iter().flat_map(|layer| layer.pages.values()).map(|page| page.as_flattened()));
     let written = PngEncoder::new(&mut bytes).write_image(
         &pages.concat(),
-        TILE_SIDE,
-        TILE_SIDE * pages.len() as u32,
+        BRICK_SIDE,
+        BRICK_SIDE * pages.len() as u32,
         T::COLOR,
     );
     written.map(|()| bytes).map_err(|error| error.to_string())
@@ -87,8 +87,8 @@ fn take_places(bytes: &mut &[u8]) -> Option<Vec<[i32; 2]>> {
 /// The pixels of so many pages.
 fn pixels(picture: &[u8], pages: usize, color: ExtendedColorType) -> Option<Vec<u8>> {
     let decoder = PngDecoder::new(std::io::Cursor::new(picture)).ok().filter(|_| pages <= MAX_PAGES)?;
-    let is_right =
-        decoder.dimensions() == (TILE_SIDE, TILE_SIDE * pages as u32) && color == decoder.color_type().into();
+    let is_right = decoder.dimensions() == (BRICK_SIDE, BRICK_SIDE * pages as u32)
+        && color == decoder.color_type().into();
     let mut pixels = is_right.then(|| vec![0; decoder.total_bytes() as usize])?;
     decoder.read_image(&mut pixels).ok().map(|()| pixels)
 }
@@ -105,7 +105,7 @@ fn layers<T: Stored>(mut bytes: &[u8]) -> Option<Vec<Layer>> {
     };
     let headers = (0..count).map(header).collect::<Option<Vec<_>>>()?;
     let pixels = pixels(bytes, headers.iter().map(|(_, places)| places.len()).sum(), T::COLOR)?;
-    let mut pages = pixels.as_chunks().0.chunks(TILE_AREA).map(<_ as From<&[Coat]>>::from);
+    let mut pages = pixels.as_chunks().0.chunks(BRICK_AREA).map(<_ as From<&[Coat]>>::from);
     let layer = |(lattice, places): (_, Vec<_>)| Layer {
         lattice,
         pages: places.into_iter().zip(&mut pages).collect(),
@@ -123,14 +123,14 @@ fn layers_of_version_1<T: Stored>(
     let places = take_places(&mut bytes)?;
     let (pixels, lattice) =
         (pixels(bytes, places.len(), T::SHOWN_COLOR)?, Lattice { origin: canvas.area()[0], ..Lattice::FINE });
-    let pixel_bytes = pixels.len() / places.len() / TILE_AREA;
+    let pixel_bytes = pixels.len() / places.len() / BRICK_AREA;
     let page = |(place, pixels): ([i32; 2], &[u8])| {
         let samples = lattice.samples(place).zip(pixels.chunks(pixel_bytes));
         (place, samples.map(|(at, shown)| T::packed(canvas.value_at(base, at).paint_for(shown))).collect())
     };
     Some(vec![Layer {
         lattice,
-        pages: places.into_iter().zip(pixels.chunks(pixel_bytes * TILE_AREA)).map(page).collect(),
+        pages: places.into_iter().zip(pixels.chunks(pixel_bytes * BRICK_AREA)).map(page).collect(),
     }])
 }
 
@@ -160,7 +160,7 @@ mod tests {
         let layers =
             [Lattice { origin: DVec2::new(-3.0, 0.1), spacing: DVec2::new(2.0, 1.0) }, Lattice::FINE].map(
                 |lattice| {
-                    let page = |index| ([index, -1], (0..TILE_AREA).map(|_| [random.u8(..4); 4]).collect());
+                    let page = |index| ([index, -1], (0..BRICK_AREA).map(|_| [random.u8(..4); 4]).collect());
                     Layer { lattice, pages: (-1..1).map(page).collect() }
                 },
             );

@@ -193,7 +193,7 @@ pub unsafe extern "C" fn sward_parse_texture(
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_read_mesh(file: *const c_char, out: *mut *mut SwardMesh) -> SwardResult {
-    unsafe { create(out, || Ok(assets::read_mesh(path(file)?)?)) }
+    unsafe { create(out, || Ok(assets::read_mesh(path(file)?, &Default::default())?.mesh)) }
 }
 
 unsafe fn mesh_options<'a>(
@@ -226,7 +226,7 @@ pub unsafe extern "C" fn sward_read_mesh_with(
             let (options, log, bytes) = mesh_options(options)?;
             let read = match bytes {
                 Some(bytes) => assets::parse_mesh(path(file)?, bytes, &options),
-                None => assets::read_mesh_with(path(file)?, &options),
+                None => assets::read_mesh(path(file)?, &options),
             }?;
             read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
             Ok(read.mesh)

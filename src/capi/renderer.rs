@@ -11,8 +11,8 @@ use super::results::*;
 use super::sized::{SizedStruct, sized};
 use super::species::KINDS;
 use crate::{
-    Allocator, Axes, Clearing, Features, FieldId, HostHeights, Interactor, Light, Needs, QueueFamilies,
-    Renderer, RendererDesc, ViewDesc, ViewId,
+    Allocator, Axes, Clearing, Compiling, Features, FieldId, HostMap, HostMaps, Interactor, Light, Needs,
+    QueueFamilies, Renderer, RendererDesc, ViewDesc, ViewId,
 };
 
 /// Bits for the device features of these names. The first is required, and the second without a render pass.
@@ -35,6 +35,17 @@ const AXES: [(u32, Axes); 4] = [
     (SWARD_AXES_Y_UP_LEFT_HANDED, Axes::YUpLeftHanded),
     (SWARD_AXES_Z_UP_RIGHT_HANDED, Axes::ZUpRightHanded),
     (SWARD_AXES_Z_UP_LEFT_HANDED, Axes::ZUpLeftHanded),
+];
+
+/// Pipelines are made in the call that needs them, from that call on (see sward_progress), or by the first frame that binds each.
+pub const SWARD_COMPILING_IN_CALLS: u32 = 0;
+pub const SWARD_COMPILING_IN_BACKGROUND: u32 = 1;
+pub const SWARD_COMPILING_ON_FIRST_USE: u32 = 2;
+
+const COMPILING: [(u32, Compiling); 3] = [
+    (SWARD_COMPILING_IN_CALLS, Compiling::InCalls),
+    (SWARD_COMPILING_IN_BACKGROUND, Compiling::InBackground),
+    (SWARD_COMPILING_ON_FIRST_USE, Compiling::OnFirstUse),
 ];
 
 pub type SwardFieldId = u64;
@@ -69,6 +80,11 @@ pub struct SwardRendererDesc {
     pub log_user: *mut c_void,
     /// The instance's VkApplicationInfo::apiVersion; the default is 1.3.
     pub api_version: u32,
+    /// One of SWARD_COMPILING_*.
+    pub compiling: u32,
+    /// The most threads that make pipelines; the default is one for each core, up to eight. An externally synchronized
+    /// pipeline cache needs 1.
+    pub compile_threads: u32,
 }
 
 /// What the host is going to use.
@@ -83,7 +99,7 @@ pub struct SwardNeeds {
     pub streamed_terrains: u32,
     pub meshes: u32,
     pub points: u32,
-    /// Whether there will be interactors. Their memory and their cost for each blade start at once.
+    /// Whether there will be interactors. Their memory is taken at once.
     pub interactors: u32,
     /// Whether there will be lights, and clearings.
     pub lights: u32,
@@ -107,7 +123,7 @@ pub struct SwardViewDesc {
     pub motion: u32,
 }
 
-sized! { SwardRendererDesc[log_user]; SwardViewDesc[motion]; SwardNeeds[]; }
+sized! { SwardRendererDesc[log_user, api_version]; SwardViewDesc[motion]; SwardNeeds[]; }
 
 /// All the grass of one device.
 pub struct SwardRenderer {
@@ -213,6 +229,8 @@ pub unsafe extern "C" fn sward_renderer_create(
             timed_queue_family: given.timed_queue_family.as_ref().copied(),
             allocator: allocator.map(|allocator| Arc::new(allocator) as Arc<dyn Allocator>),
             pipeline_cache: given.pipeline_cache,
+            compiling: choice(&COMPILING, given.compiling, "compiling")?,
+            compile_threads: given.compile_threads,
             axes: choice(&AXES, given.axes, "axes")?,
             split_queues: given
                 .split_queue_families
@@ -269,6 +287,20 @@ pub unsafe extern "C" fn sward_prepare(
     }
 }
 
+/// How many pipelines have been made, of how many, for a loading screen. It is done when the two are equal.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_progress(
+    renderer: *const SwardRenderer,
+    made: *mut u32,
+    total: *mut u32,
+) -> SwardResult {
+    guard(|| unsafe {
+        let progress = given(renderer, "renderer")?.renderer.progress();
+        give(made, || Ok(progress.made))?;
+        give(total, || Ok(progress.total))
+    })
+}
+
 /// Adds a field at the world's origin. The renderer keeps a clone of it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_add_field(
@@ -315,8 +347,13 @@ pub unsafe extern "C" fn sward_set_host_heights(
     width: u32,
     height: u32,
 ) -> SwardResult {
-    let heights = (!vk::Handle::is_null(view)).then(|| HostHeights::new(view, layout, [width, height]));
-    unsafe { editing(renderer, |renderer| Ok(renderer.set_host_heights(FieldId(id), heights)?)) }
+    let heights = (!vk::Handle::is_null(view)).then(|| HostMap::new(view, layout, [width, height]));
+    unsafe {
+        editing(renderer, |renderer| {
+            let maps = HostMaps { heights, ..renderer.host_maps(FieldId(id))? };
+            Ok(renderer.set_host_maps(FieldId(id), &maps)?)
+        })
+    }
 }
 
 #[unsafe(no_mangle)]

@@ -153,6 +153,7 @@ pub unsafe extern "C" fn sward_set_host_maps(
         editing(renderer, |renderer| {
             let given = SwardHostMaps::read(maps)?;
             let mut maps = HostMaps {
+                heights: renderer.host_maps(FieldId(id))?.heights,
                 density: read(given.density)?,
                 stature: read(given.stature)?,
                 color: read(given.color)?,

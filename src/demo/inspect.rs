@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use glam::DVec3;
 use serde_json::{Value, json};
-use sward::assets::{FileKind, MapFile, MapOptions, MeshFile, read_map, read_mesh_with};
+use sward::assets::{FileKind, MapFile, MapOptions, MeshFile, read_map, read_mesh};
 
 use crate::demo::cli::InspectArgs;
 
@@ -31,7 +31,7 @@ fn options<T: serde::de::DeserializeOwned>(args: &InspectArgs) -> serde_json::Re
 
 fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
     let options = options(args).context("--set takes the likes of node=Fern, up=z or pivot=base")?;
-    let MeshFile { mesh, notes, .. } = read_mesh_with(&args.file, &options)?;
+    let MeshFile { mesh, notes, .. } = read_mesh(&args.file, &options)?;
     notes.iter().for_each(crate::demo::console::say);
     let corners = || {
         mesh.triangles().iter().map(|triangle| {

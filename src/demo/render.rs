@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
+use sward::Compiling;
 
 use crate::demo::capture::Capture;
 use crate::demo::cli::RenderArgs;
@@ -34,7 +35,7 @@ pub fn run(args: &RenderArgs) -> Result<()> {
         let size = args.scene.size.unwrap_or([1280, 720]);
         let setup = if args.truth { truth::setup(size) } else { args.scene.setup(&context, size, FORMAT) };
         let mut desc = context.renderer_desc();
-        desc.defers_pipelines = !args.all_pipelines;
+        desc.compiling = if args.all_pipelines { Compiling::InCalls } else { Compiling::OnFirstUse };
         let mut offscreen = Offscreen::new(&context, &desc, setup, scene)?;
         (offscreen.engine.show, offscreen.engine.disabled) = (args.scene.show, args.scene.disable.clone());
         offscreen.engine.set_taa(args.scene.taa)?;

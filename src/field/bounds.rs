@@ -48,7 +48,7 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    /// Only the cells under tiles that differ from those of `before` are worked out again.
+    /// Only the cells under bricks that differ from those of `before` are worked out again.
     pub fn new(terrain: &Terrain, sources: Sources, before: Option<&Self>) -> Self {
         let patch = patch_shares(terrain);
         if let Some(before) = before.filter(|before| {
@@ -74,7 +74,7 @@ impl Bounds {
                     .map(|(index, axis)| (in_pages[axis] / 2).saturating_add_signed(index));
                 (Region { first, end: first.map(|index| index + 1) }, in_pages)
             }));
-            // Many tiles can lie under one cell, which is worked out once.
+            // Many bricks can lie under one cell, which is worked out once.
             let [width, height] = bounds.table.size();
             let mut is_done = vec![false; if changed.is_empty() { 0 } else { (width * height) as usize }];
             for (region, size) in changed {

@@ -1,5 +1,7 @@
 //! Cuts a mesh surface into clusters of about a patch's size, laid out as `clusters.glsl` reads them.
 
+use std::ops::Range;
+
 use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 
 use super::MeshSurface;
@@ -14,14 +16,14 @@ const MAX_TRIANGLES_PER_CLUSTER: usize = 128;
 const MAX_CUTS: usize = 200_000;
 
 #[derive(Clone, Copy)]
-struct Corner {
-    position: Vec3,
+pub(crate) struct Corner {
+    pub position: Vec3,
     normal: Vec3,
-    uv: Vec2,
-    mask: f32,
+    pub uv: Vec2,
+    pub mask: f32,
 }
 
-type Triangle = [Corner; 3];
+pub(crate) type Triangle = [Corner; 3];
 
 fn positions(triangle: &Triangle) -> [Vec3; 3] {
     triangle.map(|corner| corner.position)
@@ -92,8 +94,22 @@ fn cut_up(triangles: &[Triangle], longest: f32) -> Option<Vec<Triangle>> {
     Some(pieces)
 }
 
-/// The table, and the number of clusters in it.
-pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, u32) {
+/// Some triangles that lie together.
+pub(crate) struct Cluster {
+    pub bounds: [Vec3; 2],
+    pub area: f32,
+    /// Among all of the mesh's, in the order of the table.
+    pub triangles: Range<u32>,
+}
+
+/// What the CPU keeps of a mesh that has been cut up.
+#[derive(Default)]
+pub(crate) struct Clusters {
+    pub clusters: Vec<Cluster>,
+    pub triangles: Vec<Triangle>,
+}
+
+pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, Clusters) {
     let (mesh, normals) = (&surface.mesh, surface.mesh.normals());
     let corner = |vertex: u32| Corner {
         position: mesh.positions()[vertex as usize].into(),
@@ -127,6 +143,7 @@ pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, u32) {
 
     let mut next = 3 * clusters.len();
     let mut table = Table::with_room(next + TEXELS_PER_TRIANGLE as usize * count);
+    let mut kept: Vec<Cluster> = Vec::with_capacity(clusters.len());
     for (index, cluster) in clusters.iter().enumerate() {
         let [least, greatest] = box_of(cluster);
         let total: f32 = cluster.iter().map(|triangle| area(positions(triangle))).sum();
@@ -139,6 +156,12 @@ pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, u32) {
                 [next as u32, cluster.len() as u32, 0, 0],
             ],
         );
+        let first = kept.last().map_or(0, |last| last.triangles.end);
+        kept.push(Cluster {
+            bounds: [least, greatest],
+            area: total,
+            triangles: first..first + cluster.len() as u32,
+        });
         let mut so_far = 0.0;
         for triangle @ [a, b, c] in cluster.iter() {
             so_far += area(positions(triangle));
@@ -152,5 +175,6 @@ pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, u32) {
             next += TEXELS_PER_TRIANGLE as usize;
         }
     }
-    (table, clusters.len() as u32)
+    triangles.shrink_to_fit();
+    (table, Clusters { clusters: kept, triangles })
 }

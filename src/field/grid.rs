@@ -1,16 +1,16 @@
-//! A grid of values in shared tiles. A clone costs nothing, an edit copies only the tiles that it touches,
+//! A grid of values in shared bricks. A clone costs nothing, an edit copies only the bricks that it touches,
 //! and what has changed between two grids is found by comparing pointers. Undo and partial uploads
 //! both rest on that.
 
 use std::sync::Arc;
 
 use super::paint::Paint;
-use crate::constants::{TABLE_TILES_ACROSS, TILE_SIDE};
+use crate::constants::{BRICK_SIDE, TABLE_BRICKS_ACROSS};
 use crate::{Error, Result};
 
 /// The longest side of a map or a texture. A device may allow less.
 const MAX_SIDE: u32 = 16_385;
-pub(crate) const TILE_AREA: usize = (TILE_SIDE * TILE_SIDE) as usize;
+pub(crate) const BRICK_AREA: usize = (BRICK_SIDE * BRICK_SIDE) as usize;
 
 pub(crate) fn check_size(name: &str, [width, height]: [u32; 2], values: usize) -> Result<()> {
     if !(1..=MAX_SIDE).contains(&width) || !(1..=MAX_SIDE).contains(&height) {
@@ -42,7 +42,7 @@ impl Region {
 #[derive(Clone)]
 pub(crate) struct Grid<T> {
     size: [u32; 2],
-    tiles: Arc<Vec<Arc<[T]>>>,
+    bricks: Arc<Vec<Arc<[T]>>>,
     /// If it is a terrain's map that a brush has painted on.
     pub paint: Option<Arc<Paint<T>>>,
 }
@@ -51,7 +51,7 @@ impl<T> PartialEq for Grid<T> {
     fn eq(&self, other: &Self) -> bool {
         self.size == other.size
             && self.paint.as_ref().map(Arc::as_ptr) == other.paint.as_ref().map(Arc::as_ptr)
-            && (Arc::ptr_eq(&self.tiles, &other.tiles) || self.changed_since(other).next().is_none())
+            && (Arc::ptr_eq(&self.bricks, &other.bricks) || self.changed_since(other).next().is_none())
     }
 }
 
@@ -66,41 +66,41 @@ impl<T> Grid<T> {
         self.size
     }
 
-    /// A square of tiles, row by row.
-    pub fn from_tiles(across: u32, tiles: Vec<Arc<[T]>>) -> Self {
-        Self { size: [across * TILE_SIDE; 2], tiles: Arc::new(tiles), paint: None }
+    /// A square of bricks, row by row.
+    pub fn from_bricks(across: u32, bricks: Vec<Arc<[T]>>) -> Self {
+        Self { size: [across * BRICK_SIDE; 2], bricks: Arc::new(bricks), paint: None }
     }
 
-    fn tiles_across(&self) -> u32 {
-        self.size[0].div_ceil(TILE_SIDE)
+    fn bricks_across(&self) -> u32 {
+        self.size[0].div_ceil(BRICK_SIDE)
     }
 
     fn place(&self, column: u32, row: u32) -> (usize, usize) {
-        let tile = row / TILE_SIDE * self.tiles_across() + column / TILE_SIDE;
-        (tile as usize, (row % TILE_SIDE * TILE_SIDE + column % TILE_SIDE) as usize)
+        let brick = row / BRICK_SIDE * self.bricks_across() + column / BRICK_SIDE;
+        (brick as usize, (row % BRICK_SIDE * BRICK_SIDE + column % BRICK_SIDE) as usize)
     }
 
     /// Parts of rows that together make up a region.
     pub fn runs(&self, Region { first, end }: Region) -> impl Iterator<Item = &[T]> {
         (first[1]..end[1]).flat_map(move |row| {
-            (first[0] / TILE_SIDE..end[0].div_ceil(TILE_SIDE)).map(move |across| {
-                let columns = first[0].max(across * TILE_SIDE)..end[0].min((across + 1) * TILE_SIDE);
-                let (tile, index) = self.place(columns.start, row);
-                &self.tiles[tile][index..][..columns.len()]
+            (first[0] / BRICK_SIDE..end[0].div_ceil(BRICK_SIDE)).map(move |across| {
+                let columns = first[0].max(across * BRICK_SIDE)..end[0].min((across + 1) * BRICK_SIDE);
+                let (brick, index) = self.place(columns.start, row);
+                &self.bricks[brick][index..][..columns.len()]
             })
         })
     }
 
-    /// Each tile that is not shared with `before`, which has the same size: its region, and its rows at
+    /// Each brick that is not shared with `before`, which has the same size: its region, and its rows at
     /// their full length.
     pub fn changed_since<'a>(&'a self, before: &'a Self) -> impl Iterator<Item = (Region, &'a [T])> {
-        let pairs = (0..).zip(self.tiles.iter().zip(before.tiles.iter()));
-        pairs.filter(|(_, (now, before))| !Arc::ptr_eq(now, before)).map(|(index, (tile, _))| {
-            let first =
-                [index % self.tiles_across(), index / self.tiles_across()].map(|tile: u32| tile * TILE_SIDE);
+        let pairs = (0..).zip(self.bricks.iter().zip(before.bricks.iter()));
+        pairs.filter(|(_, (now, before))| !Arc::ptr_eq(now, before)).map(|(index, (brick, _))| {
+            let first = [index % self.bricks_across(), index / self.bricks_across()]
+                .map(|brick: u32| brick * BRICK_SIDE);
             (
-                Region { first, end: [0, 1].map(|axis| (first[axis] + TILE_SIDE).min(self.size[axis])) },
-                &tile[..],
+                Region { first, end: [0, 1].map(|axis| (first[axis] + BRICK_SIDE).min(self.size[axis])) },
+                &brick[..],
             )
         })
     }
@@ -108,41 +108,41 @@ impl<T> Grid<T> {
 
 impl<T: Copy + PartialEq> Grid<T> {
     pub fn filled(size: [u32; 2], value: T) -> Self {
-        let count = size[0].div_ceil(TILE_SIDE) * size[1].div_ceil(TILE_SIDE);
-        Self { size, tiles: Arc::new(vec![Arc::from([value; TILE_AREA]); count as usize]), paint: None }
+        let count = size[0].div_ceil(BRICK_SIDE) * size[1].div_ceil(BRICK_SIDE);
+        Self { size, bricks: Arc::new(vec![Arc::from([value; BRICK_AREA]); count as usize]), paint: None }
     }
 
     /// `value` is called once for each cell, row by row.
     pub fn from_fn(size: [u32; 2], mut value: impl FnMut(u32, u32) -> T) -> Self {
         let width = size[0] as usize;
-        let (mut tiles, mut band) = (Vec::new(), Vec::new());
-        for top in (0..size[1]).step_by(TILE_SIDE as usize) {
+        let (mut bricks, mut band) = (Vec::new(), Vec::new());
+        for top in (0..size[1]).step_by(BRICK_SIDE as usize) {
             band.clear();
-            for row in top..size[1].min(top + TILE_SIDE) {
+            for row in top..size[1].min(top + BRICK_SIDE) {
                 band.extend((0..size[0]).map(|column| value(column, row)));
             }
-            for left in (0..width).step_by(TILE_SIDE as usize) {
-                let mut tile = [band[0]; TILE_AREA];
-                for (to, from) in tile.chunks_mut(TILE_SIDE as usize).zip(band.chunks(width)) {
+            for left in (0..width).step_by(BRICK_SIDE as usize) {
+                let mut brick = [band[0]; BRICK_AREA];
+                for (to, from) in brick.chunks_mut(BRICK_SIDE as usize).zip(band.chunks(width)) {
                     let length = to.len().min(width - left);
                     to[..length].copy_from_slice(&from[left..left + length]);
                 }
-                tiles.push(Arc::from(tile));
+                bricks.push(Arc::from(brick));
             }
         }
-        Self { size, tiles: Arc::new(tiles), paint: None }
+        Self { size, bricks: Arc::new(bricks), paint: None }
     }
 
     /// The value at a column and row, which are clamped to the grid.
     pub fn at(&self, column: u32, row: u32) -> T {
-        let (tile, index) = self.place(column.min(self.size[0] - 1), row.min(self.size[1] - 1));
-        self.tiles[tile][index]
+        let (brick, index) = self.place(column.min(self.size[0] - 1), row.min(self.size[1] - 1));
+        self.bricks[brick][index]
     }
 
     pub fn set(&mut self, column: u32, row: u32, value: T) {
-        let (tile, index) = self.place(column, row);
-        if self.tiles[tile][index] != value {
-            Arc::make_mut(&mut Arc::make_mut(&mut self.tiles)[tile])[index] = value;
+        let (brick, index) = self.place(column, row);
+        if self.bricks[brick][index] != value {
+            Arc::make_mut(&mut Arc::make_mut(&mut self.bricks)[brick])[index] = value;
         }
     }
 
@@ -152,15 +152,17 @@ impl<T: Copy + PartialEq> Grid<T> {
         values
     }
 
-    /// Each value converted. `before` is an earlier grid and its conversion, whose tiles are shared
+    /// Each value converted. `before` is an earlier grid and its conversion, whose bricks are shared
     /// where they still hold.
     pub fn converted<U: Copy>(&self, before: Option<(&Self, &Grid<U>)>, convert: impl Fn(T) -> U) -> Grid<U> {
         let before = before.filter(|(source, result)| source.size == self.size && result.size == self.size);
-        let tiles = self.tiles.iter().enumerate().map(|(index, tile)| match before {
-            Some((source, result)) if Arc::ptr_eq(tile, &source.tiles[index]) => result.tiles[index].clone(),
-            _ => tile.iter().copied().map(&convert).collect(),
+        let bricks = self.bricks.iter().enumerate().map(|(index, brick)| match before {
+            Some((source, result)) if Arc::ptr_eq(brick, &source.bricks[index]) => {
+                result.bricks[index].clone()
+            }
+            _ => brick.iter().copied().map(&convert).collect(),
         });
-        Grid { size: self.size, tiles: Arc::new(tiles.collect()), paint: None }
+        Grid { size: self.size, bricks: Arc::new(bricks.collect()), paint: None }
     }
 
     /// The grid filtered bilinearly to another size, in the space that `decode` leads into.
@@ -198,31 +200,28 @@ impl<T: Copy + PartialEq> Grid<T> {
     }
 }
 
-/// A list of texels that runs through one tile after another: `table_at` of `clusters.glsl`.
+/// A list of texels that runs through one brick after another: `table_at` of `clusters.glsl`.
 pub(crate) type Table = Grid<[u32; 4]>;
 
 impl Table {
     /// A table of zeros with room for `texels`.
     pub fn with_room(texels: usize) -> Self {
-        let tiles = texels.div_ceil(TILE_AREA).max(1) as u32;
+        let bricks = texels.div_ceil(BRICK_AREA).max(1) as u32;
         Self::filled(
-            [tiles.min(TABLE_TILES_ACROSS), tiles.div_ceil(TABLE_TILES_ACROSS)].map(|side| side * TILE_SIDE),
+            [bricks.min(TABLE_BRICKS_ACROSS), bricks.div_ceil(TABLE_BRICKS_ACROSS)]
+                .map(|side| side * BRICK_SIDE),
             [0; 4],
         )
     }
 
     pub fn room(&self) -> usize {
-        self.tiles.len() * TILE_AREA
-    }
-
-    pub fn texel(&self, index: usize) -> [u32; 4] {
-        self.tiles[index / TILE_AREA][index % TILE_AREA]
+        self.bricks.len() * BRICK_AREA
     }
 
     pub fn write(&mut self, first: usize, texels: &[[u32; 4]]) {
-        let tiles = Arc::make_mut(&mut self.tiles);
+        let bricks = Arc::make_mut(&mut self.bricks);
         for (index, texel) in (first..).zip(texels) {
-            Arc::make_mut(&mut tiles[index / TILE_AREA])[index % TILE_AREA] = *texel;
+            Arc::make_mut(&mut bricks[index / BRICK_AREA])[index % BRICK_AREA] = *texel;
         }
     }
 }
@@ -232,7 +231,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_edit_changes_one_tile_of_a_clone_and_none_of_the_original() {
+    fn an_edit_changes_one_brick_of_a_clone_and_none_of_the_original() {
         let original = Grid::from_fn([150, 70], |column, row| row * 150 + column);
         assert_eq!(original.to_vec(), Vec::from_iter(0..150 * 70));
         let mut edited = original.clone();

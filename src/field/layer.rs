@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use glam::{DVec2, IVec2, UVec2, Vec4};
 
-use super::grid::{Region, TILE_AREA};
+use super::grid::{BRICK_AREA, Region};
 use super::texture::{encoded, linear};
-use crate::constants::{PAGE_METRES, TILE_SIDE};
+use crate::constants::{BRICK_SIDE, PAGE_METRES};
 
 /// A sample of paint, as its `Texel` packs it. Zeros are clear.
 pub(crate) type Coat = [u8; 4];
@@ -16,7 +16,7 @@ pub(crate) type Pages = BTreeMap<[i32; 2], Arc<[Coat]>>;
 /// The least and greatest X and Z of a box, in the field's space.
 pub(crate) type Area = [DVec2; 2];
 
-const CELLS: f64 = (TILE_SIDE - 1) as f64;
+const CELLS: f64 = (BRICK_SIDE - 1) as f64;
 /// Paint that covers no more than this is clear, but has a colour. A GPU filters a clear texel's colour with its neighbour's.
 pub(crate) const TRACE: f32 = 1e-6;
 
@@ -115,12 +115,12 @@ impl Lattice {
     }
 
     pub fn area_of(self, place: [i32; 2]) -> Area {
-        [0, TILE_SIDE - 1].map(|sample| self.point(place, [sample; 2]))
+        [0, BRICK_SIDE - 1].map(|sample| self.point(place, [sample; 2]))
     }
 
     /// Where the samples of a page are, row by row.
     pub fn samples(self, place: [i32; 2]) -> impl Iterator<Item = DVec2> {
-        Region { first: [0; 2], end: [TILE_SIDE; 2] }.cells().map(move |sample| self.point(place, sample))
+        Region { first: [0; 2], end: [BRICK_SIDE; 2] }.cells().map(move |sample| self.point(place, sample))
     }
 }
 
@@ -144,13 +144,13 @@ impl Layer {
         let place = (position / CELLS).floor();
         let Some(page) = self.pages.get(&place.as_ivec2().to_array()) else { return Vec4::ZERO };
         let within = position - place * CELLS;
-        let (cell, shares) = (within.as_uvec2().min(UVec2::splat(TILE_SIDE - 2)), within.fract().as_vec2());
+        let (cell, shares) = (within.as_uvec2().min(UVec2::splat(BRICK_SIDE - 2)), within.fract().as_vec2());
         let mix = |share: f32, of: &dyn Fn(u32) -> Vec4| {
             if share == 0.0 { of(0) } else { of(0).lerp(of(1), share) }
         };
         mix(shares.y, &|down| {
             mix(shares.x, &|across| {
-                T::unpacked(page[((cell.y + down) * TILE_SIDE + cell.x + across) as usize])
+                T::unpacked(page[((cell.y + down) * BRICK_SIDE + cell.x + across) as usize])
             })
         })
     }
@@ -162,7 +162,7 @@ impl Layer {
         weight: impl Fn(DVec2) -> f32,
         change: impl Fn(Vec4, f32) -> Vec4,
     ) {
-        let old = self.pages.get(&place).map_or(&[[0; 4]; TILE_AREA][..], |page| page);
+        let old = self.pages.get(&place).map_or(&[[0; 4]; BRICK_AREA][..], |page| page);
         let changed = |(&coat, at): (&Coat, DVec2)| match weight(at) {
             0.0 => coat,
             weight => T::packed(change(T::unpacked(coat), weight)),

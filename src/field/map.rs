@@ -5,7 +5,7 @@ use crate::{Error, Result};
 
 /// A grid of numbers. Over a terrain its first row is at -Z and its first column at -X.
 ///
-/// A clone shares its values until one of the two is edited, and then shares all but the edited tiles.
+/// A clone shares its values until one of the two is edited, and then shares all but the edited bricks.
 /// Two maps are equal only if they share everything.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Map(pub(crate) Grid<f32>);

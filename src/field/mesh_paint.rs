@@ -7,9 +7,9 @@ use glam::{IVec3, Vec2, Vec3, Vec4};
 
 use super::MeshSurface;
 use super::clusters::bounds;
+use super::directory;
 use super::grid::Grid;
 use super::map::byte;
-use super::noise::hash;
 use crate::constants::PAINT_PLACE_BITS;
 use crate::{Error, Result};
 
@@ -73,16 +73,11 @@ impl MeshPaint {
 
     /// The hash table of `sward_paint_sample`.
     pub(crate) fn table(&self) -> Grid<[u32; 4]> {
-        let side = ((2 * self.samples.len()).isqrt() + 1).next_power_of_two();
+        let side = ((2 * self.samples.len()).isqrt() + 2).next_power_of_two();
         let mut entries = vec![[0; 4]; side * side];
         for (place, &[shares, color]) in self.samples.iter() {
             let [x, y, z] = place.map(|part| part as u32 & ((1 << PAINT_PLACE_BITS) - 1));
-            let key = [x | y << 21, z | (y >> 11) << 21 | 1 << 31];
-            let mut index = hash(key[0].wrapping_add(hash(key[1]))) as usize % entries.len();
-            while entries[index][1] != 0 {
-                index = (index + 1) % entries.len();
-            }
-            entries[index] = [key[0], key[1], shares, color];
+            directory::put(&mut entries, [x | y << 21, z | (y >> 11) << 21, shares | 1 << 31, color]);
         }
         Grid::from_fn([side as u32; 2], |column, row| entries[row as usize * side + column as usize])
     }

@@ -6,6 +6,7 @@ mod clearing;
 pub(crate) mod clusters;
 pub(crate) mod cut;
 pub(crate) mod cut_map;
+pub(crate) mod directory;
 pub(crate) mod grid;
 mod interactor;
 pub(crate) mod kinds;

@@ -55,6 +55,14 @@ pub(crate) fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     share * share * (3.0 - 2.0 * share)
 }
 
+pub fn rising(between: Vec2, value: f32) -> f32 {
+    smoothstep(between.x, between.y, value)
+}
+
+pub fn falling(between: Vec2, value: f32) -> f32 {
+    1.0 - rising(between, value)
+}
+
 /// The two layers of `sward_noise`, and the three of `sward_patterns`. Channel `n` of the fronts travels at `n`
 /// times 45 degrees from east toward south.
 pub(crate) fn layers() -> (Texels, Vec<[u8; 4]>) {

@@ -249,12 +249,12 @@ impl<T: Texel> Grid<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::grid::TILE_AREA;
+    use crate::field::grid::BRICK_AREA;
     use crate::{Brush, Field, Map, Species, Terrain, Tool};
 
     #[test]
     fn at_the_limit_of_pages_a_dab_that_needs_another_fails_and_changes_nothing() {
-        let page: Arc<[_]> = Arc::from([f32::packed(Vec4::new(0.5, 0.0, 0.0, 1.0)); TILE_AREA]);
+        let page: Arc<[_]> = Arc::from([f32::packed(Vec4::new(0.5, 0.0, 0.0, 1.0)); BRICK_AREA]);
         let pages = (0..MAX_PAGES as i32).map(|index| ([index % 256, index / 256], page.clone())).collect();
         let full = Canvas([9000.0; 2])
             .painted(Some(Grid::filled([1; 2], 1.0)), vec![Layer { lattice: Lattice::FINE, pages }]);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use half::f16;
 
 use super::Field;
@@ -63,6 +63,8 @@ impl Point {
 pub(crate) struct Cluster {
     pub points: Vec<Point>,
     pub bounds: [Vec3; 2],
+    /// The greatest width and height.
+    pub size: Vec2,
 }
 
 impl Cluster {
@@ -73,7 +75,9 @@ impl Cluster {
         } else {
             bounds(points.iter().map(|point| point.position.into()))
         };
-        Arc::new(Self { points, bounds })
+        let size =
+            points.iter().map(|point| Vec2::new(point.width, point.height)).fold(Vec2::ZERO, Vec2::max);
+        Arc::new(Self { points, bounds, size })
     }
 
     pub fn species(&self) -> Option<u32> {
@@ -84,10 +88,9 @@ impl Cluster {
         let halves = |low: f32, high: f32| {
             u32::from(f16::from_f32(low).to_bits()) | u32::from(f16::from_f32(high).to_bits()) << 16
         };
-        let greatest = |get: fn(&Point) -> f32| self.points.iter().map(get).fold(0.0, f32::max);
         let mut texels = vec![
             texel(self.bounds[0], self.points.len() as u32 | self.species().unwrap_or(0) << 16),
-            texel(self.bounds[1], halves(greatest(|point| point.width), greatest(|point| point.height))),
+            texel(self.bounds[1], halves(self.size.x, self.size.y)),
         ];
         for point @ Point { color: [red, green, blue], .. } in &self.points {
             texels.push(texel(point.position.into(), pack_normal(Vec3::from(point.normal).normalize())));

@@ -2,11 +2,11 @@
 
 use std::f32::consts::TAU;
 
-use glam::{DVec3, Mat3, Vec3};
+use glam::{DVec3, Mat3, Vec2, Vec3};
 
-use super::noise::smoothstep;
+use super::noise::{falling, rising};
 use crate::Result;
-use crate::constants::{self, BLAST_SECONDS, SOURCE_EASE_SECONDS};
+use crate::constants::{self, *};
 use crate::settings::{check, settings};
 
 /// How the air moves around a [`WindSource`].
@@ -77,7 +77,7 @@ impl WindSource {
         if self.flow == Flow::Blast {
             let duration =
                 if self.duration > 0.0 { self.duration } else { self.radius / RING_METRES_PER_SECOND };
-            return (0.0..f64::from(duration + BLAST_SECONDS + 1.0))
+            return (0.0..f64::from(duration + BLAST_END.y + 1.0))
                 .contains(&age)
                 .then_some([age as f32, duration]);
         }
@@ -98,38 +98,43 @@ impl WindSource {
         let Some([age, duration]) = self.timing(time).filter(|_| offset.length() < 3.0) else {
             return Vec3::ZERO;
         };
-        let fall = |from, to, value| 1.0 - smoothstep(from, to, value);
         let axis = self.axis(axes);
         let along = offset.dot(axis);
         let (outward, out_by) = (offset - axis * along).normalize_and_length();
         let outward = if out_by > 0.0 { outward } else { Vec3::ZERO };
-        let wander = (9.0 * offset.dot(axes.x_axis)).sin() * (7.0 * offset.dot(axes.z_axis)).sin();
-        let ripple = |at: f32| 0.75 + 0.25 * (22.0 * at + 2.0 * wander - TAU * (40.0 * phase).fract()).sin();
-        let ring = smoothstep(0.0, 0.22, out_by) * fall(0.35, 1.0, out_by);
-        let on = smoothstep(0.0, SOURCE_EASE_SECONDS, age) * fall(0.0, SOURCE_EASE_SECONDS, age - duration);
+        let wander =
+            (RIPPLE_WANDER * Vec2::new(offset.dot(axes.x_axis), offset.dot(axes.z_axis))).map(f32::sin);
+        let ripple = |at: f32| {
+            let angle =
+                RIPPLES.y * at + RIPPLES.w * wander.element_product() - TAU * (RIPPLES.z * phase).fract();
+            1.0 + RIPPLES.x * (angle.sin() - 1.0)
+        };
+        let ring = rising(RING_INSIDE, out_by) * falling(RING_OUTSIDE, out_by);
+        let ease = Vec2::new(0.0, SOURCE_EASE_SECONDS);
+        let on = rising(ease, age) * falling(ease, age - duration) * falling(FLOW_END, along.abs());
         self.strength
             * match self.flow {
                 Flow::Blast => {
                     let out_by = offset.length().min(1.0);
                     let seconds = age - duration * out_by * (0.5 + 0.5 * out_by);
-                    let after = (seconds - 0.2).clamp(0.0, BLAST_SECONDS);
-                    let pulse = smoothstep(0.0, 0.08, seconds) * (-3.2 * after).exp() * (5.5 * after).cos();
-                    let fading = fall(0.5, 1.0, out_by) * fall(0.7 * BLAST_SECONDS, BLAST_SECONDS, seconds);
-                    offset * (pulse * fading / out_by.max(0.03))
+                    let rocked = BLAST_ROCKING * (seconds - BLAST_ROCKING.x).clamp(0.0, BLAST_END.y);
+                    let pulse = rising(BLAST_RISE, seconds) * (-rocked.y).exp() * rocked.z.cos();
+                    let fading = falling(BLAST_RIM, out_by) * falling(BLAST_END, seconds);
+                    offset * (pulse * fading / out_by.max(BLAST_CORE))
                 }
                 Flow::Downwash => {
-                    let reached = smoothstep(-0.3, 0.0, along) * fall(1.0, 2.0, along);
-                    (outward * ring + axis * fall(0.0, 0.4, out_by)) * (ripple(out_by) * reached * on)
+                    (outward * ring + axis * falling(DOWNWASH_CORE, out_by))
+                        * (ripple(out_by) * rising(DOWNWASH_TOP, along) * on)
                 }
                 Flow::Jet => {
-                    let across = out_by / (0.08 + 0.27 * along.max(0.0));
+                    let across = out_by / (JET_CONE.x + JET_CONE.y * along.max(0.0));
                     let reached =
-                        smoothstep(-0.05, 0.02, along) * fall(0.3, 1.0, along) * fall(0.35, 1.0, across);
-                    (axis + outward * (0.35 * across)) * (ripple(along) * reached * on)
+                        rising(JET_MOUTH, along) * falling(JET_END, along) * falling(RING_OUTSIDE, across);
+                    (axis + outward * (FLOW_SIDEWAYS * across)) * (ripple(along) * reached * on)
                 }
                 Flow::Vortex => {
-                    let around = axis.cross(outward) * axes.determinant() - 0.35 * outward;
-                    around * (ring * ripple(out_by) * fall(1.0, 2.0, along.abs()) * on)
+                    let around = axis.cross(outward) * axes.determinant() - FLOW_SIDEWAYS * outward;
+                    around * (ring * ripple(out_by) * on)
                 }
             }
     }

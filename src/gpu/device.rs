@@ -21,8 +21,6 @@ pub struct Gpu {
     pub split_queues: Option<[u32; 2]>,
     /// Vulkan 1.2 cannot set it in a command buffer, so there each pipeline has its own.
     pub has_dynamic_depth_test: bool,
-    /// Whether the specialized pipelines are made only when they are first used.
-    pub defers_pipelines: bool,
     pub tally: Tally,
     name_prefix: &'static str,
 }
@@ -48,7 +46,6 @@ impl Gpu {
             debug_utils,
             split_queues: None,
             has_dynamic_depth_test: true,
-            defers_pipelines: false,
             tally: Tally::default(),
             name_prefix,
         }

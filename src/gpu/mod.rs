@@ -6,6 +6,7 @@
 pub mod barrier;
 pub mod buffer;
 pub mod commands;
+pub mod compiler;
 pub mod descriptors;
 pub mod device;
 pub mod image;

@@ -8,21 +8,23 @@ use ash::vk;
 use super::layouts::Layouts;
 use super::shapes::PLANT_ATTRIBUTES;
 use super::structs::{Batch, Draw};
-use super::variants::{Prepared, Receives, Tier, Variant, Variants};
+use super::variants::{Tier, Uses, Variant, drawing, lights_corners};
 use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
 use crate::constants::{self};
 use crate::field::kinds::Geometry;
 use crate::gpu::commands::Counted;
+use crate::gpu::compiler::{Compiler, Pipelines, Planned};
 use crate::gpu::pipeline::{self, Blend, shader};
 use crate::gpu::{Buffer, Commands, Gpu, GraphicsDesc, Owned, Shader};
 use crate::{DepthOrder, Features, Output, PipelineDesc, Result};
 
 pub struct DrawPass {
-    pub desc: PipelineDesc,
-    variants: Variants,
+    pub desc: Arc<PipelineDesc>,
+    pub pipelines: Pipelines<Variant>,
     /// Sward's two sets, then any of the host's.
-    pub layout: Owned<vk::PipelineLayout>,
+    pub layout: Arc<Owned<vk::PipelineLayout>>,
+    gpu: Arc<Gpu>,
 }
 
 impl DrawPass {
@@ -36,69 +38,52 @@ impl DrawPass {
         };
         let layout =
             pipeline::layout(gpu, "draw", &sets, Some(constants).filter(|range| range.size > 0).as_slice())?;
-        let mut pass = Self { desc: desc.clone(), variants: Variants::default(), layout };
-        // So that a fault in the description shows now, even with no field yet. This is the usual variant.
-        pass.prepare(gpu, Variant::default(), Prepared::default())?;
-        if desc.shader.is_some() {
-            pass.pipeline(gpu, Variant::default())?;
-        }
-        Ok(pass)
+        Ok(Self {
+            desc: Arc::new(desc.clone()),
+            pipelines: Pipelines::default(),
+            layout: Arc::new(layout),
+            gpu: gpu.clone(),
+        })
     }
 
-    /// A batch's variant, less what makes no difference to this pass.
-    fn relevant(&self, variant: Variant) -> Variant {
-        let (output, is_turf) = (self.desc.output, variant.kind.traits().is_turf());
-        if output == Output::DepthPyramid {
-            return Variant::default();
-        }
-        let is_lit = matches!(output, Output::Lit | Output::Host);
-        Variant {
-            surface: if is_turf { variant.surface } else { 0 },
-            kind: variant.kind,
-            tier: if variant.tier == Tier::Narrow && !can_light_corners(output, variant) {
-                Tier::Wide
-            } else {
-                variant.tier
-            },
-            interacts: variant.interacts && is_turf,
-            // A host's shader may call `sward_ground`.
-            streams: (variant.streams && is_turf) || output == Output::Host,
-            is_textured: variant.is_textured && (output != Output::Depth || variant.kind.traits().is_cut_out),
-            has_motion: self.desc.reads_motion(),
-            receives: if is_lit { variant.receives } else { Receives::Nothing },
-            has_lights: variant.has_lights && is_lit,
-            clears: (variant.clears && is_turf) || output == Output::Host,
-            // A far record has its cut in it already.
-            plays: variant.plays
-                && (matches!(variant.tier, Tier::Wide | Tier::Narrow) || output == Output::Host),
-            depth_order: variant.depth_order,
-            has_second_eye: self.desc.view_mask != 0,
-            ..Variant::default()
+    fn variants(&self, need: Variant) -> [Variant; 2] {
+        if self.desc.output == Output::DepthPyramid {
+            [Variant::default(); 2]
+        } else {
+            drawing(need, &self.desc)
         }
     }
 
-    /// Makes the pipelines for a batch, in every sort of view.
-    pub fn prepare(&mut self, gpu: &Arc<Gpu>, batch: Variant, effects: Prepared) -> Result<()> {
-        for depth_order in [DepthOrder::Standard, fixed_order(gpu, DepthOrder::Reversed)] {
-            for variant in
-                tiers(batch).flat_map(|tier| effects.variants(Variant { tier, depth_order, ..batch }))
-            {
-                let variant = self.relevant(variant);
-                self.variants.prepare(gpu, variant, || build(gpu, *self.layout, &self.desc, variant))?;
-            }
+    /// Plans what it has even with no field: the pyramid's picture, or one variant by which a fault in a host's shader shows.
+    pub fn plan_alone(&mut self, compiler: &Compiler) {
+        if matches!(self.desc.output, Output::DepthPyramid | Output::Host) {
+            self.plan(compiler, Variant::default());
         }
-        Ok(())
     }
 
-    fn pipeline(&self, gpu: &Arc<Gpu>, variant: Variant) -> Result<vk::Pipeline> {
-        let variant = self.relevant(variant);
-        self.variants.require(variant, || build(gpu, *self.layout, &self.desc, variant))
+    fn plan(&mut self, compiler: &Compiler, need: Variant) {
+        let variant = self.variants(need)[0];
+        self.pipelines.plan(compiler, variant, || {
+            let (gpu, layout, desc) = (self.gpu.clone(), self.layout.clone(), self.desc.clone());
+            Planned::new(move || build(&gpu, **layout, &desc, variant))
+        });
+    }
+
+    /// Plans the pipelines for a batch, in every sort of view.
+    pub fn plan_for(&mut self, compiler: &Compiler, batch: Variant, uses: Uses) {
+        for depth_order in [DepthOrder::Standard, fixed_order(&self.gpu, DepthOrder::Reversed)] {
+            let needs = tiers(batch).flat_map(|tier| uses.in_drawing(Variant { tier, depth_order, ..batch }));
+            needs.for_each(|need| self.plan(compiler, need));
+        }
+    }
+
+    pub fn pipeline(&self, need: Variant) -> Result<vk::Pipeline> {
+        self.pipelines.first_of(self.variants(need))
     }
 
     /// Reads the draw commands and the blades.
     pub fn record(
         &self,
-        gpu: &Arc<Gpu>,
         commands: Commands,
         features: Features,
         shared_indices: &Buffer,
@@ -107,9 +92,9 @@ impl DrawPass {
     ) -> Result<()> {
         let (device, cmd, point) = (commands.device(), commands.buffer, vk::PipelineBindPoint::GRAPHICS);
         if self.desc.output == Output::DepthPyramid {
-            let pipeline = self.pipeline(gpu, Variant::default())?;
+            let pipeline = self.pipeline(Variant::default())?;
             commands.bind_graphics(pipeline, raster.viewport, vk::CompareOp::ALWAYS);
-            unsafe { device.cmd_bind_descriptor_sets(cmd, point, *self.layout, 0, &[view.set], &[0]) };
+            unsafe { device.cmd_bind_descriptor_sets(cmd, point, **self.layout, 0, &[view.set], &[0]) };
             commands.draw_vertices(3);
             return Ok(());
         }
@@ -119,7 +104,7 @@ impl DrawPass {
             view.batches.iter().filter(move |batch| batch.variant.kind.traits().is_turf() == is_turf)
         };
         for batch in of_kind(false).chain(of_kind(true)) {
-            view.bind_field_to(commands, point, *self.layout, 0, &view.fields[batch.field]);
+            view.bind_field_to(commands, point, **self.layout, 0, &view.fields[batch.field]);
             match batch.plant {
                 Some([vertices, indices]) => unsafe {
                     device.cmd_bind_vertex_buffers(cmd, 0, &[vertices], &[0]);
@@ -130,7 +115,7 @@ impl DrawPass {
                 },
             }
             for tier in tiers(batch.variant) {
-                let pipeline = self.pipeline(gpu, Variant { tier, depth_order, ..batch.variant })?;
+                let pipeline = self.pipeline(Variant { tier, depth_order, ..batch.variant })?;
                 commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
                 if has_depth_bias(&self.desc) {
                     let [constant, clamp, slope] = raster.depth_bias;
@@ -141,11 +126,6 @@ impl DrawPass {
         }
         Ok(())
     }
-}
-
-/// Only the built-in lighting can be moved to the corners, and only if nothing between them must be looked up by itself.
-fn can_light_corners(output: Output, variant: Variant) -> bool {
-    output == Output::Lit && !variant.is_textured && variant.receives != Receives::Anything
 }
 
 /// The depth order that a pipeline is made for, so as to draw in `order`.
@@ -172,7 +152,7 @@ fn build(
     let traits = variant.kind.traits();
     let has_soft_edges = variant.is_textured && traits.is_cut_out;
     let has_holes = has_soft_edges || !matches!(traits.geometry, Geometry::Strips(_));
-    let is_lit_at_corners = variant.tier != Tier::Wide && can_light_corners(output, variant);
+    let is_lit_at_corners = variant.tier != Tier::Wide && lights_corners(output, variant);
     let vertex = match traits.geometry {
         _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),
         Geometry::Strips(_) if output == Output::Depth && !has_holes => {
@@ -207,7 +187,7 @@ fn build(
     let hosts = desc.shader.as_ref().map_or(&[][..], |shader| &shader.constants);
     GraphicsDesc {
         fragment,
-        constants: &[&Variant { has_maps: true, ..variant }.constants()[..], &more, hosts].concat(),
+        constants: &[&variant.constants()[..], &more, hosts].concat(),
         attributes: if matches!(traits.geometry, Geometry::Meshes) { &PLANT_ATTRIBUTES } else { &[] },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,

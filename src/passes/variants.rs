@@ -1,11 +1,10 @@
-//! Pipelines that are specialized to what they are used for.
+//! Which specialized pipelines exist. `generating` and `drawing` are the whole table.
+//!
+//! All effects share one variant, whose shaders ask the view for each, so a new effect adds no pipeline. Only blades, of which
+//! there are millions, get much more. `docs/architecture.md` has what each of those saves.
 
-use std::sync::OnceLock;
-
-use ash::vk;
-
-use crate::gpu::{Gpu, Owned};
-use crate::{DepthOrder, Error, Kind, Result, constants};
+use crate::constants::{self, SURFACE_TERRAIN};
+use crate::{DepthOrder, Kind, Output, PipelineDesc};
 
 /// A run of a batch's lists that has shaders of its own. Only blades have more than the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -16,6 +15,8 @@ pub enum Tier {
     Narrow = constants::TIER_NARROW as isize,
     Kites = constants::TIER_KITES as isize,
     Triangles = constants::TIER_TRIANGLES as isize,
+    /// For a pipeline that draws them all.
+    Any = constants::TIER_ANY as isize,
 }
 
 impl Tier {
@@ -35,58 +36,16 @@ pub enum Receives {
     Anything,
 }
 
-/// What a renderer has pipelines for, beyond those of every host. The first use of each adds it for good.
+/// Whether the view is a shadow view.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Prepared {
-    pub lights: bool,
-    pub clearings: bool,
-    /// Cuts or sources of wind.
-    pub play: bool,
-    pub shadow_atlas: bool,
-    pub any_shadows: bool,
-    /// Views with motion, shadow views, and views that are both.
-    pub motion: bool,
-    pub casters: bool,
-    pub moving_casters: bool,
+pub enum Casts {
+    #[default]
+    Never = constants::NEVER as isize,
+    Always = constants::ALWAYS as isize,
+    Maybe = constants::MAYBE as isize,
 }
 
-impl Prepared {
-    /// A batch's variant in every sort of view.
-    pub fn variants(self, batch: Variant) -> impl Iterator<Item = Variant> {
-        let receiving = [
-            Some(Receives::Nothing),
-            Some(Receives::Layers),
-            self.shadow_atlas.then_some(Receives::Atlas),
-            self.any_shadows.then_some(Receives::Anything),
-        ];
-        receiving.into_iter().flatten().flat_map(move |receives| {
-            [false, self.lights]
-                .into_iter()
-                .flat_map(move |has_lights| self.growing(Variant { receives, has_lights, ..batch }))
-        })
-    }
-
-    /// Likewise for the blade pass.
-    pub fn culling(self, batch: Variant) -> impl Iterator<Item = Variant> {
-        [
-            (false, false),
-            (self.motion, false),
-            (false, self.casters),
-            (self.moving_casters, self.moving_casters),
-        ]
-        .into_iter()
-        .flat_map(move |(has_motion, only_casts)| self.growing(Variant { has_motion, only_casts, ..batch }))
-    }
-
-    /// With each effect that changes what grows.
-    fn growing(self, batch: Variant) -> impl Iterator<Item = Variant> {
-        [false, self.clearings]
-            .into_iter()
-            .flat_map(move |clears| [false, self.play].map(|plays| Variant { clears, plays, ..batch }))
-    }
-}
-
-/// What decides a batch's shaders.
+/// What a batch needs of its shaders in a view; or what a pipeline's can do.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Variant {
     pub surface: u32,
@@ -96,20 +55,153 @@ pub struct Variant {
     pub has_maps: bool,
     pub streams: bool,
     pub is_textured: bool,
-    pub interacts: bool,
     pub has_motion: bool,
     pub receives: Receives,
     pub has_lights: bool,
-    pub clears: bool,
+    /// Whether there are trails, clearings, cuts or sources of wind.
     pub plays: bool,
-    pub only_casts: bool,
+    pub casts: Casts,
     pub has_second_eye: bool,
     /// Only where a pipeline cannot leave that to the command buffer.
     pub depth_order: DepthOrder,
 }
 
+/// The variants of the blade pass that can serve a `need`, the fastest first.
+pub fn generating(need: Variant) -> [Variant; 3] {
+    let (Variant { surface, kind, streams, .. }, traits) = (need, need.kind.traits());
+    let any_field = Variant {
+        surface,
+        kind,
+        streams,
+        has_maps: true,
+        has_one_species: !traits.shares_batch,
+        ..Variant::default()
+    };
+    let lean = match traits.has_close_shapes {
+        true => Variant { casts: need.casts, has_motion: need.has_motion, ..any_field },
+        false if traits.is_turf() => return [Variant { casts: Casts::Maybe, ..any_field }; 3],
+        false => Variant { casts: Casts::Maybe, has_motion: true, ..any_field },
+    };
+    let playing = Variant { plays: true, has_motion: lean.casts != Casts::Always, ..lean };
+    let is_plain = traits.has_close_shapes && surface == SURFACE_TERRAIN && !streams;
+    let fitted = Variant { has_one_species: need.has_one_species, has_maps: need.has_maps, ..lean };
+    if need.plays { [playing; 3] } else { [if is_plain { fitted } else { lean }, lean, playing] }
+}
+
+/// Likewise for one tier of a draw.
+pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
+    let (output, traits) = (desc.output, need.kind.traits());
+    let (is_turf, is_hosts) = (traits.is_turf(), output == Output::Host);
+    let is_textured = need.is_textured && (output != Output::Depth || traits.is_cut_out);
+    let is_lit_at_corners = lights_corners(output, need);
+    let has_tiers =
+        matches!(output, Output::Lit | Output::Depth | Output::Motion | Output::Host) && !is_textured;
+    let unlit = Variant {
+        surface: if is_turf { need.surface } else { 0 },
+        kind: need.kind,
+        tier: match need.tier {
+            _ if traits.has_close_shapes && !has_tiers => Tier::Any,
+            Tier::Narrow if !is_lit_at_corners => Tier::Wide,
+            tier => tier,
+        },
+        has_maps: true,
+        // A host's shader may call `sward_ground`.
+        streams: (need.streams && is_turf) || is_hosts,
+        plays: (need.plays && is_turf) || is_hosts,
+        is_textured,
+        has_motion: desc.reads_motion(),
+        depth_order: need.depth_order,
+        has_second_eye: desc.view_mask != 0,
+        ..Variant::default()
+    };
+    let general = Variant { plays: unlit.plays || is_turf, ..unlit };
+    if !is_hosts && output != Output::Lit {
+        return [unlit, general];
+    }
+    let general = Variant { receives: Receives::Anything, has_lights: true, ..general };
+    if is_lit_at_corners {
+        let spares_taps = need.tier == Tier::Triangles && !need.has_lights;
+        let receives =
+            if need.receives == Receives::Nothing && !spares_taps { Receives::Layers } else { need.receives };
+        return [Variant { receives, has_lights: need.has_lights, ..unlit }; 2];
+    }
+    let is_plain = matches!(need.receives, Receives::Nothing | Receives::Layers)
+        && !need.has_lights
+        && !(need.plays && is_turf);
+    [if is_plain { Variant { receives: Receives::Layers, ..unlit } } else { general }, general]
+}
+
+/// Whether the built-in lighting can be moved to the corners of narrow blades: only if nothing between them must be looked up by itself.
+pub fn lights_corners(output: Output, variant: Variant) -> bool {
+    output == Output::Lit
+        && variant.kind.traits().has_close_shapes
+        && !variant.is_textured
+        && variant.receives != Receives::Anything
+}
+
+/// What a host has used or announced, beyond what every host does. None of it is ever taken back.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Uses {
+    pub lights: bool,
+    pub play: bool,
+    pub wind_map: bool,
+    pub shadow_atlas: bool,
+    pub any_shadows: bool,
+    pub motion: bool,
+    pub casters: bool,
+}
+
+impl Uses {
+    pub fn and(self, more: Self) -> Self {
+        Self {
+            lights: self.lights || more.lights,
+            play: self.play || more.play,
+            wind_map: self.wind_map || more.wind_map,
+            shadow_atlas: self.shadow_atlas || more.shadow_atlas,
+            any_shadows: self.any_shadows || more.any_shadows,
+            motion: self.motion || more.motion,
+            casters: self.casters || more.casters,
+        }
+    }
+
+    /// Whether a view is without an effect, and with it. Only blades keep a variant for the first once there is one for the second.
+    fn either(batch: Variant, is_used: bool) -> [bool; 2] {
+        [is_used && !batch.kind.traits().has_close_shapes, is_used]
+    }
+
+    /// What a batch needs of the blade pass, in every sort of view.
+    pub fn in_culling(self, batch: Variant) -> impl Iterator<Item = Variant> {
+        let batches = [batch, Variant { has_maps: batch.has_maps || self.wind_map, ..batch }];
+        let casts = if self.casters { Casts::Always } else { Casts::Never };
+        let views = [(Casts::Never, false), (Casts::Never, self.motion), (casts, false)];
+        let needs = batches
+            .into_iter()
+            .flat_map(move |batch| views.map(|(casts, has_motion)| Variant { casts, has_motion, ..batch }));
+        needs.flat_map(move |need| Self::either(batch, self.play).map(|plays| Variant { plays, ..need }))
+    }
+
+    /// Likewise of a draw.
+    pub fn in_drawing(self, batch: Variant) -> impl Iterator<Item = Variant> {
+        let receiving = [
+            (true, Receives::Nothing),
+            (true, Receives::Layers),
+            (self.shadow_atlas, Receives::Atlas),
+            (self.any_shadows, Receives::Anything),
+        ];
+        receiving.into_iter().filter(|(is_used, _)| *is_used).flat_map(move |(_, receives)| {
+            let effects = Self::either(batch, self.lights).into_iter().zip(Self::either(batch, self.play));
+            effects.map(move |(has_lights, plays)| Variant { receives, has_lights, plays, ..batch })
+        })
+    }
+}
+
 impl Variant {
-    pub fn constants(self) -> [[u32; 2]; 16] {
+    /// Whether what is made for this batch serves another too.
+    pub fn covers(self, other: Self) -> bool {
+        Self { has_one_species: self.has_one_species, has_maps: true, ..other } == self
+    }
+
+    pub fn constants(self) -> [[u32; 2]; 14] {
         let shadow_image = match self.receives {
             Receives::Nothing | Receives::Layers => constants::LAYERED_IMAGE,
             Receives::Atlas => constants::ATLAS_IMAGE,
@@ -123,14 +215,12 @@ impl Variant {
             [constants::ID_HAS_MAPS, self.has_maps.into()],
             [constants::ID_STREAMS, self.streams.into()],
             [constants::ID_IS_TEXTURED, self.is_textured.into()],
-            [constants::ID_INTERACTS, self.interacts.into()],
             [constants::ID_HAS_MOTION, self.has_motion.into()],
             [constants::ID_RECEIVES_SHADOWS, (self.receives != Receives::Nothing).into()],
             [constants::ID_SHADOW_IMAGE, shadow_image],
             [constants::ID_HAS_LIGHTS, self.has_lights.into()],
-            [constants::ID_CLEARS, self.clears.into()],
             [constants::ID_PLAYS, self.plays.into()],
-            [constants::ID_ONLY_CASTS, self.only_casts.into()],
+            [constants::ID_CASTS, self.casts as u32],
             [constants::ID_EYES, 1 + u32::from(self.has_second_eye)],
         ]
     }
@@ -141,76 +231,22 @@ impl Variant {
             (self.tier == Tier::Narrow, " narrow"),
             (self.tier == Tier::Kites, " kites"),
             (self.tier == Tier::Triangles, " triangles"),
+            (self.tier == Tier::Any, " of any tier"),
             (self.surface == constants::SURFACE_MESH, " on a mesh"),
             (self.surface == constants::SURFACE_POINTS, " on points"),
-            (self.has_one_species, " alone"),
-            (self.has_maps, " mapped"),
+            (self.has_one_species && self.kind.traits().shares_batch, " alone"),
+            (!self.has_maps, " unmapped"),
             (self.streams, " streamed"),
             (self.is_textured, " textured"),
-            (self.interacts, " pressed"),
             (self.has_motion, " moving"),
             (self.receives == Receives::Layers, " shadowed"),
             (self.receives == Receives::Atlas, " shadowed by an atlas"),
             (self.receives == Receives::Anything, " shadowed by anything"),
             (self.has_lights, " with lights"),
-            (self.clears, " cleared"),
             (self.plays, " at play"),
-            (self.only_casts, " casting"),
+            (self.casts == Casts::Always, " casting"),
         ];
         let marks = String::from_iter(marks.into_iter().filter_map(|(is_so, mark)| is_so.then_some(mark)));
         format!("{what} {:?}{marks}", self.kind).to_lowercase()
-    }
-}
-
-/// The pipelines that have been prepared. Each is there from then on, unless the device defers them until they are used.
-pub struct Variants<Key = Variant>(Vec<(Key, OnceLock<Owned<vk::Pipeline>>)>);
-
-impl<Key> Default for Variants<Key> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<Key: Copy + PartialEq> Variants<Key> {
-    fn place(&self, key: Key) -> Option<&OnceLock<Owned<vk::Pipeline>>> {
-        self.0.iter().find(|(known, _)| *known == key).map(|(_, place)| place)
-    }
-
-    pub fn get(&self, key: Key) -> Option<vk::Pipeline> {
-        self.place(key)?.get().map(|pipeline| **pipeline)
-    }
-
-    pub fn ensure(&mut self, key: Key, make: impl FnOnce() -> Result<Owned<vk::Pipeline>>) -> Result<()> {
-        if self.place(key).is_none() {
-            self.0.push((key, make()?.into()));
-        }
-        Ok(())
-    }
-
-    /// As `ensure`, for a pipeline that is reached through `require`.
-    pub fn prepare(
-        &mut self,
-        gpu: &Gpu,
-        key: Key,
-        make: impl FnOnce() -> Result<Owned<vk::Pipeline>>,
-    ) -> Result<()> {
-        if gpu.defers_pipelines && self.place(key).is_none() {
-            self.0.push((key, OnceLock::new()));
-        }
-        self.ensure(key, make)
-    }
-
-    /// One that was never prepared is an error, deferred or not.
-    pub fn require(
-        &self,
-        key: Key,
-        make: impl FnOnce() -> Result<Owned<vk::Pipeline>>,
-    ) -> Result<vk::Pipeline> {
-        let place =
-            self.place(key).ok_or(Error::CallOrder("a pipeline is missing, which is a fault in Sward"))?;
-        if let Some(pipeline) = place.get() {
-            return Ok(**pipeline);
-        }
-        make().map(|made| **place.get_or_init(|| made))
     }
 }

@@ -21,6 +21,7 @@ pub struct FieldWork {
     /// None if the view cannot see it.
     pub patch_count: u32,
     pub species_count: u32,
+    pub cull_patches: vk::Pipeline,
 }
 
 impl FieldWork {
@@ -37,6 +38,7 @@ pub struct BatchWork {
     pub field: usize,
     pub first_species: u32,
     pub variant: Variant,
+    pub generate_blades: vk::Pipeline,
     pub shapes: Shapes,
     /// The vertices and indices of a species of meshes.
     pub plant: Option<[vk::Buffer; 2]>,
@@ -84,8 +86,21 @@ impl PyramidWork {
     }
 }
 
+/// Each is null if the view does not use it.
+#[derive(Default)]
+pub struct FixedPipelines {
+    pub trample: vk::Pipeline,
+    pub from_depth: vk::Pipeline,
+    pub from_pyramid: vk::Pipeline,
+    pub plan_budget: vk::Pipeline,
+    pub list_chunks: vk::Pipeline,
+    pub build_draws: vk::Pipeline,
+}
+
 #[derive(Default)]
 pub struct ViewWork {
+    pub pipelines: FixedPipelines,
+    pub has_trails: bool,
     pub layout: vk::PipelineLayout,
     pub set: vk::DescriptorSet,
     /// The same but for its depth, if a second eye has occluders.
@@ -106,7 +121,7 @@ impl ViewWork {
 
     /// Whether the fragments of its draws read the trail map.
     pub fn draws_read_trails(&self) -> bool {
-        self.batches.iter().any(|batch| batch.variant.interacts && batch.variant.kind.traits().is_turf())
+        self.has_trails && self.batches.iter().any(|batch| batch.variant.kind.traits().is_turf())
     }
 
     /// Binds the view set alone.

@@ -3,13 +3,14 @@
 use ash::vk;
 use glam::DMat4;
 
-use super::shared::Shared;
 use super::views::GpuView;
-use super::views::shadows::{grass_casts, receives};
+use super::views::shadows::grass_casts;
 use super::{Renderer, barriers};
 use crate::gpu::{Barrier, Commands};
-use crate::passes::variants::{Prepared, Receives};
 use crate::passes::work::ViewWork;
+use crate::passes::{
+    build_draws, cull_patches, depth_pyramid, generate_blades, list_chunks, plan_budget, trample,
+};
 use crate::{CommandCounts, Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
 
 /// About 30,000 years, which a double still counts in fractions of a millisecond.
@@ -117,15 +118,7 @@ impl Renderer {
         let grass_casts = grass_casts(&self.views, self.frame.number, views);
         for (index, cull) in views.iter().enumerate() {
             cull.check(&self.shared.gpu.limits, self.features)?;
-            let receives = receives(cull);
-            let (casts, has_motion) = (cull.caster.is_some(), self.views.get(cull.view.0)?.desc.motion);
-            self.start(Prepared {
-                shadow_atlas: receives == Receives::Atlas,
-                any_shadows: receives == Receives::Anything,
-                casters: casts,
-                moving_casters: casts && has_motion,
-                ..Prepared::default()
-            })?;
+            self.prepare_for(cull)?;
             let view = self.views.get_mut(cull.view.0)?;
             let was_culled = view.culled.is_some_and(|culled| culled.frame == self.frame.number);
             if was_culled || views[..index].iter().any(|other| other.view == cull.view) {
@@ -134,7 +127,7 @@ impl Renderer {
                 ));
             }
             view.prepare(&self.shared, &self.frame, cull, grass_casts, &mut self.retired)?;
-            self.passes.generate_blades.require(&self.shared.gpu, &view.work, self.features.multiview)?;
+            self.passes.equip(&mut view.work)?;
         }
         if !views.is_empty() {
             self.record_culling(
@@ -150,11 +143,10 @@ impl Renderer {
 
     fn record_culling<'a>(&self, commands: Commands, views: impl Iterator<Item = &'a GpuView> + Clone) {
         let _label = commands.label(c"sward");
-        let passes = &self.passes;
         // The dispatches of one pass share nothing but atomics, so they overlap freely.
-        let each_view = |pass, record: &dyn Fn(&ViewWork)| {
+        let each_view = |pass, record: fn(Commands, &ViewWork)| {
             let seeing = views.clone().map(|view| &view.work).filter(|view| !view.batches.is_empty());
-            self.pass(commands, pass, || seeing.for_each(record));
+            self.pass(commands, pass, || seeing.for_each(|view| record(commands, view)));
         };
 
         commands.barrier(self.fragment_reads.reuse(views.clone().any(|view| view.work.trampling.is_some())));
@@ -162,24 +154,24 @@ impl Renderer {
         commands.barrier(barriers::RESET);
 
         for view in views.clone().filter(|view| view.work.trampling.is_some()) {
-            self.pass(commands, Pass::Trample, || passes.trample.record(commands, &view.work));
+            self.pass(commands, Pass::Trample, || trample::record(commands, &view.work));
             commands.barrier(barriers::TRAILS_READY);
         }
         let rounds = views.clone().filter_map(|view| view.work.pyramid).map(|pyramid| pyramid.rounds()).max();
         for round in 0..rounds.unwrap_or(0) {
-            let record = |view: &GpuView| passes.depth_pyramid.record(commands, &view.work, round);
+            let record = |view: &GpuView| depth_pyramid::record(commands, &view.work, round);
             self.pass(commands, Pass::DepthPyramid, || views.clone().for_each(record));
             commands.barrier(barriers::NEXT_COMPUTE);
         }
-        each_view(Pass::CullPatches, &|view| passes.cull_patches.record(commands, view));
+        each_view(Pass::CullPatches, cull_patches::record);
         commands.barrier(barriers::NEXT_COMPUTE);
-        each_view(Pass::PlanBudget, &|view| passes.plan_budget.record(commands, view));
+        each_view(Pass::PlanBudget, plan_budget::record);
         commands.barrier(barriers::NEXT_COMPUTE);
-        each_view(Pass::ListChunks, &|view| passes.list_chunks.record(commands, view));
+        each_view(Pass::ListChunks, list_chunks::record);
         commands.barrier(barriers::CHUNKS_READY);
-        each_view(Pass::GenerateBlades, &|view| passes.generate_blades.record(commands, view));
+        each_view(Pass::GenerateBlades, generate_blades::record);
         commands.barrier(barriers::BUCKETS_READY);
-        each_view(Pass::BuildDraws, &|view| passes.build_draws.record(commands, view));
+        each_view(Pass::BuildDraws, build_draws::record);
         commands.barrier(barriers::BLADES_READY);
 
         views.for_each(|view| view.record_readback(commands, self.frame.slot));
@@ -212,9 +204,9 @@ impl Renderer {
         };
         self.fragment_reads.note(pipeline.desc.output == Output::DepthPyramid, view.work.draws_read_trails());
         let commands = self.commands(cmd);
-        let Shared { gpu, shared_indices, .. } = &self.shared;
-        let record =
-            || pipeline.record(gpu, commands, self.features, shared_indices, &view.work, culled.raster);
+        let record = || {
+            pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster)
+        };
         if pipeline.desc.view_mask == 0 {
             self.pass(commands, pass, record)
         } else {
@@ -231,7 +223,7 @@ impl Renderer {
 
     /// A pipeline's layout, with which the host binds its own sets and push constants before `draw`.
     pub fn pipeline_layout(&self, pipeline: PipelineId) -> Result<vk::PipelineLayout> {
-        self.pipelines.get(pipeline.0).map(|pipeline| *pipeline.layout)
+        self.pipelines.get(pipeline.0).map(|pipeline| **pipeline.layout)
     }
 
     /// Binds the sets of a culled view and of a field as `first_set` and the next, for the host's shaders.

@@ -17,19 +17,20 @@ use std::sync::Arc;
 use glam::DVec3;
 
 pub use api::pipelines::Needs;
-pub use fields::host_maps::{HostHeights, HostMap, HostMaps};
+pub use fields::host_maps::{HostMap, HostMaps};
 pub use handles::{FieldId, PipelineId, ViewId};
 pub use queries::clippings::Clippings;
 pub use queries::cover::Cover;
 pub use views::ViewDesc;
 
 use crate::functions::Functions;
+use crate::gpu::compiler::Compiler;
 use crate::gpu::retired::Retired;
 use crate::gpu::timer::Timer;
 use crate::gpu::{Gpu, Image, Uploads};
-use crate::passes::ComputePasses;
+use crate::passes::compute::ComputePasses;
 use crate::passes::draw::DrawPass;
-use crate::passes::variants::{Prepared, Variant};
+use crate::passes::variants::{Uses, Variant};
 use crate::versions::offers;
 use crate::{CommandCounts, DefaultAllocator, Error, Features, Lighting, Pass, RendererDesc, Result, Wind};
 use effects::Effects;
@@ -45,6 +46,8 @@ use views::{GpuView, MAX_FIELDS};
 ///
 /// Anything may be added, changed or removed at any time: what frames in flight use lives until they finish.
 pub struct Renderer {
+    /// First, so that its threads end before what they use is dropped.
+    compiler: Compiler,
     features: Features,
     frames_in_flight: u32,
     shared: Shared,
@@ -58,8 +61,8 @@ pub struct Renderer {
     views: Table<GpuView>,
     pipelines: Table<DrawPass>,
     /// What the host has said that it will add.
-    needed: Vec<Variant>,
-    prepared: Prepared,
+    announced: Vec<Variant>,
+    uses: Uses,
     wind: Wind,
     wind_map: Arc<Image>,
     lighting: Lighting,
@@ -97,7 +100,6 @@ impl Renderer {
             unsafe { Gpu::new(device, limits, allocator, desc.pipeline_cache, debug_utils, "sward") };
         gpu.split_queues = desc.split_queues.map(|families| [families.compute, families.graphics]);
         gpu.has_dynamic_depth_test = is_vulkan_1_3;
-        gpu.defers_pipelines = desc.defers_pipelines;
         let gpu = Arc::new(gpu);
 
         let families = unsafe { instance.get_physical_device_queue_family_properties(physical_device) };
@@ -130,15 +132,16 @@ impl Renderer {
                 ..desc.features
             },
             frames_in_flight: desc.frames_in_flight,
-            passes: ComputePasses::new(&shared.gpu, &shared.layouts)?,
+            compiler: Compiler::new(desc.compiling, desc.compile_threads),
+            passes: ComputePasses::new(&shared.gpu, *shared.layouts.pipeline, desc.features.multiview),
             shared,
             timers,
             fields: Table::new("field"),
             tile_caches: Vec::new(),
             views: Table::new("view"),
             pipelines: Table::new("pipeline"),
-            needed: Vec::new(),
-            prepared: Prepared::default(),
+            announced: Vec::new(),
+            uses: Uses::default(),
             wind: Wind::default(),
             wind_map: wind_map.clone(),
             lighting: Lighting {

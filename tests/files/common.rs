@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
-use sward::assets::{FileError, MapFile, Scene, read_map, read_mesh};
+use sward::assets::{FileError, MapFile, Scene, read_map};
 use sward::{Map, Mesh, Surface, Terrain};
 
 pub struct Folder(tempfile::TempDir);
@@ -70,6 +70,10 @@ pub fn values(name: &str, bytes: &[u8], options: &str) -> Vec<f32> {
 
 pub fn mesh(name: &str, bytes: impl AsRef<[u8]>) -> Result<Mesh, FileError> {
     read_mesh(&Folder::new().write(name, bytes))
+}
+
+pub fn read_mesh(path: &std::path::Path) -> Result<sward::Mesh, FileError> {
+    sward::assets::read_mesh(path, &Default::default()).map(|file| file.mesh)
 }
 
 /// Each triangle's area as seen from above: negative if it faces down.

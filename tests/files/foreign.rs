@@ -13,7 +13,7 @@ fn refusals(name: &str, bytes: &[u8]) -> [FileError; 4] {
         Scene::load(&path, &[]).map(drop),
         read_map(&path, &Default::default()).map(drop),
         read_texture(&path).map(drop),
-        read_mesh(&path).map(drop),
+        read_mesh(&path, &Default::default()).map(drop),
     ]
     .map(|result| result.expect_err(name))
 }

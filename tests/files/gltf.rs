@@ -3,7 +3,7 @@
 use base64::Engine;
 use serde_json::{Value, json};
 use sward::Mesh;
-use sward::assets::{FileError, read_mesh};
+use sward::assets::FileError;
 
 use crate::common::*;
 

@@ -37,7 +37,10 @@ pub struct Config {
 impl Config {
     /// With every pipeline made when an engine's would be, for a test that counts them or makes them fail.
     pub fn eager() -> Self {
-        Self { adjust: |desc| desc.defers_pipelines = false, ..Self::default() }
+        Self {
+            adjust: |desc| (desc.compiling, desc.compile_threads) = (Compiling::InCalls, 1),
+            ..Self::default()
+        }
     }
 }
 
@@ -300,7 +303,7 @@ pub fn renderer(context: &Context, spy: &Arc<Spy>, config: &Config) -> sward::Re
     (desc.device, desc.allocator, desc.frames_in_flight) =
         (&device, Some(spy.clone() as Arc<dyn sward::Allocator>), config.frames_in_flight);
     (desc.features.multiview, desc.features.dynamic_rendering) = (config.is_stereo, !config.has_render_pass);
-    desc.defers_pipelines = true;
+    desc.compiling = Compiling::OnFirstUse;
     (config.adjust)(&mut desc);
     unsafe { Renderer::new(&desc) }
 }

@@ -9,14 +9,14 @@ use crate::bare_host::*;
 use crate::function_table::{self, BARRIERS, calls};
 use crate::rig::{self, Rig, assert_near, difference};
 
-fn species(kind: Kind) -> Species {
+pub fn species(kind: Kind) -> Species {
     let mut species = Species::default();
     (species.kind, species.density) = (kind, 4.0);
     species.meshes.extend((kind == Kind::Mesh).then(square));
     species
 }
 
-fn square() -> Mesh {
+pub fn square() -> Mesh {
     Mesh::new(&[[-1.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, -1.0], [-1.0, 1.0, -1.0]], &[0, 1, 2, 0, 2, 3])
         .unwrap()
 }
@@ -216,7 +216,7 @@ fn a_portability_device_gets_no_indirect_count_draws() {
         ash::Instance::from_parts_1_3(real.handle(), of_1_0, real.fp_v1_1().clone(), real.fp_v1_3().clone());
     let device = function_table::wrapped(&context.gpu.device);
     let mut desc = context.renderer_desc();
-    (desc.instance, desc.device) = (&instance, &device);
+    (desc.instance, desc.device, desc.compiling) = (&instance, &device, Compiling::OnFirstUse);
     host.grass = unsafe { Renderer::new(&desc) }.unwrap();
     host.grass.add_field(&small_field()).unwrap();
     host.view = host.grass.add_view(&ViewDesc::new(60_000)).unwrap();

@@ -310,13 +310,14 @@ fn the_hosts_heightmap_and_pipeline_cache_give_the_same_grass() {
     (host.field, host.view) =
         (host.grass.add_field(&flat).unwrap(), host.grass.add_view(&ViewDesc::new(60_000)).unwrap());
     host.lit = host.pipeline(Output::Lit);
-    unsafe {
-        host.grass.set_host_heights(
-            host.field,
-            Some(HostHeights::new(*image.view, image.desc.read_layout(), [65, 65])),
-        )
-    }
-    .unwrap();
+    let (mut maps, heights) =
+        (HostMaps::default(), HostMap::new(*image.view, image.desc.read_layout(), [65, 65]));
+    maps.heights = Some(heights.wrapping());
+    assert!(
+        unsafe { host.grass.set_host_maps(host.field, &maps) }.unwrap_err().to_string().contains("wrapped")
+    );
+    maps.heights = Some(heights);
+    unsafe { host.grass.set_host_maps(host.field, &maps) }.unwrap();
     assert_alike(&expected, &host.usual_picture(), ROUNDING);
     assert_eq!((stats.drawn, stats.culled.frustum), (host.stats().drawn, host.stats().culled.frustum));
     // The two find a patch's bounds in their own ways, and one thread more can take a workgroup more.

@@ -25,6 +25,7 @@ mod kinds;
 mod light;
 mod lights;
 mod painting;
+mod pipelines;
 mod plants;
 mod popping;
 mod probe;

@@ -130,7 +130,7 @@ impl Rig {
         let spy = Spy::new(context.gpu.allocator.clone(), garbage);
         let mut desc = context.renderer_desc();
         desc.allocator = Some(spy.clone());
-        desc.defers_pipelines = true;
+        desc.compiling = sward::Compiling::OnFirstUse;
         let setup = Setup { size, samples, shadow_side: 1024, output_format: FORMAT };
         let offscreen = Offscreen::new(&context, &desc, setup, scene).unwrap();
         drop(desc);

@@ -64,13 +64,8 @@ fn context_of_1_2() -> (Verdict, Arc<Context>) {
     let verdict = Verdict(Arc::default());
     let (instance, gpu) = open(2, Some(verdict.0.clone()));
     let mut chain = unsafe { FeatureChain::new(&instance, gpu) }.unwrap();
-    let (features, extensions) =
-        (chain.features, Vec::from_iter(chain.extensions.iter().map(|name| name.as_ptr())));
-    let plain = device(
-        &instance,
-        gpu,
-        chain.add_to(vk::DeviceCreateInfo::default().enabled_extension_names(&extensions)),
-    );
+    let features = chain.features;
+    let plain = device(&instance, gpu, unsafe { chain.add_to(vk::DeviceCreateInfo::default()) });
     // For the host's own commands.
     let of_extensions = ash::DeviceFnV1_3::load(|name| {
         address(&instance, plain.handle(), &CString::new([name.to_bytes(), b"KHR"].concat()).unwrap())
@@ -157,4 +152,45 @@ fn the_driver_has_nothing_to_say_of_the_shaders() {
     host.usual_picture();
     unsafe { utils.destroy_debug_utils_messenger(messenger, None) };
     assert_eq!(*said.lock().unwrap(), "");
+}
+
+#[test]
+fn the_features_go_into_whichever_structs_the_host_has_and_its_own_stay() {
+    let verdict = Verdict(Arc::default());
+    let (instance, gpu) = open(3, Some(verdict.0.clone()));
+    let mut chain = unsafe { FeatureChain::new(&instance, gpu) }.unwrap();
+    let features = chain.features;
+    let names = [ash::khr::synchronization2::NAME.as_ptr()];
+    let of_1_0 = vk::PhysicalDeviceFeatures::default().robust_buffer_access(true);
+    let mut opens = |info: vk::DeviceCreateInfo| unsafe {
+        let info = chain.add_to(info);
+        let enabled = info.p_enabled_features.as_ref().copied();
+        device(&instance, gpu, info).destroy_device(None);
+        enabled.map(|enabled| [enabled.robust_buffer_access, enabled.multi_draw_indirect])
+    };
+
+    let mut synchronization = vk::PhysicalDeviceSynchronization2Features::default();
+    let info = vk::DeviceCreateInfo::default().enabled_features(&of_1_0).enabled_extension_names(&names);
+    assert_eq!(opens(info.push_next(&mut synchronization)), Some([1, features.multi_draw_indirect.into()]));
+    assert_eq!(synchronization.synchronization2, vk::TRUE);
+
+    let mut all = vk::PhysicalDeviceFeatures2::default().features(of_1_0);
+    let (mut of_1_2, mut of_1_3) =
+        (vk::PhysicalDeviceVulkan12Features::default(), vk::PhysicalDeviceVulkan13Features::default());
+    assert_eq!(
+        opens(
+            vk::DeviceCreateInfo::default().push_next(&mut all).push_next(&mut of_1_2).push_next(&mut of_1_3)
+        ),
+        None
+    );
+    let enabled = [
+        all.features.multi_draw_indirect,
+        of_1_2.draw_indirect_count,
+        of_1_3.synchronization2,
+        of_1_3.dynamic_rendering,
+    ];
+    assert_eq!(
+        enabled,
+        [features.multi_draw_indirect, features.draw_indirect_count, true, true].map(u32::from)
+    );
 }

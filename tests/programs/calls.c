@@ -319,6 +319,8 @@ int main(void) {
     FAILS(sward_prepare(grass, &needs), INVALID, "kinds");
     needs.kinds = 1u << SWARD_KIND_BLADE;
     OK(sward_prepare(grass, &needs));
+    uint32_t made = 0, total = 1;
+    OK(sward_progress(grass, &made, &total) || made != total);
     OK(sward_set_interactors(grass, &ball, 1));
     SIZED(SwardLight, lamp);
     SIZED(SwardClearing, hut);

@@ -26,6 +26,11 @@ pub fn sward(folder: &Path, arguments: &str) -> Command {
         .current_dir(folder)
         // For the editor's recovery copy.
         .env("XDG_STATE_HOME", std::path::absolute(folder.join("state")).expect("the folder has a path"))
+        .env(
+            "XDG_CACHE_HOME",
+            std::path::absolute(folder.join("state/cache")).expect("the folder has a path"),
+        )
+        .env("MESA_SHADER_CACHE_DIR", std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("mesa"))
         .env_remove("DISPLAY")
         .env_remove("WAYLAND_DISPLAY");
     command

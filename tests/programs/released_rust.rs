@@ -5,6 +5,22 @@ use std::path::Path;
 
 use crate::common::releases;
 
+/// What has been changed or removed on purpose.
+const EXPLAINED: [&str; 6] = [
+    "Features::enable",
+    "FeatureChain::add_to",
+    "HostHeights",
+    "Renderer::set_host_heights",
+    "assets::read_mesh",
+    "assets::read_mesh_with",
+];
+
+/// Whether the first item that a line names is this one, or a member of it.
+fn is_about(line: &str, name: &str) -> bool {
+    let rest = line.split_once("sward::").and_then(|(_, path)| path.strip_prefix(name));
+    rest.is_some_and(|rest| !rest.starts_with(|letter: char| letter.is_alphanumeric() || letter == '_'))
+}
+
 /// Every public item with its signature, auto traits included.
 fn todays_api() -> String {
     let json = std::env::var_os("SWARD_API_JSON").expect("scripts/test sets it");
@@ -47,8 +63,23 @@ fn every_released_item_is_still_there_and_no_closed_type_has_gained_a_member() {
     for release in releases() {
         let released = std::fs::read_to_string(release.join("api.txt")).unwrap();
         assert!(released.lines().count() > 1000);
-        assert_eq!(breaks(&released, &today), [""; 0], "against {}", release.display());
+        let mut unexplained = breaks(&released, &today);
+        unexplained.retain(|line| !EXPLAINED.iter().any(|name| is_about(line, name)));
+        assert_eq!(unexplained, [""; 0], "against {}", release.display());
     }
+}
+
+#[test]
+fn the_changelog_has_an_upgrade_step_for_each_break() {
+    let changelog = include_str!("../../CHANGELOG.md");
+    let steps = String::from_iter(changelog.split("### ").filter(|part| part.starts_with("Upgrade steps")));
+    for name in EXPLAINED {
+        assert!(steps.contains(&format!("`{}`", name.trim_start_matches("assets::"))), "{name}");
+    }
+    assert!(
+        is_about("gone: pub fn sward::A::f(u32)", "A::f")
+            && !is_about("gone: pub fn sward::A::fg(u32)", "A::f")
+    );
 }
 
 #[test]

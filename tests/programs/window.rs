@@ -8,8 +8,9 @@ fn position(title: &str) -> String {
 
 #[test]
 fn the_window_answers_keys_survives_resizing_and_hiding_and_exits_cleanly() {
+    let folder = tempfile::tempdir().unwrap();
     let mut desktop =
-        Desktop::open(".".as_ref(), "field --validate --size 320x200 --set render.shadows=true");
+        Desktop::open(folder.path(), "field --validate --size 320x200 --set render.shadows=true");
     let start =
         desktop.title("the first frames", |title| title.contains("320x200") && !title.contains(" 0 blades"));
     assert!(start.contains("fly camera"));
@@ -39,6 +40,8 @@ fn the_window_answers_keys_survives_resizing_and_hiding_and_exits_cleanly() {
     desktop.xdotool("key Escape");
     let printed = desktop.finish();
     assert!(!printed.contains("validation"), "{printed}");
+    let cache = std::fs::read_dir(folder.path().join("state/cache/sward")).unwrap().next().unwrap().unwrap();
+    assert!(cache.metadata().unwrap().len() >= 40, "a checksum, and at least the header that Vulkan defines");
 }
 
 #[test]

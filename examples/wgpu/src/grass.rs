@@ -14,10 +14,7 @@ pub fn request_device(
     let hal = unsafe { adapter.as_hal::<Vulkan>() }.ok_or("the adapter is not Vulkan's")?;
     let (instance, gpu) = (hal.shared_instance().raw_instance(), hal.raw_physical_device());
     let mut chain = unsafe { FeatureChain::new(instance, gpu) }?;
-    let mut features = chain.features;
-    // wgpu enables this wherever the device has it.
-    features.multi_draw_indirect = unsafe { Features::supported(instance, gpu) }?.multi_draw_indirect;
-
+    let features = chain.features;
     let chain = &mut chain;
     let opened = unsafe {
         hal.open_with_callback(
@@ -25,6 +22,7 @@ pub fn request_device(
             &desc.required_limits,
             &desc.memory_hints,
             Some(Box::new(move |device| {
+                // wgpu puts its own list, and its own features of 1.0, in place of those in the description.
                 device.extensions.retain(|name| !chain.extensions.contains(name));
                 device.extensions.extend(&chain.extensions);
                 *device.create_info = chain.add_to(*device.create_info);

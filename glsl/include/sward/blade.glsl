@@ -21,7 +21,7 @@ struct SwardBlade {
     float glow;          // 0..1
     float kept;          // the share of it that a cut has left. A mesh has its whole curve, and any other kind that of its stubble.
     float rise;          // its length over that of the grass around it, up to 3
-    float mass;          // see SwardShare, as for the next
+    float mass;          // see SwardSurvivors, as for the next
     float drawn;
     uint mark;           // 0..7: which pattern of wear a wide blade has, and which cascade shades a narrow one. 0..63: another kind's variant.
     float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two. For a mesh, see sward_mesh_fade().
@@ -108,7 +108,7 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     blade.swell = sward_unpack_unorm(look.w, 23u, 63u) * 1.5 - 0.5;
     blade.crowding = sward_unpack_unorm(look.w, 29u, 7u);
     blade.kept = 1.0;
-    if (SWARD_PLAYS && shape.y >> 31 != 0u) {
+    if (shape.y >> 31 != 0u) {
         float root = sward_unpack_unorm(look.w, 23u, 63u);
         blade.kept = root * root;
         blade.swell = 0.0;

@@ -5,7 +5,7 @@
 
 #include "field.glsl"
 #include "light.glsl"
-#include "share.glsl"
+#include "survivors.glsl"
 #include "tufts.glsl"
 
 // The middle colour after the age of the grass and the colour map have had their say.

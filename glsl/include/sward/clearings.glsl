@@ -12,7 +12,7 @@ struct SwardRoom {
 
 SwardRoom sward_room_at(vec3 position) {
     SwardRoom room = SwardRoom(1e6, 1.0);
-    if (!SWARD_CLEARS) return room;
+    if (!SWARD_PLAYS) return room;
     uvec2 slabs = sward_slabs_at(position);
     for (uint first = 0u; first < sward_view.clearing_count; first += SWARD_SLAB_GROUP, slabs += 2u * SWARD_SLABS_PER_AXIS) {
         for (uvec4 bits = sward_in_slabs(SWARD_CLEARING_SLABS_TEXEL, slabs); bits != uvec4(0u);) {
@@ -35,12 +35,12 @@ SwardRoom sward_room_at(vec3 position) {
 // The share of its size that is left to a plant that reaches `reach` from its root. It can then lean any way, and not
 // get into a clearing. `luck` is from 0 to 1.
 float sward_stature_in(SwardRoom room, float reach, float luck) {
-    return clamp(room.metres * mix(SWARD_LEAST_ROOM_USED, 1.0, luck) / max(reach, 1e-4), 0.0, mix(0.4, 1.0, room.share));
+    return clamp(room.metres * mix(SWARD_LEAST_ROOM_USED, 1.0, luck) / max(reach, 1e-4), 0.0, mix(SWARD_EDGE_STATURE, 1.0, room.share));
 }
 
 // The share of its width that such a plant keeps. They go one by one across a soft edge, and each by degrees.
 float sward_fade_in(SwardRoom room, float luck) {
-    return clamp(4.0 * room.share - 3.0 * luck, 0.0, 1.0);
+    return clamp((room.share - SWARD_EDGE_SCATTER * luck) / (1.0 - SWARD_EDGE_SCATTER), 0.0, 1.0);
 }
 
 // The mean share of the leaf area that is left to grass of this height.

@@ -24,6 +24,8 @@ const uint SWARD_TIER_NARROW = 1u;
 const uint SWARD_TIER_KITES = 2u;
 const uint SWARD_TIER_TRIANGLES = 3u;
 const uint SWARD_TIERS = 4u;
+// A pipeline for this draws any of them.
+const uint SWARD_TIER_ANY = 4u;
 // A batch for each species of 64 fields.
 const uint SWARD_MAX_BATCHES = 512u;
 
@@ -40,7 +42,7 @@ const uint SWARD_MAX_BUDGET = 4194000u;
 
 const uint SWARD_BLADES_PER_INSTANCE = 64u;
 // A vertex index has, from its lowest bit: the vertex's place in its strip, in as few bits as the strip needs; its blade,
-// in this many; and a one, which shows where those end.
+// in this many, or in one fewer if it is a single triangle; and a one, which shows where those end.
 const uint SWARD_BLADE_INDEX_BITS = 23u;
 // A root is stored in this many bits an axis.
 const uint SWARD_ROOT_BITS = 21u;
@@ -92,10 +94,10 @@ const uint SWARD_MESH_OUTGOING = 1u;
 const uint SWARD_MESH_INCOMING = 2u;
 const uint SWARD_EVERY_VARIANT = 255u;
 
-// Maps and tables are kept and uploaded in square tiles of this side.
-const uint SWARD_TILE_SIDE = 64u;
-// A table is at most this many tiles wide: 4096 texels, which every device allows.
-const uint SWARD_TABLE_TILES_ACROSS = 64u;
+// Maps and tables are kept and uploaded in square bricks of this side.
+const uint SWARD_BRICK_SIDE = 64u;
+// A table is at most this many bricks wide: 4096 texels, which every device allows.
+const uint SWARD_TABLE_BRICKS_ACROSS = 64u;
 const uint SWARD_TEXELS_PER_TRIANGLE = 5u;
 // A cluster of points has a block of this many texels: two of header, and two for each point.
 const uint SWARD_TEXELS_PER_BLOCK = 256u;
@@ -109,11 +111,11 @@ const uint SWARD_MAPPING_SPLAT = 4u;
 const uint SWARD_MAPPINGS = 6u;
 // The directory of a terrain's tiles is this many texels wide.
 const uint SWARD_DIRECTORY_WIDTH = 64u;
-// A tile's place is multiplied by these to find where in the directory to look.
-const uint SWARD_TILE_HASH_X = 2654435761u;
-const uint SWARD_TILE_HASH_Z = 2246822519u;
+// A key is multiplied by these to find where in a directory to look.
+const uint SWARD_HASH_X = 2654435761u;
+const uint SWARD_HASH_Y = 2246822519u;
 
-// A page of paint is a tile of samples a quarter of a metre apart. A sheet has so many pages a side.
+// A page of paint is a brick of samples a quarter of a metre apart. A sheet has so many pages a side.
 const float SWARD_PAGE_METRES = 15.75;
 const uint SWARD_PAGES_ACROSS = 8u;
 // The maps that can be painted are numbered as their mappings are, with each species' weights from the last of those on.
@@ -151,15 +153,59 @@ const uint SWARD_SOURCES_TEXEL = 3712u;
 const uint SWARD_TABLE_TEXELS = 4096u;
 // Beside a clearing, a plant is from this share of its distance long to all of it, so that the edge is ragged.
 const float SWARD_LEAST_ROOM_USED = 0.7;
+// At the inside of a soft edge a plant has this share of its size, and over this share of the edge plants go one by one.
+const float SWARD_EDGE_STATURE = 0.4;
+const float SWARD_EDGE_SCATTER = 0.75;
+
+// A lone plant has this share of the tallness that it has in a crowd.
+const float SWARD_LONE_TALLNESS = 0.25;
+// A plant is lifted by from this share of its species' lift to all of it.
+const float SWARD_LEAST_LIFT = 0.7;
+// The age of the grass is broad, medium and fine blotches in these parts. The last two are turned and scaled by a
+// whole-numbered vector, so that they repeat with the first.
+const vec3 SWARD_AGE_PARTS = vec3(0.85, 0.45, 0.3);
+const vec2 SWARD_AGE_MEDIUM = vec2(4.0, 1.0);
+const vec2 SWARD_AGE_FINE = vec2(14.0, -9.0);
+
+// A gust's front rises between these values of the noise, and this much of the eddies roughens it.
+const vec2 SWARD_FRONT_EDGE = vec2(-0.55, 0.75);
+const float SWARD_FRONT_ROUGHNESS = 0.3;
+const float SWARD_MEAN_FRONT = 0.45;
+// The push at strength 1: its mean, what a swell adds, and what an eddy adds across.
+const float SWARD_MEAN_PUSH = 0.55;
+const float SWARD_SWELL_PUSH = 1.15;
+const float SWARD_EDDY_PUSH = 0.3;
 
 // The kinds of source of wind.
 const uint SWARD_FLOW_BLAST = 0u;
 const uint SWARD_FLOW_DOWNWASH = 1u;
 const uint SWARD_FLOW_JET = 2u;
 const uint SWARD_FLOW_VORTEX = 3u;
-// Behind a blast's ring the air rocks for this long. Any other source takes the second time to start, and to stop.
-const float SWARD_BLAST_SECONDS = 2.0;
+// Any source but a blast takes this long to start, and to stop.
 const float SWARD_SOURCE_EASE_SECONDS = 0.5;
+// The seconds after its ring over which a blast rises, and over which it dies. The air starts to rock after the third
+// figure, with a rate of decay and an angular frequency.
+const vec2 SWARD_BLAST_RISE = vec2(0.0, 0.08);
+const vec2 SWARD_BLAST_END = vec2(1.4, 2.0);
+const vec3 SWARD_BLAST_ROCKING = vec3(0.2, 3.2, 5.5);
+// The rest are in a source's radii. A pair is where something rises or falls.
+const vec2 SWARD_BLAST_RIM = vec2(0.5, 1.0);
+const float SWARD_BLAST_CORE = 0.03;
+const vec2 SWARD_RING_INSIDE = vec2(0.0, 0.22);
+const vec2 SWARD_RING_OUTSIDE = vec2(0.35, 1.0);
+const vec2 SWARD_FLOW_END = vec2(1.0, 2.0);
+const vec2 SWARD_DOWNWASH_TOP = vec2(-0.3, 0.0);
+const vec2 SWARD_DOWNWASH_CORE = vec2(0.0, 0.4);
+const vec2 SWARD_JET_MOUTH = vec2(-0.05, 0.02);
+const vec2 SWARD_JET_END = vec2(0.3, 1.0);
+// A jet's radius at its mouth, and what that gains along it.
+const vec2 SWARD_JET_CONE = vec2(0.08, 0.27);
+// How far a jet spreads, and a vortex draws in.
+const float SWARD_FLOW_SIDEWAYS = 0.35;
+// Ripples: their share of the push, their radians in a radius, their number in a cycle of the flutter, and by how many
+// radians they wander; and the radians of that wandering in a radius, east and south.
+const vec4 SWARD_RIPPLES = vec4(0.25, 22.0, 40.0, 2.0);
+const vec2 SWARD_RIPPLE_WANDER = vec2(9.0, 7.0);
 
 // Cuts are kept in pages of so many samples a side, whose outermost are shared with the next page.
 const uint SWARD_CUT_PAGE_SIDE = 16u;
@@ -172,6 +218,11 @@ const float SWARD_LONGEST_GLOW_SECONDS = 60.0;
 const float SWARD_EMBER_GLOW = 4.0;
 // A cut that is this far under a root still takes its plant, since a game's ground is seldom exactly the grass's.
 const float SWARD_CUT_SLACK_METRES = 0.25;
+
+// Values of SWARD_CASTS.
+const uint SWARD_NEVER = 0u;
+const uint SWARD_ALWAYS = 1u;
+const uint SWARD_MAYBE = 2u;
 
 // Values of SWARD_SHADOW_IMAGE.
 const uint SWARD_ANY_IMAGE = 0u;
@@ -190,19 +241,17 @@ const uint SWARD_ID_IS_TEXTURED = 102u;
 const uint SWARD_ID_RECEIVES_SHADOWS = 103u;
 const uint SWARD_ID_ALPHA_TO_COVERAGE = 104u;
 const uint SWARD_ID_HAS_MOTION = 105u;
-const uint SWARD_ID_INTERACTS = 106u;
+const uint SWARD_ID_PLAYS = 106u;
 const uint SWARD_ID_SHOW = 107u;
 const uint SWARD_ID_HAS_ONE_SPECIES = 108u;
 const uint SWARD_ID_HAS_MAPS = 109u;
 const uint SWARD_ID_EYES = 110u;
 const uint SWARD_ID_TIER = 111u;
-const uint SWARD_ID_ONLY_CASTS = 112u;
-const uint SWARD_ID_DEPTH_SAMPLES = 113u;
+const uint SWARD_ID_CASTS = 112u;
+const uint SWARD_ID_HAS_LIGHTS = 113u;
 const uint SWARD_ID_STREAMS = 114u;
 const uint SWARD_ID_SHADOW_IMAGE = 115u;
-const uint SWARD_ID_HAS_LIGHTS = 116u;
-const uint SWARD_ID_CLEARS = 117u;
-const uint SWARD_ID_PLAYS = 118u;
+const uint SWARD_ID_DEPTH_SAMPLES = 116u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;

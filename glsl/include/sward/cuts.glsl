@@ -2,6 +2,7 @@
 #ifndef SWARD_CUTS_GLSL
 #define SWARD_CUTS_GLSL
 
+#include "directory.glsl"
 #include "packing.glsl"
 #include "variants.glsl"
 
@@ -21,17 +22,13 @@ uvec4 sward_cut_entry(uint index) {
 }
 
 // The directory is as that of sward_tile_at(), with a page's base in place of its growth.
+// The view must have cuts.
 SwardCutPage sward_cut_page(vec3 position) {
     const float CELLS = float(SWARD_CUT_PAGE_SIDE - 1u);
     vec2 at = sward_view.anchor_in_cut_page + sward_level(position) * SWARD_CUT_SAMPLES_PER_METRE;
     vec2 place = floor(at / CELLS);
     uvec2 key = uvec2(sward_view.anchor_cut_page + ivec2(place));
-    uint index = (key.x * SWARD_TILE_HASH_X + key.y * SWARD_TILE_HASH_Z) >> (32u - SWARD_CUT_DIRECTORY_BITS);
-    uvec4 entry = sward_view.has_cuts != 0u ? sward_cut_entry(index) : uvec4(0u);
-    while (entry.z != 0u && entry.xy != key) {
-        index = (index + 1u) & ((1u << SWARD_CUT_DIRECTORY_BITS) - 1u);
-        entry = sward_cut_entry(index);
-    }
+    SWARD_LOOK_UP(entry, sward_cut_entry, SWARD_CUT_DIRECTORY_BITS, key)
     uint slot = max(entry.z, 1u) - 1u;
     return SwardCutPage(entry.z != 0u, ivec2(slot & 255u, slot >> 8) * int(SWARD_CUT_PAGE_SIDE), clamp(at - place * CELLS, 0.0, CELLS - 1e-3),
         dot(position, sward_view.up) + (sward_view.anchor_height - uintBitsToFloat(entry.w)));

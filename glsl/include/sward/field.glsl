@@ -115,9 +115,9 @@ vec2 sward_flatten(vec3 local) {
 float sward_age(vec2 local) {
     vec2 uv = sward_placement.origin_noise + local * sward_field.noise_per_metre;
     float broad = sward_blotches(uv).x;
-    float medium = sward_blotches(mat2(4.0, 1.0, -1.0, 4.0) * uv).w;
-    float fine = sward_blotches(mat2(14.0, -9.0, 9.0, 14.0) * uv).y;
-    return smoothstep(-1.0, 1.0, 0.85 * broad + 0.45 * medium + 0.3 * fine);
+    float medium = sward_blotches(mat2(SWARD_AGE_MEDIUM, -SWARD_AGE_MEDIUM.y, SWARD_AGE_MEDIUM.x) * uv).w;
+    float fine = sward_blotches(mat2(SWARD_AGE_FINE, -SWARD_AGE_FINE.y, SWARD_AGE_FINE.x) * uv).y;
+    return smoothstep(-1.0, 1.0, dot(SWARD_AGE_PARTS, vec3(broad, medium, fine)));
 }
 
 #endif

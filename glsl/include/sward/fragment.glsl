@@ -46,7 +46,7 @@ float sward_texel_alpha() {
 }
 
 bool sward_is_clipped() {
-    return SWARD_IS_CLIPPED && SWARD_PLAYS && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
+    return SWARD_IS_CLIPPED && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
 }
 
 // How much of the fragment is part of the grass: 0 if it is to be cut out.
@@ -97,7 +97,7 @@ SwardFragment sward_uncut_fragment() {
     surface.translucency = leaf.translucency;
     surface.gloss = leaf.gloss;
     float pixel = 2.0 / max(leaf.pixels, 0.5);
-    if (SWARD_TIER == SWARD_TIER_WIDE) sward_kind_detail(surface, sward_uv, vec2(pixel, max(pixel, 2.0 * stretch)), leaf.side, leaf.species, leaf.mark);
+    if (SWARD_TIER == SWARD_TIER_WIDE || SWARD_TIER == SWARD_TIER_ANY) sward_kind_detail(surface, sward_uv, vec2(pixel, max(pixel, 2.0 * stretch)), leaf.side, leaf.species, leaf.mark);
     surface.albedo *= texel.rgb;
 
     fragment.motion = vec2(0.0);

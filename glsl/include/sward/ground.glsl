@@ -96,10 +96,10 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     float left_area = 1e-9;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         float area = sward_field.species[species].leaf_area * sward_species_weight(species, spot);
-        SwardShare share = sward_share_at(species, eye_distance, steepness);
-        bool is_painted = sward_stage_is_on(SWARD_STAGE_BLEND) || share.drawn == 0.0;
-        weights[species] = is_painted ? area * max(1.0 - share.drawn, 0.0) : 0.0;
-        areas[species] = min(share.area, share.drawn);
+        SwardSurvivors survivors = sward_survivors_at(species, eye_distance, steepness);
+        bool is_painted = sward_stage_is_on(SWARD_STAGE_BLEND) || survivors.drawn == 0.0;
+        weights[species] = is_painted ? area * max(1.0 - survivors.drawn, 0.0) : 0.0;
+        areas[species] = min(survivors.area, survivors.drawn);
         all_area += area;
         left_area += weights[species];
     }

@@ -74,7 +74,7 @@ bool sward_is_painted(uint map, vec2 at, out vec3 uv) {
     if (!SWARD_STREAMS || (sward_field.tiling.painted_maps >> map & 1u) == 0u) return false;
     vec2 in_pages = sward_placement.origin_in_tile + at / SWARD_PAGE_METRES;
     SwardTile page = sward_tile_at(ivec2(floor(in_pages)) + ivec2(0, map << SWARD_PAINTED_MAP_SHIFT));
-    uv = vec3((vec2(page.slot.xy) + mix(vec2(0.5), vec2(SWARD_TILE_SIDE) - 0.5, fract(in_pages)) / float(SWARD_TILE_SIDE)) / float(SWARD_PAGES_ACROSS), page.slot.z);
+    uv = vec3((vec2(page.slot.xy) + mix(vec2(0.5), vec2(SWARD_BRICK_SIDE) - 0.5, fract(in_pages)) / float(SWARD_BRICK_SIDE)) / float(SWARD_PAGES_ACROSS), page.slot.z);
     return page.is_there;
 }
 

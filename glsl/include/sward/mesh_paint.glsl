@@ -5,18 +5,18 @@
 #include "maps.glsl"
 #include "random.glsl"
 
-// The field's directory is a square hash table that is at most half full. An entry has a sample's place, with the top
-// bit set; the density and the stature that it has lost or gained, a byte each; and its colour. An empty one is zeros.
-uvec2 sward_paint_sample(ivec3 place) {
-    uvec3 bits = uvec3(place) & ((1u << SWARD_PAINT_PLACE_BITS) - 1u);
-    uvec2 key = uvec2(bits.x | bits.y << 21, bits.z | (bits.y >> 11) << 21 | 1u << 31);
+uvec4 sward_paint_entry(uint index) {
     uint side = uint(textureSize(sward_directory, 0).x);
-    uint index = sward_hash(key.x + sward_hash(key.y));
-    uvec4 entry = texelFetch(sward_directory, ivec2(uvec2(index, index >> findLSB(side)) & (side - 1u)), 0);
-    while (entry.y != 0u && entry.xy != key) {
-        ++index;
-        entry = texelFetch(sward_directory, ivec2(uvec2(index, index >> findLSB(side)) & (side - 1u)), 0);
-    }
+    return texelFetch(sward_directory, ivec2(index & (side - 1u), index >> findLSB(side)), 0);
+}
+
+// The field's directory is square. An entry has a sample's place; the density and the stature that it has lost or gained, a
+// byte each, with the top bit set; and its colour.
+uvec2 sward_paint_sample(ivec3 place) {
+    uvec3 parts = uvec3(place) & ((1u << SWARD_PAINT_PLACE_BITS) - 1u);
+    uvec2 key = uvec2(parts.x | parts.y << 21, parts.z | (parts.y >> 11) << 21);
+    uint bits = 2u * uint(findLSB(textureSize(sward_directory, 0).x));
+    SWARD_LOOK_UP(entry, sward_paint_entry, bits, key)
     return entry.zw;
 }
 

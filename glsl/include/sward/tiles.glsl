@@ -2,6 +2,7 @@
 #ifndef SWARD_TILES_GLSL
 #define SWARD_TILES_GLSL
 
+#include "directory.glsl"
 #include "field.glsl"
 
 // A macro, for the reason in kinds.glsl.
@@ -17,18 +18,10 @@ uvec4 sward_directory_entry(uint index) {
     return texelFetch(sward_directory, ivec2(index % SWARD_DIRECTORY_WIDTH, index / SWARD_DIRECTORY_WIDTH), 0);
 }
 
-// `place` is counted from the placement's origin_tile. The directory is a hash table that is at most a quarter full.
-// An entry has a tile's place, its slot plus one, and how far it has grown.
+// `place` is counted from the placement's origin_tile. An entry has a tile's place, its slot plus one, and how far it has grown.
 SwardTile sward_tile_at(ivec2 place) {
     uvec2 key = uvec2(sward_placement.origin_tile + place);
-    uint bits = sward_field.tiling.directory_bits;
-    uint index = (key.x * SWARD_TILE_HASH_X + key.y * SWARD_TILE_HASH_Z) >> (32u - bits);
-    // Not a do-while: lavapipe 22.3 lets a lane that has left one see what the others fetch next.
-    uvec4 entry = sward_directory_entry(index);
-    while (entry.z != 0u && entry.xy != key) {
-        index = (index + 1u) & ((1u << bits) - 1u);
-        entry = sward_directory_entry(index);
-    }
+    SWARD_LOOK_UP(entry, sward_directory_entry, sward_field.tiling.directory_bits, key)
     uint slot = max(entry.z, 1u) - 1u;
     return SwardTile(entry.z != 0u, ivec3(slot & 255u, slot >> 8 & 255u, slot >> 16), uintBitsToFloat(entry.w));
 }

@@ -1,4 +1,5 @@
-// The specialization constants that make one shader serve every surface and kind.
+// The specialization constants that make one shader serve every surface and kind. src/passes/variants.rs says which
+// combinations exist. A host's own pipeline has the defaults.
 #ifndef SWARD_VARIANTS_GLSL
 #define SWARD_VARIANTS_GLSL
 
@@ -11,7 +12,8 @@ layout(constant_id = 102) const bool SWARD_IS_TEXTURED = false;
 layout(constant_id = 103) const bool SWARD_RECEIVES_SHADOWS = false;
 layout(constant_id = 104) const bool SWARD_ALPHA_TO_COVERAGE = false;
 layout(constant_id = 105) const bool SWARD_HAS_MOTION = false;
-layout(constant_id = 106) const bool SWARD_INTERACTS = false;
+// False if the view has no trails, clearings, cuts or sources of wind.
+layout(constant_id = 106) const bool SWARD_PLAYS = true;
 layout(constant_id = 107) const uint SWARD_SHOW = 0u;
 // True if the batch has one species, whose settings are then loaded once for a whole wave and not by each lane.
 layout(constant_id = 108) const bool SWARD_HAS_ONE_SPECIES = false;
@@ -20,18 +22,16 @@ layout(constant_id = 109) const bool SWARD_HAS_MAPS = true;
 // How many frustums cull, or how many eyes are drawn: 2 with multiview.
 layout(constant_id = 110) const uint SWARD_EYES = 1u;
 layout(constant_id = 111) const uint SWARD_TIER = 0u;
-// True for a shadow view, which needs no shading and has no occluders.
-layout(constant_id = 112) const bool SWARD_ONLY_CASTS = false;
-// The samples in a pixel of the host's depth, or 0 to ask the image.
-layout(constant_id = 113) const uint SWARD_DEPTH_SAMPLES = 0u;
+// Whether the view is a shadow view, which needs no shading and has no occluders: SWARD_NEVER, SWARD_ALWAYS or SWARD_MAYBE.
+layout(constant_id = 112) const uint SWARD_CASTS = 0u;
+#define SWARD_ONLY_CASTS (SWARD_CASTS == SWARD_ALWAYS || (SWARD_CASTS == SWARD_MAYBE && sward_view.is_shadow != 0u))
+// False if the view has no lights.
+layout(constant_id = 113) const bool SWARD_HAS_LIGHTS = true;
 // False if the field has no tiles, no pages of paint, and no weights in an image of the host's.
 layout(constant_id = 114) const bool SWARD_STREAMS = true;
 // Which sort of view the shadow maps are in. With any but SWARD_ANY_IMAGE, they are all orthographic cascades.
 layout(constant_id = 115) const uint SWARD_SHADOW_IMAGE = 0u;
-// False if the view has no lights, and no clearings. A host's own pipeline has these defaults, and asks the view.
-layout(constant_id = 116) const bool SWARD_HAS_LIGHTS = true;
-layout(constant_id = 117) const bool SWARD_CLEARS = true;
-// Likewise if it has neither cuts nor sources of wind.
-layout(constant_id = 118) const bool SWARD_PLAYS = true;
+// The samples in a pixel of the host's depth.
+layout(constant_id = 116) const uint SWARD_DEPTH_SAMPLES = 1u;
 
 #endif

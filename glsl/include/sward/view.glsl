@@ -112,6 +112,9 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint cut_clock_ms;
     ivec2 anchor_cut_page;
     vec2 anchor_in_cut_page;    // in samples
+    uint has_trails;
+    uint motion_offset;         // from a blade's record to that of a frame ago; 0 if there is none
+    uvec2 unused;
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;

@@ -18,13 +18,13 @@ SwardGust sward_gust(SwardWind wind, vec3 position) {
     // fixed orientations instead, and a change of direction fades from one to the next.
     vec4 fronts = textureLod(sward_noise, vec3(wind.gust_origin + at * wind.gust_scale, 0.0), 0.0);
     vec4 eddies = textureLod(sward_noise, vec3(wind.eddy_origin + at * wind.eddy_scale, 1.0), 0.0);
-    float front = smoothstep(-0.55, 0.75, dot(fronts, wind.front_weights) + 0.3 * eddies.z);
-    float swell = (front - 0.45) * wind.gustiness;
+    float front = sward_rising(SWARD_FRONT_EDGE, dot(fronts, wind.front_weights) + SWARD_FRONT_ROUGHNESS * eddies.z);
+    float swell = (front - SWARD_MEAN_FRONT) * wind.gustiness;
 
     vec2 across = vec2(-wind.push.y, wind.push.x);
     vec2 painted = SWARD_HAS_MAPS ? (textureLod(sward_wind_map, wind.map_origin + at * wind.map_scale, 0.0).xy * 255.0 - 128.0) / 127.0 : vec2(0.0);
     SwardGust gust;
-    gust.push = wind.push * (0.55 + 1.15 * swell) + across * (0.3 * wind.gustiness * eddies.w)
+    gust.push = wind.push * (SWARD_MEAN_PUSH + SWARD_SWELL_PUSH * swell) + across * (SWARD_EDDY_PUSH * wind.gustiness * eddies.w)
         + painted * wind.map_strength;
     gust.swell = swell * length(wind.push);
     gust.rise = 0.0;

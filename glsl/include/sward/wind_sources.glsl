@@ -4,10 +4,18 @@
 
 #include "slabs.glsl"
 
+float sward_rising(vec2 between, float value) {
+    return smoothstep(between.x, between.y, value);
+}
+
+float sward_falling(vec2 between, float value) {
+    return 1.0 - sward_rising(between, value);
+}
+
 // What a blast does, `seconds` after its ring has come by: a shove, and then the air rocks back.
 float sward_blast_pulse(float seconds) {
-    float after = clamp(seconds - 0.2, 0.0, SWARD_BLAST_SECONDS);
-    return smoothstep(0.0, 0.08, seconds) * exp(-3.2 * after) * cos(5.5 * after) * (1.0 - smoothstep(0.7 * SWARD_BLAST_SECONDS, SWARD_BLAST_SECONDS, seconds));
+    vec2 rocked = SWARD_BLAST_ROCKING.yz * clamp(seconds - SWARD_BLAST_ROCKING.x, 0.0, SWARD_BLAST_END.y);
+    return sward_rising(SWARD_BLAST_RISE, seconds) * exp(-rocked.x) * cos(rocked.y) * sward_falling(SWARD_BLAST_END, seconds);
 }
 
 // The push of a source that lasts, at strength 1. `offset` is in its radii, and `phase` is SwardWind's.
@@ -17,14 +25,15 @@ vec3 sward_steady_flow(uint flow, vec3 offset, vec3 axis, float phase) {
     float out_by = length(aside);
     vec3 outward = sward_unit(aside);
     // Waves run outward, or down a jet. They wander, so that they are not circles.
-    float wander = sin(9.0 * dot(offset, sward_view.east)) * sin(7.0 * dot(offset, sward_view.south));
-    float ripple = 0.75 + 0.25 * sin(22.0 * (flow == SWARD_FLOW_JET ? along : out_by) + 2.0 * wander - 6.28318531 * fract(40.0 * phase));
-    float ring = smoothstep(0.0, 0.22, out_by) * (1.0 - smoothstep(0.35, 1.0, out_by));
-    float across = out_by / (0.08 + 0.27 * max(along, 0.0));
-    vec3 downwash = (outward * ring + axis * (1.0 - smoothstep(0.0, 0.4, out_by))) * smoothstep(-0.3, 0.0, along);
-    vec3 jet = (axis + outward * (0.35 * across)) * (smoothstep(-0.05, 0.02, along) * (1.0 - smoothstep(0.3, 1.0, along)) * (1.0 - smoothstep(0.35, 1.0, across)));
-    vec3 vortex = (cross(axis, outward) * sward_view.handedness - 0.35 * outward) * ring;
-    return (flow == SWARD_FLOW_DOWNWASH ? downwash : flow == SWARD_FLOW_JET ? jet : vortex) * (ripple * (1.0 - smoothstep(1.0, 2.0, abs(along))));
+    vec2 wander = sin(SWARD_RIPPLE_WANDER * sward_level(offset));
+    float angle = SWARD_RIPPLES.y * (flow == SWARD_FLOW_JET ? along : out_by) + SWARD_RIPPLES.w * wander.x * wander.y - 6.28318531 * fract(SWARD_RIPPLES.z * phase);
+    float ring = sward_rising(SWARD_RING_INSIDE, out_by) * sward_falling(SWARD_RING_OUTSIDE, out_by);
+    float across = out_by / (SWARD_JET_CONE.x + SWARD_JET_CONE.y * max(along, 0.0));
+    vec3 downwash = (outward * ring + axis * sward_falling(SWARD_DOWNWASH_CORE, out_by)) * sward_rising(SWARD_DOWNWASH_TOP, along);
+    vec3 jet = (axis + outward * (SWARD_FLOW_SIDEWAYS * across))
+        * (sward_rising(SWARD_JET_MOUTH, along) * sward_falling(SWARD_JET_END, along) * sward_falling(SWARD_RING_OUTSIDE, across));
+    vec3 vortex = (cross(axis, outward) * sward_view.handedness - SWARD_FLOW_SIDEWAYS * outward) * ring;
+    return (flow == SWARD_FLOW_DOWNWASH ? downwash : flow == SWARD_FLOW_JET ? jet : vortex) * (mix(1.0, sin(angle), SWARD_RIPPLES.x) * sward_falling(SWARD_FLOW_END, abs(along)));
 }
 
 // The sum of the view's sources as it was `seconds_ago`, in world axes.
@@ -42,7 +51,7 @@ vec3 sward_source_wind(vec3 position, float phase, float seconds_ago) {
         float duration = uintBitsToFloat(rest.y);
         // The ring slows as it goes.
         float out_by = min(length(offset), 1.0);
-        vec3 blast = offset * ((1.0 - smoothstep(0.5, 1.0, out_by)) * sward_blast_pulse(age - duration * out_by * (0.5 + 0.5 * out_by)) / max(out_by, 0.03));
+        vec3 blast = offset * (sward_falling(SWARD_BLAST_RIM, out_by) * sward_blast_pulse(age - duration * out_by * (0.5 + 0.5 * out_by)) / max(out_by, SWARD_BLAST_CORE));
         float on = smoothstep(0.0, SWARD_SOURCE_EASE_SECONDS, age) * (1.0 - smoothstep(0.0, SWARD_SOURCE_EASE_SECONDS, age - duration));
         // Every kind is worked out, since the masks of branches would make the blade pass spill scalar registers.
         vec3 steady = sward_steady_flow(rest.w >> 16, offset, aim.xyz, phase) * on;

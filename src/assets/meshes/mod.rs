@@ -94,16 +94,11 @@ pub struct PlantFile {
 
 /// Reads the triangles of a glTF, GLB or OBJ file as one mesh: for glTF, the whole default scene with its
 /// nodes' transforms applied. Materials are not read.
-pub fn read_mesh(path: &Path) -> Result<Mesh, FileError> {
-    read_mesh_with(path, &MeshOptions::default()).map(|file| file.mesh)
-}
-
-/// As [`read_mesh`], with options and notes.
-pub fn read_mesh_with(path: &Path, options: &MeshOptions) -> Result<MeshFile, FileError> {
+pub fn read_mesh(path: &Path, options: &MeshOptions) -> Result<MeshFile, FileError> {
     parse_mesh(path, &contents(path)?, options)
 }
 
-/// As [`read_mesh_with`], from memory. `bytes` are taken for the file at `path`, and any files that they name are sought beside it.
+/// As [`read_mesh`], from memory. `bytes` are taken for the file at `path`, and any files that they name are sought beside it.
 pub fn parse_mesh(path: &Path, bytes: &[u8], options: &MeshOptions) -> Result<MeshFile, FileError> {
     let whole = || {
         if let Some(bytes) = bytes.strip_prefix(saved::MAGIC) {

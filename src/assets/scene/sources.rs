@@ -11,7 +11,7 @@ use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::saved_files::fingerprint_of;
 use crate::assets::paint::Stored;
-use crate::assets::{FileError, MapFile, read_map, read_mesh_with, read_points};
+use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points};
 use crate::field::grid::Grid;
 use crate::field::paint::Canvas;
 use crate::{Map, Mesh, MeshPaint, Points, Terrain};
@@ -230,7 +230,7 @@ impl<'a> Sources<'a> {
     pub fn surface_mesh(&mut self, key: &str, table: Table) -> Result<Mesh, FileError> {
         let mesh = match self.source(key, table.clone().into(), &["sphere"])? {
             Source::File(path, options) => {
-                let file = read_mesh_with(&path, &self.document.read(key, options.into(), &["path"])?)
+                let file = read_mesh(&path, &self.document.read(key, options.into(), &["path"])?)
                     .map_err(|error| self.document.error(key, error))?;
                 file.notes.iter().for_each(|note| self.note(&path, note));
                 self.depend_on(file.files);

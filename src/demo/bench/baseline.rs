@@ -33,10 +33,10 @@ const DRAW_BYTES: u64 = 20;
 const RECEIVES_SHADOWS_ID: u32 = 103;
 /// `SWARD_HAS_MAPS` is false: the baseline reads its heights when it stores, and no scene has a wind map.
 const NO_MAPS: [u32; 2] = [109, 0];
-const NO_PLAY: [u32; 2] = [118, 0];
+const NO_PLAY: [u32; 2] = [106, 0];
 /// `SWARD_SHADOW_IMAGE` and `SWARD_HAS_LIGHTS`, as Sward has them in these scenes.
 const LAYERED_SHADOWS: [u32; 2] = [115, 1];
-const NO_LIGHTS: [u32; 2] = [116, 0];
+const NO_LIGHTS: [u32; 2] = [113, 0];
 
 /// `Part` of `stored.glsl`.
 #[repr(C)]

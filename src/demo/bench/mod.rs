@@ -6,6 +6,7 @@ mod clock;
 mod edits;
 mod flight;
 mod floor;
+pub mod load;
 pub mod look;
 mod pipelines;
 mod play;
@@ -35,8 +36,9 @@ use tuning::{Tuning, search, shortfall, tuning};
 const VARIATIONS: &str = "variations";
 /// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
 const PRESETS: &str = "presets";
-/// Likewise for what streaming, edits and play cost.
-const EXTRAS: [(&str, Measure); 3] = [
+/// Likewise for what loading, streaming, edits and play cost.
+const EXTRAS: [(&str, Measure); 4] = [
+    ("load", |context, _| load::load(context)),
     ("flight", |context, _| flight::flight(context)),
     ("edits", |context, _| edits::edits(context)),
     ("play", play::play),

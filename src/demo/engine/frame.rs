@@ -95,14 +95,9 @@ impl Engine {
             || self.cascades.fit(&pose, self.aspect(), to_sun, self.scene.grass.quality.shadow_range.into());
         let cascades = self.hooks.cascades().unwrap_or_else(fit);
         let shadows = self.cascades.shadows(&cascades);
-        let has_shadows = self.grass.views.len() > 1 && self.show == Show::Lit;
+        let has_shadows = self.has_shadows();
 
-        self.grass.prepare(self.color_drawing())?;
-        for (is_drawn, drawing) in
-            [(has_shadows, Drawing::Shadow), (self.scene.render.depth_prepass, Drawing::Prepass)]
-        {
-            is_drawn.then(|| self.grass.prepare(drawing)).transpose()?;
-        }
+        self.add_pipelines()?;
         self.begin(commands, time)?;
         self.record_depth(commands, &self.lens(&pose), State::DEPTH)?;
 
@@ -140,6 +135,23 @@ impl Engine {
         let bloom = self.taa.as_ref().map_or(&self.bloom, Taa::resolved);
         self.post.record(commands, bloom, &self.scene.render, self.show, output, output_size);
         Ok(())
+    }
+
+    fn has_shadows(&self) -> bool {
+        self.grass.views.len() > 1 && self.show == Show::Lit
+    }
+
+    /// Adds those that the next frame draws with.
+    pub fn add_pipelines(&mut self) -> Result<()> {
+        let drawings = [
+            (true, self.color_drawing()),
+            (self.has_shadows(), Drawing::Shadow),
+            (self.scene.render.depth_prepass, Drawing::Prepass),
+        ];
+        drawings
+            .into_iter()
+            .filter(|(is_drawn, _)| *is_drawn)
+            .try_for_each(|(_, drawing)| self.grass.prepare(drawing))
     }
 
     fn moving(&self) -> [&[Ball]; 2] {

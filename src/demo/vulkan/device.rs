@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result, anyhow, bail};
-use ash::khr::{portability_subset, surface, swapchain};
+use ash::khr::{surface, swapchain};
 use ash::vk::{self, PhysicalDeviceType as Kind};
 use serde_json::json;
-use sward::{Allocator, DefaultAllocator, Features, RendererDesc};
+use sward::{Allocator, DefaultAllocator, FeatureChain, Features, RendererDesc};
 
 use super::instance::Instance;
 use super::platform::{Part, Platform};
@@ -175,36 +175,25 @@ impl Context {
         let candidates = candidates(&instance, window)?;
         let Candidate { handle, name, fitness, .. } =
             choose(&candidates, wanted.or(named_by_environment().as_deref()))?;
-        let (features, family) = fitness.clone().map_err(|lack| anyhow!("{name}: {lack}"))?;
+        let (_, family) = fitness.clone().map_err(|lack| anyhow!("{name}: {lack}"))?;
 
-        let (mut of_1_0, mut of_1_2, mut of_1_3) = Default::default();
-        features.enable(&mut of_1_0, &mut of_1_2, &mut of_1_3);
+        let (mut of_1_0, mut of_1_3) =
+            (vk::PhysicalDeviceFeatures::default(), vk::PhysicalDeviceVulkan13Features::default());
         let offered = unsafe { instance.get_physical_device_features(*handle) };
         of_1_0.pipeline_statistics_query = offered.pipeline_statistics_query;
         // The demo needs none of these four, but its tests do. Every device of 1.3 has the last two.
         (of_1_0.depth_clamp, of_1_0.depth_bias_clamp) = (offered.depth_clamp, offered.depth_bias_clamp);
         of_1_3.shader_demote_to_helper_invocation = vk::TRUE;
         let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
-        let mut extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
-        let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+        let extensions = Vec::from_iter(window.map(|_| swapchain::NAME.as_ptr()));
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-        let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
-        if instance.offers(*handle, portability_subset::NAME) {
-            // Shadow maps need its mutableComparisonSamplers.
-            let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
-            unsafe { instance.get_physical_device_features2(*handle, &mut all) };
-            extensions.push(portability_subset::NAME.as_ptr());
-            info = info.push_next(&mut portability);
-        }
-        let info = info
-            .enabled_extension_names(&extensions)
-            .push_next(&mut multiview)
-            .push_next(&mut of_1_2)
-            .push_next(&mut of_1_3);
-        let device = unsafe { instance.create_device(*handle, &info, None) }
+        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&of_1_0);
+        let info = info.enabled_extension_names(&extensions).push_next(&mut multiview).push_next(&mut of_1_3);
+        let mut chain = unsafe { FeatureChain::new(&instance, *handle) }?;
+        let device = unsafe { instance.create_device(*handle, &chain.add_to(info), None) }
             .with_context(|| format!("cannot open {name}"))?;
-        unsafe { Self::adopt(instance, *handle, device, family, features) }
+        unsafe { Self::adopt(instance, *handle, device, family, chain.features) }
     }
 
     /// # Safety

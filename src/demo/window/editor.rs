@@ -27,6 +27,8 @@ pub struct Editor {
     pub requests: Vec<Request>,
     pub question: Option<Question>,
     pub is_done: bool,
+    /// Until the pipelines of a scene that was opened are made.
+    pub is_loading: bool,
     pub time: f64,
     recovery: Recovery,
     /// The work that the recovery copy was last given.
@@ -52,6 +54,7 @@ impl Editor {
             requests: Vec::new(),
             question: None,
             is_done: false,
+            is_loading: true,
             time: 0.0,
             output_format,
             context: context.clone(),
@@ -178,6 +181,7 @@ impl Editor {
         self.session = Session::new(source, &[], &self.engine.scene);
         (self.engine.frozen, self.engine.balls, self.painter.field, self.time) =
             (None, Default::default(), 0, 0.0);
+        self.is_loading = true;
         self.offer_recovery();
         Ok(format!("opened {}", source.display()))
     }
@@ -218,7 +222,7 @@ impl Editor {
     }
 
     /// Draws the frame once more, without the panels, and waits for it.
-    fn draw_alone(&mut self) -> Result<crate::gpu::Image> {
+    pub fn draw_alone(&mut self) -> Result<crate::gpu::Image> {
         let size = self.engine.targets.size;
         let image = color_target(&self.context.gpu, "screenshot", self.output_format, size)?;
         self.context.wait_idle();

@@ -3,9 +3,11 @@
 mod controls;
 mod dialogs;
 mod editor;
+mod loading;
 mod overlay;
 mod painter;
 mod panels;
+mod pipeline_cache;
 mod recovery;
 mod session;
 mod species;

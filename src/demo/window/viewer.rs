@@ -16,11 +16,14 @@ use winit::window::Window;
 use super::controls::{Controls, Mode};
 use super::dialogs::Request;
 use super::editor::Editor;
+use super::loading;
 use super::overlay::Overlay;
 use super::painter::TOOLS;
+use super::pipeline_cache::PipelineCache;
 use super::session::Session;
 use super::swapchain::{Surface, Swapchain};
 use crate::demo::cli::SceneArgs;
+use crate::demo::engine::attachments::{State, cleared, pass};
 use crate::demo::engine::{Engine, Show};
 use crate::demo::scene::Scene;
 use crate::demo::vulkan::{Context, Instance, Validation};
@@ -45,6 +48,8 @@ pub struct Viewer {
     editor: Editor,
     overlay: Overlay,
     swapchain: Swapchain,
+    /// After the editor, whose renderer uses it.
+    pipeline_cache: PipelineCache,
     window: Arc<Window>,
     /// The window's pixels to a side of one of the picture's.
     coarseness: u32,
@@ -88,20 +93,18 @@ impl Viewer {
         let swapchain = Swapchain::new(&context, surface)?;
         let format = swapchain.format.format;
         let session = Session::new(&args.scene, &args.overrides, &scene);
-        let mut engine = Engine::new(
-            &context,
-            &context.renderer_desc(),
-            args.setup(&context, [width, height], format),
-            scene,
-        )?;
+        let (pipeline_cache, mut desc) = (PipelineCache::open(&context)?, context.renderer_desc());
+        (desc.pipeline_cache, desc.compiling) = (*pipeline_cache.handle, sward::Compiling::InBackground);
+        let mut engine = Engine::new(&context, &desc, args.setup(&context, [width, height], format), scene)?;
         (engine.show, engine.disabled) = (args.show, args.disable.clone());
         engine.set_taa(args.taa)?;
         let _ = window.request_inner_size(LogicalSize::<u32>::from(size));
         window.set_visible(true);
         window.request_redraw();
         Ok(Self {
-            editor: Editor::new(&context, engine, session, format)?,
             overlay: Overlay::new(&context, &window, format)?,
+            editor: Editor::new(&context, engine, session, format)?,
+            pipeline_cache,
             swapchain,
             window,
             coarseness,
@@ -319,6 +322,9 @@ impl Viewer {
         if self.editor.engine.targets.size != picture_size {
             self.editor.engine.resize(picture_size)?;
         }
+        if self.editor.is_loading {
+            return self.draw_loading();
+        }
         self.advance();
         self.mow();
 
@@ -343,6 +349,30 @@ impl Viewer {
         editor.panels.statistics.note_frame(&editor.engine);
         self.twice_a_second();
         self.editor.engine.grass.grow_to_fit()?;
+        self.window.request_redraw();
+        Ok(())
+    }
+
+    fn draw_loading(&mut self) -> Result<()> {
+        loading::start(&mut self.editor.engine)?;
+        let (progress, size) = (self.editor.engine.grass.renderer.progress(), self.swapchain.size);
+        self.window.set_title(&format!("Sward: loading, {} of {} pipelines", progress.made, progress.total));
+        self.overlay.run(&self.window, |ui| loading::show(ui, progress))?;
+        self.swapchain.present(|commands, output| {
+            pass(commands, c"loading", size, &[cleared(output, State::COLOR)], None, || {});
+            self.overlay.record(commands, output, size)
+        })?;
+        if progress.is_done() {
+            loading::rehearse(&mut self.editor)?;
+            self.pipeline_cache.save();
+            (self.editor.is_loading, self.last_frame) = (false, Instant::now());
+        } else {
+            // A CPU driver's presenting would take a core from the compiler.
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        }
+        if self.editor.requests.contains(&Request::Quit) {
+            self.editor.update();
+        }
         self.window.request_redraw();
         Ok(())
     }

@@ -3,7 +3,8 @@
 use crate::constants::TRAIL_SIDE;
 use crate::field::cut_map::{CutMap, Stubble};
 use crate::gpu::Uploads;
-use crate::passes::variants::{Prepared, Variant};
+use crate::passes::compute::Compute;
+use crate::passes::variants::Uses;
 use crate::renderer::effects::cuts;
 use crate::renderer::shared::trail_map;
 use crate::settings::check_each;
@@ -30,9 +31,8 @@ impl Renderer {
         }
         let mut uploads = Uploads::default();
         let trails = trail_map(&self.shared.gpu, &mut uploads, TRAIL_SIDE)?;
-        self.variants()
-            .into_iter()
-            .try_for_each(|variant| self.prepare_variant(Variant { interacts: true, ..variant }))?;
+        self.passes.plan(&self.compiler, Compute::Trample);
+        self.make_pipelines(Uses { play: true, ..Uses::default() }, [])?;
         self.uploads.push(uploads);
         self.effects.trails = Some(trails);
         Ok(())
@@ -43,7 +43,7 @@ impl Renderer {
     /// The first call with any makes pipelines, unless [`prepare`](Self::prepare) has. A view that has none pays nothing.
     pub fn set_lights(&mut self, lights: &[Light]) -> Result<()> {
         check_each("lights", lights, Light::check_ranges)?;
-        self.start(Prepared { lights: !lights.is_empty(), ..Prepared::default() })?;
+        self.start(Uses { lights: !lights.is_empty(), ..Uses::default() })?;
         lights.clone_into(&mut self.effects.lights);
         Ok(())
     }
@@ -53,7 +53,7 @@ impl Renderer {
     /// The first call with any makes pipelines, unless [`prepare`](Self::prepare) has.
     pub fn set_clearings(&mut self, clearings: &[Clearing]) -> Result<()> {
         check_each("clearings", clearings, Clearing::check)?;
-        self.start(Prepared { clearings: !clearings.is_empty(), ..Prepared::default() })?;
+        self.start(Uses { play: !clearings.is_empty(), ..Uses::default() })?;
         clearings.clone_into(&mut self.effects.clearings);
         Ok(())
     }
@@ -63,7 +63,7 @@ impl Renderer {
     /// The first call with any makes pipelines, unless [`prepare`](Self::prepare) has.
     pub fn set_wind_sources(&mut self, sources: &[WindSource]) -> Result<()> {
         check_each("wind_sources", sources, WindSource::check)?;
-        self.start(Prepared { play: !sources.is_empty(), ..Prepared::default() })?;
+        self.start(Uses { play: !sources.is_empty(), ..Uses::default() })?;
         sources.clone_into(&mut self.effects.wind_sources);
         Ok(())
     }
@@ -112,7 +112,7 @@ impl Renderer {
         }
         let mut uploads = Uploads::default();
         let image = cuts::image(&self.shared.gpu, &mut uploads)?;
-        self.start(Prepared { play: true, ..Prepared::default() })?;
+        self.start(Uses { play: true, ..Uses::default() })?;
         self.uploads.push(uploads);
         self.effects.cut_image = Some(image);
         Ok(())

@@ -6,12 +6,12 @@ use glam::DMat4;
 
 use crate::camera::matrix;
 use crate::gpu::Uploads;
-use crate::passes::variants::Variant;
+use crate::passes::variants::Uses;
+use crate::renderer::fields::GpuField;
 use crate::renderer::fields::placement::{PlacedField, check_transform};
-use crate::renderer::fields::{Extras, GpuField};
 use crate::renderer::streaming::cache::TileCache;
 use crate::renderer::views::MAX_FIELDS;
-use crate::{Error, Field, FieldId, Renderer, Result};
+use crate::{Error, Field, FieldId, HostMaps, Renderer, Result};
 
 impl Renderer {
     /// Adds a field at the world's origin. A renderer holds up to 64.
@@ -19,7 +19,7 @@ impl Renderer {
         if self.fields.iter().len() == MAX_FIELDS {
             return Err(Error::invalid("field", format!("a renderer holds at most {MAX_FIELDS}")));
         }
-        let gpu = self.upload_field(FieldId(self.fields.next_key()), field, Extras::default(), None)?;
+        let gpu = self.upload_field(FieldId(self.fields.next_key()), field, HostMaps::default(), None)?;
         Ok(FieldId(self.fields.insert(PlacedField {
             gpu,
             world_from_field: DMat4::IDENTITY,
@@ -31,13 +31,13 @@ impl Renderer {
     pub fn update_field(&mut self, id: FieldId, field: &Field) -> Result<()> {
         let placed = self.fields.get(id.0)?;
         check_transform(placed.world_from_field, &field.surface)?;
-        self.replace_field(id.0, field, placed.gpu.extras)
+        self.replace_field(id.0, field, placed.gpu.host)
     }
 
-    pub(super) fn replace_field(&mut self, key: u64, field: &Field, extras: Extras) -> Result<()> {
+    pub(super) fn replace_field(&mut self, key: u64, field: &Field, host: HostMaps) -> Result<()> {
         let before = self.fields.get(key)?.gpu.clone();
-        if (&before.field, before.extras) != (field, extras) {
-            self.fields.get_mut(key)?.gpu = self.upload_field(FieldId(key), field, extras, Some(&before))?;
+        if (&before.field, before.host) != (field, host) {
+            self.fields.get_mut(key)?.gpu = self.upload_field(FieldId(key), field, host, Some(&before))?;
             self.retired.keep(self.frame.number, before);
         }
         Ok(())
@@ -47,15 +47,16 @@ impl Renderer {
         &mut self,
         id: FieldId,
         field: &Field,
-        extras: Extras,
+        host: HostMaps,
         before: Option<&GpuField>,
     ) -> Result<Arc<GpuField>> {
         // Kept apart until all has gone well, so that a failure leaves nothing behind.
         let mut uploads = Uploads::default();
-        let uploaded = GpuField::new(&self.shared, &mut uploads, field, extras, before)?;
-        uploaded.batches.iter().try_for_each(|batch| {
-            self.prepare_variant(Variant { interacts: self.effects.trails.is_some(), ..batch.variant })
-        })?;
+        let uploaded = GpuField::new(&self.shared, &mut uploads, field, host, before)?;
+        let batches = |field: &GpuField| Vec::from_iter(field.batches.iter().map(|batch| batch.variant));
+        if before.is_none_or(|before| batches(before) != batches(&uploaded)) {
+            self.make_pipelines(Uses::default(), batches(&uploaded))?;
+        }
         let known = self.tile_caches.iter().find(|(field, _)| *field == id).map(|(_, tiles)| tiles);
         if known.map(|tiles| Arc::as_ptr(&tiles.atlas)) != uploaded.atlas.as_ref().map(Arc::as_ptr) {
             if known.is_some_and(|tiles| !tiles.is_empty()) {

@@ -1,8 +1,12 @@
 //! Which Vulkan pipelines a renderer has. Edits make them, so that a frame need not.
 
+use crate::passes::compute::Compute;
 use crate::passes::draw::DrawPass;
-use crate::passes::variants::{Prepared, Variant};
-use crate::{Kind, PipelineDesc, PipelineId, Renderer, Result, Species, constants};
+use crate::passes::variants::{Receives, Uses, Variant};
+use crate::renderer::views::shadows::receives;
+use crate::{
+    Compiling, Cull, Kind, PipelineDesc, PipelineId, Progress, Renderer, Result, Species, constants,
+};
 
 /// What a host is going to use: see [`Renderer::prepare`].
 #[derive(Clone, Debug, Default)]
@@ -18,7 +22,7 @@ pub struct Needs {
     pub meshes: bool,
     /// Whether they will grow at placed points.
     pub points: bool,
-    /// Whether there will be interactors. Their memory and their cost for each blade start at once.
+    /// Whether there will be interactors. Their memory is taken at once.
     pub interactors: bool,
     /// Whether there will be point or spot lights.
     pub lights: bool,
@@ -53,15 +57,12 @@ impl Needs {
                     surface,
                     kind,
                     streams,
-                    has_maps: streams,
-                    has_one_species: true,
+                    has_maps: true,
+                    has_one_species: !kind.traits().shares_batch,
                     is_textured: Species { kind, ..Species::default() }.drawn_texture().is_some(),
                     ..Variant::default()
                 };
-                variants.extend([
-                    plain,
-                    Variant { has_one_species: !kind.traits().shares_batch, is_textured: true, ..plain },
-                ]);
+                variants.extend([plain, Variant { is_textured: true, ..plain }]);
             }
         }
         variants
@@ -78,97 +79,103 @@ impl Renderer {
     /// makes further Vulkan pipelines from them. A host's shader must be valid for them.
     pub unsafe fn add_pipeline(&mut self, desc: &PipelineDesc) -> Result<PipelineId> {
         desc.check(self.features, &self.shared.gpu.limits)?;
-        let mut pipeline = DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc)?;
-        self.variants()
-            .into_iter()
-            .try_for_each(|variant| pipeline.prepare(&self.shared.gpu, variant, self.prepared))?;
-        self.passes.depth_pyramid.prepare(&self.shared.gpu, *self.shared.layouts.pipeline, desc.samples)?;
-        self.start(Prepared { casters: desc.casts(), ..Prepared::default() })?;
-        Ok(PipelineId(self.pipelines.insert(pipeline)))
+        let key = self.pipelines.insert(DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc)?);
+        self.passes.plan(&self.compiler, Compute::DepthPyramid(desc.samples));
+        self.pipelines.get_mut(key)?.plan_alone(&self.compiler);
+        let made =
+            self.make_pipelines(Uses { casters: desc.casts(), ..Uses::default() }, []).and_then(|()| {
+                // So that a fault in the host's shader shows now.
+                let checks = desc.shader.is_some() && self.compiler.mode == Compiling::OnFirstUse;
+                checks.then(|| self.pipelines.get(key)?.pipeline(Variant::default())).transpose()
+            });
+        if made.is_err() {
+            self.pipelines.remove(key)?;
+        }
+        made.map(|_| PipelineId(key))
     }
 
     /// Removes a pipeline.
     pub fn remove_pipeline(&mut self, id: PipelineId) -> Result<()> {
-        self.pipelines.remove(id.0).map(|pipeline| self.retired.keep(self.frame.number, pipeline))
+        let pipeline = self.pipelines.remove(id.0)?;
+        pipeline.pipelines.cancel();
+        self.retired.keep(self.frame.number, pipeline);
+        Ok(())
     }
 
     /// Makes the Vulkan pipelines for what the host will use, now and with each view and pipeline that it adds later.
     ///
-    /// Without this, the first field of each kind and surface and the first use of each other thing here make some, which can
+    /// Without this, the first field of each kind and surface and the first use of an effect make some, which can
     /// take a few frames' time. Call it while loading. Calls add up.
     pub fn prepare(&mut self, needs: &Needs) -> Result<()> {
-        if needs.interactors {
-            self.start_interacting()?;
-        }
-        if needs.cuts {
-            self.start_cutting()?;
-        }
-        self.start(Prepared {
-            play: needs.wind_sources,
-            lights: needs.lights,
-            clearings: needs.clearings,
-            shadow_atlas: needs.shadow_atlas,
-            any_shadows: needs.light_shadows,
-            ..Prepared::default()
-        })?;
+        let announced = self.announced.len();
         for variant in needs.variants() {
-            self.prepare_variant(Variant { interacts: self.effects.trails.is_some(), ..variant })?;
-            if !self.needed.contains(&variant) {
-                self.needed.push(variant);
+            if !self.announced.contains(&variant) {
+                self.announced.push(variant);
             }
         }
-        Ok(())
-    }
-
-    /// Makes the pipelines for those of `effects` that are new.
-    pub(crate) fn start(&mut self, effects: Prepared) -> Result<()> {
-        let before = self.prepared;
-        self.prepared = Prepared {
-            lights: before.lights || effects.lights,
-            clearings: before.clearings || effects.clearings,
-            play: before.play || effects.play,
-            shadow_atlas: before.shadow_atlas || effects.shadow_atlas,
-            any_shadows: before.any_shadows || effects.any_shadows,
-            motion: before.motion || effects.motion,
-            casters: before.casters || effects.casters,
-            moving_casters: before.moving_casters || effects.moving_casters,
+        let uses = Uses {
+            play: needs.interactors || needs.clearings || needs.cuts || needs.wind_sources,
+            lights: needs.lights,
+            shadow_atlas: needs.shadow_atlas,
+            any_shadows: needs.light_shadows,
+            casters: true,
+            ..Uses::default()
         };
-        if self.prepared == before {
-            return Ok(());
-        }
-        self.variants()
-            .into_iter()
-            .try_for_each(|variant| self.prepare_variant(variant))
-            .inspect_err(|_| self.prepared = before)
+        self.make_pipelines(uses, []).inspect_err(|_| self.announced.truncate(announced))?;
+        needs.interactors.then(|| self.start_interacting()).transpose()?;
+        needs.cuts.then(|| self.start_cutting()).transpose().map(drop)
     }
 
-    /// The variant of every batch of this frame and of the next, and those that the host has announced.
-    pub(super) fn variants(&self) -> Vec<Variant> {
+    /// How far it has come with its pipelines, for a loading screen. With any mode but [`Compiling::InBackground`] it is always done.
+    pub fn progress(&self) -> Progress {
+        self.compiler.progress()
+    }
+
+    /// Makes the pipelines for any of `uses` that is new.
+    pub(super) fn start(&mut self, uses: Uses) -> Result<()> {
+        if self.uses.and(uses) == self.uses { Ok(()) } else { self.make_pipelines(uses, []) }
+    }
+
+    /// Makes those for whatever a view has that the host never announced.
+    pub(crate) fn prepare_for(&mut self, cull: &Cull) -> Result<()> {
+        if let Some(depth) = cull.occluders {
+            [Compute::DepthPyramid(depth.samples), Compute::DepthPyramidTop]
+                .into_iter()
+                .for_each(|pass| self.passes.plan(&self.compiler, pass));
+            self.compiler.run()?;
+        }
+        self.start(Uses {
+            shadow_atlas: receives(cull) == Receives::Atlas,
+            any_shadows: receives(cull) == Receives::Anything,
+            casters: cull.caster.is_some(),
+            ..Uses::default()
+        })
+    }
+
+    /// Makes what is missing for these `uses` too: for the `new` batches, those of this frame and of the next, and those that are announced.
+    pub(super) fn make_pipelines(
+        &mut self,
+        uses: Uses,
+        new: impl IntoIterator<Item = Variant>,
+    ) -> Result<()> {
+        let uses = self.uses.and(uses);
         let fields = self
             .fields
             .iter()
             .map(|(_, placed)| placed)
             .chain(self.frame.fields.iter().map(|(_, placed)| placed));
-        let variants = fields
-            .flat_map(|placed| &placed.gpu.batches)
-            .map(|batch| batch.variant)
-            .chain(self.needed.iter().copied());
-        let either = [
-            if self.frame.fields.is_empty() { &self.effects.trails } else { &self.frame.effects.trails }
-                .is_some(),
-            self.effects.trails.is_some(),
-        ];
-        variants.flat_map(|variant| either.map(|interacts| Variant { interacts, ..variant })).collect()
-    }
-
-    /// Makes what a batch needs with the present views and pipelines.
-    pub(super) fn prepare_variant(&mut self, variant: Variant) -> Result<()> {
-        let (gpu, layout) = (&self.shared.gpu, *self.shared.layouts.pipeline);
-        let has_second_eye = self.features.multiview;
-        self.passes.cull_patches.prepare(gpu, layout, variant.surface, has_second_eye)?;
-        for variant in self.prepared.culling(variant) {
-            self.passes.generate_blades.prepare(gpu, layout, variant, has_second_eye)?;
+        let mut batches = self.announced.clone();
+        for batch in fields.flat_map(|placed| &placed.gpu.batches).map(|batch| batch.variant).chain(new) {
+            if !batches.contains(&batch) && !self.announced.iter().any(|announced| announced.covers(batch)) {
+                batches.push(batch);
+            }
         }
-        self.pipelines.values_mut().try_for_each(|pipeline| pipeline.prepare(gpu, variant, self.prepared))
+        for batch in batches {
+            self.passes.plan_for(&self.compiler, batch, uses);
+            self.pipelines.values_mut().for_each(|pipeline| pipeline.plan_for(&self.compiler, batch, uses));
+        }
+        self.compiler.run()?;
+        self.uses = uses;
+        Ok(())
     }
 }

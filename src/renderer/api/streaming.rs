@@ -2,10 +2,9 @@
 
 use glam::{DMat4, DVec2, IVec2, Vec3Swizzles};
 
-use crate::renderer::fields::Extras;
 use crate::renderer::streaming::cache::TileCache;
 use crate::settings::check;
-use crate::{Camera, Error, FieldId, HostHeights, HostMaps, Renderer, Result, Tile};
+use crate::{Camera, Error, FieldId, HostMaps, Renderer, Result, Tile};
 
 fn not_streamed() -> Error {
     Error::invalid("field", "is not a terrain that has `tiles`")
@@ -68,34 +67,24 @@ impl Renderer {
         Ok(near.into_iter().map(|(_, place)| place.into()).collect())
     }
 
-    /// Takes a terrain's heights from the host's image instead of its heightmap, or with `None` goes back.
+    /// Takes a terrain's maps from the host's images. Any that `maps` lacks is the terrain's own again.
     ///
     /// # Safety
     ///
-    /// The image must live, and its texels be visible to `SHADER_SAMPLED_READ` in `COMPUTE_SHADER` (and in
-    /// `VERTEX_SHADER`, for shell grass), in every frame that has the field. The host may write it between them.
-    pub unsafe fn set_host_heights(&mut self, id: FieldId, host_heights: Option<HostHeights>) -> Result<()> {
-        let before = self.fields.get(id.0)?.gpu.clone();
-        if let Some(heights) = host_heights {
-            heights.check("heights")?;
-            let terrain = before.field.surface.terrain().filter(|terrain| terrain.tiles.is_none());
-            terrain
-                .ok_or_else(|| Error::invalid("field", "is not a terrain, or has its heights in tiles"))?;
-        }
-        self.replace_field(id.0, &before.field, Extras { host_heights, ..before.extras })
-    }
-
-    /// Takes a terrain's other maps from the host's images. Any that `maps` lacks is the terrain's own again.
-    ///
-    /// # Safety
-    ///
-    /// Each image must live, and its texels be visible to `SHADER_SAMPLED_READ` in `COMPUTE_SHADER` (and in
-    /// `FRAGMENT_SHADER`, for shell grass and `sward_ground`), in every frame that has the field. The host may write it
-    /// between them, with no call.
+    /// Each image must live in every frame that has the field, and its texels be visible to `SHADER_SAMPLED_READ` in
+    /// `COMPUTE_SHADER`, `VERTEX_SHADER` and `FRAGMENT_SHADER`. The host may write it between frames, with no call.
     pub unsafe fn set_host_maps(&mut self, id: FieldId, maps: &HostMaps) -> Result<()> {
         let before = self.fields.get(id.0)?.gpu.clone();
         maps.check()?;
-        before.field.surface.terrain().ok_or_else(|| Error::invalid("field", "is not a terrain"))?;
-        self.replace_field(id.0, &before.field, Extras { host_maps: *maps, ..before.extras })
+        let terrain = before.field.surface.terrain();
+        if terrain.is_none_or(|terrain| terrain.tiles.is_some() && maps.heights.is_some()) {
+            return Err(Error::invalid("field", "is not a terrain, or has its heights in tiles"));
+        }
+        self.replace_field(id.0, &before.field, *maps)
+    }
+
+    #[cfg(feature = "capi")]
+    pub(crate) fn host_maps(&self, id: FieldId) -> Result<HostMaps> {
+        self.fields.get(id.0).map(|placed| placed.gpu.host)
     }
 }

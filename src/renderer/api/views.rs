@@ -1,6 +1,6 @@
 //! Views, and what finished frames have counted.
 
-use crate::passes::variants::Prepared;
+use crate::passes::variants::Uses;
 use crate::renderer::views::GpuView;
 use crate::{MemoryBytes, Pass, Renderer, Result, Stats, ViewDesc, ViewId};
 
@@ -9,7 +9,7 @@ impl Renderer {
     pub fn add_view(&mut self, desc: &ViewDesc) -> Result<ViewId> {
         let view =
             GpuView::new(&self.shared, self.views.next_key(), desc, self.frames_in_flight, self.features)?;
-        self.start(Prepared { motion: desc.motion, ..Prepared::default() })?;
+        self.start(Uses { motion: desc.motion, ..Uses::default() })?;
         Ok(ViewId(self.views.insert(view)))
     }
 

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use crate::gpu::Uploads;
+use crate::passes::variants::Uses;
 use crate::renderer::shared::upload_wind_map;
 use crate::{Lighting, Renderer, Result, Wind};
 
@@ -25,6 +26,7 @@ impl Renderer {
     /// Sets the wind of every field.
     pub fn set_wind(&mut self, wind: &Wind) -> Result<()> {
         wind.check()?;
+        self.start(Uses { wind_map: wind.map.is_some(), ..Uses::default() })?;
         if wind.map != self.wind.map {
             let map = match &wind.map {
                 Some(map) => {

@@ -8,10 +8,10 @@ use glam::{DVec3, Vec3Swizzles};
 use crate::Result;
 use crate::constants::{CUT_DIRECTORY_BITS, CUT_PAGE_SIDE, CUT_PAGES_ACROSS};
 use crate::field::cut_map::{CutMap, locate, milliseconds};
+use crate::field::directory;
 use crate::gpu::upload::region;
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
 use crate::passes::structs::View;
-use crate::renderer::streaming::directory;
 
 const WIDTH: u32 = CUT_PAGES_ACROSS * CUT_PAGE_SIDE;
 const DIRECTORY_ROWS: u32 = (1 << CUT_DIRECTORY_BITS) / WIDTH;

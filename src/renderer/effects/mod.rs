@@ -21,7 +21,7 @@ use crate::{Clearing, Cull, Interactor, Light, Result, WindSource};
 #[derive(Default)]
 pub struct Effects {
     pub interactors: Vec<Interactor>,
-    /// From the first interactor on. Until then, none of their cost is paid.
+    /// A frame has it only from the first interactor on. Until then, none of their cost is paid.
     pub trails: Option<Arc<Image>>,
     pub lights: Vec<Light>,
     pub clearings: Vec<Clearing>,
@@ -40,7 +40,9 @@ impl Effects {
         let uploads = cut_image.as_ref().map(|image| cuts::stage(gpu, &mut self.cuts, image)).transpose()?;
         (frame.cuts.clock, frame.cut_image) = (self.cuts.clock, cut_image);
         frame.interactors.clone_from(&self.interactors);
-        frame.trails.clone_from(&self.trails);
+        if !self.interactors.is_empty() {
+            frame.trails.clone_from(&self.trails);
+        }
         frame.lights.clone_from(&self.lights);
         frame.clearings.clone_from(&self.clearings);
         frame.wind_sources.clone_from(&self.wind_sources);
@@ -84,10 +86,16 @@ impl ViewEffects {
         self.clearings.gather(&effects.clearings, view, anchor, reach);
         [view.interactor_count, view.light_count, view.clearing_count] =
             [self.felt.count, self.lights.count(), self.clearings.count()].map(|count| count as u32);
+        view.has_trails = effects.trails.is_some().into();
         view.source_count = self.sources.gather(&effects.wind_sources, weather, view, anchor);
         if effects.cut_image.is_some() {
             cuts::place_anchor(view, weather.level(anchor), effects.cuts.clock);
         }
+    }
+
+    /// Whether a view has any that changes what grows, and so needs the shaders that have them.
+    pub fn are_at_play(view: &View) -> bool {
+        view.has_trails + view.clearing_count + view.source_count + view.has_cuts > 0
     }
 
     /// Each table that has anything in it, after its first texel in the view's buffer of them.

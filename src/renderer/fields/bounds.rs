@@ -1,11 +1,10 @@
 //! Whether a view can see any of a field, so that one that it cannot see costs no command.
 
 use glam::{IVec2, Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
-use half::f16;
 
 use super::maps::FieldMaps;
 use super::uniform::Parts;
-use crate::constants::{MAX_CLUMP_PULL, TEXELS_PER_BLOCK};
+use crate::constants::MAX_CLUMP_PULL;
 use crate::passes::structs::{Placement, View};
 use crate::{Field, Species, Stage, Surface};
 
@@ -62,24 +61,15 @@ impl FieldBounds {
                 ..own
             };
         }
-        // `clusters.glsl` describes the first two texels of a cluster.
-        let is_mesh = own.is_by_area;
-        for cluster in 0..maps.cluster_count {
-            let first = cluster * if is_mesh { 3 } else { TEXELS_PER_BLOCK };
-            let [least, greatest] =
-                [first, first + 1].map(|index| maps.table.layers[0].texel(index as usize));
-            let corner = |[x, y, z, _]: [u32; 4]| Vec3::from([x, y, z].map(f32::from_bits));
-            let plants =
-                if is_mesh { f32::from_bits(least[3]) * density } else { f32::from(least[3] as u16) };
-            if is_mesh || plants > 0.0 {
-                own.roots = [own.roots[0].min(corner(least)), own.roots[1].max(corner(greatest))];
-                own.plants += plants;
-            }
-            if !is_mesh {
-                let [width, height] =
-                    [0, 16].map(|shift| f16::from_bits((greatest[3] >> shift) as u16).to_f32());
-                own.scale = own.scale.max(width).max(height);
-            }
+        let mut add = |[least, greatest]: [Vec3; 2], plants: f32| {
+            own.roots = [own.roots[0].min(least), own.roots[1].max(greatest)];
+            own.plants += plants;
+        };
+        maps.clusters.clusters.iter().for_each(|cluster| add(cluster.bounds, cluster.area * density));
+        if let Surface::Points(points) = &field.surface {
+            let filled = points.0.iter().filter(|cluster| !cluster.points.is_empty());
+            filled.clone().for_each(|cluster| add(cluster.bounds, cluster.points.len() as f32));
+            own.scale = filled.fold(own.scale, |most, cluster| most.max(1.001 * cluster.size.max_element()));
         }
         own
     }

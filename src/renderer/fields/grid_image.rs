@@ -1,4 +1,4 @@
-//! An image that follows a grid, uploading only the tiles that change.
+//! An image that follows a grid, uploading only the bricks that change.
 
 use std::sync::Arc;
 
@@ -6,12 +6,12 @@ use ash::vk;
 use bytemuck::Pod;
 
 use crate::Result;
-use crate::constants::TILE_SIDE;
+use crate::constants::BRICK_SIDE;
 use crate::field::grid::Grid;
 use crate::gpu::upload::region;
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
 
-/// With more changed tiles than this, one copy into a new image is cheaper than a region for each.
+/// With more changed bricks than this, one copy into a new image is cheaper than a region for each.
 const MAX_REGIONS: usize = 512;
 
 pub struct GridImage<T> {
@@ -34,7 +34,7 @@ impl<T: Pod + PartialEq> GridImage<T> {
         {
             let pairs = (0..).zip(layers.iter().zip(&before.layers));
             let changed: Vec<_> = pairs
-                .flat_map(|(layer, (now, old))| now.changed_since(old).map(move |tile| (layer, tile)))
+                .flat_map(|(layer, (now, old))| now.changed_since(old).map(move |brick| (layer, brick)))
                 .collect();
             if changed.len() <= MAX_REGIONS {
                 let (mut bytes, mut regions) = (Vec::new(), Vec::new());
@@ -42,7 +42,7 @@ impl<T: Pod + PartialEq> GridImage<T> {
                     let offset = vk::Offset3D { x: place.first[0] as i32, y: place.first[1] as i32, z: 0 };
                     let size = [0, 1].map(|axis| place.end[axis] - place.first[axis]);
                     regions.push(
-                        region(bytes.len(), layer, size).image_offset(offset).buffer_row_length(TILE_SIDE),
+                        region(bytes.len(), layer, size).image_offset(offset).buffer_row_length(BRICK_SIDE),
                     );
                     bytes.extend_from_slice(bytemuck::cast_slice(texels));
                 }

@@ -8,26 +8,12 @@ use crate::gpu::Descriptor;
 use crate::passes::structs;
 use crate::{Channel, Error, Field, Result};
 
-/// A heightmap that the host keeps on the GPU.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct HostHeights {
-    pub(crate) view: vk::ImageView,
-    pub(crate) layout: vk::ImageLayout,
-    pub(crate) size: [u32; 2],
-}
-
-impl HostHeights {
-    /// `view` is a 2D view of a sampled image of `size` texels, with values in its first channel as floats
-    /// or normalized integers. It is in `layout` whenever Sward's commands run.
-    pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
-        Self { view, layout, size }
-    }
-}
-
-/// An image of the host's, as one of a terrain's other maps.
+/// An image of the host's, as one of a terrain's maps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HostMap {
-    image: HostHeights,
+    view: vk::ImageView,
+    layout: vk::ImageLayout,
+    pub(crate) size: [u32; 2],
     channel: Channel,
     place: Option<[[f64; 2]; 2]>,
     wraps: bool,
@@ -37,7 +23,7 @@ impl HostMap {
     /// `view` is a 2D view of a sampled image of `size` texels, in a format that can be filtered linearly. It is in
     /// `layout` whenever Sward's commands run. Its texels tile the terrain, and its red channel is read.
     pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
-        Self { image: HostHeights::new(view, layout, size), channel: Channel::Red, place: None, wraps: false }
+        Self { view, layout, size, channel: Channel::Red, place: None, wraps: false }
     }
 
     /// Reads this channel instead. A colour map reads all four.
@@ -59,7 +45,7 @@ impl HostMap {
     }
 
     pub(crate) fn descriptor(self) -> Descriptor {
-        self.image.descriptor()
+        Descriptor::view(self.view, self.layout, vk::Sampler::null())
     }
 
     pub(crate) fn mapping(self, whole: Mapping) -> Mapping {
@@ -67,20 +53,10 @@ impl HostMap {
         Mapping {
             scale,
             offset,
-            size: self.image.size,
+            size: self.size,
             wraps: self.wraps,
             channels: Vec4::AXES[self.channel as usize],
         }
-    }
-}
-
-impl HostHeights {
-    pub(crate) fn check(self, name: &str) -> Result<()> {
-        check_size(name, self.size, self.size[0] as usize * self.size[1] as usize)
-    }
-
-    pub(crate) fn descriptor(self) -> Descriptor {
-        Descriptor::view(self.view, self.layout, vk::Sampler::null())
     }
 }
 
@@ -88,6 +64,9 @@ impl HostHeights {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct HostMaps {
+    /// Replaces the heightmap of a terrain that has no tiles. Its outermost texels lie on the terrain's edges, and its
+    /// first channel is read, which need not allow filtering. It cannot be placed or wrapped.
+    pub heights: Option<HostMap>,
     /// Multiplies the density of every species, clamped to 0..1.
     pub density: Option<HostMap>,
     /// Multiplies the height of every species, clamped to 0..2.
@@ -123,10 +102,21 @@ impl HostMaps {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let named = [("density", self.density), ("stature", self.stature), ("color", self.color)];
+        if self.heights.is_some_and(|map| map != HostMap::new(map.view, map.layout, map.size)) {
+            return Err(Error::invalid(
+                "heights",
+                "cannot be placed or wrapped, or read from another channel",
+            ));
+        }
+        let named = [
+            ("heights", self.heights),
+            ("density", self.density),
+            ("stature", self.stature),
+            ("color", self.color),
+        ];
         for (name, map) in named.into_iter().chain(self.weights.map(|map| ("weights", map))) {
             let Some(map) = map else { continue };
-            map.image.check(name)?;
+            check_size(name, map.size, map.size[0] as usize * map.size[1] as usize)?;
             if !map.place.iter().flatten().flatten().all(|value| value.abs() <= 1e9) {
                 return Err(Error::invalid(name, "must have a scale and an offset within 1e9 of 0"));
             }

@@ -7,7 +7,7 @@ use ash::vk::Format;
 
 use super::grid_image::GridImage;
 use crate::field::bounds::{Bounds, Sources};
-use crate::field::clusters::mesh_table;
+use crate::field::clusters::{Clusters, mesh_table};
 use crate::field::grid::{Grid, Region, Table};
 use crate::field::map::{MAX_STATURE, byte};
 use crate::field::texture::TextureArray;
@@ -31,6 +31,8 @@ pub struct FieldMaps {
     pub mesh_paint: Option<Arc<Image>>,
     /// A terrain's.
     pub bounds: Option<Bounds>,
+    /// A mesh's.
+    pub clusters: Arc<Clusters>,
     /// A mesh's or points'.
     pub cluster_count: u32,
 }
@@ -124,9 +126,14 @@ impl FieldMaps {
                 old.and_then(|old| old.bounds.as_ref()),
             )
         });
-        let (table, cluster_count) = bounds
-            .as_ref()
-            .map_or_else(|| cluster_table(&field.surface, before), |bounds| (bounds.table.clone(), 0));
+        let (table, clusters) = bounds.as_ref().map_or_else(
+            || cluster_table(&field.surface, before),
+            |bounds| (bounds.table.clone(), Arc::default()),
+        );
+        let cluster_count = match &field.surface {
+            Surface::Points(points) => points.0.len(),
+            _ => clusters.clusters.len(),
+        } as u32;
         let weights = if weights.is_empty() { vec![WHITE.clone()] } else { weights };
         let weights_desc = ImageDesc::sampled(Format::R8_UNORM, size).array(weights.len() as u32);
         Ok(Self {
@@ -189,6 +196,7 @@ impl FieldMaps {
                 (_, paint) => paint.map(|paint| upload_paint(gpu, uploads, paint)).transpose()?,
             },
             bounds,
+            clusters,
             cluster_count,
         })
     }
@@ -203,21 +211,24 @@ impl FieldMaps {
     }
 }
 
-/// The table of a mesh or of points, and the number of clusters in it.
-fn cluster_table(surface: &Surface, before: Option<(&Field, &FieldMaps)>) -> (Table, u32) {
-    match (surface, before.map(|(field, maps)| (&field.surface, &maps.table.layers[0], maps.cluster_count))) {
-        (Surface::Mesh(now), Some((Surface::Mesh(old), table, count)))
+/// The table of a mesh or of points.
+fn cluster_table(surface: &Surface, before: Option<(&Field, &FieldMaps)>) -> (Table, Arc<Clusters>) {
+    match (surface, before.map(|(field, maps)| (&field.surface, &maps.table.layers[0], &maps.clusters))) {
+        (Surface::Mesh(now), Some((Surface::Mesh(old), table, clusters)))
             if (&now.mesh, now.patch_size, now.vertex_mask)
                 == (&old.mesh, old.patch_size, old.vertex_mask) =>
         {
-            (table.clone(), count)
+            (table.clone(), clusters.clone())
         }
-        (Surface::Mesh(mesh), _) => mesh_table(mesh),
+        (Surface::Mesh(mesh), _) => {
+            let (table, clusters) = mesh_table(mesh);
+            (table, Arc::new(clusters))
+        }
         (Surface::Points(now), Some((Surface::Points(old), table, _))) => {
-            (now.table(Some((old, table))), now.0.len() as u32)
+            (now.table(Some((old, table))), Arc::default())
         }
-        (Surface::Points(points), _) => (points.table(None), points.0.len() as u32),
-        (Surface::Terrain(_), _) => (Table::with_room(0), 0),
+        (Surface::Points(points), _) => (points.table(None), Arc::default()),
+        (Surface::Terrain(_), _) => (Table::with_room(0), Arc::default()),
     }
 }
 

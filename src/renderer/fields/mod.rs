@@ -22,7 +22,7 @@ use crate::passes::structs::Shapes;
 use crate::passes::variants::Variant;
 use crate::{Field, Result, Surface};
 use bounds::FieldBounds;
-use host_maps::{HostHeights, HostMap, HostMaps, Mapping};
+use host_maps::{HostMap, HostMaps, Mapping};
 use maps::FieldMaps;
 use pages::{Lifted, Pages};
 use uniform::{Parts, field_uniform, surface_code};
@@ -37,17 +37,10 @@ pub struct Batch {
     pub plant: Option<[Arc<Buffer>; 2]>,
 }
 
-/// What a field is given besides its description.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Extras {
-    pub host_heights: Option<HostHeights>,
-    pub host_maps: HostMaps,
-}
-
 /// An update makes another of these, so frames in flight keep the set and the uniform that they began with.
 pub struct GpuField {
     pub field: Field,
-    pub extras: Extras,
+    pub host: HostMaps,
     /// The field less the maps that the host's stand in for, and less its pages of paint.
     uploaded: Field,
     pub maps: FieldMaps,
@@ -125,13 +118,14 @@ impl GpuField {
         shared: &Shared,
         uploads: &mut Uploads,
         field: &Field,
-        extras: Extras,
+        host: HostMaps,
         before: Option<&Self>,
     ) -> Result<Self> {
         field.check()?;
         let (gpu, terrain, tiling) = (&shared.gpu, field.surface.terrain(), field.surface.tiling());
-        let host_heights = extras.host_heights.filter(|_| terrain.is_some() && tiling.is_none());
-        let host = terrain.map_or(HostMaps::default(), |_| extras.host_maps);
+        let host_heights = host.heights.filter(|_| terrain.is_some() && tiling.is_none());
+        let host =
+            if terrain.is_some() { HostMaps { heights: host_heights, ..host } } else { HostMaps::default() };
         let painted = without_replaced(field, &host);
         let mut uploaded = painted.clone();
         let lifted = Lifted::from(&mut uploaded);
@@ -208,7 +202,7 @@ impl GpuField {
         let mesh_paint = maps.mesh_paint.as_deref().map_or(table, Descriptor::image);
         let descriptors = [
             Descriptor::buffer(&uniform),
-            host_heights.map_or(Descriptor::image(&maps.heights.image), HostHeights::descriptor),
+            host_heights.map_or(Descriptor::image(&maps.heights.image), HostMap::descriptor),
             tiled(|atlas| Some(&atlas.bounds), table),
             density,
             tiled(|atlas| Some(&atlas.heights), weights),
@@ -223,10 +217,7 @@ impl GpuField {
         ];
         let common = Variant {
             surface: surface_code(&field.surface),
-            has_maps: field.has_maps()
-                || tiling.is_some()
-                || host_heights.is_some()
-                || host != HostMaps::default(),
+            has_maps: field.has_maps() || tiling.is_some() || host != HostMaps::default(),
             streams: tiling.is_some() || pages.is_some() || !splats.is_empty() || maps.mesh_paint.is_some(),
             ..Variant::default()
         };
@@ -236,7 +227,7 @@ impl GpuField {
             bounds: FieldBounds::new(field, &maps, &parts),
             height_samples: parts.height_samples,
             field: field.clone(),
-            extras: Extras { host_heights, host_maps: host },
+            host,
             uploaded,
             maps,
             atlas,

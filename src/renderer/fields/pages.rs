@@ -9,16 +9,16 @@ use bytemuck::{Pod, Zeroable};
 use super::grid_image::GridImage;
 use super::maps::{CLEAR, ONE};
 use crate::constants::{
-    MAPPING_COLOR, MAPPING_DENSITY, MAPPING_STATURE, MAPPING_WEIGHTS, PAGES_ACROSS, PAINTED_MAP_SHIFT,
-    TILE_SIDE,
+    BRICK_SIDE, MAPPING_COLOR, MAPPING_DENSITY, MAPPING_STATURE, MAPPING_WEIGHTS, PAGES_ACROSS,
+    PAINTED_MAP_SHIFT,
 };
-use crate::field::grid::{Grid, TILE_AREA};
+use crate::field::directory::{self, Entry};
+use crate::field::grid::{BRICK_AREA, Grid};
 use crate::field::layer::{Coat, Texel};
 use crate::field::map::{MAX_STATURE, byte};
 use crate::field::paint::Canvas;
 use crate::gpu::{Gpu, ImageDesc, Uploads};
 use crate::passes::structs;
-use crate::renderer::streaming::directory::{self, Entry};
 use crate::{Field, Result, Surface};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,14 +58,15 @@ impl<U: Pod + PartialEq> Pool<U> {
             let texels = kept.unwrap_or_else(|| page.iter().map(|value| convert(key, value)).collect());
             (key, (page, slot, texels))
         }));
-        let blank = before.map_or_else(|| Arc::from([U::zeroed(); TILE_AREA]), |before| before.blank.clone());
+        let blank =
+            before.map_or_else(|| Arc::from([U::zeroed(); BRICK_AREA]), |before| before.blank.clone());
         let slots = pages.values().map(|page| page.1 as usize + 1).max().unwrap_or(1);
-        let mut tiles = vec![blank.clone(); slots.div_ceil(PER_SHEET).next_power_of_two() * PER_SHEET];
-        pages.values().for_each(|(_, slot, texels)| tiles[*slot as usize] = texels.clone());
+        let mut bricks = vec![blank.clone(); slots.div_ceil(PER_SHEET).next_power_of_two() * PER_SHEET];
+        pages.values().for_each(|(_, slot, texels)| bricks[*slot as usize] = texels.clone());
         let layers = Vec::from_iter(
-            tiles.chunks(PER_SHEET).map(|sheet| Grid::from_tiles(PAGES_ACROSS, sheet.to_vec())),
+            bricks.chunks(PER_SHEET).map(|sheet| Grid::from_bricks(PAGES_ACROSS, sheet.to_vec())),
         );
-        let desc = ImageDesc::sampled(format, [PAGES_ACROSS * TILE_SIDE; 2]).array(layers.len() as u32);
+        let desc = ImageDesc::sampled(format, [PAGES_ACROSS * BRICK_SIDE; 2]).array(layers.len() as u32);
         let atlas =
             GridImage::new(gpu, uploads, "pages of paint", desc, layers, before.map(|before| &before.atlas))?;
         Ok(Self { pages, blank, atlas })

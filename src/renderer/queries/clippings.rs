@@ -60,7 +60,7 @@ impl World<'_> {
         let count = own.len().min(MOST_SAMPLES);
         let (stride, reach) =
             (own.len() as f64 / count as f64, 0.5 * (top - bottom) + f64::from(self.farthest_reach()));
-        let is_all_known = self.fields.iter().all(|(_, placed)| placed.gpu.extras == Default::default());
+        let is_all_known = self.fields.iter().all(|(_, placed)| placed.gpu.host == Default::default());
         let is_sure = is_all_known && self.fields.iter().len() > 0 && stride <= LONGEST_SURE_STRIDE;
         let mut survey = Survey { clippings: Vec::new(), longest: None, is_sure };
         for index in 0..count {

@@ -1,10 +1,12 @@
 //! What grows at a point, worked out on the CPU by the laws of `growth.glsl`.
 
-use glam::{DVec2, DVec3, Mat2, Quat, Vec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, FloatExt, Quat, Vec2, Vec3, Vec3Swizzles};
 
 use super::World;
 use super::ground::Ground;
-use crate::constants::LEAST_ROOM_USED;
+use crate::constants::{
+    AGE_FINE, AGE_MEDIUM, AGE_PARTS, EDGE_SCATTER, EDGE_STATURE, LEAST_LIFT, LEAST_ROOM_USED, LONE_TALLNESS,
+};
 use crate::field::noise::smoothstep;
 use crate::renderer::fields::uniform::noise_uv;
 use crate::{Clearing, Field, FieldId};
@@ -81,15 +83,17 @@ impl World<'_> {
             stands.extend(field.species.iter().enumerate().map(|(index, species)| {
                 let (plant, [least, greatest]) = (species.plant(), species.height);
                 let (share, stature) = (ground.shares[index], ground.statures[index]);
-                let tallness = (0.5 + (age - 0.5) * species.age_height) * (0.25 + 0.75 * ground.crowding);
+                let tallness = (0.5 + (age - 0.5) * species.age_height)
+                    * FloatExt::lerp(LONE_TALLNESS, 1.0, ground.crowding);
                 let size = stature * plant.size()[0].midpoint(plant.size()[1]);
-                let grown = (least + (greatest - least) * tallness) * size + 0.85 * plant.lift();
+                let lift = LEAST_LIFT.midpoint(1.0) * plant.lift();
+                let grown = (least + (greatest - least) * tallness) * size + lift;
                 let used = room * LEAST_ROOM_USED.midpoint(1.0) / (grown + species.width[1]);
-                let whole = grown * used.clamp(0.0, 0.4 + 0.6 * edge);
+                let whole = grown * used.clamp(0.0, FloatExt::lerp(EDGE_STATURE, 1.0, edge));
                 let longest = species.reach() * stature;
                 let length = stubble.map_or(whole, |stubble| stubble.leaves(level.y, whole, longest));
-                let share = if length > 1e-3 + 0.85 * plant.lift() * whole / grown.max(1e-6) {
-                    share * (edge * 4.0 / 3.0).min(1.0)
+                let share = if length > 1e-3 + lift * whole / grown.max(1e-6) {
+                    share * (edge / EDGE_SCATTER).min(1.0)
                 } else {
                     0.0
                 };
@@ -113,13 +117,8 @@ impl World<'_> {
     /// `sward_age`.
     fn age_at(&self, field: &Field, flattened: DVec2) -> f32 {
         let (noise, uv) = (self.noise, noise_uv(field, flattened));
-        let turned = |along: f32, across: f32| {
-            noise.blotches(Mat2::from_cols(Vec2::new(along, across), Vec2::new(-across, along)) * uv)
-        };
-        smoothstep(
-            -1.0,
-            1.0,
-            0.85 * noise.blotches(uv).x + 0.45 * turned(4.0, 1.0).w + 0.3 * turned(14.0, -9.0).y,
-        )
+        let turned = |by: Vec2| noise.blotches(by.rotate(uv));
+        let blotches = Vec3::new(noise.blotches(uv).x, turned(AGE_MEDIUM).w, turned(AGE_FINE).y);
+        smoothstep(-1.0, 1.0, AGE_PARTS.dot(blotches))
     }
 }

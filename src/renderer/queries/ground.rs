@@ -2,7 +2,7 @@
 
 use glam::{DMat4, DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use crate::constants::TEXELS_PER_TRIANGLE;
+use crate::field::clusters::{Clusters, Triangle};
 use crate::field::map::MAX_STATURE;
 use crate::field::noise::repeating;
 use crate::field::paint::Canvas;
@@ -96,39 +96,32 @@ impl Ground {
         })
     }
 
-    /// `clusters.glsl` describes the table.
     fn on_mesh(placed: &PlacedField, mesh: &MeshSurface, ball: Ball) -> Option<Self> {
-        let texel = |index: u32| placed.gpu.maps.table.layers[0].texel(index as usize);
-        let vector = |index: u32| Vec4::from(texel(index).map(f32::from_bits));
-        let clusters = (0..placed.gpu.maps.cluster_count)
-            .filter(|cluster| ball.may_touch([0, 1].map(|end| vector(3 * cluster + end).truncate())));
-        let triangles = clusters.flat_map(|cluster| {
-            let [first, count, ..] = texel(3 * cluster + 2);
-            (0..count).map(move |index| first + index * TEXELS_PER_TRIANGLE)
-        });
-        let corners = |first: u32| [0, 1, 2].map(|corner| vector(first + corner).truncate());
+        let Clusters { clusters, triangles } = &*placed.gpu.maps.clusters;
+        let near = clusters.iter().filter(|cluster| ball.may_touch(cluster.bounds));
+        let triangles =
+            near.flat_map(|cluster| cluster.triangles.clone()).map(|index| &triangles[index as usize]);
+        let corners = |triangle: &Triangle| triangle.map(|corner| corner.position);
         let blend = |[a, b, c]: [Vec3; 3], shares: Vec3| a * shares.x + b * shares.y + c * shares.z;
-        let nearest = triangles.filter_map(|first| {
-            let offsets @ [a, b, c] = corners(first).map(|corner| ball.offset(corner));
+        let nearest = triangles.filter_map(|triangle| {
+            let offsets @ [a, b, c] = corners(triangle).map(|corner| ball.offset(corner));
             let shares = nearest_in(offsets);
             let offset = blend(offsets, shares);
             // Not beside the mesh's edge.
             let above = offset.dot((b - a).cross(c - a).normalize_or_zero()).abs();
-            (offset.length() <= ball.radius.min(0.02 + 1.2 * above)).then_some((offset, first, shares))
+            (offset.length() <= ball.radius.min(0.02 + 1.2 * above)).then_some((offset, triangle, shares))
         });
-        let (offset, first, shares) =
+        let (offset, triangle, shares) =
             nearest.min_by(|first, second| first.0.length().total_cmp(&second.0.length()))?;
 
-        let (local, uvs, last) = (blend(corners(first), shares), vector(first + 3), vector(first + 4));
-        let uv = Vec2::new(uvs.x, uvs.y) * shares.x
-            + Vec2::new(uvs.z, uvs.w) * shares.y
-            + Vec2::new(last.x, last.y) * shares.z;
+        let local = blend(corners(triangle), shares);
+        let on_it = blend(triangle.map(|corner| corner.uv.extend(corner.mask)), shares);
+        let (uv, mask) = (on_it.truncate(), on_it.z);
         let value = |map: &Map| {
             repeating(map.size(), uv, |column, row| Vec4::splat(map.at(column, row).clamp(0.0, 1.0))).x
         };
-        let masks = Vec4::from(texel(first + 4)[2].to_le_bytes().map(f32::from)).truncate() / 255.0;
         let paint = mesh.paint.as_ref().map_or(Vec2::ONE, |paint| paint.shares_at(local));
-        let crowding = masks.dot(shares) * paint.x * mesh.density_map.as_ref().map_or(1.0, value);
+        let crowding = mask * paint.x * mesh.density_map.as_ref().map_or(1.0, value);
         Some(Self {
             position: ball.world + offset.as_dvec3(),
             flattened: flattened(local),

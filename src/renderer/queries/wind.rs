@@ -2,7 +2,8 @@
 
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 
-use crate::field::noise::{Texels, repeating, smoothstep};
+use crate::constants::{EDDY_PUSH, FRONT_EDGE, FRONT_ROUGHNESS, MEAN_FRONT, MEAN_PUSH, SWELL_PUSH};
+use crate::field::noise::{Texels, repeating, rising};
 use crate::renderer::snapshot::Frame;
 use crate::renderer::views::uniform::wind_uniform;
 
@@ -15,14 +16,14 @@ pub fn push_at(frame: &Frame, noise: &Texels, point: DVec3) -> [f32; 3] {
     // As `sward_gust` has it, at the anchor.
     let wind = wind_uniform(&weather.wind, &weather.wind_state, weather.level(point).xz());
     let (fronts, eddies) = (noise.fronts(wind.gust_origin.into()), noise.blotches(wind.eddy_origin.into()));
-    let front = smoothstep(-0.55, 0.75, fronts.dot(wind.front_weights.into()) + 0.3 * eddies.z);
+    let front = rising(FRONT_EDGE, fronts.dot(wind.front_weights.into()) + FRONT_ROUGHNESS * eddies.z);
     let painted = weather.wind.map.as_ref().map_or(Vec2::ZERO, |map| {
         let texel = |column, row| Vec4::from(map.0.at(column, row).map(f32::from));
         (repeating(map.size(), wind.map_origin.into(), texel).xy() - 128.0) / 127.0
     });
     let push = Vec2::from(wind.push);
-    let level = push * (0.55 + 1.15 * (front - 0.45) * wind.gustiness)
-        + push.perp() * (0.3 * wind.gustiness * eddies.w)
+    let level = push * (MEAN_PUSH + SWELL_PUSH * (front - MEAN_FRONT) * wind.gustiness)
+        + push.perp() * (EDDY_PUSH * wind.gustiness * eddies.w)
         + painted * wind.map_strength;
 
     let axes = weather.axes.matrix().as_mat3();

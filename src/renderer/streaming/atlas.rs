@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, Format, ImageLayout as Layout};
 
-use super::directory;
+use crate::field::directory;
 use crate::gpu::upload::region;
 use crate::gpu::{Buffer, Commands, Gpu, Image, ImageDesc, Uploads};
 use crate::passes::structs;

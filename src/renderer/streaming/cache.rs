@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use super::atlas::TileAtlas;
-use super::directory::{self, Entry};
+use crate::field::directory::{self, Entry};
 use crate::gpu::{Buffer, Commands, Gpu};
 use crate::{Error, Result, Tile};
 

@@ -2,4 +2,3 @@
 
 pub mod atlas;
 pub mod cache;
-pub mod directory;

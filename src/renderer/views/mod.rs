@@ -9,6 +9,7 @@ use std::sync::Arc;
 use ash::vk::BufferUsageFlags as Usage;
 use glam::DMat4;
 
+use super::effects::ViewEffects;
 use super::fields::bounds::Sight;
 use super::shared::Shared;
 use super::snapshot::Frame;
@@ -17,7 +18,7 @@ use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BATCHES, MAX_BUDGET, RINGS
 use crate::gpu::retired::Retired;
 use crate::gpu::{Buffer, Commands, Gpu, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
-use crate::passes::variants::Variant;
+use crate::passes::variants::{Casts, Variant};
 use crate::passes::work::{BatchWork, FieldWork, PyramidWork, ViewWork};
 use crate::{CommandCounts, Cull, Culled, Error, Features, Field, Result, Stage, Stats};
 use descriptors::{Tables, Uniforms};
@@ -208,7 +209,9 @@ impl GpuView {
         );
         self.tables.effects.gather(frame, cull, &mut uniform);
         self.work.trampling = self.tables.effects.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
+        self.work.has_trails = uniform.has_trails != 0;
         uniform.budget = self.desc.budget;
+        uniform.motion_offset = if self.desc.motion && cull.caster.is_none() { uniform.budget } else { 0 };
 
         self.place_fields(frame, cull, &uniform)?;
         uniform.bucket_count = self.work.batches.len() as u32 * BUCKETS;
@@ -291,6 +294,7 @@ impl GpuView {
                 surface: field.batches[0].variant.surface,
                 patch_count: placement.patch_counts[0] * placement.patch_counts[1],
                 species_count: field.field.species.len() as u32,
+                cull_patches: Default::default(),
             });
             self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, batch)| {
                 BatchWork {
@@ -298,16 +302,15 @@ impl GpuView {
                     field: index,
                     first_species: batch.first_species,
                     variant: Variant {
-                        has_motion: self.desc.motion,
-                        interacts: frame.effects.trails.is_some(),
+                        has_motion: uniform.motion_offset > 0,
                         has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
                         receives: receives(cull),
                         has_lights: uniform.light_count > 0,
-                        clears: uniform.clearing_count > 0,
-                        plays: uniform.source_count + uniform.has_cuts > 0,
-                        only_casts: cull.caster.is_some(),
+                        plays: ViewEffects::are_at_play(uniform),
+                        casts: if cull.caster.is_some() { Casts::Always } else { Casts::Never },
                         ..batch.variant
                     },
+                    generate_blades: Default::default(),
                     shapes: if has_lod { batch.shapes } else { batch.shapes.without_lod() },
                     plant: batch
                         .plant

@@ -66,9 +66,9 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     uint node = corner >> 1;
     float t = sward_node_t(node, blade.lod);
     // Stubble is blunt: its last pair of corners moves to its end. A kite has no such pair.
-    float blunt = SWARD_PLAYS ? min(10.0 * (1.0 - blade.kept), 1.0) * clamp(SWARD_LOD_KITE - blade.lod, 0.0, 1.0) : 0.0;
-    if (SWARD_PLAYS) t = min(t / mix(1.0, SWARD_PAIR_T.y, blunt), 1.0);
-    float outline = sward_blade_outline(blade.species, SWARD_PLAYS ? t * blade.kept : t);
+    float blunt = min(10.0 * (1.0 - blade.kept), 1.0) * clamp(SWARD_LOD_KITE - blade.lod, 0.0, 1.0);
+    t = min(t / mix(1.0, SWARD_PAIR_T.y, blunt), 1.0);
+    float outline = sward_blade_outline(blade.species, t * blade.kept);
     // Which of the two pairs the node joins, if any.
     vec2 pair = vec2(node - 5u < 18u, node - 23u < 18u);
     vec3 morphed = clamp(blade.lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0);
@@ -83,9 +83,9 @@ SwardVertex sward_blade_vertex(SwardBlade blade, uint corner) {
     vertex.along = t;
     vertex.across = edge * min(40.0 * (1.0 - t), 1.0);
     vertex.side = blade.side;
-    if (SWARD_PLAYS && blunt > 0.0) vertex.across = edge;
+    if (blunt > 0.0) vertex.across = edge;
     // Without a texture, the worn tip of sward_detail_blade() stands for the dried end.
-    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - (SWARD_PLAYS && SWARD_IS_TEXTURED ? t * blade.kept : t));
+    vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - (SWARD_IS_TEXTURED ? t * blade.kept : t));
     return vertex;
 }
 

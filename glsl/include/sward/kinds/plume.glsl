@@ -32,7 +32,7 @@ SwardVertex sward_plume_vertex(SwardBlade blade, uint corner) {
     float share = mix(mix(shares.x, shares.y, clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0)), shares.z, clamp(0.5 * (blade.lod - SWARD_LOD_THREE), 0.0, 1.0));
     float neck = 1.0 - sward_field.species[blade.species].plume_length;
     float along = is_head ? mix(neck, 1.0, share) : neck * share;
-    if (SWARD_PLAYS && blade.kept < 1.0) {
+    if (blade.kept < 1.0) {
         along = min(along, blade.kept);
         share = is_head ? max(along - neck, 0.0) / max(1.0 - neck, 1e-6) : along / max(neck, 1e-6);
     }

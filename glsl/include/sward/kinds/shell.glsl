@@ -24,7 +24,7 @@ SwardSpot sward_shell_spot(uint species, vec2 uv, vec3 top, vec3 normal) {
 
 float sward_shell_density(uint species, SwardSpot spot, float mask, vec3 top, vec3 normal) {
     float depth = sward_field.species[species].height.y * sward_field.max_stature;
-    if (SWARD_CLEARS) mask *= sward_area_in(sward_room_at(top - normal * depth), depth);
+    if (SWARD_PLAYS) mask *= sward_area_in(sward_room_at(top - normal * depth), depth);
     return spot.grown * (sward_stage_is_on(SWARD_STAGE_DENSITY) ? mask * sward_density(spot) * sward_species_weight(species, spot) : 1.0);
 }
 
@@ -80,7 +80,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     vec3 lean = sward_from_level(blown + combed * turf.bend.y);
     lean /= sqrt(1.0 + 0.25 * dot(lean, lean));
     float glow = SWARD_EMBER_GLOW * stubble.glow;
-    if (SWARD_INTERACTS) {
+    if (SWARD_PLAYS && sward_view.has_trails != 0u) {
         SwardPress press = sward_press(base, normal, turf.height.y, SwardSpring(turf.recovery, 0.0, 0.0, 1.0), 0.0);
         lean += press.push * 3.0;
         height *= 1.0 - 0.6 * length(press.push);

@@ -1,7 +1,7 @@
 // How a species' leaf area is shared between the blades that are drawn and the ground that stands for the rest.
 // The patch pass calls sward_kept_share() with its nearest point, so that must fall with distance and rise with steepness.
-#ifndef SWARD_SHARE_GLSL
-#define SWARD_SHARE_GLSL
+#ifndef SWARD_SURVIVORS_GLSL
+#define SWARD_SURVIVORS_GLSL
 
 #include "field.glsl"
 
@@ -77,7 +77,7 @@ float sward_most_added_pixels() {
     return sward_field.surface == SWARD_SURFACE_POINTS ? 3.0 : 1.0;
 }
 
-struct SwardShare {
+struct SwardSurvivors {
     float area;      // see sward_kept_area()
     float widening;
     float drawn;     // the share that they have as they are drawn
@@ -87,30 +87,30 @@ struct SwardShare {
 // Blades that stand in for others must leave the picture's contrast as it was, as well as its tone. Where they
 // hide the ground, the tallest at their own width are what one would see anyway. Where they do not, a share A of
 // the area widened by 1 / sqrt(A) has the contrast of all, and the ground takes the rest of the tone.
-SwardShare sward_share(uint species, float kept, float eye_distance, float steepness) {
+SwardSurvivors sward_survivors(uint species, float kept, float eye_distance, float steepness) {
     bool has_ground = sward_field.surface != SWARD_SURFACE_POINTS;
-    SwardShare share;
-    share.area = sward_kept_area(species, kept);
+    SwardSurvivors survivors;
+    survivors.area = sward_kept_area(species, kept);
 
     float depth = SWARD_WIDENING_DEPTH * max(sward_field.leaf_area, 1e-2) * sward_extinction(steepness);
     float pixels = sward_field.species[species].mean_width / sward_pixel_metres(eye_distance);
-    float needed = pow((1.0 - exp(-depth)) / max(1.0 - exp(-depth * share.area), 1e-6), has_ground ? SWARD_WIDENING_POWER : 1.0);
+    float needed = pow((1.0 - exp(-depth)) / max(1.0 - exp(-depth * survivors.area), 1e-6), has_ground ? SWARD_WIDENING_POWER : 1.0);
     // A lesser species widens little: it would stand out as specks.
-    share.widening = clamp(max(min(needed, 1.0 + sward_most_added_pixels() / pixels), min(SWARD_LEAST_PIXELS / pixels, species == sward_field.main_species ? 1e9 : 2.5)), 1.0, 1.0 / share.area);
+    survivors.widening = clamp(max(min(needed, 1.0 + sward_most_added_pixels() / pixels), min(SWARD_LEAST_PIXELS / pixels, species == sward_field.main_species ? 1e9 : 2.5)), 1.0, 1.0 / survivors.area);
 
     float stature = sward_range_stature(species, eye_distance);
     // A blade that is drawn wider than it needs to be, or that falls between samples, has too much contrast.
-    float contrast = pow(min(needed * pixels / max(share.widening * pixels, SWARD_EVENING_FLOOR), 1.0), SWARD_EVENING_POWER) * stature;
+    float contrast = pow(min(needed * pixels / max(survivors.widening * pixels, SWARD_EVENING_FLOOR), 1.0), SWARD_EVENING_POWER) * stature;
     // Blades must not show through taller grass that the ground stands in for, so they give way to the ground too.
     float missing = max(1.0 - 1.5 * min(kept * sward_field.species[species].overhang_kept, 1.0), 0.0);
-    share.widening *= exp(-sward_field.species[species].overhang * missing * min(2.0 - kept, 1.0) * sward_extinction(steepness));
-    share.drawn = share.area * share.widening * stature * stature;
-    share.mass = sward_stage_is_on(SWARD_STAGE_BLEND) ? 1.0 - contrast : 0.0;
-    return share;
+    survivors.widening *= exp(-sward_field.species[species].overhang * missing * min(2.0 - kept, 1.0) * sward_extinction(steepness));
+    survivors.drawn = survivors.area * survivors.widening * stature * stature;
+    survivors.mass = sward_stage_is_on(SWARD_STAGE_BLEND) ? 1.0 - contrast : 0.0;
+    return survivors;
 }
 
-SwardShare sward_share_at(uint species, float eye_distance, float steepness) {
-    return sward_share(species, sward_kept_share(species, eye_distance, steepness, 1.0), eye_distance, steepness);
+SwardSurvivors sward_survivors_at(uint species, float eye_distance, float steepness) {
+    return sward_survivors(species, sward_kept_share(species, eye_distance, steepness, 1.0), eye_distance, steepness);
 }
 
 #endif
