@@ -8,8 +8,6 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 const INCLUDE_DIR: &str = "glsl/include";
 const SHARED_CONSTANTS: &str = "glsl/include/sward/constants.glsl";
 const SHARED_SPECIES: &str = "glsl/include/sward/species.glsl";
-/// Ends the constants that Rust needs.
-const SHADERS_OWN: &str = "// Only the shaders need the rest.";
 const STAGES: [&str; 3] = ["comp", "vert", "frag"];
 const DEBUG_INFO: bool = cfg!(feature = "shader-debug-info");
 
@@ -56,8 +54,7 @@ fn link_runtime_statically(out: &Path) -> Result<()> {
 /// `const uint SWARD_NAME = 1u;` becomes `pub const NAME: u32 = 1;`.
 fn constants_in_rust(glsl: &str) -> Result<String> {
     let mut rust = String::new();
-    let shared = glsl.lines().take_while(|line| *line != SHADERS_OWN);
-    for (index, line) in shared.enumerate().filter(|(_, line)| line.starts_with("const ")) {
+    for (index, line) in glsl.lines().enumerate().filter(|(_, line)| line.starts_with("const ")) {
         let words: Vec<&str> = line.trim_end_matches(';').splitn(5, ' ').collect();
         let (name, kind, value) = match words[..] {
             [_, "uint", name, "=", value] => (name, "u32".into(), value.trim_end_matches('u').into()),

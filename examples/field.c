@@ -1,4 +1,4 @@
-// A C program that makes its own device and renders a field to field.ppm.
+// A C program that makes its own device and renders a field to field.ppm. Its argument is the height of the eye.
 //
 //     scripts/install-c ~/.local
 //     cc examples/field.c $(PKG_CONFIG_PATH=~/.local/lib/pkgconfig pkg-config --cflags --libs sward) -lvulkan
@@ -11,7 +11,7 @@
 
 #include <sward.h>
 
-enum { WIDTH = 640, HEIGHT = 360 };
+enum { WIDTH = 1280, HEIGHT = 720 };
 
 // Both VkResult and SwardResult are 0 on success.
 #define CHECK(call) ((call) ? (fprintf(stderr, "%s failed\n", #call), exit(1)) : (void)0)
@@ -40,12 +40,12 @@ typedef struct Target {
 } Target;
 
 // Makes an attachment, and records its change to the general layout.
-static Target make_target(VkCommandBuffer cmd, VkFormat format, VkImageUsageFlags usage, VkImageAspectFlags aspect) {
+static Target make_target(VkCommandBuffer cmd, VkFormat format, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageAspectFlags aspect) {
     Target target;
     VkMemoryRequirements needs;
     VkImageSubresourceRange range = {aspect, 0, 1, 0, 1};
     CHECK(vkCreateImage(device, &(VkImageCreateInfo){.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, .imageType = VK_IMAGE_TYPE_2D,
-        .format = format, .extent = {WIDTH, HEIGHT, 1}, .mipLevels = 1, .arrayLayers = 1, .samples = 1, .usage = usage}, NULL, &target.image));
+        .format = format, .extent = {WIDTH, HEIGHT, 1}, .mipLevels = 1, .arrayLayers = 1, .samples = samples, .usage = usage}, NULL, &target.image));
     vkGetImageMemoryRequirements(device, target.image, &needs);
     CHECK(vkBindImageMemory(device, target.image, target.memory = allocate(needs, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT), 0));
     CHECK(vkCreateImageView(device, &(VkImageViewCreateInfo){.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO, .image = target.image,
@@ -70,7 +70,19 @@ static uint32_t offers(const char *name) {
     return count > 0;
 }
 
-int main(void) {
+// Stands in for an engine's sky and ground: bands of colour that meet in the fog at the horizon.
+static void paint_backdrop(VkCommandBuffer cmd, int horizon) {
+    const float zenith[] = {0.04f, 0.2f, 0.7f}, fog[] = {0.6f, 0.76f, 1}, soil[] = {0.2f, 0.15f, 0.09f};
+    for (int row = 0; row < HEIGHT; ++row) {
+        float haze = row < horizon ? 1 / (1 + 0.008f * (horizon - row)) : 2.0f / (2 + row - horizon);
+        VkClearAttachment band = {VK_IMAGE_ASPECT_COLOR_BIT, 0, {.color = {{0, 0, 0, 1}}}};
+        for (int part = 0; part < 3; ++part) band.clearValue.color.float32[part] = haze * fog[part] + (1 - haze) * (row < horizon ? zenith : soil)[part];
+        vkCmdClearAttachments(cmd, 1, &band, 1, &(VkClearRect){{{0, row}, {WIDTH, 1}}, 0, 1});
+    }
+}
+
+int main(int argc, char **argv) {
+    double height = argc > 1 ? atof(argv[1]) : 1.7;
     const char *enumeration = VK_KHR_PORTABILITY_ENUMERATION_EXTENSION_NAME, *subset = VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME;
     VkInstance instance;
     VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
@@ -106,6 +118,7 @@ int main(void) {
     SwardTerrain terrain = {.struct_size = sizeof terrain};
     SwardSpecies species = {.struct_size = sizeof species};
     CHECK(sward_terrain_defaults(&terrain) || sward_species_defaults(&species));
+    terrain.size[0] = terrain.size[1] = 20000;
     species.density = 150;
     SwardField *field;
     SwardFieldId field_id;
@@ -116,30 +129,36 @@ int main(void) {
     sward_field_destroy(field);
     CHECK(sward_add_view(grass, NULL, &view));
     CHECK(sward_add_pipeline(grass, &(SwardPipelineDesc){.struct_size = sizeof(SwardPipelineDesc), .output = SWARD_OUTPUT_LIT,
-        .color_formats = &color_format, .color_format_count = 1, .depth_format = depth_format}, &lit));
+        .color_formats = &color_format, .color_format_count = 1, .depth_format = depth_format, .samples = VK_SAMPLE_COUNT_4_BIT}, &lit));
 
     VkCommandPool pool;
     VkCommandBuffer cmd;
     CHECK(vkCreateCommandPool(device, &(VkCommandPoolCreateInfo){VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, NULL, 0, family}, NULL, &pool));
     CHECK(vkAllocateCommandBuffers(device, &(VkCommandBufferAllocateInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, pool, 0, 1}, &cmd));
     CHECK(vkBeginCommandBuffer(cmd, &(VkCommandBufferBeginInfo){.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
-    Target color = make_target(cmd, color_format, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_IMAGE_ASPECT_COLOR_BIT);
-    Target depth = make_target(cmd, depth_format, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_IMAGE_ASPECT_DEPTH_BIT);
+    Target samples = make_target(cmd, color_format, VK_SAMPLE_COUNT_4_BIT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_IMAGE_ASPECT_COLOR_BIT);
+    Target color = make_target(cmd, color_format, VK_SAMPLE_COUNT_1_BIT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_IMAGE_ASPECT_COLOR_BIT);
+    Target depth = make_target(cmd, depth_format, VK_SAMPLE_COUNT_4_BIT, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_IMAGE_ASPECT_DEPTH_BIT);
 
-    // Sward: cull, outside the render pass. The eye is 1.7 m up and looks along -Z, with reversed depth.
+    // Sward: cull, outside the render pass. The eye looks along -Z and a little down, with reversed depth.
+    const double sine = 0.28, cosine = 0.96, zoom = 2;
     SwardCamera camera = {.struct_size = sizeof camera, .depth_order = SWARD_DEPTH_REVERSED, .viewport = {0, 0, WIDTH, HEIGHT, 0, 1},
-        .view_from_world = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, -1.7, -45, 1},
-        .clip_from_view = {1.7 * HEIGHT / WIDTH, 0, 0, 0, 0, -1.7, 0, 0, 0, 0, 0, -1, 0, 0, 0.1, 0}};
+        .view_from_world = {1, 0, 0, 0, 0, cosine, sine, 0, 0, -sine, cosine, 0, 0, -cosine * height, -sine * height, 1},
+        .clip_from_view = {zoom * HEIGHT / WIDTH, 0, 0, 0, 0, -zoom, 0, 0, 0, 0, 0, -1, 0, 0, 0.1, 0}};
     CHECK(sward_begin_frame(grass, cmd, 0.0));
     CHECK(sward_cull(grass, cmd, &(SwardCull){.struct_size = sizeof(SwardCull), .view = view, .camera = &camera}, 1));
 
     VkRenderingAttachmentInfo attachments[2] = {{.sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO, .imageView = depth.view,
         .imageLayout = VK_IMAGE_LAYOUT_GENERAL, .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR}};
     attachments[1] = attachments[0];
-    attachments[1].imageView = color.view;
+    attachments[1].imageView = samples.view;
+    attachments[1].resolveMode = VK_RESOLVE_MODE_AVERAGE_BIT;
+    attachments[1].resolveImageView = color.view;
+    attachments[1].resolveImageLayout = VK_IMAGE_LAYOUT_GENERAL;
     vkCmdBeginRendering(cmd, &(VkRenderingInfo){.sType = VK_STRUCTURE_TYPE_RENDERING_INFO, .renderArea = {{0, 0}, {WIDTH, HEIGHT}},
         .layerCount = 1, .colorAttachmentCount = 1, .pColorAttachments = &attachments[1], .pDepthAttachment = &attachments[0]});
-    // Sward: draw, inside it.
+    paint_backdrop(cmd, (int)(HEIGHT / 2 * (1 - zoom * sine / cosine)));
+    // Sward: draw, inside it and after the ground.
     CHECK(sward_draw(grass, cmd, view, lit));
     vkCmdEndRendering(cmd);
 
@@ -173,7 +192,8 @@ int main(void) {
     printf("wrote field.ppm: %llu of %llu blades drawn\n", (unsigned long long)stats.drawn, (unsigned long long)stats.candidates);
     sward_renderer_destroy(grass);
 
-    for (Target *target = &color; target; target = target == &color ? &depth : NULL) {
+    Target targets[] = {samples, color, depth};
+    for (Target *target = targets; target < targets + 3; ++target) {
         vkDestroyImageView(device, target->view, NULL);
         vkDestroyImage(device, target->image, NULL);
         vkFreeMemory(device, target->memory, NULL);

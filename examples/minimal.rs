@@ -1,28 +1,31 @@
-//! The shortest whole program that embeds Sward: one frame of grass, written to `minimal.png`.
+//! The shortest whole program that embeds Sward: one frame of grass, written to `minimal.png`. Its argument is the
+//! height of the eye.
 //!
 //! The lines marked "Sward" are all that an engine adds. The rest is what any engine has already.
 
 mod common {
+    pub mod backdrop;
     pub mod portability;
 }
 
 use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
-use common::portability;
-use glam::camera::rh::{proj::vulkan::perspective, view::look_at_mat4};
+use common::{backdrop, portability};
+use glam::camera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_at_mat4};
 use glam::{Vec3, vec3};
 use sward::*;
 
-const SIZE: vk::Extent2D = vk::Extent2D { width: 960, height: 540 };
+const SIZE: vk::Extent2D = vk::Extent2D { width: 1280, height: 720 };
 const COLOR: vk::Format = vk::Format::R8G8B8A8_SRGB;
 const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+const SAMPLES: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_4;
 
 type Outcome<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> Outcome<()> {
-    unsafe { run() }
+    unsafe { run(std::env::args().nth(1).map_or(Ok(1.7), |metres| metres.parse())?) }
 }
 
-unsafe fn run() -> Outcome<()> {
+unsafe fn run(height: f32) -> Outcome<()> {
     unsafe {
         let entry = portability::load_vulkan()?;
         let instance = portability::create_instance(&entry, &[])?;
@@ -43,19 +46,17 @@ unsafe fn run() -> Outcome<()> {
 
         // Sward: a field, a view and a pipeline.
         let mut grass = Renderer::new(&RendererDesc::new(&instance, gpu, &device, features))?;
-        grass.add_field(&Field::new(Terrain::new([400.0, 400.0]), [Species::default()]))?;
+        grass.add_field(&Field::new(Terrain::new([20_000.0; 2]), [Species::default()]))?;
         let view = grass.add_view(&ViewDesc::default())?;
-        let lit = grass.add_pipeline(&PipelineDesc::new(Output::Lit, &[COLOR], DEPTH))?;
+        let lit = grass.add_pipeline(&PipelineDesc::new(Output::Lit, &[COLOR], DEPTH).samples(SAMPLES))?;
 
-        let target = |format, usage, aspect_mask| -> Outcome<_> {
+        let target = |format, samples, usage, aspect_mask| -> Outcome<_> {
             let info = vk::ImageCreateInfo::default()
                 .image_type(vk::ImageType::TYPE_2D)
                 .format(format)
                 .extent(SIZE.into());
-            let image = device.create_image(
-                &info.mip_levels(1).array_layers(1).samples(vk::SampleCountFlags::TYPE_1).usage(usage),
-                None,
-            )?;
+            let image = device
+                .create_image(&info.mip_levels(1).array_layers(1).samples(samples).usage(usage), None)?;
             let place = memory.allocate(&AllocationRequest::new(
                 "",
                 device.get_image_memory_requirements(image),
@@ -76,13 +77,20 @@ unsafe fn run() -> Outcome<()> {
             let barrier = vk::ImageMemoryBarrier2::default().image(image).subresource_range(range);
             Ok((barrier, device.create_image_view(&info.subresource_range(range), None)?))
         };
+        let samples =
+            target(COLOR, SAMPLES, vk::ImageUsageFlags::COLOR_ATTACHMENT, vk::ImageAspectFlags::COLOR)?;
         let color = target(
             COLOR,
+            vk::SampleCountFlags::TYPE_1,
             vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC,
             vk::ImageAspectFlags::COLOR,
         )?;
-        let depth =
-            target(DEPTH, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT, vk::ImageAspectFlags::DEPTH)?;
+        let depth = target(
+            DEPTH,
+            SAMPLES,
+            vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
+            vk::ImageAspectFlags::DEPTH,
+        )?;
         let bytes = 4 * SIZE.width * SIZE.height;
         let buffer = device.create_buffer(
             &vk::BufferCreateInfo::default().size(bytes.into()).usage(vk::BufferUsageFlags::TRANSFER_DST),
@@ -104,29 +112,33 @@ unsafe fn run() -> Outcome<()> {
         device.begin_command_buffer(cmd, &Default::default())?;
 
         // Sward: cull, outside the render pass.
-        let view_from_world =
-            look_at_mat4(vec3(0.0, 1.7, 0.0), vec3(0.0, 0.0, -10.0), Vec3::Y).to_cols_array();
-        let clip_from_view = perspective(1.0, 16.0 / 9.0, 0.1, 500.0).to_cols_array();
-        let camera =
-            Camera::new(view_from_world, clip_from_view, [SIZE.width, SIZE.height], DepthOrder::Standard);
+        let view_from_world = look_at_mat4(vec3(0.0, height, 0.0), vec3(0.0, height - 2.5, -10.0), Vec3::Y);
+        let clip_from_view = perspective_infinite_reverse(0.9, 16.0 / 9.0, 0.1);
+        let camera = Camera::new(
+            view_from_world.to_cols_array(),
+            clip_from_view.to_cols_array(),
+            [SIZE.width, SIZE.height],
+            DepthOrder::Reversed,
+        );
         grass.begin_frame(cmd, 0.0)?;
         grass.cull(cmd, &[Cull::camera(view, &camera)])?;
 
         let (drawing, written) = (Stage::ALL_GRAPHICS, Access::MEMORY_READ | Access::MEMORY_WRITE);
-        let barriers = [color.0, depth.0]
+        let barriers = [samples.0, color.0, depth.0]
             .map(|image| image.dst_stage_mask(drawing).dst_access_mask(written).new_layout(Layout::GENERAL));
         device.cmd_pipeline_barrier2(cmd, &vk::DependencyInfo::default().image_memory_barriers(&barriers));
-        let attachment = |image_view, float32| {
+        let attachment = |image_view| {
             let info =
                 vk::RenderingAttachmentInfo::default().image_view(image_view).image_layout(Layout::GENERAL);
-            info.load_op(vk::AttachmentLoadOp::CLEAR)
-                .clear_value(vk::ClearValue { color: vk::ClearColorValue { float32 } })
+            info.load_op(vk::AttachmentLoadOp::CLEAR).resolve_image_layout(Layout::GENERAL)
         };
-        let (colors, far) =
-            ([attachment(color.1, [0.02, 0.03, 0.03, 1.0])], attachment(depth.1, [1.0, 0.0, 0.0, 0.0]));
-        let info = vk::RenderingInfo::default().render_area(SIZE.into()).layer_count(1);
-        device.cmd_begin_rendering(cmd, &info.color_attachments(&colors).depth_attachment(&far));
-        // Sward: draw, inside it.
+        let colors =
+            [attachment(samples.1).resolve_mode(vk::ResolveModeFlags::AVERAGE).resolve_image_view(color.1)];
+        let info =
+            vk::RenderingInfo::default().render_area(SIZE.into()).layer_count(1).color_attachments(&colors);
+        device.cmd_begin_rendering(cmd, &info.depth_attachment(&attachment(depth.1)));
+        backdrop::paint(&device, cmd, SIZE, [view_from_world, clip_from_view]);
+        // Sward: draw, inside it and after the ground.
         grass.draw(cmd, view, lit)?;
         device.cmd_end_rendering(cmd);
 
@@ -161,7 +173,7 @@ unsafe fn run() -> Outcome<()> {
 
         // Sward: drop it once the GPU is idle, before the device.
         drop(grass);
-        for (barrier, view) in [color, depth] {
+        for (barrier, view) in [samples, color, depth] {
             device.destroy_image_view(view, None);
             device.destroy_image(barrier.image, None);
         }

@@ -1,13 +1,15 @@
-//! Grass in a window, in the fewest lines: the window has a fixed size, and each frame is waited for.
-//! `src/demo/window` has a swapchain for real use.
+//! Grass in a window, in the fewest lines: the window has a fixed size, and each frame is waited for. Its argument
+//! is the height of the eye. `src/demo/window` has a swapchain for real use.
 
+#[path = "common/backdrop.rs"]
+mod backdrop;
 mod common;
 
 use std::time::Instant;
 
 use ash::khr::{surface, swapchain};
 use ash::vk::{self, ImageLayout as Layout};
-use common::{DEPTH, Engine, Outcome, camera};
+use common::{DEPTH, Engine, Outcome, camera, eye_height, matrices};
 use sward::*;
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
@@ -16,6 +18,7 @@ use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use winit::window::{Window, WindowId};
 
 const COLOR: vk::Format = vk::Format::B8G8R8A8_SRGB;
+const SAMPLES: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_4;
 
 type DrawFrame = Box<dyn FnMut() -> Outcome>;
 
@@ -59,7 +62,8 @@ unsafe fn open(events: &ActiveEventLoop) -> Outcome<DrawFrame> {
         )?;
         let images = chains.get_swapchain_images(chain)?;
         let views = images.iter().map(|&image| engine.view(image, COLOR)).collect::<Outcome<Vec<_>>>()?;
-        let depth = engine.attachment(DEPTH, size, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?;
+        let samples = engine.attachment(COLOR, size, SAMPLES, vk::ImageUsageFlags::COLOR_ATTACHMENT)?;
+        let depth = engine.attachment(DEPTH, size, SAMPLES, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?;
         let acquired = engine.device.create_fence(&Default::default(), None)?;
 
         // Sward: once. It is never dropped here, because the device is not either.
@@ -69,23 +73,25 @@ unsafe fn open(events: &ActiveEventLoop) -> Outcome<DrawFrame> {
             &engine.device,
             engine.features,
         ))?));
-        grass.add_field(&Field::new(Terrain::new([400.0, 400.0]), [Species::default()]))?;
+        grass.add_field(&Field::new(Terrain::new([20_000.0; 2]), [Species::default()]))?;
         let view = grass.add_view(&ViewDesc::default())?;
-        let lit = grass.add_pipeline(&PipelineDesc::new(Output::Lit, &[COLOR], DEPTH))?;
+        let lit = grass.add_pipeline(&PipelineDesc::new(Output::Lit, &[COLOR], DEPTH).samples(SAMPLES))?;
 
-        let start = Instant::now();
+        let (start, height) = (Instant::now(), eye_height()?);
         Ok(Box::new(move || {
             let (device, cmd, seconds) = (&engine.device, engine.cmd, start.elapsed().as_secs_f64());
             let (index, _) = chains.acquire_next_image(chain, u64::MAX, vk::Semaphore::null(), acquired)?;
             device
                 .wait_for_fences(&[acquired], true, u64::MAX)
                 .and_then(|()| device.reset_fences(&[acquired]))?;
+            let matrices = matrices(size, height, 0.05 * seconds as f32);
             engine.frame(|| {
                 // Sward: every frame.
                 grass.begin_frame(cmd, seconds)?;
-                grass.cull(cmd, &[Cull::camera(view, &camera(size, 0.05 * seconds as f32))])?;
+                grass.cull(cmd, &[Cull::camera(view, &camera(size, matrices))])?;
 
                 engine.transition(images[index as usize], COLOR, Layout::UNDEFINED, Layout::GENERAL);
+                engine.transition(samples.0, COLOR, Layout::UNDEFINED, Layout::GENERAL);
                 engine.transition(depth.0, DEPTH, Layout::UNDEFINED, Layout::GENERAL);
                 let cleared = |view| {
                     vk::RenderingAttachmentInfo::default()
@@ -93,9 +99,14 @@ unsafe fn open(events: &ActiveEventLoop) -> Outcome<DrawFrame> {
                         .image_layout(Layout::GENERAL)
                         .load_op(vk::AttachmentLoadOp::CLEAR)
                 };
-                let (colors, depth) = ([cleared(views[index as usize])], cleared(depth.1));
+                let resolved = cleared(samples.1)
+                    .resolve_mode(vk::ResolveModeFlags::AVERAGE)
+                    .resolve_image_layout(Layout::GENERAL);
+                let (colors, depth) =
+                    ([resolved.resolve_image_view(views[index as usize])], cleared(depth.1));
                 let info = vk::RenderingInfo::default().render_area(size.into()).layer_count(1);
                 device.cmd_begin_rendering(cmd, &info.color_attachments(&colors).depth_attachment(&depth));
+                backdrop::paint(device, cmd, size, matrices);
                 grass.draw(cmd, view, lit)?;
                 device.cmd_end_rendering(cmd);
                 engine.transition(images[index as usize], COLOR, Layout::GENERAL, Layout::PRESENT_SRC_KHR);

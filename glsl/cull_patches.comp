@@ -31,7 +31,7 @@ void cull(uint index) {
     vec3 extent = mat3(abs(axes[0]), abs(axes[1]), abs(axes[2])) * bounds.extent + 0.002;
     mat2x3 roots = mat2x3(center, extent);
     bool is_cleared = sward_room_at(center).metres < -length(extent);
-    vec3 to_eye = sward_view.eye - center;
+    vec3 to_eye = sward_view.viewpoint - center;
     float nearest = length(max(abs(to_eye) - extent, 0.0)) / SLACK;
     float farthest = length(abs(to_eye) + extent);
     vec3 local_eye = to_eye * axes;
@@ -70,20 +70,26 @@ void cull(uint index) {
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
         float kept = nearest < end_distance(species) ? sward_kept_share(species, thinned_at, steepest, stand.sparseness) * SLACK : 0.0;
-        if (sward_view.is_shadow != 0u) kept = kept_in_view(species, kept, caster_share(species, roots[0], roots[1]) * SLACK) * caster_survival(species, nearest);
+        // With the budget's thinning, and without.
+        vec2 shares = kept * vec2(1.0, sward_field.species[species].is_turf != 0u ? 1.0 : 1.0 / sward_view.thrift);
+        if (sward_view.is_shadow != 0u) {
+            float casting = caster_share(species, roots[0], roots[1]) * SLACK;
+            shares = vec2(kept_in_view(species, shares.x, casting), kept_in_view(species, shares.y, casting)) * caster_survival(species, nearest);
+        }
         uint candidates = prefix(stand, 1.0);
         uint growing = prefix(stand, density * SLACK);
         uint in_view = outside ? 0u : growing;
-        uint wanted = min(in_view, prefix(stand, density * kept));
         // A chunk's spare threads may as well take the next blades, and find them wanting.
-        wanted = min(slots_for(wanted), in_view);
+        uint wanted = min(slots_for(prefix(stand, density * shares.x)), in_view);
+        uint unthinned = hidden ? wanted : clamp(prefix(stand, density * shares.y), wanted, in_view);
         Launch launch = Launch(hidden ? 0u : wanted, ring, bucket_at(species, nearest));
         scratch.words[sward_placement.first_patch_word + index * sward_field.species_count + species] = pack_launch(launch);
 
         atomicAdd(tally[SWARD_CANDIDATES], candidates);
         atomicAdd(tally[SWARD_CULLED_DENSITY], candidates - growing);
         atomicAdd(tally[SWARD_CULLED_FRUSTUM], growing - in_view);
-        atomicAdd(tally[SWARD_CULLED_DISTANCE], in_view - wanted);
+        atomicAdd(tally[SWARD_CULLED_DISTANCE], in_view - unthinned);
+        atomicAdd(tally[SWARD_DROPPED], unthinned - wanted);
         atomicAdd(tally[SWARD_CULLED_OCCLUSION], wanted - launch.blades);
         if (launch.blades > 0u) {
             uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_BUCKETS + launch.bucket;

@@ -8,6 +8,7 @@ layout(location = 0) out vec4 color;
 void main() {
     SwardFragment fragment = sward_fragment();
     SwardSurface surface = fragment.surface;
-    vec3 light = SWARD_RECEIVES_SHADOWS ? sward_shadowed_light(surface, vec3(0.0), fragment.shadow_clearance) : sward_light(surface, 1.0);
+    vec3 offset = SWARD_IS_GROUND ? surface.normal : vec3(0.0);
+    vec3 light = SWARD_RECEIVES_SHADOWS ? sward_shadowed_light(surface, offset, fragment.shadow_clearance) : sward_light(surface, 1.0);
     color = vec4(sward_fog(light, surface.position), fragment.alpha);
 }

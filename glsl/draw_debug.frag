@@ -7,7 +7,7 @@ layout(location = 0) out vec4 color;
 
 void main() {
     SwardFragment fragment = sward_fragment();
-    color = vec4(1.0, 1.0, 1.0, fragment.alpha);
+    color = vec4(1.0, 1.0, 1.0, SWARD_IS_GROUND ? 1.0 : fragment.alpha);
     if (SWARD_SHOW == SWARD_SHOW_LOD) {
         uint lod = sward_unpack_leaf(sward_packed_leaf).lod;
         vec3 hue = lod == 0u ? vec3(0.9, 0.1, 0.05) : lod == 1u ? vec3(0.1, 0.8, 0.1) : vec3(0.05, 0.2, 0.9);

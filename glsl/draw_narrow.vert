@@ -9,6 +9,6 @@ void main() {
     Corner corner = pull_corner(0u);
     project(corner.position);
     SwardSurface surface = narrow_surface(corner);
-    if (SWARD_TIER == SWARD_TIER_TRIANGLES) pass_lit(corner, surface, triangle_response(records[pull_index()], corner));
-    else pass_lit(corner, surface, sward_response(surface));
+    if (SWARD_TIER == SWARD_TIER_TRIANGLES) pass_lit(corner, surface, triangle_response(records[pull_index()], corner), EYE_INDEX);
+    else pass_lit(corner, surface, sward_response(surface), EYE_INDEX);
 }

@@ -20,7 +20,7 @@ void main() {
     float depth = (pyramid[shape.z + texel.y * shape.x + texel.x] - sward_view.nearness.y) / sward_view.nearness.x;
 
     vec4 point = inverse(sward_view.clip_from_anchor) * vec4(inner, depth, 1.0);
-    float eye_distance = distance(point.xyz / max(point.w, 1e-9), sward_view.eye);
+    float eye_distance = distance(point.xyz / max(point.w, 1e-9), sward_view.viewpoint);
     float near = 1.0 - min(log2(1.0 + eye_distance) / log2(1.0 + sward_view.range), 1.0);
     color.rgb = vec3(near * near);
 }

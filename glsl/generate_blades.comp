@@ -134,10 +134,10 @@ struct Thinned {
 };
 
 Thinned thinned_at(Site site, uint species) {
-    float eye_distance = distance(site.root, sward_view.eye);
+    float eye_distance = distance(site.root, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(site.root);
     float steepness = abs(dot(to_viewer, site.up));
-    float kept = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.eye)), steepness, site.sparseness);
+    float kept = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, site.sparseness);
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
     // A shadow view keeps fewer, which widen to make up for the rest, and fade toward the end of its range.
     float own_kept = kept;

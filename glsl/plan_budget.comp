@@ -70,6 +70,7 @@ void main() {
         scratch.budget_used[ring] = float(sums[ring][ALL]) / float(sward_view.budget);
         if (ring == 0u) {
             scratch.open_rings = open_rings;
+            scratch.counters.wanted = sums[SWARD_RINGS - 1u][ALL];
             scratch.budget_is_tight = uint(float(sums[SWARD_RINGS - 1u][ALL]) > (1.0 - SWARD_BUDGET_FADE) * float(sward_view.budget));
         }
     }

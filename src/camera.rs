@@ -10,14 +10,15 @@ settings! {
     /// How much grass is drawn. Sizes are in pixels, so the look holds at any resolution and zoom.
     pub struct Quality {
         /// The distance at which the last blade has sunk into the ground, in metres. A lens longer than 45 degrees
-        /// extends it by as much as it magnifies, up to 1000 m and 400 of a terrain's patches.
+        /// extends it by as much as it magnifies, and an orthographic camera to all that it shows, up to 1000 m and 400 of a terrain's patches.
         range: f32 = 160.0, 1.0..=1000.0;
         /// How many of the far blades are kept. The ground stands in for the rest.
         detail: f32 = 1.0, 0.01..=100.0;
         /// The heights on screen, in pixels, below which a species' tallest blade has one segment and
         /// below which it has at most three. Above both it has five, or as many more as its curve needs.
         lod_pixels: [f32; 2] = [26.0, 110.0], 1.0..=10000.0;
-        /// The distance from the camera within which blades cast shadows, in metres.
+        /// The distance from the camera within which blades cast shadows, in metres. It is extended as the range is, as far
+        /// as the cascades that grass casts into reach.
         shadow_range: f32 = 30.0, 0.0..=1000.0;
         /// No plant comes nearer the eye than this, in metres: each narrows to nothing on its way there. Its shadow stays.
         eye_clearance: f32 = 0.0, 0.0..=100.0;
@@ -36,7 +37,7 @@ pub enum Preset {
     /// The default quality.
     #[default]
     High,
-    /// For screenshots. It needs about twice the default budget.
+    /// For screenshots.
     Ultra,
 }
 
@@ -131,6 +132,9 @@ impl DepthOrder {
         if self == Self::Reversed { 1.0 } else { -1.0 }
     }
 }
+
+/// The tangent of half of 45 degrees.
+pub(crate) const USUAL_SLOPE: f32 = 0.414_213_57;
 
 /// A column-major 4x4 matrix of `f32` or `f64`.
 pub(crate) fn matrix(columns: [impl Into<f64>; 16]) -> DMat4 {
@@ -289,19 +293,20 @@ impl Camera {
         is_orthographic(self.clip_from_view)
     }
 
-    /// The direction in world space from the scene to an orthographic camera.
+    /// The direction in world space from the middle of the picture to the camera.
     pub(crate) fn backward(&self) -> DVec3 {
-        self.raster.backward(self.clip_from_world())
+        let clip_from_world = self.steady_clip_from_world();
+        if self.is_orthographic() {
+            self.raster.backward(clip_from_world)
+        } else {
+            -clip_from_world.row(3).truncate().normalize_or_zero()
+        }
     }
 
-    /// The quality's range, extended for a long lens, but not past `limit`.
-    pub(crate) fn range(&self, limit: f32) -> f32 {
-        /// The tangent of half of 45 degrees.
-        const USUAL_SLOPE: f32 = 0.414_213_57;
+    /// How many times a long lens magnifies, against one of 45 degrees.
+    pub(crate) fn zoom(&self) -> f32 {
         let slope = 0.5 * self.pixel_metres()[0] * self.raster.viewport.height.abs();
-        let follows_lens = self.disabled_stages & Stage::Distance.bit() == 0 && !self.is_orthographic();
-        let zoom = if follows_lens { USUAL_SLOPE / slope } else { 1.0 };
-        (self.quality.range * zoom).min(limit).max(self.quality.range)
+        if self.is_orthographic() { 1.0 } else { (USUAL_SLOPE / slope).max(1.0) }
     }
 
     /// At the middle of the picture, a pixel spans `[0] * distance + [1]` metres.

@@ -129,6 +129,11 @@ impl<'a> Cull<'a> {
         self.cast_into().is_some_and(|map| map.light.is_none())
     }
 
+    /// The number of the cascade that it casts into, counted from 1; or 0.
+    pub(crate) fn cascades_cast(&self) -> usize {
+        self.caster.filter(|_| self.casts_for_sun()).map_or(0, |(_, index)| index + 1)
+    }
+
     /// What it is culled for.
     pub(crate) fn raster(&self) -> Raster {
         self.cast_into().map_or(self.camera.raster, |map| map.raster)

@@ -26,7 +26,7 @@ impl Functions {
         let of_1_0 = missing!(device.fp_v1_0(), ash::DeviceFnV1_0,
             allocate_descriptor_sets allocate_memory bind_buffer_memory bind_image_memory cmd_bind_descriptor_sets
             cmd_bind_index_buffer cmd_bind_pipeline cmd_bind_vertex_buffers cmd_copy_buffer cmd_copy_buffer_to_image
-            cmd_dispatch cmd_dispatch_indirect cmd_draw cmd_draw_indexed_indirect cmd_fill_buffer cmd_push_constants
+            cmd_dispatch cmd_dispatch_indirect cmd_draw cmd_draw_indexed cmd_draw_indexed_indirect cmd_fill_buffer cmd_push_constants
             cmd_reset_query_pool cmd_set_depth_bias cmd_set_scissor cmd_set_viewport cmd_update_buffer create_buffer create_buffer_view
             create_compute_pipelines create_descriptor_pool create_descriptor_set_layout create_graphics_pipelines
             create_image create_image_view create_pipeline_layout create_query_pool create_sampler create_shader_module

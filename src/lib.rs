@@ -74,9 +74,9 @@ pub use device::{Axes, Compiling, Progress, QueueFamilies, RendererDesc};
 pub use error::{Error, Result};
 pub use features::{FeatureChain, Features};
 pub use field::{
-    Billboard, Brush, Channel, Clearing, Cut, Field, Flow, Hit, Interactor, Kind, Light, Lighting, Map, Mesh,
-    MeshPaint, MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface, Terrain, Texture,
-    Tile, TileMaps, Tiling, Tint, Tool, Wind, WindSource,
+    Billboard, Brush, Channel, Clearing, Cut, FarGround, Field, Flow, Hit, Interactor, Kind, Light, Lighting,
+    Map, Mesh, MeshPaint, MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface,
+    Terrain, Texture, Tile, TileMaps, Tiling, Tint, Tool, Wind, WindSource,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{

@@ -128,6 +128,10 @@ impl PipelineDesc {
         self.output == Output::Depth && self.color_formats.is_empty()
     }
 
+    pub(crate) fn shows_ground(&self) -> bool {
+        matches!(self.output, Output::Lit | Output::Host | Output::Motion | Output::Normals)
+    }
+
     pub(crate) fn reads_motion(&self) -> bool {
         self.output == Output::Motion || self.shader.as_ref().is_some_and(|shader| shader.reads_motion)
     }

@@ -45,6 +45,11 @@ pub struct Stats {
     pub drawn_by_lod: [u64; 3],
     /// Blades that the budget had no room for.
     pub dropped: u64,
+    /// The blades that it had room for.
+    pub budget: u64,
+    /// False if the budget will give the same view more blades, or thin them further, in a later frame. A program that wants one
+    /// picture draws it again until this is true.
+    pub is_settled: bool,
     /// Blades that each stage removed.
     pub culled: Culled,
     /// Triangles in one draw of the view.

@@ -7,7 +7,7 @@ use std::ffi::c_char;
 
 use ash::vk;
 use glam::camera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_at_mat4};
-use glam::{Vec3, vec3};
+use glam::{Mat4, Vec3, vec3};
 pub use portability::load_vulkan;
 use sward::{
     AllocationRequest, Allocator, Camera, DefaultAllocator, DepthOrder, FeatureChain, Features, MemoryUse,
@@ -32,10 +32,21 @@ pub fn range(format: vk::Format) -> vk::ImageSubresourceRange {
     vk::ImageSubresourceRange { aspect_mask, level_count: 1, layer_count: 1, ..Default::default() }
 }
 
-/// At eye height, turned by `angle`.
-pub fn camera(size: vk::Extent2D, angle: f32) -> Camera {
-    let view = look_at_mat4(vec3(0.0, 1.7, 0.0), vec3(10.0 * angle.sin(), 0.0, -10.0 * angle.cos()), Vec3::Y);
-    let projection = perspective_infinite_reverse(1.0, size.width as f32 / size.height as f32, 0.1);
+/// The height of the eye: the program's argument, if it has one.
+pub fn eye_height() -> Outcome<f32> {
+    Ok(std::env::args().nth(1).map_or(Ok(1.7), |metres| metres.parse())?)
+}
+
+/// `view_from_world` and `clip_from_view`, of an eye that looks a little down and is turned by `angle`.
+pub fn matrices(size: vk::Extent2D, height: f32, angle: f32) -> [Mat4; 2] {
+    let (eye, ahead) = (vec3(0.0, height, 0.0), vec3(angle.sin(), -0.25, -angle.cos()));
+    [
+        look_at_mat4(eye, eye + ahead, Vec3::Y),
+        perspective_infinite_reverse(0.9, size.width as f32 / size.height as f32, 0.1),
+    ]
+}
+
+pub fn camera(size: vk::Extent2D, [view, projection]: [Mat4; 2]) -> Camera {
     Camera::new(
         view.to_cols_array(),
         projection.to_cols_array(),
@@ -68,7 +79,19 @@ impl Engine {
             let mut chain = FeatureChain::new(&instance, gpu)?;
             let (device, features) =
                 (instance.create_device(gpu, &chain.add_to(info), None)?, chain.features);
+            Self::on(instance, gpu, device, features, family)
+        }
+    }
 
+    /// On a device that has a queue of this family.
+    pub unsafe fn on(
+        instance: ash::Instance,
+        gpu: vk::PhysicalDevice,
+        device: ash::Device,
+        features: Features,
+        family: u32,
+    ) -> Outcome<Self> {
+        unsafe {
             let info = vk::CommandPoolCreateInfo::default()
                 .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER)
                 .queue_family_index(family);
@@ -94,6 +117,7 @@ impl Engine {
         &self,
         format: vk::Format,
         size: vk::Extent2D,
+        samples: vk::SampleCountFlags,
         usage: vk::ImageUsageFlags,
     ) -> Outcome<(vk::Image, vk::ImageView)> {
         unsafe {
@@ -101,10 +125,9 @@ impl Engine {
                 .image_type(vk::ImageType::TYPE_2D)
                 .format(format)
                 .extent(size.into());
-            let image = self.device.create_image(
-                &info.mip_levels(1).array_layers(1).samples(vk::SampleCountFlags::TYPE_1).usage(usage),
-                None,
-            )?;
+            let image = self
+                .device
+                .create_image(&info.mip_levels(1).array_layers(1).samples(samples).usage(usage), None)?;
             let place = self.memory.allocate(&AllocationRequest::new(
                 "",
                 self.device.get_image_memory_requirements(image),

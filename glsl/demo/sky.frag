@@ -64,11 +64,9 @@ vec3 stars(vec3 direction) {
 
 void main() {
     vec3 direction = normalize((sky.direction_from_clip * vec4(ndc, 0.0, 1.0)).xyz);
-    // Where there is no ground, the clouds go on below the horizon.
-    vec3 mirrored = direction.y < 0.0 ? vec3(direction.z, -direction.y, -direction.x) : direction;
     vec3 haze = sward_fog_color(direction);
     vec3 glow = haze - sward_view.lighting.fog_color;
-    float height = direction.y < 0.0 ? 0.6 * mirrored.y : direction.y;
+    float height = direction.y * (direction.y < 0.0 ? -0.6 : 1.0);
     // Red falls off with height faster than green does, as in a real sky, so a sunset passes through
     // yellow on its way to blue rather than through mauve.
     vec3 clear = mix(sky.zenith_color, sward_view.lighting.fog_color, exp(-vec3(5.6, 4.4, 4.4) * height)) + glow * exp(-6.0 * height);
@@ -77,5 +75,5 @@ void main() {
     float sun = 14.0 * (1.0 - smoothstep(0.011, 0.015, from_sun)) + 0.8 * exp(-26.0 * from_sun) + 0.07 * exp(-5.0 * from_sun);
     clear += sward_view.lighting.sun_color * sun * smoothstep(-0.02, 0.0, direction.y);
     if (sky.stars > 0.0) clear += stars(direction);
-    color = vec4(min(with_mountains(with_clouds(clear, mirrored, haze), direction, haze, clear), 6e4), 1.0);
+    color = vec4(min(with_mountains(with_clouds(clear, direction, haze), direction, haze, clear), 6e4), 1.0);
 }

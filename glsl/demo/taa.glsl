@@ -14,8 +14,9 @@ layout(push_constant) uniform Frame {
 layout(location = 0) in vec2 ndc;
 layout(location = 0) out vec4 color;
 
-// The share of a new frame: at rest, and where the picture moves fast, since each resampling blurs the history.
-const float STILL_WEIGHT = 0.1;
+// The share of a new frame: at rest, and where the picture moves slowly and fast, since each resampling blurs the history.
+const float STILL_WEIGHT = 0.03;
+const float SLOW_WEIGHT = 0.1;
 const float MOVING_WEIGHT = 0.46;
 // The history may be this many standard deviations from the mean of a pixel's neighbours.
 const float TRUST = 1.5;
@@ -75,11 +76,13 @@ void main() {
         least = min(least, value);
         greatest = max(greatest, value);
     }
-    vec3 now = mix(mean, filtered.rgb / filtered.a, 1.0 + SHARPENING);
 
     vec4 before = frame.clip_before_from_clip * vec4(ndc, texelFetch(depth, at, 0).r, 1.0);
     vec2 moved = grass.a > 0.05 ? grass.xy / grass.a : 0.5 * (ndc - before.xy / max(before.w, 1e-9));
     vec2 from = gl_FragCoord.xy - moved * vec2(size);
+    float speed = length(moved * vec2(size));
+    float stirring = mark > 1.1 ? 1.0 : smoothstep(0.002, 0.03, speed);
+    vec3 now = mix(mean, filtered.rgb / filtered.a, 1.0 + SHARPENING * mix(0.3, 1.0, stirring));
     // The history's alpha remembers how each pixel moved, along a slant that neither axis is blind to.
     float pace = mark > 1.1 ? UNKNOWN_PACE : clamp(dot(moved * vec2(size), vec2(0.9, 0.44)), -30.0, 30.0);
     if (frame.frames == 0u || any(lessThan(from, vec2(0.0))) || any(greaterThan(from, vec2(size)))) {
@@ -88,9 +91,10 @@ void main() {
     }
 
     vec3 spread = TRUST * sqrt(max(squares - mean * mean, 0.0));
-    vec3 past = clamp(encoded(history_at(from, vec2(size))), max(mean - spread, least), min(mean + spread, greatest));
-    float speed = length(moved * vec2(size));
-    float weight = mix(STILL_WEIGHT, MOVING_WEIGHT, smoothstep(0.0, 0.8, speed)) * min(0.4 + filtered.a, 1.2);
+    // At rest, what the neighbours lack in this frame is a blade that the jitter has missed.
+    vec3 slack = (1.0 - stirring) * (spread + 0.15 * mean.x);
+    vec3 past = clamp(encoded(history_at(from, vec2(size))), max(mean - spread, least) - slack, min(mean + spread, greatest) + slack);
+    float weight = mix(mix(STILL_WEIGHT, SLOW_WEIGHT, stirring), MOVING_WEIGHT, smoothstep(0.0, 0.8, speed)) * min(0.4 + filtered.a, 1.2);
     // A history that moved at another pace is of something else, which has uncovered this.
     float change = abs(pace - textureLod(history, from / vec2(size), 0.0).a);
     weight = mark > 1.1 ? max(weight, 0.6) : mix(weight, 1.0, smoothstep(0.15, 1.2, change));

@@ -111,7 +111,7 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     if (!is_shaded) return far;
 
     Canopy canopy = canopy_around(blade);
-    canopy.gain += morphed * ((1.0 - blade.mass) * stance.gain + MAPPED_GAIN * sward_mapped_share(distance(blade.root, sward_view.eye)));
+    canopy.gain += morphed * ((1.0 - blade.mass) * stance.gain + MAPPED_GAIN * sward_mapped_share(distance(blade.root, sward_view.viewpoint)));
     far.top = level_at(blade, canopy, 1.0, blade.tip, vec4(0.0), vec2(0.0));
     far.middle = level_at(blade, canopy, SWARD_KITE_T, on_curve, vec4(0.0), vec2(0.0));
     far.root = level_at(blade, canopy, SWARD_KITE_T * far.lift, on_curve * far.lift, vec4(0.0), vec2(0.0));

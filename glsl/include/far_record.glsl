@@ -70,7 +70,7 @@ Corner kite_corner(SwardRecord record, uint index) {
     corner.mass = sward_unpack_unorm(look.y, 10u, 31u);
     corner.glow = sward_unpack_unorm(look.y, 21u, 7u);
     corner.glow *= corner.glow;
-    corner.clearance = CASTER_CLEARANCE;
+    corner.clearance = SWARD_CASTER_CLEARANCE;
     corner.pixels = 0.0;
     corner.species = look.y >> 15 & 7u;
     corner.lod = 1u;
@@ -137,7 +137,7 @@ Corner triangle_corner(SwardRecord record, uint index) {
     corner.mass = sward_unpack_unorm(record.look.y, 0u, 7u);
     corner.glow = sward_unpack_unorm(record.look.y, 3u, 3u);
     corner.glow *= corner.glow;
-    corner.clearance = CASTER_CLEARANCE;
+    corner.clearance = SWARD_CASTER_CLEARANCE;
     corner.pixels = 0.0;
     corner.species = record.look.w >> 5 & 7u;
     corner.lod = 2u;

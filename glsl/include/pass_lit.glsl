@@ -6,10 +6,14 @@
 #define LIT_VARYING out
 #include "lit_varyings.glsl"
 
-void pass_lit(Corner corner, SwardSurface surface, SwardResponse response) {
+void pass_lit(Corner corner, SwardSurface surface, SwardResponse response, uint eye) {
     SwardDaylight light = sward_daylight_parts(surface, response);
-    vec3 local = sward_local_light(surface);
+    vec3 local = sward_local_light(surface, ~sward_view.small_lights);
     if (SWARD_HAS_LIGHTS) light.rest += local;
+    if (SWARD_HAS_LIGHTS) {
+        packed_finish = packUnorm4x8(vec4(sqrt(surface.albedo), 0.0)) & ~(1u << 16) | eye << 16
+            | sward_pack_unorm(surface.translucency, 15u) << 24 | sward_pack_unorm(surface.occlusion, 15u) << 28;
+    }
     float clear = sward_fog_clear(corner.position);
     vec3 rest = mix(sward_fog_color(-sward_to_viewer(corner.position)), light.rest, clear);
     vec3 all = rest + light.direct * clear;

@@ -9,6 +9,7 @@ struct Counters {
     uint high[SWARD_COUNTERS];
     uint drawn_by_lod[SWARD_LODS];
     uint generated;
+    uint wanted;                // the slots that all rings asked for
 };
 
 // `words` holds, in order: the buckets; a histogram of blade threads by bucket and ring; cursors of

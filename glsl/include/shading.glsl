@@ -5,10 +5,7 @@
 
 #include "sward/canopy.glsl"
 #include "sward/kinds.glsl"
-
-// A caster is a coarser blade than the one on screen. Looking up this many metres nearer the sun keeps
-// a blade out of its own caster's shadow.
-const float CASTER_CLEARANCE = 0.07;
+#include "sward/leaf.glsl"
 
 // The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
 
@@ -89,7 +86,7 @@ struct Canopy {
 };
 
 Canopy canopy_around(SwardBlade blade) {
-    float eye_distance = distance(blade.root, sward_view.eye);
+    float eye_distance = distance(blade.root, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(blade.root);
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float coarse = triangle_share(blade);
@@ -152,7 +149,7 @@ uint cascade_around(SwardBlade blade, float luck) {
 // All that the shading knows of one vertex.
 struct Corner {
     vec3 position;
-    vec3 face;        // unit, on either side of the leaf
+    vec3 face;        // unit, on either side of the leaf; but a mesh has its normal on the side that is seen
     vec3 side;
     float across;     // -1 or 1 at an edge that is rounded
     vec2 uv;
@@ -169,10 +166,10 @@ struct Corner {
 
 Corner corner_of(SwardBlade blade, SwardVertex vertex, vec3 face, vec4 own_color) {
     Level level = level_at(blade, canopy_around(blade), vertex.along, vertex.position - blade.root, own_color, vertex.uv);
-    SwardCoat coat = SwardCoat(blade.mass, level.sunlit, level.occlusion, CASTER_CLEARANCE);
+    SwardCoat coat = SwardCoat(blade.mass, level.sunlit, level.occlusion, SWARD_CASTER_CLEARANCE);
     sward_kind_coat(coat, blade, vertex.uv);
     // A leaf's detail has gone by the time it has three segments.
-    float pixels = 2.0 * blade.half_width / sward_pixel_metres(distance(blade.root + 0.6 * blade.tip, sward_view.eye));
+    float pixels = 2.0 * blade.half_width / sward_pixel_metres(distance(blade.root + 0.6 * blade.tip, sward_view.viewpoint));
     pixels = mix(pixels, min(pixels, SWARD_NARROW_PIXELS), clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0));
     return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, Level(level.albedo, coat.sunlit, coat.occlusion),
         blade.ground_normal, coat.mass, blade.glow, coat.clearance, pixels, blade.species, blade.bucket_lod, blade.mark);
@@ -184,11 +181,16 @@ Corner strip_corner(SwardBlade blade, uint corner) {
     return corner_of(blade, vertex, sward_unit(cross(vertex.side, vertex.tangent)), vec4(0.0));
 }
 
-// Not of unit length. `rounding` is the tangent of the angle by which it turns outward at an edge.
-vec3 shading_normal(Corner corner, float rounding) {
-    // The side that faces the viewer, changing over smoothly where the leaf curves out of sight.
-    vec3 normal = corner.face * clamp(8.0 * dot(corner.face, sward_to_viewer(corner.position)), -1.0, 1.0);
-    return mix(sward_unit(normal + corner.side * (rounding * corner.across) + 0.12 * corner.ground_normal), corner.ground_normal, corner.mass);
+// 1 or -1 for the side of a leaf that faces the viewer, changing over smoothly where it curves out of sight.
+float side_seen(vec3 face, vec3 position) {
+    return clamp(8.0 * dot(face, sward_to_viewer(position)), -1.0, 1.0);
+}
+
+// Not of unit length. `rounding` is the tangent of the angle by which it turns outward at an edge, and `evened` how far
+// it is the ground's.
+vec3 shading_normal(Corner corner, float rounding, float evened) {
+    vec3 normal = SWARD_KIND == SWARD_KIND_MESH ? corner.face : corner.face * side_seen(corner.face, corner.position);
+    return mix(sward_unit(normal + corner.side * (rounding * corner.across) + 0.12 * corner.ground_normal), corner.ground_normal, evened);
 }
 
 // One normal stands for the whole rounded width of a narrow leaf, which evens its light by this much.
@@ -198,9 +200,10 @@ const float ROUNDED_GLOSS = 0.816;
 
 SwardSurface narrow_surface(Corner corner) {
     uint species = corner.species;
-    return SwardSurface(corner.position, sward_unit(shading_normal(corner, 0.0)), corner.level.albedo, corner.level.occlusion,
+    vec3 normal = sward_unit(shading_normal(corner, 0.0, corner.mass));
+    return SwardSurface(corner.position, normal, corner.level.albedo, corner.level.occlusion,
         sward_field.species[species].translucency, ROUNDED_GLOSS * sward_field.species[species].gloss, corner.level.sunlit, mix(corner.mass, 1.0, ROUNDED_MASS),
-        corner.glow * sward_field.species[species].glow * (1.0 - corner.uv.y));
+        corner.glow * sward_field.species[species].glow * sward_view.lighting.glow_scale * (1.0 - corner.uv.y), 1.0, normal);
 }
 
 #endif

@@ -168,7 +168,7 @@ float mesh_change(uint species, uint bucket, float eye_distance, float luck) {
 float own_lod(SwardBlade blade, float eye_distance) {
     // Of N even segments, the worst is up to `error` / N^2 pixels from the curve.
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
-    vec3 to_eye = sward_view.eye - blade.root;
+    vec3 to_eye = sward_view.viewpoint - blade.root;
     vec3 lower = controls[1] - 2.0 * controls[0];
     vec3 upper = controls[2] - 2.0 * controls[1] + controls[0];
     float bend = 0.75 * sqrt(max(dot(lower, lower), dot(upper, upper))) + 4.0 * blade.half_width;

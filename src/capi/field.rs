@@ -6,7 +6,18 @@ use super::results::SwardResult;
 use super::settings::{SwardBrush, SwardMeshSurface, SwardTerrain};
 use super::sized::{SizedStruct, sized};
 use super::species::SwardSpecies;
-use crate::{Field, Surface, Terrain};
+use crate::{FarGround, Field, Surface, Terrain};
+
+/// Who paints a field's far ground: Sward until sward_bind_sets binds the field for graphics, Sward always, or never.
+pub const SWARD_FAR_GROUND_AUTO: u32 = 0;
+pub const SWARD_FAR_GROUND_SWARD: u32 = 1;
+pub const SWARD_FAR_GROUND_HOST: u32 = 2;
+
+const FAR_GROUNDS: [(u32, FarGround); 3] = [
+    (SWARD_FAR_GROUND_AUTO, FarGround::Auto),
+    (SWARD_FAR_GROUND_SWARD, FarGround::Sward),
+    (SWARD_FAR_GROUND_HOST, FarGround::Host),
+];
 
 /// A surface and its species. Exactly one of the three surfaces is not NULL.
 #[repr(C)]
@@ -22,6 +33,8 @@ pub struct SwardFieldDesc {
     pub seed: u32,
     /// The size of the blotches of young and old grass, in metres; 0 for the default.
     pub age_size: f32,
+    /// One of SWARD_FAR_GROUND_*.
+    pub far_ground: u32,
 }
 
 sized! { SwardFieldDesc[age_size]; }
@@ -56,6 +69,7 @@ pub unsafe extern "C" fn sward_field_create(
                 .map(|species| species?.to_rust());
             let mut field =
                 Field { seed: desc.seed, ..Field::new(surface, species.collect::<Outcome<Vec<_>>>()?) };
+            field.far_ground = choice(&FAR_GROUNDS, desc.far_ground, "far_ground")?;
             if desc.age_size != 0.0 {
                 field.age_size = desc.age_size;
             }
@@ -92,6 +106,7 @@ pub unsafe extern "C" fn sward_field_get(
             species,
             seed: field.seed,
             age_size: field.age_size,
+            far_ground: constant(&FAR_GROUNDS, field.far_ground),
             ..SwardFieldDesc::defaults()
         };
         match &field.surface {

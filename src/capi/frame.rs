@@ -85,9 +85,12 @@ pub struct SwardStats {
     pub dispatches: u64,
     pub barriers: u64,
     pub draws: u64,
+    /// The blades that it had room for, and whether later frames of the same view will keep the same ones.
+    pub budget: u64,
+    pub is_settled: u64,
 }
 
-sized! { SwardCamera[disabled_stages]; SwardCull[drawn_by]; SwardStats[triangles]; }
+sized! { SwardCamera[disabled_stages]; SwardCull[drawn_by]; SwardStats[triangles, draws]; }
 
 const STAGES: [(u32, Stage); 6] = [
     (SWARD_STAGE_DENSITY, Stage::Density),
@@ -303,6 +306,8 @@ pub unsafe extern "C" fn sward_stats(
         drawn: stats.drawn,
         drawn_by_lod: stats.drawn_by_lod,
         dropped: stats.dropped,
+        budget: stats.budget,
+        is_settled: stats.is_settled.into(),
         culled_density: stats.culled.density,
         culled_frustum: stats.culled.frustum,
         culled_distance: stats.culled.distance,

@@ -117,7 +117,7 @@ pub struct SwardNeeds {
 #[derive(Clone, Copy)]
 pub struct SwardViewDesc {
     pub struct_size: u32,
-    /// The most blades in a frame; 0 for the default.
+    /// The most blades in a frame; with 0 it grows and shrinks to fit.
     pub budget: u32,
     /// Whether it keeps what motion vectors need.
     pub motion: u32,
@@ -372,10 +372,7 @@ pub unsafe extern "C" fn sward_add_view(
         editing(renderer, |renderer| {
             let SwardViewDesc { budget, motion, .. } =
                 SwardViewDesc::read_optional(desc)?.unwrap_or(SwardViewDesc::defaults());
-            let desc = ViewDesc {
-                budget: if budget == 0 { ViewDesc::default().budget } else { budget },
-                motion: motion != 0,
-            };
+            let desc = ViewDesc { budget, motion: motion != 0 };
             give(out, || Ok(renderer.add_view(&desc)?.0))
         })
     }

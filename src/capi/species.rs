@@ -143,6 +143,7 @@ mirror! {
         weight_map: unsafe { c.weight_map.as_ref() }.cloned(),
         texture: unsafe { c.texture.as_ref() }.cloned(),
         meshes: c.meshes.iter().map_while(|mesh| unsafe { mesh.as_ref() }).cloned().collect(),
+        shelves_meshes: false,
         billboard: Billboard {
             shape: choice(&SHAPES, c.billboard_shape, "billboard_shape")?,
             lift: c.billboard_lift,

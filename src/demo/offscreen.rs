@@ -86,22 +86,24 @@ impl Offscreen {
         Ok(())
     }
 
-    /// Draws a frame and waits for it; and again, if a view had to grow to fit it.
+    /// Draws a frame and waits for it; and again, until the budgets have settled.
     pub fn draw(&mut self, time: f64) -> Result<()> {
+        const MOST_TRIES: u32 = 16;
         self.engine.stream(Pace::Whole)?;
         if !self.engine.scene.rollers.is_empty() {
             self.lay_trails(time)?;
         }
-        loop {
+        for _ in 0..MOST_TRIES {
             self.frames.run(|commands| {
                 commands.dependency(&[], &[State::COLOR.discarded().to(State::COLOR, &self.output)]);
                 self.engine.record(commands, time, *self.output.view, self.output.desc.size)
             })?;
             unsafe { self.engine.grass.renderer.finish_frames() };
-            if !self.engine.grass.grow_to_fit()? {
-                return Ok(());
+            if self.engine.grass.is_settled() {
+                break;
             }
         }
+        Ok(())
     }
 
     /// The last frame in linear light, before tone mapping.
@@ -115,7 +117,7 @@ impl Offscreen {
 
     /// Draws the frames that lead up to `time`, if the engine has a history to fill.
     pub fn settle(&mut self, time: f64) -> Result<()> {
-        const FRAMES: u32 = 24;
+        const FRAMES: u32 = 32;
         let frames = if self.engine.has_taa() { FRAMES } else { 0 };
         (1..=frames).rev().try_for_each(|ago| self.draw(time - f64::from(ago) / 60.0))
     }

@@ -60,7 +60,7 @@ pub fn run(args: &RenderArgs) -> Result<()> {
         let dropped = offscreen.engine.stats().dropped;
         if dropped > 0 {
             crate::demo::console::say(format_args!(
-                "{dropped} far blades did not fit in the budget: lower quality.range, or raise render.budget if it is below its limit"
+                "{dropped} blades did not fit in the budget: lower quality.detail, or raise render.budget if it is below its limit"
             ));
         }
         let last = if frames > 1 { format!(" to {}", path_of(frames - 1).display()) } else { String::new() };

@@ -54,11 +54,18 @@ pub struct Pose {
     pub position: [f64; 3],
     pub target: [f64; 3],
     pub fov_degrees: f64,
+    /// In metres. With it the camera is orthographic.
+    pub orthographic_height: Option<f64>,
 }
 
 impl Default for Pose {
     fn default() -> Self {
-        Self { position: [0.0, 1.7, 50.0], target: [0.0, 1.0, 0.0], fov_degrees: 60.0 }
+        Self {
+            position: [0.0, 1.7, 50.0],
+            target: [0.0, 1.0, 0.0],
+            fov_degrees: 60.0,
+            orthographic_height: None,
+        }
     }
 }
 
@@ -67,13 +74,31 @@ impl Pose {
         self.position.into()
     }
 
+    /// Where detail is counted from: the eye, or for an orthographic camera where a usual lens would show as much.
+    pub fn viewpoint(&self) -> DVec3 {
+        self.orthographic_height
+            .map_or(self.eye(), |height| DVec3::from(self.target) - self.forward() * (1.2 * height))
+    }
+
+    /// How far from its target an orthographic camera shows level ground.
+    pub fn footprint(&self, aspect: f64) -> Option<f64> {
+        self.orthographic_height
+            .map(|height| 0.5 * height * aspect.hypot(1.0 / self.forward().y.abs().max(0.2)))
+    }
+
     /// How many times farther Sward draws grass through this lens: see `Quality::range`.
     pub fn zoom(&self) -> f64 {
+        if self.orthographic_height.is_some() {
+            return 1.0;
+        }
         (22.5f64.to_radians().tan() / (0.5 * self.fov_degrees).to_radians().tan()).max(1.0)
     }
 
     /// Whether anything above or below a disc may be in a picture of at least this aspect, or of 2.5.
     pub fn may_see(&self, center: DVec3, radius: f64, aspect: f64) -> bool {
+        if let Some(footprint) = self.footprint(aspect.max(2.5)) {
+            return (center - DVec3::from(self.target)).xz().length() <= radius + 2.0 * footprint;
+        }
         let (to_center, forward) = ((center - self.eye()).xz(), self.forward());
         let half_height = (0.5 * self.fov_degrees.to_radians()).tan();
         // How far ahead the picture's nearest corner points, seen from above.
@@ -303,6 +328,7 @@ impl Scene {
         within("camera.position", &camera.position, -1e9, 1e9)?;
         within("camera.target", &camera.target, -1e9, 1e9)?;
         within("camera.fov_degrees", &[camera.fov_degrees], 0.1, 170.0)?;
+        within("camera.orthographic_height", camera.orthographic_height.as_slice(), 0.01, 1e5)?;
         if !camera.forward().is_finite() {
             return Err(self.grass.error("camera.target", "must differ from camera.position"));
         }

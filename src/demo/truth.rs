@@ -13,7 +13,6 @@ use sward::{Quality, Surface};
 
 use crate::demo::engine::attachments::{State, color_target};
 use crate::demo::engine::cascades::{self, CASTER_REACH, light_from_world};
-use crate::demo::engine::grass::View;
 use crate::demo::engine::hooks::{Hooks, NoHooks};
 use crate::demo::engine::{Engine, Setup, Show, Stage};
 use crate::demo::offscreen::{FORMAT, Offscreen, Picture, read_image};
@@ -100,13 +99,17 @@ fn fit_cascades(
     const RAYS: u32 = 33;
     let lens = engine.lens(&engine.scene.camera);
     let world_from_clip = (lens.clip_from_world * DMat4::from_translation(lens.eye)).inverse();
+    let viewpoint = engine.scene.camera.viewpoint();
     let spans = (0..RAYS * RAYS).filter_map(|ray| {
         let ndc = UVec2::new(ray % RAYS, ray / RAYS).as_dvec2() * 2.0 / f64::from(RAYS - 1) - 1.0;
-        let direction = world_from_clip.project_point3(ndc.extend(0.5)).normalize();
-        let [first, second] = [least, greatest].map(|corner| (corner - lens.eye) / direction);
+        let [far, near] = [0.5, 0.75].map(|depth| world_from_clip.project_point3(ndc.extend(depth)));
+        let direction = (far - near).normalize();
+        // An orthographic camera's rays start side by side.
+        let start = lens.eye + far - direction * (far + lens.eye - viewpoint).dot(direction);
+        let [first, second] = [least, greatest].map(|corner| (corner - start) / direction);
         let (enters, leaves) =
             (first.min(second).max_element().max(0.0), first.max(second).min_element().min(range));
-        (enters < leaves).then_some((direction, enters, leaves))
+        (enters < leaves).then_some(((start, direction), enters, leaves))
     });
     let spans = Vec::from_iter(spans);
     let farthest = spans.iter().map(|span| span.2).reduce(f64::max)?;
@@ -118,9 +121,9 @@ fn fit_cascades(
         // A ray can graze grass that its neighbours miss, so each is taken to reach a slice's far end if it can.
         let [from, to] = [if cascade == 0 { 0.0 } else { end(cascade) }, end(cascade + 1)];
         let points = spans.iter().filter(|&&(_, enters, leaves)| enters <= to * 1.3 && leaves >= from / 1.3);
-        let points = points.flat_map(|&(direction, enters, leaves)| {
+        let points = points.flat_map(|&((start, direction), enters, leaves)| {
             [enters.clamp(from, to), (1.3 * leaves).clamp(from, to)]
-                .map(|along| light_from_world.transform_point3(lens.eye + direction * along))
+                .map(|along| light_from_world.transform_point3(start + direction * along))
         });
         let eye = light_from_world.transform_point3(lens.eye);
         let [low, high] = points
@@ -159,11 +162,11 @@ impl Painter<'_> {
 
         let grass = &self.offscreen.engine.grass;
         let used = if self.offscreen.engine.show == Show::Lit { &grass.views[..] } else { &grass.views[..1] };
-        let is_tight = |view: &View| {
+        let is_tight = |&view: &sward::ViewId| {
             grass
                 .renderer
-                .stats(view.id)
-                .is_some_and(|stats| (stats.generated + stats.dropped) * 10 > 9 * u64::from(view.budget))
+                .stats(view)
+                .is_some_and(|stats| (stats.generated + stats.dropped) * 10 > 9 * stats.budget)
         };
         if used.iter().any(is_tight) {
             ensure!(scale < GREATEST_SCALE, "the truth has too many blades to draw: lower quality.range");

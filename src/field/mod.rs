@@ -124,6 +124,20 @@ impl Surface {
     }
 }
 
+/// Who paints a field's far ground: the shade under the blades, and the grass that is too far away to draw.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum FarGround {
+    /// Sward, until the host binds the field for a graphics pipeline with [`bind_sets`](crate::Renderer::bind_sets).
+    #[default]
+    Auto,
+    /// Sward, for a host that binds the field only for its light or wind. `sward_ground` then has no cover.
+    Sward,
+    /// The host, with `sward_ground`; or nobody.
+    Host,
+}
+
 /// A surface and the species that grow on it. Cloning one shares its maps.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -136,6 +150,8 @@ pub struct Field {
     pub seed: u32,
     /// The size of the blotches of young and old grass, from 1 to 10,000 metres. The default is 60.
     pub age_size: f32,
+    /// Who paints its far ground. Points have none.
+    pub far_ground: FarGround,
 }
 
 impl Field {
@@ -144,7 +160,13 @@ impl Field {
 
     /// A field of these species.
     pub fn new(surface: impl Into<Surface>, species: impl Into<Vec<Species>>) -> Self {
-        Self { surface: surface.into(), species: species.into(), seed: 0, age_size: 60.0 }
+        Self {
+            surface: surface.into(),
+            species: species.into(),
+            seed: 0,
+            age_size: 60.0,
+            far_ground: FarGround::Auto,
+        }
     }
 
     /// Checks every value, as the renderer does when it is given the field.

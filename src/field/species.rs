@@ -108,6 +108,10 @@ settings! {
         /// its origin along +Y, and is scaled to the blade's height with its proportions kept.
         #[cfg_attr(feature = "serde", serde(skip))]
         meshes: Vec<Mesh> = Vec::new();
+        /// A scene may keep meshes for a species that it says is of blades.
+        #[doc(hidden)]
+        #[cfg_attr(feature = "serde", serde(skip))]
+        shelves_meshes: bool = false;
         /// Multiplies the density, as the surface's density map does.
         #[cfg_attr(feature = "serde", serde(skip))]
         weight_map: Option<Map> = None;
@@ -123,6 +127,9 @@ impl Species {
         self.billboard.check_ranges().map_err(|error| error.under("billboard"))?;
         self.shell.check_ranges().map_err(|error| error.under("shell"))?;
         self.plume.check_ranges().map_err(|error| error.under("plume"))?;
+        if self.kind == Kind::Blade && !self.meshes.is_empty() && !self.shelves_meshes {
+            return Err(Error::invalid("meshes", "are given, but `kind` is still blade: set it to mesh"));
+        }
         let cells = self.atlas[0].saturating_mul(self.atlas[1]);
         if !(1..=MAX_CELLS).contains(&cells) {
             let problem = format!("must make from 1 to {MAX_CELLS} cells, not {:?}", self.atlas);
@@ -161,6 +168,11 @@ impl Species {
     pub(crate) fn stand(&self) -> Stand {
         let Self { density, height, width, taper, clump_size, .. } = *self;
         Stand { density, height, width, taper, clump_size }
+    }
+
+    /// The mean angle of the line to a tip from upright, in radians.
+    pub(crate) fn lean(&self) -> f32 {
+        (self.tilt[0].midpoint(self.tilt[1]) + self.bend[0].midpoint(self.bend[1])).to_radians()
     }
 
     /// The texture that it is drawn with.

@@ -83,6 +83,8 @@ pub struct TileMaps {
 pub struct Tile {
     pub(crate) tiling: Tiling,
     pub(crate) patch_size: f32,
+    /// The least and greatest value of its heightmap.
+    pub(crate) heights: [f32; 2],
     /// As they are copied to the GPU: its bounds, heights, any colours, and each mask, padded to four bytes.
     pub(crate) bytes: Arc<[u8]>,
 }
@@ -140,7 +142,12 @@ impl Tile {
             bytes.extend(mask.to_vec());
             bytes.resize(bytes.len().next_multiple_of(4), 0);
         }
-        Ok(Self { tiling: tiling.clone(), patch_size: terrain.patch_size, bytes: bytes.into() })
+        Ok(Self {
+            tiling: tiling.clone(),
+            patch_size: terrain.patch_size,
+            heights: bounds.heights,
+            bytes: bytes.into(),
+        })
     }
 
     /// Where its heights start among its bytes.

@@ -107,6 +107,8 @@ pub fn named_compute(
 pub enum Blend {
     Replace,
     Add,
+    /// By its alpha.
+    Over,
     /// Leaves the colour attachments alone.
     Discard,
 }
@@ -174,12 +176,19 @@ impl<'a> GraphicsDesc<'a> {
         } else {
             vk::ColorComponentFlags::RGBA
         };
+        use vk::BlendFactor as Factor;
+        let [new, old] = if self.blend == Blend::Over {
+            [Factor::SRC_ALPHA, Factor::ONE_MINUS_SRC_ALPHA]
+        } else {
+            [Factor::ONE; 2]
+        };
         vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(written)
-            .blend_enable(self.blend == Blend::Add)
-            .src_color_blend_factor(vk::BlendFactor::ONE)
-            .dst_color_blend_factor(vk::BlendFactor::ONE)
-            .src_alpha_blend_factor(vk::BlendFactor::ONE)
+            .blend_enable(matches!(self.blend, Blend::Add | Blend::Over))
+            .src_color_blend_factor(new)
+            .dst_color_blend_factor(old)
+            .src_alpha_blend_factor(Factor::ONE)
+            .dst_alpha_blend_factor(if self.blend == Blend::Over { old } else { Factor::ZERO })
     }
 
     pub fn build(&self, gpu: &Arc<Gpu>) -> Result<Owned<vk::Pipeline>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::layouts::Layouts;
-use super::shapes::PLANT_ATTRIBUTES;
+use super::shapes::{GROUND_INDICES, PLANT_ATTRIBUTES};
 use super::structs::{Batch, Draw};
 use super::variants::{Tier, Uses, Variant, drawing, lights_corners};
 use super::work::{BatchWork, ViewWork};
@@ -24,11 +24,13 @@ pub struct DrawPass {
     pub pipelines: Pipelines<Variant>,
     /// Sward's two sets, then any of the host's.
     pub layout: Arc<Owned<vk::PipelineLayout>>,
+    /// Whether its colour attachment can be blended into.
+    can_blend: bool,
     gpu: Arc<Gpu>,
 }
 
 impl DrawPass {
-    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts, desc: &PipelineDesc) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts, desc: &PipelineDesc, can_blend: bool) -> Result<Self> {
         let host = desc.shader.clone().unwrap_or_default();
         let sets = [&[*layouts.view.handle, *layouts.field.handle], &host.set_layouts[..]].concat();
         let constants = vk::PushConstantRange {
@@ -42,6 +44,7 @@ impl DrawPass {
             desc: Arc::new(desc.clone()),
             pipelines: Pipelines::default(),
             layout: Arc::new(layout),
+            can_blend,
             gpu: gpu.clone(),
         })
     }
@@ -65,12 +68,16 @@ impl DrawPass {
         let variant = self.variants(need)[0];
         self.pipelines.plan(compiler, variant, || {
             let (gpu, layout, desc) = (self.gpu.clone(), self.layout.clone(), self.desc.clone());
-            Planned::new(move || build(&gpu, **layout, &desc, variant))
+            let can_blend = self.can_blend;
+            Planned::new(move || build(&gpu, **layout, &desc, variant, can_blend))
         });
     }
 
     /// Plans the pipelines for a batch, in every sort of view.
     pub fn plan_for(&mut self, compiler: &Compiler, batch: Variant, uses: Uses) {
+        if batch.is_ground && !self.desc.shows_ground() {
+            return;
+        }
         for depth_order in [DepthOrder::Standard, fixed_order(&self.gpu, DepthOrder::Reversed)] {
             let needs = tiers(batch).flat_map(|tier| uses.in_drawing(Variant { tier, depth_order, ..batch }));
             needs.for_each(|need| self.plan(compiler, need));
@@ -81,7 +88,7 @@ impl DrawPass {
         self.pipelines.first_of(self.variants(need))
     }
 
-    /// Reads the draw commands and the blades.
+    /// Reads the draw commands and the blades. `is_hosts` says whether the host paints a field's far ground.
     pub fn record(
         &self,
         commands: Commands,
@@ -89,6 +96,7 @@ impl DrawPass {
         shared_indices: &Buffer,
         view: &ViewWork,
         raster: Raster,
+        is_hosts: impl Fn(usize) -> bool,
     ) -> Result<()> {
         let (device, cmd, point) = (commands.device(), commands.buffer, vk::PipelineBindPoint::GRAPHICS);
         if self.desc.output == Output::DepthPyramid {
@@ -99,7 +107,16 @@ impl DrawPass {
             return Ok(());
         }
         let depth_order = fixed_order(commands.gpu, raster.depth_order);
-        // Turf goes last: its fragments are the dearest, and what stands in it hides some of them.
+        let bind = |variant| -> Result<()> {
+            let pipeline = self.pipeline(Variant { depth_order, ..variant })?;
+            commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
+            if has_depth_bias(&self.desc) {
+                let [constant, clamp, slope] = raster.depth_bias;
+                unsafe { device.cmd_set_depth_bias(cmd, constant, clamp, slope) };
+            }
+            Ok(())
+        };
+        // Turf and the far ground go last: their fragments are the dearest, and what stands in them hides some.
         let of_kind = |is_turf| {
             view.batches.iter().filter(move |batch| batch.variant.kind.traits().is_turf() == is_turf)
         };
@@ -115,13 +132,23 @@ impl DrawPass {
                 },
             }
             for tier in tiers(batch.variant) {
-                let pipeline = self.pipeline(Variant { tier, depth_order, ..batch.variant })?;
-                commands.bind_graphics(pipeline, raster.viewport, raster.depth_order.test());
-                if has_depth_bias(&self.desc) {
-                    let [constant, clamp, slope] = raster.depth_bias;
-                    unsafe { device.cmd_set_depth_bias(cmd, constant, clamp, slope) };
-                }
+                bind(Variant { tier, ..batch.variant })?;
                 draw_tier(commands, features, view.commands, batch, tier);
+            }
+        }
+        for ground in view.grounds.iter().filter(|ground| self.desc.shows_ground() && !is_hosts(ground.field))
+        {
+            view.bind_field_to(commands, point, **self.layout, 0, &view.fields[ground.field]);
+            bind(ground.variant)?;
+            let (first, count) = (ground.range.start, ground.range.len() as u32);
+            commands.gpu.tally.add(Counted::Draw);
+            unsafe {
+                if ground.variant.surface == constants::SURFACE_MESH {
+                    device.cmd_draw(cmd, 3 * count, 1, 3 * first, 0);
+                } else {
+                    device.cmd_bind_index_buffer(cmd, *shared_indices.handle, 0, vk::IndexType::UINT16);
+                    device.cmd_draw_indexed(cmd, GROUND_INDICES, count, 0, 0, first);
+                }
             }
         }
         Ok(())
@@ -147,14 +174,18 @@ fn build(
     layout: vk::PipelineLayout,
     desc: &PipelineDesc,
     variant: Variant,
+    can_blend: bool,
 ) -> Result<Owned<vk::Pipeline>> {
     let (output, is_multiview) = (desc.output, desc.view_mask != 0);
     let traits = variant.kind.traits();
-    let has_soft_edges = variant.is_textured && traits.is_cut_out;
+    let blends = variant.is_ground && output == Output::Lit && can_blend;
+    let has_soft_edges =
+        (variant.is_textured && traits.is_cut_out) || (variant.is_ground && output == Output::Host);
     let has_holes = has_soft_edges || !matches!(traits.geometry, Geometry::Strips(_));
     let is_lit_at_corners = variant.tier != Tier::Wide && lights_corners(output, variant);
     let vertex = match traits.geometry {
         _ if output == Output::DepthPyramid => shader!("fullscreen.vert"),
+        _ if variant.is_ground => shader!("draw_ground.vert", multiview: is_multiview),
         Geometry::Strips(_) if output == Output::Depth && !has_holes => {
             shader!("draw_depth.vert", multiview: is_multiview)
         }
@@ -183,7 +214,12 @@ fn build(
         _ => constants::SHOW_COVERAGE,
     };
 
-    let more = [[constants::ID_SHOW, show], [constants::ID_ALPHA_TO_COVERAGE, alpha_to_coverage.into()]];
+    let more = [
+        [constants::ID_SHOW, show],
+        [constants::ID_ALPHA_TO_COVERAGE, alpha_to_coverage.into()],
+        // Motion is for every pixel that the colour may have touched.
+        [constants::ID_BLENDS, (blends || output == Output::Motion).into()],
+    ];
     let hosts = desc.shader.as_ref().map_or(&[][..], |shader| &shader.constants);
     GraphicsDesc {
         fragment,
@@ -205,6 +241,7 @@ fn build(
         blend: match output {
             Output::Depth => Blend::Discard,
             Output::Overdraw => Blend::Add,
+            _ if blends => Blend::Over,
             _ => Blend::Replace,
         },
         alpha_to_coverage,

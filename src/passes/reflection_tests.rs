@@ -176,6 +176,8 @@ fn specialization_constants_have_the_ids_that_rust_sets() {
         ("SWARD_SHADOW_IMAGE", ID_SHADOW_IMAGE),
         ("SWARD_HAS_LIGHTS", ID_HAS_LIGHTS),
         ("SWARD_PLAYS", ID_PLAYS),
+        ("SWARD_FOR_HOST", ID_FOR_HOST),
+        ("SWARD_BLENDS", ID_BLENDS),
     ];
     let mut found = BTreeSet::new();
     for variable in shaders(true).into_iter().flat_map(|(.., entry)| entry.vars) {
@@ -205,7 +207,7 @@ fn every_position_that_is_invariant_is_so_outside_a_block() {
     const OP_DECORATE: u32 = 3 << 16 | 71;
     const OP_MEMBER_DECORATE: u32 = 4 << 16 | 72;
     const INVARIANT: u32 = 18;
-    for name in ["blades", "depth", "meshes", "narrow", "shell"] {
+    for name in ["blades", "depth", "ground", "meshes", "narrow", "shell"] {
         let spirv = std::fs::read(format!("{}/glsl/draw_{name}.vert.spv", env!("OUT_DIR"))).unwrap();
         let words: Vec<u32> = bytemuck::pod_collect_to_vec(&spirv);
         assert!(words.windows(3).any(|words| words[0] == OP_DECORATE && words[2] == INVARIANT), "{name}");

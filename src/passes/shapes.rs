@@ -6,12 +6,12 @@ use glam::Vec3;
 
 use super::structs::Shapes;
 use crate::constants::{
-    BLADE_INDEX_BITS, BLADES_PER_INSTANCE, EVERY_VARIANT, FIRST_NARROW_BUCKET, FIRST_NARROW_LIST, KITE_LIST,
-    LISTS, MAX_BUDGET, MESH_INCOMING, MESH_OUTGOING, TRIANGLE_LIST,
+    BLADE_INDEX_BITS, BLADES_PER_INSTANCE, EVERY_VARIANT, FIRST_NARROW_BUCKET, FIRST_NARROW_LIST,
+    GROUND_QUADS, KITE_LIST, LISTS, MAX_BUDGET, MESH_INCOMING, MESH_OUTGOING, TRIANGLE_LIST,
 };
 use crate::field::kinds::{Geometry, plant_size, plant_uvs};
 use crate::field::map::byte;
-use crate::{Kind, Species};
+use crate::{Kind, Mesh, Species};
 
 /// The lists that are in use, by tier: see `Shapes`.
 const ALL_TIERS: [u32; 5] = [0, FIRST_NARROW_LIST, KITE_LIST, TRIANGLE_LIST, LISTS - 1];
@@ -50,10 +50,16 @@ fn all_strips() -> Vec<Vec<u16>> {
     all
 }
 
-/// For each strip, the triangles of one instance's worth of blades. Each starts at its uppermost corner, which gives
+/// Those of a block of the far ground, with which `shared_indices` starts.
+pub const GROUND_INDICES: u32 = 6 * GROUND_QUADS * GROUND_QUADS;
+
+/// After those, for each strip, the triangles of one instance's worth of blades. Each starts at its uppermost corner, which gives
 /// its flat varyings.
 pub fn shared_indices() -> Vec<u16> {
-    let mut indices = Vec::new();
+    let row = GROUND_QUADS as u16 + 1;
+    let quads = (0..row * (row - 1)).filter(|corner| corner % row < row - 1);
+    let mut indices =
+        Vec::from_iter(quads.flat_map(|first| [0, row, row + 1, 0, row + 1, 1].map(|step| first + step)));
     for strip in all_strips() {
         for first in (0..BLADES_PER_INSTANCE).map(|blade| (blade << place_bits(&strip)) as u16) {
             indices.extend(
@@ -72,7 +78,7 @@ pub fn shared_shapes(kind: Kind) -> Option<Shapes> {
     Some(Shapes {
         first_index: strips
             .each_ref()
-            .map(|strip| before(strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
+            .map(|strip| GROUND_INDICES + before(strip).map(indices).sum::<u32>() * BLADES_PER_INSTANCE),
         indices_per_blade: strips.each_ref().map(indices),
         blades_per_instance: BLADES_PER_INSTANCE,
         tier_lists: if kind.traits().has_close_shapes { ALL_TIERS } else { ONE_TIER },
@@ -89,15 +95,32 @@ pub struct PlantVertex {
     uv: [f32; 2],
     color: [u8; 4],
     tags: [u8; 4],
+    face: [i8; 4],
 }
 
-pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 5] = [
+pub const PLANT_ATTRIBUTES: [(vk::Format, u32); 6] = [
     (vk::Format::R32G32B32_SFLOAT, 12),
     (vk::Format::R32G32B32_SFLOAT, 12),
     (vk::Format::R32G32_SFLOAT, 8),
     (vk::Format::R8G8B8A8_UNORM, 4),
     (vk::Format::R8G8B8A8_UINT, 4),
+    (vk::Format::R8G8B8A8_SNORM, 4),
 ];
+
+/// For each vertex, the sum of its triangles' normals, on the side of its own.
+fn face_normals(mesh: &Mesh) -> Vec<Vec3> {
+    let mut sums = vec![Vec3::ZERO; mesh.positions().len()];
+    for &triangle in mesh.triangles() {
+        let [a, b, c] = mesh.corners(triangle);
+        let face = (b - a).cross(c - a);
+        // A card may have both windings.
+        triangle.iter().for_each(|&vertex| {
+            let sum = &mut sums[vertex as usize];
+            *sum += face * 1f32.copysign(sum.dot(face));
+        });
+    }
+    sums.iter().zip(mesh.normals()).map(|(sum, own)| sum * 1f32.copysign(sum.dot(own.into()))).collect()
+}
 
 /// A species' meshes at unit height and radius. Its coarsest mesh stands in for any LOD that it lacks.
 pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u32>, Shapes) {
@@ -115,7 +138,7 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
         };
         shapes.first_index[list] = indices.len() as u32;
         for (mesh, part) in parts {
-            let uvs = plant_uvs(mesh);
+            let (uvs, faces) = (plant_uvs(mesh), face_normals(mesh));
             indices
                 .extend(mesh.triangles().as_flattened().iter().map(|vertex| vertex + vertices.len() as u32));
             let corners = mesh.positions().iter().zip(mesh.normals()).enumerate();
@@ -130,6 +153,11 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
                     uv: uvs[vertex].into(),
                     color: mesh.colors().get(vertex).map_or([255; 4], |color| color.map(byte)),
                     tags: [list as u8, index as u8, variant, part as u8],
+                    face: (127.0 * faces[vertex].normalize_or_zero())
+                        .round()
+                        .extend(0.0)
+                        .to_array()
+                        .map(|part| part as i8),
                 }
             }));
         }

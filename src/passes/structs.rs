@@ -67,7 +67,7 @@ shared_structs! {
         fog_glow: f32,
         cloud_origin: Vec2,
         glare: f32,
-        unused: f32,
+        glow_scale: f32,
     }
 
     struct ShadowMap {
@@ -140,6 +140,9 @@ shared_structs! {
         has_trails: u32,
         motion_offset: u32,
         unused: [u32; 2],
+        viewpoint: Vec3,
+        thrift: f32,
+        small_lights: [u32; 4],
         wind: Wind,
         wind_before: Wind,
         lighting: Lighting,
@@ -164,6 +167,8 @@ shared_structs! {
         origin_tile: [i32; 2],
         area_scale: f32,
         unused: u32,
+        ground_grid: Vec4,
+        ground_eye: Vec4,
     }
 
     struct Mapping {
@@ -214,7 +219,7 @@ shared_structs! {
         canopy_height: f32,
         has_splats: u32,
         paint_per_unit: f32,
-        unused: u32,
+        host_paints: f32,
     }
 
     struct Interactor {
@@ -246,6 +251,7 @@ shared_structs! {
         high: [u32; COUNTERS as usize],
         drawn_by_lod: [u32; LODS as usize],
         generated: u32,
+        wanted: u32,
     }
 
     struct Scratch {

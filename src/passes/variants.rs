@@ -50,6 +50,9 @@ pub enum Casts {
 pub struct Variant {
     pub surface: u32,
     pub kind: Kind,
+    /// The far ground, which is drawn much as turf is.
+    pub is_ground: bool,
+    pub for_host: bool,
     pub tier: Tier,
     pub has_one_species: bool,
     pub has_maps: bool,
@@ -99,6 +102,8 @@ pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
     let unlit = Variant {
         surface: if is_turf { need.surface } else { 0 },
         kind: need.kind,
+        is_ground: need.is_ground,
+        for_host: is_hosts || output == Output::Normals,
         tier: match need.tier {
             _ if traits.has_close_shapes && !has_tiers => Tier::Any,
             Tier::Narrow if !is_lit_at_corners => Tier::Wide,
@@ -107,7 +112,7 @@ pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
         has_maps: true,
         // A host's shader may call `sward_ground`.
         streams: (need.streams && is_turf) || is_hosts,
-        plays: (need.plays && is_turf) || is_hosts,
+        plays: (need.plays && is_turf) || is_hosts || (need.is_ground && output != Output::Lit),
         is_textured,
         has_motion: desc.reads_motion(),
         depth_order: need.depth_order,
@@ -196,12 +201,20 @@ impl Uses {
 }
 
 impl Variant {
+    /// That of the far ground under this batch, if its surface has one.
+    pub fn ground(self) -> Option<Self> {
+        let Self { surface, streams, .. } = self;
+        let ground =
+            Self { surface, streams, kind: Kind::Shell, is_ground: true, has_maps: true, ..Self::default() };
+        (surface != constants::SURFACE_POINTS).then_some(ground)
+    }
+
     /// Whether what is made for this batch serves another too.
     pub fn covers(self, other: Self) -> bool {
         Self { has_one_species: self.has_one_species, has_maps: true, ..other } == self
     }
 
-    pub fn constants(self) -> [[u32; 2]; 14] {
+    pub fn constants(self) -> [[u32; 2]; 15] {
         let shadow_image = match self.receives {
             Receives::Nothing | Receives::Layers => constants::LAYERED_IMAGE,
             Receives::Atlas => constants::ATLAS_IMAGE,
@@ -209,7 +222,11 @@ impl Variant {
         };
         [
             [constants::ID_SURFACE, self.surface],
-            [constants::ID_KIND, self.kind.traits().code],
+            [
+                constants::ID_KIND,
+                if self.is_ground { constants::KIND_GROUND } else { self.kind.traits().code },
+            ],
+            [constants::ID_FOR_HOST, self.for_host.into()],
             [constants::ID_TIER, self.tier as u32],
             [constants::ID_HAS_ONE_SPECIES, self.has_one_species.into()],
             [constants::ID_HAS_MAPS, self.has_maps.into()],
@@ -247,6 +264,7 @@ impl Variant {
             (self.casts == Casts::Always, " casting"),
         ];
         let marks = String::from_iter(marks.into_iter().filter_map(|(is_so, mark)| is_so.then_some(mark)));
-        format!("{what} {:?}{marks}", self.kind).to_lowercase()
+        let kind = if self.is_ground { "ground".into() } else { format!("{:?}", self.kind) };
+        format!("{what} {kind}{marks}").to_lowercase()
     }
 }

@@ -1,5 +1,7 @@
 //! What the passes are told about a view that is being culled or drawn.
 
+use std::ops::Range;
+
 use ash::vk;
 
 use super::structs::{Batch, Commands as Indirect, Shapes, Trampling};
@@ -49,6 +51,15 @@ impl BatchWork {
     pub fn commands_offset(&self) -> u64 {
         (size_of::<Indirect>() + self.number as usize * size_of::<Batch>()) as u64
     }
+}
+
+/// One draw of a field's far ground.
+#[derive(Clone)]
+pub struct GroundWork {
+    pub field: usize,
+    pub variant: Variant,
+    /// Blocks of the view's table, or triangles of a mesh.
+    pub range: Range<u32>,
 }
 
 /// One view's pyramid in one frame.
@@ -109,6 +120,7 @@ pub struct ViewWork {
     pub fields: Vec<FieldWork>,
     /// Those of the fields that it can see.
     pub batches: Vec<BatchWork>,
+    pub grounds: Vec<GroundWork>,
     pub pyramid: Option<PyramidWork>,
     /// The part of the trail map that interactors may have crossed.
     pub trampling: Option<Trampling>,

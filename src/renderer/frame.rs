@@ -1,10 +1,13 @@
 //! The frame: the passes in order, with the barriers between them.
 
+use std::sync::atomic::Ordering;
+
 use ash::vk;
 use glam::DMat4;
 
 use super::views::GpuView;
-use super::views::shadows::grass_casts;
+use super::views::shadows::casting_cascades;
+use super::views::sight::Sight;
 use super::{Renderer, barriers};
 use crate::gpu::{Barrier, Commands};
 use crate::passes::work::ViewWork;
@@ -43,6 +46,12 @@ impl Renderer {
         self.tile_caches.iter_mut().try_for_each(|(_, tiles)| tiles.stage(slot, elapsed))?;
         let seconds = self.frame.weather.time.map_or(0.0, |before| (time - before).max(0.0));
         self.uploads.extend(self.effects.begin_frame(&self.shared.gpu, seconds, &mut self.frame.effects)?);
+
+        for (id, tiles) in &self.tile_caches {
+            let placed = self.fields.get_mut(id.0)?;
+            placed.tiled =
+                placed.gpu.field.surface.terrain().and_then(|terrain| tiles.bounds(terrain.height_range));
+        }
 
         let frame = &mut self.frame;
         (frame.number, frame.slot) = (number, slot);
@@ -115,10 +124,11 @@ impl Renderer {
         if self.frame.number == self.finished_frame {
             return Err(Error::CallOrder("call begin_frame before cull"));
         }
-        let grass_casts = grass_casts(&self.views, self.frame.number, views);
+        let casting = casting_cascades(&self.views, self.frame.number, views);
         for (index, cull) in views.iter().enumerate() {
             cull.check(&self.shared.gpu.limits, self.features)?;
             self.prepare_for(cull)?;
+            let sight = Sight::of(cull, &self.world(), casting);
             let view = self.views.get_mut(cull.view.0)?;
             let was_culled = view.culled.is_some_and(|culled| culled.frame == self.frame.number);
             if was_culled || views[..index].iter().any(|other| other.view == cull.view) {
@@ -126,7 +136,7 @@ impl Renderer {
                     "a view can be culled once in a frame: add a view for each camera",
                 ));
             }
-            view.prepare(&self.shared, &self.frame, cull, grass_casts, &mut self.retired)?;
+            view.prepare(&self.shared, &self.frame, cull, sight, &mut self.retired)?;
             self.passes.equip(&mut view.work)?;
         }
         if !views.is_empty() {
@@ -178,7 +188,8 @@ impl Renderer {
         commands.barrier(barriers::COUNTERS_READY);
     }
 
-    /// Draws a view that was culled in this frame, as often and with as many pipelines as needed.
+    /// Draws a view that was culled in this frame, as often and with as many pipelines as needed. Draw the ground first: the far
+    /// grass is painted over it.
     ///
     /// This changes the graphics pipeline, descriptor sets 0 and 1, and index and vertex buffers that are bound. It sets the
     /// viewport, scissor, depth comparison and depth bias to the view's.
@@ -204,8 +215,17 @@ impl Renderer {
         };
         self.fragment_reads.note(pipeline.desc.output == Output::DepthPyramid, view.work.draws_read_trails());
         let commands = self.commands(cmd);
+        let has_layouts = self.has_layouts.load(Ordering::Relaxed);
+        let is_hosts = |field: usize| self.frame.fields[field].1.host_paints(has_layouts);
         let record = || {
-            pipeline.record(commands, self.features, &self.shared.shared_indices, &view.work, culled.raster)
+            pipeline.record(
+                commands,
+                self.features,
+                &self.shared.shared_indices,
+                &view.work,
+                culled.raster,
+                is_hosts,
+            )
         };
         if pipeline.desc.view_mask == 0 {
             self.pass(commands, pass, record)
@@ -218,6 +238,7 @@ impl Renderer {
 
     /// The layouts of the view set and the field set, for a host's pipeline that includes Sward's GLSL.
     pub fn set_layouts(&self) -> [vk::DescriptorSetLayout; 2] {
+        self.has_layouts.store(true, Ordering::Relaxed);
         [*self.shared.layouts.view.handle, *self.shared.layouts.field.handle]
     }
 
@@ -227,6 +248,9 @@ impl Renderer {
     }
 
     /// Binds the sets of a culled view and of a field as `first_set` and the next, for the host's shaders.
+    ///
+    /// With a graphics pipeline this leaves the field's far ground to the host from now on, unless its
+    /// [`far_ground`](crate::Field::far_ground) says otherwise.
     ///
     /// # Safety
     ///
@@ -245,6 +269,10 @@ impl Renderer {
             self.fields.get(field.0)?;
             return Err(Error::CallOrder("a field can be used from the frame after it is added"));
         };
+        self.frame.fields[index]
+            .1
+            .is_bound
+            .fetch_or(point == vk::PipelineBindPoint::GRAPHICS, Ordering::Relaxed);
         view.work.bind_field_to(self.commands(cmd), point, layout, first_set, &view.work.fields[index]);
         Ok(())
     }

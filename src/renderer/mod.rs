@@ -13,6 +13,7 @@ mod streaming;
 mod views;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use glam::DVec3;
 
@@ -48,6 +49,8 @@ use views::{GpuView, MAX_FIELDS};
 pub struct Renderer {
     /// First, so that its threads end before what they use is dropped.
     compiler: Compiler,
+    instance: ash::Instance,
+    physical_device: ash::vk::PhysicalDevice,
     features: Features,
     frames_in_flight: u32,
     shared: Shared,
@@ -78,6 +81,8 @@ pub struct Renderer {
     /// For each frame in flight.
     command_counts: Vec<CommandCounts>,
     fragment_reads: barriers::FragmentReads,
+    /// Whether the host has asked for the layouts of the sets.
+    has_layouts: AtomicBool,
 }
 
 impl Renderer {
@@ -164,6 +169,9 @@ impl Renderer {
             pass_ms: [None; Pass::ALL.len()],
             command_counts: vec![CommandCounts::default(); desc.frames_in_flight as usize],
             fragment_reads: Default::default(),
+            has_layouts: false.into(),
+            instance: instance.clone(),
+            physical_device,
         })
     }
 }

@@ -19,13 +19,8 @@ pub struct Frame {
     pub wind_map: Arc<Image>,
 }
 
-/// How far a long lens may extend the range, so that it visits at most 640,000 patches of a terrain.
-pub fn range_limit(patch_size: f32) -> f32 {
-    (400.0 * patch_size).min(1000.0)
-}
-
 impl Frame {
-    pub fn landscape(&self, grass_casts: bool) -> Landscape {
+    pub fn landscape(&self) -> Landscape {
         /// The sine of the angle below the horizon by which the sun's light has gone.
         const DUSK: f64 = 0.04;
         let terrains = || {
@@ -42,12 +37,8 @@ impl Frame {
                 .map(move |(_, placed)| placed.gpu.field.species.iter().map(of).fold(0.0, f32::max))
         };
         Landscape {
-            grass_casts,
             shortest_grass: greatest(Species::reach).reduce(f32::min).unwrap_or(1.0),
             longest_recovery: greatest(|species| species.recovery).fold(0.01, f32::max),
-            range_limit: terrains()
-                .map(|(_, terrain)| range_limit(terrain.patch_size))
-                .fold(1000.0, f32::min),
             daylight: sun_heights
                 .reduce(f64::max)
                 .map_or(1.0, |height| (1.0 + height / DUSK).clamp(0.0, 1.0) as f32),

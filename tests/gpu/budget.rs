@@ -1,6 +1,9 @@
-//! A budget that is too small.
+//! The budget: one that grows to fit, and one that is too small.
 
-use crate::probe::{ByRoot, pairs};
+use sward::{Field, Species, Terrain, ViewDesc};
+
+use crate::outdoors::*;
+use crate::probe::pairs;
 use crate::rig::*;
 use sward::demo::engine::Show;
 use sward::demo::scene::Scene;
@@ -11,22 +14,58 @@ fn starved(budget: u32) -> Rig {
     rig
 }
 
-#[test]
-fn the_far_grass_gives_way_and_the_near_grass_stays_whole() {
-    let mut rig = starved(400_000);
-    let (all, eye) = (rig.blades(), rig.scene.camera.eye());
-    assert_eq!(rig.stats().dropped, 0);
-    rig.edit(|scene| scene.render.budget = Some(14_000));
-    let kept = rig.blades();
-    let stats = rig.stats();
-    assert!(stats.dropped > 10_000 && stats.drawn > 5_000 && stats.generated <= 14_000 + 3 * 64, "{stats:?}");
+fn meadow_and_lawn() -> Field {
+    Field::new(Terrain::new([400.0; 2]), ["meadow", "lawn"].map(|name| Species::preset(name).unwrap()))
+}
 
-    let end = kept.iter().map(|blade| blade.root.distance(eye)).fold(0.0, f64::max);
-    assert!((7.0..40.0).contains(&end), "the grass ends at {end} m");
-    let near: Vec<_> = all.iter().filter(|blade| blade.root.distance(eye) < 0.75 * end).cloned().collect();
-    let survivors = ByRoot::new(&kept);
-    assert!(near.len() > 3000 && near.iter().all(|blade| survivors.has(blade.root)));
-    assert!(pairs(&near, &kept).iter().all(|(before, after)| before.width == after.width));
+#[test]
+fn by_default_it_drops_nothing_from_the_first_frame_on_and_gives_back_what_it_does_not_need() {
+    let mut outdoors = Outdoors::new([1920, 1080], 1, &meadow_and_lawn());
+    let mut turn_to = |height: f64| {
+        outdoors.host.time += 1.0 / 60.0;
+        let camera = looking([0.0, 1.7, 0.0], [0.0, height, -10.0], 54.0);
+        let cull = outdoors.host.camera(camera[0], camera[1]);
+        let crate::bare_host::Host { frames, grass, view, time, .. } = &mut outdoors.host;
+        let record = |commands: sward::demo::gpu::Commands| unsafe {
+            grass.begin_frame(commands.buffer, *time)?;
+            Ok(grass.cull(commands.buffer, &[sward::Cull::camera(*view, &cull)])?)
+        };
+        frames.run(record).unwrap();
+        unsafe { grass.finish_frames() };
+        let stats = outdoors.host.stats();
+        assert_eq!(stats.dropped, 0, "{stats:?}");
+        (stats, outdoors.host.grass.memory_bytes().grass)
+    };
+    let [.., (full, most)] = [0.0; 3].map(&mut turn_to);
+    assert!(full.generated > 600_000 && full.budget < 2 * full.generated, "{full:?}");
+    let (_, least) = (0..700).map(|_| turn_to(100.0)).last().unwrap();
+    assert!(2 * least < most, "{least} bytes against {most}");
+    // In a second, from the sky to the ground.
+    (0..=20).for_each(|step| _ = turn_to(10.0 * (1.2 * f64::from(20 - step) / 20.0).tan()));
+}
+
+#[test]
+fn a_fixed_one_thins_all_species_together_at_every_distance() {
+    let mut field = meadow_and_lawn();
+    (field.species[0].middle_color, field.species[0].dryness) = ([0.5, 0.0, 0.0], 0.0);
+    field.species[0].root_color = field.species[0].middle_color;
+    field.species[0].tip_color = field.species[0].middle_color;
+    field.far_ground = sward::FarGround::Host;
+    let mut outdoors = Outdoors::new([640, 360], 1, &field);
+    let camera = looking([0.0, 2.5, 0.0], [0.0, 0.0, -10.0], 54.0);
+    let mut measured = |budget| {
+        outdoors.host.view = outdoors.host.grass.add_view(&ViewDesc::new(budget)).unwrap();
+        let picture = outdoors.lit(camera);
+        let tall = |rows: std::ops::Range<usize>| {
+            share(&picture[640 * rows.start..640 * rows.end], |pixel| pixel.x > 2.0 * pixel.y)
+        };
+        (outdoors.host.stats(), [tall(104..120), tall(120..200), tall(200..360)])
+    };
+    let (all, whole) = measured(0);
+    let (some, thinned) = measured(all.generated as u32 / 3);
+    println!("{all:?} {whole:?}\n{some:?} {thinned:?}");
+    assert!(all.dropped == 0 && some.dropped > all.generated / 2 && 4 * some.generated > 3 * some.budget);
+    assert!(thinned.iter().zip(whole).all(|(&thinned, whole)| whole > 0.2 && thinned > 0.5 * whole));
 }
 
 #[test]
@@ -66,7 +105,7 @@ fn draws(rig: &Rig) -> Vec<Draw> {
         let strip = &indices[draw[2] as usize..];
         let stride = u32::from(strip[each as usize] - strip[0]);
         Draw {
-            first_blade: draw[3] / stride % (1 << 23),
+            first_blade: draw[3] / stride % (1 << 22),
             blades: draw[1] * draw[0] / each,
             stride,
             vertices: each / 3 + 2,

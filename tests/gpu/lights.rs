@@ -126,3 +126,42 @@ fn lights_that_were_declared_make_no_pipeline_and_a_bad_one_changes_nothing() {
     assert!(host.grass.set_lights(&bad).unwrap_err().to_string().contains("lights[1].range"));
     assert!(is_same(&reference, &picture) && is_same(&reference, &host.usual_picture()));
 }
+
+#[test]
+fn a_small_light_shows_on_narrow_blades_as_on_blades_that_are_lit_by_the_pixel() {
+    let (field, lighting) = in_the_dark("height = [1, 1], width = [0.01, 0.01], density = 400");
+    let mut host = Host::new(Config { size: [384, 216], ..Config::default() }, &field);
+    host.grass.set_lighting(&lighting).unwrap();
+    let fireflies = (0..30).map(|at| [f64::from(at % 6) - 2.5, 0.72, 4.0 - f64::from(at / 6)]);
+    host.grass.set_lights(&Vec::from_iter(fireflies.map(|at| Light::point(at, [5.0; 3], 0.15)))).unwrap();
+    host.view = host.grass.add_view(&ViewDesc::default()).unwrap();
+    let camera = host.usual_camera();
+    let [narrow, by_pixel] =
+        [camera.clone(), camera.without(Stage::Lod)].map(|camera| green(&host.picture(&camera, host.lit)));
+    assert!(by_pixel > 1e-4);
+    assert_near(narrow, by_pixel, 0.4);
+}
+
+#[test]
+fn embers_keep_their_part_in_the_picture_under_a_sun_in_lux() {
+    let mut host = Host::new(Config::default(), &small_field());
+    let mut fire = Cut::sphere([0.0, 0.0, 3.0], 2.5);
+    (fire.scorch, fire.height) = (1.0, 0.3);
+    host.grass.cut(&fire).unwrap();
+    let [usual, in_lux] = [2.0, 30_000.0].map(|scale| {
+        let mut lighting = Lighting::default();
+        for color in [
+            &mut lighting.sun_color,
+            &mut lighting.sky_color,
+            &mut lighting.ground_color,
+            &mut lighting.fog_color,
+        ] {
+            *color = color.map(|channel| channel * scale);
+        }
+        host.grass.set_lighting(&lighting).unwrap();
+        let pixels = host.usual_picture();
+        mean(pixels.iter().map(|pixel| f64::from(pixel.x > 0.3 * scale && pixel.x > 1.5 * pixel.y)))
+    });
+    assert!(usual > 0.01);
+    assert_near(in_lux, usual, 0.05);
+}

@@ -2,8 +2,9 @@
 
 use glam::{DVec3, Vec3};
 use sward::demo::engine::{Show, Stage};
-use sward::{Brush, Kind, Map, Mesh, Point, Points, Texture, Tint, Tool};
+use sward::{Brush, Field, Kind, Map, Mesh, Point, Points, Texture, Tint, Tool};
 
+use crate::outdoors::{Outdoors, looking};
 use crate::rig::*;
 
 const UPRIGHT: &str = "height = [1, 1], tilt = [0, 0], bend = [0, 0], facing = [90, 90], color_variation = 0, clump_color = 0, age_color = 0";
@@ -149,4 +150,23 @@ fn brushes_remove_cut_and_colour_the_grass_that_a_mesh_grows() {
             && colored[2] > 2.5 * before[2][2]
     );
     (0..3).for_each(|part| assert_near(untouched[part], before[3][part], 0.005));
+}
+
+#[test]
+fn normals_that_point_up_do_so_from_above_and_below_and_from_both_sides() {
+    let mut field = scene(&format!("species = {{ {UPRIGHT} }}")).grass.fields.remove(0).field;
+    field.surface = Points::new(&[Point::new([0.0; 3], [0.0, 1.0, 0.0])]).unwrap().into();
+    field.species[0].meshes = vec![card(1.0, [1.0; 3]).with_normals(&[[0.0, 1.0, 0.0]; 4]).unwrap()];
+    let mut outdoors = Outdoors::new([160, 90], 1, &Field::new(field.surface.clone(), [Default::default()]));
+    let error = outdoors.host.grass.update_field(outdoors.host.field, &field).unwrap_err().to_string();
+    assert!(error.contains("meshes") && error.contains("kind"), "{error}");
+
+    field.species[0].kind = Kind::Mesh;
+    outdoors.host.grass.update_field(outdoors.host.field, &field).unwrap();
+    let normals = outdoors.host.pipeline(sward::Output::Normals);
+    for side in [2.0, -2.0] {
+        let picture = outdoors.picture(looking([0.0, 0.5, side], [0.0, 0.5, 0.0], 35.0), &[], normals);
+        let covered = Vec::from_iter(picture.iter().filter(|pixel| pixel.w > 0.0));
+        assert!(covered.len() > 2000 && covered.iter().all(|normal| normal.y > 0.9));
+    }
 }

@@ -65,7 +65,7 @@ impl Rig {
         } else {
             sward::demo::engine::Show::Lit
         });
-        let stats = self.grass.renderer.stats(self.grass.views[view].id).unwrap();
+        let stats = self.grass.renderer.stats(self.grass.views[view]).unwrap();
         let (gpu, time) = (self.context.gpu.clone(), self.time);
         let compute = vk::ShaderStageFlags::COMPUTE;
         let size = 16 + stats.drawn * size_of::<Probed>() as u64;
@@ -107,7 +107,7 @@ impl Rig {
                 point,
                 *layout,
                 1,
-                grass.views[view].id,
+                grass.views[view],
                 grass.fields[field],
             )?;
             commands.push(*layout, compute, &batch);

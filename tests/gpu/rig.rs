@@ -276,6 +276,7 @@ pub fn far_tiles(more: &str) -> Rig {
         position: (FAR_CORNER + DVec3::new(0.0, 6.0, 0.5)).into(),
         target: FAR_CORNER.into(),
         fov_degrees: 70.0,
+        orthographic_height: None,
     };
     let mut rig = Rig::new(scene, [160, 160]);
     rig.only(&[Stage::Density]);

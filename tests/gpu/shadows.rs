@@ -74,7 +74,7 @@ fn a_caster_is_the_blade_on_screen_with_three_segments_at_most() {
     // A kite's record has its tip to a thousandth of its length.
     assert!(pairs(&near, &casters).iter().all(|(blade, caster)| caster.tip.distance(blade.tip) < 0.0015
         && caster.triangles <= blade.triangles.min(4)));
-    let culled = rig.grass.renderer.stats(rig.grass.views[1].id).unwrap().culled;
+    let culled = rig.grass.renderer.stats(rig.grass.views[1]).unwrap().culled;
     assert!(culled.frustum > 0, "the cascade is culled against the light");
 }
 
@@ -132,8 +132,9 @@ fn cascades_move_by_whole_texels_so_shadows_do_not_crawl() {
             position: [step, 1.7, 0.3 * step],
             target: [step.sin(), 0.0, -9.0],
             fov_degrees: 60.0,
+            orthographic_height: None,
         };
-        let matrices = cascades.fit(&pose, 1.8, glam::DVec3::new(0.4, 0.7, 0.2), 30.0);
+        let matrices = cascades.fit(&pose, 1.8, 0.0, glam::DVec3::new(0.4, 0.7, 0.2), 30.0);
         matrices.map(|matrix| matrix.transform_point3(glam::DVec3::new(1.0, 2.0, 3.0)).truncate() * 512.0)
     };
     for step in [0.013, 0.4, 7.77] {

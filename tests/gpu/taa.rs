@@ -148,3 +148,16 @@ fn it_can_be_switched_and_resized_with_any_samples() {
         assert!(rig.hdr(Show::Lit) == plain);
     }
 }
+
+#[test]
+fn a_still_meadow_under_a_still_camera_stays_still() {
+    let mut meadow = Scene::open("meadow".as_ref(), &[]).unwrap();
+    (meadow.grass.wind.strength, meadow.render.shadows) = (0.0, false);
+    let mut rig = Rig::new(meadow, [320, 180]);
+    rig.set_taa(true).unwrap();
+    rig.offscreen.settle(0.0).unwrap();
+    let frames = [0; 4].map(|_| rig.picture(Show::Lit).pixels.split_off(320 * 90));
+    let steps = frames.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]));
+    let change = mean(steps.flat_map(|(a, b)| (0..3).map(|at| f64::from(a[at].abs_diff(b[at])) / 255.0)));
+    assert!(change < 0.00175, "{change} of full scale in each frame");
+}

@@ -8,7 +8,8 @@ use crate::common::{ROOT, c_prefix, green_share, succeeds, validated};
 /// Checks the picture that `field.c` has written.
 pub fn assert_drew_a_field(folder: &Path) {
     let picture = std::fs::read(folder.join("field.ppm")).unwrap();
-    assert!(green_share(picture.strip_prefix(b"P6\n640 360\n255\n").unwrap().as_chunks().0) > 0.3);
+    let pixels = picture.splitn(4, |&byte| byte == b'\n').last().unwrap();
+    assert!(picture.starts_with(b"P6\n") && green_share(pixels.as_chunks().0) > 0.3);
 }
 
 #[test]

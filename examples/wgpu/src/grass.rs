@@ -51,6 +51,7 @@ impl Grass {
         features: Features,
         color: vk::Format,
         depth: vk::Format,
+        samples: u32,
     ) -> Outcome<Self> {
         let hal = unsafe { device.as_hal::<Vulkan>() }.ok_or("the device is not Vulkan's")?;
         let instance = hal.shared_instance();
@@ -60,7 +61,7 @@ impl Grass {
         let mut renderer = unsafe { Renderer::new(&desc) }?;
         Ok(Self {
             view: renderer.add_view(&ViewDesc::default())?,
-            lit: unsafe { renderer.add_pipeline(&PipelineDesc::new(Output::Lit, &[color], depth)) }?,
+            lit: unsafe { renderer.add_pipeline(&PipelineDesc::new(Output::Lit, &[color], depth).samples(vk::SampleCountFlags::from_raw(samples))) }?,
             renderer,
             raw: hal.raw_device().clone(),
             submitted: [None, None],

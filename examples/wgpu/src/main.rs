@@ -1,10 +1,11 @@
-//! Sward inside wgpu: a few frames of grass around a wall that wgpu draws, the last of them written to `wgpu.png`.
+//! Sward inside wgpu: a few frames of grass around a wall that wgpu draws, the last of them written to `wgpu.png`. Its
+//! argument is the height of the eye.
 //!
 //! `grass.rs` has all that is Sward's. This file is what any wgpu program has already.
 
 mod grass;
 
-use glam::camera::rh::{proj::directx::perspective, view::look_at_mat4};
+use glam::camera::rh::{proj::directx::perspective_infinite_reverse, view::look_at_mat4};
 use glam::{Mat4, Vec3, vec3};
 use sward::ash::vk;
 use sward::{Camera, DepthOrder, Field, Species, Terrain};
@@ -15,40 +16,44 @@ use grass::Grass;
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// A row is a whole number of the 256 bytes by which wgpu copies.
-const SIZE: wgpu::Extent3d = wgpu::Extent3d { width: 640, height: 360, depth_or_array_layers: 1 };
+const SIZE: wgpu::Extent3d = wgpu::Extent3d { width: 1280, height: 720, depth_or_array_layers: 1 };
 const COLOR: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+const SAMPLES: u32 = 4;
 
 fn main() -> Outcome {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue, features) = grass::request_device(&adapter, &Default::default())?;
-    let mut grass = Grass::new(&device, features, vk::Format::R8G8B8A8_SRGB, vk::Format::D32_SFLOAT)?;
-    grass.renderer.add_field(&Field::new(Terrain::new([400.0, 400.0]), [Species::default()]))?;
+    let mut grass = Grass::new(&device, features, vk::Format::R8G8B8A8_SRGB, vk::Format::D32_SFLOAT, SAMPLES)?;
+    grass.renderer.add_field(&Field::new(Terrain::new([20_000.0; 2]), [Species::default()]))?;
 
-    let view = look_at_mat4(vec3(0.0, 1.7, 0.0), vec3(0.0, 0.5, -10.0), Vec3::Y);
-    let projection = perspective(1.0, SIZE.width as f32 / SIZE.height as f32, 0.1, 500.0);
+    let height = std::env::args().nth(1).map_or(Ok(1.7), |metres| metres.parse())?;
+    let eye = vec3(0.0, height, 2.2 * (height - 1.7));
+    let view = look_at_mat4(eye, eye + vec3(0.0, -0.12 - 0.02 * (height - 1.7), -1.0), Vec3::Y);
+    let projection = perspective_infinite_reverse(1.0, SIZE.width as f32 / SIZE.height as f32, 0.1);
     let scenery = Scenery::new(&device, projection * view);
-    let [color, depth] = [COLOR, DEPTH].map(|format| target(&device, format));
+    let [color, depth, picture] = [(COLOR, SAMPLES), (DEPTH, SAMPLES), (COLOR, 1)].map(|(format, samples)| target(&device, format, samples));
     for frame in 0..4 {
         queue.submit([scenery.draw(&device, &color, &depth)]);
         let camera = Camera::new(
             view.to_cols_array(),
             projection.to_cols_array(),
             [SIZE.width, SIZE.height],
-            DepthOrder::Standard,
+            DepthOrder::Reversed,
         );
         grass.draw(&queue, [&color, &depth], camera, f64::from(frame) / 60.0)?;
+        queue.submit([resolve(&device, &color, &picture)]);
     }
-    save(&device, &queue, color.texture())
+    save(&device, &queue, picture.texture())
 }
 
-fn target(device: &wgpu::Device, format: wgpu::TextureFormat) -> wgpu::TextureView {
+fn target(device: &wgpu::Device, format: wgpu::TextureFormat, sample_count: u32) -> wgpu::TextureView {
     let desc = wgpu::TextureDescriptor {
         label: None,
         size: SIZE,
         mip_level_count: 1,
-        sample_count: 1,
+        sample_count,
         dimension: wgpu::TextureDimension::D2,
         format,
         usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
@@ -79,11 +84,11 @@ impl Scenery {
             depth_stencil: Some(wgpu::DepthStencilState {
                 format: DEPTH,
                 depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::Less),
+                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            multisample: Default::default(),
+            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
                 module,
                 entry_point: None,
@@ -112,7 +117,7 @@ impl Scenery {
         color: &wgpu::TextureView,
         depth: &wgpu::TextureView,
     ) -> wgpu::CommandBuffer {
-        let sky = wgpu::LoadOp::Clear(wgpu::Color { r: 0.45, g: 0.62, b: 0.9, a: 1.0 });
+        let sky = wgpu::LoadOp::Clear(wgpu::Color { r: 0.6, g: 0.76, b: 1.0, a: 1.0 });
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
@@ -124,7 +129,7 @@ impl Scenery {
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: depth,
                 depth_ops: Some(wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(1.0),
+                    load: wgpu::LoadOp::Clear(0.0),
                     store: wgpu::StoreOp::Store,
                 }),
                 stencil_ops: None,
@@ -133,10 +138,18 @@ impl Scenery {
         });
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.camera, &[]);
-        pass.draw(0..6, 0..2);
+        pass.draw(0..6, 0..3);
         drop(pass);
         encoder.finish()
     }
+}
+
+fn resolve(device: &wgpu::Device, view: &wgpu::TextureView, picture: &wgpu::TextureView) -> wgpu::CommandBuffer {
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Discard };
+    let color = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: Some(picture), ops };
+    let mut encoder = device.create_command_encoder(&Default::default());
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments: &[Some(color)], ..Default::default() });
+    encoder.finish()
 }
 
 fn save(device: &wgpu::Device, queue: &wgpu::Queue, picture: &wgpu::Texture) -> Outcome {

@@ -88,6 +88,8 @@ const uint SWARD_KIND_BILLBOARD = 1u;
 const uint SWARD_KIND_MESH = 2u;
 const uint SWARD_KIND_SHELL = 3u;
 const uint SWARD_KIND_PLUME = 4u;
+// No species has this: it is the far ground, where Sward draws that.
+const uint SWARD_KIND_GROUND = 5u;
 
 // What a vertex of a plant's mesh is, where a list has two LODs; and its variant, if the mesh has none.
 const uint SWARD_MESH_OUTGOING = 1u;
@@ -150,7 +152,8 @@ const uint SWARD_CLEARING_SLABS_TEXEL = 512u;
 const uint SWARD_CLEARINGS_TEXEL = 1536u;
 const uint SWARD_SOURCE_SLABS_TEXEL = 3584u;
 const uint SWARD_SOURCES_TEXEL = 3712u;
-const uint SWARD_TABLE_TEXELS = 4096u;
+const uint SWARD_GROUND_BLOCKS_TEXEL = 4096u;
+const uint SWARD_TABLE_TEXELS = 6144u;
 // Beside a clearing, a plant is from this share of its distance long to all of it, so that the edge is ragged.
 const float SWARD_LEAST_ROOM_USED = 0.7;
 // At the inside of a soft edge a plant has this share of its size, and over this share of the edge plants go one by one.
@@ -175,6 +178,12 @@ const float SWARD_MEAN_FRONT = 0.45;
 const float SWARD_MEAN_PUSH = 0.55;
 const float SWARD_SWELL_PUSH = 1.15;
 const float SWARD_EDDY_PUSH = 0.3;
+
+// A terrain's far ground is a quadtree of blocks with so many quads a side. One is split within so many of its sides of the eye.
+const uint SWARD_GROUND_QUADS = 16u;
+const float SWARD_GROUND_SPLIT = 2.5;
+// Where grass is smaller on screen, it is lifted by at most so many pixels.
+const float SWARD_GROUND_MOST_PIXELS = 6.0;
 
 // The kinds of source of wind.
 const uint SWARD_FLOW_BLAST = 0u;
@@ -252,6 +261,8 @@ const uint SWARD_ID_HAS_LIGHTS = 113u;
 const uint SWARD_ID_STREAMS = 114u;
 const uint SWARD_ID_SHADOW_IMAGE = 115u;
 const uint SWARD_ID_DEPTH_SAMPLES = 116u;
+const uint SWARD_ID_FOR_HOST = 117u;
+const uint SWARD_ID_BLENDS = 118u;
 
 // What draw_debug.frag shows.
 const uint SWARD_SHOW_COVERAGE = 0u;
@@ -259,9 +270,9 @@ const uint SWARD_SHOW_LOD = 1u;
 const uint SWARD_SHOW_NORMALS = 2u;
 const uint SWARD_SHOW_MOTION = 3u;
 
-// Only the shaders need the rest.
-
-// The farthest blades shrink over this last share of the budget.
+// Blades sink into the ground over this last share of their range.
+const float SWARD_RANGE_FADE = 0.4;
+// Until thinning has caught up with a full budget, the farthest blades shrink over this last share of it.
 const float SWARD_BUDGET_FADE = 0.1;
 
 #endif

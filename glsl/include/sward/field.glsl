@@ -60,7 +60,7 @@ layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     float canopy_height;    // the mean length of its blades, by their area
     uint has_splats;
     float paint_per_unit;   // samples of a mesh's paint, or 0 if it has none
-    uint unused;
+    float host_paints;      // 0 if Sward draws the far ground whatever the host does, and else 1
 } sward_field;
 
 layout(set = SWARD_FIELD_SET, binding = 1) uniform texture2D sward_heights;

@@ -10,6 +10,7 @@
 #include "kinds.glsl"
 #include "leaf.glsl"
 #include "light.glsl"
+#include "pixel.glsl"
 
 #define SWARD_VARYING in
 #include "varyings.glsl"
@@ -20,13 +21,6 @@ struct SwardFragment {
     float shadow_clearance;  // metres toward the light at which to look up a shadow map
     vec2 motion;             // where the point is on screen less where it was, in shares of the viewport
 };
-
-// In anchor space. A perspective view has it from 1 / w, which is as precise far away as near, whatever the depth's order.
-vec3 sward_fragment_position(uint eye) {
-    float depth = sward_view.is_drawn_in_perspective != 0u ? gl_FragCoord.w : gl_FragCoord.z;
-    vec4 point = sward_view.anchor_from_fragment[SWARD_EYES > 1u ? eye : 0u] * vec4(gl_FragCoord.xy, depth, 1.0);
-    return clamp(point.xyz / max(point.w, 1e-6), -1e4, 1e4);
-}
 
 vec4 sward_texel() {
     SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
@@ -54,7 +48,7 @@ float sward_coverage(float texel_alpha) {
     float alpha = 1.0;
     if (SWARD_IS_TURF) {
         SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
-        vec3 top = sward_fragment_position(leaf.eye);
+        vec3 top = sward_fragment_position(leaf.eye, 1e4);
         vec3 normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
         float density = sward_shell_density(leaf.species, sward_shell_spot(leaf.species, sward_uv, top, normal), sward_albedo_and_sunlit.r, top, normal);
         alpha = step(SWARD_SHELL_BARE, density);
@@ -76,8 +70,30 @@ void sward_cut(float alpha) {
 #endif
 }
 
+vec2 sward_motion_at(vec3 position) {
+    if (!SWARD_HAS_MOTION) return vec2(0.0);
+    vec4 now = sward_view.steady_clip_from_anchor * vec4(position, 1.0);
+    vec4 before = sward_view.steady_clip_from_anchor_before * vec4(position + sward_travel_back, 1.0);
+    return 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
+}
+
+SwardFragment sward_ground_fragment() {
+    // Less than this is not worth the depth that it would write.
+    const float LEAST_COVER = 0.02;
+    vec3 top = sward_fragment_position(sward_packed_leaf.x, 1e6);
+    vec3 normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
+    SwardGround ground = sward_sheet(top, normal, clamp(sward_normal_and_occlusion.w, 0.0, 1e4), sward_uv, clamp(sward_albedo_and_sunlit.r, 0.0, 1.0));
+    float alpha = ground.cover * step(LEAST_COVER, ground.cover);
+    if (!SWARD_BLENDS) {
+        alpha = sward_make_solid(ground) * sign(alpha);
+        if (!SWARD_ALPHA_TO_COVERAGE) alpha = step(sward_speck(top, sward_pixel_metres(distance(top, sward_view.viewpoint))).z, alpha);
+    }
+    return SwardFragment(ground.grass, alpha, 0.02, sward_motion_at(top));
+}
+
 // Call this once, where control flow is uniform: it takes derivatives. Then call sward_cut() with its alpha, after your own.
 SwardFragment sward_uncut_fragment() {
+    if (SWARD_IS_GROUND) return sward_ground_fragment();
     vec4 texel = SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
     float stretch = length(vec2(dFdx(sward_uv.x), dFdy(sward_uv.x)));
     SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
@@ -86,26 +102,23 @@ SwardFragment sward_uncut_fragment() {
     fragment.shadow_clearance = leaf.clearance;
 
     SwardSurface surface;
-    surface.position = sward_fragment_position(leaf.eye);
+    surface.position = sward_fragment_position(leaf.eye, 1e4);
     surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
     surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
     if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));
     surface.sunlit = clamp(sward_albedo_and_sunlit.w, 0.0, 1.0);
     surface.mass = leaf.mass;
-    surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion);
+    surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion) * sward_view.lighting.glow_scale;
+    surface.ground_normal = leaf.ground_normal;
     surface.translucency = leaf.translucency;
     surface.gloss = leaf.gloss;
     float pixel = 2.0 / max(leaf.pixels, 0.5);
     if (SWARD_TIER == SWARD_TIER_WIDE || SWARD_TIER == SWARD_TIER_ANY) sward_kind_detail(surface, sward_uv, vec2(pixel, max(pixel, 2.0 * stretch)), leaf.side, leaf.species, leaf.mark);
     surface.albedo *= texel.rgb;
+    surface.roughness = mix(sward_roughness(surface.gloss, surface.mass), 1.0, sward_kind_evenness(sward_uv));
 
-    fragment.motion = vec2(0.0);
-    if (SWARD_HAS_MOTION) {
-        vec4 now = sward_view.steady_clip_from_anchor * vec4(surface.position, 1.0);
-        vec4 before = sward_view.steady_clip_from_anchor_before * vec4(surface.position + sward_travel_back, 1.0);
-        fragment.motion = 0.5 * sign(sward_view.viewport.xy) * (now.xy / max(now.w, 1e-6) - before.xy / max(before.w, 1e-6));
-    }
+    fragment.motion = sward_motion_at(surface.position);
     if (SWARD_IS_TURF && fragment.alpha > 0.0) surface = sward_shell(surface.position, surface.normal, sward_uv, surface.albedo.r, leaf.species, leaf.mark);
     fragment.surface = surface;
     return fragment;

@@ -1,5 +1,5 @@
-// For a host's terrain shader: the shade under the blades, the grass that thinning has left out, and all of it
-// past the last blade.
+// The far ground, which Sward draws or a host's terrain shader does: the shade under the blades, the grass that thinning has
+// left out, and all of it past the last blade.
 #ifndef SWARD_GROUND_GLSL
 #define SWARD_GROUND_GLSL
 
@@ -71,10 +71,30 @@ vec2 sward_strewn(vec3 position, float pixel_metres) {
     return vec2(2.2 * (stalks - 0.38) * (1.0 - smoothstep(0.02, 0.1, pixel_metres)), heaps * (1.0 - smoothstep(0.2, 0.8, pixel_metres)));
 }
 
-SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float mask) {
+// Four random numbers for each speck of ground about a pixel wide. They stay on the ground as the eye moves.
+vec4 sward_speck(vec3 position, float pixel_metres) {
+    vec2 uv = sward_placement.origin_noise + sward_flatten((sward_placement.local_from_anchor * vec4(position, 1.0)).xyz) * sward_field.noise_per_metre;
+    float octave = clamp(-log2(pixel_metres * sward_field.noise_per_metre), 0.0, 20.0);
+    uint coarse = sward_hash_cell(ivec2(fract(uv) * exp2(floor(octave))), 1u);
+    uint fine = sward_hash_cell(ivec2(fract(uv) * exp2(floor(octave) + 1.0)), 1u);
+    // Speck by speck, one octave gives way to the next.
+    return (unpackUnorm4x8(sward_unit_float(sward_hash(coarse + 1u)) < fract(octave) ? fine : coarse) * 255.0 + 0.5) / 256.0;
+}
+
+// The normal of a leaf that the viewer sees, picked by `luck`. No one normal gives the mean light of many leaves under every
+// BRDF and sun, and any of them will give it from these. They are those of an ellipsoid that is `spread` times as tall as wide.
+vec3 sward_seen_leaf(vec3 ground_normal, vec3 to_viewer, float spread, vec2 luck) {
+    mat3 stretch = mat3(spread) + outerProduct(ground_normal, ground_normal * (1.0 - spread));
+    float along = 2.0 * luck.x - 1.0;
+    vec3 anywhere = vec3(sqrt(1.0 - along * along) * vec2(cos(6.28318531 * luck.y), sin(6.28318531 * luck.y)), along);
+    return sward_unit(stretch * (sward_unit(stretch * to_viewer) + anywhere) + 1e-4 * ground_normal);
+}
+
+// `buried` is the height below which it hides the blades that are drawn, and so must stand for them too.
+SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float mask, float buried) {
     float density = sward_field.surface == SWARD_SURFACE_POINTS ? 0.0 : mask * sward_density(spot);
     density *= sward_area_in(sward_room_at(position), sward_field.canopy_height);
-    float eye_distance = distance(position, sward_view.eye);
+    float eye_distance = distance(position, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(position);
     float sine = clamp(dot(normal, to_viewer), 0.0, 1.0);
     // Blades are thinned by the angle to the direction in which they grow.
@@ -97,6 +117,9 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         float area = sward_field.species[species].leaf_area * sward_species_weight(species, spot);
         SwardSurvivors survivors = sward_survivors_at(species, eye_distance, steepness);
+        float tallest = max(sward_field.species[species].reach * stature, 1e-6);
+        // Turf is a sheet, which is above this one or not.
+        survivors.drawn *= 1.0 - smoothstep(sward_field.species[species].is_turf != 0u ? 0.99 : 0.15, 1.0, buried / tallest);
         bool is_painted = sward_stage_is_on(SWARD_STAGE_BLEND) || survivors.drawn == 0.0;
         weights[species] = is_painted ? area * max(1.0 - survivors.drawn, 0.0) : 0.0;
         areas[species] = min(survivors.area, survivors.drawn);
@@ -145,7 +168,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     float along = sward_lit_along(leaf_area * left, extinction, to_sun, sine);
 
     vec3 albedo = vec3(0.0);
-    vec3 finish = vec3(0.0);  // translucency, gloss, and the share that is heads
+    vec4 finish = vec4(0.0);  // translucency, gloss, the share that is heads, and the spread of the leaves
     float all_weights = 1e-9;
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         // What stands above the rest is seen first.
@@ -158,7 +181,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
         float head = sward_field.species[species].head_share;
         head /= max(head + (1.0 - head) * SWARD_HEAD_DEPTH * seen_depth, 1e-6);
         albedo += weight * mix(leaf * sward_field.species[species].texel_mean, sward_field.species[species].head_color * exp2(0.3 * vary.x), head);
-        finish += weight * vec3(sward_field.species[species].translucency, sward_field.species[species].gloss, head);
+        finish += weight * vec4(sward_field.species[species].translucency, sward_field.species[species].gloss, head, sward_field.species[species].leaf_spread);
         all_weights += weight;
     }
     finish /= all_weights;
@@ -193,7 +216,9 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     float leafy = min(hidden / max(ground.cover, 1e-6), 1.0);
     // Where a shadow map is looked up for it.
     ground.grass.position = position + normal * mix(SWARD_GROUND_LIFT * seen_height * hidden, SWARD_RAISED_HEIGHTS * height, raised);
-    ground.grass.normal = normal;
+    ground.grass.normal = SWARD_FOR_HOST ? sward_seen_leaf(normal, to_viewer, finish.w, sward_speck(position, pixel_metres).xy) : normal;
+    ground.grass.ground_normal = normal;
+    ground.grass.roughness = mix(1.0, sward_roughness(finish.y, 1.0), leafy * min(4.0 * finish.w, 1.0));
     ground.grass.albedo = leafy * min(sward_gust_sheen(albedo, gust.swell * waves * SWARD_MASS_SHEEN, finish.y), 1.0);
     ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density * kept, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));
     ground.grass.translucency = finish.x;
@@ -201,23 +226,26 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     ground.grass.sunlit = sward_canopy_sunlit(sward_field.leaf_area * density * kept, mix(along, SWARD_HEAD_ALONG, finish.z), normal, over * (1.0 - finish.z))
         / (1.0 + within * (1.0 - SWARD_HEAD_CLEAR * finish.z)) * cloud;
     ground.grass.mass = 1.0;
-    ground.grass.glow = SWARD_EMBER_GLOW * stubble.glow;
+    ground.grass.glow = SWARD_EMBER_GLOW * stubble.glow * lighting.glow_scale;
     return ground;
 }
 
 // The grass at a point of a mesh, where its texture coordinates are `uv` and its vertex mask is `mask`.
 // `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
 SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
-    return sward_ground_at(position, normal, sward_mesh_spot(uv, (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz), mask);
+    vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
+    return sward_ground_at(position, normal, sward_mesh_spot(uv, local), mask * sward_field.host_paints, 0.0);
 }
 
-// `edges` are the least and greatest local XZ at which there is grass.
+// The share of full density that a terrain allows. `edges` are the least and greatest local XZ at which there is grass.
+float sward_terrain_mask(vec3 local, vec3 normal, vec4 edges) {
+    bool on_field = all(greaterThan(local.xz, edges.xy - 0.01)) && all(lessThan(local.xz, edges.zw + 0.01));
+    return on_field ? sward_within_limits(local.y, dot(normal, sward_field_up())) : 0.0;
+}
+
 SwardGround sward_ground_within(vec3 position, vec3 normal, vec4 edges) {
     vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
-    bool on_field = all(greaterThan(local.xz, edges.xy - 0.01))
-        && all(lessThan(local.xz, edges.zw + 0.01));
-    float mask = on_field ? sward_within_limits(local.y, dot(normal, sward_field_up())) : 0.0;
-    return sward_ground_at(position, normal, sward_spot(local.xz), mask);
+    return sward_ground_at(position, normal, sward_spot(local.xz), sward_terrain_mask(local, normal, edges) * sward_field.host_paints, 0.0);
 }
 
 // The grass at a point of a terrain, which needs no more than its place.

@@ -4,6 +4,7 @@
 
 #include "kinds/billboard.glsl"
 #include "kinds/blade.glsl"
+#include "kinds/ground.glsl"
 #include "kinds/mesh.glsl"
 #include "kinds/plume.glsl"
 #include "kinds/shell.glsl"
@@ -13,6 +14,8 @@
 #define SWARD_IS_TURF (SWARD_KIND == SWARD_KIND_SHELL)
 // The alpha of its texture cuts it out.
 #define SWARD_IS_CUT_OUT (SWARD_IS_TEXTURED && SWARD_KIND != SWARD_KIND_BLADE && !SWARD_IS_TURF)
+// It is the far ground, and no plant.
+#define SWARD_IS_GROUND (SWARD_KIND == SWARD_KIND_GROUND)
 // It has no knee.
 #define SWARD_IS_STRAIGHT (SWARD_KIND == SWARD_KIND_BILLBOARD)
 // It reaches as far from its axis in every direction, and not only along `side`.
@@ -61,6 +64,11 @@ vec3 sward_kind_albedo(SwardBlade blade, vec3 gradient, vec4 own_color, vec2 uv)
 void sward_kind_coat(inout SwardCoat coat, SwardBlade blade, vec2 uv) {
     if (SWARD_KIND == SWARD_KIND_BILLBOARD) sward_coat_billboard(coat, blade);
     if (SWARD_KIND == SWARD_KIND_PLUME) sward_coat_plume(coat, blade, uv);
+}
+
+// How far this part of it has no facing of its own, and so the ground's normal even for a host.
+float sward_kind_evenness(vec2 uv) {
+    return SWARD_KIND == SWARD_KIND_BILLBOARD || SWARD_IS_TURF ? 1.0 : SWARD_KIND == SWARD_KIND_PLUME && !sward_is_stalk(uv) ? SWARD_HEAD_MASS : 0.0;
 }
 
 // Where its texture has `uv`, in the cell of an atlas that `variant` picks. A pixel spans `footprint` of a cell, and

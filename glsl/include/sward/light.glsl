@@ -14,12 +14,20 @@ struct SwardSurface {
     float translucency;
     float gloss;
     float sunlit;        // what the grass above lets through, where no shadow map has that grass
-    float mass;          // 0 is one leaf; 1 is many leaves in a pixel, and `normal` is the ground's
+    float mass;          // 0 is one leaf; 1 is many leaves in a pixel, and `normal` is that of one of them
     float glow;          // light of its own, as a multiple of `albedo`
+    float roughness;     // perceptual, for a host's GGX
+    vec3 ground_normal;  // what the built-in lighting takes for a mass
 };
 
+// Leaves that are smaller than a pixel would sparkle, so a mass is rougher.
+float sward_roughness(float gloss, float mass) {
+    float leaf = mix(0.9, 0.3, gloss);
+    return mix(leaf, max(leaf, 0.72), mass);
+}
+
 SwardSurface sward_solid(vec3 position, vec3 normal, vec3 albedo) {
-    return SwardSurface(position, normal, albedo, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0);
+    return SwardSurface(position, normal, albedo, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.9, normal);
 }
 
 // How much of the sun the drifting clouds let through.
@@ -40,7 +48,7 @@ vec3 sward_fog_color(vec3 direction) {
 
 // The share of the light from `position` that the fog lets through.
 float sward_fog_clear(vec3 position) {
-    return exp(-sward_view.lighting.fog_density * distance(position, sward_view.eye));
+    return exp(-sward_view.lighting.fog_density * distance(position, sward_view.viewpoint));
 }
 
 vec3 sward_fog(vec3 color, vec3 position) {
@@ -89,6 +97,7 @@ float sward_sky_sheen(float gloss, float rim) {
 const float SWARD_MASS_RIM = 0.08;
 
 SwardResponse sward_response_to(SwardSurface surface, vec3 to_sun) {
+    if (SWARD_FOR_HOST) surface.normal = sward_unit(mix(surface.normal, surface.ground_normal, surface.mass));
     vec3 to_viewer = sward_to_viewer(surface.position);
     float facing_sun = dot(surface.normal, to_sun);
     float sun_behind_viewer = dot(to_viewer, to_sun);
@@ -161,11 +170,11 @@ vec3 sward_lit_by(SwardSurface surface, vec3 color, vec4 arriving) {
     return color * (arriving.w * mix(0.15, 1.0, surface.occlusion)) * sward_sent(surface, sward_response_to(surface, arriving.xyz));
 }
 
-// What all of the point and spot lights add, without their shadows.
-vec3 sward_local_light(SwardSurface surface) {
+// What the point and spot lights add, without their shadows. `among` has a bit for each that counts.
+vec3 sward_local_light(SwardSurface surface, uvec4 among) {
     vec3 sum = vec3(0.0);
     if (!SWARD_HAS_LIGHTS) return sum;
-    for (uvec4 bits = sward_lights_near(surface.position); bits != uvec4(0u);) {
+    for (uvec4 bits = sward_lights_near(surface.position) & among; bits != uvec4(0u);) {
         SwardLight light = sward_light_at(sward_take_bit(bits));
         vec4 arriving = sward_arriving(light, surface.position);
         if (arriving.w > 0.0) sum += sward_lit_by(surface, light.color, arriving);
@@ -175,7 +184,7 @@ vec3 sward_local_light(SwardSurface surface) {
 
 // The light that leaves `surface` toward the viewer, before fog. `shadow` is sward_sun_shadow(), or 1.
 vec3 sward_light(SwardSurface surface, float shadow) {
-    return sward_daylight(surface, shadow) + sward_local_light(surface);
+    return sward_daylight(surface, shadow) + sward_local_light(surface, uvec4(~0u));
 }
 
 // The same with the shadows of the sun and of the lights. `normal` and `clearance` are those of sward_sun_shadow().

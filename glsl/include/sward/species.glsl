@@ -85,6 +85,8 @@ struct SwardSpecies {
     // The share of the mean blade's area by which the first in the order exceeds the last.
     float area_by_rank;
     float mean_width;
+    // How far its leaves' normals spread along the ground, against how far up. At 0 it is lit as the ground is.
+    float leaf_spread;        // = plant().leaf_spread(species.lean())
     // The leaf area of other species that stands above it, and the share of that which is kept over its own.
     float overhang;
     float overhang_kept;

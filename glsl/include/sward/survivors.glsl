@@ -5,9 +5,7 @@
 
 #include "field.glsl"
 
-// Blades sink into the ground over this last share of their range.
-const float SWARD_RANGE_FADE = 0.4;
-// Likewise for the blades in a shadow view.
+// The blades of a shadow view fade over this last share of its range.
 const float SWARD_SHADOW_FADE = 0.4;
 
 // How far the blades of a species reach: to the view's range, or until the tallest is a pixel tall.
@@ -58,7 +56,7 @@ float sward_kept_share(uint species, float eye_distance, float steepness, float 
     float kept = sward_view.detail * sward_field.species[species].thinning * pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_THINNING_POWER);
     kept *= sparseness * mix(SWARD_GRAZING_SHARE, max(SWARD_GRAZING_SHARE, SWARD_OVERHEAD_SHARE * min(pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_OVERHEAD_POWER), 1.0)), pow(max(steepness, 1e-4), SWARD_SHARE_POWER));
     bool is_turf = sward_field.species[species].is_turf != 0u;
-    return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_turf ? min(kept, 2.0) : 2.0;
+    return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_turf ? min(kept, 2.0) * sward_view.thrift : 2.0;
 }
 
 // The share of the leaf area that the kept blades have at their own width.

@@ -33,5 +33,9 @@ layout(constant_id = 114) const bool SWARD_STREAMS = true;
 layout(constant_id = 115) const uint SWARD_SHADOW_IMAGE = 0u;
 // The samples in a pixel of the host's depth.
 layout(constant_id = 116) const uint SWARD_DEPTH_SAMPLES = 1u;
+// False if only the built-in lighting sees the surface, which then needs no normal of a single leaf in a mass.
+layout(constant_id = 117) const bool SWARD_FOR_HOST = true;
+// Whether the far ground is blended over the host's. Otherwise each pixel is one or the other.
+layout(constant_id = 118) const bool SWARD_BLENDS = false;
 
 #endif

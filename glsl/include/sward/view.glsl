@@ -1,6 +1,6 @@
 // The view set: what one view of one frame knows. Define SWARD_VIEW_SET to move it.
 //
-// Positions are in anchor space: world space less a whole-metre point near the eye, so that floats
+// Positions are in anchor space: world space less a whole-metre point near the viewpoint, so that floats
 // stay precise however far the eye is from the origin.
 #ifndef SWARD_VIEW_GLSL
 #define SWARD_VIEW_GLSL
@@ -42,7 +42,7 @@ struct SwardLighting {
     float fog_glow;
     vec2 cloud_origin;
     float glare;       // the most sunlight that a white leaf is likely to show
-    float unused;
+    float glow_scale;  // 1, or more under lighting that is on a larger scale than the default's
 };
 
 struct SwardShadowMap {
@@ -115,6 +115,9 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint has_trails;
     uint motion_offset;         // from a blade's record to that of a frame ago; 0 if there is none
     uvec2 unused;
+    vec3 viewpoint;             // distances count from here: the eye, or for an orthographic camera a point before what it shows
+    float thrift;               // the share of the blades that the budget allows
+    uvec4 small_lights;         // a bit for each light that could fall between a blade's corners
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;
@@ -141,6 +144,8 @@ layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     ivec2 origin_tile;      // from whose corner a tiled terrain's origin_height_texel is counted
     float area_scale;       // the most by which the field's transform enlarges an area
     uint unused;
+    vec4 ground_grid;       // for a terrain's far ground: the local XZ of cell (0, 0), and the size of a cell
+    vec4 ground_eye;        // the viewpoint's place along and above that grid, in cells; and how much the first two count
 } sward_placement;
 
 // A host may have as few as 16 samplers, so the images share these two.

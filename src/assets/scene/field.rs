@@ -10,10 +10,20 @@ use super::species;
 use super::tiles::{self, TileSource};
 use super::{take_list, take_table};
 use crate::assets::FileError;
-use crate::{Error, Field, MeshSurface, Species, Surface, Terrain, Texture};
+use crate::{Error, FarGround, Field, MeshSurface, Species, Surface, Terrain, Texture};
 
-pub const KEYS: [&str; 9] =
-    ["terrain", "mesh", "points", "species", "seed", "age_size", "position", "rotation", "scale"];
+pub const KEYS: [&str; 10] = [
+    "terrain",
+    "mesh",
+    "points",
+    "species",
+    "seed",
+    "age_size",
+    "far_ground",
+    "position",
+    "rotation",
+    "scale",
+];
 
 /// A field of a scene, and where it is.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,6 +79,7 @@ impl SceneField {
 pub struct PlainKeys {
     seed: u32,
     age_size: f32,
+    far_ground: FarGround,
     position: [f64; 3],
     rotation: [f64; 3],
     scale: [f64; 3],
@@ -76,7 +87,14 @@ pub struct PlainKeys {
 
 impl From<&SceneField> for PlainKeys {
     fn from(&SceneField { ref field, position, rotation, scale, .. }: &SceneField) -> Self {
-        Self { seed: field.seed, age_size: field.age_size, position, rotation, scale }
+        Self {
+            seed: field.seed,
+            age_size: field.age_size,
+            far_ground: field.far_ground,
+            position,
+            rotation,
+            scale,
+        }
     }
 }
 
@@ -115,7 +133,7 @@ pub fn read(
     if let Some(even @ (Value::Float(_) | Value::Integer(_))) = table.get_mut("scale") {
         *even = Value::Array(vec![even.clone(); 3]);
     }
-    let PlainKeys { seed, age_size, position, rotation, scale } =
+    let PlainKeys { seed, age_size, far_ground, position, rotation, scale } =
         document.read(key, table.into(), &KEYS[..4])?;
 
     if species.is_empty() {
@@ -126,7 +144,7 @@ pub fn read(
     let read =
         |(index, table)| species::read(sources, &join(key, &format!("species[{index}]")), table, &terrain);
     let species: Vec<Species> = species.into_iter().enumerate().map(read).collect::<Result<_, _>>()?;
-    let field = Field { seed, age_size, ..Field::new(surface, species) };
+    let field = Field { seed, age_size, far_ground, ..Field::new(surface, species) };
     let placed = SceneField { field, position, rotation, scale, tiles };
     document.checked(key, placed.check())?;
     Ok(placed)

@@ -47,6 +47,7 @@ pub fn read(
     let table = over(Table::try_from(preset).unwrap_or_default(), table);
     let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
     species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
+    species.shelves_meshes = meshes.is_some() && species.kind == Kind::Blade;
     sources.dress(key, &mut species, texture, meshes)?;
     Ok(species)
 }

@@ -37,6 +37,8 @@ const NO_PLAY: [u32; 2] = [106, 0];
 /// `SWARD_SHADOW_IMAGE` and `SWARD_HAS_LIGHTS`, as Sward has them in these scenes.
 const LAYERED_SHADOWS: [u32; 2] = [115, 1];
 const NO_LIGHTS: [u32; 2] = [113, 0];
+/// `SWARD_FOR_HOST` is false.
+const BUILT_IN_LIGHTING: [u32; 2] = [117, 0];
 
 /// `Part` of `stored.glsl`.
 #[repr(C)]
@@ -148,6 +150,7 @@ impl Baseline {
             NO_PLAY,
             LAYERED_SHADOWS,
             NO_LIGHTS,
+            BUILT_IN_LIGHTING,
             [RECEIVES_SHADOWS_ID, (grass.views.len() > 1).into()],
         ];
         let wide = GraphicsDesc {
@@ -197,7 +200,7 @@ impl Baseline {
                 point,
                 *self.layout,
                 0,
-                grass.views[view].id,
+                grass.views[view],
                 grass.fields[0],
             )
         }?;

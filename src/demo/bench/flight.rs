@@ -40,7 +40,7 @@ fn fly(context: &Arc<Context>) -> Result<(Vec<f64>, Value)> {
     let mut offscreen = Offscreen::new(context, &desc, setup, scene)?;
     let Offscreen { frames, engine, .. } = &mut offscreen;
     engine.grass.prepare(Drawing::Shadow)?;
-    let (view, pipeline) = (engine.grass.views[0].id, engine.grass.pipeline(Drawing::Shadow)?);
+    let (view, pipeline) = (engine.grass.views[0], engine.grass.pipeline(Drawing::Shadow)?);
 
     let (mut times, mut memory, mut tiles, mut least_drawn) = (Vec::new(), Vec::new(), 0, u64::MAX);
     for frame in 0..=FRAMES {

@@ -40,7 +40,7 @@ impl Floor {
         let [view_set, field_set] = grass.renderer.set_layouts();
         let layout = pipeline::layout(gpu, "floor", &[view_set, field_set, *set_layout.handle], &[])?;
         let views = grass.views.iter().map(|view| {
-            let sward::Stats { drawn, triangles, .. } = grass.renderer.stats(view.id).unwrap_or_default();
+            let sward::Stats { drawn, triangles, .. } = grass.renderer.stats(*view).unwrap_or_default();
             let buffer = |bytes, usage| Buffer::on_device(gpu, "floor", bytes, Usage::STORAGE_BUFFER | usage);
             let vertices = buffer(16 * (triangles + 2 * drawn), Usage::VERTEX_BUFFER)?;
             let indices = buffer(12 * triangles, Usage::INDEX_BUFFER)?;
@@ -80,7 +80,7 @@ impl Floor {
                     Point::COMPUTE,
                     *self.layout,
                     0,
-                    view.id,
+                    *view,
                     grass.fields[0],
                 )?;
                 commands.device().cmd_bind_descriptor_sets(

@@ -19,7 +19,7 @@ use super::look::{Look, Truth};
 use super::pipelines;
 use super::tuning::Tuning;
 use crate::demo::engine::attachments::State;
-use crate::demo::engine::grass::{Drawing, Grass, View};
+use crate::demo::engine::grass::{Drawing, Grass};
 use crate::demo::engine::hooks::Hooks;
 use crate::demo::engine::world::Lens;
 use crate::demo::engine::{Engine, Setup, Stage};
@@ -147,7 +147,7 @@ pub struct Track {
     invocations: Option<Owned<vk::QueryPool>>,
     samples: u32,
     /// Whichever views the engine does not have: the small ones of a substitute, or Sward's own.
-    other_views: Vec<View>,
+    other_views: Vec<sward::ViewId>,
     has_substitute: bool,
     context: Arc<Context>,
 }
@@ -221,10 +221,7 @@ impl Track {
         while self.has_substitute
             && engine.grass.views.len() < 1 + usize::from(entrant.scene.render.shadows) * engine.grass.casting
         {
-            engine
-                .grass
-                .views
-                .push(View { id: engine.grass.renderer.add_view(&ViewDesc::new(256))?, budget: 256 });
+            engine.grass.views.push(engine.grass.renderer.add_view(&ViewDesc::new(256))?);
         }
         entrant.baseline.iter().for_each(|(baseline, tuning)| baseline.tuning.set(*tuning));
         (engine.scene, engine.disabled, engine.hooks) = (
@@ -329,7 +326,7 @@ impl Track {
         if entrant.substitute.is_none() {
             self.offscreen.engine.grass.remove_views(0)?;
             let renderer = &mut self.offscreen.engine.grass.renderer;
-            self.other_views.drain(..).try_for_each(|view| renderer.remove_view(view.id))?;
+            self.other_views.drain(..).try_for_each(|view| renderer.remove_view(view))?;
         }
         self.draw(entrant)?;
         let invocations = self.frame(true)?;
@@ -427,8 +424,8 @@ impl Track {
                 commands.dependency(&[], &[State::DEPTH.discarded().to(State::DEPTH, depth)]);
                 let start = Instant::now();
                 grass.renderer.begin_frame(commands.buffer, TIME)?;
-                grass.renderer.cull(commands.buffer, &[sward::Cull::camera(grass.views[0].id, &camera)])?;
-                let draw = || grass.renderer.draw(commands.buffer, grass.views[0].id, pipeline);
+                grass.renderer.cull(commands.buffer, &[sward::Cull::camera(grass.views[0], &camera)])?;
+                let draw = || grass.renderer.draw(commands.buffer, grass.views[0], pipeline);
                 pass(
                     commands,
                     c"depth",

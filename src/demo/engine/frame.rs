@@ -2,9 +2,12 @@
 
 use anyhow::Result;
 use ash::vk;
-use glam::dcamera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_to_mat4};
+use glam::dcamera::rh::{
+    proj::vulkan::{orthographic, perspective_infinite_reverse},
+    view::look_to_mat4,
+};
 use glam::{DMat4, DVec3, Vec3};
-use sward::{Camera, Cull, DepthOrder, Occluders};
+use sward::{Camera, Cull, DepthOrder, FarGround, Occluders};
 
 use super::Engine;
 use super::attachments::{State, cleared, kept, pass, viewport};
@@ -28,10 +31,18 @@ impl Engine {
         let up = if pose.forward().y.abs() > 0.9999 { DVec3::NEG_Z } else { DVec3::Y };
         [
             look_to_mat4(pose.eye(), pose.forward(), up),
-            self.hooks.crop()
-                * self.jitter()
-                * perspective_infinite_reverse(pose.fov_degrees.to_radians(), self.aspect(), NEAR_METRES),
+            self.hooks.crop() * self.jitter() * self.projection(pose),
         ]
+    }
+
+    fn projection(&self, pose: &Pose) -> DMat4 {
+        let Some(height) = pose.orthographic_height else {
+            return perspective_infinite_reverse(pose.fov_degrees.to_radians(), self.aspect(), NEAR_METRES);
+        };
+        // As deep before the target as behind it, wherever the eye is. Far comes before near, for reversed depth.
+        let (middle, depth) = (pose.eye().distance(pose.target.into()), 300.0 + 4.0 * height);
+        let (right, top) = (0.5 * height * self.aspect(), 0.5 * height);
+        orthographic(-right, right, -top, top, middle + depth, middle - depth)
     }
 
     fn jitter(&self) -> DMat4 {
@@ -43,6 +54,7 @@ impl Engine {
         Lens {
             clip_from_world: clip_from_view * view_from_world,
             eye: pose.eye(),
+            viewpoint: pose.viewpoint(),
             viewport: viewport(self.targets.size),
         }
     }
@@ -74,7 +86,7 @@ impl Engine {
         (quality.range, quality.detail) = (1.0, 0.01);
         let camera = self.camera(&self.scene.camera).quality(&quality);
         Ok(unsafe {
-            self.grass.renderer.cull(commands.buffer, &[Cull::camera(self.grass.views[0].id, &camera)])
+            self.grass.renderer.cull(commands.buffer, &[Cull::camera(self.grass.views[0], &camera)])
         }?)
     }
 
@@ -89,10 +101,18 @@ impl Engine {
         // Everything follows the camera that culls, but for the matrix that it is all finally drawn with.
         let pose = self.frozen.unwrap_or(self.scene.camera);
         let (camera, drawing_camera) = (self.camera(&pose), self.camera(&self.scene.camera));
-        let lens = Lens { eye: pose.eye(), ..self.lens(&self.scene.camera) };
+        let lens = Lens { eye: pose.eye(), viewpoint: pose.viewpoint(), ..self.lens(&self.scene.camera) };
         let to_sun = Vec3::from(self.scene.grass.lighting.to_sun).as_dvec3();
-        let fit =
-            || self.cascades.fit(&pose, self.aspect(), to_sun, self.scene.grass.quality.shadow_range.into());
+        let fit = || {
+            let ground = self.scene.ground_under(pose.target.into()).unwrap_or(pose.target[1]);
+            self.cascades.fit(
+                &pose,
+                self.aspect(),
+                ground,
+                to_sun,
+                self.scene.grass.quality.shadow_range.into(),
+            )
+        };
         let cascades = self.hooks.cascades().unwrap_or_else(fit);
         let shadows = self.cascades.shadows(&cascades);
         let has_shadows = self.has_shadows();
@@ -102,7 +122,7 @@ impl Engine {
         self.record_depth(commands, &self.lens(&pose), State::DEPTH)?;
 
         let occluders = Occluders::new(*self.targets.depth.view, State::OCCLUDERS.1, self.samples);
-        let mut views = vec![Cull::camera(self.grass.views[0].id, &camera).drawn_by(&drawing_camera)];
+        let mut views = vec![Cull::camera(self.grass.views[0], &camera).drawn_by(&drawing_camera)];
         if self.hooks.culls_occluded() {
             views[0] = views[0].occluders(occluders);
         }
@@ -112,7 +132,7 @@ impl Engine {
                 self.grass.views[1..]
                     .iter()
                     .enumerate()
-                    .map(|(cascade, view)| Cull::shadow(view.id, &camera, &shadows, cascade)),
+                    .map(|(cascade, view)| Cull::shadow(*view, &camera, &shadows, cascade)),
             );
         }
         unsafe { self.grass.renderer.cull(commands.buffer, &views) }?;
@@ -128,7 +148,7 @@ impl Engine {
         let steady_clip_from_world = self.jitter().inverse() * lens.clip_from_world;
         if let (Some(taa), Some(pipeline)) = (&mut self.taa, self.grass.motion) {
             let draw_motion =
-                || unsafe { self.grass.renderer.draw(commands.buffer, self.grass.views[0].id, pipeline) };
+                || unsafe { self.grass.renderer.draw(commands.buffer, self.grass.views[0], pipeline) };
             taa.record_motion(commands, &self.targets, draw_motion)?;
             taa.record_resolve(commands, &self.targets, steady_clip_from_world);
         }
@@ -167,7 +187,7 @@ impl Engine {
             unsafe {
                 self.grass.renderer.draw(
                     commands.buffer,
-                    self.grass.views[view].id,
+                    self.grass.views[view],
                     self.grass.pipeline(drawing)?,
                 )
             }?;
@@ -241,15 +261,19 @@ impl Engine {
             if self.show != Show::Lit {
                 return Ok(());
             }
-            let purpose = Purpose::Color(&grass.renderer, grass.views[0].id, &grass.fields);
+            let purpose = Purpose::Color(&grass.renderer, grass.views[0], &grass.fields);
             self.world.draw(commands, &self.scene, &self.scenery, self.moving(), purpose, lens)?;
-            self.world.draw_sky(commands, &self.scene, purpose, lens, time)?;
+            let sky = self.lens(&Pose { orthographic_height: None, ..self.scene.camera });
+            self.world.draw_sky(commands, &self.scene, purpose, &Lens { eye: lens.eye, ..sky }, time)?;
             self.world.draw_glows(commands, &self.scene, &self.glows, lens, time)
         };
         let depth = Some(kept(*targets.depth.view, State::DEPTH));
-        // The ground's depth is there already, so with the grass first, no ground is shaded under it.
+        // The ground's depth is there already, so with the grass first, no ground is shaded under it. But Sward's own far
+        // ground is blended over it.
+        let is_covered =
+            self.scene.grass.fields.iter().any(|placed| placed.field.far_ground == FarGround::Sward);
         pass(commands, c"colour", targets.size, &[targets.color_attachment(&targets.hdr)], depth, || {
-            match self.hooks.shades_ground_first() {
+            match is_covered || self.hooks.shades_ground_first() {
                 false => draw_grass().and_then(|()| draw_world()),
                 true => draw_world().and_then(|()| draw_grass()),
             }

@@ -2,17 +2,14 @@
 
 use anyhow::{Context, Result};
 use ash::vk;
-use sward::{FieldId, Needs, Output, PipelineDesc, PipelineId, Renderer, RendererDesc, ViewDesc, ViewId};
+use sward::{
+    FarGround, FieldId, Needs, Output, PipelineDesc, PipelineId, Renderer, RendererDesc, ViewDesc, ViewId,
+};
 
 use super::attachments::{DEPTH_FORMAT, HDR_FORMAT};
 use super::cascades;
 use super::switches::Show;
 use crate::demo::scene::Scene;
-
-pub struct View {
-    pub id: ViewId,
-    pub budget: u32,
-}
 
 /// What one of Sward's pipelines is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +23,7 @@ pub struct Grass {
     pub renderer: Renderer,
     pub fields: Vec<FieldId>,
     /// The camera's, then one for each cascade that grass casts into.
-    pub views: Vec<View>,
+    pub views: Vec<ViewId>,
     /// How many cascades it casts into, from the next `follow` on.
     pub casting: usize,
     /// Only while the views have motion.
@@ -35,12 +32,10 @@ pub struct Grass {
     pipelines: Vec<(Drawing, PipelineId)>,
     samples: vk::SampleCountFlags,
     fixed_budget: Option<u32>,
-    /// What a view starts with, before it grows to fit.
-    first_budget: u32,
 }
 
 impl Grass {
-    pub fn new(desc: &RendererDesc, samples: vk::SampleCountFlags, lines: u32) -> Result<Self> {
+    pub fn new(desc: &RendererDesc, samples: vk::SampleCountFlags) -> Result<Self> {
         let mut grass = Self {
             renderer: unsafe { Renderer::new(desc) }?,
             pipelines: Vec::new(),
@@ -50,8 +45,6 @@ impl Grass {
             fields: Vec::new(),
             views: Vec::new(),
             fixed_budget: None,
-            // Enough for one species at the default quality.
-            first_budget: (150_000.0 * (f64::from(lines) / 720.0).powf(1.5)).clamp(50_000.0, 2e6) as u32,
         };
         // So that a sample count that the device lacks shows at once.
         grass.prepare(Drawing::Color { show: Show::Lit, after_prepass: false })?;
@@ -94,9 +87,14 @@ impl Grass {
         renderer.set_lighting(&scene.grass.lighting)?;
         renderer.set_clearings(&scene.grass.clearings)?;
         for (index, placed) in scene.grass.fields.iter().enumerate() {
+            let mut field = placed.field.clone();
+            // The ground's shaders call `sward_ground`. Saying so spares the pipelines that would do without.
+            if field.far_ground == FarGround::Auto {
+                field.far_ground = FarGround::Host;
+            }
             match self.fields.get(index) {
-                Some(&id) => renderer.update_field(id, &placed.field)?,
-                None => self.fields.push(renderer.add_field(&placed.field)?),
+                Some(&id) => renderer.update_field(id, &field)?,
+                None => self.fields.push(renderer.add_field(&field)?),
             }
             renderer.move_field(self.fields[index], placed.world_from_field())?;
         }
@@ -107,21 +105,15 @@ impl Grass {
         self.remove_views(kept)?;
         self.fixed_budget = scene.render.budget;
         for index in kept..wanted {
-            let budget = self.fixed_budget.filter(|_| index == 0).unwrap_or(self.first_budget);
-            let id = self.add_view(index, budget)?;
-            self.views.push(View { id, budget });
+            let mut desc = ViewDesc::default();
+            if index == 0 {
+                desc.motion = self.motion.is_some();
+                desc.budget =
+                    self.fixed_budget.unwrap_or(0).min(ViewDesc::MAX_BUDGET >> u32::from(desc.motion));
+            }
+            self.views.push(self.renderer.add_view(&desc)?);
         }
         Ok(())
-    }
-
-    fn add_view(&mut self, index: usize, budget: u32) -> Result<ViewId> {
-        let mut desc = ViewDesc::new(budget.min(self.greatest_budget(index)));
-        desc.motion = index == 0 && self.motion.is_some();
-        Ok(self.renderer.add_view(&desc)?)
-    }
-
-    fn greatest_budget(&self, index: usize) -> u32 {
-        ViewDesc::MAX_BUDGET >> u32::from(index == 0 && self.motion.is_some())
     }
 
     /// Gives the camera's view motion vectors, or takes them away.
@@ -134,26 +126,13 @@ impl Grass {
         self.follow(scene)
     }
 
-    /// Removes the views from `first` on. `follow` makes them anew, at their first budget.
+    /// Removes the views from `first` on. `follow` makes them anew.
     pub fn remove_views(&mut self, first: usize) -> Result<()> {
-        Ok(self.views.drain(first..).try_for_each(|view| self.renderer.remove_view(view.id))?)
+        Ok(self.views.drain(first..).try_for_each(|view| self.renderer.remove_view(view))?)
     }
 
-    /// Enlarges each view whose last statistics show it nearly full, and says whether there was one.
-    pub fn grow_to_fit(&mut self) -> Result<bool> {
-        let mut grew = false;
-        for index in usize::from(self.fixed_budget.is_some())..self.views.len() {
-            let (view, greatest) = (&self.views[index], self.greatest_budget(index));
-            let Some(stats) = self.renderer.stats(view.id) else { continue };
-            // Grass starts to give way at nine tenths of the budget.
-            let needed = (stats.generated + stats.dropped) * 10 / 9;
-            if needed > u64::from(view.budget) && view.budget < greatest {
-                let budget = (needed + needed / 8).min(greatest.into()) as u32;
-                let larger = View { id: self.add_view(index, budget)?, budget };
-                self.renderer.remove_view(std::mem::replace(&mut self.views[index], larger).id)?;
-                grew = true;
-            }
-        }
-        Ok(grew)
+    /// Whether each view had, in the last frame, all the blades that it will get.
+    pub fn is_settled(&self) -> bool {
+        self.views.iter().filter_map(|&view| self.renderer.stats(view)).all(|stats| stats.is_settled)
     }
 }

@@ -137,12 +137,12 @@ impl Ground {
         self.spans.remove(&place);
     }
 
-    /// Calls `draw` with each grid that `clip_from_field` may see. `eye` is in field space. With `is_mirrored`, a whole
+    /// Calls `draw` with each grid that `clip_from_field` may see. The points are in field space. With `is_mirrored`, a whole
     /// terrain goes on past each edge in a mirror image.
     pub fn visit(
         &self,
         clip_from_field: DMat4,
-        eye: DVec3,
+        [eye, viewpoint]: [DVec3; 2],
         grass_range: f64,
         is_mirrored: bool,
         draw: &mut impl FnMut(Grid),
@@ -179,6 +179,7 @@ impl Ground {
                 span,
                 clip_from_tile: clip_from_field * field_from_tile,
                 eye: field_from_tile.inverse().transform_point3(eye),
+                viewpoint: field_from_tile.inverse().transform_point3(viewpoint),
             };
             self.visit_tile(&tile, grass_range, &mut |grid| {
                 let [eye_rest, step_metres] =
@@ -190,7 +191,7 @@ impl Ground {
 
     fn visit_tile(
         &self,
-        &Piece { size, span, clip_from_tile, eye }: &Piece,
+        &Piece { size, span, clip_from_tile, eye, viewpoint }: &Piece,
         grass_range: f64,
         draw: &mut impl FnMut(Grid),
     ) {
@@ -222,7 +223,7 @@ impl Ground {
             if first.cmpge(steps).any() || is_outside(clip_from_tile, least, greatest) {
                 continue;
             }
-            let distance = eye.distance(eye.clamp(least, greatest));
+            let distance = viewpoint.distance(viewpoint.clamp(least, greatest));
             let [far, near] = SIDES.map(|sides| sides * f64::from(stride) * step_metres.max_element());
             // Quads finer than a blade is wide hold no root any better.
             let is_coarse = far > SIDES[0] * 0.03;
@@ -244,6 +245,7 @@ struct Piece {
     span: [f64; 2],
     clip_from_tile: DMat4,
     eye: DVec3,
+    viewpoint: DVec3,
 }
 
 fn is_outside(clip_from_field: DMat4, least: DVec3, greatest: DVec3) -> bool {

@@ -78,7 +78,7 @@ impl Engine {
     pub fn new(context: &Arc<Context>, desc: &RendererDesc, setup: Setup, scene: Scene) -> Result<Self> {
         let gpu = &context.gpu;
         let samples = vk::SampleCountFlags::from_raw(setup.samples);
-        let grass = Grass::new(desc, samples, setup.size[1])?;
+        let grass = Grass::new(desc, samples)?;
         if !gpu.limits.sampled_image_depth_sample_counts.contains(samples) {
             bail!("the device cannot read depth with {} samples: use --msaa 4", setup.samples);
         }
@@ -243,7 +243,7 @@ impl Engine {
 
     /// The counts of the camera's view, some frames ago.
     pub fn stats(&self) -> sward::Stats {
-        self.grass.renderer.stats(self.grass.views[0].id).unwrap_or_default()
+        self.grass.renderer.stats(self.grass.views[0]).unwrap_or_default()
     }
 }
 

@@ -83,6 +83,7 @@ pub struct Lens {
     pub clip_from_world: DMat4,
     /// The camera's, in a shadow pass too.
     pub eye: DVec3,
+    pub viewpoint: DVec3,
     pub viewport: vk::Viewport,
 }
 
@@ -316,10 +317,21 @@ impl World {
             }
             let (eye, clip_from_field) = self.enter_field(commands, scene, *field, purpose, lens)?;
             let clip_from_eye = from_eye(clip_from_field, eye);
-            ground.visit(clip_from_field, eye, scene.grass_range(), scene.render.surroundings, &mut |grid| {
-                commands.push(*self.layout, PUSHED, &TerrainConstants { clip_from_eye, grid, soil_color });
-                unsafe { device.cmd_draw_indexed(cmd, ground::INDEX_COUNT, 1, 0, 0, 0) };
-            });
+            let viewpoint = scene.world_from_field(*field).inverse().transform_point3(lens.viewpoint);
+            ground.visit(
+                clip_from_field,
+                [eye, viewpoint],
+                scene.grass_range(),
+                scene.render.surroundings,
+                &mut |grid| {
+                    commands.push(
+                        *self.layout,
+                        PUSHED,
+                        &TerrainConstants { clip_from_eye, grid, soil_color },
+                    );
+                    unsafe { device.cmd_draw_indexed(cmd, ground::INDEX_COUNT, 1, 0, 0, 0) };
+                },
+            );
         }
         Ok(())
     }

@@ -87,6 +87,7 @@ impl Controls {
             * hurry
             * seconds;
 
+        pose.orthographic_height = pose.orthographic_height.map(|height| (height / zoom).clamp(0.01, 1e5));
         let (eye, target) = match self.mode {
             Mode::Fly => {
                 self.metres_per_second = (self.metres_per_second * zoom).clamp(0.1, 1000.0);

@@ -80,11 +80,12 @@ impl Question {
     }
 }
 
-const KEYS: [(&str, &str); 18] = [
+const KEYS: [(&str, &str); 19] = [
     ("drag, or arrows", "look; with a brush, the right button"),
     ("W A S D, Q E", "move, down and up; Shift is faster"),
     ("wheel", "speed when flying, distance when orbiting"),
     ("C", "fly or orbit"),
+    ("O", "orthographic or in perspective"),
     ("1 to 6, 0", "choose a brush, put it down"),
     ("[ and ]", "the brush's radius"),
     ("Ctrl+Z, Ctrl+Y", "undo, redo"),

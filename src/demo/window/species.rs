@@ -59,6 +59,7 @@ pub fn settings(ui: &mut Ui, species: &mut Species, file: &mut String, requests:
     });
     let kinds = [Kind::Blade, Kind::Billboard, Kind::Shell, Kind::Plume, Kind::Mesh];
     choice(ui, "kind", &mut species.kind, &kinds[..kinds.len() - usize::from(species.meshes.is_empty())]);
+    species.shelves_meshes = species.kind == Kind::Blade && !species.meshes.is_empty();
     slider(
         ui,
         "density",

@@ -270,6 +270,13 @@ impl Viewer {
             KeyCode::KeyF => engine.frozen = engine.frozen.xor(Some(engine.scene.camera)),
             KeyCode::KeyG => self.blast(),
             KeyCode::KeyX => self.mow(),
+            KeyCode::KeyO => {
+                let camera = &mut engine.scene.camera;
+                let height = 2.0
+                    * camera.eye().distance(camera.target.into())
+                    * (0.5 * camera.fov_degrees).to_radians().tan();
+                camera.orthographic_height = camera.orthographic_height.xor(Some(height.clamp(0.01, 1e5)));
+            }
             KeyCode::KeyP => self.is_paused ^= true,
             KeyCode::KeyT => requests.push(Request::ToggleTaa),
             KeyCode::KeyV => {
@@ -348,7 +355,6 @@ impl Viewer {
         })?;
         editor.panels.statistics.note_frame(&editor.engine);
         self.twice_a_second();
-        self.editor.engine.grass.grow_to_fit()?;
         self.window.request_redraw();
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! A curved, tapering blade.
 
-use super::traits::{Geometry, Plant, Stand, Traits};
+use super::traits::{Geometry, Plant, Stand, Traits, spread_of};
 use crate::constants::KIND_BLADE;
 
 pub const TRAITS: Traits = Traits {
@@ -25,6 +25,11 @@ fn strips() -> [Vec<u16>; 10] {
 pub struct Blade;
 
 impl Plant for Blade {
+    /// The part that is seen has arched further than the line to the tip.
+    fn leaf_spread(&self, lean: f32) -> f32 {
+        spread_of((1.2 * lean).min(1.2).sin().powi(2))
+    }
+
     fn leaf_area(&self, stand: Stand) -> f32 {
         stand.density * stand.rectangle() * (0.82 - 0.35 * stand.taper)
     }

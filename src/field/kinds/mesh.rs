@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::traits::{Geometry, Look, Plant, Stand, Traits};
+use super::traits::{Geometry, Look, Plant, Stand, Traits, spread_of};
 use crate::constants::KIND_MESH;
 use crate::field::mesh::area;
 use crate::{Error, Mesh, Result, Texture};
@@ -98,6 +98,17 @@ impl Plant for Vec<Mesh> {
         let head_share = if has_color { ((thirds[2].w / all.w - 0.2) / 0.8).max(0.0) } else { 0.0 };
         let head_color = thirds[2].truncate() / thirds[2].w.max(1e-20);
         Look { gradient: has_color.then_some(gradient), texel_mean: Vec3::ONE, head_share, head_color }
+    }
+
+    fn leaf_spread(&self, lean: f32) -> f32 {
+        let (mesh, normals) = (&self[0], self[0].normals());
+        let parts = mesh.triangles().iter().map(|&triangle| {
+            let upward: f32 = triangle.iter().map(|&vertex| normals[vertex as usize][1].powi(2) / 3.0).sum();
+            Vec2::new(upward, 1.0) * area(mesh.corners(triangle))
+        });
+        let (sum, tipped) = (parts.sum::<Vec2>(), lean.sin().powi(2));
+        let upward = (sum.x / sum.y.max(1e-20)).min(1.0);
+        spread_of(upward * (1.0 - tipped) + 0.5 * (1.0 - upward) * tipped)
     }
 
     /// It keeps its proportions.

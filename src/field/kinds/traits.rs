@@ -85,6 +85,11 @@ pub fn ribbon(pairs: u16) -> Vec<u16> {
     (0..2 * pairs).collect()
 }
 
+/// The spread of normals whose upward part has this mean square.
+pub fn spread_of(upward: f32) -> f32 {
+    ((1.0 - upward) / (2.0 * upward).max(1e-3)).sqrt().min(2.5)
+}
+
 /// What follows from the settings that a species has for its kind.
 pub trait Plant {
     /// Square metres of leaf over one square metre of ground.
@@ -123,6 +128,11 @@ pub trait Plant {
     /// Its mean colours from afar, if the species' are not those.
     fn look(&self, _: Stand, texture: Option<&Texture>) -> Look {
         Look::tinted(texture)
+    }
+
+    /// `leaf_spread` of `species.glsl`, for plants whose tips lean by `lean` radians. With 0 it has no facing of its own.
+    fn leaf_spread(&self, _lean: f32) -> f32 {
+        0.0
     }
 
     /// The side of the cells that line up across patches.

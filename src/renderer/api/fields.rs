@@ -24,6 +24,8 @@ impl Renderer {
             gpu,
             world_from_field: DMat4::IDENTITY,
             world_from_field_before: None,
+            is_bound: Arc::default(),
+            tiled: None,
         })))
     }
 
@@ -53,7 +55,7 @@ impl Renderer {
         // Kept apart until all has gone well, so that a failure leaves nothing behind.
         let mut uploads = Uploads::default();
         let uploaded = GpuField::new(&self.shared, &mut uploads, field, host, before)?;
-        let batches = |field: &GpuField| Vec::from_iter(field.batches.iter().map(|batch| batch.variant));
+        let batches = |field: &GpuField| Vec::from_iter(field.variants());
         if before.is_none_or(|before| batches(before) != batches(&uploaded)) {
             self.make_pipelines(Uses::default(), batches(&uploaded))?;
         }

@@ -1,5 +1,7 @@
 //! Which Vulkan pipelines a renderer has. Edits make them, so that a frame need not.
 
+use ash::vk::FormatFeatureFlags;
+
 use crate::passes::compute::Compute;
 use crate::passes::draw::DrawPass;
 use crate::passes::variants::{Receives, Uses, Variant};
@@ -63,6 +65,7 @@ impl Needs {
                     ..Variant::default()
                 };
                 variants.extend([plain, Variant { is_textured: true, ..plain }]);
+                variants.extend(plain.ground());
             }
         }
         variants
@@ -79,7 +82,13 @@ impl Renderer {
     /// makes further Vulkan pipelines from them. A host's shader must be valid for them.
     pub unsafe fn add_pipeline(&mut self, desc: &PipelineDesc) -> Result<PipelineId> {
         desc.check(self.features, &self.shared.gpu.limits)?;
-        let key = self.pipelines.insert(DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc)?);
+        let can_blend = desc.color_formats.first().is_some_and(|&format| {
+            let offered =
+                unsafe { self.instance.get_physical_device_format_properties(self.physical_device, format) };
+            offered.optimal_tiling_features.contains(FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
+        });
+        let key =
+            self.pipelines.insert(DrawPass::new(&self.shared.gpu, &self.shared.layouts, desc, can_blend)?);
         self.passes.plan(&self.compiler, Compute::DepthPyramid(desc.samples));
         self.pipelines.get_mut(key)?.plan_alone(&self.compiler);
         let made =
@@ -165,13 +174,15 @@ impl Renderer {
             .map(|(_, placed)| placed)
             .chain(self.frame.fields.iter().map(|(_, placed)| placed));
         let mut batches = self.announced.clone();
-        for batch in fields.flat_map(|placed| &placed.gpu.batches).map(|batch| batch.variant).chain(new) {
+        for batch in fields.flat_map(|placed| placed.gpu.variants()).chain(new) {
             if !batches.contains(&batch) && !self.announced.iter().any(|announced| announced.covers(batch)) {
                 batches.push(batch);
             }
         }
         for batch in batches {
-            self.passes.plan_for(&self.compiler, batch, uses);
+            if !batch.is_ground {
+                self.passes.plan_for(&self.compiler, batch, uses);
+            }
             self.pipelines.values_mut().for_each(|pipeline| pipeline.plan_for(&self.compiler, batch, uses));
         }
         self.compiler.run()?;

@@ -23,7 +23,7 @@ impl Renderer {
         wind::push_at(&self.frame, &self.shared.noise_texels, point)
     }
 
-    pub(super) fn world(&self) -> World<'_> {
+    pub(in crate::renderer) fn world(&self) -> World<'_> {
         World {
             fields: &self.fields,
             tile_caches: &self.tile_caches,

@@ -1,8 +1,9 @@
 //! The calls that stream a terrain: its tiles, and the host's own images.
 
-use glam::{DMat4, DVec2, IVec2, Vec3Swizzles};
+use glam::{DVec2, IVec2, Vec3Swizzles};
 
 use crate::renderer::streaming::cache::TileCache;
+use crate::renderer::views::sight::Sight;
 use crate::settings::check;
 use crate::{Camera, Error, FieldId, HostMaps, Renderer, Result, Tile};
 
@@ -43,8 +44,8 @@ impl Renderer {
         let size = f64::from(surface.tiling().ok_or_else(not_streamed)?.size);
         camera.check(&self.shared.gpu.limits)?;
         check("margin", &margin, 0.0, 1e6)?;
-        let range = camera.range(crate::renderer::snapshot::range_limit(surface.patch_size()))
-            + 2.0 * surface.patch_size();
+        let sight = Sight::of_camera(camera, &self.world());
+        let range = sight.range + 2.0 * surface.patch_size();
         let radius = f64::from(range + margin) / size;
         if 2.0 * radius > MOST_ACROSS {
             return Err(Error::invalid(
@@ -54,8 +55,9 @@ impl Renderer {
                 ),
             ));
         }
-        let world_from_field = placed.world_from_field * DMat4::from_mat3(self.frame.weather.axes.matrix());
-        let eye = world_from_field.inverse().transform_point3(camera.eye()).xz() / size;
+        let eye =
+            placed.world_from_own(self.frame.weather.axes).inverse().transform_point3(sight.viewpoint).xz()
+                / size;
         let [first, last] = [-radius, radius].map(|reach| (eye + reach).floor().as_ivec2());
         let places = (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z)));
         let distance =

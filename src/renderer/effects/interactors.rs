@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, IVec2, Vec2, Vec3};
 
-use super::slabs::Nearest;
+use super::slabs::{Nearest, is_in_view};
 use crate::Interactor;
 use crate::constants::{MAX_INTERACTORS, PRESS_FALLOFF, SLABS, TRAIL_SIDE, TRAIL_TEXELS_PER_METRE};
 use crate::passes::structs::{self, Trampling, View};
@@ -76,14 +76,38 @@ impl Felt {
         }
     }
 
-    /// The texels of the trail map that the bodies reach, within its window around the eye.
+    /// The middle of the part of the world in which trails are made: the viewpoint if that will do, and else the nearest body
+    /// on screen.
+    fn middle(&self, view: &View) -> Vec3 {
+        /// A lens with a lesser tangent than this shows nothing of what is beside the eye.
+        const LONG_LENS: f32 = 0.2;
+        let viewpoint = Vec3::from(view.viewpoint);
+        let is_narrow = view.pixel_metres[0] * view.viewport[1].abs() < LONG_LENS;
+        let is_near = |center: Vec3| {
+            let offset = center - viewpoint;
+            [view.east, view.south].iter().all(|&axis| {
+                offset.dot(axis.into()).abs() < 0.4 * (TRAIL_SIDE / TRAIL_TEXELS_PER_METRE) as f32
+            })
+        };
+        let balls = self.boxes[..self.count]
+            .iter()
+            .map(|&[least, greatest]| (least.midpoint(greatest), 0.5 * least.distance(greatest)));
+        let counted = balls
+            .filter(|&(center, radius)| is_in_view(view, center, radius) || (!is_narrow && is_near(center)));
+        let nearest = counted
+            .map(|(center, _)| center)
+            .min_by(|first, second| first.distance(viewpoint).total_cmp(&second.distance(viewpoint)));
+        nearest.filter(|&center| is_narrow || !is_near(center)).unwrap_or(viewpoint)
+    }
+
+    /// The texels of the trail map that the bodies reach, within its window.
     pub fn trampling(&self, view: &View) -> Option<Trampling> {
         let texel_at = |point: Vec3| {
             Vec2::from([view.east, view.south].map(|axis| point.dot(axis.into())))
                 * TRAIL_TEXELS_PER_METRE as f32
         };
         let window =
-            [-1.0, 1.0].map(|side| texel_at(view.eye.into()).round() + side * (TRAIL_SIDE / 2) as f32);
+            [-1.0, 1.0].map(|side| texel_at(self.middle(view)).round() + side * (TRAIL_SIDE / 2) as f32);
         let (mut first, mut end) = (Vec2::MAX, Vec2::MIN);
         for &[least, greatest] in &self.boxes[..self.count] {
             let center = texel_at(least.midpoint(greatest));

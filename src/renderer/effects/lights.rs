@@ -42,10 +42,12 @@ impl LightTable {
         self.lights.len()
     }
 
-    pub fn gather(&mut self, all: &[Light], cull: &Cull, view: &View, anchor: DVec3) {
+    /// `tallest` is the most that any plant may measure.
+    pub fn gather(&mut self, all: &[Light], cull: &Cull, view: &mut View, anchor: DVec3, tallest: f32) {
         let place = |light: &Light| (DVec3::from(light.position) - anchor).as_vec3();
+        let seen = *view;
         let matters = |light: &&Light| {
-            let is_seen = cull.drawn_by.is_some() || slabs::is_in_view(view, place(light), light.range);
+            let is_seen = cull.drawn_by.is_some() || slabs::is_in_view(&seen, place(light), light.range);
             is_seen && cull.caster.is_none() && light.color != [0.0; 3]
         };
         let distances = all
@@ -57,6 +59,7 @@ impl LightTable {
         let maps = cull.shadows.map_or(&[][..], Shadows::maps);
         for (slot, index) in chosen.enumerate() {
             let light = &all[index];
+            view.small_lights[slot / 32] |= u32::from(light.range < tallest) << (slot % 32);
             self.lights.push(Texels {
                 position: place(light).into(),
                 inverse_range_squared: light.range.powi(-2),

@@ -74,15 +74,14 @@ pub struct ViewEffects {
 
 impl ViewEffects {
     /// Picks them, and counts them in `view`.
-    pub fn gather(&mut self, frame: &Frame, cull: &Cull, view: &mut View) {
+    pub fn gather(&mut self, frame: &Frame, cull: &Cull, anchor: DVec3, view: &mut View) {
         let Frame { effects, weather, .. } = frame;
         let fields = || frame.fields.iter().map(|(_, placed)| &placed.gpu);
         let species = fields().flat_map(|field| &field.field.species);
         let tallest = species.map(|species| 2.0 * species.reach()).fold(0.0, f32::max);
         let reach = fields().map(|field| field.bounds.farthest()).fold(0.0, f32::max);
-        let anchor = weather.anchor_near(cull.camera.eye());
         self.felt.gather(&effects.interactors, anchor, weather.elapsed, tallest);
-        self.lights.gather(&effects.lights, cull, view, anchor);
+        self.lights.gather(&effects.lights, cull, view, anchor, tallest);
         self.clearings.gather(&effects.clearings, view, anchor, reach);
         [view.interactor_count, view.light_count, view.clearing_count] =
             [self.felt.count, self.lights.count(), self.clearings.count()].map(|count| count as u32);
@@ -98,9 +97,9 @@ impl ViewEffects {
         view.has_trails + view.clearing_count + view.source_count + view.has_cuts > 0
     }
 
-    /// Each table that has anything in it, after its first texel in the view's buffer of them.
+    /// Each table, after its first texel in the view's buffer of them.
     pub fn texels(&self) -> impl Iterator<Item = (u32, &[u8])> {
         let tables = [self.lights.texels(), self.clearings.texels(), self.sources.texels()];
-        tables.into_iter().flatten().filter(|(_, bytes)| !bytes.is_empty())
+        tables.into_iter().flatten()
     }
 }

@@ -5,11 +5,14 @@ use half::f16;
 
 use super::slabs::{self, Nearest, Slabs};
 use crate::WindSource;
-use crate::constants::{MAX_WIND_SOURCES, SLAB_GROUP, SOURCE_SLABS_TEXEL, SOURCES_TEXEL, TABLE_TEXELS};
+use crate::constants::{
+    GROUND_BLOCKS_TEXEL, MAX_WIND_SOURCES, SLAB_GROUP, SOURCE_SLABS_TEXEL, SOURCES_TEXEL,
+};
 use crate::passes::structs::View;
 use crate::renderer::views::uniform::Weather;
 
-const _: () = assert!(MAX_WIND_SOURCES == SLAB_GROUP && TABLE_TEXELS - SOURCES_TEXEL == 3 * MAX_WIND_SOURCES);
+const _: () =
+    assert!(MAX_WIND_SOURCES == SLAB_GROUP && GROUND_BLOCKS_TEXEL - SOURCES_TEXEL == 3 * MAX_WIND_SOURCES);
 
 /// `sward_source_wind` describes it.
 #[derive(Default)]

@@ -11,7 +11,7 @@ use crate::{Field, Species, Stage, Surface};
 /// Where a field's plants can be.
 pub struct FieldBounds {
     /// The box of the roots, in the field's space. A terrain's has only the heights.
-    roots: [Vec3; 2],
+    pub roots: [Vec3; 2],
     /// The most by which the surface enlarges a plant.
     scale: f32,
     /// The farthest that a plant of its own size gets from its root, before it is widened.
@@ -22,7 +22,7 @@ pub struct FieldBounds {
     patch_size: Option<f32>,
 }
 
-pub enum Sight {
+pub enum Showing {
     Seen,
     /// With about this many blades in range.
     Unseen(u64),
@@ -89,10 +89,10 @@ impl FieldBounds {
     }
 
     /// This errs toward `Seen`, by more than the patch pass does.
-    pub fn sight(&self, placement: &Placement, view: &View, range: f32) -> Sight {
-        let ([least, greatest], eye) = (self.local_roots(placement), Vec3::from(view.eye));
+    pub fn showing(&self, placement: &Placement, view: &View, range: f32) -> Showing {
+        let ([least, greatest], eye) = (self.local_roots(placement), Vec3::from(view.viewpoint));
         if placement.patch_counts.contains(&0) || least.cmpgt(greatest).any() {
-            return Sight::Unseen(0);
+            return Showing::Unseen(0);
         }
         let anchor_from_local = Mat4::from_cols_array(&placement.anchor_from_local);
         let center = anchor_from_local.transform_point3(least.midpoint(greatest));
@@ -100,7 +100,7 @@ impl FieldBounds {
         let extent = extent + 0.01 + 1e-5 * (extent + center.abs());
         let nearest = ((eye - center).abs() - extent).max(Vec3::ZERO).length();
         if nearest > 1.01 * range {
-            return Sight::Unseen(0);
+            return Showing::Unseen(0);
         }
         // Widening adds three pixels to the mean plant, which is at least a quarter as wide as the widest.
         let radius = self.scale
@@ -115,9 +115,9 @@ impl FieldBounds {
         if view.stages & Stage::Frustum.bit() == 0
             || view.planes.chunks(6).any(|eye| eye.iter().all(is_inside))
         {
-            return Sight::Seen;
+            return Showing::Seen;
         }
-        Sight::Unseen(
+        Showing::Unseen(
             (self.plants
                 * self.patch_size.map_or(if self.is_by_area { placement.area_scale } else { 1.0 }, |_| {
                     area_in_range(placement, eye, range)

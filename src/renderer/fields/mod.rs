@@ -20,7 +20,7 @@ use crate::gpu::{Buffer, Descriptor, Gpu, Image, Sets, Uploads};
 use crate::passes::shapes::{plant_geometry, shared_shapes};
 use crate::passes::structs::Shapes;
 use crate::passes::variants::Variant;
-use crate::{Field, Result, Surface};
+use crate::{FarGround, Field, Result, Surface};
 use bounds::FieldBounds;
 use host_maps::{HostMap, HostMaps, Mapping};
 use maps::FieldMaps;
@@ -235,6 +235,15 @@ impl GpuField {
             mappings,
             uniform,
         })
+    }
+
+    /// The variant of its far ground, if Sward may have to draw that.
+    pub fn ground(&self) -> Option<Variant> {
+        self.batches[0].variant.ground().filter(|_| self.field.far_ground != FarGround::Host)
+    }
+
+    pub fn variants(&self) -> impl Iterator<Item = Variant> {
+        self.batches.iter().map(|batch| batch.variant).chain(self.ground())
     }
 
     /// Bytes of grass memory, and of maps.

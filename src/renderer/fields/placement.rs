@@ -1,6 +1,7 @@
 //! Where a field lies relative to a view, worked out in doubles so that the shaders need only small numbers.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec2, DVec3, UVec2, Vec2, Vec3Swizzles};
@@ -10,7 +11,7 @@ use super::uniform::noise_uv;
 use crate::camera::check_matrix;
 use crate::constants::PAGE_METRES;
 use crate::passes::structs::Placement;
-use crate::{Axes, Error, Result, Surface, Terrain};
+use crate::{Axes, Error, FarGround, Result, Surface, Terrain};
 
 /// 65,535 workgroups of patches.
 const MAX_PATCHES: u64 = 4_194_000;
@@ -22,6 +23,10 @@ pub struct PlacedField {
     pub world_from_field: DMat4,
     /// In the last frame, if it was there.
     pub world_from_field_before: Option<DMat4>,
+    /// Whether the host has bound it for a graphics pipeline of its own.
+    pub is_bound: Arc<AtomicBool>,
+    /// For a streamed terrain, the box of its tiles in its own space, if it has any.
+    pub tiled: Option<[DVec3; 2]>,
 }
 
 pub fn check_transform(world_from_field: DMat4, surface: &Surface) -> Result<()> {
@@ -61,13 +66,45 @@ fn area_scale(axes: DMat3) -> f64 {
 }
 
 impl PlacedField {
-    /// The placement for an eye that sees `range` far, less its place in the view's buffers.
-    pub fn placement(&self, axes: Axes, anchor: DVec3, eye: DVec3, range: f32) -> Result<Placement> {
+    /// `has_layouts` says whether the host has asked for the layouts of the sets. Then in a field's first frame it may yet bind them.
+    pub fn host_paints(&self, has_layouts: bool) -> bool {
+        match self.gpu.field.far_ground {
+            FarGround::Auto => {
+                self.is_bound.load(Ordering::Relaxed)
+                    || (has_layouts && self.world_from_field_before.is_none())
+            }
+            choice => choice == FarGround::Host,
+        }
+    }
+
+    /// From the field's own space. A terrain is laid out east, up and south; a mesh and points are in the host's axes already.
+    pub fn world_from_own(&self, axes: Axes) -> DMat4 {
+        let is_terrain = self.gpu.field.surface.terrain().is_some();
+        self.world_from_field * if is_terrain { DMat4::from_mat3(axes.matrix()) } else { DMat4::IDENTITY }
+    }
+
+    /// The box of its surface in that space, if it has any. The heights of a host's image are taken to be in the terrain's range.
+    pub fn own_box(&self) -> Option<[DVec3; 2]> {
+        let roots = self.gpu.bounds.roots.map(|corner| corner.as_dvec3());
+        let Some(terrain) = self.gpu.field.surface.terrain() else {
+            return roots[0].cmple(roots[1]).all().then_some(roots);
+        };
+        if terrain.tiles.is_some() {
+            return self.tiled;
+        }
+        let heights = if self.gpu.host.heights.is_some() {
+            terrain.height_range.map(f64::from)
+        } else {
+            roots.map(|corner| corner.y)
+        };
+        let half = 0.5 * Vec2::from(terrain.size).as_dvec2();
+        Some([DVec3::new(-half.x, heights[0], -half.y), DVec3::new(half.x, heights[1], half.y)])
+    }
+
+    /// The placement for an eye that sees `range` far, less its place in the view's buffers; and the origin of its local space.
+    pub fn placement(&self, axes: Axes, anchor: DVec3, eye: DVec3, range: f32) -> Result<(Placement, DVec2)> {
         let field = &self.gpu.field;
-        // A terrain is laid out east, up and south; a mesh and points are in the host's axes already.
-        let own_axes =
-            if field.surface.terrain().is_some() { DMat4::from_mat3(axes.matrix()) } else { DMat4::IDENTITY };
-        let world_from_field = self.world_from_field * own_axes;
+        let world_from_field = self.world_from_own(axes);
         let (origin, window) = match field.surface.terrain() {
             Some(terrain) => {
                 self.window(terrain, world_from_field.inverse().transform_point3(eye).xz(), range)?
@@ -88,7 +125,7 @@ impl PlacedField {
         // From a terrain's corner, as its patches are, so that it looks the same whole and in tiles.
         let from_corner =
             glam::IVec2::from(window.origin_patch).as_dvec2() * f64::from(field.surface.patch_size());
-        Ok(Placement {
+        let placement = Placement {
             anchor_from_local: anchor_from_local.as_mat4().to_cols_array(),
             local_from_anchor: anchor_from_local.inverse().as_mat4().to_cols_array(),
             before_from_now: before_from_now.as_mat4().to_cols_array(),
@@ -96,7 +133,8 @@ impl PlacedField {
             origin_uvs: self.gpu.mappings.map(|mapping| mapping.uv_at(origin)),
             area_scale: area_scale(DMat3::from_mat4(world_from_field)) as f32,
             ..window
-        })
+        };
+        Ok((placement, origin))
     }
 
     /// The origin of local space on a terrain, and the patches around `eye`.

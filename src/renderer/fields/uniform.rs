@@ -10,7 +10,7 @@ use crate::constants;
 use crate::field::noise::{BLOTCHES_PER_TILE, hash};
 use crate::passes::structs;
 use crate::renderer::streaming::atlas::TileAtlas;
-use crate::{Field, Map, Sampling, Species, Surface, Terrain};
+use crate::{FarGround, Field, Map, Sampling, Species, Surface, Terrain};
 
 /// Blades 1 m tall that are kept on a square metre at `Quality::detail` 1 and a grazing angle, where a metre spans the
 /// pixels of `sward_kept_share`'s pivot. Those that are fading count as half.
@@ -96,6 +96,7 @@ pub fn field_uniform(own: &Field, parts: &Parts) -> structs::Field {
         surface: surface_code(&field.surface),
         max_stature: parts.max_stature,
         tallest: greatest(Species::reach),
+        host_paints: (field.far_ground != FarGround::Sward).into(),
         has_splats: (!parts.host.splats().is_empty()).into(),
         ..Zeroable::zeroed()
     };

@@ -2,6 +2,7 @@
 
 pub mod clippings;
 pub mod cover;
+mod focus;
 mod ground;
 pub mod wind;
 

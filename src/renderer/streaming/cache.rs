@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::atlas::TileAtlas;
 use crate::field::directory::{self, Entry};
 use crate::gpu::{Buffer, Commands, Gpu};
@@ -60,6 +62,18 @@ impl TileCache {
 
     pub fn is_empty(&self) -> bool {
         self.tiles.is_empty()
+    }
+
+    /// The box of its tiles in the terrain's space.
+    pub fn bounds(&self, [zero, one]: [f32; 2]) -> Option<[DVec3; 2]> {
+        let size = f64::from(self.atlas.tiling.size);
+        let boxes = self.tiles.iter().map(|(&[x, z], resident)| {
+            [0, 1].map(|end| {
+                let [x, z] = [x, z].map(|index| (f64::from(index) + end as f64) * size);
+                DVec3::new(x, (zero + resident.tile.heights[end] * (one - zero)).into(), z)
+            })
+        });
+        boxes.reduce(|all, one| [all[0].min(one[0]), all[1].max(one[1])])
     }
 
     pub fn tile(&self, place: [i32; 2]) -> Option<&Tile> {

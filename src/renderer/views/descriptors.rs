@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::{Pod, Zeroable};
 
+use super::far_ground::FarGrounds;
 use crate::constants::{MAX_BATCHES, MAX_SPECIES, TABLE_TEXELS};
 use crate::gpu::{Buffer, Called, Commands, Descriptor, Gpu, Image, Owned};
 use crate::passes::layouts::VIEW_SET;
@@ -27,7 +28,7 @@ const TEXELS: u64 = after(SLABS, size_of::<Slabs>() as u64);
 const TEXEL_BYTES: u64 = 16;
 
 pub struct Uniforms {
-    /// The tables of lights, clearings and sources of wind, at the buffer's end.
+    /// The tables of lights, clearings, sources of wind and far ground, at the buffer's end.
     texels: Owned<vk::BufferView>,
     pub buffer: Buffer,
 }
@@ -52,11 +53,16 @@ pub struct Tables {
     /// The view, and a placement for each field.
     head: Vec<u8>,
     pub effects: ViewEffects,
+    pub far_grounds: FarGrounds,
 }
 
 impl Default for Tables {
     fn default() -> Self {
-        Self { head: Vec::with_capacity(BODIES as usize), effects: ViewEffects::default() }
+        Self {
+            head: Vec::with_capacity(BODIES as usize),
+            effects: ViewEffects::default(),
+            far_grounds: FarGrounds::default(),
+        }
     }
 }
 
@@ -84,7 +90,9 @@ impl Tables {
             commands.update(uniforms, BODIES, bytemuck::cast_slice(&felt.bodies[..felt.count]));
             commands.update(uniforms, SLABS, bytemuck::bytes_of(&*felt.slabs));
         }
-        for (first_texel, bytes) in self.effects.texels() {
+        for (first_texel, bytes) in
+            self.effects.texels().chain([self.far_grounds.texels()]).filter(|(_, bytes)| !bytes.is_empty())
+        {
             commands.update(uniforms, TEXELS + TEXEL_BYTES * u64::from(first_texel), bytes);
         }
     }

@@ -1,7 +1,10 @@
 //! A view on the GPU: its buffers, and what it holds in the current frame.
 
+mod budget;
 mod descriptors;
+mod far_ground;
 pub mod shadows;
+pub mod sight;
 pub mod uniform;
 
 use std::sync::Arc;
@@ -10,7 +13,7 @@ use ash::vk::BufferUsageFlags as Usage;
 use glam::DMat4;
 
 use super::effects::ViewEffects;
-use super::fields::bounds::Sight;
+use super::fields::bounds::Showing;
 use super::shared::Shared;
 use super::snapshot::Frame;
 use crate::camera::Raster;
@@ -21,22 +24,22 @@ use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, 
 use crate::passes::variants::{Casts, Variant};
 use crate::passes::work::{BatchWork, FieldWork, PyramidWork, ViewWork};
 use crate::{CommandCounts, Cull, Culled, Error, Features, Field, Result, Stage, Stats};
+use budget::{Allowance, Budget};
 use descriptors::{Tables, Uniforms};
 use shadows::receives;
+use sight::Sight;
 use uniform::view_uniform;
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.
 pub const MAX_FIELDS: usize = MAX_BATCHES as usize / Field::MAX_SPECIES;
-const MIN_BUDGET: u32 = 256;
 const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
 
 /// The size of a view.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ViewDesc {
-    /// The most blades that the view generates in a frame, at 34 bytes each: from 256 to 4,194,000.
-    /// Near the limit the farthest grass narrows away, and past it [`Stats::dropped`] counts the loss.
-    /// The default of 600,000 suits the default quality up to about 1080 lines.
+    /// The most blades that the view generates in a frame, at 34 bytes each: from 256 to 4,194,000. Where more are wanted, all
+    /// species thin together, and [`Stats::dropped`] counts the loss. The default, 0, grows and shrinks to fit, up to 143 MB.
     pub budget: u32,
     /// Whether the view keeps each blade as it was a frame ago too, for motion vectors. That takes 32 bytes
     /// more for each, and halves the greatest budget.
@@ -55,11 +58,11 @@ impl ViewDesc {
 
 impl Default for ViewDesc {
     fn default() -> Self {
-        Self::new(600_000)
+        Self::new(0)
     }
 }
 
-/// A buffer that is replaced by a larger one when a frame needs it.
+/// A buffer that is replaced when a frame needs another size.
 struct Growing {
     name: String,
     usage: Usage,
@@ -73,6 +76,8 @@ impl Growing {
     }
 
     fn reserve(&mut self, gpu: &Arc<Gpu>, size: u64, retired: &mut Retired, frame: u64) -> Result<()> {
+        /// It is not made anew to save less than this.
+        const SMALL_BYTES: u64 = 1 << 19;
         let limit = u64::from(gpu.limits.max_storage_buffer_range);
         if size > limit {
             return Err(Error::Unsupported(format!(
@@ -80,10 +85,17 @@ impl Growing {
                 self.name
             )));
         }
-        if size > self.buffer.size {
+        if size > self.buffer.size || 3 * size + SMALL_BYTES < self.buffer.size {
             // With room to spare, because the patches in range vary as the eye moves.
-            let larger = Buffer::on_device(gpu, &self.name, (size + size / 8).min(limit) & !3, self.usage)?;
-            retired.keep(frame, std::mem::replace(&mut self.buffer, larger));
+            self.resize(gpu, (size + size / 8).min(limit) & !3, retired, frame)?;
+        }
+        Ok(())
+    }
+
+    fn resize(&mut self, gpu: &Arc<Gpu>, size: u64, retired: &mut Retired, frame: u64) -> Result<()> {
+        if size != self.buffer.size {
+            let other = Buffer::on_device(gpu, &self.name, size, self.usage)?;
+            retired.keep(frame, std::mem::replace(&mut self.buffer, other));
         }
         Ok(())
     }
@@ -92,7 +104,8 @@ impl Growing {
 /// The large buffers exist once, not once for each frame in flight: a barrier orders one frame's use after the last's.
 pub struct GpuView {
     pub desc: ViewDesc,
-    blades: Buffer,
+    budget: Budget,
+    blades: Growing,
     commands: Buffer,
     scratch: Growing,
     pyramid: Growing,
@@ -117,6 +130,7 @@ struct Slot {
     is_pending: bool,
     /// The blades in range of the fields that were wholly out of view.
     unseen: u64,
+    allowance: Allowance,
 }
 
 /// How a view was last culled.
@@ -125,7 +139,7 @@ pub struct CulledAs {
     pub frame: u64,
     pub raster: Raster,
     pub is_shadow: bool,
-    pub casts_for_sun: bool,
+    pub cascades_cast: usize,
     pub steady_clip_from_world: DMat4,
 }
 
@@ -137,14 +151,7 @@ impl GpuView {
         frames_in_flight: u32,
         features: Features,
     ) -> Result<Self> {
-        let records_per_blade = 1 + u32::from(desc.motion);
-        let greatest = MAX_BUDGET / records_per_blade;
-        if !(MIN_BUDGET..=greatest).contains(&desc.budget) {
-            return Err(Error::invalid(
-                "budget",
-                format!("must be from {MIN_BUDGET} to {greatest}, not {}", desc.budget),
-            ));
-        }
+        let budget = Budget::new(desc)?;
         let gpu = &shared.gpu;
         let name = |part: &str| format!("view {key} {part}");
         let buffer = |part, size: usize, usage| Buffer::on_device(gpu, &name(part), size as u64, usage);
@@ -155,14 +162,17 @@ impl GpuView {
                 readback: Buffer::for_readback(gpu, &name("counters"), COUNTERS_BYTES)?,
                 is_pending: false,
                 unseen: 0,
+                allowance: Allowance::default(),
             })
         };
         Ok(Self {
             desc: desc.clone(),
-            blades: buffer(
-                "blades",
-                (desc.budget * records_per_blade) as usize * size_of::<Record>(),
+            budget,
+            blades: Growing::new(
+                gpu,
+                name("blades"),
                 Usage::STORAGE_BUFFER,
+                record_bytes(desc, desc.budget),
             )?,
             commands: buffer(
                 "commands",
@@ -185,6 +195,7 @@ impl GpuView {
             work: ViewWork {
                 fields: Vec::with_capacity(MAX_FIELDS),
                 batches: Vec::with_capacity(MAX_BATCHES as usize),
+                grounds: Vec::with_capacity(MAX_FIELDS),
                 ..Default::default()
             },
             culled: None,
@@ -198,22 +209,26 @@ impl GpuView {
         shared: &Shared,
         frame: &Frame,
         cull: &Cull,
-        grass_casts: bool,
+        sight: Sight,
         retired: &mut Retired,
     ) -> Result<()> {
         let mut uniform = view_uniform(
             cull,
             &frame.weather,
-            frame.landscape(grass_casts),
+            frame.landscape(),
+            sight,
             self.culled.map(|culled| culled.steady_clip_from_world),
         );
-        self.tables.effects.gather(frame, cull, &mut uniform);
+        self.tables.effects.gather(frame, cull, frame.weather.anchor_near(sight.viewpoint), &mut uniform);
         self.work.trampling = self.tables.effects.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
         self.work.has_trails = uniform.has_trails != 0;
-        uniform.budget = self.desc.budget;
+        let allowance = self.budget.for_frame(frame, cull, sight);
+        self.blades.resize(&shared.gpu, record_bytes(&self.desc, allowance.slots), retired, frame.number)?;
+        (uniform.budget, uniform.thrift, self.slots[frame.slot].allowance) =
+            (allowance.slots, allowance.thrift, allowance);
         uniform.motion_offset = if self.desc.motion && cull.caster.is_none() { uniform.budget } else { 0 };
 
-        self.place_fields(frame, cull, &uniform)?;
+        self.place_fields(frame, cull, sight, &uniform)?;
         uniform.bucket_count = self.work.batches.len() as u32 * BUCKETS;
         uniform.first_histogram_word = 4 * uniform.bucket_count;
         uniform.first_cursor_word = uniform.first_histogram_word + RINGS * uniform.bucket_count;
@@ -230,7 +245,7 @@ impl GpuView {
             self.pyramid.reserve(&shared.gpu, 4 * texels, retired, frame.number)?;
         }
 
-        let mut words = u64::from(uniform.first_chunk_word + 2 * self.desc.budget.div_ceil(CHUNK_SIZE));
+        let mut words = u64::from(uniform.first_chunk_word + 2 * uniform.budget.div_ceil(CHUNK_SIZE));
         for (placement, (_, placed)) in self.placements.iter_mut().zip(&frame.fields) {
             placement.first_patch_word = words as u32;
             words += u64::from(placement.patch_counts[0] * placement.patch_counts[1])
@@ -246,7 +261,7 @@ impl GpuView {
         self.work.commands = *self.commands.handle;
         self.work.second_set =
             cull.second_occluders.map(|_| self.sets.handles[self.slots.len() + frame.slot]);
-        let storage = [&self.blades, &self.scratch.buffer, &self.commands, &self.pyramid.buffer];
+        let storage = [&self.blades.buffer, &self.scratch.buffer, &self.commands, &self.pyramid.buffer];
         let eyes = [(self.work.set, cull.occluders)]
             .into_iter()
             .chain(self.work.second_set.map(|set| (set, cull.second_occluders)));
@@ -266,23 +281,51 @@ impl GpuView {
     }
 
     /// Places every field, and lists the batches of those that the view can see.
-    fn place_fields(&mut self, frame: &Frame, cull: &Cull, uniform: &structs::View) -> Result<()> {
+    fn place_fields(
+        &mut self,
+        frame: &Frame,
+        cull: &Cull,
+        sight: Sight,
+        uniform: &structs::View,
+    ) -> Result<()> {
         self.work.fields.clear();
         self.work.batches.clear();
         self.placements.clear();
         self.slots[frame.slot].unseen = 0;
-        let eye = cull.camera.eye();
+        self.work.grounds.clear();
+        self.tables.far_grounds.clear();
+        let eye = sight.viewpoint;
+        let in_view = |variant| Variant {
+            has_motion: uniform.motion_offset > 0,
+            receives: receives(cull),
+            has_lights: uniform.light_count > 0,
+            plays: ViewEffects::are_at_play(uniform),
+            casts: if cull.caster.is_some() { Casts::Always } else { Casts::Never },
+            ..variant
+        };
         let has_lod = uniform.stages & Stage::Lod.bit() != 0;
         // A shadow view need not visit patches that are too far away to cast.
         let range =
             if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
         for (index, (_, placed)) in frame.fields.iter().enumerate() {
             let field = &placed.gpu;
-            let mut placement =
+            let (mut placement, origin) =
                 placed.placement(frame.weather.axes, frame.weather.anchor_near(eye), eye, range)?;
             placement.first_batch = self.work.batches.len() as u32;
+            if let Some(ground) =
+                field.ground().filter(|_| cull.caster.is_none() && !placed.host_paints(false))
+            {
+                let (ground, later) = ((index, placed, in_view(ground)), frame.fields.len() - index - 1);
+                self.tables.far_grounds.add(
+                    ground,
+                    (&mut placement, origin),
+                    uniform,
+                    later,
+                    &mut self.work.grounds,
+                );
+            }
             let mut batches = &field.batches[..];
-            if let Sight::Unseen(blades) = field.bounds.sight(&placement, uniform, range) {
+            if let Showing::Unseen(blades) = field.bounds.showing(&placement, uniform, range) {
                 (placement.patch_counts, batches) = ([0; 2], &[]);
                 self.slots[frame.slot].unseen += blades;
             }
@@ -302,13 +345,8 @@ impl GpuView {
                     field: index,
                     first_species: batch.first_species,
                     variant: Variant {
-                        has_motion: uniform.motion_offset > 0,
                         has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
-                        receives: receives(cull),
-                        has_lights: uniform.light_count > 0,
-                        plays: ViewEffects::are_at_play(uniform),
-                        casts: if cull.caster.is_some() { Casts::Always } else { Casts::Never },
-                        ..batch.variant
+                        ..in_view(batch.variant)
                     },
                     generate_blades: Default::default(),
                     shapes: if has_lod { batch.shapes } else { batch.shapes.without_lod() },
@@ -343,7 +381,7 @@ impl GpuView {
             frame: frame.number,
             raster: cull.drawn_raster(),
             is_shadow: cull.caster.is_some(),
-            casts_for_sun: cull.casts_for_sun(),
+            cascades_cast: cull.cascades_cast(),
             steady_clip_from_world: cull.camera.steady_clip_from_world(),
         });
     }
@@ -354,18 +392,25 @@ impl GpuView {
         if std::mem::take(&mut slot.is_pending)
             && let Ok(bytes) = slot.readback.memory.read()
         {
-            let counters = bytemuck::pod_read_unaligned(&bytes[..COUNTERS_BYTES as usize]);
-            self.stats = Some(stats_from(counters, slot.unseen, commands));
+            let counters: Counters = bytemuck::pod_read_unaligned(&bytes[..COUNTERS_BYTES as usize]);
+            let stats = stats_from(counters, slot.unseen, commands);
+            let is_settled =
+                self.budget.learn(slot.allowance, counters.wanted, stats.generated + stats.dropped);
+            self.stats = Some(Stats { budget: slot.allowance.slots.into(), is_settled, ..stats });
         }
     }
 
     pub fn bytes(&self) -> u64 {
-        let own = [&self.blades, &self.commands, &self.scratch.buffer, &self.pyramid.buffer];
+        let own = [&self.blades.buffer, &self.commands, &self.scratch.buffer, &self.pyramid.buffer];
         own.into_iter()
             .chain(self.slots.iter().flat_map(|slot| [&slot.uniforms.buffer, &slot.readback]))
             .map(|buffer| buffer.memory.size)
             .sum()
     }
+}
+
+fn record_bytes(desc: &ViewDesc, slots: u32) -> u64 {
+    u64::from(slots << u32::from(desc.motion)) * size_of::<Record>() as u64
 }
 
 fn stats_from(counters: Counters, unseen: u64, commands: CommandCounts) -> Stats {
@@ -386,5 +431,6 @@ fn stats_from(counters: Counters, unseen: u64, commands: CommandCounts) -> Stats
         },
         triangles: wide(constants::TRIANGLES),
         commands,
+        ..Stats::default()
     }
 }

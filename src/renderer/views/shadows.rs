@@ -5,23 +5,27 @@ use glam::{DMat4, DVec3, Vec3};
 
 use super::GpuView;
 use crate::camera::{frustum_planes, is_orthographic};
+use crate::constants::MAX_CASCADES;
 use crate::passes::structs;
 use crate::passes::variants::Receives;
 use crate::renderer::handles::Table;
 use crate::shadows::ShadowMap;
 use crate::{Cull, Shadows};
 
-/// Whether the sun's cascades have grass in them. If not, the shading must stand in for its shadows near by too.
+/// How many of the sun's cascades have grass in them, from the finest. Past those, the shading must stand in for its shadows.
 ///
 /// A host may cull its casters in a later call than its camera, so the last frame counts, and in the first any view
 /// that is still to come.
-pub fn grass_casts(views: &Table<GpuView>, frame: u64, culls: &[Cull]) -> bool {
+pub fn casting_cascades(views: &Table<GpuView>, frame: u64, culls: &[Cull]) -> usize {
     let is_first = culls.iter().all(|cull| views.get(cull.view.0).is_ok_and(|view| view.culled.is_none()));
-    let mut others = views.iter().filter(|(key, _)| culls.iter().all(|cull| cull.view.0 != *key));
-    culls.iter().any(Cull::casts_for_sun)
-        || others.any(|(_, view)| {
-            view.culled.map_or(is_first, |culled| culled.casts_for_sun && culled.frame + 1 >= frame)
-        })
+    let others = views.iter().filter(|(key, _)| culls.iter().all(|cull| cull.view.0 != *key));
+    let own = culls.iter().map(Cull::cascades_cast).max().unwrap_or(0);
+    let earlier = others.map(|(_, view)| match view.culled {
+        None if is_first && own == 0 => MAX_CASCADES as usize,
+        Some(culled) if culled.frame + 1 >= frame => culled.cascades_cast,
+        _ => 0,
+    });
+    earlier.fold(own, usize::max)
 }
 
 pub fn receives(cull: &Cull) -> Receives {

@@ -1,10 +1,11 @@
-//! The camera, wind and light of a view, as its shaders see them: relative to an anchor near the eye.
+//! The camera, wind and light of a view, as its shaders see them: relative to an anchor near the viewpoint.
 
 use ash::vk;
 use bytemuck::Zeroable;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 
 use super::shadows::{light_of, shaded_planes, shadows_uniform, texel_metres};
+use super::sight::Sight;
 use crate::camera::{frustum_planes, is_orthographic};
 use crate::constants::{ROOT_BITS, TRAIL_TEXELS_PER_METRE};
 use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
@@ -56,14 +57,10 @@ impl Weather {
 
 /// What the fields of a frame mean for a view as a whole.
 pub struct Landscape {
-    /// How far a long lens may extend the range.
-    pub range_limit: f32,
     /// The share of the sun that is above the terrains' horizon.
     pub daylight: f32,
     pub shortest_grass: f32,
     pub longest_recovery: f32,
-    /// Whether the sun's cascades have grass in them.
-    pub grass_casts: bool,
 }
 
 /// All but the view's buffers, its pyramid, interactors, lights and clearings. `steady_before` is the camera's matrix
@@ -72,10 +69,11 @@ pub fn view_uniform(
     cull: &Cull,
     weather: &Weather,
     landscape: Landscape,
+    Sight { viewpoint, range, shadow_range }: Sight,
     steady_before: Option<DMat4>,
 ) -> structs::View {
     let (camera, raster) = (cull.camera, cull.raster());
-    let anchor = weather.anchor_near(camera.eye());
+    let anchor = weather.anchor_near(viewpoint);
     let eye = (camera.eye() - anchor).as_vec3();
     let world_from_anchor = DMat4::from_translation(anchor);
     let anchored = |clip_from_world: DMat4| (clip_from_world * world_from_anchor).as_mat4().to_cols_array();
@@ -96,12 +94,10 @@ pub fn view_uniform(
     });
     let viewport = raster.viewport;
     let sign = raster.depth_order.nearness_sign();
-    let (quality, range) = (&camera.quality, camera.range(landscape.range_limit));
+    let quality = &camera.quality;
     // Roots of a patch that is in range can be a little out of it.
     let root_reach = (range as u32 + 64).next_power_of_two();
     let no_occluders = if cull.occluders.is_some() { 0 } else { Stage::Occlusion.bit() };
-    let has_shadows = cull.caster.is_some()
-        || (landscape.grass_casts && cull.shadows.is_some_and(|shadows| shadows.cascade_count() > 0));
     let axes = weather.axes.matrix();
     let level_anchor = weather.level(anchor).xz();
 
@@ -153,6 +149,7 @@ pub fn view_uniform(
         elapsed: weather.elapsed,
         time_ms: (weather.time.unwrap_or(0.0) * 1000.0).round() as i64 as u32,
         eye: eye.into(),
+        viewpoint: (viewpoint - anchor).as_vec3().into(),
         root_step: root_reach as f32 / (1 << (ROOT_BITS - 1)) as f32,
         pixel_metres: camera.pixel_metres(),
         nearness: [sign * (viewport.max_depth - viewport.min_depth), sign * viewport.min_depth],
@@ -160,7 +157,7 @@ pub fn view_uniform(
         range,
         eye_clearance: quality.eye_clearance,
         detail: quality.detail,
-        shadow_range: if has_shadows { quality.shadow_range.max(1e-3) } else { 0.0 },
+        shadow_range,
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
         anchor_height: (anchor + weather.origin).dot(axes.y_axis) as f32,
@@ -236,6 +233,8 @@ fn lighting_uniform(
     daylight: f32,
     anchor: DVec2,
 ) -> structs::Lighting {
+    /// The sun and the sky together. Glow is set for lighting up to this, and keeps its proportion to any more.
+    const BRIGHT_DAY: f32 = 4.5;
     let cloud_scale = 1.0 / (lighting.cloud_size * BLOTCHES_PER_TILE);
     let to_sun = Vec3::from(lighting.to_sun).as_dvec3().normalize();
     structs::Lighting {
@@ -244,6 +243,9 @@ fn lighting_uniform(
         fog_density: lighting.fog_density,
         sun_color: lighting.sun_color.map(|channel| channel * daylight),
         glare: 1.5 * daylight * Vec3::from(lighting.sun_color).max_element(),
+        glow_scale: ((Vec3::from(lighting.sun_color) + Vec3::from(lighting.sky_color)).max_element()
+            / BRIGHT_DAY)
+            .max(1.0),
         cloud_shadows: lighting.cloud_shadows,
         sky_color: lighting.sky_color,
         cloud_scale,
@@ -251,6 +253,5 @@ fn lighting_uniform(
         fog_color: lighting.fog_color,
         fog_glow: lighting.fog_glow,
         cloud_origin: tiled(anchor, wind_state.travel, cloud_scale),
-        ..Zeroable::zeroed()
     }
 }

@@ -49,11 +49,11 @@ fn the_wgpu_example_draws_grass_before_and_behind_a_wall_of_wgpus() {
     );
     let ([width, _], pixels) = read_png(&folder.path().join("wgpu.png"));
     let before_wall = |rows: std::ops::Range<usize>| {
-        Vec::from_iter(rows.flat_map(|row| &pixels[row * width as usize..][260..380]).copied())
+        Vec::from_iter(rows.flat_map(|row| &pixels[row * width as usize..][520..760]).copied())
     };
     let is_red = |[red, green, _]: &[u8; 3]| *red > 150 && *green < 90;
     // The field goes on behind the wall to the horizon, and hides the wall's foot.
-    assert!(before_wall(105..165).iter().all(is_red));
-    let foot = before_wall(218..232);
+    assert!(before_wall(210..330).iter().all(is_red));
+    let foot = before_wall(436..464);
     assert!(green_share(&foot) > 0.6 && green_share(&pixels[pixels.len() / 2..]) > 0.7);
 }

@@ -48,7 +48,7 @@ SwardVertex sward_plume_vertex(SwardBlade blade, uint corner) {
     vertex.side = sward_unit(cross(vertex.tangent, facing) * sward_view.handedness + 0.25 * blade.side);
     vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
     // The last mip levels are solid, so a head that is only a few pixels long narrows to keep its area.
-    float pixels = (1.0 - neck) * length(blade.tip) / sward_pixel_metres(distance(blade.root, sward_view.eye));
+    float pixels = (1.0 - neck) * length(blade.tip) / sward_pixel_metres(distance(blade.root, sward_view.viewpoint));
     float head = mix(0.5, 1.0, smoothstep(1.0, 10.0, pixels));
     vertex.position = axis + vertex.side * (vertex.across * blade.half_width * (is_head ? head : min(stalk, 1.0) * (1.0 - 0.5 * share)));
     vertex.along = along;
@@ -80,8 +80,9 @@ vec3 sward_plume_albedo(SwardBlade blade, vec3 gradient, vec2 uv) {
 }
 
 // A head is a cloud of hairs. It has no one facing, and light crosses it with little loss.
+const float SWARD_HEAD_MASS = 0.7;
 void sward_coat_plume(inout SwardCoat coat, SwardBlade blade, vec2 uv) {
-    coat.mass = sward_is_stalk(uv) ? coat.mass : max(coat.mass, 0.7);
+    coat.mass = sward_is_stalk(uv) ? coat.mass : max(coat.mass, SWARD_HEAD_MASS);
     coat.clearance += sward_is_stalk(uv) ? 0.0 : sward_field.species[blade.species].plume_length * length(blade.tip);
 }
 

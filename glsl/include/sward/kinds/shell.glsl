@@ -59,7 +59,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     float height = turf.height.y * sward_stature(spot) * smoothstep(0.0, 0.6, sward_shell_density(species, spot, mask, top, normal));
     SwardStubble stubble = sward_mean_stubble(top - normal * depth, height, height, 0.3);
     height = stubble.metres;
-    float eye_distance = distance(top, sward_view.eye);
+    float eye_distance = distance(top, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(top);
     float sine = dot(to_viewer, normal);
     vec3 slide = (normal * sine - to_viewer) / max(sine, SWARD_SHELL_LOWEST_SINE);
@@ -172,7 +172,9 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     surface.sunlit = sward_canopy_sunlit(sward_field.leaf_area, along, normal, 0.0) * sward_cloud_shadow(base)
         / (1.0 + sward_field.leaf_area * sward_sun_extinction(normal) * seen_depth);
     surface.mass = 1.0;
-    surface.glow = glow * along;
+    surface.glow = glow * along * sward_view.lighting.glow_scale;
+    surface.roughness = 1.0;
+    surface.ground_normal = surface.normal;
     return surface;
 }
 
