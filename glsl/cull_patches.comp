@@ -86,6 +86,7 @@ void cull(uint index) {
         scratch.words[sward_placement.first_patch_word + index * sward_field.species_count + species] = pack_launch(launch);
 
         atomicAdd(tally[SWARD_CANDIDATES], candidates);
+        atomicAdd(tally[SWARD_AROUND], min(slots_for(prefix(stand, density * shares.y)), growing));
         atomicAdd(tally[SWARD_CULLED_DENSITY], candidates - growing);
         atomicAdd(tally[SWARD_CULLED_FRUSTUM], growing - in_view);
         atomicAdd(tally[SWARD_CULLED_DISTANCE], in_view - unthinned);

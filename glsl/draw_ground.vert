@@ -10,9 +10,9 @@
 #include "sward/varyings.glsl"
 
 // Near the eye it is lifted by a share of the grass's height, then by so many pixels, and past the grass's height by at least so many.
-const float LEAST_LIFT = 0.05;
+const float LEAST_LIFT = 0.012;
 const float MOST_LIFT = 0.8;
-const float USUAL_PIXELS = 4.0;
+const float USUAL_PIXELS = 2.0;
 const float LEAST_PIXELS = 1.5;
 // A host's quads may be this many times as wide as these.
 const float HOSTS_COARSENESS = 4.0;

@@ -17,9 +17,9 @@ fn direction(texel: u32) -> Vec3 {
 }
 
 fn sky(direction: Vec3) -> Vec3 {
-    let haze = vec3(0.6, 0.76, 1.0).lerp(vec3(0.95, 0.9, 0.85), direction.x.max(0.0).powi(2));
+    let haze = vec3(0.58, 0.76, 0.98).lerp(vec3(0.86, 0.92, 0.95), direction.x.max(0.0).powi(2));
     let (far, clearing) =
-        if direction.y > 0.0 { (vec3(0.14, 0.3, 0.72), 5.0) } else { (vec3(0.12, 0.16, 0.06), 30.0) };
+        if direction.y > 0.0 { (vec3(0.1, 0.29, 0.68), 5.0) } else { (vec3(0.12, 0.16, 0.06), 30.0) };
     far.lerp(haze, (-clearing * direction.y.abs()).exp())
 }
 

@@ -54,7 +54,7 @@ void main() {
     vec3 sun = albedo * (max(facing, 0.0) + translucency * max(-facing, 0.0)) + ggx(normal, to_eye, roughness);
     float mirrored = mix(SPECULAR, max(1.0 - roughness, SPECULAR), pow(1.0 - clamp(dot(normal, to_eye), 0.0, 1.0), 5.0));
     vec3 ambient = albedo * (surroundings(normal, 1.0) + translucency * surroundings(-normal, 1.0))
-        + mirrored * (1.0 - 0.6 * roughness) * surroundings(reflect(-to_eye, normal), roughness);
+        + mirrored * occlusion * (1.0 - roughness) * surroundings(reflect(-to_eye, normal), roughness);
     vec3 lit = engine.sun_color * sunlit * sun + occlusion * ambient;
     color.rgb = mix(color.rgb, lit, exp(-engine.fog_density * length(ray) / depth));
 }

@@ -9,7 +9,9 @@
 void pass_surface(Corner corner, uint eye, float fade, float kept) {
     const float ROUNDING = 0.55;
     uint species = corner.species;
-    sward_normal_and_occlusion = vec4(shading_normal(corner, ROUNDING, SWARD_FOR_HOST ? sward_kind_evenness(corner.uv) : corner.mass), corner.level.occlusion);
+    vec3 normal = shading_normal(corner, ROUNDING, SWARD_FOR_HOST ? 0.0 : corner.mass);
+    if (SWARD_FOR_HOST && sward_kind_is_even(corner.uv)) normal = sward_even_normal(corner.ground_normal, sward_to_viewer(corner.position));
+    sward_normal_and_occlusion = vec4(normal, corner.level.occlusion);
     sward_albedo_and_sunlit = vec4(corner.level.albedo, corner.level.sunlit);
     sward_uv = corner.uv;
     sward_packed_leaf = sward_pack_leaf(SwardLeaf(sward_field.species[species].translucency, sward_field.species[species].gloss, corner.mass,

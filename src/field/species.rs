@@ -217,6 +217,7 @@ impl Species {
 
     /// Square metres of blade over one square metre of ground.
     pub(crate) fn leaf_area(&self) -> f32 {
-        self.plant().leaf_area(self.stand())
+        let cut_out = self.texture.as_ref().filter(|_| self.kind == Kind::Mesh);
+        self.plant().leaf_area(self.stand()) * cut_out.map_or(1.0, Texture::opacity)
     }
 }

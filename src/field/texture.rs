@@ -61,6 +61,11 @@ impl Texture {
         (0..4096).map(|index| self.linear_at((Vec2::new(0.754_877_7, 0.569_840_3) * index as f32).fract()))
     }
 
+    /// About how much of it its alpha leaves.
+    pub(crate) fn opacity(&self) -> f32 {
+        self.samples().take(256).filter(|texel| texel.w >= 0.5).count() as f32 / 256.0
+    }
+
     /// Whether more than a trace of what its alpha leaves is not grey.
     pub(crate) fn has_color(&self) -> bool {
         let seen = self.samples().filter(|texel| texel.w >= 0.5);

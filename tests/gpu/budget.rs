@@ -21,9 +21,9 @@ fn meadow_and_lawn() -> Field {
 #[test]
 fn by_default_it_drops_nothing_from_the_first_frame_on_and_gives_back_what_it_does_not_need() {
     let mut outdoors = Outdoors::new([1920, 1080], 1, &meadow_and_lawn());
-    let mut turn_to = |height: f64| {
+    let mut frame = |eye: f64, pitch: f64| {
         outdoors.host.time += 1.0 / 60.0;
-        let camera = looking([0.0, 1.7, 0.0], [0.0, height, -10.0], 54.0);
+        let camera = looking([0.0, eye, 0.0], [0.0, eye + pitch.tan(), -1.0], 54.0);
         let cull = outdoors.host.camera(camera[0], camera[1]);
         let crate::bare_host::Host { frames, grass, view, time, .. } = &mut outdoors.host;
         let record = |commands: sward::demo::gpu::Commands| unsafe {
@@ -36,12 +36,15 @@ fn by_default_it_drops_nothing_from_the_first_frame_on_and_gives_back_what_it_do
         assert_eq!(stats.dropped, 0, "{stats:?}");
         (stats, outdoors.host.grass.memory_bytes().grass)
     };
-    let [.., (full, most)] = [0.0; 3].map(&mut turn_to);
+    let [.., (full, most)] = [0; 3].map(|_| frame(1.7, -0.17));
     assert!(full.generated > 600_000 && full.budget < 2 * full.generated, "{full:?}");
-    let (_, least) = (0..700).map(|_| turn_to(100.0)).last().unwrap();
+    // A long look at the sky, and then in one frame at the ground.
+    (0..320).for_each(|_| _ = frame(1.7, 1.3));
+    frame(1.7, -0.17);
+    // In and out of a dive.
+    let (_, least) = (0..700).map(|step| frame(1.7 + 8.0 * f64::from(step.min(21)), -0.5)).last().unwrap();
     assert!(2 * least < most, "{least} bytes against {most}");
-    // In a second, from the sky to the ground.
-    (0..=20).for_each(|step| _ = turn_to(10.0 * (1.2 * f64::from(20 - step) / 20.0).tan()));
+    (0..50).for_each(|step| _ = frame(1.7 + 168.0 * (-0.1 * f64::from(step)).exp(), -0.5));
 }
 
 #[test]
@@ -65,7 +68,9 @@ fn a_fixed_one_thins_all_species_together_at_every_distance() {
     let (some, thinned) = measured(all.generated as u32 / 3);
     println!("{all:?} {whole:?}\n{some:?} {thinned:?}");
     assert!(all.dropped == 0 && some.dropped > all.generated / 2 && 4 * some.generated > 3 * some.budget);
-    assert!(thinned.iter().zip(whole).all(|(&thinned, whole)| whole > 0.2 && thinned > 0.5 * whole));
+    // The tall species keeps its share of the blades, far, halfway and near.
+    let kept = some.drawn as f64 / all.drawn as f64;
+    assert!(thinned.iter().zip(whole).all(|(&thinned, whole)| whole > 0.1 && thinned > kept * whole));
 }
 
 #[test]

@@ -83,8 +83,8 @@ fn assert_lit_as_every_blade_is(species: Species) {
     let mut worst = 1.0f32;
     for height in [2.5, 6.0] {
         let truth = bands(&engine, &mut grass, height, 90.0, true);
-        // As it comes, and with the far ground alone.
-        for range in [160.0, 1.0] {
+        // As it comes, and with the far ground alone in the farthest band.
+        for (range, first_band) in [(160.0, 0), (1.0, 2)] {
             let found = bands(&engine, &mut grass, height, range, false);
             let luminance = |light: &Vec3| light.dot(vec3(0.2126, 0.7152, 0.0722));
             let ratios = found
@@ -93,6 +93,7 @@ fn assert_lit_as_every_blade_is(species: Species) {
                 .zip(truth.as_flattened())
                 .map(|(found, truth)| luminance(found) / luminance(truth));
             println!("from {height} m, blades to {range:3} m: {:.2?}", Vec::from_iter(ratios.clone()));
+            let ratios = ratios.enumerate().filter(|(index, _)| index % 3 >= first_band).map(|(_, ratio)| ratio);
             worst = ratios.fold(
                 worst,
                 |worst, ratio| if (ratio - 1.0).abs() > (worst - 1.0).abs() { ratio } else { worst },

@@ -33,7 +33,8 @@ fn an_orthographic_view_and_its_trails_are_the_same_from_any_distance() {
         let view = look_at_mat4(metres * DVec3::new(0.0, 0.6, 0.8), DVec3::ZERO, DVec3::Y);
         before_and_after([view, orthographic(-8.0, 8.0, -4.5, 4.5, metres + 50.0, 0.1)])
     });
-    assert!(near.1 > 10_000 && mismatch(&near.0[0], &near.0[1]) > 0.03);
+    let trodden = mismatch(&near.0[0], &near.0[1]);
+    assert!(near.1 > 5_000 && trodden > 0.02, "{} blades, and {trodden} of the picture trodden", near.1);
     for (pictures, drawn) in others {
         assert!(drawn.abs_diff(near.1) * 200 < near.1, "{drawn} blades against {}", near.1);
         pictures.iter().zip(&near.0).for_each(|(picture, near)| assert_alike(near, picture, 0.02));

@@ -163,10 +163,11 @@ fn normals_that_point_up_do_so_from_above_and_below_and_from_both_sides() {
 
     field.species[0].kind = Kind::Mesh;
     outdoors.host.grass.update_field(outdoors.host.field, &field).unwrap();
+    outdoors.host.grass.set_wind(&scene("wind.strength = 0").grass.wind).unwrap();
     let normals = outdoors.host.pipeline(sward::Output::Normals);
     for side in [2.0, -2.0] {
         let picture = outdoors.picture(looking([0.0, 0.5, side], [0.0, 0.5, 0.0], 35.0), &[], normals);
         let covered = Vec::from_iter(picture.iter().filter(|pixel| pixel.w > 0.0));
-        assert!(covered.len() > 2000 && covered.iter().all(|normal| normal.y > 0.9));
+        assert!(covered.len() > 2000 && covered.iter().all(|normal| normal.y > 0.9), "{} pixels, {:?}", covered.len(), covered.iter().map(|normal| normal.y).reduce(f32::min));
     }
 }

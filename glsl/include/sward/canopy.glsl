@@ -81,7 +81,7 @@ float sward_canopy_occlusion(float leaf_area, float along) {
 
 // The share of the leaf area at this distance that the shadow maps hold, if all of it is drawn.
 float sward_mapped_share(float eye_distance) {
-    return clamp((1.0 - eye_distance / max(sward_view.shadow_range, 1e-3)) / SWARD_SHADOW_FADE, 0.0, 1.0);
+    return clamp((sward_view.shadow_range - eye_distance) * sward_view.shadow_fade, 0.0, 1.0);
 }
 
 // What the sun meets of the leaf area, against what a viewer does.

@@ -70,7 +70,9 @@ const uint SWARD_CULLED_OCCLUSION = 3u;
 const uint SWARD_DROPPED = 4u;
 const uint SWARD_CANDIDATES = 5u;
 const uint SWARD_TRIANGLES = 6u;
-const uint SWARD_COUNTERS = 7u;
+// The threads that the patches in range would want, if all were in view.
+const uint SWARD_AROUND = 7u;
+const uint SWARD_COUNTERS = 8u;
 
 // Values of SwardField.sampling.
 const uint SWARD_SAMPLING_BILINEAR = 0u;

@@ -116,7 +116,7 @@ SwardFragment sward_uncut_fragment() {
     float pixel = 2.0 / max(leaf.pixels, 0.5);
     if (SWARD_TIER == SWARD_TIER_WIDE || SWARD_TIER == SWARD_TIER_ANY) sward_kind_detail(surface, sward_uv, vec2(pixel, max(pixel, 2.0 * stretch)), leaf.side, leaf.species, leaf.mark);
     surface.albedo *= texel.rgb;
-    surface.roughness = mix(sward_roughness(surface.gloss, surface.mass), 1.0, sward_kind_evenness(sward_uv));
+    surface.roughness = sward_kind_is_even(sward_uv) ? 1.0 : sward_roughness(surface.gloss);
 
     fragment.motion = sward_motion_at(surface.position);
     if (SWARD_IS_TURF && fragment.alpha > 0.0) surface = sward_shell(surface.position, surface.normal, sward_uv, surface.albedo.r, leaf.species, leaf.mark);

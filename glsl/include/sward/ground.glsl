@@ -170,6 +170,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     vec3 albedo = vec3(0.0);
     vec4 finish = vec4(0.0);  // translucency, gloss, the share that is heads, and the spread of the leaves
     float all_weights = 1e-9;
+    float facing = 0.0;  // the share whose leaves have a facing of their own
     for (uint species = 0u; species < sward_field.species_count; ++species) {
         // What stands above the rest is seen first.
         float above = sward_field.species[species].reach / sward_field.species[main_species].reach;
@@ -183,8 +184,9 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
         albedo += weight * mix(leaf * sward_field.species[species].texel_mean, sward_field.species[species].head_color * exp2(0.3 * vary.x), head);
         finish += weight * vec4(sward_field.species[species].translucency, sward_field.species[species].gloss, head, sward_field.species[species].leaf_spread);
         all_weights += weight;
+        facing += weight * sign(sward_field.species[species].leaf_spread);
     }
-    finish /= all_weights;
+    finish /= vec4(vec3(all_weights), facing + 1e-9);
     albedo *= sward_tufts(tufts) * mix(SWARD_GROUND_GAIN, SWARD_GAIN_LEFT, left) / all_weights;
     if (SWARD_PLAYS) {
         // Clippings and ash lie where grass was cut.
@@ -216,9 +218,11 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     float leafy = min(hidden / max(ground.cover, 1e-6), 1.0);
     // Where a shadow map is looked up for it.
     ground.grass.position = position + normal * mix(SWARD_GROUND_LIFT * seen_height * hidden, SWARD_RAISED_HEIGHTS * height, raised);
-    ground.grass.normal = SWARD_FOR_HOST ? sward_seen_leaf(normal, to_viewer, finish.w, sward_speck(position, pixel_metres).xy) : normal;
+    vec4 luck = sward_speck(position, pixel_metres);
+    bool is_leaf = luck.w * all_weights < facing;
+    ground.grass.normal = !SWARD_FOR_HOST ? normal : is_leaf ? sward_seen_leaf(normal, to_viewer, finish.w, luck.xy) : sward_even_normal(normal, to_viewer);
     ground.grass.ground_normal = normal;
-    ground.grass.roughness = mix(1.0, sward_roughness(finish.y, 1.0), leafy * min(4.0 * finish.w, 1.0));
+    ground.grass.roughness = is_leaf ? mix(1.0, sward_roughness(finish.y), leafy) : 1.0;
     ground.grass.albedo = leafy * min(sward_gust_sheen(albedo, gust.swell * waves * SWARD_MASS_SHEEN, finish.y), 1.0);
     ground.grass.occlusion = sward_canopy_occlusion(sward_field.leaf_area * density * kept, mix(sward_seen_along(seen_depth, sine), SWARD_HEAD_ALONG, finish.z));
     ground.grass.translucency = finish.x;

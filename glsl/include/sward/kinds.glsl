@@ -66,9 +66,9 @@ void sward_kind_coat(inout SwardCoat coat, SwardBlade blade, vec2 uv) {
     if (SWARD_KIND == SWARD_KIND_PLUME) sward_coat_plume(coat, blade, uv);
 }
 
-// How far this part of it has no facing of its own, and so the ground's normal even for a host.
-float sward_kind_evenness(vec2 uv) {
-    return SWARD_KIND == SWARD_KIND_BILLBOARD || SWARD_IS_TURF ? 1.0 : SWARD_KIND == SWARD_KIND_PLUME && !sward_is_stalk(uv) ? SWARD_HEAD_MASS : 0.0;
+// Whether this part of it has no facing of its own.
+bool sward_kind_is_even(vec2 uv) {
+    return SWARD_KIND == SWARD_KIND_PLUME ? !sward_is_stalk(uv) : SWARD_KIND == SWARD_KIND_BILLBOARD;
 }
 
 // Where its texture has `uv`, in the cell of an atlas that `variant` picks. A pixel spans `footprint` of a cell, and

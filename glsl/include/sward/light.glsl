@@ -20,10 +20,14 @@ struct SwardSurface {
     vec3 ground_normal;  // what the built-in lighting takes for a mass
 };
 
-// Leaves that are smaller than a pixel would sparkle, so a mass is rougher.
-float sward_roughness(float gloss, float mass) {
-    float leaf = mix(0.9, 0.3, gloss);
-    return mix(leaf, max(leaf, 0.72), mass);
+// Any smoother, and leaves that are smaller than a pixel would sparkle.
+float sward_roughness(float gloss) {
+    return mix(0.9, 0.45, gloss);
+}
+
+// What a host gets as the normal of a plant that has no facing of its own. The ground's would glare like a lake.
+vec3 sward_even_normal(vec3 ground_normal, vec3 to_viewer) {
+    return sward_unit(ground_normal + 0.6 * to_viewer);
 }
 
 SwardSurface sward_solid(vec3 position, vec3 normal, vec3 albedo) {

@@ -5,9 +5,6 @@
 
 #include "field.glsl"
 
-// The blades of a shadow view fade over this last share of its range.
-const float SWARD_SHADOW_FADE = 0.4;
-
 // How far the blades of a species reach: to the view's range, or until the tallest is a pixel tall.
 float sward_species_range(uint species) {
     float spare = sward_field.species[species].reach - sward_view.pixel_metres.y;

@@ -34,7 +34,7 @@ pub fn plant_uvs(mesh: &Mesh) -> Vec<Vec2> {
 impl Plant for Vec<Mesh> {
     fn leaf_area(&self, stand: Stand) -> f32 {
         let area = self[0].area() as f32 / self.variants() as f32;
-        stand.density * 0.5 * area * (stand.mean_height() / plant_size(self).0).powi(2)
+        stand.density * area * (stand.mean_height() / plant_size(self).0).powi(2)
     }
 
     fn variants(&self) -> u32 {

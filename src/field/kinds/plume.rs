@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use glam::{Vec2, Vec3};
 
-use super::traits::{Geometry, Look, Plant, Stand, Traits, ribbon};
+use super::traits::{Geometry, Look, Plant, Stand, Traits, ribbon, spread_of};
 use crate::Texture;
 use crate::constants::KIND_PLUME;
 use crate::field::grid::Grid;
@@ -64,6 +64,11 @@ impl Plant for Plume {
     fn texture(&self) -> Option<Texture> {
         static FEATHER: LazyLock<Texture> = LazyLock::new(feather);
         Some(FEATHER.clone())
+    }
+
+    /// Of its stalks, which face the viewer.
+    fn leaf_spread(&self, _: f32) -> f32 {
+        spread_of(0.0)
     }
 
     fn width(&self, _: Stand) -> ([f32; 2], f32) {

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::sight::Sight;
 use crate::constants::{BUDGET_FADE, MAX_BUDGET};
 use crate::renderer::snapshot::Frame;
-use crate::{Cull, Error, Result, Stage, ViewDesc};
+use crate::{Cull, Error, Result, Stage, Stats, ViewDesc};
 
 const LEAST: u32 = 256;
 /// The room that a budget makes, and the least that it puts up with, as multiples of what is wanted. What lies between is
@@ -16,7 +16,7 @@ const SNUG: f32 = 1.3;
 const PATIENCE: u32 = 300;
 /// With nothing to go by it makes room for this many blades for each unit of `load`: 1.5 million at 1920x1080, which holds a lawn.
 const GUESS: f32 = 27.5;
-/// It keeps this share of that, so that a look at the sky does not leave it too small for the ground.
+/// It keeps this share of that, for grass that comes into range.
 const RESERVE: f32 = 0.16;
 /// A full budget thins until it is this full, give or take `TOLERANCE`; but to no less than `LEAST_THRIFT` of the blades.
 const FULL: f32 = 0.96 * (1.0 - BUDGET_FADE);
@@ -24,6 +24,8 @@ const TOLERANCE: f32 = 0.035;
 const LEAST_THRIFT: f32 = 1.0 / 64.0;
 /// How fast blades come back, as a share in a second.
 const RECOVERY: f32 = 2.0;
+/// A change by less than the first of these is made in steps of the second, which do not show.
+const GENTLE: [f32; 2] = [0.1, 0.012];
 
 /// What a view was given in one frame.
 #[derive(Clone, Copy, Default)]
@@ -34,6 +36,8 @@ pub struct Allowance {
     /// What the number of blades is proportional to, for a given view of given grass.
     load: f32,
     can_thin: bool,
+    /// The share of all directions along the ground that it shows, or 0 if no turn changes what it needs.
+    sector: f32,
     /// Counts the times that all earlier frames stopped saying anything of later ones.
     era: u32,
 }
@@ -90,8 +94,14 @@ impl Budget {
         // While time stands still there is nobody to see a change.
         let step =
             if frame.weather.elapsed > 0.0 { 1.0 + RECOVERY * frame.weather.elapsed } else { f32::MAX };
-        self.now.thrift =
-            if self.now.can_thin { self.wanted_thrift.min(self.now.thrift * step) } else { 1.0 };
+        let change = self.wanted_thrift / self.now.thrift - 1.0;
+        self.now.thrift = match change.abs() {
+            _ if !self.now.can_thin => 1.0,
+            small if (GENTLE[1]..GENTLE[0]).contains(&small) => self.now.thrift * (1.0 + GENTLE[1].copysign(change)),
+            _ => self.wanted_thrift.min(self.now.thrift * step),
+        };
+        let turns = cull.caster.is_none() && !camera.is_orthographic();
+        self.now.sector = f32::from(turns) * (0.5 * viewport.width * camera.pixel_metres()[0]).atan() / std::f32::consts::PI;
         self.now
     }
 
@@ -113,10 +123,13 @@ impl Budget {
         }
     }
 
-    /// Hears that a frame asked for `wanted` slots, and would have for `unthinned`. Returns whether it had all that it will get.
-    pub fn learn(&mut self, then: Allowance, wanted: u32, unthinned: u64) -> bool {
+    /// Hears that a frame asked for `wanted` slots, and would have for `around` with all in view. Of fields that it did not see at
+    /// all it knows nothing. Returns whether it had all that it will get.
+    pub fn learn(&mut self, then: Allowance, stats: &Stats, wanted: u32, around: Option<u64>) -> bool {
         if then.era == self.now.era {
-            self.demand = Some(unthinned as f32 / then.load);
+            // A turn of the head or a door that opens can bring grass into view faster than it can hear of that.
+            let turned = around.map_or(self.demand.unwrap_or(0.0), |around| around as f32 * then.sector / then.load);
+            self.demand = Some(turned.max((stats.generated + stats.dropped) as f32 / then.load));
         }
         let can_grow = then.slots < self.greatest;
         let fullness = wanted as f32 / self.greatest as f32;

@@ -394,8 +394,8 @@ impl GpuView {
         {
             let counters: Counters = bytemuck::pod_read_unaligned(&bytes[..COUNTERS_BYTES as usize]);
             let stats = stats_from(counters, slot.unseen, commands);
-            let is_settled =
-                self.budget.learn(slot.allowance, counters.wanted, stats.generated + stats.dropped);
+            let around = (slot.unseen == 0).then(|| counters.sum(constants::AROUND));
+            let is_settled = self.budget.learn(slot.allowance, &stats, counters.wanted, around);
             self.stats = Some(Stats { budget: slot.allowance.slots.into(), is_settled, ..stats });
         }
     }
@@ -413,9 +413,14 @@ fn record_bytes(desc: &ViewDesc, slots: u32) -> u64 {
     u64::from(slots << u32::from(desc.motion)) * size_of::<Record>() as u64
 }
 
+impl Counters {
+    fn sum(&self, index: u32) -> u64 {
+        u64::from(self.low[index as usize]) | u64::from(self.high[index as usize]) << 32
+    }
+}
+
 fn stats_from(counters: Counters, unseen: u64, commands: CommandCounts) -> Stats {
-    let wide =
-        |index: u32| u64::from(counters.low[index as usize]) | u64::from(counters.high[index as usize]) << 32;
+    let wide = |index| counters.sum(index);
     let drawn_by_lod = counters.drawn_by_lod.map(u64::from);
     Stats {
         candidates: wide(constants::CANDIDATES) + unseen,

@@ -158,6 +158,8 @@ pub fn view_uniform(
         eye_clearance: quality.eye_clearance,
         detail: quality.detail,
         shadow_range,
+        // Not more for a long lens, whose cascades may end just behind what it shows.
+        shadow_fade: 1.0 / (0.4 * quality.shadow_range).max(1e-3),
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
         anchor_height: (anchor + weather.origin).dot(axes.y_axis) as f32,

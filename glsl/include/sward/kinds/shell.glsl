@@ -175,6 +175,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     surface.glow = glow * along * sward_view.lighting.glow_scale;
     surface.roughness = 1.0;
     surface.ground_normal = surface.normal;
+    if (SWARD_FOR_HOST) surface.normal = sward_even_normal(surface.normal, to_viewer);
     return surface;
 }
 
