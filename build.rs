@@ -8,6 +8,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 const INCLUDE_DIR: &str = "glsl/include";
 const SHARED_CONSTANTS: &str = "glsl/include/sward/constants.glsl";
 const SHARED_SPECIES: &str = "glsl/include/sward/species.glsl";
+/// With this in the environment, shaders are built for `scripts/fit`.
+const FITTING: &str = "SWARD_FITTING";
 const STAGES: [&str; 3] = ["comp", "vert", "frag"];
 const DEBUG_INFO: bool = cfg!(feature = "shader-debug-info");
 
@@ -22,6 +24,7 @@ fn build() -> Result<()> {
     // Cargo scans a folder whole, so this covers includes and new files.
     println!("cargo::rerun-if-changed=glsl");
     println!("cargo::rerun-if-env-changed=GLSLC");
+    println!("cargo::rerun-if-env-changed={FITTING}");
     let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
     println!("cargo::metadata=glsl={}", root.join(INCLUDE_DIR).display());
 
@@ -69,11 +72,16 @@ fn constants_in_rust(glsl: &str) -> Result<String> {
     Ok(rust)
 }
 
-/// The Rust twin of `SwardSpecies`, padded as std140 pads it, and a function that fills its marked members.
 fn species_in_rust(glsl: &str) -> Result<String> {
+    glsl.split("struct Sward").skip(1).map(struct_in_rust).collect()
+}
+
+/// The Rust twin of a struct, padded as std140 pads it, and a function that fills its marked members.
+fn struct_in_rust(glsl: &str) -> Result<String> {
+    let twin = glsl.split(' ').next().unwrap_or_default();
     let (mut members, mut copies, mut layout, mut words) =
         (String::new(), String::new(), String::new(), 0usize);
-    for (index, line) in glsl.lines().enumerate().filter(|(_, line)| line.starts_with("    ")) {
+    for line in glsl.lines().filter(|line| line.starts_with("    ")) {
         let (declaration, comment) = line.split_once("//").unwrap_or((line, ""));
         let Some((kind, name)) = declaration.trim().trim_end_matches(';').split_once(' ') else { continue };
         let (kind, size) = match kind {
@@ -82,7 +90,8 @@ fn species_in_rust(glsl: &str) -> Result<String> {
             "int" => ("i32", 1),
             "vec2" => ("Vec2", 2),
             "vec3" => ("Vec3", 3),
-            _ => return Err(format!("{SHARED_SPECIES}:{}: Rust has no twin for {kind}", index + 1).into()),
+            "vec4" => ("Vec4", 4),
+            _ => return Err(format!("{SHARED_SPECIES}: Rust has no twin for {kind} {name}").into()),
         };
         members += &format!("pub {name}: {kind},");
         layout += &format!("({name:?}, {}, {}),", 4 * words, 4 * size);
@@ -94,8 +103,8 @@ fn species_in_rust(glsl: &str) -> Result<String> {
     let padding = words.next_multiple_of(4) - words;
     Ok(format!(
         "#[repr(C)] #[derive(Clone, Copy, Pod, Zeroable)]
-        pub struct Species {{ {members} pub padding: [u32; {padding}] }}
-        impl Species {{
+        pub struct {twin} {{ {members} pub padding: [u32; {padding}] }}
+        impl {twin} {{
             pub fn copied_from(species: &crate::Species) -> Self {{ Self {{ {copies} ..Zeroable::zeroed() }} }}
             #[cfg(test)] fn layout() -> Layout {{ (size_of::<Self>(), vec![{layout}]) }}
         }}"
@@ -126,6 +135,10 @@ fn compile_shader(path: &Path, out: &Path) -> Result<()> {
     Ok(())
 }
 
+fn defines(own: Option<&str>) -> impl Iterator<Item = &str> {
+    own.into_iter().chain(env::var_os(FITTING).map(|_| FITTING))
+}
+
 // Neither compiler optimises: drivers do that again anyway, and it would strip the names that
 // RenderDoc shows and the layout tests read. Both target Vulkan 1.2, because SPIR-V 1.6 turns
 // `discard` and workgroup sizes into instructions that need further device features.
@@ -137,7 +150,7 @@ fn compile(path: &Path, define: Option<&str>) -> Result<Vec<u8>> {
     let mut options = shaderc::CompileOptions::new()?;
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
     options.set_warnings_as_errors();
-    if let Some(name) = define {
+    for name in defines(define) {
         options.add_macro_definition(name, None);
     }
     if DEBUG_INFO {
@@ -166,7 +179,7 @@ fn compile(path: &Path, define: Option<&str>) -> Result<Vec<u8>> {
     let output = process::Command::new(&glslc)
         .args(["--target-env=vulkan1.2", "-Werror", "-I", INCLUDE_DIR, "-o", "-"])
         .args(DEBUG_INFO.then_some("-g"))
-        .args(define.map(|name| format!("-D{name}")))
+        .args(defines(define).map(|name| format!("-D{name}")))
         .arg(path)
         .output()
         .map_err(|error| {

@@ -47,7 +47,10 @@ void cull(uint index) {
     float reach = 0.0;
     float half_width = 0.0;
     float edge_on = thins_edge_on() && sward_view.is_shadow == 0u ? MOST_EDGE_ON_WIDENING : 1.0;
-    for (uint species = 0u; species < sward_field.species_count; ++species) {
+    bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
+    uvec2 present = !in_range || (is_masked && is_cleared) ? uvec2(0u) : sward_placement.shown & (is_masked ? bounds.species : uvec2(~0u));
+    for (uvec2 left = present; left != uvec2(0u);) {
+        uint species = sward_take_first(left);
         reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
         // A blade's triangle has all its width on one side.
         float aside = sward_field.species[species].has_close_shapes != 0u ? edge_on : 0.5;
@@ -62,14 +65,23 @@ void cull(uint index) {
     bool hidden = !outside && occluded(center, extent);
 
     uint ring = uint(ring_at(nearest));
-    for (uint species = 0u; species < sward_field.species_count; ++species) {
+    // The fewer the claims, the more of each species is kept. No blade counts on fewer than these.
+    vec2 claims = vec2(0.0);
+    if (SWARD_SURFACE != SWARD_SURFACE_POINTS && sward_count_of(present) > 1u) claims = 0.998 * least_claims(index);
+    uint packed_claims = packHalf2x16(claims);
+    uint entry = patch_word(index);
+    scratch.words[entry] = packed_claims;
+    for (uint place = sward_count_of(sward_placement.shown); place > 0u; --place) scratch.words[entry + place] = 0u;
+    float absent = in_range ? sward_field.blades_per_patch : 0.0;
+    for (uvec2 left = present; left != uvec2(0u);) {
+        uint species = sward_take_first(left);
         Stand stand = stand_at(index, species);
-        stand.mean = in_range ? stand.mean : 0.0;
-        float density = !sward_stage_is_on(SWARD_STAGE_DENSITY) ? 1.0 : is_cleared ? 0.0
-            : float(bitfieldExtract(species < 4u ? bounds.densities.x : bounds.densities.y, 8 * int(species & 3u), 8)) / 255.0;
+        absent -= sward_habits[species].blades_per_patch;
+        float density = is_masked ? most_density(index, bounds, species) : 1.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
-        float kept = nearest < end_distance(species) ? sward_kept_share(species, thinned_at, steepest, stand.sparseness) * SLACK : 0.0;
+        float share = sward_screen_share(species, unpackHalf2x16(packed_claims));
+        float kept = nearest < end_distance(species) ? sward_kept_share(species, thinned_at, steepest, stand.sparseness * share) * SLACK : 0.0;
         // With the budget's thinning, and without.
         vec2 shares = kept * vec2(1.0, sward_field.species[species].is_turf != 0u ? 1.0 : 1.0 / sward_view.thrift);
         if (sward_view.is_shadow != 0u) {
@@ -83,7 +95,7 @@ void cull(uint index) {
         uint wanted = min(slots_for(prefix(stand, density * shares.x)), in_view);
         uint unthinned = hidden ? wanted : clamp(prefix(stand, density * shares.y), wanted, in_view);
         Launch launch = Launch(hidden ? 0u : wanted, ring, bucket_at(species, nearest));
-        scratch.words[sward_placement.first_patch_word + index * sward_field.species_count + species] = pack_launch(launch);
+        scratch.words[entry + 1u + sward_rank_in(sward_placement.shown, species)] = pack_launch(launch);
 
         atomicAdd(tally[SWARD_CANDIDATES], candidates);
         atomicAdd(tally[SWARD_AROUND], min(slots_for(prefix(stand, density * shares.y)), growing));
@@ -93,12 +105,17 @@ void cull(uint index) {
         atomicAdd(tally[SWARD_DROPPED], unthinned - wanted);
         atomicAdd(tally[SWARD_CULLED_OCCLUSION], wanted - launch.blades);
         if (launch.blades > 0u) {
-            uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_BUCKETS + launch.bucket;
+            uint bucket = sward_batch_of(species) * SWARD_BUCKETS + launch.bucket;
             uint before = atomicAdd(scratch.words[histogram_word(bucket, ring)], slots_for(launch.blades));
             // A sum can wrap around, but not without passing this on the way.
             if (before > SWARD_MAX_BUDGET) atomicMax(scratch.overflowed_rings, SWARD_RINGS - ring);
         }
     }
+    // The species that are not here are counted without a visit.
+    uint bare = absent > 1e-5 * sward_field.blades_per_patch ? uint(min(absent * area_of(index), 6e7) + 0.5) : 0u;
+    if (SWARD_SURFACE == SWARD_SURFACE_POINTS && in_range && present == uvec2(0u)) bare = table_at(index * SWARD_TEXELS_PER_BLOCK).w & 0xffffu;
+    atomicAdd(tally[SWARD_CANDIDATES], bare);
+    atomicAdd(tally[SWARD_CULLED_DENSITY], bare);
 }
 
 void main() {

@@ -9,8 +9,8 @@
 #define SWARD_VARYING out
 #include "sward/varyings.glsl"
 
-// Near the eye it is lifted by a share of the grass's height, then by so many pixels, and past the grass's height by at least so many.
-const float LEAST_LIFT = 0.012;
+// Near the eye it is lifted by so many metres, then by so many pixels up to a share of the grass's height, and past that by at least so many.
+const float LEAST_LIFT = 0.008;
 const float MOST_LIFT = 0.8;
 const float USUAL_PIXELS = 2.0;
 const float LEAST_PIXELS = 1.5;
@@ -68,7 +68,7 @@ SheetCorner terrain_corner() {
         errors.x = dot(abs(sag(on_field, height, 0.5 * quad, rise)), vec2(1.0));
     }
     vec3 normal = sward_field_axes() * normalize(vec3(-rise / quad, 1.0).xzy);
-    return SheetCorner(ShellCorner(vec3(at.x, height, at.y), normal, at, float(is_there)), errors.x, errors.y);
+    return SheetCorner(ShellCorner(vec3(at.x, height, at.y), normal, on_field, float(is_there)), errors.x, errors.y);
 }
 
 void main() {
@@ -78,8 +78,12 @@ void main() {
     else corner = terrain_corner();
     vec3 position = anchored(corner.surface.local);
     float pixel = sward_pixel_metres(distance(position, sward_view.viewpoint));
-    float hidden = MOST_LIFT * sward_field.canopy_height;
-    float lift = max(clamp(USUAL_PIXELS * pixel, LEAST_LIFT * sward_field.canopy_height, 0.7 * hidden), LEAST_PIXELS * pixel);
+    SwardSpot spot = sward_spot(corner.surface.uv);
+    sward_place(spot, corner.surface.local, corner.surface.normal);
+    float weight;
+    float height = sward_mix_at(spot, 0u, weight).height;
+    float hidden = MOST_LIFT * height;
+    float lift = max(clamp(USUAL_PIXELS * pixel, min(LEAST_LIFT, 0.5 * hidden), 0.7 * hidden), LEAST_PIXELS * pixel);
     lift = min(lift + corner.own_error + corner.hosts_error, max(hidden, SWARD_GROUND_MOST_PIXELS * pixel));
 
     vec3 up = SWARD_SURFACE == SWARD_SURFACE_MESH ? corner.surface.normal : sward_field_up();

@@ -18,7 +18,7 @@ layout(location = 5) in vec4 face;
 
 void main() {
     uint species = tags.y;
-    uint batch = sward_placement.first_batch + sward_field.species[species].batch;
+    uint batch = sward_batch_of(species);
     uint index = batches[batch].first_slots[tags.x] + uint(gl_InstanceIndex);
     SwardBlade blade = sward_unpack_blade(records[index]);
     float fade = sward_mesh_fade(blade) * (tags.w == SWARD_MESH_INCOMING ? 1.0 : tags.w == SWARD_MESH_OUTGOING ? -1.0 : 0.0);

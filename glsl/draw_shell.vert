@@ -18,6 +18,6 @@ void main() {
     sward_normal_and_occlusion = vec4(corner.normal, 1.0);
     sward_albedo_and_sunlit = vec4(corner.mask, 0.0, 0.0, 1.0);
     sward_uv = corner.uv;
-    sward_packed_leaf = sward_pack_leaf(SwardLeaf(0.0, 0.0, 1.0, 0.0, species, named.w, EYE_INDEX, corner.normal, 0.0, 0.0, 1.0, axis, SWARD_CASTER_CLEARANCE, corner.normal));
+    sward_packed_leaf = sward_pack_leaf(SwardLeaf(0.0, 0.0, 1.0, 0.0, species, named.w, EYE_INDEX, corner.normal, 0.0, 0.0, 1.0, axis, SWARD_CASTER_CLEARANCE, corner.normal, 0.0));
     sward_travel_back = SWARD_HAS_MOTION ? (sward_placement.before_from_now * vec4(position, 1.0)).xyz - position : vec3(0.0);
 }

@@ -133,11 +133,13 @@ struct Thinned {
     SwardSurvivors survivors;
 };
 
-Thinned thinned_at(Site site, uint species) {
+// `least_claims` are those by which its patch was launched.
+Thinned thinned_at(Site site, uint species, vec2 least_claims) {
+    site.around.claims = max(site.around.claims, least_claims);
     float eye_distance = distance(site.root, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(site.root);
     float steepness = abs(dot(to_viewer, site.up));
-    float kept = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, site.sparseness);
+    float kept = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, site.sparseness * sward_screen_share(species, site.around.claims));
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
     // A shadow view keeps fewer, which widen to make up for the rest, and fade toward the end of its range.
     float own_kept = kept;
@@ -151,7 +153,7 @@ Thinned thinned_at(Site site, uint species) {
         made_up = sward_kept_area(species, kept) / sward_kept_area(species, casting);
     }
     float fade = thinning_fade(own_kept, sward_field.species[species].fade, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
-    SwardSurvivors survivors = sward_survivors(species, kept, eye_distance, steepness);
+    SwardSurvivors survivors = sward_survivors(species, site.around, kept, eye_distance, steepness);
     survivors.widening *= made_up;
     return Thinned(eye_distance, to_viewer, stature, fade, survivors);
 }
@@ -169,7 +171,7 @@ Grown grow(Chunk chunk, uint index, uint bucket) {
     bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
     bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
     Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
-    Thinned thinned = thinned_at(site, species);
+    Thinned thinned = thinned_at(site, species, SWARD_HAS_MAPS ? unpackHalf2x16(scratch.words[patch_word(chunk.patch_index)]) : vec2(0.0));
     return Grown(site, thinned, sprout_at(site, species, 1.0 - thinned.survivors.mass), site.rank >= (site.density < 1.0 ? site.density : 2.0));
 }
 
@@ -180,7 +182,7 @@ void trim(inout Grown grown, uint species) {
         grown.is_bare = grown.is_bare || left <= 0.0;
         grown.thinned.fade *= left;
     }
-    if (SWARD_PLAYS && sward_view.has_cuts != 0u) {
+    if (SWARD_PLAYS && sward_view.has_cuts != 0u && sward_habits[species].yields != 0.0) {
         mow(grown.sprout, grown.site, species);
         grown.is_bare = grown.is_bare || grown.sprout.kept < LEAST_KEPT;
     }
@@ -235,7 +237,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     bool is_coarser = pick_shape(blade, species, bucket, thinned.eye_distance, luck);
     uint list = 2u * bucket + uint(is_coarser);
     if (!SWARD_ONLY_CASTS) {
-        blend(blade, thinned.survivors, thinned.eye_distance, thinned.to_viewer);
+        blend(blade, thinned.survivors, grown.site.around.height, thinned.eye_distance, thinned.to_viewer);
         if (SWARD_PICKS_SHAPE && list >= first_narrow_list()) blade.mark = cascade_around(blade, luck);
     }
 

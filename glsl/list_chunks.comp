@@ -1,9 +1,8 @@
 #version 460
-// One thread per patch and species: claims slots for the blades that the patch pass wants launched, ordered by
+// One thread per patch and species that the view shows: claims slots for the blades that the patch pass wants launched, ordered by
 // bucket and then from near to far, and writes which blades each chunk of slots is to generate.
 
 #include "scratch.glsl"
-#include "sward/field.glsl"
 
 layout(local_size_x = SWARD_GROUP_SIZE) in;
 
@@ -21,22 +20,22 @@ shared Run long_runs[SWARD_GROUP_SIZE];
 shared uint long_run_count;
 
 // Writes every `step`th chunk from `first_chunk` on.
-void list(Run run, uint first_chunk, uint step) {
+void list(Run run, uint species, uint first_chunk, uint step) {
     for (uint first = first_chunk * SWARD_CHUNK_SIZE; first < run.blades; first += step * SWARD_CHUNK_SIZE) {
-        store_chunk(run.slot + first, Chunk(run.patch_index, gl_WorkGroupID.y, first, min(run.blades - first, SWARD_CHUNK_SIZE)));
+        store_chunk(run.slot + first, Chunk(run.patch_index, species, first, min(run.blades - first, SWARD_CHUNK_SIZE)));
     }
 }
 
 void claim(uint index, uint species) {
-    Launch launch = unpack_launch(scratch.words[sward_placement.first_patch_word + index * sward_field.species_count + species]);
+    Launch launch = unpack_launch(scratch.words[patch_word(index) + 1u + gl_WorkGroupID.y]);
     if (launch.blades == 0u) return;
     if (launch.ring >= scratch.open_rings) {
         count(SWARD_DROPPED, launch.blades);
         return;
     }
-    uint bucket = (sward_placement.first_batch + sward_field.species[species].batch) * SWARD_BUCKETS + launch.bucket;
+    uint bucket = sward_batch_of(species) * SWARD_BUCKETS + launch.bucket;
     Run run = Run(index, launch.blades, atomicAdd(scratch.words[cursor_word(bucket, launch.ring)], slots_for(launch.blades)));
-    if (run.blades <= MOST_ALONE) list(run, 0u, 1u);
+    if (run.blades <= MOST_ALONE) list(run, species, 0u, 1u);
     else long_runs[atomicAdd(long_run_count, 1u)] = run;
 }
 
@@ -44,8 +43,11 @@ void main() {
     uint lane = gl_LocalInvocationIndex;
     if (lane == 0u) long_run_count = 0u;
     barrier();
+    uvec2 later = sward_placement.shown;
+    uint species = 0u;
+    for (uint place = 0u; place <= gl_WorkGroupID.y; ++place) species = sward_take_first(later);
     uint index = gl_GlobalInvocationID.x;
-    if (index < sward_placement.patch_counts.x * sward_placement.patch_counts.y) claim(index, gl_WorkGroupID.y);
+    if (index < sward_placement.patch_counts.x * sward_placement.patch_counts.y) claim(index, species);
     barrier();
-    for (uint run = 0u; run < long_run_count; ++run) list(long_runs[run], lane, SWARD_GROUP_SIZE);
+    for (uint run = 0u; run < long_run_count; ++run) list(long_runs[run], species, lane, SWARD_GROUP_SIZE);
 }

@@ -76,7 +76,7 @@ pub use features::{FeatureChain, Features};
 pub use field::{
     Billboard, Brush, Channel, Clearing, Cut, FarGround, Field, Flow, Hit, Interactor, Kind, Light, Lighting,
     Map, Mesh, MeshPaint, MeshSurface, Plume, Point, Points, Sampling, Shape, Shell, Species, Surface,
-    Terrain, Texture, Tile, TileMaps, Tiling, Tint, Tool, Wind, WindSource,
+    Terrain, Texture, Tile, TileMaps, Tiling, Tint, Tool, Weather, Wind, WindSource,
 };
 pub use pipeline::{HostShader, Output, PipelineDesc};
 pub use renderer::{

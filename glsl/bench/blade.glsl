@@ -22,10 +22,11 @@ SwardBlade instance_blade() {
     site.south = sward_view.south;
     site.ground_normal = ground.xyz;
     site.crowding = 1.0;
+    site.around = sward_mix_of(SwardSums(sward_field.body_sums, sward_field.top_sums));
     float eye_distance = distance(site.root, sward_view.eye);
     float angle = (pose.x - 0.5) * TAU;
     Sprout sprout = Sprout(size.x, width_at(size.y, eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
-                           2.0 * pose.w, 0.0, size.x / sward_field.canopy_height, look.rgb * look.rgb, look.a, 1.0, 0.0, blade.flutter_seed);
+                           2.0 * pose.w, 0.0, size.x / site.around.height, look.rgb * look.rgb, look.a, 1.0, 0.0, blade.flutter_seed);
 
     SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
     if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance);
@@ -33,7 +34,7 @@ SwardBlade instance_blade() {
     grown.bucket_lod = 0u;
     // It evens out what falls between samples, as Sward does.
     grown.mass = 1.0 - pow(min(sprout.width / (SWARD_EVENING_FLOOR * sward_pixel_metres(eye_distance)), 1.0), SWARD_EVENING_POWER);
-    grown.middle_color *= 1.0 + MASS_GAIN * grown.mass;
+    grown.middle_color *= 1.0 + SWARD_MASS_GAIN * grown.mass;
     if (part.list != WIDE) grown.mark = entry >> CASCADE_SHIFT;
     return grown;
 }

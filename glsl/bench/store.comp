@@ -10,7 +10,7 @@ layout(local_size_x = 128) in;
 void main() {
     if (gl_GlobalInvocationID.x >= part.blades) return;
     uint index = part.first_blade + gl_GlobalInvocationID.x;
-    uint per_patch = uint(sward_field.species[0].blades_per_patch);
+    uint per_patch = uint(sward_habits[0].blades_per_patch);
     Site site = terrain_site(patch_at(index / per_patch), 0u, index % per_patch, false);
     Sprout sprout = sprout_at(site, 0u, 1.0);
 

@@ -15,7 +15,7 @@ vec3 soil(vec3 color, vec2 at, float pixel_metres) {
 
 // Lights ground that grass may grow on.
 vec3 light_ground(SwardGround ground, vec3 position, vec3 normal, vec3 soil_color) {
-    SwardSurface bare = sward_solid(position, normal, soil_color);
+    SwardSurface bare = sward_solid(position, normal, sward_weathered(soil_color, normal));
     bare.sunlit = sward_cloud_shadow(position);
     vec3 soil = sward_light(bare, sward_sun_shadow(position, normal, 0.02));
     vec3 grass = sward_light(ground.grass, sward_sun_shadow(ground.grass.position, normal, 0.02));

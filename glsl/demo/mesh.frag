@@ -52,6 +52,7 @@ void main() {
         surface = sward_solid(position, smooth_normal, vec3(0.3, 0.34, 0.4) * mix(0.6, 2.0, smoothstep(0.5, 0.9, pattern.y)));
         surface.gloss = 1.0;
     }
+    if (material != BALL && material != STEEL) surface.albedo = sward_weathered(surface.albedo, surface.normal);
     surface.sunlit = sward_cloud_shadow(position);
     color = vec4(sward_fog(sward_light(surface, sward_sun_shadow(position, smooth_normal, 0.02)), position), 1.0);
     // A ball moves and has no motion vectors, so it is marked for taa.glsl.

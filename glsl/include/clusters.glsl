@@ -22,7 +22,7 @@ vec3 unpack_normal(uint bits) {
 PatchBounds bounds_between(uvec4 least, uvec4 greatest) {
     vec3 low = uintBitsToFloat(least.xyz);
     vec3 high = uintBitsToFloat(greatest.xyz);
-    return PatchBounds(0.5 * (low + high), 0.5 * (high - low), uvec2(~0u), vec2(1.0));
+    return PatchBounds(0.5 * (low + high), 0.5 * (high - low), uvec2(~0u), uvec2(~0u), mat2x4(1.0), vec2(1.0));
 }
 
 // The place, the frame and the clump of a site at `local`, on ground that faces `local_normal`.
@@ -58,13 +58,15 @@ Site site_on(vec3 local, vec3 local_normal, uint species) {
 }
 
 // A mesh's cluster is three texels: least corner and area; greatest corner and greatest mask; first
-// triangle's texel and number of triangles.
+// triangle's texel, number of triangles, and the corner and size of its texture coordinates' box.
 
 PatchBounds mesh_bounds(uint cluster) {
     uvec4 greatest = table_at(3u * cluster + 1u);
     PatchBounds bounds = bounds_between(table_at(3u * cluster), greatest);
     bounds.densities = uvec2(greatest.w * 0x01010101u);
     bounds.size_scale.y = sward_field.max_stature;
+    uvec2 box = table_at(3u * cluster + 2u).zw;
+    bounds.species = present_within(unpackUnorm2x16(box.x), unpackUnorm2x16(box.x) + unpackUnorm2x16(box.y), 256);
     return bounds;
 }
 
@@ -72,7 +74,7 @@ Stand mesh_stand(uint cluster, uint species) {
     uint seed = sward_hash(sward_hash(cluster) + sward_field.species[species].seed);
     if (sward_field.species[species].is_turf != 0u) return stand_of(float(table_at(3u * cluster + 2u).y), seed);
     float area = uintBitsToFloat(table_at(3u * cluster).w) * sward_placement.area_scale;
-    return stand_of(sward_field.species[species].blades_per_patch * area / (sward_field.patch_size * sward_field.patch_size), seed);
+    return stand_of(sward_habits[species].blades_per_patch * area / (sward_field.patch_size * sward_field.patch_size), seed);
 }
 
 // A triangle is five texels: each corner with its normal; two UVs; the third UV, the corners' masks,
@@ -144,6 +146,14 @@ ShellCorner mesh_shell_corner(uint cluster, uint index, uint corner) {
     return ShellCorner(triangle.corners * weights, sward_field_normal(triangle.normals * weights), triangle.uvs * weights, dot(triangle.masks, weights));
 }
 
+// One of four places in a cluster.
+SwardSpot mesh_sample(uint cluster, uint index) {
+    ShellCorner corner = mesh_shell_corner(cluster, (table_at(3u * cluster + 2u).y - 1u) * index / 3u, index % 3u);
+    SwardSpot spot = sward_spot(corner.uv);
+    sward_place(spot, corner.local, corner.normal);
+    return spot;
+}
+
 // A cluster of points starts with its least corner, and its number of points with its species above
 // them; then its greatest corner, and its greatest width and height as halves. A point is its position
 // and normal; then its width and height as halves, its colour as three halves, and its seed.
@@ -152,6 +162,8 @@ PatchBounds points_bounds(uint cluster) {
     uvec4 greatest = table_at(cluster * SWARD_TEXELS_PER_BLOCK + 1u);
     PatchBounds bounds = bounds_between(table_at(cluster * SWARD_TEXELS_PER_BLOCK), greatest);
     bounds.size_scale = unpackHalf2x16(greatest.w);
+    uint species = table_at(cluster * SWARD_TEXELS_PER_BLOCK).w >> 16;
+    bounds.species = uvec2(species < 32u, species >= 32u) << (species & 31u);
     return bounds;
 }
 
@@ -161,7 +173,7 @@ Stand points_stand(uint cluster, uint species) {
     // The largest face of the box stands for the area that the points cover.
     vec3 sides = 2.0 * points_bounds(cluster).extent + 0.1;
     float area = max(sides.x * max(sides.y, sides.z), sides.y * sides.z) * sward_placement.area_scale;
-    float nominal = sward_field.species[species].blades_per_patch / (sward_field.patch_size * sward_field.patch_size);
+    float nominal = sward_habits[species].blades_per_patch / (sward_field.patch_size * sward_field.patch_size);
     return Stand(count, 0.5, nominal * area / max(count, 1.0), 0u);
 }
 

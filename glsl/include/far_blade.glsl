@@ -14,15 +14,8 @@
 const float BARE_PEAK = 0.5;
 const float BACKED_PEAK = 0.78;
 const float CASTER_PEAK = 0.64;
-// A high peak hides more, so such a triangle is narrower, and shows less of its dark foot.
-const float BACKED_WIDTH = 0.78;
-const float CASTER_WIDTH = 0.66;
 // In a cascade a kite is narrower too, or its shadow would have more contrast than the blade's.
 const float CASTER_KITE_WIDTH = 0.87;
-const float BARE_GAIN = 0.214;
-const float BACKED_GAIN = 0.216;
-// The shadow maps have less of a thinned canopy than the truth's have.
-const float MAPPED_GAIN = -0.151;
 // The foot rises by at most this share of the way to the peak.
 const float MOST_LIFT = 0.65;
 // The foot also rises by this many times the height of the curve above it.
@@ -37,15 +30,14 @@ struct Stance {
     float peak;
     float width;
     float lift;
-    float gain;
 };
 
 // `backed` is its site's, and `thinned` the share of the leaf area that is left out.
 Stance stance_of(SwardBlade blade, float backed, float thinned, vec3 to_viewer) {
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
-    float hidden = 1.0 - sward_seen_depth(sward_field.leaf_area * blade.crowding * sward_extinction(sine));
-    if (is_cascade()) return Stance(CASTER_PEAK, CASTER_WIDTH, 0.0, 0.0);
-    return Stance(mix(BARE_PEAK, BACKED_PEAK, backed), mix(1.0, BACKED_WIDTH, backed), MOST_LIFT * backed * thinned * hidden, mix(BARE_GAIN, BACKED_GAIN, backed));
+    float hidden = 1.0 - sward_seen_depth(blade.leaf_area * sward_extinction(sine));
+    if (is_cascade()) return Stance(CASTER_PEAK, SWARD_CASTER_WIDTH, 0.0);
+    return Stance(mix(BARE_PEAK, BACKED_PEAK, backed), mix(1.0, SWARD_BACKED_WIDTH, backed), MOST_LIFT * backed * thinned * hidden);
 }
 
 struct FarBlade {
@@ -73,7 +65,7 @@ Level mix_levels(Level from, Level to, float share) {
 }
 
 float brightness(vec3 color) {
-    return max(dot(color, vec3(0.3, 0.6, 0.1)), 1e-6);
+    return max(sward_luminance(color), 1e-6);
 }
 
 float brightness(Level level) {
@@ -111,7 +103,7 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     if (!is_shaded) return far;
 
     Canopy canopy = canopy_around(blade);
-    canopy.gain += morphed * ((1.0 - blade.mass) * stance.gain + MAPPED_GAIN * sward_mapped_share(distance(blade.root, sward_view.viewpoint)));
+    canopy.gain += morphed * ((1.0 - blade.mass) * SWARD_UPRIGHT_GAIN + SWARD_MAPPED_GAIN * sward_mapped_share(distance(blade.root, sward_view.viewpoint)));
     far.top = level_at(blade, canopy, 1.0, blade.tip, vec4(0.0), vec2(0.0));
     far.middle = level_at(blade, canopy, SWARD_KITE_T, on_curve, vec4(0.0), vec2(0.0));
     far.root = level_at(blade, canopy, SWARD_KITE_T * far.lift, on_curve * far.lift, vec4(0.0), vec2(0.0));

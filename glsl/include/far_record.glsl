@@ -38,7 +38,7 @@ SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
     record.shape.z = sward_pack_snorm(points[0].x, 11) | sward_pack_snorm(points[0].y, 11) << 11 | sward_pack_snorm(points[1].x, 10) << 22;
     record.shape.w = sward_pack_snorm(points[0].z, 11) | sward_pack_snorm(points[1].y, 10) << 11 | sward_pack_snorm(points[1].z, 10) << 22;
     record.look.x = sward_pack_direction(blade.side, 7, 0.0) | scale << 14 | sward_pack_size(far.half_width, 5u, 0.5) << 22;
-    record.look.y = sward_pack_direction(blade.ground_normal, 5, dither) | sward_pack_dithered(blade.mass, 31u, dither) << 10 | blade.species << 15
+    record.look.y = sward_pack_direction(blade.ground_normal, 4, dither) | sward_pack_dithered(blade.mass, 15u, dither) << 8 | blade.species << 12
         | blade.mark << 18 | sward_pack_dithered(sqrt(blade.glow), 7u, dither) << 21 | sward_pack_dithered(darker.z, 15u, dither) << 24 | sward_pack_unorm(far.lift / MOST_LIFT, 15u) << 28;
     record.look.z = pack_level(far.top, dither) | sward_pack_dithered(darker.x, 7u, dither) << 29;
     record.look.w = pack_level(middle, dither) | sward_pack_dithered(darker.y, 7u, dither) << 29;
@@ -66,14 +66,15 @@ Corner kite_corner(SwardRecord record, uint index) {
     Level level = unpack_level(index == FAR_TIP ? look.z : look.w);
     vec3 darker = index == FAR_ROOT ? vec3(sward_unpack_unorm(look.z, 29u, 7u), sward_unpack_unorm(look.w, 29u, 7u), sward_unpack_unorm(look.y, 24u, 15u)) : vec3(1.0);
     corner.level = Level(level.albedo * darker.x, level.sunlit * darker.y, level.occlusion * darker.z);
-    corner.ground_normal = sward_unpack_direction(look.y, 0, 5);
-    corner.mass = sward_unpack_unorm(look.y, 10u, 31u);
+    corner.ground_normal = sward_unpack_direction(look.y, 0, 4);
+    corner.mass = sward_unpack_unorm(look.y, 8u, 15u);
     corner.glow = sward_unpack_unorm(look.y, 21u, 7u);
     corner.glow *= corner.glow;
     corner.clearance = SWARD_CASTER_CLEARANCE;
     corner.pixels = 0.0;
-    corner.species = look.y >> 15 & 7u;
+    corner.species = look.y >> 12 & 63u;
     corner.lod = 1u;
+    corner.repainted = 0.0;
     corner.mark = look.y >> 18 & 7u;
     return corner;
 }
@@ -101,7 +102,7 @@ SwardRecord pack_triangle(SwardBlade blade, FarBlade far, float dither, bool is_
     record.look.x = halves.y | sward_pack_dithered(sqrt(response.through / MOST_THROUGH), 31u, dither);
     record.look.y = halves.z | sward_pack_dithered(blade.mass, 7u, dither) | sward_pack_dithered(sqrt(blade.glow), 3u, dither) << 3;
     record.look.z = packUnorm4x8(sqrt(vec4(far.top.albedo, far.top.sunlit)));
-    record.look.w = sward_pack_unorm(far.lift * far.peak, 31u) | blade.species << 5 | sward_pack_unorm(far.peak, 31u) << 8 | blade.mark << 13 | 31u << 16
+    record.look.w = sward_pack_unorm(far.lift * far.peak, 31u) | sward_pack_unorm(far.peak, 31u) << 5 | 31u << 10 | blade.mark << 15 | blade.species << 18
         | sward_pack_dithered(far.top.occlusion, 15u, dither) << 24 | sward_pack_dithered(far.dimming, 15u, dither) << 28;
     return record;
 }
@@ -120,7 +121,7 @@ Corner triangle_corner(SwardRecord record, uint index) {
     vec3 tip = vec3(x.y, y.y, z.y);
     // An index counts the foot, the peak and the tip.
     float aside = float(index & 1u);
-    float steps = float(bitfieldExtract(record.look.w, int(8u * index), 5));
+    float steps = float(bitfieldExtract(record.look.w, int(5u * index), 5));
     float along = steps / 31.0;
 
     Corner corner;
@@ -139,9 +140,10 @@ Corner triangle_corner(SwardRecord record, uint index) {
     corner.glow *= corner.glow;
     corner.clearance = SWARD_CASTER_CLEARANCE;
     corner.pixels = 0.0;
-    corner.species = record.look.w >> 5 & 7u;
+    corner.species = record.look.w >> 18 & 63u;
     corner.lod = 2u;
-    corner.mark = record.look.w >> 13 & 7u;
+    corner.repainted = 0.0;
+    corner.mark = record.look.w >> 15 & 7u;
     return corner;
 }
 

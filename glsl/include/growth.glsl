@@ -16,7 +16,7 @@ const float TAU = 6.28318531;
 const float MAX_LEAN = 1.5;
 
 // How much the side of a clump that faces the sun counts as standing higher.
-const float CLUMP_SUNNY = 1.93;
+const float SUNNY_SIDE = 1.93;
 
 float within(vec2 range, float share) {
     return mix(range.x, range.y, share);
@@ -53,7 +53,7 @@ vec3 above_ground(vec3 direction, vec3 ground_normal) {
 // Turns directions as the site's up would turn toward the ground's, by the shortest way. These are a blade's own, so
 // that a terrain's axes stay in scalar registers.
 mat3 leaned_with_slope(Site site, uint species, mat3 directions) {
-    float share = SWARD_HAS_MAPS || SWARD_SURFACE != SWARD_SURFACE_TERRAIN ? sward_field.species[species].slope_lean : 0.0;
+    float share = SWARD_HAS_MAPS || SWARD_SURFACE != SWARD_SURFACE_TERRAIN ? sward_habits[species].slope_lean : 0.0;
     if (share <= 0.0) return directions;
     vec3 up = sward_unit(mix(site.up, site.ground_normal, share));
     return directions - outerProduct((site.up + up) / (1.0 + dot(site.up, up)), (site.up + up) * directions) + outerProduct(2.0 * up, site.up * directions);
@@ -81,6 +81,7 @@ struct Sprout {
 // into a mass.
 Sprout sprout_at(Site site, uint index, float own) {
     SwardSpecies species = sward_field.species[index];
+    SwardHabit habit = sward_habits[index];
     uint state = site.seed;
     vec4 size = sward_next_four(state);
     if (TALLEST_COME_FIRST) size.x = 1.0 - local_rank(site);
@@ -98,20 +99,20 @@ Sprout sprout_at(Site site, uint index, float own) {
     sprout.width = within(species.width, sward_kind_width_share(size.y, tallness, grown)) * scale.x;
     float around = within(species.height, mix(0.5, site.age, species.age_height) * crowded);
     float sunny = -dot(site.east * site.to_clump.x + site.south * site.to_clump.y, sward_view.lighting.to_sun) * float(species.clump_cells) / (16.0 * sward_field.patch_size);
-    sprout.rise = within(species.height, grown) / around * within(species.height, 0.5) / sward_field.canopy_height * (1.0 + CLUMP_SUNNY * species.clump_pull * sunny);
-    sprout.lift = species.lift * mix(SWARD_LEAST_LIFT, 1.0, size.x);
+    sprout.rise = within(species.height, grown) / around * within(species.height, 0.5) / site.around.height * (1.0 + SUNNY_SIDE * habit.clump_pull * sunny);
+    sprout.lift = habit.lift * mix(SWARD_LEAST_LIFT, 1.0, size.x);
 
     // A clump's blades share a heading, and fan out from its center.
-    float own_angle = within(species.facing, pose.x);
-    float clump_angle = within(species.facing, clump.heading);
+    float own_angle = within(habit.facing, pose.x);
+    float clump_angle = within(habit.facing, clump.heading);
     vec2 outward = -site.to_clump / max(length(site.to_clump), 1e-4);
-    vec2 shared_facing = vec2(cos(clump_angle), sin(clump_angle)) + outward * (species.facing.y - species.facing.x) / TAU;
-    sprout.facing = sward_unit(vec3(mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, species.clump_facing) + 1e-5, 0.0)).xy;
-    sprout.tilt = within(species.tilt, pose.y);
-    sprout.bend = within(species.bend, pose.z);
+    vec2 shared_facing = vec2(cos(clump_angle), sin(clump_angle)) + outward * (habit.facing.y - habit.facing.x) / TAU;
+    sprout.facing = sward_unit(vec3(mix(vec2(cos(own_angle), sin(own_angle)), shared_facing, habit.clump_facing) + 1e-5, 0.0)).xy;
+    sprout.tilt = within(habit.tilt, pose.y);
+    sprout.bend = within(habit.bend, pose.z) * habit.yields;
     // Rounded as the record will round it, so that a blade is drawn at the length that it is given.
-    sprout.curvature = round(within(species.curvature, pose.w) * 7.0) / 7.0;
-    sprout.stiffness = within(species.stiffness, size.z);
+    sprout.curvature = round(within(habit.curvature, pose.w) * 7.0) / 7.0;
+    sprout.stiffness = within(habit.stiffness, size.z);
     sprout.flutter_seed = sward_hash(state);
     sprout.kept = 1.0;
     sprout.glow = 0.0;
@@ -124,6 +125,11 @@ Sprout sprout_at(Site site, uint index, float own) {
     float luck = mix(tint.z, clump.luck, 0.3);
     float own_dryness = clamp((mix(-0.1, 1.2, sqrt(dryness)) - luck) * 2.0, 0.0, 1.0) * min(10.0 * dryness, 1.0);
     sprout.dryness = mix(sward_mean_dryness(dryness), own_dryness, own) + (tint.w - 0.5) * min(2.0 * dryness, 1.0 / 7.0);
+    if (SWARD_MAY_BE_PAINTED && species.has_own_color != 0u) {
+        vec4 paint = sward_dried_paint(index, sprout.color, site.mapped_color.a, sward_mean_dryness(dryness));
+        sprout.color = paint.rgb;
+        sprout.dryness = paint.a;
+    }
     return sprout;
 }
 
@@ -131,7 +137,7 @@ Sprout sprout_at(Site site, uint index, float own) {
 void mow(inout Sprout sprout, inout Site site, uint species) {
     vec4 luck = unpackUnorm4x8(sward_hash(sprout.flutter_seed + 2u));
     SwardStubble stubble = sward_stubble_of(site.root, sprout.height + sprout.lift, sward_field.species[species].reach * site.size_scale.y, luck.xyz);
-    float sunk = SWARD_IS_CLIPPED ? sward_field.species[species].sink : 0.0;
+    float sunk = SWARD_IS_CLIPPED ? sward_habits[species].sink : 0.0;
     sprout.kept = clamp((stubble.metres * mix(0.9, 1.0, luck.w) - sprout.lift) / max(sprout.height, 1e-4) + sunk, 0.0, 1.0);
     if (!SWARD_IS_CLIPPED) {
         sprout.height *= sprout.kept;
@@ -147,7 +153,7 @@ void mow(inout Sprout sprout, inout Site site, uint species) {
 // A stem's natural rate falls with its length, as a pendulum's does. One of 1 m and of stiffness 1 swings 1.1 times a second.
 SwardSpring spring_of(Sprout sprout, uint species, float luck) {
     float rate = min(1.1 * TAU * sqrt(sprout.stiffness / max(sprout.height + sprout.lift, 1e-3)), 40.0);
-    return SwardSpring(sward_field.species[species].recovery, luck, rate, sward_field.species[species].damping);
+    return SwardSpring(sward_habits[species].recovery, luck, rate, sward_habits[species].damping);
 }
 
 // The blade at `stature` times its height, as it stood `seconds_ago` in `wind`.
@@ -156,24 +162,27 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     sward_add_sources(gust, wind, site.root + site.up * (0.5 * sprout.height + sprout.lift), seconds_ago);
     vec3 world_push = sward_push_of(gust);
     vec2 push = vec2(dot(world_push, site.east), dot(world_push, site.south)) / sprout.stiffness;
+    float yields = sward_habits[species].yields;
+    float burden = sward_burden() * yields;
+    push *= yields - 0.6 * burden;
     vec4 random = unpackUnorm4x8(sprout.flutter_seed);
     vec2 swing = flutter(wind.flutter_phase, random) * (wind.flutter * length(push));
     vec2 facing = sprout.facing;
     vec2 sway = 0.6 * push + 0.16 * (facing * swing.x + vec2(-facing.y, facing.x) * (0.6 * swing.y));
-    vec2 tip_lean = facing * (sprout.tilt + sprout.bend) + sway;
-    vec2 knee_lean = facing * sprout.tilt + 0.3 * sway;
+    vec2 tip_lean = facing * (sprout.tilt + sprout.bend + 0.75 * burden) + sway;
+    vec2 knee_lean = facing * (sprout.tilt + 0.25 * burden) + 0.3 * sway;
 
     SwardBlade blade;
     blade.glow = sprout.glow;
     blade.kept = sprout.kept;
-    if (SWARD_PLAYS && sward_view.has_trails != 0u) {
+    if (SWARD_PLAYS && sward_view.has_trails != 0u && yields != 0.0) {
         SwardPress press = sward_press(site.root, site.up, sprout.height + sprout.lift, spring_of(sprout, species, fract(7.0 * random.x + random.w)), seconds_ago);
         vec2 pressed = vec2(dot(press.push, site.east), dot(press.push, site.south));
         float free = 1.0 - min(length(pressed), 1.0);
         tip_lean = tip_lean * free + pressed * 2.1;
         knee_lean = knee_lean * free + pressed * 1.25;
         push += pressed * 2.0;
-        blade.glow = max(blade.glow, press.glow * sward_field.species[species].touch_glow);
+        blade.glow = max(blade.glow, press.glow * sward_habits[species].touch_glow);
     }
 
     // A blade twists to bend the easy way, flat side to the wind.
@@ -185,7 +194,7 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     vec3 knee = above_ground(directions[1], site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
     if (SWARD_IS_STRAIGHT) knee = 0.5 * chord;
     float chord_length = max(sprout.height * stature, 1e-4) / curve_length(sward_controls(knee, chord, sprout.curvature));
-    blade.root = site.root + chord * (sprout.lift - sward_field.species[species].sink * sprout.height * stature);
+    blade.root = site.root + chord * (sprout.lift - sward_habits[species].sink * sprout.height * stature);
     blade.knee = knee * chord_length;
     blade.tip = chord * chord_length;
     blade.curvature = sprout.curvature;
@@ -195,12 +204,12 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     blade.middle_color = sprout.color;
     blade.dryness = sprout.dryness;
     blade.ground_normal = site.ground_normal;
-    blade.swell = gust.swell;
+    blade.swell = gust.swell * yields;
     blade.rise = sprout.rise;
     blade.mass = 0.0;
     blade.drawn = 1.0;
-    blade.mark = SWARD_PICKS_SHAPE ? sprout.flutter_seed >> 5 & 7u : (sward_hash(sprout.flutter_seed + 1u) >> 16) * sward_field.species[species].variants >> 16;
-    blade.crowding = site.crowding;
+    blade.mark = SWARD_PICKS_SHAPE ? sprout.flutter_seed >> 5 & 7u : (sward_hash(sprout.flutter_seed + 1u) >> 16) * sward_habits[species].variants >> 16;
+    blade.leaf_area = site.crowding * site.around.leaf_area;
     blade.species = species;
     return blade;
 }

@@ -14,6 +14,6 @@ void pass_surface(Corner corner, uint eye, float fade, float kept) {
     sward_normal_and_occlusion = vec4(normal, corner.level.occlusion);
     sward_albedo_and_sunlit = vec4(corner.level.albedo, corner.level.sunlit);
     sward_uv = corner.uv;
-    sward_packed_leaf = sward_pack_leaf(SwardLeaf(sward_field.species[species].translucency, sward_field.species[species].gloss, corner.mass,
-        corner.glow * sward_field.species[species].glow, species, corner.lod, eye, corner.side, corner.pixels, fade, kept, corner.mark, corner.clearance, corner.ground_normal));
+    sward_packed_leaf = sward_pack_leaf(SwardLeaf(sward_field.species[species].translucency, sward_gloss(species), corner.mass,
+        corner.glow * sward_field.species[species].glow, species, corner.lod, eye, corner.side, corner.pixels, fade, kept, corner.mark, corner.clearance, corner.ground_normal, corner.repainted));
 }

@@ -2,7 +2,7 @@
 #ifndef SCRATCH_GLSL
 #define SCRATCH_GLSL
 
-#include "sward/view.glsl"
+#include "sward/field.glsl"
 
 struct Counters {
     uint low[SWARD_COUNTERS];   // a wide field has more than 2^32 candidates
@@ -13,7 +13,7 @@ struct Counters {
 };
 
 // `words` holds, in order: the buckets; a histogram of blade threads by bucket and ring; cursors of
-// the same shape; an entry for each patch and species; and the chunks. All up to the cursors is cleared
+// the same shape; an entry for each patch; and the chunks. All up to the cursors is cleared
 // each frame, and the rest is written before it is read.
 layout(set = SWARD_VIEW_SET, binding = 6, std430) restrict buffer Scratch {
     Counters counters;
@@ -53,6 +53,11 @@ float ring_at(float eye_distance) {
     return min(sqrt(eye_distance / sward_view.range), 1.0) * (float(SWARD_RINGS) - 1.001);
 }
 
+// A patch's entry has the least claims that its blades may count on, as halves, and then a launch for each species that the view shows.
+uint patch_word(uint index) {
+    return sward_placement.first_patch_word + index * (1u + sward_count_of(sward_placement.shown));
+}
+
 // What the patch pass decides for one species in one patch.
 struct Launch {
     uint blades;
@@ -87,13 +92,13 @@ struct Chunk {
 void store_chunk(uint slot, Chunk chunk) {
     uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
     scratch.words[word] = chunk.patch_index;
-    scratch.words[word + 1u] = chunk.first_blade | chunk.blades << 24 | chunk.species << 28;
+    scratch.words[word + 1u] = chunk.first_blade | chunk.blades << 23 | chunk.species << 26;
 }
 
 Chunk load_chunk(uint slot) {
     uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
     uint bits = scratch.words[word + 1u];
-    return Chunk(scratch.words[word], bits >> 28, bits & 0xffffffu, (bits >> 24) & 15u);
+    return Chunk(scratch.words[word], bits >> 26, bits & 0x7fffffu, (bits >> 23) & 7u);
 }
 
 void count(uint counter, uint blades) {

@@ -7,62 +7,27 @@
 #include "sward/kinds.glsl"
 #include "sward/leaf.glsl"
 
-// The constants below were chosen against the truth, over the cameras, widths and suns of docs/performance.md.
-
-// A coarse shape has its area at other heights than the curve has, and too few normals, so its tone is corrected. Each step
-// adds its own: to three segments, to a kite, and to a triangle.
-const vec3 SHAPE_GAIN = vec3(-0.073, -0.019, -0.096);
-// So it does by how the blade is seen and lit: from above, tip first, and with the sun on its edge or on the side that is seen.
-const vec3 STEEP_GAIN = vec3(0.02, -0.25, 0.058);
-const vec3 TIP_FIRST_GAIN = vec3(-0.03, 0.037, 0.078);
-const vec3 EDGE_LIT_GAIN = vec3(0.054, 0.102, 0.055);
-const vec3 FRONT_LIT_GAIN = vec3(0.021, 0.0, -0.036);
-// It also loses more light where it is wide: from this many pixels of the mean blade, to twice as many.
-const float WIDE_PIXELS = 0.95;
-const float WIDE_GAIN = 0.101;
-// How much a mass shades itself, and how much less its taller blades are shaded.
-const float MASS_SHADING = 1.27;
-const float MASS_RISE = 1.47;
-// A triangle has too few vertices to follow the shade along a blade: it takes some of the mean, and a deeper root.
-const float TIP_EVEN = 0.5;
-const float COARSE_DEPTH = 1.47;
-// Powers of the drawn share, which squeeze a survivor's colours and its shade toward those of the tip.
-const float SQUEEZE_GRAZING = 0.146;
-const float SQUEEZE_SUN = 0.71;
-// How nearly a blade in a mass has one colour from root to tip.
-const float MASS_LEVEL = 0.94;
-// Past the shadow maps, blades that rise above this many mean lengths are lighter, and the others darker.
-const float RISE_TONE = 0.118;
-const float RISE_MID = 1.47;
-// The strength of the tufts on thinned blades: past the shadow maps, and within them.
-const float BLADE_TUFTS = 0.23;
-const float MAPPED_TUFTS = 0.151;
-// Survivors are the tallest blades, and so lighter than those that they stand for.
-const float MASS_GAIN = -0.25;
-
 // Gives a blade what follows from its share of the leaf area.
-void blend(inout SwardBlade blade, SwardSurvivors survivors, float eye_distance, vec3 to_viewer) {
+void blend(inout SwardBlade blade, SwardSurvivors survivors, float canopy_height, float eye_distance, vec3 to_viewer) {
     blade.mass = survivors.mass;
     blade.drawn = survivors.drawn;
     float in_maps = sward_mapped_share(eye_distance);
     float thinned = 1.0 - survivors.area;
     if (SWARD_PICKS_SHAPE) {
-        blade.middle_color *= (1.0 + MASS_GAIN * survivors.mass) * exp(RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - RISE_MID, -0.7, 0.7) * (1.0 - in_maps) * thinned);
+        blade.middle_color *= (1.0 + SWARD_MASS_GAIN * survivors.mass) * exp(SWARD_RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - 1.5, -0.7, 0.7) * (1.0 - in_maps) * thinned);
     }
     if (SWARD_SURFACE == SWARD_SURFACE_POINTS) return;
-    vec4 tufts = sward_tuft_place(blade.species, blade.root, sward_field.canopy_height, blade.ground_normal, to_viewer, sward_pixel_metres(eye_distance));
-    tufts.w *= thinned * thinned * mix(BLADE_TUFTS, MAPPED_TUFTS, in_maps) * float(sward_stage_is_on(SWARD_STAGE_BLEND));
+    vec4 tufts = sward_tuft_place(sward_tufted(blade.species), blade.root, canopy_height, blade.ground_normal, to_viewer, sward_pixel_metres(eye_distance));
+    tufts.w *= thinned * thinned * mix(SWARD_BLADE_TUFTS, SWARD_MAPPED_TUFTS, in_maps) * float(sward_stage_is_on(SWARD_STAGE_BLEND));
     blade.middle_color *= sward_tufts(tufts);
 }
 
-// What a blade's shape adds to its tone. `sine` is that of the viewer's angle with the ground.
-float shape_gain(SwardBlade blade, float eye_distance, vec3 to_viewer, float sine) {
-    vec3 to_sun = sward_view.lighting.to_sun;
-    vec3 axis = sward_unit(blade.tip);
-    vec3 face = cross(blade.side, axis);
-    vec3 gains = SHAPE_GAIN + STEEP_GAIN * (sine - 0.3) + TIP_FIRST_GAIN * dot(axis, to_viewer)
-        + EDGE_LIT_GAIN * (abs(dot(blade.side, to_sun)) - 0.5) + FRONT_LIT_GAIN * (dot(face, to_viewer) * dot(face, to_sun));
-    gains.x += WIDE_GAIN * clamp(sward_field.species[blade.species].mean_width / (WIDE_PIXELS * sward_pixel_metres(eye_distance)) - 1.0, 0.0, 1.0);
+// What a blade's shape adds to its tone: each step adds its own, to three segments, to a kite and to a triangle. `sine` is that of
+// the viewer's angle with the ground.
+float shape_gain(SwardBlade blade, float eye_distance, float sine) {
+    vec3 gains = vec3(SWARD_THREE_GAIN, SWARD_KITE_GAIN + SWARD_STEEP_GAIN * (sine - 0.3), SWARD_TRIANGLE_GAIN);
+    gains += SWARD_EDGE_LIT_GAIN * (abs(dot(blade.side, sward_view.lighting.to_sun)) - 0.5);
+    gains.x += SWARD_WIDE_GAIN * clamp(sward_field.species[blade.species].mean_width / sward_pixel_metres(eye_distance) - 1.0, 0.0, 1.0);
     return dot(gains, clamp(blade.lod - vec3(SWARD_LOD_FIVE, SWARD_LOD_THREE, SWARD_LOD_KITE), 0.0, 1.0));
 }
 
@@ -83,6 +48,7 @@ struct Canopy {
     float cloud;
     float sheen;
     float gain;
+    float arched;       // how nearly its tip faces up
 };
 
 Canopy canopy_around(SwardBlade blade) {
@@ -91,25 +57,26 @@ Canopy canopy_around(SwardBlade blade) {
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float coarse = triangle_share(blade);
     Canopy canopy;
-    canopy.leaf_area = sward_field.leaf_area * blade.crowding;
+    canopy.leaf_area = blade.leaf_area;
     float seen_depth = sward_seen_depth(canopy.leaf_area * sward_extinction(sine));
     float to_sun = sward_sun_extinction(blade.ground_normal);
     canopy.seen_along = sward_seen_along(seen_depth, sine);
     canopy.lit_along = sward_lit_along(canopy.leaf_area, sward_extinction(sine), to_sun, sine);
     // One sees deeper into survivors than into all the blades, so each is shaded as a part of the top.
     float drawn = log2(max(blade.drawn, 0.02));
-    canopy.squeezed = exp2(drawn * SQUEEZE_GRAZING * (1.0 - 2.0 * seen_depth));
+    canopy.squeezed = exp2(drawn * SWARD_SQUEEZE_GRAZING * (1.0 - 2.0 * seen_depth));
     // A head keeps its place at the top.
-    float levelled = blade.mass * MASS_LEVEL * (SWARD_PICKS_SHAPE ? 1.0 : 1.0 - min(3.0 * sward_field.species[blade.species].head_share, 1.0));
-    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, TIP_EVEN * coarse) : levelled;
+    float levelled = blade.mass * (SWARD_PICKS_SHAPE ? 1.0 : 1.0 - min(3.0 * sward_field.species[blade.species].head_share, 1.0));
+    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, 0.5 * coarse) : levelled;
 
     // The shadow maps lack the blades that are thinned out, which are the short ones, and all of those far away.
-    float shading = canopy.leaf_area * to_sun * (1.0 - sward_mapped_share(eye_distance));
-    canopy.shading = shading * exp2(drawn * SQUEEZE_SUN) * mix(1.0, COARSE_DEPTH, coarse);
-    canopy.mass_sunlit = 1.0 / (1.0 + MASS_SHADING * shading * seen_depth * exp(MASS_RISE * (1.35 - blade.rise)));
+    float shading = canopy.leaf_area * to_sun * sward_cast_share(sward_field.species[blade.species].mean_height) * (1.0 - sward_mapped_share(eye_distance));
+    canopy.shading = shading * exp2(drawn * SWARD_SQUEEZE_SUN) * mix(1.0, SWARD_COARSE_DEPTH, coarse);
+    canopy.mass_sunlit = 1.0 / (1.0 + SWARD_MASS_SHADING * shading * seen_depth * exp(SWARD_MASS_RISE * (1.35 - blade.rise)));
+    canopy.arched = mix(1.2 * length(cross(sward_unit(blade.tip), sward_view.up)), sward_mean_arch(blade.ground_normal), blade.mass);
     canopy.cloud = sward_cloud_shadow(blade.root);
     canopy.sheen = blade.swell * mix(SWARD_LEAF_SHEEN, SWARD_MASS_SHEEN * mix(1.0, sward_gust_contrast(eye_distance), blade.mass), blade.mass);
-    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * shape_gain(blade, eye_distance, to_viewer, sine) : 1.0;
+    canopy.gain = SWARD_PICKS_SHAPE ? 1.0 + (1.0 - blade.mass) * shape_gain(blade, eye_distance, sine) : 1.0;
     return canopy;
 }
 
@@ -128,7 +95,10 @@ Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 o
     level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(along, canopy.seen_along, canopy.evened));
     along = mix(along, canopy.lit_along, canopy.evened);
     vec3 albedo = sward_kind_albedo(blade, sward_albedo(blade.species, blade.middle_color, blade.dryness, along), own_color, uv);
-    level.albedo = sward_gust_sheen(albedo, canopy.sheen, sward_field.species[blade.species].gloss) * canopy.gain;
+    albedo = sward_wetted(sward_gust_sheen(albedo, canopy.sheen, sward_field.species[blade.species].gloss));
+    // The other kinds get their snow by the pixel.
+    if (SWARD_PICKS_SHAPE) albedo = mix(albedo, SWARD_SNOW_COLOR, sward_snow_on(canopy.arched * along, level.occlusion));
+    level.albedo = albedo * canopy.gain;
     level.sunlit = mix(exp(-canopy.shading * depth), canopy.mass_sunlit, canopy.evened)
         * sward_canopy_sunlit(canopy.leaf_area, along, blade.ground_normal, 0.0) * canopy.cloud;
     return level;
@@ -162,6 +132,7 @@ struct Corner {
     uint species;
     uint lod;
     uint mark;
+    float repainted;
 };
 
 Corner corner_of(SwardBlade blade, SwardVertex vertex, vec3 face, vec4 own_color) {
@@ -172,7 +143,7 @@ Corner corner_of(SwardBlade blade, SwardVertex vertex, vec3 face, vec4 own_color
     float pixels = 2.0 * blade.half_width / sward_pixel_metres(distance(blade.root + 0.6 * blade.tip, sward_view.viewpoint));
     pixels = mix(pixels, min(pixels, SWARD_NARROW_PIXELS), clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0));
     return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, Level(level.albedo, coat.sunlit, coat.occlusion),
-        blade.ground_normal, coat.mass, blade.glow, coat.clearance, pixels, blade.species, blade.bucket_lod, blade.mark);
+        blade.ground_normal, coat.mass, blade.glow, coat.clearance, pixels, blade.species, blade.bucket_lod, blade.mark, blade.dryness);
 }
 
 // The same for a kind that is drawn as strips.
@@ -202,7 +173,7 @@ SwardSurface narrow_surface(Corner corner) {
     uint species = corner.species;
     vec3 normal = sward_unit(shading_normal(corner, 0.0, corner.mass));
     return SwardSurface(corner.position, normal, corner.level.albedo, corner.level.occlusion,
-        sward_field.species[species].translucency, ROUNDED_GLOSS * sward_field.species[species].gloss, corner.level.sunlit, mix(corner.mass, 1.0, ROUNDED_MASS),
+        sward_field.species[species].translucency, ROUNDED_GLOSS * sward_gloss(species), corner.level.sunlit, mix(corner.mass, 1.0, ROUNDED_MASS),
         corner.glow * sward_field.species[species].glow * sward_view.lighting.glow_scale * (1.0 - corner.uv.y), 1.0, normal);
 }
 

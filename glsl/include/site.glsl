@@ -4,6 +4,7 @@
 
 #include "sward/random.glsl"
 #include "sward/mesh_paint.glsl"
+#include "sward/mix.glsl"
 
 // A blade's rank sets its height, so that thinning drops first what taller blades would hide. Not so for
 // placed points, whose ranks change with every edit.
@@ -12,9 +13,28 @@ const bool TALLEST_COME_FIRST = SWARD_SURFACE != SWARD_SURFACE_POINTS;
 struct PatchBounds {
     vec3 center;        // of the box that holds the roots, in local space
     vec3 extent;
-    uvec2 densities;    // a byte per species: the greatest share of full density in the patch
+    uvec2 species;      // those that may grow in it
+    uvec2 densities;    // the greatest share of full density in it: see SWARD_WEIGHT_BYTES
+    mat2x4 splats;      // the greatest of each of the host's weights
     vec2 size_scale;    // the most by which the surface multiplies a width and a height
 };
+
+// The species that have weight within a box of texture coordinates; or all, if it spans more than so many blocks.
+uvec2 present_within(vec2 least, vec2 greatest, int most_blocks) {
+    ivec2 blocks = imageSize(sward_presence).xy;
+    ivec2 first = ivec2(floor(least * vec2(blocks)));
+    ivec2 counts = min(ivec2(floor(greatest * vec2(blocks))) - first + 1, blocks);
+    uvec2 present = uvec2(counts.x * counts.y > most_blocks ? ~0u : 0u);
+    for (int block = 0; block < counts.x * counts.y && present != uvec2(~0u); ++block) {
+        present |= imageLoad(sward_presence, ivec3((first + ivec2(block % counts.x, block / counts.x)) % blocks, 0)).xy;
+    }
+    return present;
+}
+
+float density_in(uvec2 densities, int weight_layer) {
+    uint byte = weight_layer < 0 ? SWARD_WEIGHT_BYTES : uint(weight_layer) % SWARD_WEIGHT_BYTES;
+    return float(bitfieldExtract(byte < 4u ? densities.x : densities.y, 8 * int(byte & 3u), 8)) / 255.0;
+}
 
 // One species in one patch. Blade `index` has the rank (index + offset) / mean, and exists if that is
 // below 1. The offset differs by patch, so that a mean of 0.3 gives one blade three times in ten.
@@ -45,6 +65,7 @@ struct Site {
     float sparseness;
     float density;       // the share of full density here
     float crowding;      // likewise, but of all species together
+    SwardMix around;
     float backed;        // 0..1: how surely the viewer sees painted ground behind it, and not the sky, a road or a drop
     float age;
     vec2 size_scale;     // of the width and the height
@@ -65,9 +86,12 @@ void read_maps(inout Site site, Stand stand, uint species, uint blade, vec3 loca
     site.sparseness = stand.sparseness;
     bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
     SwardSpot spot = SWARD_SURFACE == SWARD_SURFACE_MESH ? sward_mesh_spot(at, local) : sward_spot(at);
+    sward_place(spot, local, site.ground_normal);
+    float weight;
+    site.around = sward_mix_at(spot, species, weight);
     site.crowding = mix(1.0, mask * sward_density(spot), is_masked);
     // A missing tile has no ground to stand on, whatever is switched off.
-    site.density = spot.grown > 0.0 ? mix(1.0, site.crowding * sward_species_weight(species, spot), is_masked) : 0.0;
+    site.density = spot.grown > 0.0 ? site.crowding * weight : 0.0;
     site.backed = 0.0;
     site.middle = site.root;
     site.age = sward_age(sward_flatten(local));

@@ -12,6 +12,31 @@ PatchBounds bounds_at(uint index) {
     return terrain_bounds(patch_at(index));
 }
 
+// The greatest share of full density that a species has in a patch.
+float most_density(uint index, PatchBounds bounds, uint species) {
+    return SWARD_SURFACE == SWARD_SURFACE_TERRAIN ? terrain_density(patch_at(index), bounds, species) : density_in(bounds.densities, -1);
+}
+
+// A patch's area, in whole patches.
+float area_of(uint index) {
+    vec2 size = patch_at(index).size;
+    float area = SWARD_SURFACE == SWARD_SURFACE_MESH ? uintBitsToFloat(table_at(3u * index).w) * sward_placement.area_scale : size.x * size.y;
+    return SWARD_SURFACE == SWARD_SURFACE_POINTS ? 0.0 : area / (sward_field.patch_size * sward_field.patch_size);
+}
+
+// The least claims on the screen at a few spots of a patch.
+vec2 least_claims(uint index) {
+    vec2 least = vec2(6e4);
+    for (uint corner = 0u; corner < 4u; ++corner) {
+        SwardSpot spot;
+        if (SWARD_SURFACE == SWARD_SURFACE_MESH) spot = mesh_sample(index, corner);
+        else spot = terrain_sample(patch_at(index), corner);
+        float weight;
+        least = min(least, sward_mix_at(spot, 0u, weight).claims);
+    }
+    return least;
+}
+
 Stand stand_at(uint index, uint species) {
     if (SWARD_SURFACE == SWARD_SURFACE_MESH) return mesh_stand(index, species);
     if (SWARD_SURFACE == SWARD_SURFACE_POINTS) return points_stand(index, species);

@@ -35,11 +35,18 @@ vec2 search_heights(vec2 least, vec2 greatest) {
     return extremes;
 }
 
-// What a texel of the table would say, from the tiles that a patch reaches into, with their densities. A tile's cells already allow for roots that are
-// pulled out of them, so only a tile's edge needs the patch's margin.
-uvec4 search_tiles(Patch square, float margin) {
-    vec2 extremes = vec2(1e30, -1e30);
-    mat2x4 densities = mat2x4(0.0);
+struct TileSearch {
+    vec2 extremes;
+    uvec2 species;
+    float density;  // of the one that was asked for
+};
+
+// From the tiles that a patch reaches into. A tile's cells already allow for roots that are pulled out of them, so only a tile's
+// edge needs a margin: for those, and for the half texel over which it blends into the next.
+TileSearch search_tiles(Patch square, uint species) {
+    float pulled = (SWARD_MAX_CLUMP_PULL + 0.01) * sward_field.patch_size;
+    float margin = pulled + 0.5 / (sward_field.tiling.per_metre * float(sward_field.tiling.map_texels)) * float(sward_field.tiling.planes > 0);
+    TileSearch search = TileSearch(vec2(1e30, -1e30), uvec2(0u), 0.0);
     int cells = sward_field.tiling.bounds_cells;
     ivec2 first = ivec2(floor(sward_in_tiles(square.corner - margin)));
     ivec2 last = ivec2(floor(sward_in_tiles(square.corner + square.size + margin)));
@@ -52,36 +59,82 @@ uvec4 search_tiles(Patch square, float margin) {
         int across = int(sward_field.tiling.across);
         int slot = (found.slot.z * across + found.slot.y) * across + found.slot.x;
         int columns = textureSize(sward_table, 0).x / cells;
+        int plane = sward_plane_in_tile(found.slot, species);
         for (ivec2 at = span.xy; at.y <= span.w; at = at.x < span.z ? at + ivec2(1, 0) : ivec2(span.x, at.y + 1)) {
             uvec4 stored = texelFetch(sward_table, ivec2(slot % columns, slot / columns) * cells + at, 0);
-            extremes = vec2(min(extremes.x, uintBitsToFloat(stored.x)), max(extremes.y, uintBitsToFloat(stored.y)));
-            densities = mat2x4(max(densities[0], unpackUnorm4x8(stored.z)), max(densities[1], unpackUnorm4x8(stored.w)));
+            search.extremes = vec2(min(search.extremes.x, uintBitsToFloat(stored.x)), max(search.extremes.y, uintBitsToFloat(stored.y)));
+            search.density = max(search.density, density_in(stored.zw, plane));
+        }
+        span = clamp(ivec4(floor(vec4(corner - pulled, corner + square.size + pulled) * (sward_field.tiling.per_metre * float(SWARD_TILE_BLOCKS)))), 0, int(SWARD_TILE_BLOCKS) - 1);
+        for (ivec2 at = span.xy; at.y <= span.w && search.species != uvec2(~0u); at = at.x < span.z ? at + ivec2(1, 0) : ivec2(span.x, at.y + 1)) {
+            search.species |= sward_present_in_tile(vec3((vec2(found.slot.xy) + (vec2(at) + 0.5) / float(SWARD_TILE_BLOCKS)) / float(across), found.slot.z));
         }
     }
-    return uvec4(floatBitsToUint(extremes.x <= extremes.y ? extremes : vec2(0.0)), packUnorm4x8(densities[0]), packUnorm4x8(densities[1]));
+    if (search.extremes.x > search.extremes.y) search.extremes = vec2(0.0);
+    return search;
+}
+
+// Narrows a patch's bounds to what the host's images have under a box, unless that is too many texels to visit.
+void search_splats(inout PatchBounds bounds, vec2 least, vec2 greatest) {
+    const int MOST_TEXELS = 400;
+    for (uint image = 0u; image < sward_field.has_splats; ++image) {
+        mat2 ends = mat2(sward_in_splat(image, least), sward_in_splat(image, greatest));
+        // A sampler may round to the next texel.
+        ivec2 first = ivec2(floor(min(ends[0], ends[1]) - 0.01));
+        ivec2 counts = min(ivec2(floor(max(ends[0], ends[1]) + 0.01)) - first + 2, MOST_TEXELS);
+        if (counts.x * counts.y > MOST_TEXELS) continue;
+        vec4 most = vec4(0.0);
+        uvec2 numbered = sward_field.unnumbered;
+        for (int index = 0; index < counts.x * counts.y; ++index) {
+            vec4 texel = sward_splat_texel(image, first + ivec2(index % counts.x, index / counts.x));
+            most = max(most, texel);
+            numbered |= sward_species_numbered(sward_layer_number(texel));
+        }
+        bounds.splats[image] = min(most, 1.0);
+        if (sward_field.numbers_channel >> 2 == int(image)) bounds.species &= numbered;
+    }
 }
 
 // A texel of the table has the least and greatest height value as float bits, then the densities.
 PatchBounds terrain_bounds(Patch square) {
     vec2 middle = square.corner + 0.5 * square.size;
     vec2 half_size = 0.5 * square.size + SWARD_MAX_CLUMP_PULL * sward_field.patch_size;
-    uvec4 stored = SWARD_IS_TILED ? search_tiles(square, (SWARD_MAX_CLUMP_PULL + 0.01) * sward_field.patch_size)
-        : texelFetch(sward_table, min(square.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
-    vec2 values = uintBitsToFloat(stored.xy);
+    PatchBounds bounds;
+    vec2 values;
+    if (SWARD_IS_TILED) {
+        TileSearch search = search_tiles(square, 0u);
+        values = search.extremes;
+        bounds.species = search.species;
+        bounds.densities = uvec2(0u);
+    } else {
+        uvec4 stored = texelFetch(sward_table, min(square.cell >> sward_field.bounds_shift, textureSize(sward_table, 0) - 1), 0);
+        values = uintBitsToFloat(stored.xy);
+        bounds.species = present_within(sward_uv_in(SWARD_MAPPING_WEIGHTS, middle - half_size), sward_uv_in(SWARD_MAPPING_WEIGHTS, middle + half_size), 4096);
+        bounds.densities = stored.zw;
+    }
     if (sward_field.has_host_heights != 0u) values = search_heights(middle - half_size, middle + half_size);
     vec2 heights = values * sward_field.height_mapping.x + sward_field.height_mapping.y;
 
-    PatchBounds bounds;
     bounds.center = vec3(middle.x, 0.5 * (heights.x + heights.y), middle.y);
     bounds.extent = vec3(half_size.x, 0.5 * (heights.y - heights.x), half_size.y);
-    bounds.densities = heights.y >= sward_field.altitude.x && heights.x <= sward_field.altitude.y ? stored.zw : uvec2(0u);
+    if (heights.y < sward_field.altitude.x || heights.x > sward_field.altitude.y) bounds.species = uvec2(0u);
+    bounds.splats = mat2x4(vec4(1.0), vec4(1.0));
+    if (SWARD_STREAMS) search_splats(bounds, middle - half_size, middle + half_size);
     bounds.size_scale = vec2(1.0, sward_field.max_stature);
     return bounds;
 }
 
+float terrain_density(Patch square, PatchBounds bounds, uint species) {
+    vec2 altitude = sward_habits[species].altitude - bounds.center.y;
+    int channel = sward_habits[species].splat_channel;
+    if (altitude.x > bounds.extent.y || altitude.y < -bounds.extent.y) return 0.0;
+    float own = SWARD_IS_TILED ? search_tiles(square, species).density : density_in(bounds.densities, sward_habits[species].weight_layer);
+    return own * (channel < 0 ? 1.0 : (channel < 4 ? bounds.splats[0] : bounds.splats[1])[channel & 3]);
+}
+
 Stand terrain_stand(Patch square, uint species) {
     vec2 share = square.size / sward_field.patch_size;
-    float mean = mix(sward_field.species[species].blades_per_patch * share.x * share.y,
+    float mean = mix(sward_habits[species].blades_per_patch * share.x * share.y,
         float(2u * sward_field.shell_quads * sward_field.shell_quads), sward_field.species[species].is_turf != 0u);
     return stand_of(mean, sward_hash_cell(square.cell, sward_field.species[species].seed));
 }
@@ -158,7 +211,7 @@ Site terrain_site(Patch square, uint species, uint blade, bool looks_behind) {
     // Toward a center that is on the field, so the root stays on it too.
     vec2 spot = square.corner + inside;
     vec2 pull = clamp(spot + clump.offset, sward_placement.edges.xy, sward_placement.edges.zw) - spot;
-    pull *= sward_field.species[species].clump_pull;
+    pull *= sward_habits[species].clump_pull;
     spot += pull * min(1.0, SWARD_MAX_CLUMP_PULL * sward_field.patch_size / max(length(pull), 1e-6));
 
     Ground ground = ground_at(spot);
@@ -173,7 +226,7 @@ Site terrain_site(Patch square, uint species, uint blade, bool looks_behind) {
     site.to_clump = clump.offset;
     site.clump_seed = clump.seed;
     vec3 to_viewer = sward_to_viewer(site.root);
-    float height = sward_field.canopy_height;
+    float height = sward_field.species[species].mean_height;
     // In a branch, and before the maps. Otherwise a compiler keeps what both read of the uniforms, and spills.
     vec2 behind = vec2(0.0);
     if (looks_behind) behind = ground_behind(local, ground.normal, height, to_viewer * axes);
@@ -181,6 +234,17 @@ Site terrain_site(Patch square, uint species, uint blade, bool looks_behind) {
     site.middle += axes * vec3(square.corner + 0.5 * square.size - spot, 0.0).xzy;
     site.backed = behind.x * min(1.5 * behind.y / max(site.crowding, 0.1), 1.0);
     return site;
+}
+
+// One of a patch's four corners.
+SwardSpot terrain_sample(Patch square, uint corner) {
+    vec2 at = square.corner + square.size * vec2(corner & 1u, corner >> 1);
+    SwardSpot spot = sward_spot(at);
+    if (sward_field.has_limits != 0u) {
+        Ground ground = ground_at(at);
+        spot.place = vec2(ground.height, ground.normal.y);
+    }
+    return spot;
 }
 
 ShellCorner terrain_shell_corner(Patch square, uint triangle, uint corner) {

@@ -71,7 +71,7 @@ Probed probe_far(SwardRecord record, uint list) {
     blade.lod = list == SWARD_KITE_LIST ? SWARD_LOD_KITE : SWARD_LOD_TRIANGLE;
     // A triangle's peak lies beside its axis, and the higher, the nearer.
     float peak = 1.0 - right.uv.y;
-    float narrowed = list == SWARD_KITE_LIST ? 1.0 : mix(1.0, BACKED_WIDTH, (peak - BARE_PEAK) / (BACKED_PEAK - BARE_PEAK));
+    float narrowed = list == SWARD_KITE_LIST ? 1.0 : mix(1.0, SWARD_BACKED_WIDTH, (peak - BARE_PEAK) / (BACKED_PEAK - BARE_PEAK));
     if (list != SWARD_KITE_LIST) left.position = mix(root, tip, peak);
 
     // The record of a blade that leaves out its foot starts above its root.
@@ -123,8 +123,8 @@ Probed probe(SwardBlade blade, uint list) {
 
 void main() {
     bool has_far_records = false;
-    for (uint species = 0u; species < sward_field.species_count; ++species) {
-        if (sward_field.species[species].batch == wanted.batch) has_far_records = sward_field.species[species].kind == SWARD_KIND_BLADE;
+    for (uint species = 0u; species < sward_count_of(sward_field.listed); ++species) {
+        if (sward_habits[species].batch == wanted.batch) has_far_records = sward_field.species[species].kind == SWARD_KIND_BLADE;
     }
     uint index = gl_GlobalInvocationID.x;
     uint list = 0u;

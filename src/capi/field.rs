@@ -24,7 +24,7 @@ const FAR_GROUNDS: [(u32, FarGround); 3] = [
 #[derive(Clone, Copy)]
 pub struct SwardFieldDesc {
     pub struct_size: u32,
-    /// From 1 to 8.
+    /// From 1 to 64.
     pub species_count: u32,
     pub species: *const SwardSpecies,
     pub terrain: *const SwardTerrain,
@@ -35,6 +35,8 @@ pub struct SwardFieldDesc {
     pub age_size: f32,
     /// One of SWARD_FAR_GROUND_*.
     pub far_ground: u32,
+    /// For sward_field_get: the length of its array of species, if that is over 8.
+    pub species_room: u32,
 }
 
 sized! { SwardFieldDesc[age_size]; }
@@ -88,7 +90,7 @@ pub unsafe extern "C" fn sward_field_clone(
     unsafe { create(out, || given(field, "field").cloned()) }
 }
 
-/// Describes a field, so that it can be made again with changes. `species` is an array of 8, and each struct
+/// Describes a field, so that it can be made again with changes. `species` is an array of 8, or of `out->species_room`, and each struct
 /// needs its struct_size set. The description points at those of them that apply, and they point into
 /// the field until it is changed or destroyed.
 #[unsafe(no_mangle)]
@@ -101,7 +103,15 @@ pub unsafe extern "C" fn sward_field_get(
 ) -> SwardResult {
     guard(|| unsafe {
         let field = given(field, "field")?;
+        let species_room = SwardFieldDesc::read(out)?.species_room;
+        if field.species.len() > species_room.max(8) as usize {
+            return Err(invalid(
+                "species_room",
+                format!("must be at least the field's {} species", field.species.len()),
+            ));
+        }
         let mut desc = SwardFieldDesc {
+            species_room,
             species_count: field.species.len() as u32,
             species,
             seed: field.seed,

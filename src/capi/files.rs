@@ -96,6 +96,8 @@ pub struct SwardMapOptions {
     /// Unless it is NULL, the file's contents, which are then not read from its path.
     pub bytes: *const u8,
     pub byte_count: usize,
+    /// Unless it is NULL, the map is 1 where this is the stored value, and 0 elsewhere.
+    pub value: *const f64,
 }
 
 /// How to read a mesh or a plant. Zero is the default of each.
@@ -120,7 +122,7 @@ pub struct SwardMeshOptions {
     pub make_no_lods: u32,
 }
 
-sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user]; }
+sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user, byte_count]; }
 
 pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
@@ -148,6 +150,7 @@ pub unsafe extern "C" fn sward_read_map(
                 byte_order: choice(&BYTE_ORDERS, given.byte_order, "byte_order")?,
                 channel: choice(&CHANNELS, given.channel, "channel")?.unwrap_or_default(),
                 no_data: given.no_data.as_ref().copied(),
+                value: given.value.as_ref().copied(),
                 transpose: given.transpose != 0,
                 flip_x: given.flip_x != 0,
                 flip_y: given.flip_y != 0,

@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_void};
 use super::boundary::*;
 use super::files::path;
 use super::results::{SWARD_SUCCESS, SwardLogCallback, SwardResult};
-use super::settings::{SwardLighting, SwardQuality, SwardWind};
+use super::settings::{SwardLighting, SwardQuality, SwardWeather, SwardWind};
 use super::sized::{SizedStruct, sized};
 use crate::assets::{Scene, SceneField};
 
@@ -94,6 +94,25 @@ pub unsafe extern "C" fn sward_scene_set(
         changed.quality =
             SwardQuality::read_optional(quality)?.map_or(Ok(changed.quality), |quality| quality.to_rust())?;
         *given_mut(scene, "scene")? = changed;
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_weather(
+    scene: *const SwardScene,
+    weather: *mut SwardWeather,
+) -> SwardResult {
+    guard(|| unsafe { SwardWeather::borrowing(&given(scene, "scene")?.weather).write(weather) })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_scene_set_weather(
+    scene: *mut SwardScene,
+    weather: *const SwardWeather,
+) -> SwardResult {
+    guard(|| unsafe {
+        given_mut(scene, "scene")?.weather = SwardWeather::read(weather)?.to_rust()?;
         Ok(())
     })
 }

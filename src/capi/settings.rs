@@ -3,7 +3,9 @@
 use super::boundary::*;
 use super::results::SwardResult;
 use super::sized::{SizedStruct, sized};
-use crate::{Brush, Channel, Lighting, MeshSurface, Preset, Quality, Sampling, Terrain, Tiling, Tool, Wind};
+use crate::{
+    Brush, Channel, Lighting, MeshSurface, Preset, Quality, Sampling, Terrain, Tiling, Tool, Weather, Wind,
+};
 
 pub const SWARD_SAMPLING_BILINEAR: u32 = 0;
 pub const SWARD_SAMPLING_MAIN_DIAGONAL: u32 = 1;
@@ -121,8 +123,12 @@ pub struct SwardTerrain {
     pub tiles_have_density: u32,
     pub tiles_have_stature: u32,
     pub tiles_have_color: u32,
-    /// For each species, 0 if tiles have no weight map for it, and otherwise the rough mean of that map, up to 1.
+    /// Each that is above 0 adds one to the next member.
     pub tile_mean_weights: [f32; 8],
+    /// Room for so many weight maps in a tile. Those that are all black or all white take none, and species that stay apart
+    /// there share one.
+    pub tile_weight_layers: u32,
+    pub reserved: u32,
 }
 
 fn tiling_of(terrain: &Terrain) -> Tiling {
@@ -130,7 +136,7 @@ fn tiling_of(terrain: &Terrain) -> Tiling {
 }
 
 mirror! {
-    SwardTerrain[color_map], Terrain, |c, rust|
+    SwardTerrain[color_map, tile_mean_weights], Terrain, |c, rust|
     same: [size, height_range, slope, altitude, patch_size],
     to_rust: {
         sampling: choice(&SAMPLINGS, c.sampling, "sampling")?,
@@ -146,7 +152,7 @@ mirror! {
             has_density: c.tiles_have_density != 0,
             has_stature: c.tiles_have_stature != 0,
             has_color: c.tiles_have_color != 0,
-            mean_weights: c.tile_mean_weights,
+            weight_layers: c.tile_weight_layers.saturating_add(c.tile_mean_weights.iter().map(|&mean| u32::from(mean > 0.0)).sum()),
         }),
     },
     to_c: {
@@ -157,7 +163,9 @@ mirror! {
         tiles_have_density: tiling_of(rust).has_density.into(),
         tiles_have_stature: tiling_of(rust).has_stature.into(),
         tiles_have_color: tiling_of(rust).has_color.into(),
-        tile_mean_weights: tiling_of(rust).mean_weights,
+        tile_mean_weights: [0.0; 8],
+        tile_weight_layers: tiling_of(rust).weight_layers,
+        reserved: 0,
         sampling: constant(&SAMPLINGS, rust.sampling),
         heightmap: borrowed(rust.heightmap.as_ref()),
         density_map: borrowed(rust.density_map.as_ref()),
@@ -303,6 +311,26 @@ mirror! {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_lighting_defaults(out: *mut SwardLighting) -> SwardResult {
     guard(|| unsafe { SwardLighting::defaults().write(out) })
+}
+
+/// What the weather and the season do to every plant. Each is from 0, the default, to 1.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SwardWeather {
+    pub struct_size: u32,
+    /// Wet plants are darker and glossier, and hang lower.
+    pub wetness: f32,
+    /// Snow lies on what faces up and between the plants, and weighs them down.
+    pub snow: f32,
+    /// Turns each species toward its dry colour.
+    pub autumn: f32,
+}
+
+mirror! {
+    SwardWeather[], Weather, |c, rust|
+    same: [wetness, snow, autumn],
+    to_rust: {},
+    to_c: {},
 }
 
 /// How much grass is drawn.

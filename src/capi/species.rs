@@ -128,17 +128,29 @@ pub struct SwardSpecies {
     pub sink: f32,
     /// How soon it stops swinging once it is let go. At 1 it never swings past upright.
     pub damping: f32,
+    /// The least and greatest slope on which it grows, in degrees from the field's own up. Placed points ignore it.
+    pub slope: [f32; 2],
+    /// Likewise its height in the field's own space, before that is moved or scaled.
+    pub altitude: [f32; 2],
+    /// A stone or a stick: it stands straight at its tilt, and nothing bends, flattens or cuts it.
+    pub rigid: u32,
+    /// How far autumn turns it toward its dry colour. An evergreen has 0.
+    pub autumn: f32,
+    /// What an editor shows: UTF-8 that ends in a zero.
+    pub name: [c_char; 64],
 }
 
 mirror! {
-    SwardSpecies[shell_texture_size], Species, |c, rust|
+    SwardSpecies[shell_texture_size, damping], Species, |c, rust|
     same: [
         density, height, width, facing, tilt, bend, curvature, stiffness, taper, clump_size, clump_pull,
         clump_height, clump_facing, clump_color, root_color, middle_color, tip_color, dry_color, dryness,
         color_variation, age_height, age_color, translucency, gloss, recovery, glow, hide_distance,
-        atlas, slope_lean, sink, damping
+        atlas, slope_lean, sink, damping, slope, altitude, autumn
     ],
     to_rust: {
+        name: String::from_utf8_lossy(&Vec::from_iter(c.name.iter().map(|&letter| letter as u8).take_while(|&byte| byte != 0))).into(),
+        rigid: c.rigid != 0,
         kind: choice(&KINDS, c.kind, "kind")?,
         weight_map: unsafe { c.weight_map.as_ref() }.cloned(),
         texture: unsafe { c.texture.as_ref() }.cloned(),
@@ -160,6 +172,8 @@ mirror! {
         tint: choice(&TINTS, c.tint, "tint")?,
     },
     to_c: {
+        name: std::array::from_fn(|at| rust.name.as_bytes().get(at).map_or(0, |&byte| byte as c_char)),
+        rigid: rust.rigid.into(),
         kind: constant(&KINDS, rust.kind),
         weight_map: borrowed(rust.weight_map.as_ref()),
         texture: borrowed(rust.texture.as_ref()),

@@ -18,8 +18,9 @@ pub struct SwardTileMaps {
     pub density_map: *const SwardMap,
     pub stature_map: *const SwardMap,
     pub color_map: *const SwardTexture,
-    /// By species.
+    /// By species: the first 8, and the rest.
     pub weight_maps: [*const SwardMap; 8],
+    pub more_weight_maps: [*const SwardMap; 56],
 }
 
 /// A 2D view of a sampled image of the host's, in a format that can be filtered linearly. Past `size`, zero is the
@@ -40,6 +41,9 @@ pub struct SwardHostMap {
     /// the terrain.
     pub scale: [f64; 2],
     pub offset: [f64; 2],
+    /// For a species' weights: whether the channel has layer numbers in 8-bit UNORM, and the one where the weight is 1.
+    pub has_value: u32,
+    pub value: u32,
 }
 
 /// The host's images that stand in for a terrain's own maps, or NULL for those that do not. On a streamed terrain they
@@ -53,9 +57,11 @@ pub struct SwardHostMaps {
     pub color: *const SwardHostMap,
     /// By species. Together they are channels of at most two images, each placed in one way.
     pub weights: [*const SwardHostMap; 8],
+    /// For the species after those.
+    pub more_weights: [*const SwardHostMap; 56],
 }
 
-sized! { SwardTileMaps[]; SwardHostMap[]; SwardHostMaps[]; }
+sized! { SwardTileMaps[weight_maps]; SwardHostMap[offset]; SwardHostMaps[weights]; }
 
 /// Prepares a tile for a field whose terrain has a tile_size. This is the heavy part, and may run on any thread.
 #[unsafe(no_mangle)]
@@ -67,12 +73,13 @@ pub unsafe extern "C" fn sward_tile_create(
     unsafe {
         create(out, || {
             let maps = SwardTileMaps::read(maps)?;
+            let mut weights = maps.weight_maps.into_iter().chain(maps.more_weight_maps);
             let maps = TileMaps {
                 heightmap: maps.heightmap.as_ref().cloned(),
                 density_map: maps.density_map.as_ref().cloned(),
                 stature_map: maps.stature_map.as_ref().cloned(),
                 color_map: maps.color_map.as_ref().cloned(),
-                weight_maps: maps.weight_maps.map(|map| map.as_ref().cloned()),
+                weight_maps: std::array::from_fn(|_| weights.next()?.as_ref().cloned()),
             };
             Ok(Tile::new(terrain_of(given(field, "field")?)?, &maps)?)
         })
@@ -147,6 +154,8 @@ pub unsafe extern "C" fn sward_set_host_maps(
         let channel = channel.ok_or_else(|| invalid("SwardHostMap", "needs a view and a channel"))?;
         let map = HostMap::new(given.view, given.layout, given.size).channel(channel);
         let map = if given.scale == [0.0; 2] { map } else { map.placed(given.scale, given.offset) };
+        let number = u8::try_from(given.value).map_err(|_| invalid("value", "must be at most 255"))?;
+        let map = if given.has_value != 0 { map.value(number) } else { map };
         Ok(Some(if given.wraps != 0 { map.wrapping() } else { map }))
     };
     unsafe {
@@ -159,7 +168,9 @@ pub unsafe extern "C" fn sward_set_host_maps(
                 color: read(given.color)?,
                 ..HostMaps::default()
             };
-            for (weights, given) in maps.weights.iter_mut().zip(given.weights) {
+            for (weights, given) in
+                maps.weights.iter_mut().zip(given.weights.into_iter().chain(given.more_weights))
+            {
                 *weights = read(given)?;
             }
             Ok(renderer.set_host_maps(FieldId(id), &maps)?)

@@ -3,7 +3,7 @@
 use super::boundary::*;
 use super::renderer::{SwardRenderer, editing};
 use super::results::SwardResult;
-use super::settings::{SwardLighting, SwardWind, mirror};
+use super::settings::{SwardLighting, SwardWeather, SwardWind, mirror};
 use super::sized::{SizedStruct, sized};
 use crate::{Clearing, Interactor, Light, Renderer};
 
@@ -128,6 +128,17 @@ pub unsafe extern "C" fn sward_set_lighting(
 ) -> SwardResult {
     unsafe {
         editing(renderer, |renderer| Ok(renderer.set_lighting(&SwardLighting::read(lighting)?.to_rust()?)?))
+    }
+}
+
+/// It may change in every frame.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_set_weather(
+    renderer: *mut SwardRenderer,
+    weather: *const SwardWeather,
+) -> SwardResult {
+    unsafe {
+        editing(renderer, |renderer| Ok(renderer.set_weather(&SwardWeather::read(weather)?.to_rust()?)?))
     }
 }
 

@@ -9,6 +9,7 @@ mod capture;
 mod cli;
 mod console;
 pub mod engine;
+mod fit;
 mod inspect;
 mod landscape;
 pub mod offscreen;
@@ -48,6 +49,9 @@ enum Command {
     Bench(bench::BenchArgs),
     /// Count the instructions, registers and spills of the pipelines that a scene uses
     Shaders(Box<cli::ShadersArgs>),
+    /// Fit the constants of the shading against the truth, for scripts/fit
+    #[command(hide = true)]
+    Fit(fit::FitArgs),
     /// Show what a heightmap, mask or mesh was read as
     Inspect(cli::InspectArgs),
     /// List the files that saves have left beside a scene, and that no scene there still names
@@ -67,6 +71,7 @@ pub fn main() -> ExitCode {
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Shaders(args)) => shaders::run(args),
+        Some(Command::Fit(args)) => fit::run(args),
         Some(Command::Inspect(args)) => inspect::run(args),
         Some(Command::Tidy(args)) => tidy::run(args),
         Some(Command::Devices { json }) => vulkan::list_devices(json.as_deref()),

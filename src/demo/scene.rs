@@ -31,7 +31,8 @@ pub const BUILT_IN: &[(&str, &str)] = built_in!(
     "pampas",
     "world",
     "night",
-    "harvest"
+    "harvest",
+    "biomes"
 );
 
 /// A camera that would be underground is put this many metres above it.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Terrain;
 use super::grid::{Grid, Region, Table};
-use crate::constants::{MAX_CLUMP_PULL, MAX_SPECIES, PAGE_METRES};
+use crate::constants::{MAX_CLUMP_PULL, PAGE_METRES, WEIGHT_BYTES};
 
 /// The table stays within this many cells a side, however large the terrain.
 const MAX_SIDE: u32 = 2048;
@@ -14,22 +14,19 @@ const MAX_SIDE: u32 = 2048;
 pub(crate) struct Sources {
     pub heights: Grid<f32>,
     pub density: Grid<u8>,
-    /// One for each species.
-    pub weights: Vec<Option<Grid<u8>>>,
+    /// The layers of the weights.
+    pub weights: Vec<Grid<u8>>,
     /// The pages of paint on any of those masks, by row and then column from the terrain's middle. They may have any value.
     pub pages: BTreeSet<[i32; 2]>,
 }
 
 impl Sources {
     fn masks(&self) -> impl Iterator<Item = &Grid<u8>> {
-        [&self.density].into_iter().chain(self.weights.iter().flatten())
+        [&self.density].into_iter().chain(&self.weights)
     }
 
-    fn sizes(&self) -> Vec<Option<[u32; 2]>> {
-        [Some(self.heights.size()), Some(self.density.size())]
-            .into_iter()
-            .chain(self.weights.iter().map(|mask| mask.as_ref().map(Grid::size)))
-            .collect()
+    fn sizes(&self) -> Vec<[u32; 2]> {
+        [self.heights.size()].into_iter().chain(self.masks().map(Grid::size)).collect()
     }
 }
 
@@ -90,7 +87,7 @@ impl Bounds {
         }
 
         // Cells much finer than every map would repeat each other.
-        let finest = sources.sizes().into_iter().flatten().flatten().max().unwrap_or(1);
+        let finest = sources.sizes().into_iter().flatten().max().unwrap_or(1);
         let patches = terrain.patch_counts();
         let shift =
             patches[0].max(patches[1]).div_ceil((2 * finest - 1).min(MAX_SIDE)).next_power_of_two().ilog2();
@@ -143,9 +140,11 @@ impl Bounds {
         let most =
             |mask| if is_painted { 255 } else { u32::from(under(mask, spans, on_texels).max().unwrap_or(0)) };
 
-        let (density, mut densities) = (most(density), [0; MAX_SPECIES as usize]);
-        for (out, weight) in densities.iter_mut().zip(weights) {
-            *out = (density * weight.as_ref().map_or(255, most)).div_ceil(255) as u8;
+        let (density, mut densities) = (most(density), [0; 8]);
+        densities[WEIGHT_BYTES as usize] = density as u8;
+        for (layer, weight) in weights.iter().enumerate() {
+            let out = &mut densities[layer % WEIGHT_BYTES as usize];
+            *out = ((density * most(weight)).div_ceil(255) as u8).max(*out);
         }
         let densities = u64::from_le_bytes(densities);
         [least.to_bits(), greatest.to_bits(), densities as u32, (densities >> 32) as u32]
@@ -189,7 +188,7 @@ mod tests {
         Sources {
             heights: heights.0.clone(),
             density: Grid::filled([1, 1], 255),
-            weights: vec![None],
+            weights: Vec::new(),
             pages: BTreeSet::new(),
         }
     }
@@ -220,6 +219,6 @@ mod tests {
     #[test]
     fn a_terrain_without_maps_has_one_cell_at_any_size() {
         let bounds = Bounds::new(&Terrain::new([100_000.0; 2]), sources(&Map::constant([1, 1], 0.0)), None);
-        assert_eq!(bounds.table.to_vec(), [[0, 0, 255, 0]]);
+        assert_eq!(bounds.table.to_vec(), [[0, 0, 0, 255 << 24]]);
     }
 }

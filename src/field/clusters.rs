@@ -18,7 +18,7 @@ const MAX_CUTS: usize = 200_000;
 #[derive(Clone, Copy)]
 pub(crate) struct Corner {
     pub position: Vec3,
-    normal: Vec3,
+    pub normal: Vec3,
     pub uv: Vec2,
     pub mask: f32,
 }
@@ -148,12 +148,17 @@ pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, Clusters) {
         let [least, greatest] = box_of(cluster);
         let total: f32 = cluster.iter().map(|triangle| area(positions(triangle))).sum();
         let mask = cluster.as_flattened().iter().map(|corner| byte(corner.mask)).max().unwrap_or(0);
+        let [first_uv, last_uv] =
+            bounds(cluster.as_flattened().iter().map(|corner| corner.uv.extend(0.0))).map(Vec3::truncate);
+        // With room for the rounding.
+        let [corner, span] = [(first_uv - 1e-4).fract_gl(), last_uv - first_uv + 3e-4]
+            .map(|uv| (uv * 65535.0).as_u16vec2().as_uvec2().dot(glam::UVec2::new(1, 1 << 16)));
         table.write(
             3 * index,
             &[
                 texel(least, total.to_bits()),
                 texel(greatest, mask.into()),
-                [next as u32, cluster.len() as u32, 0, 0],
+                [next as u32, cluster.len() as u32, corner, span],
             ],
         );
         let first = kept.last().map_or(0, |last| last.triangles.end);

@@ -2,6 +2,7 @@
 //! and what has changed between two grids is found by comparing pointers. Undo and partial uploads
 //! both rest on that.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::paint::Paint;
@@ -95,14 +96,15 @@ impl<T> Grid<T> {
     /// their full length.
     pub fn changed_since<'a>(&'a self, before: &'a Self) -> impl Iterator<Item = (Region, &'a [T])> {
         let pairs = (0..).zip(self.bricks.iter().zip(before.bricks.iter()));
-        pairs.filter(|(_, (now, before))| !Arc::ptr_eq(now, before)).map(|(index, (brick, _))| {
-            let first = [index % self.bricks_across(), index / self.bricks_across()]
-                .map(|brick: u32| brick * BRICK_SIDE);
-            (
-                Region { first, end: [0, 1].map(|axis| (first[axis] + BRICK_SIDE).min(self.size[axis])) },
-                &brick[..],
-            )
-        })
+        pairs
+            .filter(|(_, (now, before))| !Arc::ptr_eq(now, before))
+            .map(|(index, (brick, _))| (self.region_of(index), &brick[..]))
+    }
+
+    fn region_of(&self, brick: u32) -> Region {
+        let first =
+            [brick % self.bricks_across(), brick / self.bricks_across()].map(|index| index * BRICK_SIDE);
+        Region { first, end: [0, 1].map(|axis| (first[axis] + BRICK_SIDE).min(self.size[axis])) }
     }
 }
 
@@ -116,18 +118,23 @@ impl<T: Copy + PartialEq> Grid<T> {
     pub fn from_fn(size: [u32; 2], mut value: impl FnMut(u32, u32) -> T) -> Self {
         let width = size[0] as usize;
         let (mut bricks, mut band) = (Vec::new(), Vec::new());
+        // Most of a species' weight map is zero, and such bricks are one.
+        let mut even: Vec<Arc<[T]>> = Vec::new();
         for top in (0..size[1]).step_by(BRICK_SIDE as usize) {
             band.clear();
             for row in top..size[1].min(top + BRICK_SIDE) {
                 band.extend((0..size[0]).map(|column| value(column, row)));
             }
             for left in (0..width).step_by(BRICK_SIDE as usize) {
-                let mut brick = [band[0]; BRICK_AREA];
+                let mut brick = [band[left]; BRICK_AREA];
                 for (to, from) in brick.chunks_mut(BRICK_SIDE as usize).zip(band.chunks(width)) {
                     let length = to.len().min(width - left);
                     to[..length].copy_from_slice(&from[left..left + length]);
                 }
-                bricks.push(Arc::from(brick));
+                let is_even = brick.iter().all(|value| *value == brick[0]);
+                let known = even.iter().find(|known| is_even && known[0] == brick[0]).cloned();
+                bricks.push(known.clone().unwrap_or_else(|| Arc::from(brick)));
+                even.extend(bricks.last().filter(|_| is_even && known.is_none() && even.len() < 4).cloned());
             }
         }
         Self { size, bricks: Arc::new(bricks), paint: None }
@@ -156,11 +163,15 @@ impl<T: Copy + PartialEq> Grid<T> {
     /// where they still hold.
     pub fn converted<U: Copy>(&self, before: Option<(&Self, &Grid<U>)>, convert: impl Fn(T) -> U) -> Grid<U> {
         let before = before.filter(|(source, result)| source.size == self.size && result.size == self.size);
+        let mut done: HashMap<*const T, Arc<[U]>> = HashMap::new();
         let bricks = self.bricks.iter().enumerate().map(|(index, brick)| match before {
             Some((source, result)) if Arc::ptr_eq(brick, &source.bricks[index]) => {
                 result.bricks[index].clone()
             }
-            _ => brick.iter().copied().map(&convert).collect(),
+            _ => done
+                .entry(brick.as_ptr())
+                .or_insert_with(|| brick.iter().copied().map(&convert).collect())
+                .clone(),
         });
         Grid { size: self.size, bricks: Arc::new(bricks.collect()), paint: None }
     }
@@ -172,6 +183,8 @@ impl<T: Copy + PartialEq> Grid<T> {
     {
         if size == self.size {
             self.clone()
+        } else if self.size == [1; 2] {
+            Self::filled(size, self.at(0, 0))
         } else {
             Self::from_fn(size, self.resampler(size, decode, encode))
         }
@@ -196,6 +209,45 @@ impl<T: Copy + PartialEq> Grid<T> {
             let across =
                 |row| decode(self.at(column, row)) * (1.0 - x) + decode(self.at(column + 1, row)) * x;
             encode(across(row) * (1.0 - y) + across(row + 1) * y)
+        }
+    }
+}
+
+impl Grid<u8> {
+    /// Those of the bricks that may have any other value.
+    pub fn regions_other_than(&self, value: u8) -> impl Iterator<Item = Region> {
+        (0..)
+            .zip(self.bricks.iter())
+            .filter(move |(_, brick)| brick[..] != [value; BRICK_AREA])
+            .map(|(index, _)| self.region_of(index))
+    }
+
+    /// The greatest of one or more grids of one size. `before` is earlier ones and theirs, whose bricks are shared where they still hold.
+    pub fn greatest_of(parts: &[Self], before: Option<(&[Self], &Self)>) -> Self {
+        let before = before.filter(|(old, _)| old.len() == parts.len());
+        let brick = |index: usize| match before {
+            Some((old, whole))
+                if parts
+                    .iter()
+                    .zip(old)
+                    .all(|(now, old)| Arc::ptr_eq(&now.bricks[index], &old.bricks[index])) =>
+            {
+                whole.bricks[index].clone()
+            }
+            _ => {
+                let filled = parts
+                    .iter()
+                    .map(|part| part.bricks[index].clone())
+                    .filter(|brick| brick[..] != [0; BRICK_AREA]);
+                let greatest = filled
+                    .reduce(|all, one| all.iter().zip(&one[..]).map(|(all, one)| *all.max(one)).collect());
+                greatest.unwrap_or_else(|| parts[0].bricks[index].clone())
+            }
+        };
+        Self {
+            size: parts[0].size,
+            bricks: Arc::new((0..parts[0].bricks.len()).map(brick).collect()),
+            paint: None,
         }
     }
 }

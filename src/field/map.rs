@@ -74,16 +74,6 @@ impl Map {
     pub(crate) fn resampled(&self, size: [u32; 2]) -> Self {
         Self(self.0.resampled(size, |value| value, |value| value))
     }
-
-    /// The mean of a sparse sample of the values, each clamped to 0..1.
-    pub(crate) fn rough_mean(&self) -> f32 {
-        const SIDE: u32 = 32;
-        let [width, height] = self.size();
-        let sample = |[x, y]: [u32; 2]| {
-            self.at((2 * x + 1) * width / (2 * SIDE), (2 * y + 1) * height / (2 * SIDE)).clamp(0.0, 1.0)
-        };
-        Region { first: [0, 0], end: [SIDE; 2] }.cells().map(sample).sum::<f32>() / (SIDE * SIDE) as f32
-    }
 }
 
 /// What 1 in the GPU's stature map stands for. A byte of 127 is then exactly 1, so a map that a brush has

@@ -13,6 +13,7 @@ pub(crate) mod kinds;
 pub(crate) mod layer;
 mod light;
 mod lighting;
+pub(crate) mod limits;
 pub(crate) mod map;
 pub(crate) mod mesh;
 pub(crate) mod mesh_paint;
@@ -25,6 +26,8 @@ mod species;
 mod terrain;
 pub(crate) mod texture;
 mod tiles;
+mod weather;
+pub(crate) mod weights;
 pub(crate) mod wind;
 mod wind_source;
 
@@ -44,6 +47,7 @@ pub use species::{Species, Tint};
 pub use terrain::{Sampling, Terrain};
 pub use texture::Texture;
 pub use tiles::{Tile, TileMaps, Tiling};
+pub use weather::Weather;
 pub use wind::Wind;
 pub use wind_source::{Flow, WindSource};
 
@@ -228,13 +232,9 @@ impl Field {
                 format!("{index} cannot be removed: the field has {count}, and needs one"),
             ));
         }
-        if self
-            .surface
-            .tiling()
-            .is_some_and(|tiling| tiling.mean_weights.iter().skip(index).any(|&mean| mean > 0.0))
-        {
+        if index + 1 < count && self.surface.tiling().is_some_and(|tiling| tiling.weight_layers > 0) {
             let problem =
-                format!("{index} cannot be removed: the tiles have weights for it or a later one, by index");
+                format!("{index} cannot be removed: the tiles have weights for the later ones, by index");
             return Err(Error::invalid("species", problem));
         }
         if let Surface::Points(points) = &mut self.surface {
@@ -243,24 +243,20 @@ impl Field {
         Ok(self.species.remove(index))
     }
 
-    /// The sum of `amount` over the species at a typical spot.
-    pub(crate) fn typical_total(&self, amount: impl Fn(&Species) -> f32) -> f32 {
-        let greatest = self.species.iter().map(&amount).fold(0.0, f32::max);
-        self.species
-            .iter()
-            .map(|species| amount(species) * species.typical_weight())
-            .sum::<f32>()
-            .max(0.5 * greatest)
-    }
-
     /// Which of its batches a species is in: one of its own, unless its kind shares one.
     pub(crate) fn batch_of(&self, index: usize) -> u32 {
         let first_in_batch = |index: usize| {
             let kind = self.species[index].kind;
-            let first = self.species.iter().position(|other| other.kind == kind);
-            first.filter(|_| kind.traits().shares_batch).unwrap_or(index)
+            let first = || self.species.iter().position(|other| other.kind == kind);
+            kind.traits().shares_batch.then(first).flatten().unwrap_or(index)
         };
         (0..first_in_batch(index)).filter(|&earlier| first_in_batch(earlier) == earlier).count() as u32
+    }
+
+    /// Whether any species has a slope or an altitude of its own that counts.
+    pub(crate) fn has_limits(&self) -> bool {
+        !matches!(self.surface, Surface::Points(_))
+            && self.species.iter().any(|species| species.limits() != limits::Limits::NONE)
     }
 
     /// Whether it has a map of any kind.

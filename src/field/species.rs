@@ -3,12 +3,14 @@
 use glam::Vec3;
 
 use super::kinds::{Blade, Look, Plant, Stand};
+use super::limits::Limits;
 use super::{Billboard, Kind, Map, Mesh, Plume, Shell, Texture};
 use crate::settings::settings;
 use crate::{Error, Result};
 
 /// A record has six bits for a plant's variant.
 const MAX_CELLS: u32 = 64;
+const MAX_NAME_BYTES: usize = 63;
 
 /// Whether a species' colours multiply a mesh or a billboard, or it shows as it was painted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +29,8 @@ pub enum Tint {
 settings! {
     /// One kind of grass. A pair is a range from which each blade draws a value; colours are linear RGB.
     pub struct Species {
+        /// What an editor shows, in at most 63 bytes.
+        name: String = String::new();
         /// What it is drawn as.
         kind: Kind = Kind::Blade;
         /// Blades per square metre, where the density map and the weight map are white.
@@ -48,6 +52,12 @@ settings! {
         /// Its outline: 0 is a strap with a blunt tip, and 1 is a triangle.
         taper: f32 = 0.45, 0.0..=1.0;
 
+        /// The least and greatest slope on which it grows, in degrees from the field's own up. Placed points ignore it.
+        slope: [f32; 2] = [0.0, 90.0], 0.0..=90.0;
+        /// Likewise its height in the field's own space, before that is moved or scaled.
+        altitude: [f32; 2] = [-1e6, 1e6], -1e6..=1e6;
+        /// A stone or a stick: it stands straight at its tilt, and nothing bends, flattens or cuts it.
+        rigid: bool = false;
         /// How far it leans with the slope: 0 grows as its surface says, and 1 along the ground's normal.
         slope_lean: f32 = 0.0, 0.0..=1.0;
         /// The share of its length that is under the ground.
@@ -74,6 +84,8 @@ settings! {
         dry_color: [f32; 3] = [0.46, 0.37, 0.15], 0.0..=1.0;
         /// How dry blades are on average.
         dryness: f32 = 0.1, 0.0..=1.0;
+        /// How far autumn turns it toward its dry colour. An evergreen has 0.
+        autumn: f32 = 1.0, 0.0..=1.0;
         /// How much blades differ in shade and hue.
         color_variation: f32 = 0.35, 0.0..=1.0;
         /// How much of its height a blade takes from the age of the grass around it. Old grass is taller.
@@ -124,6 +136,12 @@ settings! {
 impl Species {
     pub(crate) fn check(&self) -> Result<()> {
         self.check_ranges()?;
+        if self.name.len() > MAX_NAME_BYTES || self.name.contains('\0') {
+            return Err(Error::invalid(
+                "name",
+                format!("must be of at most {MAX_NAME_BYTES} bytes, none of them zero"),
+            ));
+        }
         self.billboard.check_ranges().map_err(|error| error.under("billboard"))?;
         self.shell.check_ranges().map_err(|error| error.under("shell"))?;
         self.plume.check_ranges().map_err(|error| error.under("plume"))?;
@@ -204,10 +222,13 @@ impl Species {
         }
     }
 
-    /// Its weight map at a typical spot. This moves in coarse steps as the map is painted, so that a dab does not
-    /// change the grass everywhere else.
-    pub(crate) fn typical_weight(&self) -> f32 {
-        self.weight_map.as_ref().map_or(1.0, |map| (8.0 * map.rough_mean()).round() / 8.0)
+    /// 0 if it is rigid, and else 1.
+    pub(crate) fn yields(&self) -> f32 {
+        f32::from(!self.rigid)
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        Limits { slope: self.slope, altitude: self.altitude }
     }
 
     /// The farthest from its root that its axis gets.

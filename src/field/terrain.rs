@@ -96,22 +96,8 @@ impl Terrain {
         glam::Vec3::new(-east, 1.0, -south).normalize_or(glam::Vec3::Y)
     }
 
-    /// The least and greatest Y of a normal at which grass grows. A limit at the end of the scale is no limit, and must
-    /// not thin the grass next to it.
-    pub(crate) fn normal_limits(&self) -> [f32; 2] {
-        let [gentlest, steepest] = self.slope;
-        [
-            if steepest < 90.0 { steepest.to_radians().cos() } else { -1.0 },
-            if gentlest > 0.0 { gentlest.to_radians().cos() } else { 2.0 },
-        ]
-    }
-
-    /// `sward_within_limits`.
-    pub(crate) fn within_limits(&self, height: f32, normal_y: f32) -> f32 {
-        let ([lowest, highest], [least, greatest]) = (self.altitude, self.normal_limits());
-        let margin = |limit: f32| (0.3 * (1.0 - limit)).clamp(1e-5, 0.04);
-        let by_slope = ((normal_y - least) / margin(least)).min((greatest - normal_y) / margin(greatest));
-        (2.0 * (height - lowest).min(highest - height)).min(by_slope).clamp(0.0, 1.0)
+    pub(crate) fn limits(&self) -> super::limits::Limits {
+        super::limits::Limits { slope: self.slope, altitude: self.altitude }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

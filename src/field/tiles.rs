@@ -8,8 +8,10 @@ use super::bounds::{Bounds, Sources};
 use super::grid::Grid;
 use super::map::{MAX_STATURE, byte};
 use super::paint::bilinear;
+use super::weights::{Presence, Weights};
 use super::{Field, Map, Terrain, Texture};
-use crate::settings::{check, settings};
+use crate::constants::TILE_BLOCKS;
+use crate::settings::settings;
 use crate::{Error, Result};
 
 settings! {
@@ -29,9 +31,9 @@ settings! {
         has_stature: bool = false;
         /// Whether they have a colour map.
         has_color: bool = false;
-        /// For each species, 0 if tiles have no weight map for it, and otherwise the rough mean of that map, up to 1.
-        /// The species share the blades that the screen has room for by these means.
-        mean_weights: [f32; Field::MAX_SPECIES] = [0.0; Field::MAX_SPECIES];
+        /// Room for so many weight maps in a tile. Those that are all black or all white take none, and species that stay apart
+        /// there share one, so a few more than grow together are enough.
+        weight_layers: u32 = 0, 0.0..=64.0;
     }
 }
 
@@ -44,12 +46,14 @@ impl Tiling {
                 format!("must be at least the terrain's patch_size, {patch_size}"),
             ));
         }
-        self.mean_weights.iter().try_for_each(|mean| check("mean_weights", mean, 0.0, 1.0))
+        Ok(())
     }
 
-    /// Whether tiles have each mask: density, stature, and each species' weight.
+    /// Whether tiles have each mask: density, stature, and each layer of weights.
     pub(crate) fn masks(&self) -> impl Iterator<Item = bool> + Clone {
-        [self.has_density, self.has_stature].into_iter().chain(self.mean_weights.map(|mean| mean > 0.0))
+        [self.has_density, self.has_stature]
+            .into_iter()
+            .chain(std::iter::repeat_n(true, self.weight_layers as usize))
     }
 
     /// The cells along a side of a tile's bounds, and the power of two of patches that each spans.
@@ -63,7 +67,7 @@ impl Tiling {
 
 /// The maps of one tile. They mean what a whole [`Terrain`]'s do, and so does the lack of one. A map of another size
 /// than the [`Tiling`] says is resampled, which can show as a seam.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TileMaps {
     /// Its outermost samples lie on the tile's edges.
@@ -74,8 +78,20 @@ pub struct TileMaps {
     pub stature_map: Option<Map>,
     /// Replaces each species' middle colour, by as much as its alpha says.
     pub color_map: Option<Texture>,
-    /// For each species, what multiplies its density.
+    /// For each species, what multiplies its density. For one that does not grow here, a map of one 0 will do.
     pub weight_maps: [Option<Map>; Field::MAX_SPECIES],
+}
+
+impl Default for TileMaps {
+    fn default() -> Self {
+        Self {
+            heightmap: None,
+            density_map: None,
+            stature_map: None,
+            color_map: None,
+            weight_maps: [const { None }; _],
+        }
+    }
 }
 
 /// A tile that is ready for [`Renderer::put_tile`](crate::Renderer::put_tile). Clones share their data.
@@ -85,7 +101,9 @@ pub struct Tile {
     pub(crate) patch_size: f32,
     /// The least and greatest value of its heightmap.
     pub(crate) heights: [f32; 2],
-    /// As they are copied to the GPU: its bounds, heights, any colours, and each mask, padded to four bytes.
+    pub(crate) presence: Presence,
+    layer_of: Arc<[Option<u8>]>,
+    /// As they are copied to the GPU: its bounds, any two layers of `sward_presence`, its heights, any colours, and each mask, padded to four bytes.
     pub(crate) bytes: Arc<[u8]>,
 }
 
@@ -104,32 +122,51 @@ impl Tile {
             .tiles
             .as_ref()
             .ok_or_else(|| Error::invalid("terrain.tiles", "must be given for a terrain to have tiles"))?;
-        let given = [("density_map", &maps.density_map), ("stature_map", &maps.stature_map)];
-        let given = given.into_iter().chain(maps.weight_maps.iter().map(|map| ("weight_maps", map)));
-        let has_room = given.clone().map(|(name, map)| (name, map.is_some())).zip(tiling.masks());
-        let mut has_room = has_room.chain([(("color_map", maps.color_map.is_some()), tiling.has_color)]);
-        if let Some(((name, _), _)) = has_room.find(|&((_, is_given), has_room)| is_given && !has_room) {
+        let given = [
+            ("density_map", &maps.density_map, tiling.has_density),
+            ("stature_map", &maps.stature_map, tiling.has_stature),
+        ];
+        let lacking =
+            given.iter().find(|(_, map, has_room)| map.is_some() && !has_room).map(|(name, ..)| *name);
+        let lacking = lacking.or((maps.color_map.is_some() && !tiling.has_color).then_some("color_map"));
+        let has_weights = maps.weight_maps.iter().any(Option::is_some);
+        if let Some(name) = lacking.or((has_weights && tiling.weight_layers == 0).then_some("weight_maps")) {
             return Err(Error::invalid(name, "is given, but the terrain's tiling has no room for it"));
         }
 
         let size = [tiling.map_texels; 2];
-        let masks = Vec::from_iter(given.zip(tiling.masks()).map(|((name, map), has_room)| {
+        let bytes_of =
+            |map: &Map, full: f32| map.resampled(size).0.converted(None, |value| byte(value / full));
+        let masks = given.map(|(name, map, has_room)| {
             let full = if name == "stature_map" { MAX_STATURE } else { 1.0 };
-            let map = map.as_ref().map_or_else(|| Map::constant(size, 1.0), |map| map.resampled(size));
-            has_room.then(|| map.0.converted(None, |value| byte(value / full)))
-        }));
+            has_room.then(|| bytes_of(map.as_ref().unwrap_or(&Map::constant([1; 2], 1.0)), full))
+        });
+        let varying = |map: &Option<Map>| {
+            Some(bytes_of(map.as_ref()?, 1.0)).filter(|mask| mask.regions_other_than(255).next().is_some())
+        };
+        let Weights { presence, layer_of, layers, .. } =
+            Weights::new(maps.weight_maps.iter().map(varying).collect(), [TILE_BLOCKS; 2], false, &[], None);
+        if layers.len() > tiling.weight_layers as usize {
+            let problem = format!(
+                "need {} layers in this tile: raise tiles.weight_layers from {}",
+                layers.len(),
+                tiling.weight_layers
+            );
+            return Err(Error::invalid("weight_maps", problem));
+        }
         let heights = on_samples(maps.heightmap.as_ref(), tiling.height_samples);
         let density = masks[0].clone().unwrap_or_else(|| Grid::filled([1; 2], 255));
-        let sources = Sources {
-            heights: heights.clone(),
-            density,
-            weights: masks[2..].to_vec(),
-            pages: Default::default(),
-        };
+        let sources =
+            Sources { heights: heights.clone(), density, weights: layers.clone(), pages: Default::default() };
         let whole = Terrain { patch_size: terrain.patch_size, ..Terrain::new([tiling.size; 2]) };
         let bounds = Bounds::with_shift(&whole, sources, tiling.bounds_cells(terrain.patch_size).1);
 
         let mut bytes = Vec::from(bytemuck::cast_slice(&bounds.table.to_vec()));
+        if tiling.weight_layers > 0 {
+            bytes.extend_from_slice(bytemuck::cast_slice(&presence.0.to_vec()));
+            let planes = layer_of.iter().map(|layer| layer.map_or(0, |layer| layer + 1));
+            bytes.extend(planes.chain(std::iter::repeat(0)).take(8 * TILE_BLOCKS.pow(2) as usize));
+        }
         bytes.extend_from_slice(bytemuck::cast_slice(&heights.to_vec()));
         if tiling.has_color {
             let colors = maps
@@ -138,7 +175,8 @@ impl Tile {
                 .map_or_else(|| Texture::constant(size, [0; 4]), |map| map.resized(size));
             bytes.extend_from_slice(colors.to_vec().as_flattened());
         }
-        for mask in masks.into_iter().flatten() {
+        let layers = layers.into_iter().chain(std::iter::repeat(Grid::filled(size, 0)));
+        for mask in masks.into_iter().flatten().chain(layers.take(tiling.weight_layers as usize)) {
             bytes.extend(mask.to_vec());
             bytes.resize(bytes.len().next_multiple_of(4), 0);
         }
@@ -146,13 +184,16 @@ impl Tile {
             tiling: tiling.clone(),
             patch_size: terrain.patch_size,
             heights: bounds.heights,
+            presence,
+            layer_of: layer_of.into(),
             bytes: bytes.into(),
         })
     }
 
     /// Where its heights start among its bytes.
     fn heights_start(&self) -> usize {
-        16 * self.tiling.bounds_cells(self.patch_size).0.pow(2) as usize
+        16 * (self.tiling.bounds_cells(self.patch_size).0.pow(2)
+            + TILE_BLOCKS.pow(2) * self.tiling.weight_layers.min(1)) as usize
     }
 
     /// The height and the normal at a point, in shares of its side.
@@ -169,6 +210,11 @@ impl Tile {
             (height(0.1 * step) - height(-0.1 * step)) * 5.0 * (samples - 1) as f32 / self.tiling.size
         };
         (height(Vec2::ZERO), Vec3::new(-rise(Vec2::X), 1.0, -rise(Vec2::Y)).normalize_or(Vec3::Y))
+    }
+
+    pub(crate) fn weight_at(&self, species: usize, within: Vec2) -> f32 {
+        let weight = self.layer_of[species].and_then(|layer| self.mask_at(2 + usize::from(layer), within));
+        weight.unwrap_or(1.0) * (self.presence.within([within; 2]) >> species & 1) as f32
     }
 
     /// One of `Tiling::masks` there, from 0 to 1, if it has that.

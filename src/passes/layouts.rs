@@ -46,7 +46,7 @@ pub const VIEW_SET: [Binding; 21] = [
     binding(IMAGE, Stages::COMPUTE),                         // trails, to read
 ];
 
-pub const FIELD_SET: [Binding; 13] = [
+pub const FIELD_SET: [Binding; 15] = [
     binding(Kind::UNIFORM_BUFFER, ALL), // field
     binding(IMAGE, BEFORE_FRAGMENTS),   // heights
     binding(IMAGE, BEFORE_FRAGMENTS),   // table
@@ -60,6 +60,8 @@ pub const FIELD_SET: [Binding; 13] = [
     binding(IMAGE, ALL),                // the directory of tiles
     binding(IMAGE, ALL),                // their masks
     binding(IMAGE, ALL),                // their colours
+    binding(Kind::STORAGE_IMAGE, ALL),  // which species are where
+    binding(Kind::UNIFORM_BUFFER, ALL), // their habits
 ];
 
 pub const PUSH_CONSTANTS: vk::PushConstantRange =

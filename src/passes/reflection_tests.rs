@@ -150,7 +150,10 @@ fn the_layout_fits_the_limits_that_every_device_has() {
             "the guide lacks {row}"
         );
     }
-    assert!(size_of::<structs::View>().max(size_of::<structs::Field>()) <= 16_384);
+    assert!(
+        size_of::<structs::View>().max(size_of::<structs::Field>()).max(size_of::<structs::Habits>())
+            <= 16_384
+    );
     assert!(size_of::<structs::Placement>() as u64 <= super::work::PLACEMENT_STRIDE);
     assert_eq!(size_of::<structs::Record>(), 32);
 }

@@ -4,8 +4,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::constants::{
-    COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_SHADOW_MAPS, MAX_SPECIES, PYRAMID_MAX_LEVELS, RINGS,
-    TIERS,
+    COUNTERS, LISTS, LODS, MAPPINGS, MAX_BATCHES, MAX_SHADOW_MAPS, MAX_SPECIES, MOST_FITTED,
+    PYRAMID_MAX_LEVELS, RINGS, TIERS,
 };
 
 /// A struct's size, and its members' names, offsets and sizes.
@@ -25,7 +25,7 @@ macro_rules! shared_structs {
             vec![$((
                 stringify!($name),
                 (size_of::<$name>(), vec![$((stringify!($field), std::mem::offset_of!($name, $field), size_of::<$kind>())),*]),
-            )),*, ("Species", Species::layout())]
+            )),*, ("Species", Species::layout()), ("Habit", Habit::layout())]
         }
     };
 }
@@ -144,6 +144,9 @@ shared_structs! {
         viewpoint: Vec3,
         thrift: f32,
         small_lights: [u32; 4],
+        weather: Vec3,
+        unused_too: f32,
+        nudges: [Vec4; MOST_FITTED as usize / 4],
         wind: Wind,
         wind_before: Wind,
         lighting: Lighting,
@@ -168,6 +171,8 @@ shared_structs! {
         origin_tile: [i32; 2],
         area_scale: f32,
         unused: u32,
+        shown: [u32; 2],
+        shown_batches: [u32; 2],
         ground_grid: Vec4,
         ground_eye: Vec4,
     }
@@ -198,16 +203,20 @@ shared_structs! {
         species: [Species; MAX_SPECIES as usize],
         mappings: [Mapping; MAPPINGS as usize],
         tiling: Tiling,
+        body_sums: Vec4,
+        top_sums: Vec4,
+        unnumbered: [u32; 2],
+        listed: [u32; 2],
         height_texels_per_metre: Vec2,
         height_mapping: Vec2,
         altitude: Vec2,
         normal_y: Vec2,
         patch_size: f32,
         noise_per_metre: f32,
-        species_count: u32,
+        weight_plane: i32,
         sampling: u32,
         bounds_shift: u32,
-        leaf_area: f32,
+        blades_per_patch: f32,
         flatten: Vec2,
         surface: u32,
         upright: f32,
@@ -216,11 +225,16 @@ shared_structs! {
         has_host_heights: u32,
         stays_above: u32,
         tallest: f32,
-        main_species: u32,
-        canopy_height: f32,
+        has_limits: u32,
+        numbers_channel: i32,
         has_splats: u32,
         paint_per_unit: f32,
         host_paints: f32,
+    }
+
+    struct Habits {
+        sward_habits: [Habit; MAX_SPECIES as usize],
+        sward_numbered: [[u32; 4]; 128],
     }
 
     struct Interactor {

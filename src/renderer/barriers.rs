@@ -20,7 +20,7 @@ pub const UPLOADED_IMAGE_READERS: Access = SAMPLED_READ.and(Access::COMPUTE_READ
 
 /// Around the copies of tiles, with their images' transitions.
 pub const ATLAS_FREE: Barrier = Barrier(SAMPLED_READ.finished(), Access::COPY_WRITE);
-pub const ATLAS_READY: Barrier = Barrier(Access::COPY_WRITE, SAMPLED_READ);
+pub const ATLAS_READY: Barrier = Barrier(Access::COPY_WRITE, SAMPLED_READ.and(Access::COMPUTE_READ));
 
 const BEFORE_FRAGMENTS: Access = Access::COMPUTE_READ
     .and(Access::VERTEX_READ)

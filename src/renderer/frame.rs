@@ -42,9 +42,9 @@ impl Renderer {
         self.finish_frames_to(number.saturating_sub(self.frames_in_flight.into()));
 
         let slot = (number % u64::from(self.frames_in_flight)) as usize;
-        let elapsed = self.frame.weather.time.map_or(0.0, |before| (time - before) as f32);
+        let elapsed = self.frame.conditions.time.map_or(0.0, |before| (time - before) as f32);
         self.tile_caches.iter_mut().try_for_each(|(_, tiles)| tiles.stage(slot, elapsed))?;
-        let seconds = self.frame.weather.time.map_or(0.0, |before| (time - before).max(0.0));
+        let seconds = self.frame.conditions.time.map_or(0.0, |before| (time - before).max(0.0));
         self.uploads.extend(self.effects.begin_frame(&self.shared.gpu, seconds, &mut self.frame.effects)?);
 
         for (id, tiles) in &self.tile_caches {
@@ -61,10 +61,11 @@ impl Renderer {
         self.fields
             .values_mut()
             .for_each(|placed| placed.world_from_field_before = Some(placed.world_from_field));
-        frame.weather.advance(&self.wind, time);
-        frame.weather.lighting = self.lighting.clone();
+        frame.conditions.advance(&self.wind, time);
+        (frame.conditions.lighting, frame.conditions.weather) = (self.lighting.clone(), self.weather.clone());
+        frame.conditions.nudges = self.nudges;
         frame.wind_map = self.wind_map.clone();
-        let shift = self.origin - std::mem::replace(&mut frame.weather.origin, self.origin);
+        let shift = self.origin - std::mem::replace(&mut frame.conditions.origin, self.origin);
         for culled in self.views.values_mut().filter_map(|view| view.culled.as_mut()) {
             culled.steady_clip_from_world *= DMat4::from_translation(shift);
         }
@@ -94,18 +95,19 @@ impl Renderer {
         }
         if has_tiles {
             let changed = self.tile_caches.iter().map(|(_, tiles)| tiles).filter(|tiles| tiles.has_changed);
-            let transition = |barrier: Barrier, layouts| {
+            let transition = |barrier: Barrier, is_before_copy: bool| {
                 let images = changed.clone().flat_map(|tiles| tiles.atlas.images());
                 let each = images.map(|image| {
+                    let [resting, copying] =
+                        [image.desc.read_layout(), vk::ImageLayout::TRANSFER_DST_OPTIMAL];
+                    let layouts = if is_before_copy { [resting, copying] } else { [copying, resting] };
                     barrier.for_queue(commands.gpu).on_image(*image.handle, image.desc.whole(), layouts)
                 });
                 commands.dependency(&[], &each.collect::<Vec<_>>());
             };
-            let [resting, copying] =
-                [vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL];
-            transition(barriers::ATLAS_FREE, [resting, copying]);
+            transition(barriers::ATLAS_FREE, true);
             changed.clone().for_each(|tiles| tiles.record(commands, self.frame.slot));
-            transition(barriers::ATLAS_READY, [copying, resting]);
+            transition(barriers::ATLAS_READY, false);
         }
     }
 
@@ -136,7 +138,7 @@ impl Renderer {
                     "a view can be culled once in a frame: add a view for each camera",
                 ));
             }
-            view.prepare(&self.shared, &self.frame, cull, sight, &mut self.retired)?;
+            view.prepare(&self.shared, (&self.frame, &self.tile_caches), cull, sight, &mut self.retired)?;
             self.passes.equip(&mut view.work)?;
         }
         if !views.is_empty() {

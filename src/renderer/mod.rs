@@ -24,6 +24,7 @@ pub use queries::clippings::Clippings;
 pub use queries::cover::Cover;
 pub use views::ViewDesc;
 
+use crate::Weather;
 use crate::functions::Functions;
 use crate::gpu::compiler::Compiler;
 use crate::gpu::retired::Retired;
@@ -40,7 +41,8 @@ use handles::Table;
 use shared::Shared;
 use snapshot::Frame;
 use streaming::cache::TileCache;
-use views::uniform::Weather;
+use views::uniform::Conditions;
+use views::uniform::Nudges;
 use views::{GpuView, MAX_FIELDS};
 
 /// All the grass of one device. It records commands, and never submits, waits or reads back within a frame.
@@ -69,6 +71,8 @@ pub struct Renderer {
     wind: Wind,
     wind_map: Arc<Image>,
     lighting: Lighting,
+    weather: Weather,
+    nudges: Nudges,
     effects: Effects,
     origin: DVec3,
 
@@ -153,6 +157,8 @@ impl Renderer {
                 to_sun: (desc.axes.matrix().as_mat3() * glam::Vec3::from(Lighting::default().to_sun)).into(),
                 ..Lighting::default()
             },
+            weather: Weather::default(),
+            nudges: Nudges::default(),
             effects: Effects::default(),
             origin: DVec3::ZERO,
             uploads: vec![uploads],
@@ -162,7 +168,7 @@ impl Renderer {
                 slot: 0,
                 fields: Vec::with_capacity(MAX_FIELDS),
                 effects: Effects::default(),
-                weather: Weather { axes: desc.axes, ..Weather::default() },
+                conditions: Conditions { axes: desc.axes, ..Conditions::default() },
                 wind_map,
             },
             finished_frame: 0,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::effects::Effects;
 use super::fields::placement::PlacedField;
-use super::views::uniform::{Landscape, Weather};
+use super::views::uniform::{Conditions, Landscape};
 use crate::gpu::Image;
 use crate::{FieldId, Species};
 
@@ -15,7 +15,7 @@ pub struct Frame {
     pub slot: usize,
     pub fields: Vec<(FieldId, PlacedField)>,
     pub effects: Effects,
-    pub weather: Weather,
+    pub conditions: Conditions,
     pub wind_map: Arc<Image>,
 }
 
@@ -26,10 +26,10 @@ impl Frame {
         let terrains = || {
             self.fields.iter().filter_map(|(_, placed)| Some((placed, placed.gpu.field.surface.terrain()?)))
         };
-        let to_sun = glam::Vec3::from(self.weather.lighting.to_sun).as_dvec3().normalize();
+        let to_sun = glam::Vec3::from(self.conditions.lighting.to_sun).as_dvec3().normalize();
         // A mesh may be a planet, which is lit from below too.
         let sun_heights = terrains().map(|(placed, _)| {
-            placed.world_from_field.transform_vector3(self.weather.axes.matrix().y_axis).dot(to_sun)
+            placed.world_from_field.transform_vector3(self.conditions.axes.matrix().y_axis).dot(to_sun)
         });
         let greatest = |of: fn(&Species) -> f32| {
             self.fields

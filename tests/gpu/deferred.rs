@@ -93,7 +93,8 @@ fn assert_lit_as_every_blade_is(species: Species) {
                 .zip(truth.as_flattened())
                 .map(|(found, truth)| luminance(found) / luminance(truth));
             println!("from {height} m, blades to {range:3} m: {:.2?}", Vec::from_iter(ratios.clone()));
-            let ratios = ratios.enumerate().filter(|(index, _)| index % 3 >= first_band).map(|(_, ratio)| ratio);
+            let ratios =
+                ratios.enumerate().filter(|(index, _)| index % 3 >= first_band).map(|(_, ratio)| ratio);
             worst = ratios.fold(
                 worst,
                 |worst, ratio| if (ratio - 1.0).abs() > (worst - 1.0).abs() { ratio } else { worst },

@@ -168,6 +168,11 @@ fn normals_that_point_up_do_so_from_above_and_below_and_from_both_sides() {
     for side in [2.0, -2.0] {
         let picture = outdoors.picture(looking([0.0, 0.5, side], [0.0, 0.5, 0.0], 35.0), &[], normals);
         let covered = Vec::from_iter(picture.iter().filter(|pixel| pixel.w > 0.0));
-        assert!(covered.len() > 2000 && covered.iter().all(|normal| normal.y > 0.9), "{} pixels, {:?}", covered.len(), covered.iter().map(|normal| normal.y).reduce(f32::min));
+        assert!(
+            covered.len() > 2000 && covered.iter().all(|normal| normal.y > 0.9),
+            "{} pixels, {:?}",
+            covered.len(),
+            covered.iter().map(|normal| normal.y).reduce(f32::min)
+        );
     }
 }

@@ -52,8 +52,7 @@ fn tiled(capacity: u32) -> Terrain {
     let (mut terrain, mut tiling) = (terrain(), Tiling::default());
     (tiling.size, tiling.capacity, tiling.height_samples, tiling.map_texels) =
         (TILE_METRES, capacity, CELLS + 1, TEXELS);
-    (tiling.has_density, tiling.has_stature, tiling.has_color, tiling.mean_weights[1]) =
-        (true, true, true, 0.5);
+    (tiling.has_density, tiling.has_stature, tiling.has_color, tiling.weight_layers) = (true, true, true, 1);
     terrain.tiles = Some(tiling);
     terrain
 }

@@ -15,9 +15,9 @@ struct SwardBlade {
     vec3 side;           // unit, across the blade
     vec3 ground_normal;
     vec3 middle_color;
-    float dryness;
+    float dryness;       // for a painted plant, how far `middle_color` has taken the place of its own hues
     float swell;
-    float crowding;      // the share of full density around the blade
+    float leaf_area;     // of all that grows around it
     float glow;          // 0..1
     float kept;          // the share of it that a cut has left. A mesh has its whole curve, and any other kind that of its stubble.
     float rise;          // its length over that of the grass around it, up to 3
@@ -44,6 +44,9 @@ const float SWARD_LOD_TRIANGLE = 5.0;
 // The kite and the triangle have less area than a blade of their width.
 const float SWARD_TRIANGLE_WIDENING = 1.8;
 
+// Nothing shows from under more.
+const float SWARD_MOST_LEAF_AREA = 10.0;
+
 float sward_longest_part(vec3 v) {
     return max(max(abs(v.x), abs(v.y)), abs(v.z));
 }
@@ -60,16 +63,18 @@ SwardRecord sward_pack_blade(SwardBlade blade, float dither) {
     vec3 tip = blade.tip / sward_unpack_size(scale, 0u, 1u);
     // The knee is never farther from the root than the tip is.
     vec3 knee = blade.knee / max(length(blade.tip), 1e-9);
+    uint rise = sward_pack_dithered(blade.rise / 3.0, 31u, dither);
     SwardRecord record;
     record.shape.xy = sward_pack_root(blade.root);
-    record.shape.z = sward_pack_snorm(tip.x, 13) | sward_pack_snorm(tip.y, 13) << 13 | sward_pack_dithered(blade.mass, 63u, dither) << 26;
-    record.shape.w = sward_pack_snorm(tip.z, 13) | scale << 13 | sward_pack_size(blade.half_width, 8u, 0.5) << 19;
+    record.shape.z = sward_pack_snorm(tip.x, 13) | sward_pack_snorm(tip.y, 13) << 13 | blade.species << 26;
+    record.shape.w = sward_pack_snorm(tip.z, 13) | scale << 13 | sward_pack_size(blade.half_width, 6u, 0.5) << 19 | blade.bucket_lod << 30;
     record.look.x = sward_pack_snorm(knee.x, 12) | sward_pack_snorm(knee.y, 12) << 12 | sward_pack_lod(blade) << 24;
-    record.look.y = sward_pack_snorm(knee.z, 12) | sward_pack_unorm(blade.curvature, 7u) << 12 | blade.species << 15 | blade.bucket_lod << 18
-        | (blade.mark & 7u) << 20 | sward_pack_unorm(sqrt(blade.glow), 15u) << 23 | sward_pack_dithered(sqrt(blade.drawn), 31u, dither) << 27;
-    record.look.z = sward_pack_direction(blade.side, 8, 0.0) | sward_pack_direction(blade.ground_normal, 5, dither) << 16 | sward_pack_unorm(blade.rise / 3.0, 63u) << 26;
+    record.look.y = sward_pack_snorm(knee.z, 12) | sward_pack_unorm(blade.curvature, 7u) << 12 | sward_pack_dithered(blade.mass, 31u, dither) << 15
+        | (blade.mark & 7u) << 20 | sward_pack_dithered(sqrt(blade.glow), 7u, dither) << 23 | sward_pack_dithered(sqrt(blade.drawn), 15u, dither) << 26 | rise << 30;
+    record.look.z = sward_pack_direction(blade.side, 8, 0.0) | sward_pack_direction(blade.ground_normal, 5, dither) << 16
+        | sward_pack_dithered(sqrt(blade.leaf_area / SWARD_MOST_LEAF_AREA), 63u, dither) << 26;
     record.look.w = sward_pack_color(blade.middle_color, 0.0) | sward_pack_unorm(blade.dryness, 7u) << 20
-        | sward_pack_dithered((blade.swell + 0.5) / 1.5, 63u, dither) << 23 | sward_pack_unorm(blade.crowding, 7u) << 29;
+        | sward_pack_dithered((blade.swell + 0.5) / 1.5, 63u, dither) << 23 | rise >> 2 << 29;
     // Stubble shows no gusts, so its share takes the place of the swell.
     if (SWARD_PLAYS && blade.kept < 1.0) {
         record.shape.y |= 1u << 31;
@@ -84,29 +89,30 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     SwardBlade blade;
     blade.root = sward_unpack_root(shape.xy);
     blade.tip = vec3(sward_unpack_snorm(shape.z, 0, 13), sward_unpack_snorm(shape.z, 13, 13), sward_unpack_snorm(shape.w, 0, 13)) * sward_unpack_size(shape.w, 13u, 1u);
-    blade.mass = sward_unpack_unorm(shape.z, 26u, 63u);
-    blade.half_width = sward_unpack_size(shape.w, 19u, 8u);
+    blade.mass = sward_unpack_unorm(look.y, 15u, 31u);
+    blade.half_width = sward_unpack_size(shape.w, 19u, 6u);
     blade.knee = vec3(sward_unpack_snorm(look.x, 0, 12), sward_unpack_snorm(look.x, 12, 12), sward_unpack_snorm(look.y, 0, 12)) * length(blade.tip);
     blade.lod = float(look.x >> 24) / 51.0;
     blade.curvature = sward_unpack_unorm(look.y, 12u, 7u);
-    blade.species = look.y >> 15 & 7u;
-    blade.bucket_lod = look.y >> 18 & 3u;
+    blade.species = shape.z >> 26;
+    blade.bucket_lod = shape.w >> 30;
     blade.mark = look.y >> 20 & 7u;
     if (SWARD_KIND != SWARD_KIND_BLADE) {
         blade.lod = SWARD_LOD_FIVE + float(look.x >> 27) / 10.0;
         blade.mark |= (look.x >> 24 & 7u) << 3;
     }
-    blade.glow = sward_unpack_unorm(look.y, 23u, 15u);
+    blade.glow = sward_unpack_unorm(look.y, 23u, 7u);
     blade.glow *= blade.glow;
-    blade.drawn = sward_unpack_unorm(look.y, 27u, 31u);
+    blade.drawn = sward_unpack_unorm(look.y, 26u, 15u);
     blade.drawn *= blade.drawn;
     blade.side = sward_unpack_direction(look.z, 0, 8);
     blade.ground_normal = sward_unpack_direction(look.z, 16, 5);
-    blade.rise = sward_unpack_unorm(look.z, 26u, 63u) * 3.0;
+    blade.rise = float(look.y >> 30 | look.w >> 29 << 2) * (3.0 / 31.0);
     blade.middle_color = sward_unpack_color(look.w);
     blade.dryness = sward_unpack_unorm(look.w, 20u, 7u);
     blade.swell = sward_unpack_unorm(look.w, 23u, 63u) * 1.5 - 0.5;
-    blade.crowding = sward_unpack_unorm(look.w, 29u, 7u);
+    blade.leaf_area = sward_unpack_unorm(look.z, 26u, 63u);
+    blade.leaf_area *= blade.leaf_area * SWARD_MOST_LEAF_AREA;
     blade.kept = 1.0;
     if (shape.y >> 31 != 0u) {
         float root = sward_unpack_unorm(look.w, 23u, 63u);

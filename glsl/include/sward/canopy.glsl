@@ -7,6 +7,7 @@
 #include "light.glsl"
 #include "survivors.glsl"
 #include "tufts.glsl"
+#include "weather.glsl"
 
 // The middle colour after the age of the grass and the colour map have had their say.
 vec3 sward_middle_color(uint species, float age, vec4 mapped) {
@@ -28,12 +29,37 @@ float sward_mean_dryness(float dryness) {
     return dryness * mix(SWARD_MEAN_DRYNESS, 1.0, dryness);
 }
 
+// How much of a plant's shade, against its species', lasts into autumn.
+float sward_paleness(uint species, vec3 middle) {
+    return clamp(0.3 + 0.7 * sward_luminance(middle) / sward_luminance(sward_field.species[species].middle_color), 0.5, 1.5);
+}
+
+vec3 sward_gradient(uint species, float along) {
+    return mix(vec3(1.0), along < 0.5 ? sward_field.species[species].root_ratio : sward_field.species[species].tip_ratio, abs(2.0 * along - 1.0));
+}
+
 // The colour at `along` (0 at the root, 1 at the tip) of a blade. Blades dry from the tip down.
 vec3 sward_albedo(uint species, vec3 middle, float dryness, float along) {
-    vec3 end = along < 0.5 ? sward_field.species[species].root_ratio : sward_field.species[species].tip_ratio;
-    vec3 fresh = middle * mix(vec3(1.0), end, abs(2.0 * along - 1.0));
+    vec3 fresh = middle * sward_gradient(species, along);
     vec3 dry = sward_field.species[species].dry_color * (0.45 + 0.65 * along);
-    return min(mix(fresh, dry, dryness * (0.6 + 0.4 * along)), 1.0);
+    float paleness = sward_paleness(species, middle);
+    return min(mix(mix(fresh, dry, dryness * (0.6 + 0.4 * along)), dry * paleness, sward_turned(species, paleness)), 1.0);
+}
+
+// A painted plant's mean colour once it has dried, and how far that and a colour map have taken the place of its own hues.
+vec4 sward_dried_paint(uint species, vec3 middle, float mapped, float dryness) {
+    return vec4(mix(middle, 0.8 * sward_field.species[species].dry_color, 0.8 * dryness), mix(mapped, 1.0, 0.8 * dryness));
+}
+
+// A colour of a painted plant without that much of its hue. In autumn it loses more.
+vec3 sward_greyed(uint species, vec3 color, float repainted) {
+    return mix(color, vec3(sward_luminance(color)), mix(repainted, 1.0, sward_turned(species, 1.0)));
+}
+
+// What multiplies such colours, so that their mean is `middle`, or in autumn the dry colour.
+vec3 sward_paint_tint(uint species, vec3 middle, float repainted) {
+    middle = mix(middle, 0.8 * sward_field.species[species].dry_color * sward_paleness(species, middle), sward_turned(species, 1.0));
+    return middle / sward_greyed(species, sward_field.species[species].middle_color, repainted);
 }
 
 // A colour with its shade and hue changed by `vary`.
@@ -51,16 +77,12 @@ float sward_seen_depth(float optical_depth) {
     return 1.0 / (1.0 + sqrt(1.0 + optical_depth * (0.3 + optical_depth)));
 }
 
-const float SWARD_ALONG_DEEP = 0.442;
-const float SWARD_ALONG_TOP = 0.857;
 const float SWARD_ALONG_OVERHEAD = 0.128;
 // The mean `along` of what is seen at that depth: tips at a grazing angle, and the parts that arch over from above.
 float sward_seen_along(float seen_depth, float steepness) {
     return mix(SWARD_ALONG_TOP, SWARD_ALONG_DEEP, 2.0 * seen_depth) + SWARD_ALONG_OVERHEAD * steepness * 2.0 * seen_depth;
 }
 
-// How much the way to the sun counts, against the way to the viewer.
-const float SWARD_SUN_PULL = 0.43;
 // The same for what is seen in the sun, which is higher up.
 float sward_lit_along(float leaf_area, float view_extinction, float sun_extinction, float steepness) {
     return sward_seen_along(sward_seen_depth(leaf_area * (view_extinction + SWARD_SUN_PULL * sun_extinction)), steepness);
@@ -84,11 +106,18 @@ float sward_mapped_share(float eye_distance) {
     return clamp((sward_view.shadow_range - eye_distance) * sward_view.shadow_fade, 0.0, 1.0);
 }
 
-// What the sun meets of the leaf area, against what a viewer does.
-const float SWARD_SUN_SECTION = 0.97;
 // The optical depth of a unit of leaf area toward the sun.
 float sward_sun_extinction(vec3 ground_normal) {
-    return SWARD_SUN_SECTION * sward_extinction(max(dot(ground_normal, sward_view.lighting.to_sun), 0.0));
+    return sward_extinction(max(dot(ground_normal, sward_view.lighting.to_sun), 0.0));
+}
+
+// A caster is a coarser blade than the one on screen. Looking up this many metres nearer the sun keeps
+// a blade out of its own caster's shadow.
+const float SWARD_CASTER_CLEARANCE = 0.07;
+
+// Close up, no leaf shades another that is nearer than that, and in short grass few are farther. This is the share of the shade that is left.
+float sward_cast_share(float height) {
+    return exp(-SWARD_CLEARED * SWARD_CASTER_CLEARANCE / height);
 }
 
 // The sunlight left at `along` a blade, with `shading` of optical depth toward the sun that no shadow map holds.
@@ -112,9 +141,8 @@ const float SWARD_LEAF_SHEEN = 0.4;
 
 // Grass that a gust lays over shows its paler, shinier side.
 vec3 sward_gust_sheen(vec3 albedo, float swell, float gloss) {
-    float luminance = dot(albedo, vec3(0.3, 0.6, 0.1));
-    vec3 pale = albedo * 0.55 + luminance * vec3(0.6, 0.6, 0.5);
-    return clamp(albedo + pale * (clamp(swell, -0.5, 1.0) * (0.2 + 0.7 * gloss)), albedo * 0.5, vec3(1.0));
+    vec3 pale = albedo * 0.55 + sward_luminance(albedo) * vec3(0.6, 0.6, 0.5);
+    return clamp(albedo + pale * (clamp(swell, -0.5, 1.0) * (0.2 + 0.7 * gloss)), albedo * 0.5, max(albedo, 1.0));
 }
 
 #endif

@@ -2,7 +2,8 @@
 #ifndef SWARD_CONSTANTS_GLSL
 #define SWARD_CONSTANTS_GLSL
 
-const uint SWARD_MAX_SPECIES = 8u;
+const uint SWARD_MAX_SPECIES = 64u;
+const uint SWARD_MAX_FIELDS = 64u;
 const uint SWARD_MAX_CASCADES = 4u;
 // The cascades and the lights' maps together.
 const uint SWARD_MAX_SHADOW_MAPS = 16u;
@@ -26,7 +27,7 @@ const uint SWARD_TIER_TRIANGLES = 3u;
 const uint SWARD_TIERS = 4u;
 // A pipeline for this draws any of them.
 const uint SWARD_TIER_ANY = 4u;
-// A batch for each species of 64 fields.
+// Of all fields together.
 const uint SWARD_MAX_BATCHES = 512u;
 
 // Threads in a workgroup of the patch and blade passes.
@@ -113,6 +114,10 @@ const uint SWARD_MAPPING_COLOR = 2u;
 const uint SWARD_MAPPING_WEIGHTS = 3u;
 const uint SWARD_MAPPING_SPLAT = 4u;
 const uint SWARD_MAPPINGS = 6u;
+// A cell of a terrain's table has so many bytes for the layers of weights, which take them in turn. One more is for species with none.
+const uint SWARD_WEIGHT_BYTES = 7u;
+// A tile says which species are present in so many blocks a side.
+const uint SWARD_TILE_BLOCKS = 16u;
 // The directory of a terrain's tiles is this many texels wide.
 const uint SWARD_DIRECTORY_WIDTH = 64u;
 // A key is multiplied by these to find where in a directory to look.
@@ -244,6 +249,9 @@ const uint SWARD_ATLAS_IMAGE = 2u;
 const float SWARD_BLOTCH_SPAN = 3.0;
 // Strands of shell grass along a side of the tile of dots.
 const uint SWARD_DOTS_ACROSS = 32u;
+
+// Room for the constants of fitted.glsl.
+const uint SWARD_MOST_FITTED = 64u;
 
 // Specialization constants. Those below 100 are left to a host's own shaders.
 const uint SWARD_ID_SURFACE = 100u;

@@ -29,7 +29,7 @@ vec4 sward_texel() {
         vec4 texel = texture(sward_textures, vec3(sward_uv, layer));
         return layer < 0.0 ? vec4(1.0) : texel;
     }
-    vec2 cells = sward_field.species[leaf.species].atlas;
+    vec2 cells = sward_habits[leaf.species].atlas;
     vec2 footprint = max(vec2(length(fwidth(sward_uv))), cells / vec2(textureSize(sward_textures, 0).xy));
     vec2 uv = sward_kind_uv(leaf.species, leaf.mark, sward_uv, footprint);
     return sward_kind_texel(textureGrad(sward_textures, vec3(uv, layer), dFdx(sward_uv) / cells, dFdy(sward_uv) / cells), sward_uv);
@@ -91,6 +91,13 @@ SwardFragment sward_ground_fragment() {
     return SwardFragment(ground.grass, alpha, 0.02, sward_motion_at(top));
 }
 
+// A leaf's two sides are one surface here, and the snow on it shows through.
+void sward_add_snow(inout SwardSurface surface) {
+    float upward = mix(abs(dot(surface.normal, sward_view.up)), 0.6, surface.mass);
+    if (SWARD_KIND != SWARD_KIND_MESH) upward = 0.8 * sward_kind_along(sward_uv, surface.occlusion);
+    surface.albedo = mix(surface.albedo, SWARD_SNOW_COLOR, sward_snow_on(upward, surface.occlusion));
+}
+
 // Call this once, where control flow is uniform: it takes derivatives. Then call sward_cut() with its alpha, after your own.
 SwardFragment sward_uncut_fragment() {
     if (SWARD_IS_GROUND) return sward_ground_fragment();
@@ -104,9 +111,9 @@ SwardFragment sward_uncut_fragment() {
     SwardSurface surface;
     surface.position = sward_fragment_position(leaf.eye, 1e4);
     surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
-    surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, 1.0);
+    surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, SWARD_MAY_BE_PAINTED && SWARD_IS_TEXTURED ? 64.0 : 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
-    if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));
+    if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.species[leaf.species].leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));
     surface.sunlit = clamp(sward_albedo_and_sunlit.w, 0.0, 1.0);
     surface.mass = leaf.mass;
     surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion) * sward_view.lighting.glow_scale;
@@ -115,7 +122,9 @@ SwardFragment sward_uncut_fragment() {
     surface.gloss = leaf.gloss;
     float pixel = 2.0 / max(leaf.pixels, 0.5);
     if (SWARD_TIER == SWARD_TIER_WIDE || SWARD_TIER == SWARD_TIER_ANY) sward_kind_detail(surface, sward_uv, vec2(pixel, max(pixel, 2.0 * stretch)), leaf.side, leaf.species, leaf.mark);
-    surface.albedo *= texel.rgb;
+    if (SWARD_MAY_BE_PAINTED && sward_field.species[leaf.species].has_own_color != 0u) texel.rgb = sward_greyed(leaf.species, texel.rgb, leaf.repainted);
+    surface.albedo = min(surface.albedo * texel.rgb, 1.0);
+    if (!SWARD_PICKS_SHAPE && !SWARD_IS_TURF) sward_add_snow(surface);
     surface.roughness = sward_kind_is_even(sward_uv) ? 1.0 : sward_roughness(surface.gloss);
 
     fragment.motion = sward_motion_at(surface.position);

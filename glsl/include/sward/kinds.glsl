@@ -22,6 +22,8 @@
 #define SWARD_IS_ROUND (SWARD_KIND != SWARD_KIND_BLADE)
 // A cut hides its top, where any other kind is made shorter.
 #define SWARD_IS_CLIPPED (SWARD_KIND == SWARD_KIND_MESH)
+// It may show its own colours, and not its species'.
+#define SWARD_MAY_BE_PAINTED (SWARD_KIND == SWARD_KIND_MESH || SWARD_KIND == SWARD_KIND_BILLBOARD)
 // Each plant takes the coarser of its bucket's two shapes if its own curve allows.
 #define SWARD_PICKS_SHAPE (SWARD_KIND == SWARD_KIND_BLADE)
 
@@ -74,7 +76,7 @@ bool sward_kind_is_even(vec2 uv) {
 // Where its texture has `uv`, in the cell of an atlas that `variant` picks. A pixel spans `footprint` of a cell, and
 // keeps half of that from its edges, so that no neighbour shows.
 vec2 sward_kind_uv(uint species, uint variant, vec2 uv, vec2 footprint) {
-    vec2 cells = sward_field.species[species].atlas;
+    vec2 cells = sward_habits[species].atlas;
     if (SWARD_KIND == SWARD_KIND_MESH) uv = sward_mesh_uv(uv);
     float row = floor((float(variant) + 0.5) / cells.x);
     vec2 inset = min(0.75 * footprint, 0.5);

@@ -2,6 +2,7 @@
 #ifndef SWARD_LIGHT_GLSL
 #define SWARD_LIGHT_GLSL
 
+#include "fitted.glsl"
 #include "lights.glsl"
 #include "shadows.glsl"
 
@@ -59,15 +60,9 @@ vec3 sward_fog(vec3 color, vec3 position) {
     return mix(sward_fog_color(-sward_to_viewer(position)), color, sward_fog_clear(position));
 }
 
-// How the normals of a mass are spread: negative is drawn out along the ground's normal.
-const float SWARD_MASS_UPRIGHT = -0.48;
-// The share of the sun that the fronts and the backs of its leaves show, and what wraps round and glints.
-const float SWARD_MASS_FRONT = 0.52;
-const float SWARD_MASS_BACK = 0.48;
-const float SWARD_MASS_WRAP = 0.29;
+// The share of the sun that glints from a mass.
 const float SWARD_MASS_GLINT = 0.04;
-// How far its seen leaves face the sky: at a grazing angle, and from above.
-const float SWARD_MASS_SKY = 0.29;
+// How much further its seen leaves face the sky from above than at a grazing angle.
 const float SWARD_MASS_SKY_OVERHEAD = 0.62;
 
 // The mean cosine of the sun on the fronts and on the backs of the leaves that one sees, if their normals are
@@ -77,7 +72,7 @@ vec2 sward_mass_sides(float sun_height, float viewer_height, float sun_behind_vi
     vec2 spreads = sqrt(1.0 - SWARD_MASS_UPRIGHT * min(vec2(sun_height * sun_height, viewer_height * viewer_height), 1.0));
     float together = clamp((sun_behind_viewer - SWARD_MASS_UPRIGHT * sun_height * viewer_height) / (spreads.x * spreads.y), -1.0, 1.0);
     float even = 0.318 + 0.182 * together * together;
-    return spreads.x * vec2(SWARD_MASS_FRONT, SWARD_MASS_BACK) * (even + vec2(0.5, -0.5) * together);
+    return spreads.x * 0.5 * (even + vec2(0.5, -0.5) * together);
 }
 
 // What a surface's facing and finish make of the light, whatever its colour.

@@ -14,6 +14,10 @@ struct SwardSpot {
     vec4 vs;
     vec4 sheets;
     mat2x4 splats;
+    uvec2 species;  // those that may grow here
+    uint numbers;   // the host's four layer numbers around it, a byte each, and how far it is toward the last
+    vec2 between;
+    vec2 place;     // its altitude, and the cosine of its slope: see sward_place()
     // What a mesh's paint multiplies density and stature by, and its colour.
     vec2 paint;
     vec4 paint_color;
@@ -26,12 +30,63 @@ vec2 sward_uv_in(uint mapping, vec2 at) {
 
 #define sward_look_up(image, mapping, at) textureLod(sampler2D(image, sward_repeating), sward_uv_in(mapping, at), 0.0)
 
+// A texel of one of the host's two images of weights, which may lie outside it.
+vec4 sward_splat_texel(uint image, ivec2 at) {
+    ivec2 size = image == 0u ? textureSize(sward_first_splat, 0) : textureSize(sward_second_splat, 0);
+    bool wraps = sward_field.mappings[SWARD_MAPPING_SPLAT + image].limits.x < 0.0;
+    at = clamp(wraps ? at - size * ivec2(floor((vec2(at) + 0.5) / vec2(size))) : at, ivec2(0), size - 1);
+    return image == 0u ? texelFetch(sward_first_splat, at, 0) : texelFetch(sward_second_splat, at, 0);
+}
+
+// Where a point is among that image's texels, whose middles are at whole numbers.
+vec2 sward_in_splat(uint image, vec2 at) {
+    return sward_uv_in(SWARD_MAPPING_SPLAT + image, at) * vec2(image == 0u ? textureSize(sward_first_splat, 0) : textureSize(sward_second_splat, 0)) - 0.5;
+}
+
+uint sward_layer_number(vec4 texel) {
+    return uint(clamp(texel[sward_field.numbers_channel & 3], 0.0, 1.0) * 255.0 + 0.5);
+}
+
+uvec2 sward_species_numbered(uint number) {
+    return (number & 1u) == 0u ? sward_numbered[number >> 1].xy : sward_numbered[number >> 1].zw;
+}
+
+void sward_read_splats(inout SwardSpot spot) {
+    spot.splats = mat2x4(sward_look_up(sward_first_splat, SWARD_MAPPING_SPLAT, spot.at), sward_look_up(sward_second_splat, SWARD_MAPPING_SPLAT + 1u, spot.at));
+    if (sward_field.numbers_channel < 0) return;
+    uint image = uint(sward_field.numbers_channel >> 2);
+    vec2 texel = sward_in_splat(image, spot.at);
+    spot.between = fract(texel);
+    spot.species = sward_field.unnumbered;
+    for (int corner = 0; corner < 4; ++corner) {
+        uint number = sward_layer_number(sward_splat_texel(image, ivec2(floor(texel)) + ivec2(corner & 1, corner >> 1)));
+        spot.numbers |= number << 8 * corner;
+        spot.species |= sward_species_numbered(number);
+    }
+}
+
+// `uv` is a place in a sheet.
+uvec2 sward_present_in_tile(vec3 uv) {
+    if (sward_field.weight_plane < 0) return uvec2(~0u);
+    return imageLoad(sward_presence, ivec3(uv * vec3(vec2(sward_field.tiling.across * SWARD_TILE_BLOCKS), 2.0))).xy;
+}
+
+// Among the weights of the tile in a slot, or -1 if it has none for the species.
+int sward_plane_in_tile(ivec3 slot, uint species) {
+    if (sward_field.weight_plane < 0) return -1;
+    uvec2 planes = imageLoad(sward_presence, ivec3(slot.xy * int(SWARD_TILE_BLOCKS) + ivec2(species >> 3, 0), 2 * slot.z + 1)).xy;
+    return int(((species & 4u) == 0u ? planes.x : planes.y) >> 8u * (species & 3u) & 255u) - 1;
+}
+
 SwardSpot sward_spot(vec2 at) {
-    SwardSpot spot = SwardSpot(at, 1.0, 0u, vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), mat2x4(0.0), vec2(1.0), vec4(0.0));
-    if (SWARD_STREAMS && sward_field.has_splats != 0u) {
-        spot.splats = mat2x4(sward_look_up(sward_first_splat, SWARD_MAPPING_SPLAT, at), sward_look_up(sward_second_splat, SWARD_MAPPING_SPLAT + 1u, at));
+    SwardSpot spot = SwardSpot(at, 1.0, 0u, vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), mat2x4(0.0), sward_field.listed, 0u, vec2(0.0), vec2(0.0, 1.0), vec2(1.0), vec4(0.0));
+    if (SWARD_STREAMS && sward_field.has_splats != 0u) sward_read_splats(spot);
+    if (SWARD_HAS_MAPS && !SWARD_IS_TILED) {
+        ivec2 blocks = imageSize(sward_presence).xy;
+        spot.species &= imageLoad(sward_presence, ivec3(min(ivec2(fract(sward_uv_in(SWARD_MAPPING_WEIGHTS, at)) * vec2(blocks)), blocks - 1), 0)).xy;
     }
     if (!SWARD_IS_TILED) return spot;
+    uvec2 present = uvec2(0u);
 
     float texels = float(sward_field.tiling.map_texels);
     vec2 texel = sward_in_tiles(at) * texels - 0.5;
@@ -51,8 +106,10 @@ SwardSpot sward_spot(vec2 at) {
         spot.us = vec4(uv.x, spot.us.xyz);
         spot.vs = vec4(uv.y, spot.vs.xyz);
         spot.sheets = vec4(tile.slot.z, spot.sheets.xyz);
+        present |= sward_present_in_tile(vec3(uv, tile.slot.z));
         ++spot.tiles;
     }
+    spot.species &= present;
     // Beside a missing tile a map keeps its last value, as a whole one does at its edge.
     spot.shares /= max(dot(spot.shares, vec4(1.0)), 1e-9);
     return spot;
@@ -71,7 +128,8 @@ float sward_tiled_mask(SwardSpot spot, int plane) {
 
 // Whether a map has a page of paint here, and if so where in the sheets.
 bool sward_is_painted(uint map, vec2 at, out vec3 uv) {
-    if (!SWARD_STREAMS || (sward_field.tiling.painted_maps >> map & 1u) == 0u) return false;
+    if (!SWARD_STREAMS) return false;
+    if ((map < SWARD_MAPPING_WEIGHTS ? sward_field.tiling.painted_maps >> map & 1u : sward_habits[map - SWARD_MAPPING_WEIGHTS].has_paint) == 0u) return false;
     vec2 in_pages = sward_placement.origin_in_tile + at / SWARD_PAGE_METRES;
     SwardTile page = sward_tile_at(ivec2(floor(in_pages)) + ivec2(0, map << SWARD_PAINTED_MAP_SHIFT));
     uv = vec3((vec2(page.slot.xy) + mix(vec2(0.5), vec2(SWARD_BRICK_SIDE) - 0.5, fract(in_pages)) / float(SWARD_BRICK_SIDE)) / float(SWARD_PAGES_ACROSS), page.slot.z);
@@ -120,14 +178,42 @@ vec4 sward_mapped_color(SwardSpot spot) {
     return sward_over(color, tiled);
 }
 
+// Says where a spot is, for species that have limits. Both go by the field's own up. `normal` is in the world's axes.
+void sward_place(inout SwardSpot spot, vec3 local, vec3 normal) {
+    if (!SWARD_HAS_MAPS || sward_field.has_limits == 0u) return;
+    vec3 up = sward_field.surface == SWARD_SURFACE_TERRAIN ? vec3(0.0, 1.0, 0.0) : sward_view.up;
+    spot.place = vec2(dot(local, up), dot(sward_unit(normal * sward_field_axes()), up));
+}
+
+float sward_tiled_weight(uint species, SwardSpot spot) {
+    if (!SWARD_IS_TILED || sward_field.weight_plane < 0) return 1.0;
+    float sum = 0.0;
+    for (uint tile = 0u; tile < spot.tiles; ++tile) {
+        vec3 uv = vec3(spot.us[tile], spot.vs[tile], spot.sheets[tile]);
+        int plane = sward_plane_in_tile(ivec3(uv * vec3(vec2(sward_field.tiling.across), 1.0)), species);
+        float layer = uv.z * float(sward_field.tiling.planes) + float(sward_field.weight_plane + max(plane, 0));
+        float weight = plane < 0 ? 1.0 : textureLod(sampler2DArray(sward_mask_atlas, sward_clamping), vec3(uv.xy, layer), 0.0).r;
+        sum += sward_is_among(sward_present_in_tile(uv), species) ? spot.shares[tile] * weight : 0.0;
+    }
+    return sum;
+}
+
+// For one of the spot's species.
 float sward_species_weight(uint species, SwardSpot spot) {
     if (!SWARD_HAS_MAPS) return 1.0;
-    int layer = sward_field.species[species].weight_layer;
-    int channel = sward_field.species[species].splat_channel;
+    int layer = sward_habits[species].weight_layer;
+    int channel = sward_habits[species].splat_channel;
+    int number = sward_habits[species].layer_number;
     float whole = layer < 0 ? 1.0 : textureLod(sampler2DArray(sward_layers, sward_repeating), vec3(sward_uv_in(SWARD_MAPPING_WEIGHTS, spot.at), layer), 0.0).r;
     whole = sward_painted_mask(SWARD_MAPPING_WEIGHTS + species, spot.at, whole, 1.0);
     if (SWARD_STREAMS && channel >= 0) whole = clamp((channel < 4 ? spot.splats[0] : spot.splats[1])[channel & 3], 0.0, 1.0);
-    return whole * sward_tiled_mask(spot, sward_field.species[species].weight_plane);
+    if (SWARD_STREAMS && number >= 0) {
+        vec4 corners = vec4(equal(uvec4(spot.numbers) >> uvec4(0u, 8u, 16u, 24u) & 255u, uvec4(number)));
+        vec2 rows = mix(corners.xz, corners.yw, spot.between.x);
+        whole = mix(rows.x, rows.y, spot.between.y);
+    }
+    if (sward_field.has_limits != 0u) whole *= sward_within(sward_habits[species].altitude, sward_habits[species].normal_y, spot.place.x, spot.place.y);
+    return whole * sward_tiled_weight(species, spot);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef SWARD_SURVIVORS_GLSL
 #define SWARD_SURVIVORS_GLSL
 
-#include "field.glsl"
+#include "mix.glsl"
 
 // How far the blades of a species reach: to the view's range, or until the tallest is a pixel tall.
 float sward_species_range(uint species) {
@@ -14,25 +14,8 @@ float sward_species_range(uint species) {
     return min(is_shell ? 1e30 : resolved, min(sward_view.range, sward_field.species[species].range));
 }
 
-// Blades hide each other at a grazing angle, so fewer are kept then than from straight above.
-const float SWARD_GRAZING_SHARE = 1.28;
-const float SWARD_OVERHEAD_SHARE = 9.3;
-// How fast blades thin as they shrink on screen. At 2, each pixel of ground would keep as many.
-const float SWARD_THINNING_POWER = 1.45;
 // Thinner blades than this, in pixels, sparkle as they move.
 const float SWARD_LEAST_PIXELS = 0.64;
-// The leaf area that a ray meets for each unit of leaf area that it crosses: level, and straight down.
-const float SWARD_LEVEL_SECTION = 0.37;
-const float SWARD_UPRIGHT_SECTION = 0.49;
-// How fully widening makes up the lost cover, and the optical depth by which that is judged.
-const float SWARD_WIDENING_POWER = 0.78;
-const float SWARD_WIDENING_DEPTH = 1.69;
-// How fast contrast falls as a blade is drawn wider than it needs, counted from no less than this many pixels.
-const float SWARD_EVENING_POWER = 0.93;
-const float SWARD_EVENING_FLOOR = 0.25;
-// How fast the overhead share falls with scale, and how steep a view must be to get it.
-const float SWARD_OVERHEAD_POWER = 0.58;
-const float SWARD_SHARE_POWER = 2.64;
 
 // The optical depth of a unit of leaf area, along a ray whose angle with the ground has this sine.
 float sward_extinction(float sine) {
@@ -46,12 +29,12 @@ float sward_range_stature(uint species, float eye_distance) {
 }
 
 // The share of a species' blades to keep; above 1 where there is detail to spare. `steepness` is the sine of the angle
-// at which the viewer looks down. `sparseness` is 1, but for placed points: the species' nominal density over theirs.
-float sward_kept_share(uint species, float eye_distance, float steepness, float sparseness) {
+// at which the viewer looks down. `share` is sward_screen_share(); for placed points, times the species' nominal density over theirs.
+float sward_kept_share(uint species, float eye_distance, float steepness, float share) {
     // The law turns about this scale, which 720 lines have at 20 m.
     const float PIVOT = 32.0;
     float kept = sward_view.detail * sward_field.species[species].thinning * pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_THINNING_POWER);
-    kept *= sparseness * mix(SWARD_GRAZING_SHARE, max(SWARD_GRAZING_SHARE, SWARD_OVERHEAD_SHARE * min(pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_OVERHEAD_POWER), 1.0)), pow(max(steepness, 1e-4), SWARD_SHARE_POWER));
+    kept *= share * mix(SWARD_GRAZING_SHARE, max(SWARD_GRAZING_SHARE, SWARD_OVERHEAD_SHARE * min(pow(1.0 / (PIVOT * sward_pixel_metres(eye_distance)), SWARD_OVERHEAD_POWER), 1.0)), pow(max(steepness, 1e-4), SWARD_SHARE_POWER));
     bool is_turf = sward_field.species[species].is_turf != 0u;
     return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_turf ? min(kept, 2.0) * sward_view.thrift : 2.0;
 }
@@ -82,30 +65,36 @@ struct SwardSurvivors {
 // Blades that stand in for others must leave the picture's contrast as it was, as well as its tone. Where they
 // hide the ground, the tallest at their own width are what one would see anyway. Where they do not, a share A of
 // the area widened by 1 / sqrt(A) has the contrast of all, and the ground takes the rest of the tone.
-SwardSurvivors sward_survivors(uint species, float kept, float eye_distance, float steepness) {
+SwardSurvivors sward_survivors(uint species, SwardMix around, float kept, float eye_distance, float steepness) {
     bool has_ground = sward_field.surface != SWARD_SURFACE_POINTS;
     SwardSurvivors survivors;
     survivors.area = sward_kept_area(species, kept);
 
-    float depth = SWARD_WIDENING_DEPTH * max(sward_field.leaf_area, 1e-2) * sward_extinction(steepness);
+    float depth = SWARD_WIDENING_DEPTH * max(around.leaf_area, 1e-2) * sward_extinction(steepness);
     float pixels = sward_field.species[species].mean_width / sward_pixel_metres(eye_distance);
     float needed = pow((1.0 - exp(-depth)) / max(1.0 - exp(-depth * survivors.area), 1e-6), has_ground ? SWARD_WIDENING_POWER : 1.0);
     // A lesser species widens little: it would stand out as specks.
-    survivors.widening = clamp(max(min(needed, 1.0 + sward_most_added_pixels() / pixels), min(SWARD_LEAST_PIXELS / pixels, species == sward_field.main_species ? 1e9 : 2.5)), 1.0, 1.0 / survivors.area);
+    float most = 2.5 / max(1.0 - 2.0 * sward_field.species[species].leaf_area / max(around.leaf_area, 1e-9), 1e-3);
+    survivors.widening = clamp(max(min(needed, 1.0 + sward_most_added_pixels() / pixels), min(SWARD_LEAST_PIXELS / pixels, most)), 1.0, 1.0 / survivors.area);
 
     float stature = sward_range_stature(species, eye_distance);
     // A blade that is drawn wider than it needs to be, or that falls between samples, has too much contrast.
-    float contrast = pow(min(needed * pixels / max(survivors.widening * pixels, SWARD_EVENING_FLOOR), 1.0), SWARD_EVENING_POWER) * stature;
+    float leaf_pixels = sward_field.species[species].leaf_width / sward_pixel_metres(eye_distance);
+    float contrast = pow(min(needed * leaf_pixels / max(survivors.widening * leaf_pixels, SWARD_EVENING_FLOOR), 1.0), SWARD_EVENING_POWER) * stature;
     // Blades must not show through taller grass that the ground stands in for, so they give way to the ground too.
-    float missing = max(1.0 - 1.5 * min(kept * sward_field.species[species].overhang_kept, 1.0), 0.0);
-    survivors.widening *= exp(-sward_field.species[species].overhang * missing * min(2.0 - kept, 1.0) * sward_extinction(steepness));
+    // That is the part of those above this species' mean height, and all of any head on them.
+    float rest = max(1.0 - sward_field.species[species].mean_height / around.top_height, 0.0) * float(sward_field.species[species].is_turf == 0u);
+    float overhang = around.top_area * (rest + (1.0 - rest) * around.top_head * min(4.0 * rest, 1.0));
+    float top_kept = kept * around.top_thinning / max(sward_field.species[species].thinning * sward_screen_share(species, around.claims), 1e-20);
+    float missing = max(1.0 - 1.5 * min(top_kept, 1.0), 0.0);
+    survivors.widening *= exp(-overhang * missing * min(2.0 - kept, 1.0) * sward_extinction(steepness));
     survivors.drawn = survivors.area * survivors.widening * stature * stature;
     survivors.mass = sward_stage_is_on(SWARD_STAGE_BLEND) ? 1.0 - contrast : 0.0;
     return survivors;
 }
 
-SwardSurvivors sward_survivors_at(uint species, float eye_distance, float steepness) {
-    return sward_survivors(species, sward_kept_share(species, eye_distance, steepness, 1.0), eye_distance, steepness);
+SwardSurvivors sward_survivors_at(uint species, SwardMix around, float eye_distance, float steepness) {
+    return sward_survivors(species, around, sward_kept_share(species, eye_distance, steepness, sward_screen_share(species, around.claims)), eye_distance, steepness);
 }
 
 #endif

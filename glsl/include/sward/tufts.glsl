@@ -4,13 +4,10 @@
 #define SWARD_TUFTS_GLSL
 
 #include "field.glsl"
+#include "fitted.glsl"
 
 // The pixels that a tile of tufts spans. It has about 40 across.
 const float SWARD_TUFT_TILE = 420.0;
-// Tufts stand up, so they are foreshortened less than the ground is.
-const float SWARD_TUFT_SLANT = 0.58;
-// Their strength from straight above, against that at a grazing angle.
-const float SWARD_TUFT_OVERHEAD = 0.88;
 
 const float SWARD_LOW_SUN = 0.48;
 // How much the unevenness of grass shows: more under a low sun, whose shadows are long.
@@ -18,13 +15,18 @@ float sward_relief(vec3 normal) {
     return 1.0 + SWARD_LOW_SUN * (1.0 - smoothstep(0.1, 0.7, dot(normal, sward_view.lighting.to_sun)));
 }
 
-// The place in the noise, the octave and the strength, for a point that is `height` above ground that faces `normal`.
-vec4 sward_tuft_place(uint species, vec3 position, float height, vec3 normal, vec3 to_viewer, float pixel_metres) {
+// How uneven a species is.
+float sward_tufted(uint species) {
+    return 0.3 + sward_field.species[species].clump_color + sward_field.species[species].clump_height;
+}
+
+// The place in the noise, the octave and the strength, for a point that is `depth` below the top of the grass, on ground that faces `normal`.
+vec4 sward_tuft_place(float strength, vec3 position, float depth, vec3 normal, vec3 to_viewer, float pixel_metres) {
     float sine = clamp(dot(normal, to_viewer), 0.0, 1.0);
-    vec3 met = position + to_viewer * ((sward_field.canopy_height - height) / (sine + 0.01));
+    vec3 met = position + to_viewer * (depth / (sine + 0.01));
     vec2 local = sward_flatten((sward_placement.local_from_anchor * vec4(met, 1.0)).xyz);
     float tile_metres = SWARD_TUFT_TILE * pixel_metres * pow(sine + 0.01, -SWARD_TUFT_SLANT);
-    float strength = (0.3 + sward_field.species[species].clump_color + sward_field.species[species].clump_height) * mix(1.0, SWARD_TUFT_OVERHEAD, sine) * sward_relief(normal);
+    strength *= sward_relief(normal);
     // At the lowest angles they would be thinner than a pixel.
     return vec4(sward_placement.origin_noise + local * sward_field.noise_per_metre, clamp(-log2(tile_metres * sward_field.noise_per_metre), 0.0, 11.0), strength * smoothstep(0.0, 0.05, sine));
 }

@@ -119,6 +119,9 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     vec3 viewpoint;             // distances count from here: the eye, or for an orthographic camera a point before what it shows
     float thrift;               // the share of the blades that the budget allows
     uvec4 small_lights;         // a bit for each light that could fall between a blade's corners
+    vec3 weather;               // wetness, snow and autumn
+    float unused_too;
+    vec4 nudges[SWARD_MOST_FITTED / 4u];  // see fitted.glsl
     SwardWind wind;
     SwardWind wind_before;
     SwardLighting lighting;
@@ -145,6 +148,8 @@ layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     ivec2 origin_tile;      // from whose corner a tiled terrain's origin_height_texel is counted
     float area_scale;       // the most by which the field's transform enlarges an area
     uint unused;
+    uvec2 shown;            // the species that may be in view, and their batches
+    uvec2 shown_batches;
     vec4 ground_grid;       // for a terrain's far ground: the local XZ of cell (0, 0), and the size of a cell
     vec4 ground_eye;        // the viewpoint's place along and above that grid, in cells; and how much the first two count
 } sward_placement;

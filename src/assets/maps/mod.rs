@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 pub use terrain_rgb::Encoding;
 
 use super::{FileError, extension, identify, open};
-use crate::field::grid::check_size;
+use crate::field::grid::{Grid, check_size};
 use crate::{Channel, Map, Texture};
 use picture::Format;
 
@@ -87,6 +87,8 @@ pub struct MapOptions {
     pub flip_x: bool,
     /// Reverses the order of the rows.
     pub flip_y: bool,
+    /// For a map of layer numbers: it is read as 1 where this is the stored value, and as 0 elsewhere.
+    pub value: Option<f64>,
     /// Turns each value into one minus it.
     pub invert: bool,
     /// How red, green and blue hold heights. The map is then in metres, and `channel` has no effect.
@@ -120,6 +122,23 @@ pub struct MapFile {
     pub notes: Vec<String>,
     /// Whether it is an 8-bit picture whose red, green and blue differ.
     pub(super) is_colored: bool,
+    /// The stored value that was scaled to 1.
+    full_scale: f64,
+}
+
+impl MapFile {
+    /// What the options `value` and `invert` make of a map that was read without them.
+    pub(super) fn where_stored(&self, value: f64, invert: bool) -> Self {
+        let (wanted, mut file) = ((value / self.full_scale) as f32, self.clone());
+        let is_it = |column, row| (self.map.at(column, row) - wanted).abs() * (self.full_scale as f32) < 0.25;
+        file.map = Map(Grid::from_fn(self.map.size(), |column, row| f32::from(is_it(column, row) != invert)));
+        if !file.map.0.to_vec().contains(&f32::from(!invert)) {
+            let [least, greatest] = self.range.map(|end| (f64::from(end) * self.full_scale).round());
+            file.notes
+                .push(format!("has the value {value} nowhere: its values are from {least} to {greatest}"));
+        }
+        Self { range: [0.0, 1.0], height_range: None, ..file }
+    }
 }
 
 /// One channel as a decoder gives it.
@@ -309,13 +328,13 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
         values.iter_mut().filter(|value| is_gap(**value)).for_each(|value| *value = least);
     }
     let is_widened = bits > 8 && height_range.is_none() && has_8_bit_levels(values.iter().copied());
-    if options.invert {
+    if options.invert && options.value.is_none() {
         values.iter_mut().for_each(|value| *value = 1.0 - *value);
     }
     let range =
         values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
     let map = |values: Vec<f32>| Map::new(size, &values).map_err(|error| error.to_string());
-    Ok(MapFile {
+    let file = MapFile {
         map: map(values)?,
         valid: valid.map(map).transpose()?,
         range,
@@ -326,5 +345,7 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
         likely_encoding: decoded.likely_encoding,
         notes,
         is_colored: decoded.is_colored,
-    })
+        full_scale: decoded.full_scale,
+    };
+    Ok(options.value.map(|value| file.where_stored(value, options.invert)).unwrap_or(file))
 }

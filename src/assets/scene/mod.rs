@@ -3,6 +3,7 @@
 mod document;
 mod field;
 mod generated;
+mod habitats;
 mod heights;
 mod keys;
 mod lists;
@@ -35,7 +36,7 @@ pub use tiles::TileSource;
 
 use super::{FileError, extension, identify};
 use crate::settings::check_each;
-use crate::{Clearing, Light, Lighting, Preset, Quality, Wind};
+use crate::{Clearing, Light, Lighting, Preset, Quality, Weather, Wind};
 use document::{Document, starts_like_toml, suggest};
 use origin::Origin;
 use save::Seen;
@@ -45,7 +46,8 @@ use sources::Sources;
 /// Sections that the library leaves to its host, which reads them with [`Scene::section`].
 const HOST_SECTIONS: [&str; 9] =
     ["camera", "sky", "render", "prop", "interactor", "cut", "blast", "wind_source", "scythe"];
-const OWN_KEYS: [&str; 7] = ["version", "wind", "lighting", "quality", "field", "light", "clearing"];
+const OWN_KEYS: [&str; 8] =
+    ["version", "wind", "lighting", "weather", "quality", "field", "light", "clearing"];
 const MAX_BYTES: u64 = 16 << 20;
 
 /// Everything in a scene file that the renderer takes. `docs/settings.md` lists the keys.
@@ -58,6 +60,8 @@ pub struct Scene {
     pub wind: Wind,
     /// `[lighting]`.
     pub lighting: Lighting,
+    /// `[weather]`.
+    pub weather: Weather,
     /// `[quality]`.
     pub quality: Quality,
     /// Each `[[light]]`.
@@ -131,6 +135,8 @@ impl Scene {
         };
         let lighting: Lighting =
             document.read("lighting", take_table(&document, &mut table, "", "lighting")?.into(), &[])?;
+        let weather: Weather =
+            document.read("weather", take_table(&document, &mut table, "", "weather")?.into(), &[])?;
         // A preset gives the keys that the table leaves out.
         let mut given = take_table(&document, &mut table, "", "quality")?;
         let preset: Preset = given
@@ -139,7 +145,7 @@ impl Scene {
         let mut quality = Table::try_from(Quality::from(preset)).unwrap_or_default();
         quality.extend(given);
         let quality: Quality = document.read("quality", quality.into(), &["preset"])?;
-        document.checked("", wind.check().and(lighting.check()).and(quality.check()))?;
+        document.checked("", wind.check().and(lighting.check()).and(weather.check()).and(quality.check()))?;
 
         let more = take_list(&document, &mut table, "", "field")?;
         table.retain(|key, _| field::KEYS.contains(&key));
@@ -161,6 +167,7 @@ impl Scene {
             fields,
             wind,
             lighting,
+            weather,
             quality,
             lights,
             clearings,

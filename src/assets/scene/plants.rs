@@ -1,4 +1,4 @@
-//! The built-in wheat and flowers: three meshes each, one unit tall.
+//! The built-in wheat, flowers, ferns and stones: three meshes each.
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -116,23 +116,17 @@ pub fn wheat(recipe: &Wheat) -> Result<Vec<Mesh>> {
         }
     }
 
-    medium.stalk(EAR, 0.003, 2, 1, straw);
-    medium.leaf(0.5, 2.0, 0.26, 2, straw[1] * 0.8);
-    for side in [level(0.6), level(0.6 + FRAC_PI_2)] {
-        medium.petal(
-            Vec3::Y * (EAR - 0.01),
-            Vec3::Y * (EAR_LENGTH + 0.05),
-            side,
-            0.0125,
-            [grain * 0.8, grain.lerp(awn, 0.3)],
-        );
+    // The coarser ones have the same area in each part, and nodes where the stalk bends most.
+    for (plant, stalk, half_width) in [(&mut medium, &[0.0, 0.4, 0.65][..], 0.002), (&mut coarse, &[0.0, 0.55], 0.004)] {
+        let nodes = Vec::from_iter(stalk.iter().chain([&EAR]).map(|&up| (Vec3::Y * up, half_width * (1.5 * up).min(1.0) * 1.4, straw[0].lerp(straw[1], up))));
+        [Vec3::X, Vec3::Z].into_iter().take(stalk.len() - 1).for_each(|side| plant.ribbon(side, &nodes));
     }
-
-    coarse.ribbon(
-        Vec3::X,
-        &[(Vec3::ZERO, 0.0, straw[0]), (Vec3::Y * (EAR + 0.06), 0.011, grain), (Vec3::Y * 0.98, 0.0, awn)],
-    );
-    coarse.petal(Vec3::Y * 0.45, Vec3::Y * 0.53, Vec3::Z, 0.008, [straw[1] * 0.8, grain]);
+    medium.leaf(0.35, 0.3, 0.3, 2, straw[0] * 1.3);
+    medium.leaf(0.58, 3.3, 0.22, 1, straw[1] * 0.9);
+    for side in [level(0.6), level(0.6 + FRAC_PI_2)] {
+        medium.petal(Vec3::Y * (EAR - 0.01), Vec3::Y * (EAR_LENGTH + 0.04), side, 0.0135, [grain * 0.7, grain * 0.95]);
+        coarse.ribbon(side, &[(Vec3::Y * EAR, 0.0125, grain * 0.75), (Vec3::Y * 0.97, 0.0, grain)]);
+    }
     [fine, medium, coarse].into_iter().map(Builder::finish).collect()
 }
 
@@ -203,5 +197,92 @@ impl Flower {
             plant.finish()
         };
         (0..3).map(lod).collect()
+    }
+}
+
+settings! {
+    /// A crown of arching fronds.
+    pub struct Fern {
+        /// The colour of the fronds.
+        color: [f32; 3] = [0.07, 0.19, 0.03], 0.0..=1.0;
+        /// How many it has.
+        fronds: u32 = 7, 1.0..=16.0;
+    }
+}
+
+impl Fern {
+    pub(super) fn meshes(&self) -> Result<Vec<Mesh>> {
+        self.check_ranges()?;
+        let lod = |pairs: u32| {
+            let mut plant = Builder::default();
+            for frond in 0..self.fronds {
+                let (luck, angle) = ((frond as f32 * 0.618).fract(), frond as f32 * 2.4);
+                let (out, side, color) =
+                    (level(angle), level(angle + FRAC_PI_2), Vec3::from(self.color) * (0.8 + 0.4 * luck));
+                let spine = |t: f32| {
+                    out * (1.0 - 0.45 * luck) * t * (0.35 + 0.65 * t)
+                        + Vec3::Y * (0.65 + 0.35 * luck) * t * (2.3 - 1.35 * t)
+                };
+                let half_width = |t: f32| 0.2 * ((t - 0.12) * 5.0).clamp(0.0, 1.0) * (1.0 - t).powf(0.7);
+                let shade = |t: f32| color * (0.6 + 0.75 * t);
+                if pairs == 0 {
+                    plant.ribbon(side, &[0.12, 0.5, 1.0].map(|t| (spine(t), 0.8 * half_width(t), shade(t))));
+                    continue;
+                }
+                plant.ribbon(side, &[0.0, 0.3, 0.65, 1.0].map(|t| (spine(t), 0.006 * (1.0 - t), shade(t))));
+                for t in (0..pairs).map(|pair| 0.2 + 0.8 * (pair as f32 + 0.5) / pairs as f32) {
+                    let along = spine(t + 0.42 / pairs as f32) - spine(t - 0.42 / pairs as f32);
+                    for way in [-side, side] {
+                        let tip =
+                            spine(t) + (way + 0.3 * along.normalize() - 0.2 * Vec3::Y) * 1.2 * half_width(t);
+                        plant.ribbon(
+                            along.normalize(),
+                            &[(spine(t), 0.55 * along.length(), shade(t) * 0.85), (tip, 0.0, shade(t) * 1.2)],
+                        );
+                    }
+                }
+            }
+            plant.finish()
+        };
+        [15, 5, 0].into_iter().map(lod).collect()
+    }
+}
+
+settings! {
+    /// A rounded stone.
+    pub struct Stone {
+        /// Its colour.
+        color: [f32; 3] = [0.27, 0.26, 0.24], 0.0..=1.0;
+        /// Picks its shape.
+        seed: u32 = 0;
+    }
+}
+
+impl Stone {
+    pub(super) fn meshes(&self) -> Result<Vec<Mesh>> {
+        self.check_ranges()?;
+        let mut random = fastrand::Rng::with_seed(self.seed.into());
+        // It is a ball with flats cut off it.
+        let mut any = || (Vec3::new(random.f32(), random.f32(), random.f32()) - 0.5).normalize_or(Vec3::Y);
+        let flats: [Vec3; 14] = std::array::from_fn(|index| any() * (1.1 + 0.03 * index as f32));
+        let lod = |(rings, around): (u32, u32)| {
+            let mut stone = Builder::default();
+            for (ring, step) in (0..=rings).flat_map(|ring| (0..around).map(move |step| (ring, step))) {
+                let rise = -0.6 + (FRAC_PI_2 + 0.6) * ring as f32 / rings as f32;
+                let way = level(TAU * (step as f32 + 0.5 * ring as f32) / around as f32) * rise.cos()
+                    + Vec3::Y * rise.sin();
+                let point = way / flats.iter().map(|flat| flat.dot(way)).fold(1.0, f32::max);
+                stone.positions.push(
+                    (point * Vec3::new(1.0, 0.7, 0.8) + 0.3 * Vec3::Y).max(Vec3::new(-1.0, 0.0, -1.0)).into(),
+                );
+                let shade = 0.35 + 0.75 * point.length() + 0.12 * (9.0 * way.x + 7.0 * way.y * way.z).sin();
+                stone.colors.push((Vec3::from(self.color) * shade).min(Vec3::ONE).extend(1.0).into());
+                let [here, next] = [step, (step + 1) % around].map(|step| ring * around + step);
+                let triangles = [[here, here + around, next], [next, here + around, next + around]];
+                stone.indices.extend(triangles.iter().take((rings - ring).min(2) as usize).flatten());
+            }
+            stone.finish()
+        };
+        [(7, 14), (4, 8), (2, 5)].into_iter().map(lod).collect()
     }
 }

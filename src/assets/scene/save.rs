@@ -149,6 +149,7 @@ impl Scene {
         checks
             .and(self.wind.check())
             .and(self.lighting.check())
+            .and(self.weather.check())
             .and(self.quality.check())
             .and(self.check_lists())?;
         let (first, more) = self.fields.split_first().ok_or("a scene needs a field")?;
@@ -158,14 +159,15 @@ impl Scene {
         document.put_list("light", &self.lights);
         document.put_list("clearing", &self.clearings);
         let Document { mut table, text, .. } = document;
-        let [mut wind, mut lighting, mut quality] =
-            ["wind", "lighting", "quality"].map(|key| table_at(&table, key));
+        let [mut wind, mut lighting, mut weather, mut quality] =
+            ["wind", "lighting", "weather", "quality"].map(|key| table_at(&table, key));
         put_settings(&mut wind, &self.wind);
         saving.put_texture(&mut wind, "map", &self.wind.map)?;
         put_settings(&mut lighting, &self.lighting);
+        put_settings(&mut weather, &self.weather);
         let preset: Option<Preset> = quality.get("preset").and_then(|name| name.clone().try_into().ok());
         put_settings_over(&mut quality, &self.quality, &preset.unwrap_or_default().into());
-        [("wind", wind), ("lighting", lighting), ("quality", quality)]
+        [("wind", wind), ("lighting", lighting), ("weather", weather), ("quality", quality)]
             .into_iter()
             .for_each(|(key, section)| put_table(&mut table, key, section));
         let more = more

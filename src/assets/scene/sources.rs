@@ -11,7 +11,7 @@ use super::keys::join;
 use super::origin::{Asset, Basis, Origin};
 use super::saved_files::fingerprint_of;
 use crate::assets::paint::Stored;
-use crate::assets::{FileError, MapFile, read_map, read_mesh, read_points};
+use crate::assets::{FileError, MapFile, MapOptions, read_map, read_mesh, read_points};
 use crate::field::grid::Grid;
 use crate::field::paint::Canvas;
 use crate::{Map, Mesh, MeshPaint, Points, Terrain};
@@ -27,6 +27,8 @@ pub struct Sources<'a> {
     pub origins: Vec<Origin>,
     /// The files of the asset that is being read.
     pending: Vec<PathBuf>,
+    /// The last map of layer numbers, which the next species is likely to name too.
+    numbers: Option<((PathBuf, MapOptions), MapFile)>,
 }
 
 /// What a source table asks for.
@@ -37,7 +39,14 @@ pub enum Source {
 
 impl<'a> Sources<'a> {
     pub fn new(document: &'a Document) -> Self {
-        Self { document, notes: Vec::new(), files: Vec::new(), origins: Vec::new(), pending: Vec::new() }
+        Self {
+            document,
+            notes: Vec::new(),
+            files: Vec::new(),
+            origins: Vec::new(),
+            pending: Vec::new(),
+            numbers: None,
+        }
     }
 
     /// A source is a path, or a table.
@@ -149,8 +158,17 @@ impl<'a> Sources<'a> {
 
     pub fn map_file(&mut self, key: &str, path: &Path, options: Table) -> Result<MapFile, FileError> {
         let has_channel = options.contains_key("channel");
-        let file = read_map(path, &self.document.read(key, options.into(), &["path"])?)
-            .map_err(|error| self.document.error(key, error))?;
+        let options: MapOptions = self.document.read(key, options.into(), &["path"])?;
+        let read = |options| read_map(path, options).map_err(|error| self.document.error(key, error));
+        let file = match options.value {
+            Some(value) => {
+                let whole = (path.to_owned(), MapOptions { value: None, invert: false, ..options.clone() });
+                let known = self.numbers.take_if(|(known, _)| *known == whole);
+                let numbers = known.map_or_else(|| read(&whole.1), |(_, file)| Ok(file))?;
+                self.numbers.insert((whole, numbers)).1.where_stored(value, options.invert)
+            }
+            None => read(&options)?,
+        };
         self.note_map(path, &file, has_channel);
         Ok(file)
     }

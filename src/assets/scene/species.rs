@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use super::Scene;
 use super::keys::join;
 use super::origin::{Asset, Basis};
-use super::plants::{Flower, wheat};
+use super::plants::{Fern, Flower, Stone, wheat};
 use super::sources::{Source, Sources};
 use super::textures::texture_faults;
 use crate::assets::{FileError, FileKind, MeshOptions, PlantFile, read_plant};
@@ -177,8 +177,10 @@ impl Sources<'_> {
         with_materials: bool,
         is_lod: bool,
     ) -> Result<PlantFile, FileError> {
-        let meshes = match self.source(key, value.clone(), &["wheat", "flower"])? {
+        let meshes = match self.source(key, value.clone(), &["wheat", "flower", "fern", "stone"])? {
             Source::Generated("wheat", recipe) => self.generate(key, recipe, wheat)?,
+            Source::Generated("fern", recipe) => self.generate(key, recipe, Fern::meshes)?,
+            Source::Generated("stone", recipe) => self.generate(key, recipe, Stone::meshes)?,
             Source::Generated(_, recipe) => self.generate(key, recipe, Flower::meshes)?,
             Source::File(path, options) => {
                 let mut options: MeshOptions =

@@ -15,6 +15,8 @@ use super::world::World;
 use crate::assets::{FileError, MapFile, MapOptions, read_map, read_texture};
 use crate::{Field, Map, Terrain, TileMaps, Tiling};
 
+/// However many species tiles have weights for, few need more layers than this.
+const USUAL_LAYERS: usize = 16;
 const MAPS: [&str; 5] = ["heightmap", "density_map", "stature_map", "color_map", "weight_maps"];
 
 /// The files of one of the tiles' maps.
@@ -130,10 +132,16 @@ pub fn read(
         .map(|count| document.read(&join(key, "capacity"), count, &[]))
         .transpose()?;
 
+    let layers: Option<u32> = table
+        .remove("weight_layers")
+        .map(|count| document.read(&join(key, "weight_layers"), count, &[]))
+        .transpose()?;
+
     let (origin, height_range) = match table.remove("generate") {
         Some(name) if name.as_str() == Some("world") => {
-            let world: World = document.read(key, table.into(), &["size", "capacity", "generate"])?;
-            document.checked(key, world.check_ranges())?;
+            let world: World =
+                document.read(key, table.into(), &["size", "capacity", "weight_layers", "generate"])?;
+            document.checked(key, world.check())?;
             tiling = world.tiling(species, Tiling { capacity: capacity.unwrap_or(512), ..tiling });
             (Origin::World(world), Some([0.0, 1.0]))
         }
@@ -147,6 +155,7 @@ pub fn read(
     if let Some(height_range) = height_range.filter(|_| !given.contains_key("height_range")) {
         terrain.height_range = height_range;
     }
+    tiling.weight_layers = layers.unwrap_or(tiling.weight_layers);
     document.checked(key, tiling.check(terrain.patch_size))?;
     terrain.tiles = Some(tiling.clone());
     let source = TileSource(Arc::new((origin, tiling)));
@@ -173,7 +182,7 @@ fn from_files(
         .map(|value| files(sources, &weights_key, Some(value)))
         .collect::<Result<Vec<_>, _>>()?;
     if let Some(other) = table.keys().next() {
-        let known = [&MAPS[..], &["size", "capacity", "generate"]].concat();
+        let known = [&MAPS[..], &["size", "capacity", "weight_layers", "generate"]].concat();
         return Err(
             document.error(&join(key, other), format!("is not a key; {}", super::suggest(other, &known)))
         );
@@ -206,20 +215,13 @@ fn from_files(
         // Only floats and signed integers can mark a gap, and any tile of those may.
         has_gaps |= file.valid.is_some() || file.bits > 16 || height_range.is_some();
     }
-    for (index, files) in maps[1..].iter().chain(&weights).enumerate() {
-        let means = files
-            .sample(if index < 3 { 4 } else { 64 })
-            .filter_map(|place| files.mask(place).transpose())
-            .map(|map| {
-                let map = map.map_err(at_key)?;
-                tiling.map_texels = map.size().into_iter().fold(tiling.map_texels, u32::max);
-                Ok(map.rough_mean())
-            });
-        let means = means.collect::<Result<Vec<f32>, FileError>>()?;
-        if let (Some(species), false) = (index.checked_sub(3), means.is_empty()) {
-            tiling.mean_weights[species] = (means.iter().sum::<f32>() / means.len() as f32).max(0.01);
+    for files in maps[1..].iter().chain(&weights) {
+        for map in files.sample(4).filter_map(|place| files.mask(place).transpose()) {
+            tiling.map_texels = map.map_err(at_key)?.size().into_iter().fold(tiling.map_texels, u32::max);
         }
     }
+    tiling.weight_layers =
+        weights.iter().filter(|files| !files.paths.is_empty()).count().min(USUAL_LAYERS) as u32;
     let [_, has_density, has_stature, has_color] = maps.each_ref().map(|files| !files.paths.is_empty());
     *tiling = Tiling {
         capacity: places.len().min(1024) as u32,

@@ -4,18 +4,23 @@ use fastnoise_lite::{FastNoiseLite, FractalType};
 use glam::{Vec2, Vec3};
 
 use super::generated::{noise, smoothstep};
+use super::habitats::{self, Habitat};
 use crate::field::grid::Grid;
-use crate::settings::settings;
-use crate::{Map, TileMaps, Tiling};
+use crate::settings::{check_each, settings};
+use crate::{Map, Result, TileMaps, Tiling};
 
 settings! {
     /// Heights in metres, paths as density, and a biome for each of the first four species: meadow, dry plain, wet
-    /// hollow and upland.
+    /// hollow and upland. With `habitats` it has six others, and those say where each species grows.
     pub struct World {
         /// Its side, in metres. It is centered on the origin.
         extent: f32 = 16384.0, 1.0..=200000.0;
         /// Picks the land.
         seed: u32 = 0;
+        /// About how far apart those six biomes are, in metres.
+        biome_size: f32 = 250.0, 10.0..=100000.0;
+        /// One for each of the first species.
+        habitats: Vec<Habitat> = Vec::new();
     }
 }
 
@@ -76,11 +81,20 @@ impl Land {
 }
 
 impl World {
+    pub fn check(&self) -> Result<()> {
+        self.check_ranges().and(check_each("habitats", &self.habitats, Habitat::check_ranges))
+    }
+
     pub fn tiling(&self, species: usize, base: Tiling) -> Tiling {
-        let means = [0.5, 0.25, 0.125, 0.125];
-        let mean_weights =
-            std::array::from_fn(|index| means.get(index).filter(|_| index < species).copied().unwrap_or(0.0));
-        Tiling { height_samples: CELLS + 1, map_texels: TEXELS, has_density: true, mean_weights, ..base }
+        let (map_texels, layers) =
+            if self.habitats.is_empty() { (TEXELS, species.min(4)) } else { (CELLS, self.habitats.len()) };
+        Tiling {
+            height_samples: CELLS + 1,
+            map_texels,
+            has_density: true,
+            weight_layers: layers.min(64) as u32,
+            ..base
+        }
     }
 
     pub fn has(&self, tiling: &Tiling, place: [i32; 2]) -> bool {
@@ -104,21 +118,28 @@ impl World {
             land.moisture_and_path(point(COARSE_CELLS, column, row)).extend(height)
         });
         // Density, then the weights.
-        let masks = Grid::from_fn([TEXELS; 2], |column, row| {
+        let texels = tiling.map_texels;
+        let masks = Grid::from_fn([texels; 2], |column, row| {
             let [moisture, to_path, height] =
-                between(&coarse, (Vec2::new(column as f32, row as f32) + 0.5) / TEXELS as f32).into();
+                between(&coarse, (Vec2::new(column as f32, row as f32) + 0.5) / texels as f32).into();
             let upland = smoothstep(55.0, 110.0, height - 60.0 * moisture);
             let dry = smoothstep(-0.08, -0.2, moisture) * (1.0 - upland);
             let wet = smoothstep(0.22, 0.3, moisture - 0.004 * height) * (1.0 - upland);
             [smoothstep(0.7, 1.9, to_path.abs()), 1.0 - dry - upland - 0.4 * wet, dry, wet, upland]
         });
         let mask = |index: usize| Map(masks.converted(None, |values| values[index]));
+        let mut weights = match self.habitats.len() {
+            0 => Vec::from_iter((1..=tiling.weight_layers.min(4) as usize).map(mask)),
+            _ => {
+                let middle = |column, row| point(texels, column, row) + 0.5 * tiling.size / texels as f32;
+                habitats::weights(&self.habitats, (self.seed, self.biome_size), texels, middle)
+            }
+        }
+        .into_iter();
         TileMaps {
             heightmap: Some(Map(heights)),
             density_map: Some(mask(0)),
-            weight_maps: std::array::from_fn(|species| {
-                (tiling.mean_weights[species] > 0.0).then(|| mask(1 + species))
-            }),
+            weight_maps: std::array::from_fn(|_| weights.next()),
             ..TileMaps::default()
         }
     }

@@ -117,25 +117,53 @@ impl Truth {
         Ok(Self::new(&truth::with_coverage(context, scene, size, time)?))
     }
 
-    pub fn look_of(&self, picture: &Picture) -> Look {
-        let (seen, true_) = (Features::of(picture), &self.features);
+    pub fn misses(&self, picture: &Picture) -> Misses {
+        let (seen, true_) = (&Features::of(picture), &self.features);
         let (blocks, tiles) = (self.coverage.means(BLOCK), self.coverage.means(TILE));
-        let tone = |at: usize| {
-            mean(seen.tones.iter().zip(&true_.tones).map(|(a, b)| (a.values[at] - b.values[at]).abs()))
-        };
-        let stops = |at: usize| {
+        let tones =
+            |at: usize| seen.tones.iter().zip(&true_.tones).map(move |(a, b)| a.values[at] - b.values[at]);
+        let stops = |&at: &usize| {
             let bands = seen.contrasts.iter().zip(&true_.contrasts);
-            mean(bands.map(|(a, b)| ((a.values[at] + UNSEEN) / (b.values[at] + UNSEEN)).log2().abs()))
+            bands.map(move |(a, b)| ((a.values[at] + UNSEEN) / (b.values[at] + UNSEEN)).log2())
         };
         let grassy =
             |cells: &Plane| Vec::from_iter((0..cells.values.len()).filter(|&at| cells.values[at] > GRASSY));
         let grassy_tiles = grassy(&tiles);
-        let rows =
-            grassy_tiles.chunk_by(|a, b| a / tiles.size[0] == b / tiles.size[0]).filter(|row| row.len() >= 3);
+        let rows = grassy_tiles.chunk_by(|a, b| a / tiles.size[0] == b / tiles.size[0]);
+        Misses {
+            tones: grassy(&blocks).into_iter().flat_map(tones).collect(),
+            rows: rows.map(|row| row.iter().flat_map(stops).collect()).collect(),
+        }
+    }
+
+    pub fn look_of(&self, picture: &Picture) -> Look {
+        self.misses(picture).look()
+    }
+}
+
+/// A picture less its truth.
+pub struct Misses {
+    /// In each channel of each block.
+    pub tones: Vec<f64>,
+    /// For each row of tiles, in stops, in each band of each.
+    pub rows: Vec<Vec<f64>>,
+}
+
+pub fn mean_size(values: &[f64]) -> f64 {
+    mean(values.iter().map(|value| value.abs()))
+}
+
+impl Misses {
+    /// The rows of at least three tiles, which have eight bands each.
+    pub fn long_rows(&self) -> impl Iterator<Item = &Vec<f64>> {
+        self.rows.iter().filter(|row| row.len() >= 3 * 8)
+    }
+
+    pub fn look(&self) -> Look {
         Look {
-            error: mean(grassy(&blocks).into_iter().map(tone)),
-            grain: mean(grassy_tiles.iter().copied().map(stops)),
-            worst_grain: rows.map(|row| mean(row.iter().copied().map(stops))).fold(0.0, f64::max),
+            error: mean_size(&self.tones),
+            grain: mean_size(&self.rows.concat()),
+            worst_grain: self.long_rows().map(|row| mean_size(row)).fold(0.0, f64::max),
         }
     }
 }

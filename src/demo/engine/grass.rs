@@ -85,6 +85,7 @@ impl Grass {
         renderer.prepare(&needs)?;
         renderer.set_wind(&scene.grass.wind)?;
         renderer.set_lighting(&scene.grass.lighting)?;
+        renderer.set_weather(&scene.grass.weather)?;
         renderer.set_clearings(&scene.grass.clearings)?;
         for (index, placed) in scene.grass.fields.iter().enumerate() {
             let mut field = placed.field.clone();

@@ -141,6 +141,7 @@ fn settings(
     CollapsingHeader::new("Species")
         .show_unindented(ui, |ui| species::settings(ui, &mut field.species[chosen], file, requests));
     CollapsingHeader::new("Wind").show_unindented(ui, |ui| tuning::wind(ui, &mut grass.wind));
+    CollapsingHeader::new("Weather").show_unindented(ui, |ui| tuning::weather(ui, &mut grass.weather));
     CollapsingHeader::new("Sun").show_unindented(ui, |ui| tuning::sun(ui, &mut grass.lighting));
     CollapsingHeader::new("Quality").show_unindented(ui, |ui| tuning::quality(ui, &mut grass.quality));
     let mut has_ball = engine.balls.steered.is_some();

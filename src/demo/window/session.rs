@@ -13,15 +13,21 @@ const MAX_UNDO_STEPS: usize = 200;
 
 /// All that the interface edits and a save keeps, but for the camera.
 #[derive(Clone, PartialEq)]
-pub struct Work(Vec<SceneField>, Wind, Lighting, Quality);
+pub struct Work(Vec<SceneField>, Wind, Lighting, sward::Weather, Quality);
 
 impl Work {
     pub fn of(Scene { grass, .. }: &Scene) -> Self {
-        Self(grass.fields.clone(), grass.wind.clone(), grass.lighting.clone(), grass.quality.clone())
+        Self(
+            grass.fields.clone(),
+            grass.wind.clone(),
+            grass.lighting.clone(),
+            grass.weather.clone(),
+            grass.quality.clone(),
+        )
     }
 
     fn restore(&self, Scene { grass, .. }: &mut Scene) {
-        Self(grass.fields, grass.wind, grass.lighting, grass.quality) = self.clone();
+        Self(grass.fields, grass.wind, grass.lighting, grass.weather, grass.quality) = self.clone();
     }
 }
 

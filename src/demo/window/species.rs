@@ -22,7 +22,10 @@ fn shares<const N: usize>(ui: &mut Ui, all: [(&str, &mut f32); N]) {
 /// Chooses, adds and removes species.
 pub fn list(ui: &mut Ui, all: &mut Vec<Species>, chosen: &mut usize, requests: &mut Vec<Request>) {
     *chosen = (*chosen).min(all.len() - 1);
-    let name = |index: usize| format!("{index}: {:?}", all[index].kind).to_lowercase();
+    let name = |index: usize| match &all[index] {
+        Species { name, .. } if !name.is_empty() => format!("{index}: {name}"),
+        Species { kind, .. } => format!("{index}: {kind:?}").to_lowercase(),
+    };
     ComboBox::from_label("species").show_index(ui, chosen, all.len(), name);
     ui.horizontal(|ui| {
         ui.add_enabled_ui(all.len() < Field::MAX_SPECIES, |ui| {
@@ -69,11 +72,19 @@ pub fn settings(ui: &mut Ui, species: &mut Species, file: &mut String, requests:
     pair(ui, "height, m", &mut species.height, 0.01..=3.0);
     pair(ui, "width, m", &mut species.width, 0.001..=1.0);
     of_its_kind(ui, species);
+    CollapsingHeader::new("Name and place").show(ui, |ui| {
+        // No letter takes more than four bytes.
+        let room = species.name.chars().count() + 63usize.saturating_sub(species.name.len()) / 4;
+        ui.add(TextEdit::singleline(&mut species.name).hint_text("name").char_limit(room));
+        pair(ui, "slope, degrees", &mut species.slope, 0.0..=90.0);
+        pair(ui, "altitude, m", &mut species.altitude, -1000.0..=4000.0);
+    });
     slider(ui, "hide distance", &mut species.hide_distance, 1.0..=1000.0);
     CollapsingHeader::new("Shape").show(ui, |ui| shape(ui, species));
     CollapsingHeader::new("Colour").show(ui, |ui| colors(ui, species));
     CollapsingHeader::new("Clumps and age").show(ui, |ui| clumps(ui, species));
     CollapsingHeader::new("Motion").show(ui, |ui| {
+        ui.checkbox(&mut species.rigid, "rigid");
         pair(ui, "stiffness", &mut species.stiffness, 0.1..=5.0);
         slider(ui, "recovery, s", &mut species.recovery, 0.1..=60.0);
         slider(ui, "damping", &mut species.damping, 0.02..=1.0);
@@ -131,6 +142,7 @@ fn colors(ui: &mut Ui, species: &mut Species) {
         ui,
         [
             ("dryness", &mut species.dryness),
+            ("autumn", &mut species.autumn),
             ("variation", &mut species.color_variation),
             ("translucency", &mut species.translucency),
             ("gloss", &mut species.gloss),

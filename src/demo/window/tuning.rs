@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::{DragValue, Slider, SliderClamping, Ui};
 use glam::{Vec2, Vec3};
-use sward::{Lighting, Preset, Quality, Wind};
+use sward::{Lighting, Preset, Quality, Weather, Wind};
 
 pub fn slider(ui: &mut Ui, name: &str, value: &mut f32, range: RangeInclusive<f32>) -> bool {
     let is_logarithmic = *range.start() > 0.0 && range.end() / range.start() > 50.0;
@@ -82,6 +82,12 @@ pub fn sun(ui: &mut Ui, lighting: &mut Lighting) {
     light(ui, "fog", &mut lighting.fog_color);
     slider(ui, "fog density", &mut lighting.fog_density, 0.0001..=0.05);
     slider(ui, "cloud shade", &mut lighting.cloud_shadows, 0.0..=1.0);
+}
+
+pub fn weather(ui: &mut Ui, weather: &mut Weather) {
+    slider(ui, "wetness", &mut weather.wetness, 0.0..=1.0);
+    slider(ui, "snow", &mut weather.snow, 0.0..=1.0);
+    slider(ui, "autumn", &mut weather.autumn, 0.0..=1.0);
 }
 
 pub fn quality(ui: &mut Ui, quality: &mut Quality) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DMat4;
 
 use crate::camera::matrix;
+use crate::constants::MAX_BATCHES;
 use crate::gpu::Uploads;
 use crate::passes::variants::Uses;
 use crate::renderer::fields::GpuField;
@@ -55,6 +56,13 @@ impl Renderer {
         // Kept apart until all has gone well, so that a failure leaves nothing behind.
         let mut uploads = Uploads::default();
         let uploaded = GpuField::new(&self.shared, &mut uploads, field, host, before)?;
+        let others =
+            self.fields.iter().filter(|(key, _)| *key != id.0).map(|(_, placed)| placed.gpu.batches.len());
+        if others.sum::<usize>() + uploaded.batches.len() > MAX_BATCHES as usize {
+            let problem =
+                format!("of all fields together are over {MAX_BATCHES}, counting each field's blades as one");
+            return Err(Error::invalid("species", problem));
+        }
         let batches = |field: &GpuField| Vec::from_iter(field.variants());
         if before.is_none_or(|before| batches(before) != batches(&uploaded)) {
             self.make_pipelines(Uses::default(), batches(&uploaded))?;

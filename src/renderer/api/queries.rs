@@ -19,7 +19,7 @@ impl Renderer {
     /// It is about 1 long in a gust at strength 1, and zero before the first frame or at a point that is not finite.
     pub fn wind_at(&self, position: [f64; 3]) -> [f32; 3] {
         // The frame has not heard of a later shift.
-        let point = DVec3::from(position) + (self.origin - self.frame.weather.origin);
+        let point = DVec3::from(position) + (self.origin - self.frame.conditions.origin);
         wind::push_at(&self.frame, &self.shared.noise_texels, point)
     }
 
@@ -29,7 +29,7 @@ impl Renderer {
             tile_caches: &self.tile_caches,
             effects: &self.effects,
             noise: &self.shared.noise_texels,
-            axes: self.frame.weather.axes,
+            axes: self.frame.conditions.axes,
             origin: self.origin,
         }
     }

@@ -55,9 +55,12 @@ impl Renderer {
                 ),
             ));
         }
-        let eye =
-            placed.world_from_own(self.frame.weather.axes).inverse().transform_point3(sight.viewpoint).xz()
-                / size;
+        let eye = placed
+            .world_from_own(self.frame.conditions.axes)
+            .inverse()
+            .transform_point3(sight.viewpoint)
+            .xz()
+            / size;
         let [first, last] = [-radius, radius].map(|reach| (eye + reach).floor().as_ivec2());
         let places = (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z)));
         let distance =

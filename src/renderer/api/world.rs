@@ -1,11 +1,11 @@
-//! What all fields share: the origin, the wind and the lighting.
+//! What all fields share: the origin, the wind, the lighting and the weather.
 
 use glam::DVec3;
 
 use crate::gpu::Uploads;
 use crate::passes::variants::Uses;
 use crate::renderer::shared::upload_wind_map;
-use crate::{Lighting, Renderer, Result, Wind};
+use crate::{Lighting, Renderer, Result, Weather, Wind};
 
 impl Renderer {
     /// Says that the host has moved its origin to `new_origin`, so that every position is that much less.
@@ -46,5 +46,16 @@ impl Renderer {
     /// Sets the inputs of the built-in lighting.
     pub fn set_lighting(&mut self, lighting: &Lighting) -> Result<()> {
         lighting.check().map(|()| self.lighting = lighting.clone())
+    }
+
+    /// Sets the wetness, the snow and the autumn of every field.
+    pub fn set_weather(&mut self, weather: &Weather) -> Result<()> {
+        weather.check().map(|()| self.weather = weather.clone())
+    }
+
+    /// For `sward fit`: what to add to each constant of `fitted.glsl`, in a build that allows it.
+    #[doc(hidden)]
+    pub fn nudge_fitted(&mut self, nudges: &[f32]) {
+        self.nudges.as_flattened_mut().iter_mut().zip(nudges).for_each(|(own, nudge)| *own = *nudge);
     }
 }

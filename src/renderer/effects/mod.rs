@@ -75,20 +75,20 @@ pub struct ViewEffects {
 impl ViewEffects {
     /// Picks them, and counts them in `view`.
     pub fn gather(&mut self, frame: &Frame, cull: &Cull, anchor: DVec3, view: &mut View) {
-        let Frame { effects, weather, .. } = frame;
+        let Frame { effects, conditions, .. } = frame;
         let fields = || frame.fields.iter().map(|(_, placed)| &placed.gpu);
         let species = fields().flat_map(|field| &field.field.species);
         let tallest = species.map(|species| 2.0 * species.reach()).fold(0.0, f32::max);
         let reach = fields().map(|field| field.bounds.farthest()).fold(0.0, f32::max);
-        self.felt.gather(&effects.interactors, anchor, weather.elapsed, tallest);
+        self.felt.gather(&effects.interactors, anchor, conditions.elapsed, tallest);
         self.lights.gather(&effects.lights, cull, view, anchor, tallest);
         self.clearings.gather(&effects.clearings, view, anchor, reach);
         [view.interactor_count, view.light_count, view.clearing_count] =
             [self.felt.count, self.lights.count(), self.clearings.count()].map(|count| count as u32);
         view.has_trails = effects.trails.is_some().into();
-        view.source_count = self.sources.gather(&effects.wind_sources, weather, view, anchor);
+        view.source_count = self.sources.gather(&effects.wind_sources, conditions, view, anchor);
         if effects.cut_image.is_some() {
-            cuts::place_anchor(view, weather.level(anchor), effects.cuts.clock);
+            cuts::place_anchor(view, conditions.level(anchor), effects.cuts.clock);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::constants::{
     GROUND_BLOCKS_TEXEL, MAX_WIND_SOURCES, SLAB_GROUP, SOURCE_SLABS_TEXEL, SOURCES_TEXEL,
 };
 use crate::passes::structs::View;
-use crate::renderer::views::uniform::Weather;
+use crate::renderer::views::uniform::Conditions;
 
 const _: () =
     assert!(MAX_WIND_SOURCES == SLAB_GROUP && GROUND_BLOCKS_TEXEL - SOURCES_TEXEL == 3 * MAX_WIND_SOURCES);
@@ -24,8 +24,8 @@ pub struct SourceTable {
 
 impl SourceTable {
     /// Returns how many the view has.
-    pub fn gather(&mut self, all: &[WindSource], weather: &Weather, view: &View, anchor: DVec3) -> u32 {
-        let (time, axes) = (weather.time.unwrap_or(0.0), weather.axes.matrix().as_mat3());
+    pub fn gather(&mut self, all: &[WindSource], conditions: &Conditions, view: &View, anchor: DVec3) -> u32 {
+        let (time, axes) = (conditions.time.unwrap_or(0.0), conditions.axes.matrix().as_mat3());
         let place = |source: &WindSource| (DVec3::from(source.position) - anchor).as_vec3();
         // Not by what the view sees, so that a caster is the blade on screen.
         let distance =
@@ -40,7 +40,7 @@ impl SourceTable {
                 [place(source).extend(source.radius), source.axis(axes).extend(source.strength)]
                     .map(|texel| texel.to_array().map(f32::to_bits));
             self.sources.push([center, aim, [age, duration, x | y << 16, z | (source.flow as u32) << 16]]);
-            let moved = Vec3::from(source.velocity).length() * weather.elapsed;
+            let moved = Vec3::from(source.velocity).length() * conditions.elapsed;
             slabs::mark(&mut self.slabs, slot, view, place(source), |axis| {
                 source.reach_along(axes, axis) + moved
             });

@@ -15,6 +15,7 @@ pub struct HostMap {
     layout: vk::ImageLayout,
     pub(crate) size: [u32; 2],
     channel: Channel,
+    pub(crate) value: Option<u8>,
     place: Option<[[f64; 2]; 2]>,
     wraps: bool,
 }
@@ -23,13 +24,24 @@ impl HostMap {
     /// `view` is a 2D view of a sampled image of `size` texels, in a format that can be filtered linearly. It is in
     /// `layout` whenever Sward's commands run. Its texels tile the terrain, and its red channel is read.
     pub fn new(view: vk::ImageView, layout: vk::ImageLayout, size: [u32; 2]) -> Self {
-        Self { view, layout, size, channel: Channel::Red, place: None, wraps: false }
+        Self { view, layout, size, channel: Channel::Red, value: None, place: None, wraps: false }
     }
 
     /// Reads this channel instead. A colour map reads all four.
     #[must_use]
     pub fn channel(self, channel: Channel) -> Self {
         Self { channel, ..self }
+    }
+
+    /// For a species' weights, takes the channel for layer numbers in 8-bit UNORM: the weight is 1 where it has this one.
+    #[must_use]
+    pub fn value(self, number: u8) -> Self {
+        Self { value: Some(number), ..self }
+    }
+
+    /// The same for all its channels and values.
+    fn image(self) -> Self {
+        Self { channel: Channel::Red, value: None, ..self }
     }
 
     /// Places it so that the point X, Z of the field has the texture coordinates `[X, Z] * scale + offset`.
@@ -61,7 +73,7 @@ impl HostMap {
 }
 
 /// The host's images that stand in for a terrain's own maps. On a streamed terrain they apply on top of the tiles'.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HostMaps {
     /// Replaces the heightmap of a terrain that has no tiles. Its outermost texels lie on the terrain's edges, and its
@@ -74,15 +86,21 @@ pub struct HostMaps {
     /// Replaces each species' middle colour, by as much as its alpha says. Give an sRGB view of sRGB colours.
     pub color: Option<HostMap>,
     /// For each species, what multiplies its density. Together they are channels of at most two images, each
-    /// placed in one way.
+    /// placed in one way. One of those channels may hold layer numbers, for any number of species.
     pub weights: [Option<HostMap>; Field::MAX_SPECIES],
+}
+
+impl Default for HostMaps {
+    fn default() -> Self {
+        Self { heights: None, density: None, stature: None, color: None, weights: [None; _] }
+    }
 }
 
 impl HostMaps {
     /// The images that the weights are in.
     pub(crate) fn splats(&self) -> Vec<HostMap> {
         let mut splats = Vec::new();
-        for image in self.weights.iter().flatten().map(|map| map.channel(Channel::Red)) {
+        for image in self.weights.iter().flatten().map(|map| map.image()) {
             if !splats.contains(&image) {
                 splats.push(image);
             }
@@ -94,8 +112,7 @@ impl HostMaps {
     pub(crate) fn splat_channel(&self, species: usize) -> i32 {
         let channel = |map: HostMap| {
             Some(
-                4 * self.splats().iter().position(|&image| image == map.channel(Channel::Red))? as i32
-                    + map.channel as i32,
+                4 * self.splats().iter().position(|&image| image == map.image())? as i32 + map.channel as i32,
             )
         };
         self.weights[species].and_then(channel).unwrap_or(-1)
@@ -120,6 +137,21 @@ impl HostMaps {
             if !map.place.iter().flatten().flatten().all(|value| value.abs() <= 1e9) {
                 return Err(Error::invalid(name, "must have a scale and an offset within 1e9 of 0"));
             }
+        }
+        let mut numbered = self
+            .weights
+            .iter()
+            .flatten()
+            .filter(|map| map.value.is_some())
+            .map(|map| (map.image(), map.channel));
+        let first = numbered.next();
+        if numbered.any(|other| Some(other) != first)
+            || named.iter().any(|(_, map)| map.is_some_and(|map| map.value.is_some()))
+        {
+            return Err(Error::invalid(
+                "value",
+                "is for weights alone, and all layer numbers must be in one channel of one image",
+            ));
         }
         match self.splats().len() {
             count @ 3.. => Err(Error::invalid(

@@ -1,18 +1,22 @@
 //! A field's maps, tables and textures on the GPU.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
-use ash::vk::Format;
+use ash::vk::{Format, ImageUsageFlags};
 
 use super::grid_image::GridImage;
+use super::pages::Lifted;
 use crate::field::bounds::{Bounds, Sources};
 use crate::field::clusters::{Clusters, mesh_table};
 use crate::field::grid::{Grid, Region, Table};
 use crate::field::map::{MAX_STATURE, byte};
 use crate::field::texture::TextureArray;
+use crate::field::weights::{SpeciesSet, Weights};
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
 use crate::{Field, Map, MeshPaint, Result, Species, Surface, Texture};
+
+/// Along a side of the grid that says which species are where.
+const MOST_BLOCKS: u32 = 256;
 
 // Stand-ins for the maps that a field lacks, shared so that they never count as changed.
 static ZERO: LazyLock<Map> = LazyLock::new(|| Map::constant([1, 1], 0.0));
@@ -24,7 +28,9 @@ pub struct FieldMaps {
     pub heights: GridImage<f32>,
     pub table: GridImage<[u32; 4]>,
     pub density: GridImage<u8>,
+    pub packed: Weights,
     pub weights: GridImage<u8>,
+    pub presence: GridImage<SpeciesSet>,
     pub stature: GridImage<u8>,
     pub color: GridImage<[u8; 4]>,
     pub textures: Arc<Image>,
@@ -69,8 +75,10 @@ fn mask(map: &Map, size: [u32; 2], full: f32, before: Option<(&Map, &Grid<u8>)>)
     }
 }
 
-fn weight_maps(field: &Field) -> impl Iterator<Item = &Map> {
-    field.species.iter().filter_map(|species| species.weight_map.as_ref())
+/// For `sward_presence`.
+pub fn presence_desc(size: [u32; 2], layers: u32) -> ImageDesc {
+    let usage = ImageUsageFlags::STORAGE | ImageUsageFlags::TRANSFER_DST;
+    ImageDesc { usage, ..ImageDesc::sampled(Format::R32G32_UINT, size) }.array(layers)
 }
 
 fn stature_map(field: &Field) -> Option<&Map> {
@@ -82,12 +90,12 @@ fn textures(field: &Field) -> Vec<Texture> {
 }
 
 impl FieldMaps {
-    /// Uploads what `before` does not have already. `pages` are as in `Sources`.
+    /// Uploads what `before` does not have already.
     pub fn new(
         gpu: &Arc<Gpu>,
         uploads: &mut Uploads,
         field: &Field,
-        pages: BTreeSet<[i32; 2]>,
+        lifted: &Lifted,
         before: Option<(&Field, &Self)>,
     ) -> Result<Self> {
         let (old_field, old) = before.unzip();
@@ -105,21 +113,27 @@ impl FieldMaps {
             old.map(|old| &old.stature),
         );
         let size = Field::weight_map_size(&field.species).unwrap_or([1, 1]);
-        let mut old_weights =
-            before.into_iter().flat_map(|(field, maps)| weight_maps(field).zip(&maps.weights.layers));
-        let weights: Vec<_> =
-            weight_maps(field).map(|map| mask(map, size, 1.0, old_weights.next())).collect();
+        let masks = field.species.iter().enumerate().map(|(index, species)| {
+            let old = before.and_then(|(field, maps)| {
+                field.species.get(index)?.weight_map.as_ref().zip(maps.packed.masks[index].as_ref())
+            });
+            species.weight_map.as_ref().map(|map| mask(map, size, 1.0, old))
+        });
+        let wraps = field.surface.terrain().is_none();
+        let blocks = size.map(|side| side.min(MOST_BLOCKS));
+        let packed = Weights::new(
+            masks.collect(),
+            blocks,
+            wraps,
+            &lifted.painted_weights(),
+            old.map(|old| &old.packed),
+        );
         let heights =
             field.surface.terrain().and_then(|terrain| terrain.heightmap.as_ref()).unwrap_or(&ZERO).0.clone();
         let color = field.surface.color_map().unwrap_or(&CLEAR).0.clone();
 
         let bounds = field.surface.terrain().map(|terrain| {
-            let mut layers = weights.iter().cloned();
-            let weights = field
-                .species
-                .iter()
-                .map(|species| species.weight_map.as_ref().and_then(|_| layers.next()))
-                .collect();
+            let (weights, pages) = (packed.layers.clone(), lifted.dense_pages());
             Bounds::new(
                 terrain,
                 Sources { heights: heights.clone(), density: density.clone(), weights, pages },
@@ -134,8 +148,9 @@ impl FieldMaps {
             Surface::Points(points) => points.0.len(),
             _ => clusters.clusters.len(),
         } as u32;
-        let weights = if weights.is_empty() { vec![WHITE.clone()] } else { weights };
-        let weights_desc = ImageDesc::sampled(Format::R8_UNORM, size).array(weights.len() as u32);
+        let weights = if packed.layers.is_empty() { vec![WHITE.clone()] } else { packed.layers.clone() };
+        let weights_desc =
+            ImageDesc::sampled(Format::R8_UNORM, weights[0].size()).array(weights.len() as u32);
         Ok(Self {
             heights: GridImage::plain(
                 gpu,
@@ -169,6 +184,15 @@ impl FieldMaps {
                 weights,
                 old.map(|old| &old.weights),
             )?,
+            presence: GridImage::new(
+                gpu,
+                uploads,
+                "species present",
+                presence_desc(blocks, 1),
+                vec![packed.presence.0.clone()],
+                old.map(|old| &old.presence),
+            )?,
+            packed,
             stature: GridImage::plain(
                 gpu,
                 uploads,
@@ -205,6 +229,7 @@ impl FieldMaps {
         let Self { heights, table, density, weights, stature, color, textures, .. } = self;
         [&heights.image, &table.image, &density.image, &weights.image, &stature.image, &color.image, textures]
             .into_iter()
+            .chain([&self.presence.image])
             .chain(&self.mesh_paint)
             .map(|image| image.memory.size)
             .sum()

@@ -16,6 +16,7 @@ use super::shared::Shared;
 use super::streaming::atlas::TileAtlas;
 use crate::constants::{MAPPING_SPLAT, MAPPING_STATURE, MAPPINGS};
 use crate::field::map::MAX_STATURE;
+use crate::field::weights::SpeciesSet;
 use crate::gpu::{Buffer, Descriptor, Gpu, Image, Sets, Uploads};
 use crate::passes::shapes::{plant_geometry, shared_shapes};
 use crate::passes::structs::Shapes;
@@ -25,13 +26,16 @@ use bounds::FieldBounds;
 use host_maps::{HostMap, HostMaps, Mapping};
 use maps::FieldMaps;
 use pages::{Lifted, Pages};
-use uniform::{Parts, field_uniform, surface_code};
+use uniform::{Parts, field_uniforms, surface_code};
+
+/// In a field's uniform buffer, after the largest range that every device allows.
+const HABITS_OFFSET: u64 = 16_384;
 
 /// A field's blades, or one of its species of another kind.
 #[derive(Clone)]
 pub struct Batch {
     pub variant: Variant,
-    pub first_species: u32,
+    pub species: SpeciesSet,
     pub shapes: Shapes,
     /// The vertices and indices of a species of meshes.
     pub plant: Option<[Arc<Buffer>; 2]>,
@@ -80,6 +84,7 @@ fn batches(
         if let Some(blades) = batches.get_mut(field.batch_of(index) as usize) {
             blades.variant.is_textured |= is_textured;
             blades.variant.has_one_species = false;
+            blades.species |= 1 << index;
             continue;
         }
         let variant = Variant { kind: species.kind, has_one_species: true, is_textured, ..common };
@@ -105,9 +110,9 @@ fn batches(
                     Usage::INDEX_BUFFER,
                     bytemuck::cast_slice(&indices),
                 )?;
-                Batch { variant, first_species: index as u32, shapes, plant: Some([vertices, indices]) }
+                Batch { variant, species: 1 << index, shapes, plant: Some([vertices, indices]) }
             }
-            (Some(shapes), _) => Batch { variant, first_species: index as u32, shapes, plant: None },
+            (Some(shapes), _) => Batch { variant, species: 1 << index, shapes, plant: None },
         });
     }
     Ok(batches)
@@ -129,13 +134,8 @@ impl GpuField {
         let painted = without_replaced(field, &host);
         let mut uploaded = painted.clone();
         let lifted = Lifted::from(&mut uploaded);
-        let maps = FieldMaps::new(
-            gpu,
-            uploads,
-            &uploaded,
-            lifted.dense_pages(),
-            before.map(|old| (&old.uploaded, &old.maps)),
-        )?;
+        let maps =
+            FieldMaps::new(gpu, uploads, &uploaded, &lifted, before.map(|old| (&old.uploaded, &old.maps)))?;
         let pages = Pages::new(gpu, uploads, lifted, before.and_then(|old| old.pages.as_ref()))?;
         let atlas = tiling.map(|tiling| {
             let kept = before
@@ -179,16 +179,16 @@ impl GpuField {
                 1.0
             },
             mappings,
+            weights: &maps.packed,
             host: &host,
             atlas: atlas.as_deref(),
             pages: pages.as_ref(),
         };
-        let uniform = uploads.buffer(
-            gpu,
-            "field",
-            Usage::UNIFORM_BUFFER,
-            bytemuck::bytes_of(&field_uniform(&painted, &parts)),
-        )?;
+        let (uniform, habits) = field_uniforms(&painted, &parts);
+        let mut bytes = bytemuck::bytes_of(&*uniform).to_vec();
+        bytes.resize(HABITS_OFFSET as usize, 0);
+        bytes.extend_from_slice(bytemuck::bytes_of(&*habits));
+        let uniform = uploads.buffer(gpu, "field", Usage::UNIFORM_BUFFER, &bytes)?;
 
         let [density, stature, color, weights, first_splat, second_splat] =
             images.map(|(host, own)| host.map_or(Descriptor::image(own), HostMap::descriptor));
@@ -201,7 +201,7 @@ impl GpuField {
         let table = Descriptor::image(&maps.table.image);
         let mesh_paint = maps.mesh_paint.as_deref().map_or(table, Descriptor::image);
         let descriptors = [
-            Descriptor::buffer(&uniform),
+            Descriptor::range(&uniform, 0, HABITS_OFFSET),
             host_heights.map_or(Descriptor::image(&maps.heights.image), HostMap::descriptor),
             tiled(|atlas| Some(&atlas.bounds), table),
             density,
@@ -214,10 +214,15 @@ impl GpuField {
             tiled(|atlas| Some(&atlas.directory), painted(|pages| &pages.directory.image, mesh_paint)),
             tiled(|atlas| atlas.masks.as_ref(), painted(|pages| &pages.masks.atlas.image, weights)),
             tiled(|atlas| atlas.colors.as_ref(), painted(|pages| &pages.colors.atlas.image, weights)),
+            tiled(|atlas| atlas.presence.as_ref(), Descriptor::image(&maps.presence.image)),
+            Descriptor::range(&uniform, HABITS_OFFSET, size_of_val(&*habits) as u64),
         ];
         let common = Variant {
             surface: surface_code(&field.surface),
-            has_maps: field.has_maps() || tiling.is_some() || host != HostMaps::default(),
+            has_maps: field.has_maps()
+                || field.has_limits()
+                || tiling.is_some()
+                || host != HostMaps::default(),
             streams: tiling.is_some() || pages.is_some() || !splats.is_empty() || maps.mesh_paint.is_some(),
             ..Variant::default()
         };

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use ash::vk::Format;
 use bytemuck::{Pod, Zeroable};
+use glam::{IVec2, Vec2};
 
 use super::grid_image::GridImage;
 use super::maps::{CLEAR, ONE};
 use crate::constants::{
-    BRICK_SIDE, MAPPING_COLOR, MAPPING_DENSITY, MAPPING_STATURE, MAPPING_WEIGHTS, PAGES_ACROSS,
+    BRICK_SIDE, MAPPING_COLOR, MAPPING_DENSITY, MAPPING_STATURE, MAPPING_WEIGHTS, PAGE_METRES, PAGES_ACROSS,
     PAINTED_MAP_SHIFT,
 };
 use crate::field::directory::{self, Entry};
@@ -82,6 +83,7 @@ impl<U: Pod + PartialEq> Pool<U> {
 pub struct Lifted {
     masks: Vec<(Key, Arc<[Coat]>)>,
     colors: Vec<(Key, Arc<[Coat]>)>,
+    terrain_size: Vec2,
 }
 
 impl Lifted {
@@ -100,6 +102,7 @@ impl Lifted {
         let mut lifted = Self::default();
         let Surface::Terrain(terrain) = &mut field.surface else { return lifted };
         let canvas = Canvas(terrain.size);
+        lifted.terrain_size = terrain.size.into();
         let weights =
             (MAPPING_WEIGHTS..).zip(field.species.iter_mut().map(|species| &mut species.weight_map));
         for (number, map) in
@@ -113,6 +116,18 @@ impl Lifted {
             terrain.color_map.iter_mut().flat_map(|map| lift(&mut map.0, MAPPING_COLOR, canvas, &CLEAR.0));
         lifted.colors.extend(colors);
         lifted
+    }
+
+    /// Each page of a species' weights, as a box of the terrain's texture coordinates.
+    pub fn painted_weights(&self) -> Vec<(usize, [Vec2; 2])> {
+        let corners = |place| {
+            [-0.01, 1.01]
+                .map(|end| (IVec2::from(place).as_vec2() + end) * PAGE_METRES / self.terrain_size + 0.5)
+        };
+        self.masks
+            .iter()
+            .filter_map(|(key, _)| Some((key.map.checked_sub(MAPPING_WEIGHTS)? as usize, corners(key.place))))
+            .collect()
     }
 
     /// The row and the column of each page that can make grass denser than its map says.
@@ -187,10 +202,16 @@ impl Pages {
         self.masks.slots().chain(self.colors.slots())
     }
 
+    pub fn has_weights_of(&self, species: usize) -> bool {
+        let [first, last] =
+            [i32::MIN, i32::MAX].map(|end| Key { map: MAPPING_WEIGHTS + species as u32, place: [end; 2] });
+        self.masks.pages.range(first..=last).next().is_some()
+    }
+
     pub fn uniform(&self) -> structs::Tiling {
         structs::Tiling {
             directory_bits: self.directory.image.desc.size.iter().product::<u32>().ilog2(),
-            painted_maps: self.slots().fold(0, |maps, (key, _)| maps | 1 << key.map),
+            painted_maps: self.slots().fold(0, |maps, (key, _)| maps | 1 << key.map.min(MAPPING_WEIGHTS)),
             ..Zeroable::zeroed()
         }
     }

@@ -10,7 +10,9 @@ use super::GpuField;
 use super::uniform::noise_uv;
 use crate::camera::check_matrix;
 use crate::constants::PAGE_METRES;
-use crate::passes::structs::Placement;
+use crate::field::weights::SpeciesSet;
+use crate::passes::structs::{Placement, View};
+use crate::renderer::streaming::cache::TileCache;
 use crate::{Axes, Error, FarGround, Result, Surface, Terrain};
 
 /// 65,535 workgroups of patches.
@@ -99,6 +101,33 @@ impl PlacedField {
         };
         let half = 0.5 * Vec2::from(terrain.size).as_dvec2();
         Some([DVec3::new(-half.x, heights[0], -half.y), DVec3::new(half.x, heights[1], half.y)])
+    }
+
+    /// The species that a view may show, out to a range. `origin` is that of its local space.
+    pub fn shown(
+        &self,
+        seen: (&Placement, &View, f32),
+        origin: DVec2,
+        tiles: Option<&TileCache>,
+    ) -> SpeciesSet {
+        let size =
+            Vec2::from(self.gpu.field.surface.terrain().map_or([1.0; 2], |terrain| terrain.size)).as_dvec2();
+        self.gpu.bounds.shown(
+            seen,
+            self.tiled.map(|corners| corners.map(|corner| corner.y as f32)),
+            |local| {
+                let corners = local.map(|corner| corner.as_dvec2() + origin);
+                match tiles {
+                    Some(tiles) => tiles.present_within(corners),
+                    None => self
+                        .gpu
+                        .maps
+                        .packed
+                        .presence
+                        .within(corners.map(|corner| (corner / size + 0.5).as_vec2())),
+                }
+            },
+        )
     }
 
     /// The placement for an eye that sees `range` far, less its place in the view's buffers; and the origin of its local space.

@@ -1,16 +1,17 @@
 //! A field's settings, as its shaders see them.
 
 use bytemuck::Zeroable;
-use glam::{DVec2, UVec2, Vec2, Vec3};
+use glam::{DVec2, UVec2, Vec2, Vec3, Vec4};
 
 use super::host_maps::{HostMaps, Mapping};
 use super::maps::layers;
 use super::pages::Pages;
 use crate::constants;
 use crate::field::noise::{BLOTCHES_PER_TILE, hash};
+use crate::field::weights::{SpeciesSet, Weights, first_species};
 use crate::passes::structs;
 use crate::renderer::streaming::atlas::TileAtlas;
-use crate::{FarGround, Field, Map, Sampling, Species, Surface, Terrain};
+use crate::{FarGround, Field, Sampling, Species, Surface, Terrain};
 
 /// Blades 1 m tall that are kept on a square metre at `Quality::detail` 1 and a grazing angle, where a metre spans the
 /// pixels of `sward_kept_share`'s pivot. Those that are fading count as half.
@@ -46,61 +47,72 @@ pub struct Parts<'a> {
     pub has_host_heights: bool,
     pub max_stature: f32,
     pub mappings: [Mapping; constants::MAPPINGS as usize],
+    pub weights: &'a Weights,
     pub host: &'a HostMaps,
     pub atlas: Option<&'a TileAtlas>,
     pub pages: Option<&'a Pages>,
 }
 
-/// The field with a constant for each weight map that the CPU does not have whole, as its mean.
-fn with_mean_weights(field: &Field, host: &HostMaps) -> Field {
-    let (mut field, hosted) = (field.clone(), host.weights.iter().flatten().count());
-    let tiled = field.surface.tiling().map_or([0.0; Field::MAX_SPECIES], |tiling| tiling.mean_weights);
-    for ((species, tiled), host) in field.species.iter_mut().zip(tiled).zip(host.weights) {
-        // The channels of a splat map add up to about 1.
-        let mean = (tiled > 0.0).then_some(tiled).or(host.map(|_| 1.0 / hosted as f32));
-        species.weight_map = species.weight_map.take().or(mean.map(|mean| Map::constant([1; 2], mean)));
-    }
-    field
+pub fn words(set: SpeciesSet) -> [u32; 2] {
+    [set as u32, (set >> 32) as u32]
 }
 
-pub fn field_uniform(own: &Field, parts: &Parts) -> structs::Field {
-    let field = &with_mean_weights(own, parts.host);
-    let mut species = species_table(field);
-    let planes = parts.atlas.map(TileAtlas::planes);
-    for (index, layer) in layers(own.species.iter().map(|species| species.weight_map.is_some())).enumerate() {
-        species[index].weight_layer = layer;
-        species[index].weight_plane = planes.as_ref().map_or(-1, |planes| planes[2 + index]);
-        species[index].splat_channel = parts.host.splat_channel(index);
+pub fn field_uniforms(field: &Field, parts: &Parts) -> (Box<structs::Field>, Box<structs::Habits>) {
+    let (mut uniform, mut habits): (Box<structs::Field>, Box<structs::Habits>) =
+        (bytemuck::zeroed_box(), bytemuck::zeroed_box());
+    let mut texture_layers = layers(field.species.iter().map(|species| species.drawn_texture().is_some()));
+    let mut unnumbered = first_species(field.species.len());
+    for (index, species) in field.species.iter().enumerate() {
+        let look = structs::Species {
+            texture_layer: texture_layers.next().unwrap_or(-1),
+            ..species_uniform(field, index)
+        };
+        let number = parts.host.weights[index].and_then(|map| map.value);
+        habits.sward_habits[index] = structs::Habit {
+            weight_layer: parts.weights.layer_of[index].map_or(-1, i32::from),
+            splat_channel: if number.is_some() { -1 } else { parts.host.splat_channel(index) },
+            layer_number: number.map_or(-1, i32::from),
+            has_paint: parts.pages.is_some_and(|pages| pages.has_weights_of(index)).into(),
+            batch: field.batch_of(index),
+            ..habit(field, species, &look)
+        };
+        if let Some(number) = number {
+            habits.sward_numbered.as_flattened_mut()[2 * usize::from(number) + index / 32] |=
+                1 << (index % 32);
+            unnumbered &= !(1 << index);
+        }
+        uniform.species[index] = look;
     }
-    let greatest = |get: fn(&Species) -> f32| field.species.iter().map(get).fold(0.0, f32::max);
-    let leaf_area = field.typical_total(Species::leaf_area);
-    let by_area = |first: &usize, second: &usize| {
-        field.species[*first].leaf_area().total_cmp(&field.species[*second].leaf_area())
+    let sum = |part: fn(&structs::Habit) -> [f32; 4]| {
+        habits.sward_habits.iter().map(|habit| Vec4::from(part(habit))).sum::<Vec4>().into()
     };
-    let total_height = field.typical_total(|species| species.leaf_area() * species.stand().mean_height());
+    let numbered = parts.host.weights.iter().position(|map| map.is_some_and(|map| map.value.is_some()));
     let common = structs::Field {
-        main_species: (0..field.species.len()).max_by(by_area).unwrap_or(0) as u32,
-        canopy_height: (total_height / leaf_area.max(1e-9)).max(1e-3),
-        species,
         mappings: parts.mappings.map(|mapping| mapping.uniform()),
         tiling: parts
             .atlas
             .map(TileAtlas::uniform)
             .or(parts.pages.map(Pages::uniform))
             .unwrap_or(Zeroable::zeroed()),
+        body_sums: sum(|habit| habit.body_sums),
+        top_sums: sum(|habit| habit.top_sums),
+        unnumbered: words(unnumbered),
+        listed: words(first_species(field.species.len())),
         patch_size: field.surface.patch_size(),
         noise_per_metre: noise_per_metre(field),
-        species_count: field.species.len() as u32,
-        leaf_area,
+        weight_plane: parts.atlas.and_then(|atlas| atlas.planes().get(2).copied()).unwrap_or(-1),
+        blades_per_patch: habits.sward_habits.iter().map(|habit| habit.blades_per_patch).sum(),
         flatten: FLATTEN,
         surface: surface_code(&field.surface),
         max_stature: parts.max_stature,
-        tallest: greatest(Species::reach),
+        tallest: field.species.iter().map(Species::reach).fold(0.0, f32::max),
+        has_limits: field.has_limits().into(),
+        numbers_channel: numbered.map_or(-1, |species| parts.host.splat_channel(species)),
         host_paints: (field.far_ground != FarGround::Sward).into(),
-        has_splats: (!parts.host.splats().is_empty()).into(),
-        ..Zeroable::zeroed()
+        has_splats: parts.host.splats().len() as u32,
+        ..*uniform
     };
-    match &field.surface {
+    *uniform = match &field.surface {
         Surface::Terrain(terrain) => {
             let stays_above = |species: &Species| {
                 species.kind.traits().stays_above && species.sink == 0.0 && species.slope_lean == 0.0
@@ -114,7 +126,8 @@ pub fn field_uniform(own: &Field, parts: &Parts) -> structs::Field {
             ..common
         },
         Surface::Points(_) => common,
-    }
+    };
+    (uniform, habits)
 }
 
 fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> structs::Field {
@@ -124,7 +137,7 @@ fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> 
         height_texels_per_metre: texels_per_metre,
         height_mapping: [terrain.height_range[1] - terrain.height_range[0], terrain.height_range[0]],
         altitude: terrain.altitude,
-        normal_y: terrain.normal_limits(),
+        normal_y: terrain.limits().normal_ys(),
         sampling: match terrain.sampling {
             Sampling::Bilinear => constants::SAMPLING_BILINEAR,
             Sampling::MainDiagonal => constants::SAMPLING_MAIN_DIAGONAL,
@@ -140,64 +153,27 @@ fn terrain_uniform(terrain: &Terrain, parts: &Parts, common: structs::Field) -> 
     }
 }
 
-fn species_table(field: &Field) -> [structs::Species; Field::MAX_SPECIES] {
-    let mut texture_layers = layers(field.species.iter().map(|species| species.drawn_texture().is_some()));
-    let patch_size = field.surface.patch_size();
-    // Species share the blades that the screen has room for. A sparse one gets more than its number would
-    // give it, because its blades stand alone and would look coarse if widened as much as the rest.
-    let claim = |species: &Species| {
-        if species.kind.traits().is_turf() { 0.0 } else { species.density.max(1e-3).powf(0.6) }
-    };
-    let all_claims = field.typical_total(claim);
-    // A wide blade covers more, so fewer are needed; and where grass is sparse, the same number is more of it.
-    let need = |species: &Species| {
-        let width = species.width[0].midpoint(species.width[1]);
-        (USUAL_WIDTH / width).powf(0.36).clamp(0.7, 1.15)
-            * (all_claims / DENSE.powf(0.6)).powf(0.8).clamp(0.66, 1.0)
-    };
-
-    let mut table = [structs::Species::zeroed(); Field::MAX_SPECIES];
-    for (index, species) in field.species.iter().enumerate() {
-        let cell_size = species.plant().cell_size(species.stand());
-        // Points are thinned by how dense they are themselves, relative to this.
-        let density = if matches!(field.surface, Surface::Points(_)) {
-            species.density.max(1e-3)
-        } else {
-            species.density
-        };
-        let at_pivot = BLADES_AT_PIVOT / (1.0 - 0.5 * species.kind.traits().fade);
-        table[index] = structs::Species {
-            blades_per_patch: density * patch_size.powi(2),
-            thinning: at_pivot * need(species) * (claim(species) / all_claims.max(1e-9)).min(1.0)
-                / (density * species.stand().mean_height().sqrt()).max(1e-9),
-            clump_cells: ((16.0 * patch_size / cell_size).round() as u32).max(1),
-            texture_layer: texture_layers.next().unwrap_or(-1),
-            seed: hash(hash(field.seed).wrapping_add(index as u32 + 1)),
-            batch: field.batch_of(index),
-            ..species_uniform(species)
-        };
-    }
-    for (index, species) in field.species.iter().enumerate() {
-        // The part of a plant that is above this species' mean height, and all of any head on it.
-        let above = |other: usize| {
-            let rest =
-                (1.0 - species.stand().mean_height() / field.species[other].stand().mean_height()).max(0.0);
-            table[other].leaf_area * (rest + (1.0 - rest) * table[other].head_share * (4.0 * rest).min(1.0))
-        };
-        let main = (0..field.species.len())
-            .max_by(|&first, &second| above(first).total_cmp(&above(second)))
-            .unwrap_or(index);
-        let is_thinned_to_ground =
-            !species.kind.traits().is_turf() && !matches!(field.surface, Surface::Points(_));
-        table[index].overhang =
-            above(main) * field.species[main].typical_weight() * f32::from(is_thinned_to_ground);
-        table[index].overhang_kept = table[main].thinning / table[index].thinning.max(1e-20);
-    }
-    table
+/// Points are thinned by how dense they are themselves, relative to this.
+fn nominal_density(field: &Field, species: &Species) -> f32 {
+    if matches!(field.surface, Surface::Points(_)) { species.density.max(1e-3) } else { species.density }
 }
 
-/// The part of a species' entry that does not depend on its field.
-fn species_uniform(species: &Species) -> structs::Species {
+/// All that does not depend on the field's maps.
+fn habit(field: &Field, species: &Species, look: &structs::Species) -> structs::Habit {
+    let structs::Species { leaf_area, mean_height: height, claim, thinning, head_share, .. } = *look;
+    let blades = nominal_density(field, species) * field.surface.patch_size().powi(2);
+    structs::Habit {
+        body_sums: [leaf_area, leaf_area * height, claim, claim * height.powi(2)],
+        top_sums: [1.0, height, thinning * claim.clamp(0.7, 1.0), head_share]
+            .map(|part| part * leaf_area * height.powi(2)),
+        normal_y: species.limits().normal_ys(),
+        blades_per_patch: if species.kind.traits().is_turf() { 0.0 } else { blades },
+        ..structs::Habit::copied_from(species)
+    }
+}
+
+fn species_uniform(field: &Field, index: usize) -> structs::Species {
+    let species = &field.species[index];
     let (plant, traits) = (species.plant(), species.kind.traits());
     let look = species.look();
     let [root, middle, tip] = look
@@ -209,9 +185,22 @@ fn species_uniform(species: &Species) -> structs::Species {
     let (width, width_by_height) = plant.width(species.stand());
     let spread = |[least, greatest]: [f32; 2]| (greatest - least) / least.midpoint(greatest);
     let height_by_rank = (1.0 - species.clump_height) * (1.0 - species.age_height);
+    let density = nominal_density(field, species);
+    let mean_width = width[0].midpoint(width[1]) * plant.size()[0].midpoint(plant.size()[1]);
+    // A wide blade covers more, so fewer are needed.
+    let need = (USUAL_WIDTH / species.width[0].midpoint(species.width[1])).powf(0.36).clamp(0.7, 1.15);
     structs::Species {
+        thinning: BLADES_AT_PIVOT * need
+            / (1.0 - 0.5 * traits.fade)
+            / (density * species.stand().mean_height().sqrt()).max(1e-9),
+        // A sparse species gets more than its number would give it, because its plants stand alone and would look coarse if widened.
+        claim: if traits.is_turf() { 0.0 } else { (density.max(1e-3) / DENSE).powf(0.6) },
+        clump_cells: ((16.0 * field.surface.patch_size() / plant.cell_size(species.stand())).round() as u32)
+            .max(1),
+        seed: hash(hash(field.seed).wrapping_add(index as u32 + 1)),
         area_by_rank: height_by_rank * (spread(species.height) + width_by_height * spread(width)),
-        mean_width: width[0].midpoint(width[1]) * plant.size()[0].midpoint(plant.size()[1]),
+        mean_width,
+        leaf_width: mean_width.min(2.0 * species.leaf_area() / (species.density * species.stand().mean_height())),
         middle_color: middle.into(),
         root_ratio: (root / middle).into(),
         tip_ratio: (tip / middle).into(),

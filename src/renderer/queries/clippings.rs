@@ -70,7 +70,7 @@ impl World<'_> {
             // A tile may yet come.
             survey.is_sure &=
                 self.tile_caches.iter().all(|(field, _)| stands.iter().any(|stand| stand.field == *field));
-            for stand in stands {
+            for stand in stands.into_iter().filter(|stand| !stand.is_rigid) {
                 let altitude = self.level(stand.ground).y;
                 if stubble.reaches(altitude, stand.longest) {
                     survey.longest = Some(stand.longest.max(survey.longest.unwrap_or(0.0)));

@@ -37,6 +37,7 @@ pub struct Stand {
     pub length: f32,
     pub whole: f32,
     pub longest: f32,
+    pub is_rigid: bool,
     leaf_area: f32,
 }
 
@@ -91,7 +92,9 @@ impl World<'_> {
                 let used = room * LEAST_ROOM_USED.midpoint(1.0) / (grown + species.width[1]);
                 let whole = grown * used.clamp(0.0, FloatExt::lerp(EDGE_STATURE, 1.0, edge));
                 let longest = species.reach() * stature;
-                let length = stubble.map_or(whole, |stubble| stubble.leaves(level.y, whole, longest));
+                let length = stubble
+                    .filter(|_| !species.rigid)
+                    .map_or(whole, |stubble| stubble.leaves(level.y, whole, longest));
                 let share = if length > 1e-3 + lift * whole / grown.max(1e-6) {
                     share * (edge / EDGE_SCATTER).min(1.0)
                 } else {
@@ -107,6 +110,7 @@ impl World<'_> {
                     length,
                     whole,
                     longest,
+                    is_rigid: species.rigid,
                     leaf_area,
                 }
             }));

@@ -24,9 +24,20 @@ pub struct Ground {
     pub statures: EachSpecies,
 }
 
-fn weights(field: &Field, crowding: f32, weight: impl Fn(&Map) -> f32) -> EachSpecies {
-    let map = |index: usize| field.species.get(index)?.weight_map.as_ref();
-    std::array::from_fn(|index| crowding * map(index).map_or(1.0, &weight).clamp(0.0, 1.0))
+/// `place` is as a `SwardSpot` has it, and `weight` that of a species' map.
+fn shares(
+    field: &Field,
+    crowding: f32,
+    place: [f32; 2],
+    weight: impl Fn(usize, Option<&Map>) -> Option<f32>,
+) -> EachSpecies {
+    let mut shares = [0.0; _];
+    for (index, (share, species)) in shares.iter_mut().zip(&field.species).enumerate() {
+        *share = crowding
+            * weight(index, species.weight_map.as_ref()).unwrap_or(1.0).clamp(0.0, 1.0)
+            * species.limits().share(place[0], place[1]);
+    }
+    shares
 }
 
 fn flattened(local: Vec3) -> DVec2 {
@@ -48,12 +59,14 @@ impl Ground {
                 let world_from_field = placed.world_from_field * DMat4::from_mat3(axes.matrix());
                 let at = world_from_field.inverse().transform_point3(point).xz();
                 let ground = match tiles {
-                    Some(tiles) => Self::on_tiles(terrain, tiles, at),
+                    Some(tiles) => Self::on_tiles(field, terrain, tiles, at),
                     None => Self::on_terrain(field, terrain, at),
                 }?;
                 Some(Self { position: world_from_field.transform_point3(ground.position), ..ground })
             }
-            Surface::Mesh(mesh) => Self::on_mesh(placed, mesh, Ball::new(placed, point, reach)),
+            Surface::Mesh(mesh) => {
+                Self::on_mesh(placed, mesh, Ball::new(placed, point, reach), axes.matrix().y_axis.as_vec3())
+            }
             Surface::Points(points) => Self::among_points(
                 field,
                 points,
@@ -69,34 +82,37 @@ impl Ground {
         (at.abs().cmple(0.5 * size).all()).then(|| {
             let value = |map: &Map| Canvas(terrain.size).value_at(Some(&map.0), at);
             let height = terrain.height_at(x, z);
-            let crowding = terrain.within_limits(height, terrain.normal_at(x, z).y)
+            let normal_y = terrain.normal_at(x, z).y;
+            let crowding = terrain.limits().share(height, normal_y)
                 * terrain.density_map.as_ref().map_or(1.0, value).clamp(0.0, 1.0);
             Self {
                 position: DVec3::new(at.x, height.into(), at.y),
                 flattened: from_corner,
                 crowding,
-                shares: weights(field, crowding, value),
+                shares: shares(field, crowding, [height, normal_y], |_, map| map.map(value)),
                 statures: [terrain.stature_map.as_ref().map_or(1.0, value).clamp(0.0, MAX_STATURE);
                     Field::MAX_SPECIES],
             }
         })
     }
 
-    fn on_tiles(terrain: &Terrain, tiles: &TileCache, at: DVec2) -> Option<Self> {
+    fn on_tiles(field: &Field, terrain: &Terrain, tiles: &TileCache, at: DVec2) -> Option<Self> {
         let in_tiles = at / f64::from(tiles.atlas.tiling.size);
         let (tile, within) = (tiles.tile(in_tiles.floor().as_ivec2().into())?, in_tiles.fract_gl().as_vec2());
         let (height, normal) = tile.ground_at(terrain, within);
-        let crowding = terrain.within_limits(height, normal.y) * tile.mask_at(0, within).unwrap_or(1.0);
+        let crowding = terrain.limits().share(height, normal.y) * tile.mask_at(0, within).unwrap_or(1.0);
         Some(Self {
             position: DVec3::new(at.x, height.into(), at.y),
             flattened: at,
             crowding,
-            shares: std::array::from_fn(|index| crowding * tile.mask_at(2 + index, within).unwrap_or(1.0)),
+            shares: shares(field, crowding, [height, normal.y], |species, _| {
+                Some(tile.weight_at(species, within))
+            }),
             statures: [tile.mask_at(1, within).map_or(1.0, |share| share * MAX_STATURE); Field::MAX_SPECIES],
         })
     }
 
-    fn on_mesh(placed: &PlacedField, mesh: &MeshSurface, ball: Ball) -> Option<Self> {
+    fn on_mesh(placed: &PlacedField, mesh: &MeshSurface, ball: Ball, up: Vec3) -> Option<Self> {
         let Clusters { clusters, triangles } = &*placed.gpu.maps.clusters;
         let near = clusters.iter().filter(|cluster| ball.may_touch(cluster.bounds));
         let triangles =
@@ -115,6 +131,7 @@ impl Ground {
             nearest.min_by(|first, second| first.0.length().total_cmp(&second.0.length()))?;
 
         let local = blend(corners(triangle), shares);
+        let normal = blend(triangle.map(|corner| corner.normal), shares).normalize_or(up);
         let on_it = blend(triangle.map(|corner| corner.uv.extend(corner.mask)), shares);
         let (uv, mask) = (on_it.truncate(), on_it.z);
         let value = |map: &Map| {
@@ -126,7 +143,9 @@ impl Ground {
             position: ball.world + offset.as_dvec3(),
             flattened: flattened(local),
             crowding,
-            shares: weights(&placed.gpu.field, crowding, value),
+            shares: self::shares(&placed.gpu.field, crowding, [local.dot(up), normal.dot(up)], |_, map| {
+                map.map(value)
+            }),
             statures: [paint.y; Field::MAX_SPECIES],
         })
     }

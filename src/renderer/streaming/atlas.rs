@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use ash::vk::{self, Format, ImageLayout as Layout};
 
+use crate::constants::TILE_BLOCKS;
 use crate::field::directory;
 use crate::gpu::upload::region;
 use crate::gpu::{Buffer, Commands, Gpu, Image, ImageDesc, Uploads};
 use crate::passes::structs;
-use crate::renderer::fields::maps::layers;
+use crate::renderer::fields::maps::{layers, presence_desc};
 use crate::{Result, Tiling};
 
 /// The side of the largest image that every device has.
@@ -23,6 +24,7 @@ pub struct TileAtlas {
     pub directory: Arc<Image>,
     pub bounds: Arc<Image>,
     pub heights: Arc<Image>,
+    pub presence: Option<Arc<Image>>,
     pub masks: Option<Arc<Image>>,
     pub colors: Option<Arc<Image>>,
 }
@@ -34,7 +36,7 @@ fn planes(tiling: &Tiling) -> u32 {
 impl TileAtlas {
     pub fn new(gpu: &Arc<Gpu>, uploads: &mut Uploads, tiling: &Tiling, patch_size: f32) -> Result<Self> {
         let square = (tiling.capacity - 1).isqrt() + 1;
-        let across = square.min(SHEET_SIDE / tiling.height_samples.max(tiling.map_texels));
+        let across = square.min(SHEET_SIDE / tiling.height_samples.max(tiling.map_texels).max(TILE_BLOCKS));
         let count = tiling.capacity.div_ceil(across * across);
         let mut image = |name, desc, texels: &[u8]| uploads.image(gpu, name, desc, texels);
         let sheets =
@@ -53,6 +55,9 @@ impl TileAtlas {
             )?,
             bounds: image("bounds of tiles", table([square * tiling.bounds_cells(patch_size).0; 2]), &[])?,
             heights: image("heights of tiles", sheets(Format::R32_SFLOAT, tiling.height_samples, 1), &[])?,
+            presence: (tiling.weight_layers > 0)
+                .then(|| image("species of tiles", presence_desc([across * TILE_BLOCKS; 2], 2 * count), &[]))
+                .transpose()?,
             masks: (planes(tiling) > 0).then(|| image("masks of tiles", masks, &[])).transpose()?,
             colors: tiling.has_color.then(|| image("colours of tiles", colors, &[])).transpose()?,
             tiling: tiling.clone(),
@@ -115,6 +120,9 @@ impl TileAtlas {
         let (columns, texels, planes) =
             (self.bounds.desc.size[0] / cells, self.tiling.map_texels, planes(&self.tiling));
         copy(&self.bounds, [slot % columns, slot / columns, 0], cells, 16);
+        for presence in self.presence.iter() {
+            (0..2).for_each(|layer| copy(presence, [column, row, 2 * sheet + layer], TILE_BLOCKS, 8));
+        }
         copy(&self.heights, place, self.tiling.height_samples, 4);
         self.colors.iter().for_each(|colors| copy(colors, place, texels, 4));
         for masks in self.masks.iter() {
@@ -132,7 +140,11 @@ impl TileAtlas {
     }
 
     pub fn images(&self) -> impl Iterator<Item = &Arc<Image>> {
-        [&self.directory, &self.bounds, &self.heights].into_iter().chain(&self.masks).chain(&self.colors)
+        [&self.directory, &self.bounds, &self.heights]
+            .into_iter()
+            .chain(&self.presence)
+            .chain(&self.masks)
+            .chain(&self.colors)
     }
 
     pub fn bytes(&self) -> u64 {

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3, IVec2};
 
 use super::atlas::TileAtlas;
 use crate::field::directory::{self, Entry};
+use crate::field::weights::SpeciesSet;
 use crate::gpu::{Buffer, Commands, Gpu};
 use crate::{Error, Result, Tile};
 
@@ -74,6 +75,19 @@ impl TileCache {
             })
         });
         boxes.reduce(|all, one| [all[0].min(one[0]), all[1].max(one[1])])
+    }
+
+    /// The species that may grow within a box of the terrain's XZ.
+    pub fn present_within(&self, corners: [DVec2; 2]) -> SpeciesSet {
+        let [least, greatest] = corners.map(|corner| corner / f64::from(self.atlas.tiling.size));
+        let [first, last] = [least, greatest].map(|corner| corner.floor().as_ivec2());
+        let tiles = (first.x..=last.x).flat_map(|x| self.tiles.range([x, first.y]..=[x, last.y]));
+        tiles.fold(0, |all, (&place, resident)| {
+            all | resident
+                .tile
+                .presence
+                .within([least, greatest].map(|corner| (corner - IVec2::from(place).as_dvec2()).as_vec2()))
+        })
     }
 
     pub fn tile(&self, place: [i32; 2]) -> Option<&Tile> {

@@ -93,15 +93,18 @@ impl Budget {
         }
         // While time stands still there is nobody to see a change.
         let step =
-            if frame.weather.elapsed > 0.0 { 1.0 + RECOVERY * frame.weather.elapsed } else { f32::MAX };
+            if frame.conditions.elapsed > 0.0 { 1.0 + RECOVERY * frame.conditions.elapsed } else { f32::MAX };
         let change = self.wanted_thrift / self.now.thrift - 1.0;
         self.now.thrift = match change.abs() {
             _ if !self.now.can_thin => 1.0,
-            small if (GENTLE[1]..GENTLE[0]).contains(&small) => self.now.thrift * (1.0 + GENTLE[1].copysign(change)),
+            small if (GENTLE[1]..GENTLE[0]).contains(&small) => {
+                self.now.thrift * (1.0 + GENTLE[1].copysign(change))
+            }
             _ => self.wanted_thrift.min(self.now.thrift * step),
         };
         let turns = cull.caster.is_none() && !camera.is_orthographic();
-        self.now.sector = f32::from(turns) * (0.5 * viewport.width * camera.pixel_metres()[0]).atan() / std::f32::consts::PI;
+        self.now.sector = f32::from(turns) * (0.5 * viewport.width * camera.pixel_metres()[0]).atan()
+            / std::f32::consts::PI;
         self.now
     }
 
@@ -128,7 +131,8 @@ impl Budget {
     pub fn learn(&mut self, then: Allowance, stats: &Stats, wanted: u32, around: Option<u64>) -> bool {
         if then.era == self.now.era {
             // A turn of the head or a door that opens can bring grass into view faster than it can hear of that.
-            let turned = around.map_or(self.demand.unwrap_or(0.0), |around| around as f32 * then.sector / then.load);
+            let turned =
+                around.map_or(self.demand.unwrap_or(0.0), |around| around as f32 * then.sector / then.load);
             self.demand = Some(turned.max((stats.generated + stats.dropped) as f32 / then.load));
         }
         let can_grow = then.slots < self.greatest;

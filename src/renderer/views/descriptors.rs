@@ -6,7 +6,7 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::{Pod, Zeroable};
 
 use super::far_ground::FarGrounds;
-use crate::constants::{MAX_BATCHES, MAX_SPECIES, TABLE_TEXELS};
+use crate::constants::{MAX_FIELDS, TABLE_TEXELS};
 use crate::gpu::{Buffer, Called, Commands, Descriptor, Gpu, Image, Owned};
 use crate::passes::layouts::VIEW_SET;
 use crate::passes::structs::{Placement, View};
@@ -22,7 +22,7 @@ const fn after(offset: u64, bytes: u64) -> u64 {
 }
 
 const PLACEMENTS: u64 = after(0, size_of::<View>() as u64);
-const BODIES: u64 = after(PLACEMENTS, (MAX_BATCHES / MAX_SPECIES) as u64 * PLACEMENT_STRIDE);
+const BODIES: u64 = after(PLACEMENTS, MAX_FIELDS as u64 * PLACEMENT_STRIDE);
 const SLABS: u64 = after(BODIES, size_of::<Bodies>() as u64);
 const TEXELS: u64 = after(SLABS, size_of::<Slabs>() as u64);
 const TEXEL_BYTES: u64 = 16;

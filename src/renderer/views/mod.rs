@@ -14,8 +14,10 @@ use glam::DMat4;
 
 use super::effects::ViewEffects;
 use super::fields::bounds::Showing;
+use super::fields::uniform::words;
 use super::shared::Shared;
 use super::snapshot::Frame;
+use super::streaming::cache::TileCache;
 use crate::camera::Raster;
 use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BATCHES, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
@@ -23,7 +25,7 @@ use crate::gpu::{Buffer, Commands, Gpu, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::variants::{Casts, Variant};
 use crate::passes::work::{BatchWork, FieldWork, PyramidWork, ViewWork};
-use crate::{CommandCounts, Cull, Culled, Error, Features, Field, Result, Stage, Stats};
+use crate::{CommandCounts, Cull, Culled, Error, Features, FieldId, Result, Stage, Stats};
 use budget::{Allowance, Budget};
 use descriptors::{Tables, Uniforms};
 use shadows::receives;
@@ -31,7 +33,7 @@ use sight::Sight;
 use uniform::view_uniform;
 
 /// The most fields in a renderer: their placements must fit in one vkCmdUpdateBuffer.
-pub const MAX_FIELDS: usize = MAX_BATCHES as usize / Field::MAX_SPECIES;
+pub const MAX_FIELDS: usize = constants::MAX_FIELDS as usize;
 const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
 
 /// The size of a view.
@@ -207,19 +209,19 @@ impl GpuView {
     pub fn prepare(
         &mut self,
         shared: &Shared,
-        frame: &Frame,
+        (frame, tiles): (&Frame, &[(FieldId, TileCache)]),
         cull: &Cull,
         sight: Sight,
         retired: &mut Retired,
     ) -> Result<()> {
         let mut uniform = view_uniform(
             cull,
-            &frame.weather,
+            &frame.conditions,
             frame.landscape(),
             sight,
             self.culled.map(|culled| culled.steady_clip_from_world),
         );
-        self.tables.effects.gather(frame, cull, frame.weather.anchor_near(sight.viewpoint), &mut uniform);
+        self.tables.effects.gather(frame, cull, frame.conditions.anchor_near(sight.viewpoint), &mut uniform);
         self.work.trampling = self.tables.effects.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
         self.work.has_trails = uniform.has_trails != 0;
         let allowance = self.budget.for_frame(frame, cull, sight);
@@ -228,7 +230,7 @@ impl GpuView {
             (allowance.slots, allowance.thrift, allowance);
         uniform.motion_offset = if self.desc.motion && cull.caster.is_none() { uniform.budget } else { 0 };
 
-        self.place_fields(frame, cull, sight, &uniform)?;
+        self.place_fields((frame, tiles), cull, sight, &uniform)?;
         uniform.bucket_count = self.work.batches.len() as u32 * BUCKETS;
         uniform.first_histogram_word = 4 * uniform.bucket_count;
         uniform.first_cursor_word = uniform.first_histogram_word + RINGS * uniform.bucket_count;
@@ -246,10 +248,9 @@ impl GpuView {
         }
 
         let mut words = u64::from(uniform.first_chunk_word + 2 * uniform.budget.div_ceil(CHUNK_SIZE));
-        for (placement, (_, placed)) in self.placements.iter_mut().zip(&frame.fields) {
+        for (placement, field) in self.placements.iter_mut().zip(&self.work.fields) {
             placement.first_patch_word = words as u32;
-            words += u64::from(placement.patch_counts[0] * placement.patch_counts[1])
-                * placed.gpu.field.species.len() as u64;
+            words += u64::from(field.patch_count) * u64::from(1 + field.species_count);
         }
         self.tables.set_view(&uniform, &self.placements);
         let bytes_to = |word: u64| size_of::<Scratch>() as u64 + 4 * word;
@@ -283,7 +284,7 @@ impl GpuView {
     /// Places every field, and lists the batches of those that the view can see.
     fn place_fields(
         &mut self,
-        frame: &Frame,
+        (frame, tiles): (&Frame, &[(FieldId, TileCache)]),
         cull: &Cull,
         sight: Sight,
         uniform: &structs::View,
@@ -307,10 +308,10 @@ impl GpuView {
         // A shadow view need not visit patches that are too far away to cast.
         let range =
             if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
-        for (index, (_, placed)) in frame.fields.iter().enumerate() {
+        for (index, (id, placed)) in frame.fields.iter().enumerate() {
             let field = &placed.gpu;
             let (mut placement, origin) =
-                placed.placement(frame.weather.axes, frame.weather.anchor_near(eye), eye, range)?;
+                placed.placement(frame.conditions.axes, frame.conditions.anchor_near(eye), eye, range)?;
             placement.first_batch = self.work.batches.len() as u32;
             if let Some(ground) =
                 field.ground().filter(|_| cull.caster.is_none() && !placed.host_paints(false))
@@ -324,11 +325,20 @@ impl GpuView {
                     &mut self.work.grounds,
                 );
             }
-            let mut batches = &field.batches[..];
-            if let Showing::Unseen(blades) = field.bounds.showing(&placement, uniform, range) {
-                (placement.patch_counts, batches) = ([0; 2], &[]);
-                self.slots[frame.slot].unseen += blades;
-            }
+            let shown = match field.bounds.showing(&placement, uniform, range) {
+                Showing::Seen => {
+                    let tiles = tiles.iter().find(|(known, _)| known == id).map(|(_, tiles)| tiles);
+                    placed.shown((&placement, uniform, range), origin, tiles)
+                }
+                Showing::Unseen(blades) => {
+                    placement.patch_counts = [0; 2];
+                    self.slots[frame.slot].unseen += blades;
+                    0
+                }
+            };
+            let batches = field.batches.iter().enumerate().filter(|(_, batch)| batch.species & shown != 0);
+            placement.shown = words(shown);
+            placement.shown_batches = words(batches.clone().map(|(index, _)| 1 << index).sum());
             self.placements.push(placement);
 
             self.work.fields.push(FieldWork {
@@ -336,16 +346,16 @@ impl GpuView {
                 set: field.sets.handles[0],
                 surface: field.batches[0].variant.surface,
                 patch_count: placement.patch_counts[0] * placement.patch_counts[1],
-                species_count: field.field.species.len() as u32,
+                species_count: shown.count_ones(),
                 cull_patches: Default::default(),
             });
-            self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, batch)| {
+            self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, (_, batch))| {
                 BatchWork {
                     number,
                     field: index,
-                    first_species: batch.first_species,
+                    first_species: batch.species.trailing_zeros(),
                     variant: Variant {
-                        has_maps: batch.variant.has_maps || frame.weather.wind.map.is_some(),
+                        has_maps: batch.variant.has_maps || frame.conditions.wind.map.is_some(),
                         ..in_view(batch.variant)
                     },
                     generate_blades: Default::default(),

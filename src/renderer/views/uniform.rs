@@ -13,9 +13,11 @@ use crate::field::wind::WindState;
 use crate::passes::structs;
 use crate::{Axes, Camera, Cull, Lighting, Stage, Wind};
 
+pub type Nudges = [[f32; 4]; crate::constants::MOST_FITTED as usize / 4];
+
 /// The world in one frame, but for its fields.
 #[derive(Clone, Default)]
-pub struct Weather {
+pub struct Conditions {
     pub axes: Axes,
     /// Where the host's origin is now, in the world as it began. The wind stays where it was.
     pub origin: DVec3,
@@ -26,9 +28,11 @@ pub struct Weather {
     pub wind_state: WindState,
     pub wind_state_before: WindState,
     pub lighting: Lighting,
+    pub weather: crate::Weather,
+    pub nudges: Nudges,
 }
 
-impl Weather {
+impl Conditions {
     pub fn advance(&mut self, wind: &Wind, time: f64) {
         /// After a longer pause, an interactor's velocity says little about where it has been.
         const LONGEST_FRAME: f64 = 1.0;
@@ -67,13 +71,13 @@ pub struct Landscape {
 /// when the view was last culled.
 pub fn view_uniform(
     cull: &Cull,
-    weather: &Weather,
+    conditions: &Conditions,
     landscape: Landscape,
     Sight { viewpoint, range, shadow_range }: Sight,
     steady_before: Option<DMat4>,
 ) -> structs::View {
     let (camera, raster) = (cull.camera, cull.raster());
-    let anchor = weather.anchor_near(viewpoint);
+    let anchor = conditions.anchor_near(viewpoint);
     let eye = (camera.eye() - anchor).as_vec3();
     let world_from_anchor = DMat4::from_translation(anchor);
     let anchored = |clip_from_world: DMat4| (clip_from_world * world_from_anchor).as_mat4().to_cols_array();
@@ -98,8 +102,8 @@ pub fn view_uniform(
     // Roots of a patch that is in range can be a little out of it.
     let root_reach = (range as u32 + 64).next_power_of_two();
     let no_occluders = if cull.occluders.is_some() { 0 } else { Stage::Occlusion.bit() };
-    let axes = weather.axes.matrix();
-    let level_anchor = weather.level(anchor).xz();
+    let axes = conditions.axes.matrix();
+    let level_anchor = conditions.level(anchor).xz();
 
     let drawn = cull.drawn_by.map_or(eyes, |camera| [camera.clip_from_world(); 2]);
     let is_in_perspective = !is_orthographic(drawn[0]);
@@ -146,8 +150,8 @@ pub fn view_uniform(
         east: axes.x_axis.as_vec3().into(),
         up: axes.y_axis.as_vec3().into(),
         south: axes.z_axis.as_vec3().into(),
-        elapsed: weather.elapsed,
-        time_ms: (weather.time.unwrap_or(0.0) * 1000.0).round() as i64 as u32,
+        elapsed: conditions.elapsed,
+        time_ms: (conditions.time.unwrap_or(0.0) * 1000.0).round() as i64 as u32,
         eye: eye.into(),
         viewpoint: (viewpoint - anchor).as_vec3().into(),
         root_step: root_reach as f32 / (1 << (ROOT_BITS - 1)) as f32,
@@ -157,21 +161,23 @@ pub fn view_uniform(
         range,
         eye_clearance: quality.eye_clearance,
         detail: quality.detail,
+        weather: [conditions.weather.wetness, conditions.weather.snow, conditions.weather.autumn],
+        nudges: conditions.nudges,
         shadow_range,
         // Not more for a long lens, whose cascades may end just behind what it shows.
         shadow_fade: 1.0 / (0.4 * quality.shadow_range).max(1e-3),
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
-        anchor_height: (anchor + weather.origin).dot(axes.y_axis) as f32,
+        anchor_height: (anchor + conditions.origin).dot(axes.y_axis) as f32,
         anchor_trail_texel: (level_anchor * f64::from(TRAIL_TEXELS_PER_METRE))
             .round()
             .to_array()
             .map(|texel| texel as i64 as i32),
         shortest_grass: landscape.shortest_grass,
         longest_recovery: landscape.longest_recovery,
-        wind: wind_uniform(&weather.wind, &weather.wind_state, level_anchor),
-        wind_before: wind_uniform(&weather.wind, &weather.wind_state_before, level_anchor),
-        lighting: lighting_uniform(weather, landscape.daylight, level_anchor),
+        wind: wind_uniform(&conditions.wind, &conditions.wind_state, level_anchor),
+        wind_before: wind_uniform(&conditions.wind, &conditions.wind_state_before, level_anchor),
+        lighting: lighting_uniform(conditions, landscape.daylight, level_anchor),
         shadows: cull
             .shadows
             .map_or(Zeroable::zeroed(), |shadows| shadows_uniform(shadows, world_from_anchor)),
@@ -231,7 +237,7 @@ pub fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::W
 }
 
 fn lighting_uniform(
-    Weather { lighting, wind_state, axes, .. }: &Weather,
+    Conditions { lighting, wind_state, axes, .. }: &Conditions,
     daylight: f32,
     anchor: DVec2,
 ) -> structs::Lighting {

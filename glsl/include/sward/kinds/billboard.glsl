@@ -11,7 +11,7 @@ SwardVertex sward_billboard_vertex(SwardBlade blade, uint corner) {
     vertex.across = (corner & 1u) == 0u ? -1.0 : 1.0;
     vertex.tangent = sward_unit(blade.tip);
     vec3 aside = blade.side * (vertex.across * blade.half_width);
-    bool stands = sward_field.species[blade.species].lift + sward_field.species[blade.species].turn == 0.0;
+    bool stands = sward_habits[blade.species].lift + sward_habits[blade.species].turn == 0.0;
     vertex.position = blade.root + (blade.tip * vertex.along + aside + sward_onto_ground(blade, vertex.tangent, aside) * float(stands));
     vertex.side = blade.side;
     vertex.uv = vec2(0.5 + 0.5 * vertex.across, 1.0 - vertex.along * blade.kept);
@@ -24,7 +24,7 @@ void sward_turn_billboard(inout SwardBlade blade, float fade, vec3 to_viewer) {
     vec3 facing = sward_to_view(blade.root, to_viewer);
     vec3 axis = sward_unit(blade.tip);
     blade.side = sward_unit(cross(axis, facing) + 1e-3 * blade.side);
-    float turn = sward_field.species[blade.species].turn;
+    float turn = sward_habits[blade.species].turn;
     blade.tip = sward_unit(mix(axis, cross(facing, blade.side), turn)) * (length(blade.tip) * mix(1.0, fade, turn));
     blade.knee = 0.5 * blade.tip;
     blade.side *= sward_view.handedness;
@@ -34,9 +34,9 @@ void sward_turn_billboard(inout SwardBlade blade, float fade, vec3 to_viewer) {
 // cuts through it.
 void sward_coat_billboard(inout SwardCoat coat, SwardBlade blade) {
     coat.mass = 1.0;
-    coat.sunlit *= sward_field.species[blade.species].diffuse;
-    coat.occlusion *= sward_field.species[blade.species].ambient;
-    coat.clearance += blade.half_width + length(blade.tip) * sward_field.species[blade.species].turn;
+    coat.sunlit *= sward_habits[blade.species].diffuse;
+    coat.occlusion *= sward_habits[blade.species].ambient;
+    coat.clearance += blade.half_width + length(blade.tip) * sward_habits[blade.species].turn;
 }
 
 #endif

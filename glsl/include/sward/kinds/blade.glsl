@@ -126,7 +126,7 @@ void sward_detail_blade(inout SwardSurface surface, vec2 uv, vec2 pixels, vec3 s
     float dead = along + 0.035 * across * across + 0.02 * specks.z + 0.015 * streaks.w - (1.0 - wear * (0.02 + 0.26 * seed * seed));
     float rim = 1.0 - smoothstep(0.0, 0.02, abs(dead));
     vec3 straw = sward_field.species[species].dry_color * (0.8 + 0.2 * streaks.x) * mix(vec3(1.0), vec3(0.6, 0.42, 0.35), rim);
-    float dried = near * wear * smoothstep(-0.025, 0.005, dead);
+    float dried = near * wear * (1.0 - sward_view.weather.y) * smoothstep(-0.025, 0.005, dead);
     surface.albedo = clamp(mix(surface.albedo, straw, min(2.0 * dried, near)), 0.0, 1.0);
     surface.gloss = min(surface.gloss * (1.0 - dried), 1.0);
 }

@@ -3,6 +3,7 @@
 #define SWARD_KINDS_MESH_GLSL
 
 #include "../blade.glsl"
+#include "../canopy.glsl"
 
 // A mesh that has kept more of itself than this is not cut.
 const float SWARD_WHOLE = 0.99;
@@ -40,8 +41,7 @@ vec2 sward_mesh_uv(vec2 uv) {
 
 // `own_color` replaces the species' gradient by its alpha, at any distance.
 vec3 sward_mesh_albedo(SwardBlade blade, vec3 gradient, vec4 own_color) {
-    vec3 tint = blade.middle_color / sward_field.species[blade.species].middle_color;
-    return mix(gradient, own_color.rgb * tint, own_color.a);
+    return mix(gradient, sward_greyed(blade.species, own_color.rgb, blade.dryness) * sward_paint_tint(blade.species, blade.middle_color, blade.dryness), own_color.a);
 }
 
 #endif
