@@ -53,6 +53,10 @@ pub fn run(args: &RenderArgs) -> Result<()> {
             picture?.save(&path_of(frame))?;
         }
         progress.finish_and_clear();
+        // A view's first budget is a guess, which its next frame corrects.
+        if args.stats.is_some() && frames == 1 && !args.truth {
+            offscreen.draw(args.time)?;
+        }
         if let Some((capture, path)) = &mut capture {
             capture.around(path, || offscreen.draw(args.time + f64::from(frames - 1) / args.fps))?;
         }

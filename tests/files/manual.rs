@@ -19,6 +19,7 @@ fn every_setting_has_a_row_in_the_table() {
         ("terrain", to_value(Terrain::default())),
         ("species.N", to_value(Species::default())),
         ("wind", to_value(Wind::default())),
+        ("weather", to_value(sward::Weather::default())),
         ("lighting", to_value(Lighting::default())),
         ("light.N", to_value(sward::Light::default())),
         ("clearing.N", to_value(sward::Clearing::default())),

@@ -29,3 +29,32 @@ fn gaps_are_named_by_their_stored_value_and_turn_with_the_map() {
     assert_eq!(samples(&file.valid), [1.0, 1.0, 0.0]);
     refused(map("a.png", &png8([1, 1], &[7]), "no_data = 7"), &["no data at all"]);
 }
+
+#[test]
+fn a_value_picks_one_layer_from_a_map_of_layer_numbers() {
+    let numbers = [0, 3, 4, 3, 2, 200];
+    assert_eq!(values("a.png", &png8([3, 2], &numbers), "value = 3"), [0.0, 1.0, 0.0, 1.0, 0.0, 0.0]);
+    let wide = png16([3, 2], &numbers.map(u16::from));
+    assert_eq!(values("a.png", &wide, "value = 200, invert = true"), [1.0, 1.0, 1.0, 1.0, 1.0, 0.0]);
+    assert_noted(&map("a.png", &wide, "value = 9").expect("a map").notes, &["9", "nowhere"]);
+}
+
+#[test]
+fn sixty_four_named_species_share_one_map_of_layer_numbers_and_are_saved_with_the_weather() {
+    let folder = Folder::new();
+    folder.write("layers.png", png8([8, 8], &Vec::from_iter(0..64)));
+    let species = |count: u32| {
+        String::from_iter((0..count).map(|index| {
+            format!("[[species]]\nname = 'plant {index}'\nweight_map = {{ path = 'layers.png', value = {index} }}\n")
+        }))
+    };
+    let mut scene = folder.scene(species(64)).expect("a scene");
+    (scene.weather.snow, scene.fields[0].field.species[63].altitude) = (0.25, [2.0, 8.0]);
+    let saved = folder.round_trip(&mut scene);
+    let all = &saved.fields[0].field.species;
+    assert_eq!((saved.weather.snow, all[63].altitude, all[63].name.as_str()), (0.25, [2.0, 8.0], "plant 63"));
+    for (index, species) in all.iter().enumerate() {
+        assert_eq!(samples(&species.weight_map), Vec::from_iter((0..64).map(|at| f32::from(at == index))));
+    }
+    refused(folder.scene(species(65)), &["64"]);
+}

@@ -69,6 +69,12 @@ pub fn projection() -> DMat4 {
     projections::perspective(1.0, 16.0 / 9.0, 0.5, 100.0)
 }
 
+/// For a test of the blades themselves, with nothing drawn between them.
+pub fn blades_alone(mut field: Field) -> Field {
+    field.far_ground = FarGround::Host;
+    field
+}
+
 pub fn small_field() -> Field {
     Field::new(Terrain::new([24.0, 24.0]), [Species::default()])
 }

@@ -3,7 +3,7 @@
 use sward::{Field, Species, Terrain, ViewDesc};
 
 use crate::outdoors::*;
-use crate::probe::pairs;
+use crate::probe::{Blade, pairs};
 use crate::rig::*;
 use sward::demo::engine::Show;
 use sward::demo::scene::Scene;
@@ -144,11 +144,10 @@ fn the_edge_of_the_budget_does_not_flicker_as_the_camera_walks() {
         let after = rig.blades();
         assert!(rig.stats().dropped > 0);
         // A patch that enters the frustum shifts the edge by its share of the budget; nothing goes from whole to gone.
-        let widest = after.iter().map(|blade| blade.width).fold(0.0, f64::max);
-        // The probe cannot compare a kite's width with a triangle's. The popping tests compare their corners.
-        let alike = pairs(&before, &after).into_iter().filter(|(a, b)| a.lod == b.lod);
-        let jump = alike.map(|(a, b)| (a.width - b.width).abs()).fold(0.0, f64::max);
-        assert!(jump < 0.3 * widest, "a width changed by {jump} m of {widest}");
+        let largest = after.iter().map(Blade::area).fold(0.0, f64::max);
+        let jump =
+            pairs(&before, &after).iter().map(|(a, b)| (a.area() - b.area()).abs()).fold(0.0, f64::max);
+        assert!(jump < 0.3 * largest, "an area changed by {jump} m² of {largest}");
         before = after;
     }
 }

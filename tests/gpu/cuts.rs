@@ -142,6 +142,8 @@ fn cuts_outlast_a_journey_a_shift_of_the_origin_and_a_save() {
 #[test]
 fn when_the_room_is_used_up_the_oldest_cuts_go_and_memory_stays_flat() {
     let mut rig = Rig::new(scene("terrain.size = [1000, 1000]\nquality.range = 10"), [64, 64]);
+    // Until the budget has taken its size.
+    (0..3).for_each(|_| _ = rig.counts());
     let unused = rig.grass.renderer.memory_bytes().grass;
     let memory = [-200.0, 0.0, 200.0].map(|x| {
         rig.grass.renderer.cut(&Cut::sphere([x, 0.0, 0.0], 43.0)).unwrap();

@@ -23,7 +23,7 @@ fn opcodes(spirv: &[u32]) -> Vec<u32> {
 fn a_hosts_derivatives_hold_along_cut_out_edges_and_its_constants_arrive() {
     const OP_KILL: u32 = 252;
     const OP_DEMOTE: u32 = 5380;
-    let mut host = Host::new(Config::default(), &field_of(EVERY_KIND[4]));
+    let mut host = Host::new(Config::default(), &blades_alone(field_of(EVERY_KIND[4])));
     let (camera, coverage) = (host.usual_camera(), host.pipeline(Output::Coverage));
     let expected = host.picture(&camera, coverage);
     for (spirv, cut) in

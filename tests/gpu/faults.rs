@@ -225,6 +225,7 @@ fn empty_fields_and_no_fields_draw_nothing() {
         }
         assert!(host.usual_picture().iter().all(|pixel| *pixel == glam::Vec4::ZERO));
         let mut stats = host.stats();
+        (stats.budget, stats.is_settled) = Default::default();
         assert!(std::mem::take(&mut stats.commands).barriers > 0 && stats == Stats::default(), "{stats:?}");
     }
 }

@@ -10,7 +10,7 @@ use sward::*;
 
 use crate::bare_host::*;
 
-const SIDE: u32 = 12;
+pub const SIDE: u32 = 12;
 
 fn texels(seed: u64) -> Vec<[u8; 4]> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -28,7 +28,10 @@ fn upload<T>(
 ) -> T {
     let (mut uploads, readers) = (
         Uploads::default(),
-        Access::new(Stages::COMPUTE_SHADER | Stages::FRAGMENT_SHADER, Mask::SHADER_SAMPLED_READ),
+        Access::new(
+            Stages::COMPUTE_SHADER | Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER,
+            Mask::SHADER_SAMPLED_READ,
+        ),
     );
     let staged = stage(&host.context.gpu, &mut uploads).unwrap();
     let mut frames = sward::demo::vulkan::Frames::new(&host.context, 1).unwrap();
@@ -41,7 +44,7 @@ fn upload<T>(
     staged
 }
 
-fn image(host: &mut Host, format: vk::Format, texels: &[[u8; 4]]) -> (Arc<Image>, HostMap) {
+pub fn image(host: &mut Host, format: vk::Format, texels: &[[u8; 4]]) -> (Arc<Image>, HostMap) {
     let image = upload(host, |gpu, uploads| {
         uploads.image(gpu, "host", ImageDesc::sampled(format, [SIDE; 2]), texels.as_flattened())
     });
@@ -56,9 +59,6 @@ fn any_channel_of_the_hosts_images_gives_the_picture_that_the_same_map_does() {
     red.middle_color = [0.4, 0.05, 0.02];
     let plain = Field::new(Terrain::new([24.0; 2]), [Species::default(), red]);
     let mut own = plain.clone();
-    // Their means are a half, as the host's are taken to be.
-    let halved = |texels: &[[u8; 4]]| Vec::from_iter(texels.iter().map(|texel| texel.map(|byte| byte - 30)));
-    let (masks, splats) = (halved(&masks), halved(&splats));
     (own.species[0].weight_map, own.species[1].weight_map) = (channel(&splats, 2), channel(&masks, 0));
     let Surface::Terrain(terrain) = &mut own.surface else { unreachable!() };
     (terrain.density_map, terrain.color_map) = (channel(&masks, 3), Texture::new([SIDE; 2], &colors).ok());
@@ -84,8 +84,10 @@ fn any_channel_of_the_hosts_images_gives_the_picture_that_the_same_map_does() {
 
 #[test]
 fn a_clipmap_wraps_far_from_the_origin_and_is_written_between_frames_with_no_call() {
-    let mut host =
-        Host::new(Config::default(), &Field::new(Terrain::new([300_000.0; 2]), [Species::default()]));
+    let mut host = Host::new(
+        Config::default(),
+        &blades_alone(Field::new(Terrain::new([300_000.0; 2]), [Species::default()])),
+    );
     // Green is grass and blue is its height, over the left half of 24 m.
     let halves = |left: [u8; 4], right: [u8; 4]| {
         Vec::from_iter((0..SIDE * SIDE).map(|index| if index % SIDE < SIDE / 2 { left } else { right }))

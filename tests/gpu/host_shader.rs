@@ -91,7 +91,7 @@ fn the_hosts_own_shader_gets_the_surface_of_every_kind_and_its_own_sets() {
             .fields
             .remove(0)
             .field;
-        host.grass.update_field(host.field, &field).unwrap();
+        host.grass.update_field(host.field, &blades_alone(field)).unwrap();
         let [positions, colors, own_normals] =
             [0, 1, 2].map(|choice| own.picture(&mut host, &camera, choice));
         let expected_normals = host.picture(&camera, normals);
@@ -127,7 +127,7 @@ fn motion_vectors_lead_back_to_where_the_same_point_was_under_wind_trampling_and
     // A few broad blades, whose colour says how far up each point is.
     let toml = "terrain.size = [3, 3]\nspecies = { density = 3, width = [0.2, 0.2], height = [1, 1], taper = 0, gloss = 0, root_color = [0, 0, 0], tip_color = [1, 1, 1], middle_color = [0.5, 0.5, 0.5], dryness = 0 }";
     let config = Config { size: [640, 360], ..Config::default() };
-    let mut host = Host::new(config, &crate::rig::scene(toml).grass.fields[0].field);
+    let mut host = Host::new(config, &blades_alone(crate::rig::scene(toml).grass.fields.remove(0).field));
     let (own, built_in) = (OwnShader::new(&mut host), host.pipeline(Output::Motion));
     let mut wind = Wind::default();
     let view = |x: f64| look_at_mat4(DVec3::new(x, 1.0, 3.5), DVec3::new(x, 0.3, 0.0), DVec3::Y);

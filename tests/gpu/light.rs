@@ -80,7 +80,7 @@ fn the_ground_past_the_last_blade_has_the_colour_of_the_far_blades() {
     rig.scene.camera.fov_degrees = 10.0;
     rig.look([0.0, 25.0, 0.0], [0.0, 0.0, -135.0]);
     // Enough blades at that distance that their colour counts.
-    rig.edit(|scene| scene.grass.quality.detail = 7.0);
+    rig.edit(|scene| scene.grass.quality.detail = 4.0);
     let average = |pixels: Vec<Vec3>| pixels.iter().sum::<Vec3>() / pixels.len() as f32;
     for to_sun in [[0.5, 0.8, 0.3], [0.1, 0.15, -1.0]] {
         let mut with_range = |range: f32| {

@@ -53,6 +53,16 @@ pub struct Blade {
     pub corners: Vec<DVec3>,
 }
 
+impl Blade {
+    /// Of the strip that is drawn, whatever its LOD.
+    pub fn area(&self) -> f64 {
+        self.corners
+            .windows(3)
+            .map(|three| 0.5 * (three[1] - three[0]).cross(three[2] - three[0]).length())
+            .sum()
+    }
+}
+
 impl Rig {
     /// The blades of the first batch of the first field in the camera's view.
     pub fn blades(&mut self) -> Vec<Blade> {

@@ -77,15 +77,20 @@ fn three_segments_and_kites_straddle_their_curve() {
 #[test]
 fn far_survivors_are_between_half_a_pixel_and_a_pixel_wide() {
     let mut rig = Rig::new(scene("species = { density = 230, width = [0.01, 0.01] }"), [640, 360]);
-    // Without the widening of those that are seen edge on, which does not show.
-    rig.disabled = vec![sward::demo::engine::Stage::Lod];
     let blades = rig.blades();
     let (eye, focal_pixels) = (rig.scene.camera.eye(), 180.0 / 30f64.to_radians().tan());
     let far = blades.iter().filter(|blade| (15.0..40.0).contains(&blade.root.distance(eye)));
-    let mut pixels = Vec::from_iter(far.map(|blade| blade.width * focal_pixels / blade.root.distance(eye)));
+    let mut pixels =
+        Vec::from_iter(far.clone().map(|blade| blade.width * focal_pixels / blade.root.distance(eye)));
     pixels.sort_by(f64::total_cmp);
     // The narrowest are fading out.
-    let (kept, widest) = (pixels[pixels.len() * 2 / 5], pixels[pixels.len() - 1]);
+    let kept = pixels[pixels.len() * 2 / 5];
+    // One that is seen edge on may be wider than it shows.
+    let shown = |blade: &Blade| {
+        let across = blade.side.cross((eye - blade.root).normalize()).dot(blade.tip.normalize());
+        across.abs() * blade.width * focal_pixels / blade.root.distance(eye)
+    };
+    let widest = far.map(shown).fold(0.0, f64::max);
     assert!(pixels.len() > 500 && kept > 0.55 && widest < 1.0, "{kept} to {widest} pixels");
 }
 

@@ -124,7 +124,7 @@ fn the_occlusion_stage_keeps_every_blade_that_shows_and_drops_most_of_the_rest()
 }
 
 #[test]
-fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
+fn the_distance_stage_thins_by_pixels_and_keeps_survivors_fine() {
     let mut rig = Rig::new(
         scene("terrain.size = [80, 80]\nspecies = { density = 60, width = [0.02, 0.02], clump_pull = 0 }"),
         [320, 720],
@@ -136,25 +136,12 @@ fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
     let all = rig.blades();
 
     let eye = rig.scene.camera.eye();
-    let kept_per_square_metre = |spot: DVec2| {
-        let distance = spot.length().hypot(1.7);
-        let to_middle = (2.0 * (0.5 * spot).floor() + 1.0).length().hypot(1.7);
-        let pixels_per_metre = 360.0 / 30f64.to_radians().tan() / to_middle.clamp(distance, 1.15 * distance);
-        let scale = pixels_per_metre / 32.0;
-        let overhead = (9.3 * scale.powf(0.58).min(1.0)).max(1.28);
-        let by_angle = 1.28 + (overhead - 1.28) * (1.7 / distance).powf(2.64);
-        // Fewer are needed of blades that are wide, sparse or tall.
-        let need = (0.0155f64 / 0.02).powf(0.36) * 0.66 / 0.65f64.sqrt();
-        (30.6 / 0.94 * need * scale.powf(1.45) * by_angle).min(60.0)
-    };
+    let mut densities = Vec::new();
     for inner in (0..40).step_by(5).map(f64::from) {
         let is_in_ring =
             |blade: &&Blade| (inner..inner + 5.0).contains(&(blade.root - eye).with_y(0.0).length());
         let ring: Vec<_> = blades.iter().filter(is_in_ring).collect();
-        let spots = (0..160_000)
-            .map(|index| 0.2 * DVec2::new((index % 400).into(), (index / 400).into()) - 39.9)
-            .filter(|spot| (inner..inner + 5.0).contains(&spot.length()));
-        assert_near(ring.len() as f64, 0.04 * spots.map(kept_per_square_metre).sum::<f64>(), 0.02);
+        densities.push(ring.len() as f64 / all.iter().filter(is_in_ring).count() as f64);
         let pixels = |blade: &Blade, metres: f64| metres * 623.6 / blade.root.distance(eye);
         let added = ring.iter().map(|blade| pixels(blade, blade.width - 0.02)).fold(0.0, f64::max);
         let coverage = ring.iter().map(|blade| blade.width * blade.length).sum::<f64>()
@@ -164,6 +151,19 @@ fn the_distance_stage_follows_its_law_and_keeps_survivors_fine() {
             "{added} pixels wider, {coverage} of the area from {inner} m"
         );
     }
+    // All are kept at the feet, and then ever fewer, with no step.
+    assert!(densities[0] > 0.97 && densities[7] < 0.25, "{densities:?}");
+    assert!(densities.windows(2).all(|pair| pair[1] <= pair[0] && pair[1] > 0.4 * pair[0]), "{densities:?}");
+
+    // It goes by pixels: twice the lines at twice the distance keep the same share.
+    let kept = |scale: f64| {
+        let mut rig = Rig::new(rig.scene.clone(), [160, 360].map(|side| side * scale as u32));
+        rig.look([0.0, 1.7 * scale, 0.0], [0.0, scale, -9.0 * scale]);
+        rig.only(&[Stage::Distance]);
+        let ring = 10.0 * scale..18.0 * scale;
+        rig.blades().iter().filter(|blade| ring.contains(&blade.root.with_y(0.0).length())).count() as f64
+    };
+    assert_near(kept(2.0) / 4.0, kept(1.0), 0.03);
 }
 
 #[test]
@@ -236,6 +236,8 @@ fn the_lod_follows_size_on_screen() {
 #[test]
 fn the_field_scene_draws_a_million_blades_within_its_limits() {
     let mut rig = Rig::new(sward::demo::scene::Scene::open("field".as_ref(), &[]).unwrap(), [1280, 720]);
+    // The first frame's budget is a guess.
+    rig.counts();
     let stats = rig.counts();
     assert_eq!((stats.candidates, stats.dropped), (1_000_000, 0));
     assert!(stats.drawn <= 150_000);

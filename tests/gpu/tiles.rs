@@ -127,7 +127,7 @@ fn a_hundred_kilometres_out_it_makes_no_difference_where_the_tiles_are_cut() {
 
 #[test]
 fn a_missing_tile_is_bare_and_one_that_arrives_grows_in() {
-    let mut host = Host::new(Config::default(), &Field::new(tiled(4), &species()[..2]));
+    let mut host = Host::new(Config::default(), &blades_alone(Field::new(tiled(4), &species()[..2])));
     let camera = camera_at(&host, 3.0, 2.0);
     assert_eq!(covered(&host.picture(&camera.clone().without(Stage::Density), host.lit)), 0.0);
 

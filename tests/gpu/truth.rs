@@ -73,6 +73,42 @@ fn so_has_the_view_toward_the_sun() {
     assert_fine(looks(fine(9.0, 18.0, "lighting.to_sun = [0.2, 0.4, -0.9]"), [1.0])[0], 1.25);
 }
 
+/// Another plant, in the middle distance of the same view.
+fn look_of(species: &str, eye_height: f64, distance: f64) -> Look {
+    let mut other = fine(eye_height, distance, "");
+    field_of(&mut other).species = field_of(&mut scene(&format!("species = [{species}]"))).species.clone();
+    looks(other, [1.0])[0]
+}
+
+#[test]
+fn so_have_reeds() {
+    assert_fine(look_of("{ preset = 'reeds' }", 4.0, 14.0), 1.25);
+}
+
+#[test]
+fn so_has_a_lawn() {
+    let mut lawn = fine(1.7, 6.0, "");
+    (terrain_of(&mut lawn).size, *species_of(&mut lawn)) =
+        ([6.0, 16.0], sward::Species::preset("lawn").unwrap());
+    assert_fine(looks(lawn, [1.0])[0], 1.25);
+}
+
+#[test]
+fn so_have_reeds_and_flowers_among_short_grass() {
+    let species =
+        "{ density = 200, height = [0.15, 0.35], width = [0.006, 0.012] }, { preset = 'reeds', density = 4 },
+        { meshes = { generate = 'flower' }, density = 0.5, height = [0.4, 0.6] }";
+    assert_fine(look_of(species, 3.0, 12.0), 1.25);
+}
+
+#[test]
+fn so_has_sparse_wheat() {
+    assert_fine(
+        look_of("{ meshes = { generate = 'wheat' }, density = 12, height = [0.8, 1.1] }", 3.0, 12.0),
+        1.25,
+    );
+}
+
 fn small() -> Scene {
     scene(
         "terrain.size = [6, 6]\nrender.shadows = true\ncamera = { position = [0, 30, 20], target = [0, 0, 0], fov_degrees = 6 }",

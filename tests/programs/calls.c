@@ -196,12 +196,18 @@ static void lists_survive_saving(SwardLight lamp, SwardClearing hut) {
     OK(sward_scene_load("lists.toml", "[[light]]\n[[light]]", NULL, 0, NULL, NULL, &scene) || sward_scene_lights(scene, NULL, &lights));
     EXPECT(lights == 2);
     lamp.range = hut.radius = 7;
+    SIZED(SwardWeather, weather);
+    weather.snow = 0.5f;
+    OK(sward_scene_set_weather(scene, &weather));
+    weather.snow = 0;
     OK(sward_scene_set_lights(scene, &lamp, 1) || sward_scene_set_clearings(scene, &hut, 1) || sward_scene_save(scene, "lists.toml"));
     sward_scene_destroy(scene);
     lamp.range = hut.radius = 0;
     OK(sward_scene_load("lists.toml", NULL, NULL, 0, NULL, NULL, &scene));
     OK(sward_scene_lights(scene, &lamp, &lights) || sward_scene_clearings(scene, &hut, &clearings));
     EXPECT(lights == 1 && clearings == 1 && lamp.range == 7 && hut.radius == 7);
+    OK(sward_scene_weather(scene, &weather));
+    EXPECT(weather.snow == 0.5f);
     sward_scene_destroy(scene);
 }
 
@@ -329,6 +335,11 @@ int main(void) {
     OK(sward_light_defaults(&lamp) || sward_clearing_defaults(&hut));
     OK(sward_set_lights(grass, &lamp, 1) || sward_set_clearings(grass, &hut, 1));
     lists_survive_saving(lamp, hut);
+    SIZED(SwardWeather, weather);
+    weather.wetness = 2;
+    FAILS(sward_set_weather(grass, &weather), INVALID, "weather.wetness");
+    weather.wetness = 0.5f;
+    OK(sward_set_weather(grass, &weather));
     SIZED(SwardWindSource, fountain);
     OK(sward_wind_source_defaults(&fountain));
     fountain.flow = SWARD_FLOW_JET;

@@ -6,11 +6,14 @@ use std::path::Path;
 use crate::common::releases;
 
 /// What has been changed or removed on purpose.
-const EXPLAINED: [&str; 6] = [
+const EXPLAINED: [&str; 9] = [
     "Features::enable",
     "FeatureChain::add_to",
     "HostHeights",
     "Renderer::set_host_heights",
+    "Tiling::mean_weights",
+    "TileMaps::weight_maps",
+    "HostMaps::weights",
     "assets::read_mesh",
     "assets::read_mesh_with",
 ];

@@ -117,14 +117,25 @@ pub fn wheat(recipe: &Wheat) -> Result<Vec<Mesh>> {
     }
 
     // The coarser ones have the same area in each part, and nodes where the stalk bends most.
-    for (plant, stalk, half_width) in [(&mut medium, &[0.0, 0.4, 0.65][..], 0.002), (&mut coarse, &[0.0, 0.55], 0.004)] {
-        let nodes = Vec::from_iter(stalk.iter().chain([&EAR]).map(|&up| (Vec3::Y * up, half_width * (1.5 * up).min(1.0) * 1.4, straw[0].lerp(straw[1], up))));
+    for (plant, stalk, half_width) in
+        [(&mut medium, &[0.0, 0.4, 0.65][..], 0.002), (&mut coarse, &[0.0, 0.55], 0.004)]
+    {
+        let nodes =
+            Vec::from_iter(stalk.iter().chain([&EAR]).map(|&up| {
+                (Vec3::Y * up, half_width * (1.5 * up).min(1.0) * 1.4, straw[0].lerp(straw[1], up))
+            }));
         [Vec3::X, Vec3::Z].into_iter().take(stalk.len() - 1).for_each(|side| plant.ribbon(side, &nodes));
     }
     medium.leaf(0.35, 0.3, 0.3, 2, straw[0] * 1.3);
     medium.leaf(0.58, 3.3, 0.22, 1, straw[1] * 0.9);
     for side in [level(0.6), level(0.6 + FRAC_PI_2)] {
-        medium.petal(Vec3::Y * (EAR - 0.01), Vec3::Y * (EAR_LENGTH + 0.04), side, 0.0135, [grain * 0.7, grain * 0.95]);
+        medium.petal(
+            Vec3::Y * (EAR - 0.01),
+            Vec3::Y * (EAR_LENGTH + 0.04),
+            side,
+            0.0135,
+            [grain * 0.7, grain * 0.95],
+        );
         coarse.ribbon(side, &[(Vec3::Y * EAR, 0.0125, grain * 0.75), (Vec3::Y * 0.97, 0.0, grain)]);
     }
     [fine, medium, coarse].into_iter().map(Builder::finish).collect()
@@ -252,7 +263,7 @@ settings! {
     /// A rounded stone.
     pub struct Stone {
         /// Its colour.
-        color: [f32; 3] = [0.27, 0.26, 0.24], 0.0..=1.0;
+        color: [f32; 3] = [0.16, 0.155, 0.145], 0.0..=1.0;
         /// Picks its shape.
         seed: u32 = 0;
     }
@@ -264,7 +275,7 @@ impl Stone {
         let mut random = fastrand::Rng::with_seed(self.seed.into());
         // It is a ball with flats cut off it.
         let mut any = || (Vec3::new(random.f32(), random.f32(), random.f32()) - 0.5).normalize_or(Vec3::Y);
-        let flats: [Vec3; 14] = std::array::from_fn(|index| any() * (1.1 + 0.03 * index as f32));
+        let flats: [Vec3; 14] = std::array::from_fn(|index| any() * (1.15 + 0.04 * index as f32));
         let lod = |(rings, around): (u32, u32)| {
             let mut stone = Builder::default();
             for (ring, step) in (0..=rings).flat_map(|ring| (0..around).map(move |step| (ring, step))) {
@@ -275,7 +286,9 @@ impl Stone {
                 stone.positions.push(
                     (point * Vec3::new(1.0, 0.7, 0.8) + 0.3 * Vec3::Y).max(Vec3::new(-1.0, 0.0, -1.0)).into(),
                 );
-                let shade = 0.35 + 0.75 * point.length() + 0.12 * (9.0 * way.x + 7.0 * way.y * way.z).sin();
+                let shade = 0.2
+                    + 0.95 * point.length()
+                    + 0.25 * (13.0 * way.x + 11.0 * way.y * way.z).sin() * (17.0 * way.z).cos();
                 stone.colors.push((Vec3::from(self.color) * shade).min(Vec3::ONE).extend(1.0).into());
                 let [here, next] = [step, (step + 1) % around].map(|step| ring * around + step);
                 let triangles = [[here, here + around, next], [next, here + around, next + around]];
@@ -283,6 +296,6 @@ impl Stone {
             }
             stone.finish()
         };
-        [(7, 14), (4, 8), (2, 5)].into_iter().map(lod).collect()
+        [(11, 22), (5, 10), (2, 5)].into_iter().map(lod).collect()
     }
 }

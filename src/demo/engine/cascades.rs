@@ -40,7 +40,8 @@ fn spheres(pose: &Pose, aspect: f64, ground: f64, grass_range: f64) -> [(DVec3, 
         let metres = (pose.position[1] - ground).max(0.0) / (turn - pose.forward().y.asin()).sin().max(1e-4);
         1.2f64.powf(metres.max(1.0).log(1.2).floor())
     });
-    let range = (1.2 * farthest + 0.4 * grass_range).clamp(grass_range, (grass_range * pose.zoom()).min(1000.0).max(grass_range));
+    let range = (1.2 * farthest + 0.4 * grass_range)
+        .clamp(grass_range, (grass_range * pose.zoom()).min(1000.0).max(grass_range));
     let start = (0.9 * nearest - 5.0).clamp(0.0, range - grass_range);
     ENDS.map(|end| {
         // The sphere around the cone of view out to `end` from the eye.

@@ -52,9 +52,19 @@ fn rewritten(text: &str, nudges: &[f64]) -> String {
 }
 
 /// The truth and its coverage, from the files of this stem if they are there.
-fn truth_of(context: &Arc<Context>, scene: &Scene, size: [u32; 2], stem: Option<PathBuf>) -> Result<[Picture; 2]> {
-    let paths = Vec::from_iter(stem.iter().flat_map(|stem| ["png", "coverage.png"].map(|ending| stem.with_extension(ending))));
-    let kept = paths.iter().flat_map(|path| sward::assets::read_texture(path)).map(|texture| Picture { size: texture.size(), pixels: texture.to_vec() });
+fn truth_of(
+    context: &Arc<Context>,
+    scene: &Scene,
+    size: [u32; 2],
+    stem: Option<PathBuf>,
+) -> Result<[Picture; 2]> {
+    let paths = Vec::from_iter(
+        stem.iter().flat_map(|stem| ["png", "coverage.png"].map(|ending| stem.with_extension(ending))),
+    );
+    let kept = paths
+        .iter()
+        .flat_map(|path| sward::assets::read_texture(path))
+        .map(|texture| Picture { size: texture.size(), pixels: texture.to_vec() });
     Vec::from_iter(kept).try_into().or_else(|_| {
         let pictures = crate::demo::truth::with_coverage(context, scene, size, 0.0)?;
         pictures.iter().zip(&paths).try_for_each(|(picture, path)| picture.save(path))?;
@@ -74,7 +84,8 @@ impl Subject {
         let scene = Scene::new(sward::assets::Scene::parse(case.name.as_ref(), &case.scene(), &[])?)?;
         let (size, mut desc) = ([WIDTH, case.lines], context.renderer_desc());
         desc.compiling = Compiling::OnFirstUse;
-        let truth = Truth::new(&truth_of(context, &scene, size, truths.map(|folder| folder.join(case.name)))?);
+        let truth =
+            Truth::new(&truth_of(context, &scene, size, truths.map(|folder| folder.join(case.name)))?);
         let offscreen = Offscreen::new(
             context,
             &desc,
@@ -124,7 +135,10 @@ pub fn run(args: &FitArgs) -> Result<()> {
         Vec::from_iter(text.lines().filter_map(constant).map(|(_, value)| 0.08 * value.abs().max(0.4)));
     ensure!(!steps.is_empty(), "{} has no fitted constants", args.file.display());
     let context = Context::new(Arc::new(Instance::new(&[], None)?), None, None)?;
-    let mut subjects = CASES.iter().map(|case| Subject::new(&context, case, args.truths.as_deref())).collect::<Result<Vec<_>>>()?;
+    let mut subjects = CASES
+        .iter()
+        .map(|case| Subject::new(&context, case, args.truths.as_deref()))
+        .collect::<Result<Vec<_>>>()?;
     let mut nudges = vec![0.0; steps.len()];
     report(&mut subjects, &nudges)?;
     let moved = |nudges: &[f64], counts: &[f64]| {

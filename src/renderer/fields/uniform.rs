@@ -200,7 +200,8 @@ fn species_uniform(field: &Field, index: usize) -> structs::Species {
         seed: hash(hash(field.seed).wrapping_add(index as u32 + 1)),
         area_by_rank: height_by_rank * (spread(species.height) + width_by_height * spread(width)),
         mean_width,
-        leaf_width: mean_width.min(2.0 * species.leaf_area() / (species.density * species.stand().mean_height())),
+        leaf_width: mean_width
+            .min(2.0 * species.leaf_area() / (species.density * species.stand().mean_height())),
         middle_color: middle.into(),
         root_ratio: (root / middle).into(),
         tip_ratio: (tip / middle).into(),

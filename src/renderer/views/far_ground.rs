@@ -114,6 +114,12 @@ impl FarGrounds {
         if let Some((terrain, own_box)) = placed.gpu.field.surface.terrain().zip(placed.own_box()) {
             let (first, room) = (self.blocks.len(), MOST_BLOCKS - 16 * later);
             let local = own_box.map(|corner| corner - DVec3::new(origin.x, 0.0, origin.y));
+            // Its blocks overhang it, so they may be in a view that it is not in.
+            if placed.gpu.host.heights.is_none()
+                && !may_show(view, placement, reach, local.map(|at| at.as_vec3()))
+            {
+                return;
+            }
             self.add_terrain(
                 placed,
                 cell_of(terrain, placed.gpu.height_samples),
