@@ -49,6 +49,10 @@ void cull(uint index) {
     float edge_on = thins_edge_on() && sward_view.is_shadow == 0u ? MOST_EDGE_ON_WIDENING : 1.0;
     bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
     uvec2 present = !in_range || (is_masked && is_cleared) ? uvec2(0u) : sward_placement.shown & (is_masked ? bounds.species : uvec2(~0u));
+    // The fewer the claims, the more of each species is kept. No blade counts on fewer than these.
+    vec2 claims = vec2(0.0);
+    if (SWARD_SURFACE != SWARD_SURFACE_POINTS && sward_count_of(present) > 1u) claims = 0.998 * least_claims(index);
+    uint packed_claims = packHalf2x16(claims);
     for (uvec2 left = present; left != uvec2(0u);) {
         uint species = sward_take_first(left);
         reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
@@ -65,10 +69,6 @@ void cull(uint index) {
     bool hidden = !outside && occluded(center, extent);
 
     uint ring = uint(ring_at(nearest));
-    // The fewer the claims, the more of each species is kept. No blade counts on fewer than these.
-    vec2 claims = vec2(0.0);
-    if (SWARD_SURFACE != SWARD_SURFACE_POINTS && sward_count_of(present) > 1u) claims = 0.998 * least_claims(index);
-    uint packed_claims = packHalf2x16(claims);
     uint entry = patch_word(index);
     scratch.words[entry] = packed_claims;
     for (uint place = sward_count_of(sward_placement.shown); place > 0u; --place) scratch.words[entry + place] = 0u;

@@ -55,11 +55,13 @@ SheetCorner terrain_corner() {
 
     // Past an edge the sheet goes on level, for the rays that come in from the side. A tile's far edges are its own.
     vec2 on_field = clamp(at, sward_placement.edges.xy, sward_placement.edges.zw);
-    bool is_there = !SWARD_IS_TILED;
-    for (int nudge = 0; nudge < 4 && !is_there; ++nudge) {
-        on_field = at + sward_placement.ground_grid.zw * (0.02 - 0.04 * vec2(nudge & 1, nudge >> 1));
-        is_there = has_ground(on_field);
+    vec3 sides = vec3(0.0);
+    for (int side = 0; side < 4 && SWARD_IS_TILED; ++side) {
+        vec2 nudge = sward_placement.ground_grid.zw * (0.02 - 0.04 * vec2(side & 1, side >> 1));
+        if (has_ground(at + nudge)) sides = vec3(nudge, sides.z + 1.0);
     }
+    bool is_there = !SWARD_IS_TILED || sides.z > 0.0;
+    if (SWARD_IS_TILED) on_field = sides.z < 4.0 ? at + sides.xy : at;
     float height = ground_at(on_field).height;
     vec2 rise = vec2(0.0);
     vec2 errors = vec2(0.0);

@@ -65,6 +65,13 @@ typedef struct SwardScene SwardScene;
 
 #define SWARD_AXES_Z_UP_LEFT_HANDED 3
 
+// Pipelines are made in the call that needs them, from that call on (see sward_progress), or by the first frame that binds each.
+#define SWARD_COMPILING_IN_CALLS 0
+
+#define SWARD_COMPILING_IN_BACKGROUND 1
+
+#define SWARD_COMPILING_ON_FIRST_USE 2
+
 #define SWARD_OUTPUT_LIT 0
 
 #define SWARD_OUTPUT_DEPTH 1
@@ -159,6 +166,13 @@ typedef struct SwardScene SwardScene;
 #define SWARD_PRESET_HIGH 2
 
 #define SWARD_PRESET_ULTRA 3
+
+// Who paints a field's far ground: Sward until sward_bind_sets binds the field for graphics, Sward always, or never.
+#define SWARD_FAR_GROUND_AUTO 0
+
+#define SWARD_FAR_GROUND_SWARD 1
+
+#define SWARD_FAR_GROUND_HOST 2
 
 #define SWARD_SAMPLE_INFER 0
 
@@ -262,6 +276,11 @@ typedef struct SwardRendererDesc {
     void *log_user;
     // The instance's VkApplicationInfo::apiVersion; the default is 1.3.
     uint32_t api_version;
+    // One of SWARD_COMPILING_*.
+    uint32_t compiling;
+    // The most threads that make pipelines; the default is one for each core, up to eight. An externally synchronized
+    // pipeline cache needs 1.
+    uint32_t compile_threads;
 } SwardRendererDesc;
 
 // What the host is going to use.
@@ -274,7 +293,7 @@ typedef struct SwardNeeds {
     uint32_t streamed_terrains;
     uint32_t meshes;
     uint32_t points;
-    // Whether there will be interactors. Their memory and their cost for each blade start at once.
+    // Whether there will be interactors. Their memory is taken at once.
     uint32_t interactors;
     // Whether there will be lights, and clearings.
     uint32_t lights;
@@ -292,7 +311,7 @@ typedef uint64_t SwardFieldId;
 // Room for the blades of one camera or shadow cascade.
 typedef struct SwardViewDesc {
     uint32_t struct_size;
-    // The most blades in a frame; 0 for the default.
+    // The most blades in a frame; with 0 it grows and shrinks to fit.
     uint32_t budget;
     // Whether it keeps what motion vectors need.
     uint32_t motion;
@@ -448,6 +467,9 @@ typedef struct SwardStats {
     uint64_t dispatches;
     uint64_t barriers;
     uint64_t draws;
+    // The blades that it had room for, and whether later frames of the same view will keep the same ones.
+    uint64_t budget;
+    uint64_t is_settled;
 } SwardStats;
 
 // One kind of grass. A pair is a range; docs/settings.md gives the limits and defaults.
@@ -538,6 +560,16 @@ typedef struct SwardSpecies {
     float sink;
     // How soon it stops swinging once it is let go. At 1 it never swings past upright.
     float damping;
+    // The least and greatest slope on which it grows, in degrees from the field's own up. Placed points ignore it.
+    float slope[2];
+    // Likewise its height in the field's own space, before that is moved or scaled.
+    float altitude[2];
+    // A stone or a stick: it stands straight at its tilt, and nothing bends, flattens or cuts it.
+    uint32_t rigid;
+    // How far autumn turns it toward its dry colour. An evergreen has 0.
+    float autumn;
+    // What an editor shows: UTF-8 that ends in a zero.
+    char name[64];
 } SwardSpecies;
 
 // A rectangle in the field's XZ plane, centered on its origin.
@@ -580,8 +612,12 @@ typedef struct SwardTerrain {
     uint32_t tiles_have_density;
     uint32_t tiles_have_stature;
     uint32_t tiles_have_color;
-    // For each species, 0 if tiles have no weight map for it, and otherwise the rough mean of that map, up to 1.
+    // Each that is above 0 adds one to the next member.
     float tile_mean_weights[8];
+    // Room for so many weight maps in a tile. Those that are all black or all white take none, and species that stay apart
+    // there share one.
+    uint32_t tile_weight_layers;
+    uint32_t reserved;
 } SwardTerrain;
 
 // A mesh that grass grows all over.
@@ -699,6 +735,17 @@ typedef struct SwardClearing {
     float edge;
 } SwardClearing;
 
+// What the weather and the season do to every plant. Each is from 0, the default, to 1.
+typedef struct SwardWeather {
+    uint32_t struct_size;
+    // Wet plants are darker and glossier, and hang lower.
+    float wetness;
+    // Snow lies on what faces up and between the plants, and weighs them down.
+    float snow;
+    // Turns each species toward its dry colour.
+    float autumn;
+} SwardWeather;
+
 // A capsule, or a sphere if both ends are the same.
 typedef struct SwardInteractor {
     uint32_t struct_size;
@@ -746,7 +793,7 @@ typedef struct SwardPoint {
 // A surface and its species. Exactly one of the three surfaces is not NULL.
 typedef struct SwardFieldDesc {
     uint32_t struct_size;
-    // From 1 to 8.
+    // From 1 to 64.
     uint32_t species_count;
     const struct SwardSpecies *species;
     const struct SwardTerrain *terrain;
@@ -755,6 +802,10 @@ typedef struct SwardFieldDesc {
     uint32_t seed;
     // The size of the blotches of young and old grass, in metres; 0 for the default.
     float age_size;
+    // One of SWARD_FAR_GROUND_*.
+    uint32_t far_ground;
+    // For sward_field_get: the length of its array of species, if that is over 8.
+    uint32_t species_room;
 } SwardFieldDesc;
 
 // The maps of one tile, any of which may be NULL. They mean what a whole terrain's do.
@@ -764,8 +815,9 @@ typedef struct SwardTileMaps {
     const SwardMap *density_map;
     const SwardMap *stature_map;
     const SwardTexture *color_map;
-    // By species.
+    // By species: the first 8, and the rest.
     const SwardMap *weight_maps[8];
+    const SwardMap *more_weight_maps[56];
 } SwardTileMaps;
 
 // A 2D view of a sampled image of the host's, in a format that can be filtered linearly. Past `size`, zero is the
@@ -784,6 +836,9 @@ typedef struct SwardHostMap {
     // the terrain.
     double scale[2];
     double offset[2];
+    // For a species' weights: whether the channel has layer numbers in 8-bit UNORM, and the one where the weight is 1.
+    uint32_t has_value;
+    uint32_t value;
 } SwardHostMap;
 
 // The host's images that stand in for a terrain's own maps, or NULL for those that do not. On a streamed terrain they
@@ -795,6 +850,8 @@ typedef struct SwardHostMaps {
     const struct SwardHostMap *color;
     // By species. Together they are channels of at most two images, each placed in one way.
     const struct SwardHostMap *weights[8];
+    // For the species after those.
+    const struct SwardHostMap *more_weights[56];
 } SwardHostMaps;
 
 // What a map's file says of itself. A pair that it does not give is zeros.
@@ -835,6 +892,8 @@ typedef struct SwardMapOptions {
     // Unless it is NULL, the file's contents, which are then not read from its path.
     const uint8_t *bytes;
     size_t byte_count;
+    // Unless it is NULL, the map is 1 where this is the stored value, and 0 elsewhere.
+    const double *value;
 } SwardMapOptions;
 
 // How to read a mesh or a plant. Zero is the default of each.
@@ -979,6 +1038,9 @@ void sward_renderer_destroy(struct SwardRenderer *renderer);
 SwardResult sward_prepare(struct SwardRenderer *renderer,
                           const struct SwardNeeds *needs);
 
+// How many pipelines have been made, of how many, for a loading screen. It is done when the two are equal.
+SwardResult sward_progress(const struct SwardRenderer *renderer, uint32_t *made, uint32_t *total);
+
 // Adds a field at the world's origin. The renderer keeps a clone of it.
 SwardResult sward_add_field(struct SwardRenderer *renderer, const SwardField *field, SwardFieldId *out);
 
@@ -1096,6 +1158,9 @@ SwardResult sward_set_wind(struct SwardRenderer *renderer, const struct SwardWin
 
 SwardResult sward_set_lighting(struct SwardRenderer *renderer, const struct SwardLighting *lighting);
 
+// It may change in every frame.
+SwardResult sward_set_weather(struct SwardRenderer *renderer, const struct SwardWeather *weather);
+
 // Sets what presses the grass, until the next call. A view feels the 256 that are nearest to its eye.
 SwardResult sward_set_interactors(struct SwardRenderer *renderer,
                                   const struct SwardInteractor *interactors,
@@ -1172,7 +1237,7 @@ SwardResult sward_field_create(const struct SwardFieldDesc *desc, SwardField **o
 // Makes a field that shares everything with another until one is painted: an undo step.
 SwardResult sward_field_clone(const SwardField *field, SwardField **out);
 
-// Describes a field, so that it can be made again with changes. `species` is an array of 8, and each struct
+// Describes a field, so that it can be made again with changes. `species` is an array of 8, or of `out->species_room`, and each struct
 // needs its struct_size set. The description points at those of them that apply, and they point into
 // the field until it is changed or destroyed.
 SwardResult sward_field_get(const SwardField *field,
@@ -1302,6 +1367,10 @@ SwardResult sward_scene_set(SwardScene *scene,
                             const struct SwardWind *wind,
                             const struct SwardLighting *lighting,
                             const struct SwardQuality *quality);
+
+SwardResult sward_scene_weather(const SwardScene *scene, struct SwardWeather *weather);
+
+SwardResult sward_scene_set_weather(SwardScene *scene, const struct SwardWeather *weather);
 
 // Makes a clone of one of a scene's fields, and says where it is.
 SwardResult sward_scene_field(const SwardScene *scene,

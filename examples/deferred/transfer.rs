@@ -52,15 +52,15 @@ impl<'a> Transfer<'a> {
         unsafe {
             (*self.halves).copy_from_slice(texels);
             engine.frame(|| {
-                engine.transition(image, FORMAT, Layout::UNDEFINED, Layout::GENERAL);
+                engine.transition(image, FORMAT, Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
                 engine.device.cmd_copy_buffer_to_image(
                     engine.cmd,
                     buffer,
                     image,
-                    Layout::GENERAL,
+                    Layout::TRANSFER_DST_OPTIMAL,
                     &self.whole(),
                 );
-                engine.transition(image, FORMAT, Layout::GENERAL, Layout::GENERAL);
+                engine.transition(image, FORMAT, Layout::TRANSFER_DST_OPTIMAL, Layout::GENERAL);
                 Ok(())
             })
         }
@@ -77,11 +77,11 @@ impl<'a> Transfer<'a> {
             .dst_access_mask(vk::AccessFlags2::HOST_READ)];
         unsafe {
             engine.frame(|| {
-                engine.transition(image, FORMAT, Layout::GENERAL, Layout::GENERAL);
+                engine.transition(image, FORMAT, Layout::GENERAL, Layout::TRANSFER_SRC_OPTIMAL);
                 engine.device.cmd_copy_image_to_buffer(
                     engine.cmd,
                     image,
-                    Layout::GENERAL,
+                    Layout::TRANSFER_SRC_OPTIMAL,
                     buffer,
                     &self.whole(),
                 );

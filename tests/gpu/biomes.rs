@@ -157,11 +157,11 @@ fn sixty_species_that_are_out_of_view_cost_no_threads_no_draws_and_no_maps() {
     let is_alike = |all: &[u64], four: &[u64]| {
         all.iter().zip(four).all(|(&all, &four)| (0.99..1.1).contains(&(all as f64 / four as f64)))
     };
-    let (four, untextured, any) = (cost(4, &[]), cost(64, &[0, 2]), cost(64, &[0, 1, 2, 4]));
-    // A plant's own texture stays on the GPU wherever it grows, and is counted with the maps.
+    let (four, blades, any) = (cost(4, &[]), cost(64, &[0]), cost(64, &[0, 1, 2, 4]));
+    // A plant's own texture and meshes stay on the GPU wherever it grows, and are counted with the maps.
     assert!(
-        four[0] > 1000 && is_alike(&untextured, &four) && is_alike(&any[..4], &four),
-        "{four:?} {untextured:?} {any:?}"
+        four[0] > 1000 && is_alike(&blades, &four) && is_alike(&any[..4], &four),
+        "{four:?} {blades:?} {any:?}"
     );
 }
 

@@ -79,10 +79,11 @@ fn the_ground_past_the_last_blade_has_the_colour_of_the_far_blades() {
     let mut rig = Rig::new(scene("terrain.size = [800, 800]"), [320, 180]);
     rig.scene.camera.fov_degrees = 10.0;
     rig.look([0.0, 25.0, 0.0], [0.0, 0.0, -135.0]);
-    // Enough blades at that distance that their colour counts.
-    rig.edit(|scene| scene.grass.quality.detail = 4.0);
     let average = |pixels: Vec<Vec3>| pixels.iter().sum::<Vec3>() / pixels.len() as f32;
-    for to_sun in [[0.5, 0.8, 0.3], [0.1, 0.15, -1.0]] {
+    for (to_sun, detail) in
+        [[0.5, 0.8, 0.3], [0.1, 0.15, -1.0]].into_iter().flat_map(|sun| [(sun, 4.0), (sun, 7.0)])
+    {
+        rig.edit(|scene| scene.grass.quality.detail = detail);
         let mut with_range = |range: f32| {
             // This lens magnifies the range.
             let range = range / 4.73;
@@ -90,8 +91,10 @@ fn the_ground_past_the_last_blade_has_the_colour_of_the_far_blades() {
             (average(rig.hdr(Show::Coverage)).x, average(rig.hdr(Show::Lit)))
         };
         let ((covered, blades), (uncovered, ground)) = (with_range(170.0), with_range(60.0));
-        assert!(covered > 0.3 && uncovered == 0.0, "{covered}");
-        assert!(((blades - ground) / ground).abs().max_element() < 0.06, "{blades} against {ground}");
+        assert!(covered > 0.05 * detail && uncovered == 0.0, "{covered}");
+        // Where blades cover little, they must not hide behind that.
+        let most = (0.2 * covered).min(0.06);
+        assert!(((blades - ground) / ground).abs().max_element() < most, "{blades} against {ground}");
     }
 }
 

@@ -311,12 +311,12 @@ fn a_shadow_view_has_the_same_casters_with_motion_and_before_there_is_a_pipeline
 fn what_a_long_lens_shows_casts_as_under_a_short_one() {
     let mut shadowed = Shadowed::new(depth_desc([512, 256]).array(1));
     let shadows = shadowed.shadows().cascade(from_sun(1.0));
-    let [short, long] = [17.0, 68.0].map(|metres: f64| {
+    let [short, long] = [8.5, 68.0].map(|metres: f64| {
         let view = look_at_mat4(metres * DVec3::new(0.0, 0.6, 0.8), DVec3::ZERO, DVec3::Y);
-        let projection = projections::perspective(2.0 * (3.0 / metres).atan(), 16.0 / 9.0, 0.5, 200.0);
+        let projection = projections::perspective(2.0 * (1.5 / metres).atan(), 16.0 / 9.0, 0.5, 200.0);
         shadowed.seen_by(shadowed.host.camera(view, projection), &shadows, true);
         let depths: Vec<f32> = read_image(&shadowed.host.context, &shadowed.image, State::SAMPLED).unwrap();
-        mean((108..148).flat_map(|row| &depths[512 * row..][216..296]).map(|&depth| f64::from(depth < 1.0)))
+        mean((118..138).flat_map(|row| &depths[512 * row..][236..276]).map(|&depth| f64::from(depth < 1.0)))
     });
     assert!(short > 0.15);
     assert_near(long, short, 0.2);

@@ -48,7 +48,9 @@ fn every_kind_darkens_whitens_and_turns_near_and_far_in_a_hosts_shader_and_in_sw
                 let [fair, wet, snowy, autumnal] = [fair, wet, snowy, autumnal].map(|colors| colors[at]);
                 println!("{kind}, {at}: {fair:.3} {wet:.3} {snowy:.3} {autumnal:.3}");
                 assert!(wet.element_sum() < 0.85 * fair.element_sum() && snowy.z > fair.z + 0.08, "{kind}");
-                assert!(autumnal.x / autumnal.y > 1.1 * fair.x / fair.y, "{kind}");
+                // The flower is red already, and a plume's head is dry.
+                let off_dry = |color: Vec3| color.angle_between(Vec3::new(0.5, 0.02, 0.02));
+                assert!(autumnal.y < 0.9 * fair.y && off_dry(autumnal) < off_dry(fair).max(0.25), "{kind}");
             }
         }
     }

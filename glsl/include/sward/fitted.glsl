@@ -98,15 +98,14 @@
 // At a grazing angle one sees the larger blades, and the taller species by this power of their height.
 #define SWARD_SEEN_SIZE SWARD_FITTED(48, 0.746)
 #define SWARD_ABOVE_POWER SWARD_FITTED(49, 3.197)
-// How much it shades itself, and how much the drawn blades shade it, which falls with the depth that is seen; and the soil.
+// How much it shades itself, and how much the drawn blades shade it, which falls with the depth that is seen.
 #define SWARD_GROUND_SHADING SWARD_FITTED(50, 2.802)
 #define SWARD_GROUND_OVER SWARD_FITTED(51, 0.878)
 #define SWARD_OVER_POWER SWARD_FITTED(52, 1.070)
-#define SWARD_SOIL_SUN SWARD_FITTED(53, 0.393)
 // How clear of the shade a head stands, and how fast leaves outweigh it with depth.
-#define SWARD_HEAD_CLEAR SWARD_FITTED(54, 0.769)
-#define SWARD_HEAD_DEPTH SWARD_FITTED(55, 1.562)
+#define SWARD_HEAD_CLEAR SWARD_FITTED(53, 0.769)
+#define SWARD_HEAD_DEPTH SWARD_FITTED(54, 1.562)
 // How fast the shade falls off in short grass: see sward_cast_share().
-#define SWARD_CLEARED SWARD_FITTED(56, 1.269)
+#define SWARD_CLEARED SWARD_FITTED(55, 1.269)
 
 #endif

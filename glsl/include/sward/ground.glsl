@@ -47,11 +47,13 @@ vec4 sward_speck(vec3 position, float pixel_metres) {
 
 // The normal of a leaf that the viewer sees, picked by `luck`. No one normal gives the mean light of many leaves under every
 // BRDF and sun, and any of them will give it from these. They are those of an ellipsoid that is `spread` times as tall as wide.
-vec3 sward_seen_leaf(vec3 ground_normal, vec3 to_viewer, float spread, vec2 luck) {
+vec3 sward_seen_leaf(vec3 ground_normal, vec3 to_viewer, float spread, vec3 luck) {
     mat3 stretch = mat3(spread) + outerProduct(ground_normal, ground_normal * (1.0 - spread));
     float along = 2.0 * luck.x - 1.0;
     vec3 anywhere = vec3(sqrt(1.0 - along * along) * vec2(cos(6.28318531 * luck.y), sin(6.28318531 * luck.y)), along);
-    return sward_unit(stretch * (sward_unit(stretch * to_viewer) + anywhere) + 1e-4 * ground_normal);
+    vec3 flat_normal = sward_unit(stretch * (sward_unit(stretch * to_viewer) + anywhere) + 1e-4 * ground_normal);
+    // A leaf is rounded across its width.
+    return sward_unit(flat_normal + cross(ground_normal, to_viewer) * (1.4 * luck.z - 0.7));
 }
 
 // `buried` is the height below which it hides the blades that are drawn, and so must stand for them too.
@@ -99,7 +101,8 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     SwardLeaves leaves = sward_seen_leaves(stand, mottling, age, mapped, seen_depth, along);
     // Noise stands in for clumps that are too small to see.
     vec4 tufts = sward_tuft_place(leaves.tufted * SWARD_GROUND_TUFTS, position, stand.around.height, normal, to_viewer, pixel_metres);
-    vec3 albedo = leaves.albedo * sward_tufts(tufts) * SWARD_GROUND_GAIN;
+    // At a grazing angle one sees only tips, whose colour needs no correction.
+    vec3 albedo = leaves.albedo * sward_tufts(tufts) * mix(1.0, SWARD_GROUND_GAIN, min(5.0 * sine, 1.0));
     if (SWARD_PLAYS) {
         // Clippings and ash lie where grass was cut.
         float litter = max(SWARD_LITTER * (1.0 - kept) * (1.0 - kept), 0.9 * stubble.scorch) * min(crowd, 1.0);
@@ -125,7 +128,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     SwardLighting lighting = sward_view.lighting;
     float sun = dot(lighting.sun_color, vec3(1.0)) * max(dot(normal, lighting.to_sun), 0.0) * cloud;
     float sun_share = sun / max(sun + dot(lighting.sky_color, vec3(1.0)), 1e-9);
-    float soil_sun = exp(-SWARD_SOIL_SUN * local_area * to_sun * mix(left, 1.0, unmapped));
+    float soil_sun = exp(-local_area * to_sun * sward_cast_share(stand.around.height) * mix(left, 1.0, unmapped));
     float soil = (1.0 - hidden) * exp(-SWARD_SOIL_SHADE * leaf_area) * mix(1.0, soil_sun, sun_share);
     // Snow lies between the plants too, and lights their feet.
     float drift = (1.0 - hidden) * sward_snow_on(dot(normal, sward_view.up), 1.0) * min(8.0 * crowd * spot.grown, 1.0);
@@ -139,7 +142,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     bool is_leaf = luck.w * (hidden + drift) < leaves.facing * hidden;
     // Where a shadow map is looked up for it.
     ground.grass.position = position + normal * mix(SWARD_GROUND_LIFT * seen_height * hidden, 1.3 * height, raised) + lighting.to_sun * (SWARD_CASTER_CLEARANCE * leafy * leafy);
-    ground.grass.normal = !SWARD_FOR_HOST ? normal : is_leaf ? sward_seen_leaf(normal, to_viewer, leaves.spread, luck.xy) : sward_even_normal(normal, to_viewer);
+    ground.grass.normal = !SWARD_FOR_HOST ? normal : is_leaf ? sward_seen_leaf(normal, to_viewer, leaves.spread, luck.xyz) : sward_even_normal(normal, to_viewer);
     ground.grass.ground_normal = normal;
     ground.grass.roughness = is_leaf ? mix(1.0, sward_roughness(leaves.gloss), leafy) : 1.0;
     ground.grass.albedo = leafy * albedo;

@@ -131,7 +131,8 @@ SwardLeaves sward_seen_leaves(SwardStand stand, SwardMottling mottling, float ag
         float head = sward_field.species[species].head_share;
         head /= max(head + (1.0 - head) * SWARD_HEAD_DEPTH * seen_depth, 1e-6);
         albedo += weight * min(mix(leaf, top, head), 1.0);
-        float facing = sign(sward_field.species[species].leaf_spread) * (sward_field.species[species].kind == SWARD_KIND_PLUME ? 1.0 - head : 1.0);
+        // A stalk faces the viewer, which is halfway to having no facing.
+        float facing = sign(sward_field.species[species].leaf_spread) * (sward_field.species[species].kind == SWARD_KIND_PLUME ? 0.5 * (1.0 - head) : 1.0);
         finish += weight * vec4(sward_field.species[species].translucency, sward_gloss(species), head, facing);
         sums += weight * vec3(1.0, facing * sward_field.species[species].leaf_spread, sward_tufted(species));
     }

@@ -263,7 +263,7 @@ settings! {
     /// A rounded stone.
     pub struct Stone {
         /// Its colour.
-        color: [f32; 3] = [0.16, 0.155, 0.145], 0.0..=1.0;
+        color: [f32; 3] = [0.22, 0.21, 0.19], 0.0..=1.0;
         /// Picks its shape.
         seed: u32 = 0;
     }

@@ -39,13 +39,16 @@ impl Sight {
         /// A flatter view is taken to show no more ground than one at this sine.
         const LOWEST_SINE: f32 = 0.2;
         const FARTHEST_BACK: f32 = 100.0;
+        const SHARP_LINES: f32 = 720.0;
         let (quality, limit) = (&camera.quality, range_limit(world));
         let extended = |range: f32, to: f32| to.min(limit).max(range);
         if !camera.is_orthographic() {
             // With every blade drawn the range is just what was asked for.
             let zoom = if camera.disabled_stages & Stage::Distance.bit() == 0 { camera.zoom() } else { 1.0 };
-            let [range, shadow_range] =
-                [quality.range, quality.shadow_range].map(|range| extended(range, range * zoom));
+            // Where a small picture no longer resolves blades, their shadows would be specks with too much contrast.
+            let resolved = (camera.raster.viewport.height.abs() / SHARP_LINES).min(1.0);
+            let [range, shadow_range] = [(quality.range, zoom), (quality.shadow_range, zoom * resolved)]
+                .map(|(range, zoom)| extended(range, range * zoom));
             return Self { viewpoint: camera.eye(), range, shadow_range };
         }
         let (backward, viewport) = (camera.backward(), camera.raster.viewport);
