@@ -7,7 +7,7 @@ use ash::vk::{self, SampleCountFlags};
 use super::variants::{Uses, Variant, generating};
 use super::work::{FixedPipelines, ViewWork};
 use crate::Result;
-use crate::constants::{ID_DEPTH_SAMPLES, SURFACE_POINTS};
+use crate::constants::{ID_DEPTH_SAMPLES, SURFACE_TERRAIN};
 use crate::gpu::compiler::{Compiler, Pipelines, Planned};
 use crate::gpu::pipeline::{compute, named_compute, shader};
 use crate::gpu::{Gpu, Owned};
@@ -44,7 +44,7 @@ impl Compute {
             Self::DepthPyramidTop => plain(shader!("depth_pyramid_top.comp")),
             Self::CullPatches { surface } => {
                 // With no clearings, looking for them costs a patch one comparison, which is not worth a pipeline.
-                let (streams, has_maps, plays) = (surface != SURFACE_POINTS, true, true);
+                let (streams, has_maps, plays) = (surface == SURFACE_TERRAIN, true, true);
                 let variant =
                     Variant { surface, streams, has_maps, has_second_eye, plays, ..Variant::default() };
                 compute(gpu, shader!("cull_patches.comp"), layout, &variant.constants())

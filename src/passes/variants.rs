@@ -87,8 +87,13 @@ pub fn generating(need: Variant) -> [Variant; 3] {
     };
     let playing = Variant { plays: true, has_motion: lean.casts != Casts::Always, ..lean };
     let is_plain = traits.has_close_shapes && surface == SURFACE_TERRAIN && !streams;
-    let fitted = Variant { has_one_species: need.has_one_species, has_maps: need.has_maps, ..lean };
-    if need.plays { [playing; 3] } else { [if is_plain { fitted } else { lean }, lean, playing] }
+    // With maps, one species' settings no longer fit in a GPU's scalar registers.
+    let unmapped = Variant { has_one_species: need.has_one_species, has_maps: false, ..lean };
+    if need.plays {
+        [playing; 3]
+    } else {
+        [if is_plain && !need.has_maps { unmapped } else { lean }, lean, playing]
+    }
 }
 
 /// Likewise for one tier of a draw.
