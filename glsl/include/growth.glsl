@@ -119,7 +119,7 @@ Sprout sprout_at(Site site, uint index, float own) {
 
     vec2 vary = (tint.xy * 2.0 - 1.0) * (species.color_variation * own) + clump.vary * species.clump_color;
     vary.x += sward_shade_by_size(index, size.x);
-    sprout.color = sward_varied(sward_middle_color(index, site.age, site.mapped_color) * site.tint, vary);
+    sprout.color = sward_varied(sward_middle_color(index, site.age, site.mapped_color), vary);
     // A few blades are very dry, more so in some clumps.
     float dryness = sward_dryness(index, site.age);
     float luck = mix(tint.z, clump.luck, 0.3);
@@ -130,6 +130,7 @@ Sprout sprout_at(Site site, uint index, float own) {
         sprout.color = paint.rgb;
         sprout.dryness = paint.a;
     }
+    sprout.color *= site.tint;
     return sprout;
 }
 

@@ -19,7 +19,7 @@ struct ImageCopy {
 /// Drop them once the GPU has made them.
 #[derive(Default)]
 pub struct Uploads {
-    buffers: Vec<(Buffer, Arc<Buffer>)>,
+    buffers: Vec<(Buffer, Arc<Buffer>, Vec<vk::BufferCopy>)>,
     images: Vec<ImageCopy>,
     /// Whether a buffer is for indices or vertices.
     pub has_geometry: bool,
@@ -52,15 +52,35 @@ impl Uploads {
         usage: vk::BufferUsageFlags,
         bytes: &[u8],
     ) -> Result<Arc<Buffer>> {
+        self.buffer_in_parts(gpu, name, usage, &[(0, bytes)])
+    }
+
+    /// A buffer that ends with the last of `parts`, each at its offset. What lies between them may not be read.
+    pub fn buffer_in_parts(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        name: &str,
+        usage: vk::BufferUsageFlags,
+        parts: &[(u64, &[u8])],
+    ) -> Result<Arc<Buffer>> {
+        let (mut bytes, mut regions) = (Vec::new(), Vec::new());
+        for &(dst_offset, part) in parts {
+            regions.push(vk::BufferCopy {
+                src_offset: bytes.len() as u64,
+                dst_offset,
+                size: part.len() as u64,
+            });
+            bytes.extend_from_slice(part);
+        }
         self.has_geometry |=
             usage.intersects(vk::BufferUsageFlags::INDEX_BUFFER | vk::BufferUsageFlags::VERTEX_BUFFER);
         let buffer = Arc::new(Buffer::on_device(
             gpu,
             name,
-            bytes.len() as u64,
+            regions.last().map_or(0, |last| last.dst_offset + last.size),
             usage | vk::BufferUsageFlags::TRANSFER_DST,
         )?);
-        self.buffers.push((staged(gpu, bytes)?, buffer.clone()));
+        self.buffers.push((staged(gpu, &bytes)?, buffer.clone(), regions));
         Ok(buffer)
     }
 
@@ -129,8 +149,10 @@ impl Uploads {
         if !self.images.is_empty() {
             commands.dependency(&[], &before.collect::<Vec<_>>());
         }
-        for (staging, buffer) in &self.buffers {
-            commands.copy(staging, *buffer.handle, 0, staging.size);
+        for (staging, buffer, regions) in &self.buffers {
+            unsafe {
+                commands.device().cmd_copy_buffer(commands.buffer, *staging.handle, *buffer.handle, regions)
+            };
         }
         for ImageCopy { image, staging, regions, .. } in &self.images {
             let Some(staging) = staging else { continue };

@@ -42,7 +42,8 @@ fn it_is_as_near_the_truth_as_a_hosts_own_painted_ground() {
     println!("drawn {drawn:?}\npainted {painted:?}\nneither {neither:?}");
     for at in 0..3 {
         assert!(drawn[at].error < 1.2 * painted[at].error && drawn[at].grain < 1.2 * painted[at].grain);
-        assert!(neither[at].error > 2.0 * drawn[at].error);
+        // The control: with no far ground, both are far past that bar.
+        assert!(neither[at].error > 1.8 * drawn[at].error && neither[at].grain > 1.8 * drawn[at].grain);
     }
 }
 

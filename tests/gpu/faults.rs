@@ -164,7 +164,10 @@ fn bad_values_and_calls_get_typed_errors_and_change_nothing() {
         names(grass.set_interactors(&[Interactor::sphere([0.0; 3], bad)]), "interactors[0].radius");
     }
     names(grass.add_field(&Field::new(Terrain::default(), [])).map(drop), "species");
-    names(grass.add_field(&Field::new(Terrain::default(), vec![Species::default(); 9])).map(drop), "species");
+    names(
+        grass.add_field(&Field::new(Terrain::default(), vec![Species::default(); 65])).map(drop),
+        "species",
+    );
     names(grass.add_view(&ViewDesc::new(u32::MAX)).map(drop), "budget");
     for matrix in [DMat4::ZERO, DMat4::NAN, DMat4::from_scale(DVec3::splat(2.0))] {
         names(grass.move_field(id, matrix.to_cols_array()), "world_from_field");

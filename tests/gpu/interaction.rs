@@ -200,10 +200,12 @@ fn grass_glows_in_proportion_to_the_speed_of_what_touches_it() {
             rig.edit(|scene| species_of(scene).glow = glow);
             mean(rig.hdr(Show::Lit).iter().map(|pixel| pixel.y.into()))
         });
-        (rig.blades().iter().map(|blade| blade.glow).fold(0.0, f32::max), glowing - dull)
+        // A record dithers its glow.
+        let touched = rig.blades().into_iter().filter(|blade| blade.root.length() < 0.4);
+        (mean(touched.map(|blade| blade.glow.into())), glowing - dull)
     });
     assert!(still.0 == 0.0 && still.1.abs() < 0.1 * slow.1 && slow.1 < fast.1, "{still:?} {slow:?} {fast:?}");
-    assert_near((fast.0 / slow.0).into(), 2.0, 0.2);
+    assert_near(fast.0 / slow.0, 2.0, 0.2);
 }
 
 #[test]

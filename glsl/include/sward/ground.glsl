@@ -101,8 +101,8 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     SwardLeaves leaves = sward_seen_leaves(stand, mottling, age, mapped, seen_depth, along);
     // Noise stands in for clumps that are too small to see.
     vec4 tufts = sward_tuft_place(leaves.tufted * SWARD_GROUND_TUFTS, position, stand.around.height, normal, to_viewer, pixel_metres);
-    // At a grazing angle one sees only tips, whose colour needs no correction.
-    vec3 albedo = leaves.albedo * sward_tufts(tufts) * mix(1.0, SWARD_GROUND_GAIN, min(5.0 * sine, 1.0));
+    // At a grazing angle one sees only tips, whose colour needs no correction. Of larger plants that holds for longer.
+    vec3 albedo = leaves.albedo * sward_tufts(tufts) * mix(1.0, SWARD_GROUND_GAIN, pow(clamp(5.0 * sine, 1e-4, 1.0), mix(2.0, 0.5, leaves.blades)));
     if (SWARD_PLAYS) {
         // Clippings and ash lie where grass was cut.
         float litter = max(SWARD_LITTER * (1.0 - kept) * (1.0 - kept), 0.9 * stubble.scorch) * min(crowd, 1.0);

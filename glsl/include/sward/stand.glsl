@@ -105,12 +105,13 @@ struct SwardLeaves {
     float facing;  // the share that has a facing of its own, and how that is spread
     float spread;
     float tufted;  // see sward_tufted()
+    float blades;  // the share that is blades
 };
 
 SwardLeaves sward_seen_leaves(SwardStand stand, SwardMottling mottling, float age, vec4 mapped, float seen_depth, float along) {
     vec3 albedo = vec3(0.0);
     vec4 finish = vec4(0.0);
-    vec3 sums = vec3(1e-9, 0.0, 0.0);
+    vec4 sums = vec4(1e-9, 0.0, 0.0, 0.0);
     for (uint place = 0u; place < stand.count; ++place) {
         uint species = stand.species[place];
         // What stands above the rest is seen first.
@@ -134,9 +135,9 @@ SwardLeaves sward_seen_leaves(SwardStand stand, SwardMottling mottling, float ag
         // A stalk faces the viewer, which is halfway to having no facing.
         float facing = sign(sward_field.species[species].leaf_spread) * (sward_field.species[species].kind == SWARD_KIND_PLUME ? 0.5 * (1.0 - head) : 1.0);
         finish += weight * vec4(sward_field.species[species].translucency, sward_gloss(species), head, facing);
-        sums += weight * vec3(1.0, facing * sward_field.species[species].leaf_spread, sward_tufted(species));
+        sums += weight * vec4(1.0, facing * sward_field.species[species].leaf_spread, sward_tufted(species), sward_field.species[species].has_close_shapes);
     }
-    return SwardLeaves(albedo / sums.x, finish.x / sums.x, finish.y / sums.x, finish.z / sums.x, finish.w / sums.x, sums.y / max(finish.w, 1e-9), sums.z / sums.x);
+    return SwardLeaves(albedo / sums.x, finish.x / sums.x, finish.y / sums.x, finish.z / sums.x, finish.w / sums.x, sums.y / max(finish.w, 1e-9), sums.z / sums.x, sums.w / sums.x);
 }
 
 #endif

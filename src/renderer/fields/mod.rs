@@ -185,10 +185,18 @@ impl GpuField {
             pages: pages.as_ref(),
         };
         let (uniform, habits) = field_uniforms(&painted, &parts);
-        let mut bytes = bytemuck::bytes_of(&*uniform).to_vec();
-        bytes.resize(HABITS_OFFSET as usize, 0);
-        bytes.extend_from_slice(bytemuck::bytes_of(&*habits));
-        let uniform = uploads.buffer(gpu, "field", Usage::UNIFORM_BUFFER, &bytes)?;
+        // Both begin with room for every species, of which shaders read only those that are listed.
+        let (listed, past_species) = (painted.species.len(), size_of_val(&uniform.species));
+        let used: [(u64, &[u8]); 4] = [
+            (0, bytemuck::cast_slice(&uniform.species[..listed])),
+            (past_species as u64, &bytemuck::bytes_of(&*uniform)[past_species..]),
+            (HABITS_OFFSET, bytemuck::cast_slice(&habits.sward_habits[..listed])),
+            (
+                HABITS_OFFSET + size_of_val(&habits.sward_habits) as u64,
+                bytemuck::bytes_of(&habits.sward_numbered),
+            ),
+        ];
+        let uniform = uploads.buffer_in_parts(gpu, "field", Usage::UNIFORM_BUFFER, &used)?;
 
         let [density, stature, color, weights, first_splat, second_splat] =
             images.map(|(host, own)| host.map_or(Descriptor::image(own), HostMap::descriptor));
