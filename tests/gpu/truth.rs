@@ -134,19 +134,22 @@ fn without_blending_the_ground_has_no_grass_painted_on_it_and_far_blades_are_not
     let mut rig = Rig::new(scene, [64, 48]);
     let greens = |rig: &mut Rig, disabled| {
         rig.disabled = disabled;
-        let (mask, lit, normals) = (rig.hdr(Show::Coverage), rig.hdr(Show::Lit), rig.hdr(Show::Normals));
-        let part = |pixels: &[glam::Vec3], cover| {
-            mean(
-                pixels.iter().zip(&mask).filter(|(_, mask)| mask.x == cover).map(|(pixel, _)| pixel.y.into()),
-            )
+        let (mask, lit) = (rig.hdr(Show::Coverage), rig.hdr(Show::Lit));
+        let part = |cover: f32| {
+            lit.iter()
+                .zip(&mask)
+                .filter(move |(_, mask)| mask.x == cover)
+                .map(|(pixel, _)| f64::from(pixel.y))
         };
-        [part(&lit, 0.0), part(&normals, 1.0)]
+        // The ground's green, and the blades' contrast.
+        let level = mean(part(1.0));
+        [mean(part(0.0)), mean(part(1.0).map(|green| (green / level - 1.0).abs()))]
     };
     let ([painted, _], [bare, _]) = (greens(&mut rig, vec![]), greens(&mut rig, vec![Stage::Blend]));
     // Blades that fall between samples are the ones to be evened out.
     rig.edit(|scene| (species_of(scene).width, scene.grass.quality.detail) = ([0.003; 2], 100.0));
     let ([_, evened], [_, own]) = (greens(&mut rig, vec![]), greens(&mut rig, vec![Stage::Blend]));
-    assert!(painted > 0.01 && bare < 1e-4 && evened > own, "{painted}, {bare}; {evened}, {own}");
+    assert!(painted > 0.01 && bare < 1e-4 && evened < 0.9 * own, "{painted}, {bare}; {evened}, {own}");
 }
 
 #[test]
