@@ -83,7 +83,7 @@ pub struct TileMaps {
 }
 
 impl Default for TileMaps {
-    fn default() -> Self {
+    fn default() -> TileMaps {
         Self {
             heightmap: None,
             density_map: None,

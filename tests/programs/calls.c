@@ -56,7 +56,7 @@ static SwardField *painted_terrain(void) {
     terrain.heightmap = map;
     FAILS(sward_field_create(&desc, &field), INVALID, "exactly one");
     desc.terrain = &terrain;
-    FAILS(sward_field_create(&desc, &field), INVALID, "from 1 to 8 species");
+    FAILS(sward_field_create(&desc, &field), INVALID, "from 1 to 64 species");
     desc.species = &species;
     desc.species_count = 1;
     species.density = INFINITY;

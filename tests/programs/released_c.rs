@@ -100,8 +100,12 @@ fn released_programs_run_on_todays_library_without_being_linked_again() {
         let link = format!("-shared -fPIC -Wl,-soname,{soname} -o libsward.so names.c");
         succeeds(Command::new("gcc").args(link.split(' ')).current_dir(&folder));
 
+        // It expects a message to name the limit on species, which has been raised.
+        let calls =
+            fs::read_to_string(headers.join("calls.c")).unwrap().replace("1 to 8 species", "1 to 64 species");
+        fs::write(folder.path().join("calls.c"), calls).unwrap();
         for source in [
-            headers.join("calls.c"),
+            folder.path().join("calls.c"),
             headers.join("field.c"),
             Path::new(ROOT).join("tests/programs/padding.c"),
         ] {

@@ -91,7 +91,7 @@ pub struct HostMaps {
 }
 
 impl Default for HostMaps {
-    fn default() -> Self {
+    fn default() -> HostMaps {
         Self { heights: None, density: None, stature: None, color: None, weights: [None; _] }
     }
 }
