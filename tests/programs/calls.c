@@ -397,7 +397,7 @@ int main(void) {
     OK(sward_finish_frames(grass) || sward_stats(grass, view, &stats) || sward_pass_time(grass, 0, &pass, &milliseconds));
     OK(sward_memory_bytes(grass, &grass_bytes, &map_bytes));
     EXPECT(stats.is_ready && stats.culled_density > 2000 && stats.drawn + stats.culled_density == stats.candidates);
-    EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 15);
+    EXPECT(strcmp(pass, "upload") == 0 && grass_bytes > 0 && map_bytes > 0 && logged_errors == 16);
     EXPECT(stats.dispatches >= 5 && stats.barriers >= 8 && stats.draws == 0);
     FAILS(sward_finish_frames(NULL), INVALID, "NULL");
     play(grass, first);

@@ -61,7 +61,12 @@ impl Grass {
         let mut renderer = unsafe { Renderer::new(&desc) }?;
         Ok(Self {
             view: renderer.add_view(&ViewDesc::default())?,
-            lit: unsafe { renderer.add_pipeline(&PipelineDesc::new(Output::Lit, &[color], depth).samples(vk::SampleCountFlags::from_raw(samples))) }?,
+            lit: unsafe {
+                renderer.add_pipeline(
+                    &PipelineDesc::new(Output::Lit, &[color], depth)
+                        .samples(vk::SampleCountFlags::from_raw(samples)),
+                )
+            }?,
             renderer,
             raw: hal.raw_device().clone(),
             submitted: [None, None],

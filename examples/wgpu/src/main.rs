@@ -25,15 +25,19 @@ fn main() -> Outcome {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue, features) = grass::request_device(&adapter, &Default::default())?;
-    let mut grass = Grass::new(&device, features, vk::Format::R8G8B8A8_SRGB, vk::Format::D32_SFLOAT, SAMPLES)?;
-    grass.renderer.add_field(&Field::new(Terrain::new([20_000.0; 2]), [Species::default()]))?;
+    let mut grass =
+        Grass::new(&device, features, vk::Format::R8G8B8A8_SRGB, vk::Format::D32_SFLOAT, SAMPLES)?;
+    let mut tall = Species::default();
+    tall.height = [0.4, 1.15];
+    grass.renderer.add_field(&Field::new(Terrain::new([20_000.0; 2]), [tall]))?;
 
     let height = std::env::args().nth(1).map_or(Ok(1.7), |metres| metres.parse())?;
     let eye = vec3(0.0, height, 2.2 * (height - 1.7));
     let view = look_at_mat4(eye, eye + vec3(0.0, -0.12 - 0.02 * (height - 1.7), -1.0), Vec3::Y);
     let projection = perspective_infinite_reverse(1.0, SIZE.width as f32 / SIZE.height as f32, 0.1);
     let scenery = Scenery::new(&device, projection * view);
-    let [color, depth, picture] = [(COLOR, SAMPLES), (DEPTH, SAMPLES), (COLOR, 1)].map(|(format, samples)| target(&device, format, samples));
+    let [color, depth, picture] = [(COLOR, SAMPLES), (DEPTH, SAMPLES), (COLOR, 1)]
+        .map(|(format, samples)| target(&device, format, samples));
     for frame in 0..4 {
         queue.submit([scenery.draw(&device, &color, &depth)]);
         let camera = Camera::new(
@@ -144,11 +148,19 @@ impl Scenery {
     }
 }
 
-fn resolve(device: &wgpu::Device, view: &wgpu::TextureView, picture: &wgpu::TextureView) -> wgpu::CommandBuffer {
+fn resolve(
+    device: &wgpu::Device,
+    view: &wgpu::TextureView,
+    picture: &wgpu::TextureView,
+) -> wgpu::CommandBuffer {
     let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Discard };
-    let color = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: Some(picture), ops };
+    let color =
+        wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: Some(picture), ops };
     let mut encoder = device.create_command_encoder(&Default::default());
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments: &[Some(color)], ..Default::default() });
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &[Some(color)],
+        ..Default::default()
+    });
     encoder.finish()
 }
 

@@ -16,7 +16,9 @@ const SNUG: f32 = 1.3;
 const PATIENCE: u32 = 300;
 /// With nothing to go by it makes room for this many blades for each unit of `load`: 1.5 million at 1920x1080, which holds a lawn.
 const GUESS: f32 = 27.5;
-/// It keeps this share of that, for grass that comes into range.
+/// And for at least so many where nothing is thinned, since pixels then say nothing.
+const UNTHINNED_GUESS: f32 = 600_000.0;
+/// It keeps this share of `GUESS`, for grass that comes into range.
 const RESERVE: f32 = 0.16;
 /// A full budget thins until it is this full, give or take `TOLERANCE`; but to no less than `LEAST_THRIFT` of the blades.
 const FULL: f32 = 0.96 * (1.0 - BUDGET_FADE);
@@ -112,7 +114,7 @@ impl Budget {
         let slots = self.now.slots as f32;
         let Some(demand) = self.demand else {
             self.is_guess = true;
-            return slots.max(GUESS * load);
+            return slots.max(GUESS * load).max(f32::from(!self.now.can_thin) * UNTHINNED_GUESS);
         };
         let fitting = load * (ROOMY * demand).max(RESERVE * GUESS);
         self.spare_frames = if slots > 1.5 * fitting { self.spare_frames + 1 } else { 0 };
