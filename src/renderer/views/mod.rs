@@ -1,6 +1,7 @@
 //! A view on the GPU: its buffers, and what it holds in the current frame.
 
 mod budget;
+mod counters;
 mod descriptors;
 mod far_ground;
 pub mod shadows;
@@ -25,8 +26,9 @@ use crate::gpu::{Buffer, Commands, Gpu, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::variants::{Casts, Variant};
 use crate::passes::work::{BatchWork, FieldWork, PyramidWork, ViewWork};
-use crate::{CommandCounts, Cull, Culled, Error, Features, FieldId, Result, Stage, Stats};
+use crate::{CommandCounts, Cull, Error, Features, FieldId, Result, Stage, Stats};
 use budget::{Allowance, Budget};
+use counters::stats_from;
 use descriptors::{Tables, Uniforms};
 use shadows::receives;
 use sight::Sight;
@@ -421,31 +423,4 @@ impl GpuView {
 
 fn record_bytes(desc: &ViewDesc, slots: u32) -> u64 {
     u64::from(slots << u32::from(desc.motion)) * size_of::<Record>() as u64
-}
-
-impl Counters {
-    fn sum(&self, index: u32) -> u64 {
-        u64::from(self.low[index as usize]) | u64::from(self.high[index as usize]) << 32
-    }
-}
-
-fn stats_from(counters: Counters, unseen: u64, commands: CommandCounts) -> Stats {
-    let wide = |index| counters.sum(index);
-    let drawn_by_lod = counters.drawn_by_lod.map(u64::from);
-    Stats {
-        candidates: wide(constants::CANDIDATES) + unseen,
-        generated: counters.generated.into(),
-        drawn: drawn_by_lod.iter().sum(),
-        drawn_by_lod,
-        dropped: wide(constants::DROPPED),
-        culled: Culled {
-            density: wide(constants::CULLED_DENSITY),
-            frustum: wide(constants::CULLED_FRUSTUM) + unseen,
-            distance: wide(constants::CULLED_DISTANCE),
-            occlusion: wide(constants::CULLED_OCCLUSION),
-        },
-        triangles: wide(constants::TRIANGLES),
-        commands,
-        ..Stats::default()
-    }
 }
