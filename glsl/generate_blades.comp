@@ -90,8 +90,7 @@ float eye_fade(SwardBlade blade) {
 }
 
 // Shrinks a sprout to what the clearings leave room for, and returns the share of its width that it keeps besides.
-float keep_out(inout Sprout sprout, vec3 root) {
-    SwardRoom room = sward_room_at(root);
+float keep_out(inout Sprout sprout, SwardRoom room) {
     vec2 luck = unpackUnorm2x16(sward_hash(~sprout.flutter_seed));
     float stature = sward_stature_in(room, sprout.height + sprout.lift + sprout.width, luck.x);
     sprout.height *= stature;
@@ -163,6 +162,7 @@ struct Grown {
     Site site;
     Thinned thinned;
     Sprout sprout;
+    Sprout before;  // a frame ago
     bool is_bare;
 };
 
@@ -172,18 +172,20 @@ Grown grow(Chunk chunk, uint index, uint bucket) {
     bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
     Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
     Thinned thinned = thinned_at(site, species, SWARD_HAS_MAPS ? unpackHalf2x16(scratch.words[patch_word(chunk.patch_index)]) : vec2(0.0));
-    return Grown(site, thinned, sprout_at(site, species, 1.0 - thinned.survivors.mass), site.rank >= (site.density < 1.0 ? site.density : 2.0));
+    Sprout sprout = sprout_at(site, species, 1.0 - thinned.survivors.mass);
+    return Grown(site, thinned, sprout, sprout, site.rank >= (site.density < 1.0 ? site.density : 2.0));
 }
 
 // Takes from a plant what clearings and cuts do.
 void trim(inout Grown grown, uint species) {
-    if (SWARD_PLAYS && sward_view.clearing_count != 0u) {
-        float left = keep_out(grown.sprout, grown.site.root);
+    if (SWARD_PLAYS && sward_view.has_clearings != 0u) {
+        float left = keep_out(grown.sprout, sward_room_at(grown.site.root));
+        if (MOVES) keep_out(grown.before, sward_room_then(site_before(grown.site).root, sward_view.clearings_before));
         grown.is_bare = grown.is_bare || left <= 0.0;
         grown.thinned.fade *= left;
     }
-    if (SWARD_PLAYS && sward_view.has_cuts != 0u && sward_habits[species].yields != 0.0) {
-        mow(grown.sprout, grown.site, species);
+    if (SWARD_PLAYS && sward_placement.cut_layers != 0u && sward_habits[species].yields != 0.0) {
+        mow(grown.sprout, grown.before, grown.site, species);
         grown.is_bare = grown.is_bare || grown.sprout.kept < LEAST_KEPT;
     }
 }
@@ -225,8 +227,8 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     trim(grown, species);
     Thinned thinned = grown.thinned;
     SwardBlade blade, before;
-    APART(sward_view.bucket_count) blade = posed(grown.sprout, grown.site, species, thinned.stature, sward_view.wind, 0.0);
-    if (MOVES) before = posed(grown.sprout, site_before(grown.site), species, thinned.stature, sward_view.wind_before, sward_view.elapsed);
+    APART(sward_view.bucket_count) blade = posed(grown.sprout, grown.site, grown.site, species, thinned.stature, sward_view.wind, 0.0);
+    if (MOVES) before = posed(grown.before, site_before(grown.site), grown.site, species, thinned.stature, sward_view.wind_before, sward_view.elapsed);
 
     float luck = sward_unit_float(sward_hash(grown.sprout.flutter_seed));
     float fade = thinned.fade * (eye_fade(blade) * step(thinned.eye_distance + 2.0, sward_root_limit()));

@@ -1,70 +1,105 @@
 #version 460
-// One thread per texel of the trail map that interactors may have crossed in this frame: keeps the strongest press
-// along their paths, if it beats what is left of the last one. It knows of no field, so all can share it.
+// One thread per texel of each page of trails that a stroke may have crossed: keeps the strongest press along their
+// paths, if it beats what is left of the last one.
 
-#include "sward/press.glsl"
+#extension GL_EXT_samplerless_texture_functions : require
 
-layout(local_size_x = 8, local_size_y = 8) in;
+#include "sward/touch.glsl"
 
-// The same image as sward_trails, through which it is read: Metal cannot do both through one of this format.
-layout(set = SWARD_VIEW_SET, binding = 16, rgba32ui) uniform writeonly uimage2D trails;
+layout(local_size_x = SWARD_MARK_PAGE_SIDE, local_size_y = SWARD_MARK_PAGE_SIDE / 4u) in;
+
+struct PressedPage {
+    uint slot;
+    uint is_new;
+    uint first;  // of its strokes, which come oldest first
+    uint count;
+};
+
+// A body's straight path, from the page's first texel.
+struct Stroke {
+    vec3 start;
+    float radius;
+    vec3 end;
+    float strength;
+    vec3 velocity;
+    float seconds;   // for which it had moved so, `age` ago
+    vec3 up;
+    float age;
+    vec3 across;     // from one texel to the next, on the ground
+    float height;    // of the plants that it is made for
+    vec3 down;
+    float recovery;
+};
+
+layout(set = 0, binding = 0, std430) readonly restrict buffer Pages {
+    PressedPage pages[];
+};
+
+layout(set = 0, binding = 1, std430) readonly restrict buffer Strokes {
+    Stroke strokes[];
+};
+
+// One image: Metal cannot both read and write through one binding of this format.
+layout(set = 0, binding = 2) uniform utexture2D old_trails;
+layout(set = 0, binding = 3, rgba32ui) uniform writeonly uimage2D trails;
 
 layout(push_constant) uniform Trampling {
-    ivec2 first_texel;  // from the anchor
-    ivec2 texel_counts;
+    uint clock_ms;
 } trampling;
 
-// The mark that a body leaves at `spot`, seen from above, where it came nearest within this frame.
-SwardTrail mark_of(SwardInteractor body, vec2 spot) {
-    vec3 from_start = vec3(spot - sward_level(body.start), 0.0);
-    vec3 axis = vec3(sward_level(body.end - body.start), 0.0);
-    vec3 back = vec3(-sward_level(body.velocity) * sward_view.elapsed, 0.0);
+// A mark is wiped at this age, long before its time could come round again.
+const float OLDEST_SECONDS = 1e6;
+
+// The mark that a stroke leaves at `spot`, seen from above, where it came nearest.
+SwardTrail mark_of(Stroke stroke, vec3 spot) {
+    mat3 flatten = mat3(1.0) - outerProduct(stroke.up, stroke.up);
+    vec3 from_start = flatten * (spot - stroke.start);
+    vec3 axis = flatten * (stroke.end - stroke.start);
+    vec3 back = flatten * stroke.velocity * -stroke.seconds;
     float moment = 0.5;
     float place = 0.0;
     for (int round = 0; round < 3; ++round) {
         place = sward_nearest_share(from_start - back * moment, axis);
         moment = sward_nearest_share(from_start - axis * place, back);
     }
-    float age = moment * sward_view.elapsed;
+    float earlier = moment * stroke.seconds;
 
     // The part of its axis that is within its radius of the spot: all of one that stands upright.
-    vec2 part = clamp(place + vec2(-1.0, 1.0) * body.radius / max(length(axis), 1e-6), 0.0, 1.0);
-    vec2 ends = dot(body.start - body.velocity * age, sward_view.up) + part * dot(body.end - body.start, sward_view.up);
-    vec2 heights = vec2(min(ends.x, ends.y) - body.radius, max(ends.x, ends.y) + body.radius);
+    vec2 part = clamp(place + vec2(-1.0, 1.0) * stroke.radius / max(length(axis), 1e-6), 0.0, 1.0);
+    vec2 ends = dot(stroke.start - stroke.velocity * earlier - spot, stroke.up) + part * dot(stroke.end - stroke.start, stroke.up);
+    vec2 heights = vec2(min(ends.x, ends.y) - stroke.radius, max(ends.x, ends.y) + stroke.radius);
     // As it would press a plant that it stood on.
-    SwardPress press = sward_touch(body, age, sward_from_level(spot) + sward_view.up * heights.x, sward_view.up, SWARD_TRAIL_HEIGHT * sward_view.shortest_grass);
-    return SwardTrail(sward_level(press.push), press.glow, age, heights);
+    SwardInteractor body = SwardInteractor(stroke.start, stroke.radius, stroke.end, stroke.strength, stroke.velocity, 0.0, stroke.velocity, 0.0);
+    SwardPress press = sward_touch(body, earlier, spot + stroke.up * heights.x, stroke.up, stroke.height);
+    return SwardTrail(press.push, press.glow, stroke.age + earlier, heights);
 }
 
-// Whether `mark` presses harder than `other` on ground that lies under the lower of them. `left` is what remains of that one.
-bool beats(SwardTrail mark, SwardTrail other, float left) {
+// Whether `mark` presses harder than what was left of `other`, on ground that lies under the lower of them.
+bool beats(Stroke stroke, SwardTrail mark, SwardTrail other) {
     // A body that rests renews its mark. One that was already leaving does not, so that a spot keeps the moment at
     // which it came nearest, whatever the frame rate.
-    float tie = mark.age > 0.0 && mark.age == sward_view.elapsed ? -0.01 : 0.01;
+    float tie = stroke.seconds > 0.0 && mark.age >= stroke.age + 0.999 * stroke.seconds ? -0.01 : 0.01;
     // The ground may be a little further down.
-    float height = 2.0 * SWARD_TRAIL_HEIGHT * sward_view.shortest_grass;
-    float strength = length(other.push) * left;
+    float height = 2.0 * stroke.height;
+    float strength = length(other.push) * sward_unrecovered((other.age - mark.age) / stroke.recovery);
     float higher = strength > 0.0 ? mark.heights.x - other.heights.x : 0.0;
     return length(mark.push) * sward_reached(vec2(higher, 1e9), height) + tie >= strength * sward_reached(vec2(-higher, 1e9), height);
 }
 
 void main() {
-    if (any(greaterThanEqual(ivec2(gl_GlobalInvocationID.xy), trampling.texel_counts))) return;
-    ivec2 from_anchor = trampling.first_texel + ivec2(gl_GlobalInvocationID.xy);
-    vec2 spot = vec2(from_anchor) / float(SWARD_TRAIL_TEXELS_PER_METRE);
-
-    SwardTrail strongest = SwardTrail(vec2(0.0), 0.0, 0.0, vec2(0.0));
-    for (uint part = 0u; part < SWARD_MAX_INTERACTORS / 128u; ++part) {
-        for (uvec4 bits = sward_interactors_near(sward_from_level(spot), part, uvec3(abs(sward_view.up))); bits != uvec4(0u);) {
-            SwardTrail mark = mark_of(sward_interactors[128u * part + sward_take_bit(bits)], spot);
-            if (length(mark.push) >= 0.01 && beats(mark, strongest, 1.0)) strongest = mark;
+    PressedPage page = pages[gl_WorkGroupID.x];
+    uvec2 within = uvec2(gl_LocalInvocationID.x, gl_GlobalInvocationID.y);
+    ivec2 texel = ivec2(uvec2(page.slot % SWARD_MARK_PAGES_ACROSS, page.slot / SWARD_MARK_PAGES_ACROSS) * SWARD_MARK_PAGE_SIDE + within);
+    SwardTrail kept = sward_unpack_trail(texelFetch(old_trails, texel, 0), trampling.clock_ms);
+    bool is_changed = page.is_new != 0u || kept.age > OLDEST_SECONDS;
+    if (is_changed) kept = SwardTrail(vec3(0.0), 0.0, 0.0, vec2(0.0));
+    for (uint index = page.first; index < page.first + page.count; ++index) {
+        Stroke stroke = strokes[index];
+        SwardTrail mark = mark_of(stroke, stroke.across * float(within.x) + stroke.down * float(within.y));
+        if (length(mark.push) >= 0.01 && beats(stroke, mark, kept)) {
+            kept = mark;
+            is_changed = true;
         }
     }
-    SwardTrail last = sward_trail_at(from_anchor);
-    if (strongest.push == vec2(0.0) || !beats(strongest, last, sward_unrecovered((last.age - strongest.age) / sward_view.longest_recovery))) return;
-
-    ivec2 texel = sward_view.anchor_trail_texel + from_anchor;
-    uint look = packSnorm4x8(vec4(strongest.push, 0.0, 0.0)) | uint(strongest.glow * 15.0 + 0.5) << 16 | sward_trail_turn(texel) << 20;
-    uvec2 heights = floatBitsToUint(strongest.heights + sward_view.anchor_height);
-    imageStore(trails, texel & int(SWARD_TRAIL_SIDE - 1u), uvec4(sward_view.time_ms - uint(strongest.age * 1000.0 + 0.5), look, heights));
+    if (is_changed) imageStore(trails, texel, sward_pack_trail(kept, trampling.clock_ms));
 }

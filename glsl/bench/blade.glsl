@@ -28,7 +28,7 @@ SwardBlade instance_blade() {
     Sprout sprout = Sprout(size.x, width_at(size.y, eye_distance), vec2(cos(angle), sin(angle)), pose.y, pose.z, ground.w,
                            2.0 * pose.w, 0.0, size.x / site.around.height, look.rgb * look.rgb, look.a, 1.0, 0.0, blade.flutter_seed);
 
-    SwardBlade grown = posed(sprout, site, 0u, 1.0, sward_view.wind, 0.0);
+    SwardBlade grown = posed(sprout, site, site, 0u, 1.0, sward_view.wind, 0.0);
     if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance);
     grown.lod = part.list == 0u ? SWARD_LOD_TRIANGLE : part.list == 1u ? SWARD_LOD_THREE : SWARD_LOD_FIVE;
     grown.bucket_lod = 0u;

@@ -134,17 +134,27 @@ Sprout sprout_at(Site site, uint index, float own) {
     return sprout;
 }
 
-// Leaves of a sprout what the cuts have. Stubble is straighter and stiffer than the whole, paler, and open to the sky.
-void mow(inout Sprout sprout, inout Site site, uint species) {
-    vec4 luck = unpackUnorm4x8(sward_hash(sprout.flutter_seed + 2u));
-    SwardStubble stubble = sward_stubble_of(site.root, sprout.height + sprout.lift, sward_field.species[species].reach * site.size_scale.y, luck.xyz);
+SwardMarked marked_at(Site site) {
+    return sward_marked(site.root, site.ground_normal, SWARD_SURFACE == SWARD_SURFACE_TERRAIN);
+}
+
+// Leaves a sprout at most so long. Stubble is straighter and stiffer than the whole.
+void shorten(inout Sprout sprout, uint species, float metres) {
     float sunk = SWARD_IS_CLIPPED ? sward_habits[species].sink : 0.0;
-    sprout.kept = clamp((stubble.metres * mix(0.9, 1.0, luck.w) - sprout.lift) / max(sprout.height, 1e-4) + sunk, 0.0, 1.0);
+    sprout.kept = clamp((metres - sprout.lift) / max(sprout.height, 1e-4) + sunk, 0.0, 1.0);
     if (!SWARD_IS_CLIPPED) {
         sprout.height *= sprout.kept;
         sprout.bend *= sprout.kept;
         sprout.stiffness /= max(sprout.kept, 0.05);
     }
+}
+
+// Leaves of a sprout what the cuts have, now and as it was `before`. Stubble is paler, and open to the sky.
+void mow(inout Sprout sprout, inout Sprout before, inout Site site, uint species) {
+    vec4 luck = unpackUnorm4x8(sward_hash(sprout.flutter_seed + 2u));
+    SwardStubble stubble = sward_stubble_of(marked_at(site), sprout.height + sprout.lift, sward_field.species[species].reach * site.size_scale.y, luck.xyz);
+    shorten(sprout, species, stubble.metres * mix(0.9, 1.0, luck.w));
+    shorten(before, species, (stubble.metres - stubble.growth * sward_view.elapsed) * mix(0.9, 1.0, luck.w));
     site.crowding *= sqrt(sprout.kept);
     sprout.dryness = (sprout.dryness + 0.35 * (1.0 - sprout.kept) * luck.w) * (1.0 - stubble.scorch);
     sprout.color = mix(sprout.color, stubble.color, stubble.scorch);
@@ -157,8 +167,8 @@ SwardSpring spring_of(Sprout sprout, uint species, float luck) {
     return SwardSpring(sward_habits[species].recovery, luck, rate, sward_habits[species].damping);
 }
 
-// The blade at `stature` times its height, as it stood `seconds_ago` in `wind`.
-SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWind wind, float seconds_ago) {
+// The blade at `stature` times its height, as it stood `seconds_ago` in `wind`. Its site was then at `site`, and is `now`.
+SwardBlade posed(Sprout sprout, Site site, Site now, uint species, float stature, SwardWind wind, float seconds_ago) {
     SwardGust gust = sward_gust(wind, site.root);
     sward_add_sources(gust, wind, site.root + site.up * (0.5 * sprout.height + sprout.lift), seconds_ago);
     vec3 world_push = sward_push_of(gust);
@@ -177,7 +187,7 @@ SwardBlade posed(Sprout sprout, Site site, uint species, float stature, SwardWin
     blade.glow = sprout.glow;
     blade.kept = sprout.kept;
     if (SWARD_PLAYS && sward_view.has_trails != 0u && yields != 0.0) {
-        SwardPress press = sward_press(site.root, site.up, sprout.height + sprout.lift, spring_of(sprout, species, fract(7.0 * random.x + random.w)), seconds_ago);
+        SwardPress press = sward_press(site.root, marked_at(now), site.up, sprout.height + sprout.lift, spring_of(sprout, species, fract(7.0 * random.x + random.w)), seconds_ago);
         vec2 pressed = vec2(dot(press.push, site.east), dot(press.push, site.south));
         float free = 1.0 - min(length(pressed), 1.0);
         tip_lean = tip_lean * free + pressed * 2.1;

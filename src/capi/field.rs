@@ -153,7 +153,13 @@ pub unsafe extern "C" fn sward_field_remove_species(field: *mut SwardField, inde
     guard(|| Ok(unsafe { given_mut(field, "field") }?.remove_species(index).map(drop)?))
 }
 
-/// The height of a terrain at a point of its field's XZ plane.
+fn whole_terrain_of(field: &Field) -> Outcome<&Terrain> {
+    Some(terrain_of(field)?)
+        .filter(|terrain| terrain.tiles.is_none())
+        .ok_or_else(|| invalid("field", "does not hold its tiles: ask sward_raycast"))
+}
+
+/// The height of a terrain that is not in tiles at a point of its field's XZ plane.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_field_height_at(
     field: *const SwardField,
@@ -161,10 +167,10 @@ pub unsafe extern "C" fn sward_field_height_at(
     z: f32,
     out: *mut f32,
 ) -> SwardResult {
-    guard(|| unsafe { give(out, || Ok(terrain_of(given(field, "field")?)?.height_at(x, z))) })
+    guard(|| unsafe { give(out, || Ok(whole_terrain_of(given(field, "field")?)?.height_at(x, z))) })
 }
 
-/// Where a ray comes down on a terrain. `origin` and `direction` are three floats each.
+/// Where a ray comes down on such a terrain. `origin` and `direction` are three floats each.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_field_raycast(
     field: *const SwardField,
@@ -174,7 +180,7 @@ pub unsafe extern "C" fn sward_field_raycast(
 ) -> SwardResult {
     guard(|| unsafe {
         SwardHit::from(
-            terrain_of(given(field, "field")?)?
+            whole_terrain_of(given(field, "field")?)?
                 .raycast(*given(origin.cast(), "origin")?, *given(direction.cast(), "direction")?),
         )
         .write(out)

@@ -1,13 +1,14 @@
 //! Sources of wind, cuts, and what a game asks about the grass.
 
 use super::boundary::*;
+use super::data::SwardHit;
 use super::renderer::{SwardFieldId, SwardRenderer, editing};
 use super::results::SwardResult;
 use super::scene_lists::give_list;
 use super::settings::mirror;
 use super::sized::{SizedStruct, sized};
 use super::world::set_list;
-use crate::{Clippings, Cover, Cut, Flow, Renderer, WindSource};
+use crate::{Clippings, Cover, Cut, FieldId, Flow, Renderer, WindSource};
 
 pub const SWARD_FLOW_BLAST: u32 = 0;
 pub const SWARD_FLOW_DOWNWASH: u32 = 1;
@@ -92,9 +93,11 @@ pub struct SwardClippings {
     /// How many plants were shortened, and the mean length that they lost.
     pub plants: f32,
     pub length: f32,
+    /// 0 if images of the host's decide this, which the CPU cannot read.
+    pub is_known: u32,
 }
 
-/// The grass at a point. Where none grows, all of it is zero.
+/// The grass at a point. Where none grows, all of it is zero but `is_known`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct SwardCover {
@@ -106,9 +109,11 @@ pub struct SwardCover {
     /// The mean length of the plants, and how many there are on a square metre.
     pub height: f32,
     pub density: f32,
+    /// 0 if images of the host's decide this. The rest is then what the field's own maps would grow.
+    pub is_known: u32,
 }
 
-sized! { SwardClippings[]; SwardCover[]; }
+sized! { SwardClippings[length]; SwardCover[density]; }
 
 /// Fills in the defaults. Set struct_size first.
 #[unsafe(no_mangle)]
@@ -156,19 +161,20 @@ pub unsafe extern "C" fn sward_cover_at(
     z: f64,
     out: *mut SwardCover,
 ) -> SwardResult {
-    let converted = |Cover { height, density, field, species, ground }| SwardCover {
+    let converted = |Cover { height, density, field, species, ground, is_known }| SwardCover {
         struct_size: 0,
         species: species as u32,
         field: field.0,
         ground,
         height,
         density,
+        is_known: is_known.into(),
     };
     guard(|| unsafe {
         given(renderer, "renderer")?
             .renderer
             .cover_at([x, y, z])
-            .map_or(SwardCover::defaults(), converted)
+            .map_or(SwardCover { is_known: 1, ..SwardCover::defaults() }, converted)
             .write(out)
     })
 }
@@ -182,12 +188,13 @@ pub unsafe extern "C" fn sward_cut(
     clippings: *mut SwardClippings,
     count: *mut usize,
 ) -> SwardResult {
-    let converted = |Clippings { field, species, plants, length }| SwardClippings {
+    let converted = |Clippings { field, species, plants, length, is_known }| SwardClippings {
         struct_size: 0,
         species: species as u32,
         field: field.0,
         plants,
         length,
+        is_known: is_known.into(),
     };
     unsafe {
         editing(renderer, |renderer| {
@@ -209,7 +216,34 @@ pub unsafe extern "C" fn sward_cut(
     }
 }
 
-/// Saves all the cuts. `size` has the room in `bytes`, and gets their size. With NULL for `bytes` it gives only that.
+/// Undoes all that play has left: every cut and every trail.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_clear_play(renderer: *mut SwardRenderer) -> SwardResult {
+    unsafe {
+        editing(renderer, |renderer| {
+            renderer.clear_play();
+            Ok(())
+        })
+    }
+}
+
+/// Where a ray first meets a field's ground, with its tiles, all in the field's space. `origin` and `direction` are three floats each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sward_raycast(
+    renderer: *const SwardRenderer,
+    field: SwardFieldId,
+    origin: *const f32,
+    direction: *const f32,
+    out: *mut SwardHit,
+) -> SwardResult {
+    guard(|| unsafe {
+        let (origin, direction) = (*given(origin.cast(), "origin")?, *given(direction.cast(), "direction")?);
+        SwardHit::from(given(renderer, "renderer")?.renderer.raycast(FieldId(field), origin, direction)?)
+            .write(out)
+    })
+}
+
+/// Saves all the cuts and the trails. `size` has the room in `bytes`, and gets their size. With NULL for `bytes` it gives only that.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_save_cuts(
     renderer: *const SwardRenderer,
@@ -230,7 +264,7 @@ pub unsafe extern "C" fn sward_save_cuts(
     })
 }
 
-/// Replaces all the cuts by those that were saved, in this run or another. No bytes are no cuts.
+/// Replaces all the cuts and the trails by those that were saved, in this run or another. No bytes are none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_restore_cuts(
     renderer: *mut SwardRenderer,

@@ -29,7 +29,7 @@ pub unsafe extern "C" fn sward_scene_lights(
     })
 }
 
-/// The same for its clearings.
+/// The same for its clearings. Their points last until the scene is changed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sward_scene_clearings(
     scene: *const SwardScene,

@@ -46,7 +46,7 @@ mirror! {
     to_c: {},
 }
 
-/// A box, grown by a radius, that no plant gets into. With no size it is a sphere, and with a length alone a capsule.
+/// A box, grown by a radius, that no plant gets into. With no size it is a sphere, with a length alone a capsule, and with points a road.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct SwardClearing {
@@ -60,13 +60,16 @@ pub struct SwardClearing {
     pub rotation: [f32; 4],
     /// The width of the band outside it across which the grass thins out.
     pub edge: f32,
+    /// A line that takes the place of the box: three doubles for each point, counted from `position`.
+    pub points: *const f64,
+    pub point_count: usize,
 }
 
 mirror! {
-    SwardClearing[], Clearing, |c, rust|
+    SwardClearing[edge], Clearing, |c, rust|
     same: [radius, position, size, rotation, edge],
-    to_rust: {},
-    to_c: {},
+    to_rust: { points: unsafe { slice(c.points.cast(), c.point_count, "points") }?.to_vec(), },
+    to_c: { points: rust.points.first().map_or(std::ptr::null(), |first| first.as_ptr()), point_count: rust.points.len(), },
 }
 
 pub(super) unsafe fn read_lights(

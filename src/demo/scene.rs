@@ -378,7 +378,11 @@ impl Scene {
             Surface::Terrain(terrain) => (
                 Vec3::new(
                     at.x,
-                    self.height_at(0, terrain, at.as_dvec2()).unwrap_or(terrain.height_at(at.x, at.y)),
+                    self.height_at(0, terrain, at.as_dvec2()).unwrap_or(if terrain.tiles.is_some() {
+                        terrain.height_range[0]
+                    } else {
+                        terrain.height_at(at.x, at.y)
+                    }),
                     at.y,
                 ),
                 Vec3::Y,

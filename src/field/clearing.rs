@@ -2,12 +2,12 @@
 
 use glam::{DVec3, Quat, Vec3};
 
-use crate::settings::settings;
+use crate::settings::{check, settings};
 use crate::{Error, Result};
 
 settings! {
     /// A box in world space, grown by a radius, that no plant gets into. With no size it is a sphere, and with a length
-    /// alone a capsule.
+    /// alone a capsule. With points it is a road.
     pub struct Clearing {
         /// Its center.
         position: [f64; 3] = [0.0; 3], -1e10..=1e10;
@@ -20,6 +20,9 @@ settings! {
         rotation: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
         /// The width of the band outside it, in metres, across which the grass thins out.
         edge: f32 = 0.3, 0.0..=1000.0;
+        /// A line that takes the place of the box. Its points are counted from `position`, and turned with it.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+        points: Vec<[f64; 3]> = Vec::new();
     }
 }
 
@@ -45,8 +48,20 @@ impl Clearing {
         }
     }
 
+    /// All that is within `radius` of a line through points.
+    pub fn road(points: &[[f64; 3]], radius: f32) -> Self {
+        Self { points: points.to_vec(), radius, ..Self::default() }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         self.check_ranges()?;
+        self.points.iter().try_for_each(|point| check("points", point, -1e10, 1e10))?;
+        if !self.points.is_empty() && self.size != [0.0; 3] {
+            return Err(Error::invalid(
+                "size",
+                "is for a box, and this has points: give its width by radius",
+            ));
+        }
         if !(0.9..=1.1).contains(&Quat::from_array(self.rotation).length()) {
             return Err(Error::invalid(
                 "rotation",

@@ -8,6 +8,7 @@ use super::MeshSurface;
 use super::grid::Table;
 use super::map::byte;
 use super::mesh::area;
+use super::pieces::Trees;
 use crate::constants::TEXELS_PER_TRIANGLE;
 
 /// A blade finds its triangle in seven steps of a binary search.
@@ -102,11 +103,12 @@ pub(crate) struct Cluster {
     pub triangles: Range<u32>,
 }
 
-/// What the CPU keeps of a mesh that has been cut up.
+/// What the CPU keeps of a mesh that has been cut up. Of points it has only the tree.
 #[derive(Default)]
 pub(crate) struct Clusters {
     pub clusters: Vec<Cluster>,
     pub triangles: Vec<Triangle>,
+    pub(super) trees: Trees,
 }
 
 pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, Clusters) {
@@ -181,5 +183,5 @@ pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, Clusters) {
         }
     }
     triangles.shrink_to_fit();
-    (table, Clusters { clusters: kept, triangles })
+    (table, Clusters { clusters: kept, triangles, trees: Trees::default() })
 }

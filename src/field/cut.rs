@@ -1,10 +1,11 @@
 //! What cuts and scorches grass.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::DVec3;
 
-use crate::Result;
-use crate::constants::{CUT_SAMPLES_PER_METRE, LONGEST_GLOW_SECONDS};
+use super::marks::footprint::Footprint;
+use crate::constants::{LONGEST_GLOW_SECONDS, MARK_SAMPLES_PER_METRE};
 use crate::settings::check;
+use crate::{Error, Result};
 
 /// A sphere, a capsule or a swept blade in world space, and what it does to the plants that it reaches.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,38 +71,21 @@ impl Cut {
         check("age", &self.age, 0.0, 1e9)
     }
 
-    /// `level` gives a point's metres east, up and south.
-    pub(crate) fn footprint(&self, level: impl Fn(DVec3) -> DVec3) -> Footprint {
-        let ([start, end], [start_before, end_before]) = (self.ends, self.ends_before.unwrap_or(self.ends));
+    /// A metre of it is at most `scale` metres of any field's marks.
+    pub(crate) fn footprint(&self, scale: f64) -> Result<Footprint> {
+        /// One cut takes under a second at this size.
+        const MOST_SQUARE_METRES: f64 = 16_384.0;
         // No thinner than the samples are far apart, so that it cannot pass between them.
-        let radius = f64::from(self.radius.max(0.71 / CUT_SAMPLES_PER_METRE));
-        Footprint { corners: [start, end, end_before, start_before].map(|point| level(point.into())), radius }
-    }
-}
-
-/// A cut's shape: a quadrilateral, grown by a radius.
-pub(crate) struct Footprint {
-    corners: [DVec3; 4],
-    pub radius: f64,
-}
-
-impl Footprint {
-    pub fn bounds(&self) -> [DVec3; 2] {
-        let [a, b, c, d] = self.corners;
-        [a.min(b).min(c.min(d)) - self.radius, a.max(b).max(c.max(d)) + self.radius]
-    }
-
-    /// How far inside it a point is, as seen from above: from its radius at most, to negative outside.
-    pub fn depth_at(&self, point: DVec2) -> f64 {
-        let (mut nearest, mut is_inside) = (f64::MAX, false);
-        for index in 0..4 {
-            let [from, to] = [index, (index + 1) % 4].map(|corner| self.corners[corner].xz() - point);
-            let span = to - from;
-            let share = (-from.dot(span) / span.length_squared().max(1e-12)).clamp(0.0, 1.0);
-            nearest = nearest.min((from + span * share).length());
-            // By the edges that a ray crosses, so that a blade may turn about its middle.
-            is_inside ^= (from.y > 0.0) != (to.y > 0.0) && from.x - from.y * span.x / span.y > 0.0;
+        let radius = f64::from(self.radius.max(0.71 / MARK_SAMPLES_PER_METRE));
+        let ends = [self.ends, self.ends_before.unwrap_or(self.ends)].map(|ends| ends.map(DVec3::from));
+        let (footprint, most) =
+            (Footprint::swept(ends, radius), (MOST_SQUARE_METRES / (scale * scale)).round());
+        if footprint.area() > most {
+            return Err(Error::invalid(
+                "ends",
+                format!("span more than the {most} square metres that one cut may cover"),
+            ));
         }
-        self.radius - if is_inside { 0.0 } else { nearest }
+        Ok(footprint)
     }
 }

@@ -1,9 +1,10 @@
 //! A triangle mesh: as a surface to grow on, or as the shape of a plant.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
+use super::tree::BoxTree;
 use super::{Map, MeshPaint, Texture};
 use crate::settings::settings;
 use crate::{Error, Result};
@@ -36,6 +37,8 @@ struct Data {
     colors: Vec<[f32; 4]>,
     /// For each vertex, in rising order; or none.
     variants: Vec<u8>,
+    /// Of the triangles, from the first ray on.
+    tree: OnceLock<BoxTree>,
 }
 
 /// Triangles, with optional normals, texture coordinates and colours at their vertices.
@@ -135,6 +138,10 @@ impl Mesh {
         Ok(Self(Arc::new(all)))
     }
 
+    pub(super) fn tree(&self) -> &OnceLock<BoxTree> {
+        &self.0.tree
+    }
+
     pub(crate) fn variant_count(&self) -> u32 {
         self.0.variants.last().map_or(1, |&last| u32::from(last) + 1)
     }
@@ -169,6 +176,7 @@ impl Mesh {
         }
         let renumbered = |vertex: u32| used.partition_point(|&other| other < vertex) as u32;
         Self(Arc::new(Data {
+            tree: OnceLock::new(),
             positions: kept(&self.0.positions, &used),
             triangles: indices
                 .as_chunks()

@@ -50,7 +50,7 @@ settings! {
         #[cfg_attr(feature = "serde", serde(skip))]
         color_map: Option<Texture> = None;
         /// Streams the terrain in [`Tile`](crate::Tile)s, in place of `size` and all whole maps. It then has no edge,
-        /// and is bare wherever it has no tile. `height_at` and `raycast` know nothing of tiles.
+        /// and is bare wherever it has no tile.
         #[cfg_attr(feature = "serde", serde(skip))]
         tiles: Option<Tiling> = None;
     }
@@ -63,7 +63,12 @@ impl Terrain {
     }
 
     /// The height at which a root at `x`, `z` stands. Past an edge it is that of the nearest point on it.
+    ///
+    /// A terrain in tiles does not hold those, and gives NaN: ask [`Renderer::raycast`](crate::Renderer::raycast).
     pub fn height_at(&self, x: f32, z: f32) -> f32 {
+        if self.tiles.is_some() {
+            return f32::NAN;
+        }
         let Some(map) = &self.heightmap else { return self.height_range[0] };
         let locate = |coordinate: f32, axis: usize| {
             let cells = f64::from(map.size()[axis] - 1);

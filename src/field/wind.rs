@@ -3,6 +3,9 @@
 use glam::{DVec2, Vec2, Vec4};
 
 use super::Texture;
+use super::dissolve::Dissolve;
+use super::marks::clock::LONGEST_FRAME_SECONDS;
+use super::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
 use crate::Result;
 use crate::settings::{check, settings};
 
@@ -47,16 +50,14 @@ const EASE_SECONDS: f64 = 0.5;
 /// The cycle in which every blade makes a whole number of swings, in seconds.
 const FLUTTER_SECONDS: f64 = 16.0;
 
-/// The wind at one moment. Distances are summed in doubles and wrapped before a shader sees them, so a
-/// change of velocity moves nothing at once, and the hundredth hour is as smooth as the first.
+/// Eddies are smaller than gusts and lag behind them, so a gust changes shape as it goes. The ratio
+/// of sizes is irrational enough that the two never repeat together.
+const EDDY_SIZE: f32 = 0.683;
+pub(crate) const EDDY_SPEED: f64 = 0.55;
+
+/// What eases toward a wind's settings.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct WindState {
-    time: Option<f64>,
-    is_changed: bool,
-    velocity: DVec2,
-    /// How far the gusts have travelled, in metres.
-    pub travel: DVec2,
-    pub map_travel: DVec2,
+pub(crate) struct Eased {
     /// Direction times strength.
     pub push: Vec2,
     pub strength: f32,
@@ -66,44 +67,82 @@ pub(crate) struct WindState {
     front_weights: Vec4,
 }
 
-impl WindState {
-    /// Ends any easing at the next `advance`, unless time has moved on by then. A change that is made
-    /// while time stands still would otherwise never show.
-    pub fn note_change(&mut self) {
-        self.is_changed = true;
-    }
-
-    /// Moves on to `time`. The first call finds the wind as if it had blown unchanged since time 0.
-    pub fn advance(&mut self, wind: &Wind, time: f64) {
-        let elapsed = time - self.time.unwrap_or(0.0);
-        let is_changed = std::mem::take(&mut self.is_changed);
-        let eases = self.time.is_some() && (elapsed > 0.0 || (elapsed == 0.0 && !is_changed));
-        let left = if eases { (-elapsed / EASE_SECONDS).exp() } else { 0.0 };
-        let done = (1.0 - left) as f32;
-        self.time = Some(time);
-
-        let heading = Vec2::from_angle(wind.direction.to_radians());
-        let velocity = (heading * wind.speed).as_dvec2();
-        // The exact integral of the easing, so that the frame rate does not matter.
-        let lag = if eases { (self.velocity - velocity) * EASE_SECONDS * (1.0 - left) } else { DVec2::ZERO };
-        self.travel += velocity * elapsed + lag;
-        self.velocity = velocity.lerp(self.velocity, left);
-        self.map_travel += Vec2::from(wind.map_scroll).as_dvec2() * elapsed;
-
-        self.push = self.push.lerp(heading * wind.strength, done);
-        self.strength += (wind.strength - self.strength) * done;
-        self.gustiness += (wind.gustiness - self.gustiness) * done;
-        self.flutter += (wind.flutter - self.flutter) * done;
+impl Eased {
+    fn of(wind: &Wind) -> Self {
         let weights = [0.0, 45.0, 90.0, 135.0].map(|orientation: f32| {
             let apart = ((wind.direction - orientation + 90.0).rem_euclid(180.0) - 90.0).abs();
             (1.0 - apart / 45.0).max(0.0)
         });
-        self.front_weights = self.front_weights.lerp(weights.into(), done);
+        Self {
+            push: Vec2::from_angle(wind.direction.to_radians()) * wind.strength,
+            strength: wind.strength,
+            gustiness: wind.gustiness,
+            flutter: wind.flutter,
+            front_weights: weights.into(),
+        }
+    }
+
+    /// Itself, and the share `left` of how far `now` is from `wanted`.
+    fn lagging(self, now: Self, wanted: Self, left: f32) -> Self {
+        Self {
+            push: self.push + (now.push - wanted.push) * left,
+            strength: (self.strength + (now.strength - wanted.strength) * left).max(0.0),
+            gustiness: (self.gustiness + (now.gustiness - wanted.gustiness) * left).clamp(0.0, 1.0),
+            flutter: (self.flutter + (now.flutter - wanted.flutter) * left).max(0.0),
+            front_weights: self.front_weights + (now.front_weights - wanted.front_weights) * left,
+        }
+    }
+}
+
+/// The wind at one moment. Distances are summed in doubles and wrapped before a shader sees them, so a
+/// change of velocity moves nothing at once, and the hundredth hour is as smooth as the first.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WindState {
+    time: Option<f64>,
+    velocity: DVec2,
+    /// How far the gusts have travelled, in metres.
+    pub travel: DVec2,
+    pub map_travel: DVec2,
+    pub eased: Eased,
+    wanted: Eased,
+    pub gusts: Dissolve,
+    pub eddies: Dissolve,
+    pub map: Dissolve,
+    pub clouds: Dissolve,
+}
+
+impl WindState {
+    /// Moves on to `time`. The first call, and one after a leap back, finds the wind as if it had long blown unchanged. A change
+    /// of size leaves its pattern as it is at `pivot`.
+    pub fn advance(&mut self, wind: &Wind, cloud_size: f32, time: f64, pivot: DVec2) {
+        let step = time - self.time.unwrap_or(0.0);
+        let seconds =
+            self.time.replace(time).filter(|_| step >= -LONGEST_FRAME_SECONDS).map(|_| step.max(0.0));
+        let left = seconds.map_or(0.0, |seconds| (-seconds / EASE_SECONDS).exp());
+
+        let velocity = (Vec2::from_angle(wind.direction.to_radians()) * wind.speed).as_dvec2();
+        // The exact integral of the easing, so that the frame rate does not matter.
+        let lag = seconds.map_or(DVec2::ZERO, |_| (self.velocity - velocity) * EASE_SECONDS * (1.0 - left));
+        self.travel += velocity * step + lag;
+        self.velocity = velocity.lerp(self.velocity, left);
+        self.map_travel += Vec2::from(wind.map_scroll).as_dvec2() * step;
+
+        // A change that is made while time stands still shows at once, and leaves what was easing as it was.
+        let (wanted, before) = (Eased::of(wind), std::mem::replace(&mut self.wanted, Eased::of(wind)));
+        self.eased =
+            wanted.lagging(self.eased, if seconds == Some(0.0) { before } else { wanted }, left as f32);
+
+        let behind = |speed: f64| Some(pivot - self.travel * speed);
+        self.gusts.advance(wind.gust_length * FRONTS_PER_TILE, seconds, behind(1.0));
+        self.eddies.advance(wind.gust_length * EDDY_SIZE * BLOTCHES_PER_TILE, seconds, behind(EDDY_SPEED));
+        self.clouds.advance(cloud_size * BLOTCHES_PER_TILE, seconds, behind(1.0));
+        // It is painted for the world, and so keeps its place there.
+        self.map.advance(wind.map_size, seconds, None);
     }
 
     /// Scaled so that the mix of unrelated noises has the spread of one.
     pub fn front_weights(&self) -> Vec4 {
-        self.front_weights.normalize_or_zero()
+        self.eased.front_weights.normalize_or_zero()
     }
 
     pub fn flutter_phase(&self) -> f32 {
@@ -119,9 +158,11 @@ mod tests {
     fn gusts_travel_as_far_at_any_frame_rate() {
         let travel = |rate: u32| {
             let mut state = WindState::default();
-            state.advance(&Wind::default(), 0.0);
+            state.advance(&Wind::default(), 200.0, 0.0, DVec2::ZERO);
             let changed = Wind { direction: 200.0, speed: 12.0, ..Wind::default() };
-            (1..=2 * rate).for_each(|frame| state.advance(&changed, f64::from(frame) / f64::from(rate)));
+            (1..=2 * rate).for_each(|frame| {
+                state.advance(&changed, 200.0, f64::from(frame) / f64::from(rate), DVec2::ZERO)
+            });
             state.travel
         };
         assert!(travel(30).distance(travel(240)) < 1e-9);

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use ash::vk::{self, SampleCountFlags};
 
+use super::layouts::Layouts;
+use super::trample::Trampling;
 use super::variants::{Uses, Variant, generating};
 use super::work::{FixedPipelines, ViewWork};
 use crate::Result;
@@ -64,19 +66,21 @@ impl Compute {
 pub struct ComputePasses {
     pipelines: Pipelines<Compute>,
     gpu: Arc<Gpu>,
-    /// It must outlive the compiler.
-    layout: vk::PipelineLayout,
+    /// That of `trample`, and of the others. They must outlive the compiler.
+    layouts: [vk::PipelineLayout; 2],
     has_second_eye: bool,
 }
 
 impl ComputePasses {
-    pub fn new(gpu: &Arc<Gpu>, layout: vk::PipelineLayout, has_second_eye: bool) -> Self {
-        Self { pipelines: Pipelines::default(), gpu: gpu.clone(), layout, has_second_eye }
+    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts, has_second_eye: bool) -> Self {
+        let layouts = [*layouts.trample_pipeline, *layouts.pipeline];
+        Self { pipelines: Pipelines::default(), gpu: gpu.clone(), layouts, has_second_eye }
     }
 
     pub fn plan(&mut self, compiler: &Compiler, pass: Compute) {
         self.pipelines.plan(compiler, pass, || {
-            let (gpu, layout, has_second_eye) = (self.gpu.clone(), self.layout, self.has_second_eye);
+            let (gpu, has_second_eye) = (self.gpu.clone(), self.has_second_eye);
+            let layout = self.layouts[usize::from(pass != Compute::Trample)];
             Planned::new(move || pass.build(&gpu, layout, has_second_eye))
         });
     }
@@ -95,6 +99,10 @@ impl ComputePasses {
         blades.chain(rest).for_each(|pass| self.plan(compiler, pass));
     }
 
+    pub fn equip_trample(&self, work: Trampling) -> Result<Trampling> {
+        Ok(Trampling { pipeline: self.pipelines.first_of([Compute::Trample])?, ..work })
+    }
+
     /// Gives a view the pipelines that it will bind, so that recording cannot fail.
     pub fn equip(&self, view: &mut ViewWork) -> Result<()> {
         let made = |pass, is_used: bool| {
@@ -103,7 +111,6 @@ impl ComputePasses {
         let (sees, pyramid) = (!view.batches.is_empty(), view.pyramid);
         let samples = pyramid.map_or(SampleCountFlags::TYPE_1, |pyramid| pyramid.samples);
         view.pipelines = FixedPipelines {
-            trample: made(Compute::Trample, view.trampling.is_some())?,
             from_depth: made(Compute::DepthPyramid(samples), pyramid.is_some())?,
             from_pyramid: made(
                 Compute::DepthPyramidTop,

@@ -1,4 +1,4 @@
-//! The two descriptor sets, and the pipeline layout that the compute passes share.
+//! The descriptor sets, and the pipeline layouts of the compute passes.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ const BEFORE_FRAGMENTS: Stages = both(Stages::COMPUTE, Stages::VERTEX);
 const IMAGE: Kind = Kind::SAMPLED_IMAGE;
 
 /// The compute stage has four storage buffers and, with the field's, sixteen images, which is all that every device allows.
-pub const VIEW_SET: [Binding; 21] = [
+pub const VIEW_SET: [Binding; 20] = [
     binding(Kind::UNIFORM_BUFFER, ALL),                      // view
     binding(Kind::UNIFORM_BUFFER_DYNAMIC, ALL),              // placement
     binding(IMAGE, ALL),                                     // noise
@@ -39,11 +39,10 @@ pub const VIEW_SET: [Binding; 21] = [
     binding(Kind::SAMPLER, ALL),                             // repeating
     binding(Kind::SAMPLER, ALL),                             // clamping
     binding(IMAGE, both(Stages::VERTEX, Stages::FRAGMENT)),  // trails, for shells
-    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE),           // trails, to write
+    binding(IMAGE, Stages::COMPUTE),                         // trails
     binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow maps in an atlas
-    binding(Kind::STORAGE_TEXEL_BUFFER, ALL),                // lights, clearings and sources of wind
+    binding(Kind::STORAGE_TEXEL_BUFFER, ALL),                // the tables of effects and far ground
     binding(Kind::STORAGE_IMAGE, ALL),                       // cuts
-    binding(IMAGE, Stages::COMPUTE),                         // trails, to read
 ];
 
 pub const FIELD_SET: [Binding; 15] = [
@@ -64,6 +63,13 @@ pub const FIELD_SET: [Binding; 15] = [
     binding(Kind::UNIFORM_BUFFER, ALL), // their habits
 ];
 
+pub const TRAMPLE_SET: [Binding; 4] = [
+    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE), // pages
+    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE), // presses
+    binding(IMAGE, Stages::COMPUTE),                // trails, to read
+    binding(Kind::STORAGE_IMAGE, Stages::COMPUTE),  // and to write
+];
+
 pub const PUSH_CONSTANTS: vk::PushConstantRange =
     vk::PushConstantRange { stage_flags: Stages::COMPUTE, offset: 0, size: size_of::<Reduction>() as u32 };
 
@@ -71,6 +77,8 @@ pub struct Layouts {
     pub view: SetLayout<{ VIEW_SET.len() }>,
     pub field: SetLayout<{ FIELD_SET.len() }>,
     pub pipeline: Owned<vk::PipelineLayout>,
+    pub trample: SetLayout<{ TRAMPLE_SET.len() }>,
+    pub trample_pipeline: Owned<vk::PipelineLayout>,
 }
 
 impl Layouts {
@@ -78,6 +86,9 @@ impl Layouts {
         let view = SetLayout::new(gpu, "view set", VIEW_SET)?;
         let field = SetLayout::new(gpu, "field set", FIELD_SET)?;
         let pipeline = pipeline::layout(gpu, "layout", &[*view.handle, *field.handle], &[PUSH_CONSTANTS])?;
-        Ok(Self { view, field, pipeline })
+        let trample = SetLayout::new(gpu, "trample set", TRAMPLE_SET)?;
+        let trample_pipeline =
+            pipeline::layout(gpu, "trample layout", &[*trample.handle], &[PUSH_CONSTANTS])?;
+        Ok(Self { view, field, pipeline, trample, trample_pipeline })
     }
 }

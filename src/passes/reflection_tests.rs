@@ -9,7 +9,7 @@ use spirq::entry_point::EntryPoint;
 use spirq::ty::{DescriptorType, StructType, Type};
 use spirq::var::Variable;
 
-use super::layouts::{FIELD_SET, PUSH_CONSTANTS, VIEW_SET};
+use super::layouts::{FIELD_SET, PUSH_CONSTANTS, TRAMPLE_SET, VIEW_SET};
 use super::structs;
 
 /// Each of the library's shaders, with what it uses, or with all that it declares.
@@ -89,7 +89,7 @@ fn every_shared_struct_has_the_names_offsets_and_sizes_of_its_glsl_twin() {
 
 #[test]
 fn every_descriptor_that_a_shader_uses_is_in_its_set_with_its_type_and_stage() {
-    let sets = [&VIEW_SET[..], &FIELD_SET[..]];
+    let sets = [&VIEW_SET[..], &FIELD_SET[..], &TRAMPLE_SET[..]];
     let mut used = BTreeSet::new();
     for (shader, stage, entry) in shaders(false) {
         for variable in &entry.vars {
@@ -100,7 +100,8 @@ fn every_descriptor_that_a_shader_uses_is_in_its_set_with_its_type_and_stage() {
                 );
             }
             let Variable::Descriptor { desc_bind, desc_ty, nbind, name, .. } = variable else { continue };
-            let binding = sets[desc_bind.set() as usize][desc_bind.bind() as usize];
+            let set = if shader == "trample.comp" { 2 } else { desc_bind.set() as usize };
+            let binding = sets[set][desc_bind.bind() as usize];
             let fits = match desc_ty {
                 DescriptorType::UniformBuffer() => {
                     [vk::DescriptorType::UNIFORM_BUFFER, vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC]
@@ -119,10 +120,10 @@ fn every_descriptor_that_a_shader_uses_is_in_its_set_with_its_type_and_stage() {
                 _ => false,
             };
             assert!(fits && *nbind == 1 && binding.stages.contains(stage), "{name:?} in {shader}");
-            used.insert((desc_bind.set(), desc_bind.bind()));
+            used.insert((set, desc_bind.bind()));
         }
     }
-    assert_eq!(used.len(), VIEW_SET.len() + FIELD_SET.len(), "a binding is unused");
+    assert_eq!(used.len(), sets.concat().len(), "a binding is unused");
 }
 
 #[test]

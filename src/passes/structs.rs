@@ -51,7 +51,10 @@ shared_structs! {
         gustiness: f32,
         flutter: f32,
         flutter_phase: f32,
-        unused: f32,
+        dissolves: u32,
+        old_gust: Vec4,
+        old_eddy: Vec4,
+        old_map: Vec4,
     }
 
     struct Lighting {
@@ -68,6 +71,7 @@ shared_structs! {
         cloud_origin: Vec2,
         glare: f32,
         glow_scale: f32,
+        old_cloud: Vec4,
     }
 
     struct ShadowMap {
@@ -102,7 +106,7 @@ shared_structs! {
         east: Vec3,
         elapsed: f32,
         up: Vec3,
-        time_ms: u32,
+        play_ms: u32,
         south: Vec3,
         interactor_count: u32,
         eye: Vec3,
@@ -123,20 +127,19 @@ shared_structs! {
         first_chunk_word: u32,
         eye_clearance: f32,
         is_drawn_in_perspective: u32,
-        anchor_height: f32,
-        anchor_trail_texel: [i32; 2],
-        shortest_grass: f32,
-        longest_recovery: f32,
+        trail_directory_bits: u32,
         light_is_near: f32,
         second_pyramid_texel: u32,
         light_count: u32,
-        clearing_count: u32,
+        has_clearings: u32,
         map_texel_metres: f32,
         source_count: u32,
         has_cuts: u32,
-        cut_clock_ms: u32,
-        anchor_cut_page: [i32; 2],
-        anchor_in_cut_page: Vec2,
+        cut_level: u32,
+        cut_directory_bits: u32,
+        first_clearing_word: u32,
+        clearing_cells_per_octave: f32,
+        clearings_before: u32,
         has_trails: u32,
         motion_offset: u32,
         shadow_fade: f32,
@@ -170,11 +173,15 @@ shared_structs! {
         origin_uvs: [Vec4; MAPPINGS as usize],
         origin_tile: [i32; 2],
         area_scale: f32,
-        unused: u32,
+        cut_layers: u32,
         shown: [u32; 2],
         shown_batches: [u32; 2],
         ground_grid: Vec4,
         ground_eye: Vec4,
+        mark_scale: Vec3,
+        mark_tag: u32,
+        origin_page: [i32; 2],
+        origin_in_page: Vec2,
     }
 
     struct Mapping {
@@ -224,7 +231,7 @@ shared_structs! {
         shell_quads: u32,
         has_host_heights: u32,
         stays_above: u32,
-        tallest: f32,
+        unused: f32,
         has_limits: u32,
         numbers_channel: i32,
         has_splats: u32,
@@ -244,11 +251,34 @@ shared_structs! {
         strength: f32,
         velocity: Vec3,
         unused: f32,
+        over_ground: Vec3,
+        unused_too: f32,
     }
 
     struct Trampling {
-        first_texel: [i32; 2],
-        texel_counts: [i32; 2],
+        clock_ms: u32,
+    }
+
+    struct PressedPage {
+        slot: u32,
+        is_new: u32,
+        first: u32,
+        count: u32,
+    }
+
+    struct Stroke {
+        start: Vec3,
+        radius: f32,
+        end: Vec3,
+        strength: f32,
+        velocity: Vec3,
+        seconds: f32,
+        up: Vec3,
+        age: f32,
+        across: Vec3,
+        height: f32,
+        down: Vec3,
+        recovery: f32,
     }
 
     struct Generation {

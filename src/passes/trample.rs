@@ -1,16 +1,31 @@
-//! Presses this frame's interactors into the trail map.
+//! Presses a frame's strokes into the pages of trails.
 
 use ash::vk::{self, PipelineBindPoint};
 
-use super::work::ViewWork;
 use crate::gpu::Commands;
 
-/// Reads and writes the trail map, around the view's eye.
-pub fn record(commands: Commands, view: &ViewWork) {
-    let Some(trampling) = &view.trampling else { return };
-    commands.bind_compute(view.pipelines.trample);
-    view.bind(commands, PipelineBindPoint::COMPUTE);
-    commands.push(view.layout, vk::ShaderStageFlags::COMPUTE, trampling);
-    let [across, down] = trampling.texel_counts.map(|count| (count as u32).div_ceil(8));
-    commands.dispatch(across, down);
+#[derive(Clone, Copy)]
+pub struct Trampling {
+    pub pipeline: vk::Pipeline,
+    pub layout: vk::PipelineLayout,
+    pub set: vk::DescriptorSet,
+    pub pages: u32,
+    pub clock_ms: u32,
+}
+
+/// Reads and writes the trails. It knows of no view, so one frame does it once.
+pub fn record(commands: Commands, &Trampling { pipeline, layout, set, pages, clock_ms }: &Trampling) {
+    commands.bind_compute(pipeline);
+    unsafe {
+        commands.device().cmd_bind_descriptor_sets(
+            commands.buffer,
+            PipelineBindPoint::COMPUTE,
+            layout,
+            0,
+            &[set],
+            &[],
+        )
+    };
+    commands.push(layout, vk::ShaderStageFlags::COMPUTE, &super::structs::Trampling { clock_ms });
+    commands.dispatch(pages, 4);
 }

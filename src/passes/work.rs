@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ash::vk;
 
-use super::structs::{Batch, Commands as Indirect, Shapes, Trampling};
+use super::structs::{Batch, Commands as Indirect, Shapes};
 use super::variants::Variant;
 use crate::DepthOrder;
 use crate::constants::{GROUP_SIZE, PYRAMID_BASE_SHIFT, PYRAMID_LEVELS_PER_DISPATCH, PYRAMID_MAX_LEVELS};
@@ -100,7 +100,6 @@ impl PyramidWork {
 /// Each is null if the view does not use it.
 #[derive(Default)]
 pub struct FixedPipelines {
-    pub trample: vk::Pipeline,
     pub from_depth: vk::Pipeline,
     pub from_pyramid: vk::Pipeline,
     pub plan_budget: vk::Pipeline,
@@ -122,8 +121,6 @@ pub struct ViewWork {
     pub batches: Vec<BatchWork>,
     pub grounds: Vec<GroundWork>,
     pub pyramid: Option<PyramidWork>,
-    /// The part of the trail map that interactors may have crossed.
-    pub trampling: Option<Trampling>,
 }
 
 impl ViewWork {
@@ -131,7 +128,7 @@ impl ViewWork {
         self.fields.iter().filter(|field| field.patch_count > 0)
     }
 
-    /// Whether the fragments of its draws read the trail map.
+    /// Whether the fragments of its draws read the trails.
     pub fn draws_read_trails(&self) -> bool {
         self.has_trails && self.batches.iter().any(|batch| batch.variant.kind.traits().is_turf())
     }

@@ -63,7 +63,7 @@ impl FragmentReads {
 pub const RESET: [Barrier; 1] =
     [Barrier(Access::TRANSFER_WRITE, UNIFORM_READ.and(Access::COMPUTE_READ_WRITE))];
 
-/// The trail map: for blades, for shells, and for the next camera's trampling.
+/// The trails: for blades, for shells, and for the next frame's trampling.
 pub const TRAILS_READY: [Barrier; 1] =
     [Barrier(Access::COMPUTE_WRITE, SAMPLED_READ.and(Access::COMPUTE_READ_WRITE))];
 

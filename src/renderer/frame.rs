@@ -9,7 +9,9 @@ use super::views::GpuView;
 use super::views::shadows::casting_cascades;
 use super::views::sight::Sight;
 use super::{Renderer, barriers};
+use crate::field::marks::clock::LONGEST_FRAME_SECONDS;
 use crate::gpu::{Barrier, Commands};
+use crate::passes::trample::Trampling;
 use crate::passes::work::ViewWork;
 use crate::passes::{
     build_draws, cull_patches, depth_pyramid, generate_blades, list_chunks, plan_budget, trample,
@@ -44,15 +46,15 @@ impl Renderer {
         let slot = (number % u64::from(self.frames_in_flight)) as usize;
         let elapsed = self.frame.conditions.time.map_or(0.0, |before| (time - before) as f32);
         self.tile_caches.iter_mut().try_for_each(|(_, tiles)| tiles.stage(slot, elapsed))?;
-        let seconds = self.frame.conditions.time.map_or(0.0, |before| (time - before).max(0.0));
-        self.uploads.extend(self.effects.begin_frame(&self.shared.gpu, seconds, &mut self.frame.effects)?);
-
         for (id, tiles) in &self.tile_caches {
             let placed = self.fields.get_mut(id.0)?;
             placed.tiled =
                 placed.gpu.field.surface.terrain().and_then(|terrain| tiles.bounds(terrain.height_range));
         }
+        self.fields.values_mut().for_each(|placed| placed.measure_velocity(elapsed));
+        self.begin_marks(time, elapsed.clamp(0.0, LONGEST_FRAME_SECONDS as f32), slot)?;
 
+        let viewpoint = self.watchers().next().map_or(-self.origin, |watcher| watcher.eye) + self.origin;
         let frame = &mut self.frame;
         (frame.number, frame.slot) = (number, slot);
         self.command_counts[frame.slot] = CommandCounts::default();
@@ -61,8 +63,9 @@ impl Renderer {
         self.fields
             .values_mut()
             .for_each(|placed| placed.world_from_field_before = Some(placed.world_from_field));
-        frame.conditions.advance(&self.wind, time);
+        frame.effects.follow(&self.effects);
         (frame.conditions.lighting, frame.conditions.weather) = (self.lighting.clone(), self.weather.clone());
+        frame.conditions.advance(&self.wind, time, viewpoint);
         frame.conditions.nudges = self.nudges;
         frame.wind_map = self.wind_map.clone();
         let shift = self.origin - std::mem::replace(&mut frame.conditions.origin, self.origin);
@@ -142,8 +145,13 @@ impl Renderer {
             self.passes.equip(&mut view.work)?;
         }
         if !views.is_empty() {
+            let trampling = self.marks.trail_pages.as_ref().and_then(|pages| pages.trampling);
+            let trampling = trampling.map(|work| self.passes.equip_trample(work)).transpose()?;
+            self.follow_cameras(cmd, views.iter().map(|cull| cull.view))?;
+            self.marks.trail_pages.iter_mut().for_each(|pages| pages.trampling = None);
             self.record_culling(
                 self.commands(cmd),
+                trampling,
                 views.iter().filter_map(|cull| self.views.get(cull.view.0).ok()),
             );
         }
@@ -153,7 +161,12 @@ impl Renderer {
         Ok(())
     }
 
-    fn record_culling<'a>(&self, commands: Commands, views: impl Iterator<Item = &'a GpuView> + Clone) {
+    fn record_culling<'a>(
+        &self,
+        commands: Commands,
+        trampling: Option<Trampling>,
+        views: impl Iterator<Item = &'a GpuView> + Clone,
+    ) {
         let _label = commands.label(c"sward");
         // The dispatches of one pass share nothing but atomics, so they overlap freely.
         let each_view = |pass, record: fn(Commands, &ViewWork)| {
@@ -161,12 +174,12 @@ impl Renderer {
             self.pass(commands, pass, || seeing.for_each(|view| record(commands, view)));
         };
 
-        commands.barrier(self.fragment_reads.reuse(views.clone().any(|view| view.work.trampling.is_some())));
+        commands.barrier(self.fragment_reads.reuse(trampling.is_some()));
         views.clone().for_each(|view| view.record_reset(commands, self.frame.slot));
         commands.barrier(barriers::RESET);
 
-        for view in views.clone().filter(|view| view.work.trampling.is_some()) {
-            self.pass(commands, Pass::Trample, || trample::record(commands, &view.work));
+        if let Some(trampling) = &trampling {
+            self.pass(commands, Pass::Trample, || trample::record(commands, trampling));
             commands.barrier(barriers::TRAILS_READY);
         }
         let rounds = views.clone().filter_map(|view| view.work.pyramid).map(|pyramid| pyramid.rounds()).max();
@@ -313,7 +326,7 @@ impl Renderer {
         self.retired.release(self.finished_frame);
     }
 
-    fn commands(&self, buffer: vk::CommandBuffer) -> Commands<'_> {
+    pub(super) fn commands(&self, buffer: vk::CommandBuffer) -> Commands<'_> {
         Commands { gpu: &self.shared.gpu, buffer }
     }
 
@@ -326,7 +339,7 @@ impl Renderer {
     }
 
     /// Labels and times what `record` records.
-    fn pass<T>(&self, commands: Commands, pass: Pass, record: impl FnOnce() -> T) -> T {
+    pub(super) fn pass<T>(&self, commands: Commands, pass: Pass, record: impl FnOnce() -> T) -> T {
         let _label = commands.label(pass.label());
         let _span = self.timers.get(self.frame.slot).and_then(|timer| timer.span(commands, pass));
         record()

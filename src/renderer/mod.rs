@@ -36,6 +36,7 @@ use crate::passes::variants::{Uses, Variant};
 use crate::versions::offers;
 use crate::{CommandCounts, DefaultAllocator, Error, Features, Lighting, Pass, RendererDesc, Result, Wind};
 use effects::Effects;
+use effects::marks::MarkStore;
 use fields::placement::PlacedField;
 use handles::Table;
 use shared::Shared;
@@ -74,6 +75,7 @@ pub struct Renderer {
     weather: Weather,
     nudges: Nudges,
     effects: Effects,
+    marks: MarkStore,
     origin: DVec3,
 
     /// One for each edit since the last frame began.
@@ -142,7 +144,7 @@ impl Renderer {
             },
             frames_in_flight: desc.frames_in_flight,
             compiler: Compiler::new(desc.compiling, desc.compile_threads),
-            passes: ComputePasses::new(&shared.gpu, *shared.layouts.pipeline, desc.features.multiview),
+            passes: ComputePasses::new(&shared.gpu, &shared.layouts, desc.features.multiview),
             shared,
             timers,
             fields: Table::new("field"),
@@ -160,6 +162,7 @@ impl Renderer {
             weather: Weather::default(),
             nudges: Nudges::default(),
             effects: Effects::default(),
+            marks: MarkStore::default(),
             origin: DVec3::ZERO,
             uploads: vec![uploads],
             retired: Retired::default(),
@@ -168,6 +171,7 @@ impl Renderer {
                 slot: 0,
                 fields: Vec::with_capacity(MAX_FIELDS),
                 effects: Effects::default(),
+                marks: Default::default(),
                 conditions: Conditions { axes: desc.axes, ..Conditions::default() },
                 wind_map,
             },

@@ -58,7 +58,7 @@ impl Shared {
             no_shadows: uploads.image(&gpu, "empty shadow map", no_shadows.array(1), &[])?,
             no_atlas: uploads.image(&gpu, "empty shadow atlas", no_shadows, &[])?,
             no_wind_map: upload_wind_map(&gpu, uploads, &Texture::constant([1, 1], [128; 4]))?,
-            no_trails: trail_map(&gpu, uploads, 1)?,
+            no_trails: trail_image(&gpu, uploads, [1, 1])?,
             gpu,
         })
     }
@@ -90,9 +90,9 @@ pub fn upload_wind_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, map: &Texture) -> 
     )
 }
 
-/// A trail map in which nothing has been pressed.
-pub fn trail_map(gpu: &Arc<Gpu>, uploads: &mut Uploads, side: u32) -> Result<Arc<Image>> {
-    let mut desc = ImageDesc::sampled(vk::Format::R32G32B32A32_UINT, [side; 2]);
+/// A page of it is cleared when it is first pressed.
+pub fn trail_image(gpu: &Arc<Gpu>, uploads: &mut Uploads, size: [u32; 2]) -> Result<Arc<Image>> {
+    let mut desc = ImageDesc::sampled(vk::Format::R32G32B32A32_UINT, size);
     desc.usage |= vk::ImageUsageFlags::STORAGE;
-    uploads.image(gpu, "trail map", desc, &vec![0; 16 * (side * side) as usize])
+    uploads.image(gpu, "trails", desc, &[])
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::effects::Effects;
+use super::effects::marks::ShownMarks;
 use super::fields::placement::PlacedField;
-use super::views::uniform::{Conditions, Landscape};
+use super::views::uniform::Conditions;
+use crate::FieldId;
 use crate::gpu::Image;
-use crate::{FieldId, Species};
 
 /// What a view is culled from: the renderer as it was when the frame began.
 pub struct Frame {
@@ -15,12 +16,14 @@ pub struct Frame {
     pub slot: usize,
     pub fields: Vec<(FieldId, PlacedField)>,
     pub effects: Effects,
+    pub marks: ShownMarks,
     pub conditions: Conditions,
     pub wind_map: Arc<Image>,
 }
 
 impl Frame {
-    pub fn landscape(&self) -> Landscape {
+    /// The share of the sun that is above the terrains' horizon.
+    pub fn daylight(&self) -> f32 {
         /// The sine of the angle below the horizon by which the sun's light has gone.
         const DUSK: f64 = 0.04;
         let terrains = || {
@@ -31,17 +34,6 @@ impl Frame {
         let sun_heights = terrains().map(|(placed, _)| {
             placed.world_from_field.transform_vector3(self.conditions.axes.matrix().y_axis).dot(to_sun)
         });
-        let greatest = |of: fn(&Species) -> f32| {
-            self.fields
-                .iter()
-                .map(move |(_, placed)| placed.gpu.field.species.iter().map(of).fold(0.0, f32::max))
-        };
-        Landscape {
-            shortest_grass: greatest(Species::reach).reduce(f32::min).unwrap_or(1.0),
-            longest_recovery: greatest(|species| species.recovery).fold(0.01, f32::max),
-            daylight: sun_heights
-                .reduce(f64::max)
-                .map_or(1.0, |height| (1.0 + height / DUSK).clamp(0.0, 1.0) as f32),
-        }
+        sun_heights.reduce(f64::max).map_or(1.0, |height| (1.0 + height / DUSK).clamp(0.0, 1.0) as f32)
     }
 }

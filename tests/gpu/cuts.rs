@@ -140,7 +140,7 @@ fn cuts_outlast_a_journey_a_shift_of_the_origin_and_a_save() {
 }
 
 #[test]
-fn when_the_room_is_used_up_the_oldest_cuts_go_and_memory_stays_flat() {
+fn when_the_gpu_has_no_room_for_all_none_is_forgotten_and_its_memory_stays_flat() {
     let mut rig = Rig::new(scene("terrain.size = [1000, 1000]\nquality.range = 10"), [64, 64]);
     // Until the budget has taken its size.
     (0..3).for_each(|_| _ = rig.counts());
@@ -151,16 +151,18 @@ fn when_the_room_is_used_up_the_oldest_cuts_go_and_memory_stays_flat() {
         rig.grass.renderer.memory_bytes().grass
     });
     // Of 16 MB, which a GPU may pad.
-    let mut desc = ImageDesc::sampled(ash::vk::Format::R32G32B32A32_UINT, [1024, 1032]);
+    let mut desc = ImageDesc::sampled(ash::vk::Format::R32G32B32A32_UINT, [1024, 1040]);
     desc.usage |= ash::vk::ImageUsageFlags::STORAGE;
     let image = Image::new(&rig.context.gpu, "as the cuts'", desc).unwrap().memory.size;
     let expected = image..image + (15 << 17);
     assert!(memory[0] == memory[2] && expected.contains(&(memory[0] - unused)), "{memory:?}");
     let is_cut =
         [-200.0, 0.0, 200.0].map(|x| rig.grass.renderer.cover_at([x, 0.0, 0.0]).unwrap().height < 0.11);
-    assert_eq!(is_cut, [false, true, true]);
-    rig.look([200.0, 2.0, 3.0], [200.0, 0.0, 0.0]);
-    assert!(rig.blades().iter().all(|blade| blade.length < 0.11));
+    assert_eq!(is_cut, [true; 3]);
+    for x in [-200.0, 0.0, 200.0] {
+        rig.look([x, 2.0, 3.0], [x, 0.0, 0.0]);
+        assert!(rig.blades().iter().all(|blade| blade.length < 0.11));
+    }
 
     for vast in
         [Cut::capsule([0.0; 3], [1e9, 0.0, 1e9], 1.0), Cut::capsule([0.0; 3], [900.0, 0.0, 0.0], 20.0)]

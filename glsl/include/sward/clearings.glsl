@@ -10,26 +10,30 @@ struct SwardRoom {
     float share;   // how far through the soft edges, from 0 at a clearing to 1 outside them all
 };
 
-SwardRoom sward_room_at(vec3 position) {
+// Each cell of a view has a list of those that reach into it. With `back` of `sward_view.clearings_before`, it is as they were a frame ago.
+SwardRoom sward_room_then(vec3 position, uint back) {
     SwardRoom room = SwardRoom(1e6, 1.0);
-    if (!SWARD_PLAYS) return room;
-    uvec2 slabs = sward_slabs_at(position);
-    for (uint first = 0u; first < sward_view.clearing_count; first += SWARD_SLAB_GROUP, slabs += 2u * SWARD_SLABS_PER_AXIS) {
-        for (uvec4 bits = sward_in_slabs(SWARD_CLEARING_SLABS_TEXEL, slabs); bits != uvec4(0u);) {
-            uint texel = SWARD_CLEARINGS_TEXEL + 2u * (first + sward_take_bit(bits));
-            // The center, and one over the width of the soft edge.
-            vec4 place = uintBitsToFloat(sward_table_texel(texel));
-            // Every shape is a rounded box: a quaternion into its axes, and then its half size and its radius.
-            uvec4 shape = sward_table_texel(texel + 1u);
-            vec4 turn = vec4(unpackSnorm2x16(shape.x), unpackSnorm2x16(shape.y));
-            vec4 size = vec4(unpackHalf2x16(shape.z), unpackHalf2x16(shape.w));
-            vec3 offset = position - place.xyz;
-            vec3 past = abs(offset + 2.0 * cross(turn.xyz, cross(turn.xyz, offset) + turn.w * offset)) - size.xyz;
-            float metres = length(max(past, 0.0)) + min(max(max(past.x, past.y), past.z), 0.0) - size.w;
-            room = SwardRoom(min(room.metres, metres), clamp(metres * place.w, 0.0, room.share));
-        }
+    if (!SWARD_PLAYS || sward_view.has_clearings == 0u) return room;
+    uvec2 slabs = sward_slabs_at(position, sward_view.clearing_cells_per_octave);
+    uint cell = sward_view.first_clearing_word + slabs.y * SWARD_SLABS_PER_AXIS + slabs.x;
+    for (uint word = sward_table_word(cell), end = sward_table_word(cell + 1u); word < end; ++word) {
+        uint texel = sward_table_word(word) + back;
+        // The center, and one over the width of the soft edge.
+        vec4 place = uintBitsToFloat(sward_table_texel(texel));
+        // Every shape is a rounded box: a quaternion into its axes, and then its half size and its radius.
+        uvec4 shape = sward_table_texel(texel + 1u);
+        vec4 turn = vec4(unpackSnorm2x16(shape.x), unpackSnorm2x16(shape.y));
+        vec4 size = vec4(unpackHalf2x16(shape.z), unpackHalf2x16(shape.w));
+        vec3 offset = position - place.xyz;
+        vec3 past = abs(offset + 2.0 * cross(turn.xyz, cross(turn.xyz, offset) + turn.w * offset)) - size.xyz;
+        float metres = length(max(past, 0.0)) + min(max(max(past.x, past.y), past.z), 0.0) - size.w;
+        room = SwardRoom(min(room.metres, metres), clamp(metres * place.w, 0.0, room.share));
     }
     return room;
+}
+
+SwardRoom sward_room_at(vec3 position) {
+    return sward_room_then(position, 0u);
 }
 
 // The share of its size that is left to a plant that reaches `reach` from its root. It can then lean any way, and not

@@ -139,28 +139,26 @@ const uint SWARD_MAX_INTERACTORS = 256u;
 const uint SWARD_SLABS = 64u;
 // An interactor reaches this share of a blade's height beyond its radius.
 const float SWARD_PRESS_FALLOFF = 0.6;
-// The trail map's texels along a side, and in a metre.
-const uint SWARD_TRAIL_SIDE = 512u;
-const uint SWARD_TRAIL_TEXELS_PER_METRE = 8u;
+// A trail is made for plants of this share of the greatest height there, since it cannot know each one's.
+const float SWARD_TRAIL_HEIGHT = 0.6;
+// A plant that has come free is still by then.
+const float SWARD_LONGEST_SWING_SECONDS = 6.0;
 
-// The lights, clearings and sources of wind that one view has. Each sort is found in groups, through slabs along east and south.
+// The lights and the sources of wind that one view has. Each sort is found in a group, through slabs along east and south.
 const uint SWARD_MAX_LIGHTS = 128u;
-const uint SWARD_MAX_CLEARINGS = 1024u;
 const uint SWARD_MAX_WIND_SOURCES = 128u;
 const uint SWARD_SLAB_GROUP = 128u;
 const uint SWARD_SLABS_PER_AXIS = 64u;
 // Those slabs widen away from the anchor: so many lie in the first so many metres, and then in each doubling.
 const float SWARD_SLABS_PER_OCTAVE = 5.0;
 const float SWARD_FIRST_OCTAVE_METRES = 8.0;
-// Where each table starts among a view's texels. A light and a source of wind have three, and a clearing two.
+// Where each table starts among a view's texels. A light and a source of wind have three. The clearings come last.
 const uint SWARD_LIGHT_SLABS_TEXEL = 0u;
 const uint SWARD_LIGHTS_TEXEL = 128u;
-const uint SWARD_CLEARING_SLABS_TEXEL = 512u;
-const uint SWARD_CLEARINGS_TEXEL = 1536u;
-const uint SWARD_SOURCE_SLABS_TEXEL = 3584u;
-const uint SWARD_SOURCES_TEXEL = 3712u;
-const uint SWARD_GROUND_BLOCKS_TEXEL = 4096u;
-const uint SWARD_TABLE_TEXELS = 6144u;
+const uint SWARD_SOURCE_SLABS_TEXEL = 512u;
+const uint SWARD_SOURCES_TEXEL = 640u;
+const uint SWARD_GROUND_BLOCKS_TEXEL = 1024u;
+const uint SWARD_TRAIL_DIRECTORY_TEXEL = 3072u;
 // Beside a clearing, a plant is from this share of its distance long to all of it, so that the edge is ragged.
 const float SWARD_LEAST_ROOM_USED = 0.7;
 // At the inside of a soft edge a plant has this share of its size, and over this share of the edge plants go one by one.
@@ -223,12 +221,29 @@ const float SWARD_FLOW_SIDEWAYS = 0.35;
 const vec4 SWARD_RIPPLES = vec4(0.25, 22.0, 40.0, 2.0);
 const vec2 SWARD_RIPPLE_WANDER = vec2(9.0, 7.0);
 
-// Cuts are kept in pages of so many samples a side, whose outermost are shared with the next page.
-const uint SWARD_CUT_PAGE_SIDE = 16u;
-const float SWARD_CUT_SAMPLES_PER_METRE = 8.0;
-// Their image has a square of pages, and under that a directory of them, with two to the power of so many entries.
-const uint SWARD_CUT_PAGES_ACROSS = 64u;
-const uint SWARD_CUT_DIRECTORY_BITS = 13u;
+// Cuts and trails are kept in pages of so many samples a side, whose outermost are shared with the next page.
+const uint SWARD_MARK_PAGE_SIDE = 16u;
+const float SWARD_MARK_SAMPLES_PER_METRE = 8.0;
+const uint SWARD_MARK_PAGES_ACROSS = 64u;
+// Grounds of one field that are farther apart than this and a tenth of a metre have marks of their own.
+const float SWARD_MARK_SLAB_METRES = 0.5;
+// A page's tag is its field's, its facing, and its layer, level and slab times these. Its key is its place, and its tag times the last two.
+const uint SWARD_MARK_LAYER_TAG = 8u;
+const uint SWARD_MARK_LEVEL_TAG = 32u;
+const uint SWARD_MARK_SLAB_TAG = 256u;
+const uint SWARD_MARK_TAG_X = 3266489917u;
+const uint SWARD_MARK_TAG_Y = 668265263u;
+const uint SWARD_TRAIL_PAGES = 2048u;
+// The image of cuts has a square of pages, and under that a directory of them, with at most two to the power of so many entries.
+const uint SWARD_CUT_DIRECTORY_BITS = 14u;
+// In place of a slot: look at the next finer level.
+const uint SWARD_CUT_IS_DIVIDED = 65536u;
+const uint SWARD_CUT_TOP_LEVEL = 5u;
+const uint SWARD_CUT_LAYERS = 3u;
+// A sample's reach has the bottom of what cut, and in its lowest bits the thickness.
+const uint SWARD_CUT_THICKNESS_BITS = 10u;
+const float SWARD_CUT_BOTTOM_STEPS_PER_METRE = 16.0;
+const float SWARD_CUT_THICKNESS_STEPS_PER_METRE = 4.0;
 const float SWARD_LONGEST_GLOW_SECONDS = 60.0;
 // How brightly fresh embers glow, as a multiple of their colour.
 const float SWARD_EMBER_GLOW = 4.0;

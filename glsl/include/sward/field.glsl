@@ -59,7 +59,7 @@ layout(set = SWARD_FIELD_SET, binding = 0, std140) uniform SwardField {
     uint shell_quads;       // along a side of a terrain's patch
     uint has_host_heights;
     uint stays_above;       // 1 if no part of a blade's axis goes below its root, along the field's Y
-    float tallest;
+    float unused;
     uint has_limits;        // whether any species has its own slope or altitude
     int numbers_channel;    // as a splat_channel, that of the host's layer numbers; or -1
     uint has_splats;        // how many images of weights the host has given

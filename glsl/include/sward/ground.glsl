@@ -71,8 +71,8 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     // Grass is shorter where it peters out.
     float stature = sward_stature(spot) * mix(0.6, 1.0, density);
     float height = stand.around.height * stature;
-    vec2 strewn = SWARD_PLAYS && sward_view.has_cuts != 0u ? sward_strewn(position, pixel_metres / max(sine, 0.25)) : vec2(0.0);
-    SwardStubble stubble = sward_mean_stubble(position, height, stand.tallest * stature, clamp(0.55 + 0.45 * strewn.y - 0.3 * strewn.x, 0.0, 1.0));
+    vec2 strewn = SWARD_PLAYS && sward_placement.cut_layers != 0u ? sward_strewn(position, pixel_metres / max(sine, 0.25)) : vec2(0.0);
+    SwardStubble stubble = sward_mean_stubble(position, normal, height, stand.tallest * stature, clamp(0.55 + 0.45 * strewn.y - 0.3 * strewn.x, 0.0, 1.0));
     float kept = SWARD_PLAYS ? mix(1.0, stubble.metres / max(height, 1e-6), sward_habits[stand.main_species].yields) : 1.0;
     stature *= kept;
     height *= kept;

@@ -39,6 +39,8 @@ SwardSurface sward_solid(vec3 position, vec3 normal, vec3 albedo) {
 float sward_cloud_shadow(vec3 position) {
     vec2 uv = sward_view.lighting.cloud_origin + sward_level(position) * sward_view.lighting.cloud_scale;
     float cloud = sward_blotches(uv).y;
+    vec4 old = sward_view.lighting.old_cloud;
+    if (old.w > 0.0) cloud = mix(cloud, sward_blotches(old.xy + sward_level(position) * old.z).y, old.w);
     return 1.0 - sward_view.lighting.cloud_shadows * smoothstep(0.05, 0.4, cloud);
 }
 

@@ -23,7 +23,7 @@ SwardLight sward_light_at(uint index) {
 // A bit for each light that may reach `position`.
 uvec4 sward_lights_near(vec3 position) {
     if (!SWARD_HAS_LIGHTS || sward_view.light_count == 0u) return uvec4(0u);
-    return sward_in_slabs(SWARD_LIGHT_SLABS_TEXEL, sward_slabs_at(position));
+    return sward_in_slabs(SWARD_LIGHT_SLABS_TEXEL, position);
 }
 
 // The direction to a light, and the share of its colour that arrives.

@@ -4,7 +4,7 @@
 
 #include "view.glsl"
 
-// The tables of lights, clearings and sources of wind. The compute stage has no storage buffer or sampled image to spare, and
+// The tables of the effects and of the far ground. The compute stage has no storage buffer or sampled image to spare, and
 // lavapipe 22.3 writes out of bounds when it compiles a compute shader that has nine uniform buffers.
 layout(set = SWARD_VIEW_SET, binding = 18, rgba32ui) readonly restrict uniform uimageBuffer sward_tables;
 
@@ -12,16 +12,21 @@ uvec4 sward_table_texel(uint index) {
     return imageLoad(sward_tables, int(index));
 }
 
-// A point's slabs in those: one along east, and one along south, which are counted on from those.
-uvec2 sward_slabs_at(vec3 position) {
-    vec2 level = sward_level(position);
-    vec2 slabs = sign(level) * SWARD_SLABS_PER_OCTAVE * log2(1.0 + abs(level) / SWARD_FIRST_OCTAVE_METRES);
-    // The last clamp is on integers, so that no float can lead out of a table.
-    return min(uvec2(clamp(slabs + float(SWARD_SLABS_PER_AXIS / 2u), 0.0, 1e3)), SWARD_SLABS_PER_AXIS - 1u) + uvec2(0u, SWARD_SLABS_PER_AXIS);
+uint sward_table_word(uint index) {
+    return sward_table_texel(index / 4u)[index % 4u];
 }
 
-// A bit for each member of a group that is in both slabs.
-uvec4 sward_in_slabs(uint first_texel, uvec2 slabs) {
+// A point's slabs in those: one along east, and one along south.
+uvec2 sward_slabs_at(vec3 position, float per_octave) {
+    vec2 level = sward_level(position);
+    vec2 slabs = sign(level) * per_octave * log2(1.0 + abs(level) / SWARD_FIRST_OCTAVE_METRES);
+    // The last clamp is on integers, so that no float can lead out of a table.
+    return min(uvec2(clamp(slabs + float(SWARD_SLABS_PER_AXIS / 2u), 0.0, 1e3)), SWARD_SLABS_PER_AXIS - 1u);
+}
+
+// A bit for each member of a group that is in both of a point's slabs.
+uvec4 sward_in_slabs(uint first_texel, vec3 position) {
+    uvec2 slabs = sward_slabs_at(position, SWARD_SLABS_PER_OCTAVE) + uvec2(0u, SWARD_SLABS_PER_AXIS);
     return sward_table_texel(first_texel + slabs.x) & sward_table_texel(first_texel + slabs.y);
 }
 

@@ -26,7 +26,10 @@ struct SwardWind {
     float gustiness;
     float flutter;
     float flutter_phase;  // 0..1
-    float unused;
+    uint dissolves;       // whether any layer is giving way to one of another size
+    vec4 old_gust;        // the origin, the scale and the share of each that is
+    vec4 old_eddy;
+    vec4 old_map;
 };
 
 struct SwardLighting {
@@ -43,6 +46,7 @@ struct SwardLighting {
     vec2 cloud_origin;
     float glare;       // the most sunlight that a white leaf is likely to show
     float glow_scale;  // 1, or more under lighting that is on a larger scale than the default's
+    vec4 old_cloud;    // as SwardWind's
 };
 
 struct SwardShadowMap {
@@ -77,7 +81,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     vec3 east;              // the world's axes
     float elapsed;          // seconds since the last frame
     vec3 up;
-    uint time_ms;
+    uint play_ms;           // the clock of cuts and trails
     vec3 south;
     uint interactor_count;
     vec3 eye;               // the camera's, in a shadow view too
@@ -98,20 +102,19 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint first_chunk_word;
     float eye_clearance;
     uint is_drawn_in_perspective;
-    float anchor_height;        // along up, in the world as it began
-    ivec2 anchor_trail_texel;
-    float shortest_grass;       // of all fields, the least height of a field's tallest plant
-    float longest_recovery;
+    uint trail_directory_bits;
     float light_is_near;
     uint second_pyramid_texel;  // where the second eye's pyramid starts
     uint light_count;
-    uint clearing_count;
+    uint has_clearings;
     float map_texel_metres;     // in a cascade's view
     uint source_count;
     uint has_cuts;
-    uint cut_clock_ms;
-    ivec2 anchor_cut_page;
-    vec2 anchor_in_cut_page;    // in samples
+    uint cut_level;             // the coarsest at which there may be pages
+    uint cut_directory_bits;
+    uint first_clearing_word;
+    float clearing_cells_per_octave;
+    uint clearings_before;      // the texels from a clearing to the same a frame ago
     uint has_trails;
     uint motion_offset;         // from a blade's record to that of a frame ago; 0 if there is none
     float shadow_fade;          // one over the metres in which casters fade, at the end of their range
@@ -147,11 +150,15 @@ layout(set = SWARD_VIEW_SET, binding = 1, std140) uniform SwardPlacement {
     vec4 origin_uvs[SWARD_MAPPINGS];  // in xy
     ivec2 origin_tile;      // from whose corner a tiled terrain's origin_height_texel is counted
     float area_scale;       // the most by which the field's transform enlarges an area
-    uint unused;
+    uint cut_layers;
     uvec2 shown;            // the species that may be in view, and their batches
     uvec2 shown_batches;
     vec4 ground_grid;       // for a terrain's far ground: the local XZ of cell (0, 0), and the size of a cell
     vec4 ground_eye;        // the viewpoint's place along and above that grid, in cells; and how much the first two count
+    vec3 mark_scale;        // from local space to that of its cuts and trails
+    uint mark_tag;
+    ivec2 origin_page;      // of those
+    vec2 origin_in_page;    // in samples
 } sward_placement;
 
 // A host may have as few as 16 samplers, so the images share these two.

@@ -18,14 +18,19 @@ SwardGust sward_gust(SwardWind wind, vec3 position) {
     // fixed orientations instead, and a change of direction fades from one to the next.
     vec4 fronts = textureLod(sward_noise, vec3(wind.gust_origin + at * wind.gust_scale, 0.0), 0.0);
     vec4 eddies = textureLod(sward_noise, vec3(wind.eddy_origin + at * wind.eddy_scale, 1.0), 0.0);
+    vec2 painted = SWARD_HAS_MAPS ? textureLod(sward_wind_map, wind.map_origin + at * wind.map_scale, 0.0).xy : vec2(0.0);
+    if (wind.dissolves != 0u) {
+        fronts = mix(fronts, textureLod(sward_noise, vec3(wind.old_gust.xy + at * wind.old_gust.z, 0.0), 0.0), wind.old_gust.w);
+        eddies = mix(eddies, textureLod(sward_noise, vec3(wind.old_eddy.xy + at * wind.old_eddy.z, 1.0), 0.0), wind.old_eddy.w);
+        if (SWARD_HAS_MAPS) painted = mix(painted, textureLod(sward_wind_map, wind.old_map.xy + at * wind.old_map.z, 0.0).xy, wind.old_map.w);
+    }
     float front = sward_rising(SWARD_FRONT_EDGE, dot(fronts, wind.front_weights) + SWARD_FRONT_ROUGHNESS * eddies.z);
     float swell = (front - SWARD_MEAN_FRONT) * wind.gustiness;
 
     vec2 across = vec2(-wind.push.y, wind.push.x);
-    vec2 painted = SWARD_HAS_MAPS ? (textureLod(sward_wind_map, wind.map_origin + at * wind.map_scale, 0.0).xy * 255.0 - 128.0) / 127.0 : vec2(0.0);
     SwardGust gust;
     gust.push = wind.push * (SWARD_MEAN_PUSH + SWARD_SWELL_PUSH * swell) + across * (SWARD_EDDY_PUSH * wind.gustiness * eddies.w)
-        + painted * wind.map_strength;
+        + (SWARD_HAS_MAPS ? (painted * 255.0 - 128.0) / 127.0 * wind.map_strength : vec2(0.0));
     gust.swell = swell * length(wind.push);
     gust.rise = 0.0;
     return gust;

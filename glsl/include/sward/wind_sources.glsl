@@ -39,7 +39,7 @@ vec3 sward_steady_flow(uint flow, vec3 offset, vec3 axis, float phase) {
 // The sum of the view's sources as it was `seconds_ago`, in world axes.
 vec3 sward_source_wind(vec3 position, float phase, float seconds_ago) {
     vec3 sum = vec3(0.0);
-    for (uvec4 bits = sward_view.source_count == 0u ? uvec4(0u) : sward_in_slabs(SWARD_SOURCE_SLABS_TEXEL, sward_slabs_at(position)); bits != uvec4(0u);) {
+    for (uvec4 bits = sward_view.source_count == 0u ? uvec4(0u) : sward_in_slabs(SWARD_SOURCE_SLABS_TEXEL, position); bits != uvec4(0u);) {
         uint texel = SWARD_SOURCES_TEXEL + 3u * sward_take_bit(bits);
         // Its position and radius; its axis and strength; and its age, its duration, and its velocity with its kind.
         vec4 place = uintBitsToFloat(sward_table_texel(texel));

@@ -1,6 +1,8 @@
 //! The keys of one field of a scene.
 
-use glam::{DMat4, DQuat, DVec3, EulerRot};
+use std::collections::BTreeMap;
+
+use glam::{DMat4, DQuat, DVec3, EulerRot, Vec2};
 use serde::Deserialize;
 use toml::{Table, Value};
 
@@ -58,6 +60,26 @@ impl SceneField {
         .to_cols_array()
     }
 
+    /// Gives the height of its terrain at a point, and reads the tiles that this takes. In a hole it is the lowest.
+    pub(super) fn heights(&self) -> impl FnMut(Vec2) -> f32 {
+        let mut known = BTreeMap::new();
+        move |at| match (self.field.surface.terrain(), &self.tiles) {
+            (Some(terrain), Some(source)) => {
+                let at = at / source.tiling().size;
+                if known.len() > 64 {
+                    known.clear();
+                }
+                // A file that cannot be read is reported when it is streamed.
+                let tile = known.entry(at.floor().as_ivec2().to_array()).or_insert_with_key(|&place| {
+                    let heightmap = source.load(place).ok().flatten().and_then(|maps| maps.heightmap);
+                    Terrain { heightmap, size: [1.0; 2], tiles: None, ..terrain.clone() }
+                });
+                tile.height_at(at.fract_gl().x - 0.5, at.fract_gl().y - 0.5)
+            }
+            (terrain, _) => terrain.map_or(0.0, |terrain| terrain.height_at(at.x, at.y)),
+        }
+    }
+
     pub(super) fn check(&self) -> crate::Result<()> {
         for (name, values) in [("position", self.position), ("rotation", self.rotation)] {
             if !values.iter().all(|value| value.abs() <= 1e9) {
@@ -104,12 +126,12 @@ impl Default for PlainKeys {
     }
 }
 
-/// `ground` is the first field's terrain, on which generated points stand.
+/// `ground` is the first field, on whose terrain generated points stand.
 pub fn read(
     sources: &mut Sources,
     key: &str,
     mut table: Table,
-    ground: Option<&Terrain>,
+    ground: Option<&SceneField>,
 ) -> Result<SceneField, FileError> {
     let document = sources.document;
     let (mut species, mut tiles) = (take_list(document, &mut table, key, "species")?, None);

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 use crate::field::grid::{Grid, Region};
 use crate::field::texture::encoded;
 use crate::settings::settings;
-use crate::{Error, Map, Mesh, Point, Points, Result, Terrain, Texture};
+use crate::{Error, Map, Mesh, Point, Points, Result, Texture};
 
 settings! {
     /// Rolling hills that rise toward the edges, which hides them. The center is at height 0.
@@ -131,7 +131,7 @@ settings! {
 }
 
 impl Scatter {
-    pub(super) fn points(&self, ground: Option<&Terrain>) -> Result<Points> {
+    pub(super) fn points(&self, mut height_at: impl FnMut(Vec2) -> f32) -> Result<Points> {
         const POINTS_PER_DRIFT: u32 = 60;
         self.check_ranges()?;
         if !self.colors.as_flattened().iter().all(|channel| (0.0..=100.0).contains(channel)) {
@@ -152,13 +152,7 @@ impl Scatter {
                 .get((index / POINTS_PER_DRIFT) as usize % self.colors.len().max(1))
                 .copied()
                 .unwrap_or([1.0; 3]);
-            Point {
-                color,
-                ..Point::new(
-                    [at.x, ground.map_or(0.0, |terrain| terrain.height_at(at.x, at.y)), at.y],
-                    [0.0, 1.0, 0.0],
-                )
-            }
+            Point { color, ..Point::new([at.x, height_at(at), at.y], [0.0, 1.0, 0.0]) }
         };
         Points::new(&(0..self.count).map(point).collect::<Vec<_>>())
     }

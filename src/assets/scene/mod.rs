@@ -151,12 +151,7 @@ impl Scene {
         table.retain(|key, _| field::KEYS.contains(&key));
         let mut fields = vec![field::read(&mut sources, "", table, None)?];
         for (index, table) in more.into_iter().enumerate() {
-            fields.push(field::read(
-                &mut sources,
-                &format!("field[{index}]"),
-                table,
-                fields[0].field.surface.terrain(),
-            )?);
+            fields.push(field::read(&mut sources, &format!("field[{index}]"), table, fields.first())?);
         }
         if text.contains(char::REPLACEMENT_CHARACTER) {
             sources.note(path, "has letters in a comment that are not UTF-8, which a save will replace");

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::document::{Document, suggest};
+use super::field::SceneField;
 use super::generated::{Blotches, Scatter, Sphere, Track};
 use super::heights::SIDES;
 use super::keys::join;
@@ -273,18 +274,19 @@ impl<'a> Sources<'a> {
         &mut self,
         key: &str,
         value: Option<Value>,
-        ground: Option<&Terrain>,
+        ground: Option<&SceneField>,
     ) -> Result<Points, FileError> {
         let Some(value) = value.filter(|value| value.as_table().is_none_or(|table| !table.is_empty())) else {
             return Ok(Points::default());
         };
         let points = match self.source(key, value.clone(), &["scatter"])? {
             Source::File(path, options) => self.plain(key, &path, &options, read_points)?,
-            Source::Generated(_, recipe) => {
-                self.generate(key, recipe, |scatter: &Scatter| scatter.points(ground))?
-            }
+            Source::Generated(_, recipe) => self.generate(key, recipe, |scatter: &Scatter| {
+                ground.map_or_else(|| scatter.points(|_| 0.0), |ground| scatter.points(ground.heights()))
+            })?,
         };
-        let ground = is_generated(&value).then(|| ground.cloned().unwrap_or_default());
+        let ground = is_generated(&value)
+            .then(|| ground.and_then(|ground| ground.field.surface.terrain()).cloned().unwrap_or_default());
         self.remember(key, Asset::Points(points.clone()), Some(value), Basis { ground, ..Basis::default() });
         Ok(points)
     }

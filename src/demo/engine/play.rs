@@ -52,7 +52,7 @@ impl Play {
         let (played, mut since) = self.played.get_or_insert_with(|| (Script::default(), f64::MIN)).clone();
         if played != *script || since > time {
             if !(played.cuts.is_empty() && played.scythes.is_empty()) {
-                grass.restore_cuts(&[])?;
+                grass.clear_play();
             }
             since = f64::MIN;
         }

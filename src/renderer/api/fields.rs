@@ -8,6 +8,7 @@ use crate::camera::matrix;
 use crate::constants::MAX_BATCHES;
 use crate::gpu::Uploads;
 use crate::passes::variants::Uses;
+use crate::renderer::effects::marks::ledgers::home_of;
 use crate::renderer::fields::GpuField;
 use crate::renderer::fields::placement::{PlacedField, check_transform};
 use crate::renderer::streaming::cache::TileCache;
@@ -21,13 +22,17 @@ impl Renderer {
             return Err(Error::invalid("field", format!("a renderer holds at most {MAX_FIELDS}")));
         }
         let gpu = self.upload_field(FieldId(self.fields.next_key()), field, HostMaps::default(), None)?;
-        Ok(FieldId(self.fields.insert(PlacedField {
+        let id = FieldId(self.fields.insert(PlacedField {
             gpu,
             world_from_field: DMat4::IDENTITY,
             world_from_field_before: None,
             is_bound: Arc::default(),
             tiled: None,
-        })))
+            velocity_of: DMat4::ZERO,
+        }));
+        self.marks.ledgers.newcomers.push(id);
+        self.match_marks();
+        Ok(id)
     }
 
     /// Replaces what a field is. If `field` is an edited clone of what it was, only the edits are uploaded.
@@ -93,18 +98,25 @@ impl Renderer {
             .for_each(|tiles| self.retired.keep(self.frame.number, tiles));
     }
 
-    /// Moves and turns a field with its grass, and scales a mesh or points. The matrix is column-major.
+    /// Moves and turns a field with its grass, cuts and trails, and scales a mesh or points. The matrix is column-major.
     /// This uploads nothing. Blades keep their size and density in the world.
     pub fn move_field(&mut self, id: FieldId, world_from_field: [impl Into<f64>; 16]) -> Result<()> {
         let (placed, world_from_field) = (self.fields.get_mut(id.0)?, matrix(world_from_field));
         check_transform(world_from_field, &placed.gpu.field.surface)?;
         placed.world_from_field = world_from_field;
+        if self.marks.ledgers.newcomers.contains(&id) {
+            self.match_marks();
+        }
         Ok(())
     }
 
-    /// Removes a field.
+    /// Removes a field. Its cuts are kept for one that takes its place.
     pub fn remove_field(&mut self, id: FieldId) -> Result<()> {
         self.retire_tiles(id);
-        self.fields.remove(id.0).map(|field| self.retired.keep(self.frame.number, field))
+        let placed = self.fields.remove(id.0)?;
+        self.marks.ledgers.disown(id, home_of(&placed, self.frame.conditions.axes, self.origin));
+        self.marks.has_staged_cuts = false;
+        self.retired.keep(self.frame.number, placed);
+        Ok(())
     }
 }

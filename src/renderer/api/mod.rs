@@ -2,6 +2,7 @@
 
 mod effects;
 mod fields;
+mod marks;
 pub mod pipelines;
 mod queries;
 mod streaming;

@@ -37,7 +37,7 @@ impl Renderer {
         let views: u64 = self.views.iter().map(|(_, view)| view.bytes()).sum();
         let wind_map = if self.wind.map.is_some() { self.wind_map.memory.size } else { 0 };
         MemoryBytes {
-            grass: self.shared.bytes() + self.effects.bytes() + views + fields(0),
+            grass: self.shared.bytes() + self.marks.bytes() + views + fields(0),
             maps: wind_map + fields(1),
         }
     }

@@ -20,6 +20,11 @@ impl Renderer {
             }
         }
         self.effects.shift(shift);
+        self.views
+            .values_mut()
+            .filter_map(|view| view.watcher.as_mut())
+            .for_each(|watcher| watcher.eye -= shift);
+        self.marks.has_staged_cuts = false;
         Ok(())
     }
 

@@ -1,12 +1,12 @@
 //! The interactors that one view feels, sorted into slabs so that a blade visits only those near it.
 
 use bytemuck::Zeroable;
-use glam::{DVec3, IVec2, Vec2, Vec3};
+use glam::{DVec3, Vec3};
 
-use super::slabs::{Nearest, is_in_view};
+use super::slabs::Nearest;
 use crate::Interactor;
-use crate::constants::{MAX_INTERACTORS, PRESS_FALLOFF, SLABS, TRAIL_SIDE, TRAIL_TEXELS_PER_METRE};
-use crate::passes::structs::{self, Trampling, View};
+use crate::constants::{MAX_INTERACTORS, PRESS_FALLOFF, SLABS};
+use crate::passes::structs;
 
 const WORDS_PER_SLAB: usize = MAX_INTERACTORS as usize / 32;
 
@@ -18,8 +18,6 @@ pub struct Felt {
     pub count: usize,
     pub bodies: Box<Bodies>,
     pub slabs: Box<Slabs>,
-    /// The box that each body reaches in this frame, in anchor space.
-    boxes: Box<[[Vec3; 2]; MAX_INTERACTORS as usize]>,
     nearest: Nearest,
 }
 
@@ -29,7 +27,6 @@ impl Default for Felt {
             count: 0,
             bodies: Box::new(Zeroable::zeroed()),
             slabs: Box::new(Zeroable::zeroed()),
-            boxes: Box::new(Zeroable::zeroed()),
             nearest: Nearest::default(),
         }
     }
@@ -37,7 +34,13 @@ impl Default for Felt {
 
 impl Felt {
     /// Takes the interactors that are nearest to the anchor. `tallest` is the height of the tallest grass.
-    pub fn gather(&mut self, all: &[Interactor], anchor: DVec3, elapsed: f32, tallest: f32) {
+    pub fn gather(
+        &mut self,
+        (all, over_ground): (&[Interactor], &[Vec3]),
+        anchor: DVec3,
+        elapsed: f32,
+        tallest: f32,
+    ) {
         /// Past the farthest blade; and near enough that a float still resolves a slab.
         const FAR: f64 = 1e5;
         let distance = |body: &Interactor| {
@@ -57,7 +60,8 @@ impl Felt {
                 end: end.into(),
                 strength,
                 velocity,
-                unused: 0.0,
+                over_ground: over_ground[index].into(),
+                ..Zeroable::zeroed()
             };
             // A root that it touches is below it by at most a blade's height, and aside by the falloff.
             let (back, reach) =
@@ -66,7 +70,6 @@ impl Felt {
                 start.min(end) + back.min(Vec3::ZERO) - reach,
                 start.max(end) + back.max(Vec3::ZERO) + reach,
             ];
-            self.boxes[place] = [least, greatest];
             for (axis, slabs) in self.slabs.iter_mut().enumerate() {
                 for slab in (least[axis].floor() as i32..=greatest[axis].floor() as i32).take(SLABS as usize)
                 {
@@ -74,52 +77,5 @@ impl Felt {
                 }
             }
         }
-    }
-
-    /// The middle of the part of the world in which trails are made: the viewpoint if that will do, and else the nearest body
-    /// on screen.
-    fn middle(&self, view: &View) -> Vec3 {
-        /// A lens with a lesser tangent than this shows nothing of what is beside the eye.
-        const LONG_LENS: f32 = 0.2;
-        let viewpoint = Vec3::from(view.viewpoint);
-        let is_narrow = view.pixel_metres[0] * view.viewport[1].abs() < LONG_LENS;
-        let is_near = |center: Vec3| {
-            let offset = center - viewpoint;
-            [view.east, view.south].iter().all(|&axis| {
-                offset.dot(axis.into()).abs() < 0.4 * (TRAIL_SIDE / TRAIL_TEXELS_PER_METRE) as f32
-            })
-        };
-        let balls = self.boxes[..self.count]
-            .iter()
-            .map(|&[least, greatest]| (least.midpoint(greatest), 0.5 * least.distance(greatest)));
-        let counted = balls
-            .filter(|&(center, radius)| is_in_view(view, center, radius) || (!is_narrow && is_near(center)));
-        let nearest = counted
-            .map(|(center, _)| center)
-            .min_by(|first, second| first.distance(viewpoint).total_cmp(&second.distance(viewpoint)));
-        nearest.filter(|&center| is_narrow || !is_near(center)).unwrap_or(viewpoint)
-    }
-
-    /// The texels of the trail map that the bodies reach, within its window.
-    pub fn trampling(&self, view: &View) -> Option<Trampling> {
-        let texel_at = |point: Vec3| {
-            Vec2::from([view.east, view.south].map(|axis| point.dot(axis.into())))
-                * TRAIL_TEXELS_PER_METRE as f32
-        };
-        let window =
-            [-1.0, 1.0].map(|side| texel_at(self.middle(view)).round() + side * (TRAIL_SIDE / 2) as f32);
-        let (mut first, mut end) = (Vec2::MAX, Vec2::MIN);
-        for &[least, greatest] in &self.boxes[..self.count] {
-            let center = texel_at(least.midpoint(greatest));
-            let reach = 0.5 * least.distance(greatest) * TRAIL_TEXELS_PER_METRE as f32 + 1.0;
-            let (low, high) = ((center - reach).max(window[0]), (center + reach).min(window[1]));
-            if low.cmplt(high).all() {
-                (first, end) = (first.min(low.floor()), end.max(high.ceil()));
-            }
-        }
-        first.cmplt(end).all().then(|| Trampling {
-            first_texel: first.as_ivec2().into(),
-            texel_counts: (end - first).as_ivec2().max(IVec2::ONE).into(),
-        })
     }
 }

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3, Vec4};
 
 use super::slabs::{self, Nearest, Slabs};
-use crate::constants::{CLEARING_SLABS_TEXEL, LIGHT_SLABS_TEXEL, LIGHTS_TEXEL, MAX_LIGHTS, SLABS_PER_AXIS};
+use crate::constants::{LIGHT_SLABS_TEXEL, LIGHTS_TEXEL, MAX_LIGHTS, SLABS_PER_AXIS, SOURCE_SLABS_TEXEL};
 use crate::passes::structs::View;
 use crate::{Cull, Light, Shadows};
 
@@ -21,7 +21,7 @@ struct Texels {
 
 const _: () = assert!(
     LIGHTS_TEXEL - LIGHT_SLABS_TEXEL == 2 * SLABS_PER_AXIS
-        && CLEARING_SLABS_TEXEL - LIGHTS_TEXEL == 3 * MAX_LIGHTS
+        && SOURCE_SLABS_TEXEL - LIGHTS_TEXEL == 3 * MAX_LIGHTS
 );
 
 #[derive(Default)]

@@ -1,4 +1,4 @@
-//! Picks the lights or clearings that matter to a view, and sorts them into the slabs of `sward/slabs.glsl`.
+//! Picks the lights or sources of wind that matter to a view, and sorts them into the slabs of `sward/slabs.glsl`.
 
 use glam::{Vec3, Vec4};
 
@@ -14,21 +14,24 @@ pub fn clear(groups: &mut Vec<Slabs>, members: usize) {
     groups.resize(members.div_ceil(SLAB_GROUP as usize), bytemuck::Zeroable::zeroed());
 }
 
-/// Marks the member `index` of `groups`, which reaches from `center` as far along any direction as `reach` says.
-pub fn mark(groups: &mut [Slabs], index: usize, view: &View, center: Vec3, reach: impl Fn(Vec3) -> f32) {
+/// The slabs of one axis that are within `reach` of `middle`.
+pub fn reached(middle: f32, reach: f32, per_octave: f32) -> std::ops::RangeInclusive<usize> {
     /// A GPU's logarithm is not the CPU's.
     const SLACK: f32 = 0.01;
     let slab = |metres: f32, slack: f32| {
-        let from_middle =
-            metres.signum() * SLABS_PER_OCTAVE * (1.0 + metres.abs() / FIRST_OCTAVE_METRES).log2();
+        let from_middle = metres.signum() * per_octave * (1.0 + metres.abs() / FIRST_OCTAVE_METRES).log2();
         (((SLABS_PER_AXIS / 2) as f32 + from_middle + slack) as usize).min(SLABS_PER_AXIS as usize - 1)
     };
+    slab(middle - reach, -SLACK)..=slab(middle + reach, SLACK)
+}
+
+/// Marks the member `index` of `groups`, which reaches from `center` as far along any direction as `reach` says.
+pub fn mark(groups: &mut [Slabs], index: usize, view: &View, center: Vec3, reach: impl Fn(Vec3) -> f32) {
     let (group, bit) = (index / SLAB_GROUP as usize, index % SLAB_GROUP as usize);
     for (slabs, axis) in
         groups[group].chunks_mut(SLABS_PER_AXIS as usize).zip([view.east, view.south].map(Vec3::from))
     {
-        let (middle, reach) = (center.dot(axis), reach(axis));
-        slabs[slab(middle - reach, -SLACK)..=slab(middle + reach, SLACK)]
+        slabs[reached(center.dot(axis), reach(axis), SLABS_PER_OCTAVE)]
             .iter_mut()
             .for_each(|slab| slab[bit / 32] |= 1 << (bit % 32));
     }

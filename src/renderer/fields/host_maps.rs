@@ -97,6 +97,11 @@ impl Default for HostMaps {
 }
 
 impl HostMaps {
+    /// Whether the field's own maps say where grass grows, and how tall.
+    pub(crate) fn leave_cover_known(&self) -> bool {
+        [&self.heights, &self.density, &self.stature].into_iter().chain(&self.weights).all(Option::is_none)
+    }
+
     /// The images that the weights are in.
     pub(crate) fn splats(&self) -> Vec<HostMap> {
         let mut splats = Vec::new();

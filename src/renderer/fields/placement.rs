@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytemuck::Zeroable;
-use glam::{DMat3, DMat4, DVec2, DVec3, UVec2, Vec2, Vec3Swizzles};
+use glam::{DMat3, DMat4, DVec2, DVec3, UVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::GpuField;
 use super::uniform::noise_uv;
@@ -25,6 +25,8 @@ pub struct PlacedField {
     pub world_from_field: DMat4,
     /// In the last frame, if it was there.
     pub world_from_field_before: Option<DMat4>,
+    /// From a point of the field to its velocity in the world, as it last moved.
+    pub velocity_of: DMat4,
     /// Whether the host has bound it for a graphics pipeline of its own.
     pub is_bound: Arc<AtomicBool>,
     /// For a streamed terrain, the box of its tiles in its own space, if it has any.
@@ -79,13 +81,34 @@ impl PlacedField {
         }
     }
 
+    /// Takes its velocity from the frame that has ended, unless time has stood still or gone back.
+    pub fn measure_velocity(&mut self, seconds: f32) {
+        if seconds > 0.0 {
+            let before = self.world_from_field_before.unwrap_or(self.world_from_field);
+            self.velocity_of = (self.world_from_field - before) / f64::from(seconds);
+        }
+    }
+
     /// From the field's own space. A terrain is laid out east, up and south; a mesh and points are in the host's axes already.
     pub fn world_from_own(&self, axes: Axes) -> DMat4 {
         let is_terrain = self.gpu.field.surface.terrain().is_some();
         self.world_from_field * if is_terrain { DMat4::from_mat3(axes.matrix()) } else { DMat4::IDENTITY }
     }
 
-    /// The box of its surface in that space, if it has any. The heights of a host's image are taken to be in the terrain's range.
+    /// The metres in a unit of that space, along each of its axes.
+    pub fn scale(&self) -> Vec3 {
+        match self.gpu.field.surface.terrain() {
+            Some(_) => Vec3::ONE,
+            None => [0, 1, 2].map(|axis| self.world_from_field.col(axis).length() as f32).into(),
+        }
+    }
+
+    /// From the space of marks that were first made at this `scale`.
+    pub fn world_from_marks(&self, axes: Axes, scale: Vec3) -> DMat4 {
+        self.world_from_own(axes) * DMat4::from_scale(scale.as_dvec3().recip())
+    }
+
+    /// The box of its surface in its own space, if it has any. The heights of a host's image are taken to be in the terrain's range.
     pub fn own_box(&self) -> Option<[DVec3; 2]> {
         let roots = self.gpu.bounds.roots.map(|corner| corner.as_dvec3());
         let Some(terrain) = self.gpu.field.surface.terrain() else {

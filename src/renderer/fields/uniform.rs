@@ -105,7 +105,7 @@ pub fn field_uniforms(field: &Field, parts: &Parts) -> (Box<structs::Field>, Box
         flatten: FLATTEN,
         surface: surface_code(&field.surface),
         max_stature: parts.max_stature,
-        tallest: field.species.iter().map(Species::reach).fold(0.0, f32::max),
+        unused: 0.0,
         has_limits: field.has_limits().into(),
         numbers_channel: numbered.map_or(-1, |species| parts.host.splat_channel(species)),
         host_paints: (field.far_ground != FarGround::Sward).into(),

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::World;
 use crate::FieldId;
-use crate::field::cut_map::{Covered, SAMPLE_METRES, Stubble};
+use crate::field::marks::stubble::Stubble;
 
 /// About how much of one species a cut has taken.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,70 +18,52 @@ pub struct Clippings {
     pub plants: f32,
     /// The mean length that they lost, in metres.
     pub length: f32,
+    /// False if the field has [images of the host's](crate::HostMaps) that decide this, which the CPU cannot read.
+    pub is_known: bool,
 }
 
-pub struct Survey {
-    pub clippings: Vec<Clippings>,
-    /// Of the plants that the cut is within reach of, if there are any.
-    pub longest: Option<f32>,
-    /// Whether no ground can have gone unseen.
-    pub is_sure: bool,
-}
-
-impl Survey {
-    fn add(&mut self, more: Clippings) {
-        match self
-            .clippings
-            .iter_mut()
-            .find(|known| (known.field, known.species) == (more.field, more.species))
-        {
-            Some(known) => {
-                known.plants += more.plants;
-                known.length += (more.length - known.length) * more.plants / known.plants;
-            }
-            None => self.clippings.push(more),
-        }
-    }
+/// Ground that a cut covers.
+pub struct Covered {
+    pub position: DVec3,
+    /// In square metres; or none for a placed plant.
+    pub area: Option<f32>,
+    pub stubble: Stubble,
 }
 
 impl World<'_> {
-    pub fn farthest_reach(&self) -> f32 {
-        self.fields.iter().map(|(_, placed)| placed.gpu.bounds.farthest()).fold(0.0, f32::max)
-    }
-
-    pub fn survey(&self, stubble: Stubble, [bottom, top]: [f64; 2], covered: &[Covered]) -> Survey {
-        const MOST_SAMPLES: usize = 128;
-        /// Samples that are more than half a metre apart could miss a small field.
-        const LONGEST_SURE_STRIDE: f64 = 16.0;
+    /// Adds what a cut takes from a field. Returns the length of the longest plants that it met, if it met any.
+    pub fn survey(&self, field: FieldId, covered: &[Covered], all: &mut Vec<Clippings>) -> Option<f32> {
         const GOLDEN: f64 = 0.618_033_988_75;
         /// Less than this has only grown back since the last frame.
         const LEAST_METRES: f32 = 0.01;
-        let own = Vec::from_iter(covered.iter().filter(|sample| sample.is_own));
-        let count = own.len().min(MOST_SAMPLES);
-        let (stride, reach) =
-            (own.len() as f64 / count as f64, 0.5 * (top - bottom) + f64::from(self.farthest_reach()));
-        let is_all_known = self.fields.iter().all(|(_, placed)| placed.gpu.host == Default::default());
-        let is_sure = is_all_known && self.fields.iter().len() > 0 && stride <= LONGEST_SURE_STRIDE;
-        let mut survey = Survey { clippings: Vec::new(), longest: None, is_sure };
+        /// A sample of a mesh lies in the plane of a piece of it.
+        const NEAR_METRES: f64 = 0.25;
+        let placed = self.fields.get(field.0).ok()?;
+        let count = (covered.len() / 8).clamp(16, 128).min(covered.len());
+        let (stride, first, mut longest) = (covered.len() as f64 / count as f64, all.len(), None::<f32>);
         for index in 0..count {
-            let at = own[((index as f64 + (index as f64 * GOLDEN).fract()) * stride) as usize].at;
-            let point = self.axes.matrix() * DVec3::new(at.x, bottom.midpoint(top), at.y) - self.origin;
-            let stands = self.stands_at(point, reach);
-            // A tile may yet come.
-            survey.is_sure &=
-                self.tile_caches.iter().all(|(field, _)| stands.iter().any(|stand| stand.field == *field));
-            for stand in stands.into_iter().filter(|stand| !stand.is_rigid) {
-                let altitude = self.level(stand.ground).y;
-                if stubble.reaches(altitude, stand.longest) {
-                    survey.longest = Some(stand.longest.max(survey.longest.unwrap_or(0.0)));
-                }
-                let length = stand.length - stubble.leaves(altitude, stand.whole, stand.longest);
-                let plants = stand.density * (stride * SAMPLE_METRES.powi(2)) as f32;
-                if length >= LEAST_METRES && plants > 0.0 {
-                    survey.add(Clippings { field: stand.field, species: stand.species, plants, length });
+            let Covered { position, area, stubble } =
+                covered[((index as f64 + (index as f64 * GOLDEN).fract()) * stride) as usize];
+            let stands = self.stands_of(field, placed, position, NEAR_METRES);
+            let area = area.unwrap_or_else(|| 1.0 / stands.iter().map(|stand| stand.density).sum::<f32>());
+            for stand in stands.into_iter().filter(|stand| !stand.is_rigid && stand.density > 0.0) {
+                longest = Some(stand.longest.max(longest.unwrap_or(0.0)));
+                let left =
+                    stubble.leaves(stand.altitude, stand.whole, stand.longest, self.ledgers.clock.ms());
+                let (length, plants) = (stand.length - left, stand.density * area * stride as f32);
+                match all[first..].iter_mut().find(|known| known.species == stand.species) {
+                    _ if length < LEAST_METRES => {}
+                    Some(known) => {
+                        known.plants += plants;
+                        known.length += (length - known.length) * plants / known.plants;
+                    }
+                    None => {
+                        let is_known = placed.gpu.host.leave_cover_known();
+                        all.push(Clippings { field, species: stand.species, plants, length, is_known });
+                    }
                 }
             }
         }
-        survey
+        longest
     }
 }

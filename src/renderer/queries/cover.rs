@@ -1,15 +1,18 @@
 //! What grows at a point, worked out on the CPU by the laws of `growth.glsl`.
 
-use glam::{DVec2, DVec3, FloatExt, Quat, Vec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, FloatExt, Vec2, Vec3};
 
 use super::World;
 use super::ground::Ground;
 use crate::constants::{
     AGE_FINE, AGE_MEDIUM, AGE_PARTS, EDGE_SCATTER, EDGE_STATURE, LEAST_LIFT, LEAST_ROOM_USED, LONE_TALLNESS,
 };
+use crate::field::marks::lattice::{Face, sample_at};
+use crate::field::marks::stubble::Stubble;
 use crate::field::noise::smoothstep;
+use crate::renderer::fields::placement::PlacedField;
 use crate::renderer::fields::uniform::noise_uv;
-use crate::{Clearing, Field, FieldId};
+use crate::{Field, FieldId};
 
 /// The grass at a point: see [`Renderer::cover_at`](crate::Renderer::cover_at).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +28,9 @@ pub struct Cover {
     pub species: usize,
     /// Where that grows from, in world space.
     pub ground: [f64; 3],
+    /// False if a field there has [images of the host's](crate::HostMaps) that decide this, which the CPU cannot read. The rest is then
+    /// what the field's own maps would grow, even if that is nothing.
+    pub is_known: bool,
 }
 
 /// One species at one spot.
@@ -32,24 +38,16 @@ pub struct Stand {
     pub field: FieldId,
     pub species: usize,
     pub ground: DVec3,
+    /// Of a terrain's ground, in its own space.
+    pub altitude: f64,
     pub density: f32,
     /// The mean length of its plants, and what that would be without cuts.
     pub length: f32,
     pub whole: f32,
     pub longest: f32,
     pub is_rigid: bool,
-    leaf_area: f32,
-}
-
-/// `sward_room_at`: the metres to the nearest clearing, and how far through the soft edges.
-fn room_at(clearings: &[Clearing], point: DVec3) -> (f32, f32) {
-    clearings.iter().fold((f32::MAX, 1.0), |(nearest, share), clearing| {
-        let offset = (point - DVec3::from(clearing.position)).as_vec3();
-        let past = (Quat::from_array(clearing.rotation).normalize().inverse() * offset).abs()
-            - 0.5 * Vec3::from(clearing.size);
-        let metres = past.max(Vec3::ZERO).length() + past.max_element().min(0.0) - clearing.radius;
-        (nearest.min(metres), (metres / clearing.edge.max(1e-3)).clamp(0.0, share))
-    })
+    pub leaf_area: f32,
+    is_known: bool,
 }
 
 impl World<'_> {
@@ -57,65 +55,80 @@ impl World<'_> {
         const SAME_GROUND_METRES: f64 = 0.5;
         let point =
             Some(DVec3::from(position)).filter(|point| point.abs().cmplt(DVec3::splat(1e11)).all())?;
-        let mut stands = self.stands_at(point, 2.0);
-        let nearest = stands.iter().map(|stand| stand.ground.distance(point)).fold(f64::MAX, f64::min);
-        stands.retain(|stand| {
-            stand.ground.distance(point) < nearest + SAME_GROUND_METRES && stand.density > 0.0
-        });
+        let each = self.fields.iter().map(|(key, placed)| self.stands_of(FieldId(key), placed, point, 2.0));
+        let mut stands = Vec::from_iter(each.flatten());
+        // A terrain whose heights are the host's may be at any of them.
+        let distance = |stand: &Stand| stand.ground.distance(point);
+        let is_anywhere =
+            |stand: &Stand| self.fields.get(stand.field.0).is_ok_and(|own| own.gpu.host.heights.is_some());
+        let nearest = stands.iter().map(distance).fold(f64::MAX, f64::min);
+        let is_near = |stand: &Stand| distance(stand) < nearest + SAME_GROUND_METRES;
+        let is_known = stands.iter().all(|stand| stand.is_known || !(is_near(stand) || is_anywhere(stand)));
+        stands.retain(|stand| is_near(stand) && (stand.density > 0.0 || !is_known));
         let main = stands.iter().max_by(|first, second| first.leaf_area.total_cmp(&second.leaf_area))?;
         let density: f32 = stands.iter().map(|stand| stand.density).sum();
-        let height = stands.iter().map(|stand| stand.length * stand.density).sum::<f32>() / density;
-        Some(Cover { height, density, field: main.field, species: main.species, ground: main.ground.into() })
+        let height =
+            stands.iter().map(|stand| stand.length * stand.density).sum::<f32>() / density.max(1e-30);
+        Some(Cover {
+            height,
+            density,
+            field: main.field,
+            species: main.species,
+            ground: main.ground.into(),
+            is_known,
+        })
     }
 
-    /// Every species of each terrain above or below a point, and of any other surface within `reach`.
-    pub fn stands_at(&self, point: DVec3, reach: f64) -> Vec<Stand> {
-        let mut stands = Vec::new();
-        for (key, placed) in self.fields.iter() {
-            let (id, field) = (FieldId(key), &placed.gpu.field);
-            let tiles = self.tile_caches.iter().find(|(known, _)| *known == id).map(|(_, tiles)| tiles);
-            let Some(ground) = Ground::near(placed, tiles, self.axes, point, reach) else {
-                continue;
-            };
-            let (age, (room, edge)) =
-                (self.age_at(field, ground.flattened), room_at(&self.effects.clearings, ground.position));
-            let level = self.level(ground.position);
-            let stubble = self.effects.cuts.stubble_at(level.xz());
-            stands.extend(field.species.iter().enumerate().map(|(index, species)| {
-                let (plant, [least, greatest]) = (species.plant(), species.height);
-                let (share, stature) = (ground.shares[index], ground.statures[index]);
-                let tallness = (0.5 + (age - 0.5) * species.age_height)
-                    * FloatExt::lerp(LONE_TALLNESS, 1.0, ground.crowding);
-                let size = stature * plant.size()[0].midpoint(plant.size()[1]);
-                let lift = LEAST_LIFT.midpoint(1.0) * plant.lift();
-                let grown = (least + (greatest - least) * tallness) * size + lift;
-                let used = room * LEAST_ROOM_USED.midpoint(1.0) / (grown + species.width[1]);
-                let whole = grown * used.clamp(0.0, FloatExt::lerp(EDGE_STATURE, 1.0, edge));
-                let longest = species.reach() * stature;
-                let length = stubble
-                    .filter(|_| !species.rigid)
-                    .map_or(whole, |stubble| stubble.leaves(level.y, whole, longest));
-                let share = if length > 1e-3 + lift * whole / grown.max(1e-6) {
-                    share * (edge / EDGE_SCATTER).min(1.0)
-                } else {
-                    0.0
-                };
-                let leaf_area = share * species.leaf_area() * length / grown.max(1e-6);
-                let density = share * species.density.max(1e-3);
-                Stand {
-                    field: id,
-                    species: index,
-                    ground: ground.position,
-                    density,
-                    length,
-                    whole,
-                    longest,
-                    is_rigid: species.rigid,
-                    leaf_area,
-                }
-            }));
-        }
-        stands
+    /// Every species of a terrain above or below a point, or of any other surface within `reach`.
+    pub fn stands_of(&self, id: FieldId, placed: &PlacedField, point: DVec3, reach: f64) -> Vec<Stand> {
+        let Some(ground) = Ground::near(placed, self.tiles_of(id), self.axes, point, reach) else {
+            return Vec::new();
+        };
+        let (field, is_known) = (&placed.gpu.field, placed.gpu.host.leave_cover_known());
+        let (age, stubbles) = (self.age_at(field, ground.flattened), self.stubbles_on(id, field, &ground));
+        let (room, edge) =
+            self.effects.clearings.room_at(ground.position + self.origin, placed.gpu.bounds.farthest());
+        let stand = |(index, species): (usize, &crate::Species)| {
+            let (plant, [least, greatest]) = (species.plant(), species.height);
+            let (share, stature) = (ground.shares[index], ground.statures[index]);
+            let tallness = (0.5 + (age - 0.5) * species.age_height)
+                * FloatExt::lerp(LONE_TALLNESS, 1.0, ground.crowding);
+            let size = stature * plant.size()[0].midpoint(plant.size()[1]);
+            let lift = LEAST_LIFT.midpoint(1.0) * plant.lift();
+            let grown = (least + (greatest - least) * tallness) * size + lift;
+            let used = room * LEAST_ROOM_USED.midpoint(1.0) / (grown + species.width[1]);
+            let whole = grown * used.clamp(0.0, FloatExt::lerp(EDGE_STATURE, 1.0, edge));
+            let longest = species.reach() * stature;
+            let left =
+                |stubble: &Stubble| stubble.leaves(ground.own.y, whole, longest, self.ledgers.clock.ms());
+            let length = stubbles.iter().filter(|_| !species.rigid).map(left).fold(whole, f32::min);
+            let is_there = length > 1e-3 + lift * whole / grown.max(1e-6);
+            let share = if is_there { share * (edge / EDGE_SCATTER).min(1.0) } else { 0.0 };
+            Stand {
+                field: id,
+                species: index,
+                ground: ground.position,
+                altitude: ground.own.y,
+                density: share * species.density.max(1e-3),
+                length,
+                whole,
+                longest,
+                is_rigid: species.rigid,
+                leaf_area: share * species.leaf_area() * length / grown.max(1e-6),
+                is_known,
+            }
+        };
+        field.species.iter().enumerate().map(stand).collect()
+    }
+
+    fn stubbles_on(&self, id: FieldId, field: &Field, ground: &Ground) -> Vec<Stubble> {
+        let Some(marks) = self.ledgers.of(id) else { return Vec::new() };
+        let point = ground.own * marks.scale.as_dvec3();
+        let face = match field.surface.terrain() {
+            Some(_) => Face::TERRAIN,
+            None => Face::of(point, (ground.normal / marks.scale).as_dvec3()),
+        };
+        marks.cuts.stubbles_at(face, sample_at(face.flatten(point)), self.ledgers.clock.ms()).collect()
     }
 
     /// `sward_age`.

@@ -64,7 +64,7 @@ impl World<'_> {
         [first, last]: [f64; 2],
     ) -> f64 {
         const STEPS: u32 = 32;
-        let tiles = self.tile_caches.iter().find(|(known, _)| *known == id).map(|(_, tiles)| tiles);
+        let tiles = self.tiles_of(id);
         let up = placed.world_from_own(self.axes).y_axis.truncate();
         let is_under = |along: f64| {
             let ground = Ground::near(placed, tiles, self.axes, ray(along), 0.0);

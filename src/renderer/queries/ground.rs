@@ -2,20 +2,28 @@
 
 use glam::{DMat4, DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use crate::field::clusters::{Clusters, Triangle};
+use super::rays::tile_under;
+use crate::field::clusters::Triangle;
 use crate::field::map::MAX_STATURE;
 use crate::field::noise::repeating;
 use crate::field::paint::Canvas;
+use crate::field::tree::{Box3, distance_to_box, nearest_in};
 use crate::renderer::fields::placement::PlacedField;
 use crate::renderer::fields::uniform::FLATTEN;
 use crate::renderer::streaming::cache::TileCache;
 use crate::{Axes, Field, Map, MeshSurface, Points, Surface, Terrain};
+
+/// The placed points within this of a point count for it.
+const DISC_METRES: f32 = 0.5;
 
 type EachSpecies = [f32; Field::MAX_SPECIES];
 
 pub struct Ground {
     /// In world space.
     pub position: DVec3,
+    /// The same in the field's own, and which way a mesh or points face there.
+    pub own: DVec3,
+    pub normal: Vec3,
     /// Where the age of the grass is looked up.
     pub flattened: DVec2,
     /// The share of full density, of all species together and of each.
@@ -62,15 +70,15 @@ impl Ground {
                     Some(tiles) => Self::on_tiles(field, terrain, tiles, at),
                     None => Self::on_terrain(field, terrain, at),
                 }?;
-                Some(Self { position: world_from_field.transform_point3(ground.position), ..ground })
+                Some(Self { position: world_from_field.transform_point3(ground.own), ..ground })
             }
             Surface::Mesh(mesh) => {
-                Self::on_mesh(placed, mesh, Ball::new(placed, point, reach), axes.matrix().y_axis.as_vec3())
+                Self::on_mesh(placed, mesh, Ball::new(placed, point, reach)?, axes.matrix().y_axis.as_vec3())
             }
             Surface::Points(points) => Self::among_points(
-                field,
+                placed,
                 points,
-                Ball::new(placed, point, reach),
+                Ball::new(placed, point, reach.max(DISC_METRES.into()))?,
                 axes.matrix().y_axis.as_vec3(),
             ),
         }
@@ -86,7 +94,9 @@ impl Ground {
             let crowding = terrain.limits().share(height, normal_y)
                 * terrain.density_map.as_ref().map_or(1.0, value).clamp(0.0, 1.0);
             Self {
-                position: DVec3::new(at.x, height.into(), at.y),
+                position: DVec3::ZERO,
+                own: DVec3::new(at.x, height.into(), at.y),
+                normal: Vec3::Y,
                 flattened: from_corner,
                 crowding,
                 shares: shares(field, crowding, [height, normal_y], |_, map| map.map(value)),
@@ -97,12 +107,13 @@ impl Ground {
     }
 
     fn on_tiles(field: &Field, terrain: &Terrain, tiles: &TileCache, at: DVec2) -> Option<Self> {
-        let in_tiles = at / f64::from(tiles.atlas.tiling.size);
-        let (tile, within) = (tiles.tile(in_tiles.floor().as_ivec2().into())?, in_tiles.fract_gl().as_vec2());
+        let (tile, within) = tile_under(tiles, at)?;
         let (height, normal) = tile.ground_at(terrain, within);
         let crowding = terrain.limits().share(height, normal.y) * tile.mask_at(0, within).unwrap_or(1.0);
         Some(Self {
-            position: DVec3::new(at.x, height.into(), at.y),
+            position: DVec3::ZERO,
+            own: DVec3::new(at.x, height.into(), at.y),
+            normal: Vec3::Y,
             flattened: at,
             crowding,
             shares: shares(field, crowding, [height, normal.y], |species, _| {
@@ -113,22 +124,26 @@ impl Ground {
     }
 
     fn on_mesh(placed: &PlacedField, mesh: &MeshSurface, ball: Ball, up: Vec3) -> Option<Self> {
-        let Clusters { clusters, triangles } = &*placed.gpu.maps.clusters;
-        let near = clusters.iter().filter(|cluster| ball.may_touch(cluster.bounds));
-        let triangles =
-            near.flat_map(|cluster| cluster.triangles.clone()).map(|index| &triangles[index as usize]);
         let corners = |triangle: &Triangle| triangle.map(|corner| corner.position);
         let blend = |[a, b, c]: [Vec3; 3], shares: Vec3| a * shares.x + b * shares.y + c * shares.z;
-        let nearest = triangles.filter_map(|triangle| {
-            let offsets @ [a, b, c] = corners(triangle).map(|corner| ball.offset(corner));
-            let shares = nearest_in(offsets);
-            let offset = blend(offsets, shares);
-            // Not beside the mesh's edge.
-            let above = offset.dot((b - a).cross(c - a).normalize_or_zero()).abs();
-            (offset.length() <= ball.radius.min(0.02 + 1.2 * above)).then_some((offset, triangle, shares))
-        });
-        let (offset, triangle, shares) =
-            nearest.min_by(|first, second| first.0.length().total_cmp(&second.0.length()))?;
+        let mut nearest = None;
+        placed.gpu.maps.clusters.nearest(
+            ball.radius.into(),
+            &|bounds| ball.distance_to(bounds),
+            &mut |triangle, limit| {
+                let offsets @ [a, b, c] = corners(triangle).map(|corner| ball.offset(corner));
+                let shares = nearest_in(offsets);
+                let offset = blend(offsets, shares);
+                // Not beside the mesh's edge.
+                let above = offset.dot((b - a).cross(c - a).normalize_or_zero()).abs();
+                if f64::from(offset.length()) > limit.min((0.02 + 1.2 * above).into()) {
+                    return limit;
+                }
+                nearest = Some((offset, triangle, shares));
+                offset.length().into()
+            },
+        );
+        let (offset, triangle, shares) = nearest?;
 
         let local = blend(corners(triangle), shares);
         let normal = blend(triangle.map(|corner| corner.normal), shares).normalize_or(up);
@@ -141,6 +156,8 @@ impl Ground {
         let crowding = mask * paint.x * mesh.density_map.as_ref().map_or(1.0, value);
         Some(Self {
             position: ball.world + offset.as_dvec3(),
+            own: local.as_dvec3(),
+            normal,
             flattened: flattened(local),
             crowding,
             shares: self::shares(&placed.gpu.field, crowding, [local.dot(up), normal.dot(up)], |_, map| {
@@ -150,28 +167,29 @@ impl Ground {
         })
     }
 
-    /// Those within a disc around the point count.
-    fn among_points(field: &Field, points: &Points, ball: Ball, up: Vec3) -> Option<Self> {
-        const DISC_METRES: f32 = 0.5;
-        let near = points
-            .0
-            .iter()
-            .filter(|cluster| ball.may_touch(cluster.bounds))
-            .flat_map(|cluster| &cluster.points);
+    fn among_points(placed: &PlacedField, points: &Points, ball: Ball, up: Vec3) -> Option<Self> {
+        let field = &placed.gpu.field;
         let (mut counts, mut heights, mut rise) =
             ([0f32; Field::MAX_SPECIES], [0.0; Field::MAX_SPECIES], 0.0);
-        for point in near {
+        let mut nearest = (f32::MAX, Vec3::ZERO, up);
+        let is_near = |bounds| ball.distance_to(bounds) <= ball.radius.into();
+        placed.gpu.maps.clusters.each_point(points, &is_near, |point| {
             let offset = ball.offset(point.position.into());
             if offset.length() <= ball.radius && offset.reject_from_normalized(up).length() <= DISC_METRES {
                 counts[point.species as usize] += 1.0;
                 heights[point.species as usize] += point.height;
                 rise += offset.dot(up);
+                if offset.length() < nearest.0 {
+                    nearest = (offset.length(), point.position.into(), point.normal.into());
+                }
             }
-        }
+        });
         let all = Some(counts.iter().sum::<f32>()).filter(|&all| all > 0.0)?;
         let full = |index: usize| field.species.get(index).map_or(1.0, |species| species.density.max(1e-3));
         Some(Self {
             position: ball.world + (up * rise / all).as_dvec3(),
+            own: nearest.1.as_dvec3(),
+            normal: nearest.2,
             flattened: flattened(ball.local.as_vec3()),
             crowding: 1.0,
             shares: std::array::from_fn(|index| {
@@ -188,47 +206,36 @@ struct Ball {
     world: DVec3,
     radius: f32,
     local: DVec3,
-    /// Of the box around it in the field's space.
-    extent: Vec3,
+    /// No more than the metres in a unit of the field, along each of its axes.
+    least_scale: DVec3,
     world_from_field: DMat4,
 }
 
 impl Ball {
-    fn new(&PlacedField { world_from_field, .. }: &PlacedField, world: DVec3, radius: f64) -> Self {
-        let inverse = world_from_field.inverse();
-        let extent = DVec3::from([0, 1, 2].map(|axis| inverse.row(axis).truncate().length())) * radius;
-        Self {
-            world,
-            radius: radius as f32,
-            local: inverse.transform_point3(world),
-            extent: extent.as_vec3(),
-            world_from_field,
-        }
+    /// None if it is clear of the field.
+    fn new(
+        placed @ &PlacedField { world_from_field, .. }: &PlacedField,
+        world: DVec3,
+        radius: f64,
+    ) -> Option<Self> {
+        let (scale, local) = (placed.scale().as_dvec3(), world_from_field.inverse().transform_point3(world));
+        let [x, y, z] = [0, 1, 2].map(|axis| world_from_field.col(axis).truncate().normalize());
+        // Axes that are not square shorten some vectors, but by no more than this.
+        let shear =
+            (1.0 - x.dot(y).abs() - y.dot(z).abs() - z.dot(x).abs()).max(x.cross(y).dot(z).powi(2) / 2.25);
+        let ball =
+            Self { world, radius: radius as f32, local, least_scale: scale * shear.sqrt(), world_from_field };
+        (ball.distance_to(placed.own_box()?) <= radius).then_some(ball)
     }
 
-    fn may_touch(&self, [least, greatest]: [Vec3; 2]) -> bool {
-        let center = self.local.as_vec3();
-        (center + self.extent).cmpge(least).all() && (center - self.extent).cmple(greatest).all()
+    /// No more than that from its center to a box of the field, in the world.
+    fn distance_to(&self, bounds: Box3) -> f64 {
+        0.9999
+            * distance_to_box(bounds.map(|corner| corner * self.least_scale), self.local * self.least_scale)
     }
 
     /// From its center to a point of the field, in the world.
     fn offset(&self, local: Vec3) -> Vec3 {
         self.world_from_field.transform_vector3(local.as_dvec3() - self.local).as_vec3()
     }
-}
-
-/// The barycentric coordinates of a triangle's point that is nearest to the origin.
-fn nearest_in(corners @ [a, b, c]: [Vec3; 3]) -> Vec3 {
-    let normal = (b - a).cross(c - a);
-    let inside = Vec3::from([b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal)))
-        / normal.length_squared();
-    if inside.cmpge(Vec3::ZERO).all() {
-        return inside;
-    }
-    let on_edges = (0..3).map(|from| {
-        let (to, span) = ((from + 1) % 3, corners[(from + 1) % 3] - corners[from]);
-        let share = (-corners[from].dot(span) / span.length_squared().max(1e-20)).clamp(0.0, 1.0);
-        ((corners[from] + span * share).length(), Vec3::AXES[from].lerp(Vec3::AXES[to], share))
-    });
-    on_edges.min_by(|first, second| first.0.total_cmp(&second.0)).map_or(Vec3::X, |(_, shares)| shares)
 }

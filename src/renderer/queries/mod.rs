@@ -4,11 +4,14 @@ pub mod clippings;
 pub mod cover;
 mod focus;
 mod ground;
+mod rays;
+pub mod spots;
 pub mod wind;
 
 use glam::DVec3;
 
 use super::effects::Effects;
+use super::effects::marks::ledgers::Ledgers;
 use super::fields::placement::PlacedField;
 use super::handles::Table;
 use super::streaming::cache::TileCache;
@@ -20,14 +23,14 @@ pub struct World<'a> {
     pub fields: &'a Table<PlacedField>,
     pub tile_caches: &'a [(FieldId, TileCache)],
     pub effects: &'a Effects,
+    pub ledgers: &'a Ledgers,
     pub noise: &'a Texels,
     pub axes: Axes,
     pub origin: DVec3,
 }
 
 impl World<'_> {
-    /// A point's metres east, up and south in the world as it began.
-    pub fn level(&self, point: DVec3) -> DVec3 {
-        self.axes.matrix().transpose() * (point + self.origin)
+    pub fn tiles_of(&self, id: FieldId) -> Option<&TileCache> {
+        self.tile_caches.iter().find(|(known, _)| *known == id).map(|(_, tiles)| tiles)
     }
 }

@@ -6,7 +6,7 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::{Pod, Zeroable};
 
 use super::far_ground::FarGrounds;
-use crate::constants::{MAX_FIELDS, TABLE_TEXELS};
+use crate::constants::{MAX_FIELDS, TRAIL_DIRECTORY_TEXEL};
 use crate::gpu::{Buffer, Called, Commands, Descriptor, Gpu, Image, Owned};
 use crate::passes::layouts::VIEW_SET;
 use crate::passes::structs::{Placement, View};
@@ -26,17 +26,23 @@ const BODIES: u64 = after(PLACEMENTS, MAX_FIELDS as u64 * PLACEMENT_STRIDE);
 const SLABS: u64 = after(BODIES, size_of::<Bodies>() as u64);
 const TEXELS: u64 = after(SLABS, size_of::<Slabs>() as u64);
 const TEXEL_BYTES: u64 = 16;
+/// The most bytes that vkCmdUpdateBuffer takes.
+const LARGEST_UPDATE: usize = 65_536;
 
 pub struct Uniforms {
-    /// The tables of lights, clearings, sources of wind and far ground, at the buffer's end.
+    /// The tables of the effects and of the far ground, at the buffer's end.
     texels: Owned<vk::BufferView>,
     pub buffer: Buffer,
 }
 
 impl Uniforms {
-    pub fn new(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+    /// With room for tables of at least so many texels.
+    pub fn new(gpu: &Arc<Gpu>, name: &str, texels: u32) -> Result<Self> {
+        /// Enough for the trails of dozens of interactors, and for hundreds of clearings.
+        const USUAL: u32 = 2 * TRAIL_DIRECTORY_TEXEL;
+        let texels = (texels + texels / 4).max(USUAL).min(gpu.limits.max_texel_buffer_elements);
         let usage = Usage::UNIFORM_BUFFER | Usage::STORAGE_TEXEL_BUFFER | Usage::TRANSFER_DST;
-        let range = TEXEL_BYTES * u64::from(TABLE_TEXELS);
+        let range = TEXEL_BYTES * u64::from(texels);
         let buffer = Buffer::on_device(gpu, name, TEXELS + range, usage)?;
         let info = vk::BufferViewCreateInfo::default()
             .buffer(*buffer.handle)
@@ -45,6 +51,10 @@ impl Uniforms {
             .range(range);
         let texels = unsafe { gpu.device.create_buffer_view(&info, None) }.called("vkCreateBufferView")?;
         Ok(Self { texels: Owned::new(gpu, texels, name), buffer })
+    }
+
+    pub fn texel_count(&self) -> u32 {
+        ((self.buffer.size - TEXELS) / TEXEL_BYTES) as u32
     }
 }
 
@@ -90,11 +100,18 @@ impl Tables {
             commands.update(uniforms, BODIES, bytemuck::cast_slice(&felt.bodies[..felt.count]));
             commands.update(uniforms, SLABS, bytemuck::bytes_of(&*felt.slabs));
         }
-        for (first_texel, bytes) in
-            self.effects.texels().chain([self.far_grounds.texels()]).filter(|(_, bytes)| !bytes.is_empty())
-        {
-            commands.update(uniforms, TEXELS + TEXEL_BYTES * u64::from(first_texel), bytes);
+        for (first_texel, bytes) in self.effects.texels().chain([self.far_grounds.texels()]) {
+            let starts = (TEXELS + TEXEL_BYTES * u64::from(first_texel)..).step_by(LARGEST_UPDATE);
+            starts
+                .zip(bytes.chunks(LARGEST_UPDATE))
+                .for_each(|(start, part)| commands.update(uniforms, start, part));
         }
+    }
+
+    /// How many texels they span.
+    pub fn texel_count(&self) -> u32 {
+        let used = self.effects.texels().filter(|(_, bytes)| !bytes.is_empty());
+        used.map(|(first, bytes)| first + bytes.len() as u32 / TEXEL_BYTES as u32).max().unwrap_or(0)
     }
 }
 
@@ -118,7 +135,7 @@ pub fn of_view(
         Some(depth) => Descriptor::view(depth.view, depth.layout, *shared.nearest),
         None => Descriptor::sampled(&shared.no_wind_map, *shared.nearest),
     };
-    let trails = Descriptor::image(frame.effects.trails.as_ref().unwrap_or(&shared.no_trails));
+    let trails = Descriptor::image(frame.marks.trails.as_ref().map_or(&shared.no_trails, |(image, _)| image));
     [
         Descriptor::range(uniforms, 0, size_of::<View>() as u64),
         Descriptor::range(uniforms, PLACEMENTS, size_of::<Placement>() as u64),
@@ -139,7 +156,6 @@ pub fn of_view(
         trails,
         shadow_image(true, &shared.no_atlas),
         Descriptor::Texels(**texels),
-        Descriptor::image(frame.effects.cut_image.as_ref().unwrap_or(&shared.no_trails)),
-        trails,
+        Descriptor::image(frame.marks.cuts.as_ref().unwrap_or(&shared.no_trails)),
     ]
 }

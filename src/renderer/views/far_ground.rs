@@ -3,14 +3,16 @@
 use glam::{DVec2, DVec3, I64Vec2, Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use crate::camera::USUAL_SLOPE;
-use crate::constants::{GROUND_BLOCKS_TEXEL, GROUND_MOST_PIXELS, GROUND_QUADS, GROUND_SPLIT, TABLE_TEXELS};
+use crate::constants::{
+    GROUND_BLOCKS_TEXEL, GROUND_MOST_PIXELS, GROUND_QUADS, GROUND_SPLIT, TRAIL_DIRECTORY_TEXEL,
+};
 use crate::passes::structs::{Placement, View};
 use crate::passes::variants::Variant;
 use crate::passes::work::GroundWork;
 use crate::renderer::fields::placement::PlacedField;
 use crate::{Stage, Terrain};
 
-const MOST_BLOCKS: usize = (TABLE_TEXELS - GROUND_BLOCKS_TEXEL) as usize;
+const MOST_BLOCKS: usize = (TRAIL_DIRECTORY_TEXEL - GROUND_BLOCKS_TEXEL) as usize;
 /// A mesh is culled in this many parts, and those that follow each other are one draw.
 const MESH_PARTS: usize = 32;
 

@@ -4,33 +4,30 @@ mod budget;
 mod counters;
 mod descriptors;
 mod far_ground;
+mod growing;
+mod placing;
 pub mod shadows;
 pub mod sight;
 pub mod uniform;
 
-use std::sync::Arc;
-
 use ash::vk::BufferUsageFlags as Usage;
 use glam::DMat4;
 
-use super::effects::ViewEffects;
-use super::fields::bounds::Showing;
-use super::fields::uniform::words;
+use super::effects::marks::watchers::Watcher;
 use super::shared::Shared;
 use super::snapshot::Frame;
 use super::streaming::cache::TileCache;
 use crate::camera::Raster;
 use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BATCHES, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
-use crate::gpu::{Buffer, Commands, Gpu, Sets};
+use crate::gpu::{Buffer, Commands, Sets};
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
-use crate::passes::variants::{Casts, Variant};
-use crate::passes::work::{BatchWork, FieldWork, PyramidWork, ViewWork};
-use crate::{CommandCounts, Cull, Error, Features, FieldId, Result, Stage, Stats};
+use crate::passes::work::{PyramidWork, ViewWork};
+use crate::{CommandCounts, Cull, Features, FieldId, Result, Stage, Stats};
 use budget::{Allowance, Budget};
 use counters::stats_from;
 use descriptors::{Tables, Uniforms};
-use shadows::receives;
+use growing::Growing;
 use sight::Sight;
 use uniform::view_uniform;
 
@@ -66,45 +63,6 @@ impl Default for ViewDesc {
     }
 }
 
-/// A buffer that is replaced when a frame needs another size.
-struct Growing {
-    name: String,
-    usage: Usage,
-    buffer: Buffer,
-}
-
-impl Growing {
-    fn new(gpu: &Arc<Gpu>, name: String, usage: Usage, size: u64) -> Result<Self> {
-        let buffer = Buffer::on_device(gpu, &name, size, usage)?;
-        Ok(Self { name, usage, buffer })
-    }
-
-    fn reserve(&mut self, gpu: &Arc<Gpu>, size: u64, retired: &mut Retired, frame: u64) -> Result<()> {
-        /// It is not made anew to save less than this.
-        const SMALL_BYTES: u64 = 1 << 19;
-        let limit = u64::from(gpu.limits.max_storage_buffer_range);
-        if size > limit {
-            return Err(Error::Unsupported(format!(
-                "{} needs {size} bytes, and this device's buffers end at {limit}: lower quality.range",
-                self.name
-            )));
-        }
-        if size > self.buffer.size || 3 * size + SMALL_BYTES < self.buffer.size {
-            // With room to spare, because the patches in range vary as the eye moves.
-            self.resize(gpu, (size + size / 8).min(limit) & !3, retired, frame)?;
-        }
-        Ok(())
-    }
-
-    fn resize(&mut self, gpu: &Arc<Gpu>, size: u64, retired: &mut Retired, frame: u64) -> Result<()> {
-        if size != self.buffer.size {
-            let other = Buffer::on_device(gpu, &self.name, size, self.usage)?;
-            retired.keep(frame, std::mem::replace(&mut self.buffer, other));
-        }
-        Ok(())
-    }
-}
-
 /// The large buffers exist once, not once for each frame in flight: a barrier orders one frame's use after the last's.
 pub struct GpuView {
     pub desc: ViewDesc,
@@ -123,6 +81,7 @@ pub struct GpuView {
     cleared_bytes: u64,
     pub work: ViewWork,
     pub culled: Option<CulledAs>,
+    pub watcher: Option<Watcher>,
     pub stats: Option<Stats>,
 }
 
@@ -162,7 +121,7 @@ impl GpuView {
         let scratch_usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let slot = |_| {
             Ok(Slot {
-                uniforms: Uniforms::new(gpu, &name("uniforms"))?,
+                uniforms: Uniforms::new(gpu, &name("uniforms"), 0)?,
                 readback: Buffer::for_readback(gpu, &name("counters"), COUNTERS_BYTES)?,
                 is_pending: false,
                 unseen: 0,
@@ -203,6 +162,7 @@ impl GpuView {
                 ..Default::default()
             },
             culled: None,
+            watcher: None,
             stats: None,
         })
     }
@@ -219,18 +179,26 @@ impl GpuView {
         let mut uniform = view_uniform(
             cull,
             &frame.conditions,
-            frame.landscape(),
+            frame.daylight(),
             sight,
             self.culled.map(|culled| culled.steady_clip_from_world),
         );
-        self.tables.effects.gather(frame, cull, frame.conditions.anchor_near(sight.viewpoint), &mut uniform);
-        self.work.trampling = self.tables.effects.felt.trampling(&uniform).filter(|_| cull.caster.is_none());
-        self.work.has_trails = uniform.has_trails != 0;
         let allowance = self.budget.for_frame(frame, cull, sight);
         self.blades.resize(&shared.gpu, record_bytes(&self.desc, allowance.slots), retired, frame.number)?;
         (uniform.budget, uniform.thrift, self.slots[frame.slot].allowance) =
             (allowance.slots, allowance.thrift, allowance);
         uniform.motion_offset = if self.desc.motion && cull.caster.is_none() { uniform.budget } else { 0 };
+
+        let (anchor, most_texels) =
+            (frame.conditions.anchor_near(sight.viewpoint), shared.gpu.limits.max_texel_buffer_elements);
+        self.tables.effects.gather(frame, cull, anchor, &mut uniform, most_texels);
+        (self.work.has_trails, self.watcher) =
+            (uniform.has_trails != 0, Some(Watcher::new(cull.camera, sight.viewpoint)));
+        // The last frame that used these has finished.
+        let uniforms = &mut self.slots[frame.slot].uniforms;
+        if uniforms.texel_count() < self.tables.texel_count() {
+            *uniforms = Uniforms::new(&shared.gpu, "view uniforms", self.tables.texel_count())?;
+        }
 
         self.place_fields((frame, tiles), cull, sight, &uniform)?;
         uniform.bucket_count = self.work.batches.len() as u32 * BUCKETS;
@@ -280,97 +248,6 @@ impl GpuView {
             );
             shared.layouts.view.write(&shared.gpu, set, &descriptors);
         }
-        Ok(())
-    }
-
-    /// Places every field, and lists the batches of those that the view can see.
-    fn place_fields(
-        &mut self,
-        (frame, tiles): (&Frame, &[(FieldId, TileCache)]),
-        cull: &Cull,
-        sight: Sight,
-        uniform: &structs::View,
-    ) -> Result<()> {
-        self.work.fields.clear();
-        self.work.batches.clear();
-        self.placements.clear();
-        self.slots[frame.slot].unseen = 0;
-        self.work.grounds.clear();
-        self.tables.far_grounds.clear();
-        let eye = sight.viewpoint;
-        let in_view = |variant| Variant {
-            has_motion: uniform.motion_offset > 0,
-            receives: receives(cull),
-            has_lights: uniform.light_count > 0,
-            plays: ViewEffects::are_at_play(uniform),
-            casts: if cull.caster.is_some() { Casts::Always } else { Casts::Never },
-            ..variant
-        };
-        let has_lod = uniform.stages & Stage::Lod.bit() != 0;
-        // A shadow view need not visit patches that are too far away to cast.
-        let range =
-            if cull.caster.is_some() { uniform.range.min(uniform.shadow_range) } else { uniform.range };
-        for (index, (id, placed)) in frame.fields.iter().enumerate() {
-            let field = &placed.gpu;
-            let (mut placement, origin) =
-                placed.placement(frame.conditions.axes, frame.conditions.anchor_near(eye), eye, range)?;
-            placement.first_batch = self.work.batches.len() as u32;
-            if let Some(ground) =
-                field.ground().filter(|_| cull.caster.is_none() && !placed.host_paints(false))
-            {
-                let (ground, later) = ((index, placed, in_view(ground)), frame.fields.len() - index - 1);
-                self.tables.far_grounds.add(
-                    ground,
-                    (&mut placement, origin),
-                    uniform,
-                    later,
-                    &mut self.work.grounds,
-                );
-            }
-            let shown = match field.bounds.showing(&placement, uniform, range) {
-                Showing::Seen => {
-                    let tiles = tiles.iter().find(|(known, _)| known == id).map(|(_, tiles)| tiles);
-                    placed.shown((&placement, uniform, range), origin, tiles)
-                }
-                Showing::Unseen(blades) => {
-                    placement.patch_counts = [0; 2];
-                    self.slots[frame.slot].unseen += blades;
-                    0
-                }
-            };
-            let batches = field.batches.iter().enumerate().filter(|(_, batch)| batch.species & shown != 0);
-            placement.shown = words(shown);
-            placement.shown_batches = words(batches.clone().map(|(index, _)| 1 << index).sum());
-            self.placements.push(placement);
-
-            self.work.fields.push(FieldWork {
-                index: index as u32,
-                set: field.sets.handles[0],
-                surface: field.batches[0].variant.surface,
-                patch_count: placement.patch_counts[0] * placement.patch_counts[1],
-                species_count: shown.count_ones(),
-                cull_patches: Default::default(),
-            });
-            self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, (_, batch))| {
-                BatchWork {
-                    number,
-                    field: index,
-                    first_species: batch.species.trailing_zeros(),
-                    variant: Variant {
-                        has_maps: batch.variant.has_maps || frame.conditions.wind.map.is_some(),
-                        ..in_view(batch.variant)
-                    },
-                    generate_blades: Default::default(),
-                    shapes: if has_lod { batch.shapes } else { batch.shapes.without_lod() },
-                    plant: batch
-                        .plant
-                        .as_ref()
-                        .map(|buffers| buffers.each_ref().map(|buffer| *buffer.handle)),
-                }
-            }));
-        }
-        self.shapes.clear();
-        self.shapes.extend(self.work.batches.iter().map(|batch| batch.shapes));
         Ok(())
     }
 

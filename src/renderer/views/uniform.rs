@@ -7,9 +7,9 @@ use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzles};
 use super::shadows::{light_of, shaded_planes, shadows_uniform, texel_metres};
 use super::sight::Sight;
 use crate::camera::{frustum_planes, is_orthographic};
-use crate::constants::{ROOT_BITS, TRAIL_TEXELS_PER_METRE};
-use crate::field::noise::{BLOTCHES_PER_TILE, FRONTS_PER_TILE};
-use crate::field::wind::WindState;
+use crate::constants::ROOT_BITS;
+use crate::field::marks::clock::LONGEST_FRAME_SECONDS;
+use crate::field::wind::{EDDY_SPEED, WindState};
 use crate::passes::structs;
 use crate::{Axes, Camera, Cull, Lighting, Stage, Wind};
 
@@ -33,17 +33,16 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    pub fn advance(&mut self, wind: &Wind, time: f64) {
-        /// After a longer pause, an interactor's velocity says little about where it has been.
-        const LONGEST_FRAME: f64 = 1.0;
+    /// `viewpoint` is a camera's, in the world as it began.
+    pub fn advance(&mut self, wind: &Wind, time: f64, viewpoint: DVec3) {
         if self.wind != *wind {
             self.wind = wind.clone();
-            self.wind_state.note_change();
         }
         self.wind_state_before = self.wind_state;
-        self.wind_state.advance(wind, time);
+        let pivot = (self.axes.matrix().transpose() * viewpoint).xz();
+        self.wind_state.advance(wind, self.lighting.cloud_size, time, pivot);
         match self.time.replace(time) {
-            Some(before) => self.elapsed = (time - before).clamp(0.0, LONGEST_FRAME) as f32,
+            Some(before) => self.elapsed = (time - before).clamp(0.0, LONGEST_FRAME_SECONDS) as f32,
             None => self.wind_state_before = self.wind_state,
         }
     }
@@ -59,20 +58,12 @@ impl Conditions {
     }
 }
 
-/// What the fields of a frame mean for a view as a whole.
-pub struct Landscape {
-    /// The share of the sun that is above the terrains' horizon.
-    pub daylight: f32,
-    pub shortest_grass: f32,
-    pub longest_recovery: f32,
-}
-
 /// All but the view's buffers, its pyramid, interactors, lights and clearings. `steady_before` is the camera's matrix
 /// when the view was last culled.
 pub fn view_uniform(
     cull: &Cull,
     conditions: &Conditions,
-    landscape: Landscape,
+    daylight: f32,
     Sight { viewpoint, range, shadow_range }: Sight,
     steady_before: Option<DMat4>,
 ) -> structs::View {
@@ -151,7 +142,6 @@ pub fn view_uniform(
         up: axes.y_axis.as_vec3().into(),
         south: axes.z_axis.as_vec3().into(),
         elapsed: conditions.elapsed,
-        time_ms: (conditions.time.unwrap_or(0.0) * 1000.0).round() as i64 as u32,
         eye: eye.into(),
         viewpoint: (viewpoint - anchor).as_vec3().into(),
         root_step: root_reach as f32 / (1 << (ROOT_BITS - 1)) as f32,
@@ -168,16 +158,9 @@ pub fn view_uniform(
         shadow_fade: 1.0 / (0.4 * quality.shadow_range).max(1e-3),
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
-        anchor_height: (anchor + conditions.origin).dot(axes.y_axis) as f32,
-        anchor_trail_texel: (level_anchor * f64::from(TRAIL_TEXELS_PER_METRE))
-            .round()
-            .to_array()
-            .map(|texel| texel as i64 as i32),
-        shortest_grass: landscape.shortest_grass,
-        longest_recovery: landscape.longest_recovery,
         wind: wind_uniform(&conditions.wind, &conditions.wind_state, level_anchor),
         wind_before: wind_uniform(&conditions.wind, &conditions.wind_state_before, level_anchor),
-        lighting: lighting_uniform(conditions, landscape.daylight, level_anchor),
+        lighting: lighting_uniform(conditions, daylight, level_anchor),
         shadows: cull
             .shadows
             .map_or(Zeroable::zeroed(), |shadows| shadows_uniform(shadows, world_from_anchor)),
@@ -206,33 +189,27 @@ fn anchor_from_fragment(
     fragment_from_anchor.transpose().inverse().as_mat4().to_cols_array()
 }
 
-/// Where the anchor falls in a texture that tiles at `scale` per metre and has moved by `travel`.
-fn tiled(anchor: DVec2, travel: DVec2, scale: f32) -> [f32; 2] {
-    ((anchor - travel) * f64::from(scale)).fract_gl().as_vec2().into()
-}
-
 pub fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind {
-    // Eddies are smaller than gusts and lag behind them, so a gust changes shape as it goes. The ratio
-    // of sizes is irrational enough that the two never repeat together.
-    const EDDY_SIZE: f32 = 0.683;
-    const EDDY_SPEED: f64 = 0.55;
-    let gust_scale = 1.0 / (wind.gust_length * FRONTS_PER_TILE);
-    let eddy_scale = 1.0 / (wind.gust_length * EDDY_SIZE * BLOTCHES_PER_TILE);
-    let map_scale = 1.0 / wind.map_size;
+    let (gust_origin, gust_scale, old_gust) = state.gusts.at(anchor - state.travel);
+    let (eddy_origin, eddy_scale, old_eddy) = state.eddies.at(anchor - state.travel * EDDY_SPEED);
+    let (map_origin, map_scale, old_map) = state.map.at(anchor - state.map_travel);
     structs::Wind {
         front_weights: state.front_weights().into(),
-        push: state.push.into(),
-        gust_origin: tiled(anchor, state.travel, gust_scale),
-        eddy_origin: tiled(anchor, state.travel * EDDY_SPEED, eddy_scale),
-        map_origin: tiled(anchor, state.map_travel, map_scale),
+        push: state.eased.push.into(),
+        gust_origin,
+        eddy_origin,
+        map_origin,
         gust_scale,
         eddy_scale,
         map_scale,
-        map_strength: if wind.map.is_some() { wind.map_strength * state.strength } else { 0.0 },
-        gustiness: state.gustiness,
-        flutter: state.flutter,
+        map_strength: if wind.map.is_some() { wind.map_strength * state.eased.strength } else { 0.0 },
+        gustiness: state.eased.gustiness,
+        flutter: state.eased.flutter,
         flutter_phase: state.flutter_phase(),
-        unused: 0.0,
+        dissolves: (old_gust.w + old_eddy.w + old_map.w > 0.0).into(),
+        old_gust: old_gust.into(),
+        old_eddy: old_eddy.into(),
+        old_map: old_map.into(),
     }
 }
 
@@ -243,7 +220,7 @@ fn lighting_uniform(
 ) -> structs::Lighting {
     /// The sun and the sky together. Glow is set for lighting up to this, and keeps its proportion to any more.
     const BRIGHT_DAY: f32 = 4.5;
-    let cloud_scale = 1.0 / (lighting.cloud_size * BLOTCHES_PER_TILE);
+    let (cloud_origin, cloud_scale, old_cloud) = wind_state.clouds.at(anchor - wind_state.travel);
     let to_sun = Vec3::from(lighting.to_sun).as_dvec3().normalize();
     structs::Lighting {
         to_sun: to_sun.as_vec3().into(),
@@ -260,6 +237,7 @@ fn lighting_uniform(
         ground_color: lighting.ground_color,
         fog_color: lighting.fog_color,
         fog_glow: lighting.fog_glow,
-        cloud_origin: tiled(anchor, wind_state.travel, cloud_scale),
+        cloud_origin,
+        old_cloud: old_cloud.into(),
     }
 }

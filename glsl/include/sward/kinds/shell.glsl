@@ -63,7 +63,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     float depth = turf.height.y * sward_field.max_stature;
     SwardSpot spot = sward_shell_spot(species, uv, top, normal);
     float height = turf.height.y * sward_stature(spot) * smoothstep(0.0, 0.6, sward_shell_density(species, spot, mask, top, normal));
-    SwardStubble stubble = sward_mean_stubble(top - normal * depth, height, height, 0.3);
+    SwardStubble stubble = sward_mean_stubble(top - normal * depth, normal, height, height, 0.3);
     height = mix(height, stubble.metres * (1.0 - 0.4 * sward_burden()), habit.yields);
     float eye_distance = distance(top, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(top);
@@ -79,6 +79,8 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     sward_add_sources(gust, sward_view.wind, met, 0.0);
     vec2 ripple_uv = 9.0 * (sward_view.wind.gust_origin + sward_level(met) * sward_view.wind.gust_scale);
     vec4 ripple = textureLod(sward_noise, vec3(ripple_uv, 1.0), 0.0);
+    vec4 old = sward_view.wind.old_gust;
+    if (old.w > 0.0) ripple = mix(ripple, textureLod(sward_noise, vec3(9.0 * (old.xy + sward_level(met) * old.z), 1.0), 0.0), old.w);
     vec2 tuft_uv = sward_placement.origin_noise + sward_flatten((sward_placement.local_from_anchor * vec4(met, 1.0)).xyz) * sward_field.noise_per_metre;
     vec4 tuft = sward_blotches(307.0 * tuft_uv);
     vec2 combed = textureLod(sward_noise, vec3(31.0 * tuft_uv, 1.0), 0.0).xy;
@@ -87,7 +89,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     lean /= sqrt(1.0 + 0.25 * dot(lean, lean));
     float glow = SWARD_EMBER_GLOW * stubble.glow;
     if (SWARD_PLAYS && sward_view.has_trails != 0u && habit.yields != 0.0) {
-        SwardPress press = sward_press(base, normal, turf.height.y, SwardSpring(habit.recovery, 0.0, 0.0, 1.0), 0.0);
+        SwardPress press = sward_press(base, sward_marked(base, normal, SWARD_SURFACE == SWARD_SURFACE_TERRAIN), normal, turf.height.y, SwardSpring(habit.recovery, 0.0, 0.0, 1.0), 0.0);
         lean += press.push * 3.0;
         height *= 1.0 - 0.6 * length(press.push);
         glow = max(glow, press.glow * turf.glow * habit.touch_glow);
