@@ -19,7 +19,7 @@ fn late_and_far(more: &str) -> Rig {
 
 #[test]
 fn no_setting_of_the_wind_changes_it_much_faster_than_it_blows_even_far_from_every_camera() {
-    let mut rig = late_and_far("terrain.size = [30, 30]");
+    let mut rig = late_and_far("terrain.size = [30, 30]\nwind.map_scroll = [4.5, 0]");
     rig.edit(|scene| {
         scene.grass.wind.map = Some(sward::Texture::new([2, 1], &[[0, 128, 0, 0], [255, 128, 0, 0]]).unwrap())
     });

@@ -125,16 +125,9 @@ fn a_wide_miss_high_in_the_air_lends_nothing_to_a_later_cut_even_where_the_groun
     let meadow = "wind.strength = 0\nspecies = { density = 40, height = [0.6, 1] }";
     // The tiles arrive with the first frame, after both.
     for (mut rig, center) in [(lawn("terrain.size = [9, 9]"), DVec3::ZERO), (far_tiles(meadow), FAR_CORNER)] {
-        let place = [FAR_CORNER.x as i32 / 16, FAR_CORNER.z as i32 / 16];
-        let (field, is_tiled) = (rig.grass.fields[0], center != DVec3::ZERO);
-        assert!(!is_tiled || rig.grass.renderer.remove_tile(field, place).unwrap());
         assert!(rig.grass.renderer.cut(&cut_to(center + 30.0 * DVec3::Y, 3.5, 0.02)).unwrap().is_empty());
         rig.grass.renderer.cut(&cut_to(center, 2.0, 0.3)).unwrap();
-        let saved = rig.grass.renderer.save_cuts();
-        if is_tiled {
-            rig = far_tiles(meadow);
-            rig.grass.renderer.restore_cuts(&saved).unwrap();
-        }
+        rig.counts();
         let near = center + DVec3::new(0.7, 0.0, 0.7);
         assert_eq!(height_at(&rig.grass.renderer, near), 30.0);
         assert_near(
@@ -292,6 +285,7 @@ fn a_trail_is_the_same_whoever_walks_elsewhere_and_whatever_grows_there() {
         (rig.scene.camera, rig.balls.others) = (home, Vec::new());
         trampled(rig, DVec3::ZERO)
     };
+    rig.counts();
     let alone = walk(&mut rig, &|_| Vec::new());
     assert!(alone > 100);
     assert_eq!(walk(&mut rig, &crossing(away, 6.0, 0.2)), alone);

@@ -19,7 +19,7 @@ fn road() -> Vec<[f64; 3]> {
 
 #[test]
 fn a_hundred_kilometres_of_road_show_whole_as_one_line_and_as_fifty_thousand_capsules() {
-    let toml = "terrain.size = [2400, 2400]\nwind.strength = 3\nlighting.fog_density = 0\nspecies = { density = 20, height = [0.3, 0.5] }";
+    let toml = "terrain.size = [2400, 2400]\nwind.strength = 3\nlighting.fog_density = 0\nspecies = { density = 150, height = [0.5, 0.8] }";
     let (points, mut rig) = (road(), Rig::new(scene(toml), [512, 512]));
     let capsules = Vec::from_iter(points.windows(2).map(|ends| Clearing::capsule(ends[0], ends[1], 8.0)));
     for clearings in [vec![Clearing::road(&points, 8.0)], capsules] {

@@ -28,7 +28,12 @@ fn over_ground(placed: &PlacedField, field_from_world: DMat4, body: &Interactor)
     let middle = field_from_world.transform_point3(DVec3::from(body.ends[0]).midpoint(body.ends[1].into()));
     let own = Vec3::from(body.velocity);
     let relative = own - (placed.velocity_of * middle.extend(1.0)).truncate().as_vec3();
-    if relative.length() > own.length() + LEAP_SPEED { own } else { relative }
+    match relative.length() {
+        speed if speed > own.length() + LEAP_SPEED => own,
+        // What is left by rounding.
+        speed if speed < 1e-3 * own.length() => Vec3::ZERO,
+        _ => relative,
+    }
 }
 
 impl World<'_> {
