@@ -96,7 +96,7 @@ Sprout sprout_at(Site site, uint index, float own) {
     float grown = tallness * crowded;
     vec2 scale = site.size_scale * within(species.size, size.w);
     sprout.height = within(species.height, grown) * scale.y;
-    sprout.width = within(species.width, sward_kind_width_share(size.y, tallness, grown)) * scale.x;
+    sprout.width = within(species.width, sward_kind_width_share(index, size.y, tallness, grown)) * scale.x;
     float around = within(species.height, mix(0.5, site.age, species.age_height) * crowded);
     float sunny = -dot(site.east * site.to_clump.x + site.south * site.to_clump.y, sward_view.lighting.to_sun) * float(species.clump_cells) / (16.0 * sward_field.patch_size);
     sprout.rise = within(species.height, grown) / around * within(species.height, 0.5) / site.around.height * (1.0 + SUNNY_SIDE * habit.clump_pull * sunny);

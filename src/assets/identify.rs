@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{FileKind, decode_text, extension};
 
-const MODEL: &str = "export it as glTF, GLB or OBJ";
+const MODEL: &str = "export it as glTF, GLB, FBX or OBJ";
 const PICTURE: &str = "export it as PNG";
 const SURVEY: &str = "convert it to a GeoTIFF of heights";
 const ARCHIVE: &str = "unpack it first";
@@ -13,7 +13,7 @@ const OTHER: &str = "check the path";
 const ENGINE: &str = "export its mesh as glTF, or its texture as PNG";
 
 /// Formats that Sward reads, by extension.
-const READ: [(&str, &str); 10] = [
+const READ: [(&str, &str); 11] = [
     ("png", "a PNG image"),
     ("jpg", "a JPEG image"),
     ("tif", "a TIFF image"),
@@ -23,6 +23,7 @@ const READ: [(&str, &str); 10] = [
     ("dds", "a DDS texture"),
     ("ktx2", "a KTX2 texture"),
     ("glb", "a GLB model"),
+    ("fbx", "an FBX model"),
     ("asc", "an ESRI ASCII grid"),
 ];
 
@@ -39,7 +40,6 @@ const STARTS: [(&[u8], &str); 7] = [
 
 /// Other formats by their extensions, and what to do about each.
 const FOREIGN: &[(&[&str], &str, &str)] = &[
-    (&["fbx"], "an FBX model", MODEL),
     (&["blend"], "a Blender file", MODEL),
     (&["usd", "usda", "usdc", "usdz"], "a USD model", MODEL),
     (&["dae", "abc", "ply", "stl", "drc"], "a model of another format", MODEL),
@@ -70,7 +70,7 @@ const FOREIGN: &[(&[&str], &str, &str)] = &[
     (&["pdf"], "a PDF document", OTHER),
     (&["mp4", "mov"], "a video", OTHER),
     (&["elf", "exe", "dll"], "a program", OTHER),
-    (&["points"], "a points file", "give it as a scene's `points`"),
+    (&["points", "csv"], "a points file", "give it as a scene's `points`"),
     (&["paint"], "a paint file", "open the scene that it was saved with"),
 ];
 

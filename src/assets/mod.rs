@@ -6,6 +6,7 @@ mod mesh_paint;
 mod meshes;
 mod paint;
 mod points;
+mod points_csv;
 mod scene;
 
 use std::fmt;

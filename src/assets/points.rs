@@ -15,9 +15,13 @@ const RECORD_BYTES: usize = 48;
 /// In a record's last word, above the species: this point begins a cluster.
 const BEGINS_CLUSTER: u32 = 1 << 16;
 
-/// Reads a file of placed points, as a saved scene has beside it.
+/// Reads a file of placed points, as a saved scene has beside it; or a table of them, if it is named `.csv`, `.tsv` or `.txt`.
 pub fn read_points(path: &Path) -> Result<Points, FileError> {
+    const MOST_TEXT_BYTES: u64 = 1 << 30;
     let read = || {
+        if ["csv", "tsv", "txt"].contains(&super::extension(path).as_str()) {
+            return super::points_csv::decode(&super::decode_text(&super::read(path, MOST_TEXT_BYTES)?));
+        }
         let file = open(path)?;
         let length = file.metadata().map_err(|error| error.to_string())?.len();
         decode(std::io::BufReader::new(file), length)

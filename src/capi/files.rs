@@ -98,6 +98,8 @@ pub struct SwardMapOptions {
     pub byte_count: usize,
     /// Unless it is NULL, the map is 1 where this is the stored value, and 0 elsewhere.
     pub value: *const f64,
+    /// Reads it as a mask: a shape in alpha counts, and one of only 0 and 1 is bare and full.
+    pub mask: u32,
 }
 
 /// How to read a mesh or a plant. Zero is the default of each.
@@ -120,9 +122,14 @@ pub struct SwardMeshOptions {
     pub byte_count: usize,
     /// Leaves a plant that has one mesh without coarser LODs.
     pub make_no_lods: u32,
+    /// The names of the only materials to read, if there are any.
+    pub materials: *const *const c_char,
+    pub material_count: usize,
+    /// Unless it is NULL, sward_read_plant gives it the plant's normal map, which is the caller's to destroy, or NULL.
+    pub normal_map: *mut *mut SwardTexture,
 }
 
-sized! { SwardMapInfo[]; SwardMeshOptions[]; SwardMapOptions[log_user, byte_count]; }
+sized! { SwardMapInfo[]; SwardMeshOptions[make_no_lods]; SwardMapOptions[log_user, byte_count]; }
 
 pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Outcome<&'a Path> {
     unsafe { text(pointer, "path").map(Path::new) }
@@ -154,6 +161,7 @@ pub unsafe extern "C" fn sward_read_map(
                 transpose: given.transpose != 0,
                 flip_x: given.flip_x != 0,
                 flip_y: given.flip_y != 0,
+                mask: given.mask != 0,
                 invert: given.invert != 0,
                 encoding: choice(&ENCODINGS, given.encoding, "encoding")?,
             };
@@ -203,7 +211,11 @@ unsafe fn mesh_options<'a>(
     options: *const SwardMeshOptions,
 ) -> Outcome<(MeshOptions, Log, Option<&'a [u8]>)> {
     let given = unsafe { SwardMeshOptions::read_optional(options) }?.unwrap_or(SwardMeshOptions::defaults());
+    let materials = unsafe { slice(given.materials, given.material_count, "materials") }?.iter();
     let options = MeshOptions {
+        material: materials
+            .map(|&name| unsafe { text(name, "materials") }.map(Into::into))
+            .collect::<Outcome<_>>()?,
         node: (!given.node.is_null())
             .then(|| unsafe { text(given.node, "node") })
             .transpose()?
@@ -249,6 +261,12 @@ pub unsafe extern "C" fn sward_read_plant(
 ) -> SwardResult {
     unsafe {
         give_plant(meshes, texture, || {
+            let normal_map =
+                SwardMeshOptions::read_optional(options)?.and_then(|given| given.normal_map.as_mut());
+            let normal_map = normal_map.map(|out| {
+                *out = std::ptr::null_mut();
+                out
+            });
             let (options, log, bytes) = mesh_options(options)?;
             let options = MeshOptions { materials: !texture.is_null(), ..options };
             let read = match bytes {
@@ -256,6 +274,10 @@ pub unsafe extern "C" fn sward_read_plant(
                 None => assets::read_plant(path(file)?, &options),
             }?;
             read.notes.iter().for_each(|note| log.say(SWARD_SUCCESS, note));
+            normal_map
+                .zip(read.normal_map.clone())
+                .into_iter()
+                .for_each(|(out, map)| *out = Box::into_raw(Box::new(map)));
             Ok(read)
         })
     }

@@ -17,6 +17,8 @@ pub const SWARD_TOOL_CUT: u32 = 2;
 pub const SWARD_TOOL_GROW: u32 = 3;
 pub const SWARD_TOOL_COLOR: u32 = 4;
 pub const SWARD_TOOL_SPECIES: u32 = 5;
+pub const SWARD_TOOL_SOW: u32 = 6;
+pub const SWARD_TOOL_WEED: u32 = 7;
 
 pub const SWARD_CHANNEL_RED: u32 = 0;
 pub const SWARD_CHANNEL_GREEN: u32 = 1;
@@ -34,13 +36,15 @@ const SAMPLINGS: [(u32, Sampling); 3] = [
     (SWARD_SAMPLING_MAIN_DIAGONAL, Sampling::MainDiagonal),
     (SWARD_SAMPLING_ANTI_DIAGONAL, Sampling::AntiDiagonal),
 ];
-const TOOLS: [(u32, Tool); 6] = [
+const TOOLS: [(u32, Tool); 8] = [
     (SWARD_TOOL_ADD, Tool::Add),
     (SWARD_TOOL_REMOVE, Tool::Remove),
     (SWARD_TOOL_CUT, Tool::Cut),
     (SWARD_TOOL_GROW, Tool::Grow),
     (SWARD_TOOL_COLOR, Tool::Color),
     (SWARD_TOOL_SPECIES, Tool::Species),
+    (SWARD_TOOL_SOW, Tool::Sow),
+    (SWARD_TOOL_WEED, Tool::Weed),
 ];
 pub(super) const CHANNELS: [(u32, Option<Channel>); 5] = [
     (SWARD_CHANNEL_RED, Some(Channel::Red)),
@@ -199,11 +203,13 @@ pub struct SwardMeshSurface {
     pub vertex_mask: u32,
     /// What sward_field_paint has painted on it: NULL, or as sward_field_get gives it.
     pub paint: *const SwardMeshPaint,
+    /// The least and greatest slope on which grass grows, in degrees from the field's own up.
+    pub slope: [f32; 2],
 }
 
 mirror! {
-    SwardMeshSurface[vertex_mask], MeshSurface, |c, rust|
-    same: [upright, patch_size],
+    SwardMeshSurface[vertex_mask, paint], MeshSurface, |c, rust|
+    same: [upright, patch_size, slope],
     to_rust: {
         density_map: unsafe { c.density_map.as_ref() }.cloned(),
         color_map: unsafe { c.color_map.as_ref() }.cloned(),

@@ -138,6 +138,8 @@ pub struct SwardSpecies {
     pub autumn: f32,
     /// What an editor shows: UTF-8 that ends in a zero.
     pub name: [c_char; 64],
+    /// For meshes that have a texture: the normals of their leaves, laid out as that is. Green is up, as in glTF.
+    pub normal_map: *const SwardTexture,
 }
 
 mirror! {
@@ -154,6 +156,7 @@ mirror! {
         kind: choice(&KINDS, c.kind, "kind")?,
         weight_map: unsafe { c.weight_map.as_ref() }.cloned(),
         texture: unsafe { c.texture.as_ref() }.cloned(),
+        normal_map: unsafe { c.normal_map.as_ref() }.cloned(),
         meshes: c.meshes.iter().map_while(|mesh| unsafe { mesh.as_ref() }).cloned().collect(),
         shelves_meshes: false,
         billboard: Billboard {
@@ -177,6 +180,7 @@ mirror! {
         kind: constant(&KINDS, rust.kind),
         weight_map: borrowed(rust.weight_map.as_ref()),
         texture: borrowed(rust.texture.as_ref()),
+        normal_map: borrowed(rust.normal_map.as_ref()),
         meshes: [0, 1, 2].map(|lod| borrowed(rust.meshes.get(lod))),
         billboard_shape: constant(&SHAPES, rust.billboard.shape),
         billboard_lift: rust.billboard.lift,

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use sward::assets::{FileKind, MapFile, MapOptions, MeshFile, read_map, read_mesh};
 
 use crate::demo::cli::InspectArgs;
+use crate::demo::console::print;
 
 pub fn run(args: &InspectArgs) -> Result<()> {
     let report = if FileKind::of(&args.file) == Some(FileKind::Mesh) {
@@ -14,13 +15,17 @@ pub fn run(args: &InspectArgs) -> Result<()> {
         inspect_map(args)?
     };
     if args.json {
-        return crate::demo::console::print(report);
+        return print(report);
     }
-    report
-        .as_object()
-        .into_iter()
-        .flatten()
-        .try_for_each(|(key, value)| crate::demo::console::print(format_args!("{key:<11}{value}")))
+    report.as_object().into_iter().flatten().try_for_each(|(key, value)| match (key.as_str(), value) {
+        ("nodes" | "materials", Value::Object(areas)) => (areas
+            .iter()
+            .zip([&key[..]].into_iter().chain(std::iter::repeat(""))))
+        .try_for_each(|((name, area), key)| {
+            print(format_args!("{key:<11}{name}: {:.2} m²", area.as_f64().unwrap_or(0.0)))
+        }),
+        _ => print(format_args!("{key:<11}{value}")),
+    })
 }
 
 fn options<T: serde::de::DeserializeOwned>(args: &InspectArgs) -> serde_json::Result<T> {
@@ -30,8 +35,9 @@ fn options<T: serde::de::DeserializeOwned>(args: &InspectArgs) -> serde_json::Re
 }
 
 fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
-    let options = options(args).context("--set takes the likes of node=Fern, up=z or pivot=base")?;
-    let MeshFile { mesh, notes, .. } = read_mesh(&args.file, &options)?;
+    let options =
+        options(args).context("--set takes the likes of node=Fern, material=Lawn, up=z or pivot=base")?;
+    let MeshFile { mesh, nodes, materials, notes, .. } = read_mesh(&args.file, &options)?;
     notes.iter().for_each(crate::demo::console::say);
     let corners = || {
         mesh.triangles().iter().map(|triangle| {
@@ -43,6 +49,8 @@ fn inspect_mesh(args: &InspectArgs) -> Result<Value> {
         "area": corners().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum::<f64>(),
         "bounds_min": corners().flatten().fold(DVec3::MAX, DVec3::min).to_array(),
         "bounds_max": corners().flatten().fold(DVec3::MIN, DVec3::max).to_array(),
+        "nodes": nodes,
+        "materials": materials,
     }))
 }
 

@@ -12,6 +12,7 @@ pub mod engine;
 mod fit;
 mod inspect;
 mod landscape;
+mod level;
 pub mod offscreen;
 mod render;
 pub mod scene;

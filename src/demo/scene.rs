@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use sward::assets::{self, FileError, FileKind};
 use sward::{Surface, Terrain};
 
-use crate::demo::landscape;
 use crate::demo::script::Script;
+use crate::demo::{landscape, level};
 
 macro_rules! built_in {
     ($($name:literal),*) => {
@@ -217,6 +217,15 @@ pub struct Scene {
 type TileHeights = HashMap<(usize, [i32; 2]), Option<Terrain>>;
 
 impl Scene {
+    /// The name of one that has no file yet.
+    pub const UNTITLED: &str = "untitled";
+
+    /// Level ground with the default grass, seen from a little above.
+    pub fn empty() -> Result<Self> {
+        let text = "[camera]\nposition = [0.0, 5.0, 14.0]\ntarget = [0.0, 0.0, 0.0]\n\n[[species]]\nname = \"grass\"\n";
+        Ok(Self::new(assets::Scene::parse(Path::new(Self::UNTITLED), text, &[])?)?)
+    }
+
     /// Opens a scene file, the built-in scene of that name, or a scene around a heightmap or a mesh, and tells the user what was assumed.
     pub fn open(name: &Path, overrides: &[(String, String)]) -> Result<Self> {
         let built_in = BUILT_IN.iter().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known));
@@ -236,7 +245,7 @@ impl Scene {
         Ok(Self::new(grass)?)
     }
 
-    /// Default grass on a heightmap or a mesh, with a camera that stands on the one, or sees the whole of the other.
+    /// Default grass on a heightmap or a mesh, with a camera that stands on the one, or sees the other.
     fn around(file: &Path, overrides: &[(String, String)]) -> Result<Self> {
         let key = if FileKind::of(file) == Some(FileKind::Mesh) { "mesh.path" } else { "terrain.heightmap" };
         let overrides = [&[(key.to_owned(), serde_json::to_string(file)?)], overrides].concat();
@@ -253,6 +262,9 @@ impl Scene {
                 grass.lighting.fog_density = grass.lighting.fog_density.min(landscape::thickest_fog(terrain));
             }
         }
+        if let Surface::Mesh(surface) = &mut grass.fields[0].field.surface {
+            level::fit(surface, file, &is_given);
+        }
         let mut scene = Self::new(grass)?;
         scene.render.surroundings |= !is_given("render.surroundings")
             && scene.terrains().all(|(_, terrain, _)| landscape::is_vast(terrain));
@@ -263,16 +275,7 @@ impl Scene {
         let [eye, target] = match &scene.grass.fields[0].field.surface {
             Surface::Terrain(terrain) => landscape::viewpoint(terrain),
             Surface::Mesh(surface) => {
-                let points = surface.mesh.positions().iter().copied().map(Vec3::from);
-                let [least, greatest] = points.fold([Vec3::MAX, Vec3::MIN], |[least, greatest], point| {
-                    [least.min(point), greatest.max(point)]
-                });
-                let [least, greatest] =
-                    [least, greatest].map(|corner| world_from_field.transform_point3(corner.as_dvec3()));
-                let eye =
-                    least.midpoint(greatest) + DVec3::new(0.25, 0.3, 0.7) * (least.distance(greatest) + 3.0);
-                (scene.camera.position, scene.camera.target) = (eye.into(), least.midpoint(greatest).into());
-                return Ok(scene);
+                level::viewpoint(&surface.mesh, scene.grass.fields[0].scale[1].abs() as f32)
             }
             _ => return Ok(scene),
         };
@@ -420,7 +423,7 @@ impl Scene {
     }
 
     /// The height of a field's terrain, if it has ground there.
-    fn height_at(&self, field: usize, terrain: &Terrain, at: glam::DVec2) -> Option<f32> {
+    pub fn height_at(&self, field: usize, terrain: &Terrain, at: glam::DVec2) -> Option<f32> {
         let (Some(tiling), Some(source)) = (&terrain.tiles, &self.grass.fields[field].tiles) else {
             let is_over = at.abs().cmple(0.5 * Vec2::from(terrain.size).as_dvec2()).all();
             return is_over.then(|| terrain.height_at(at.x as f32, at.y as f32));

@@ -7,7 +7,6 @@ use glam::{DVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 use super::mesh::area;
 use super::mesh_paint::Coat;
 use super::noise::hash;
-use super::paint::Canvas;
 use super::points::Cluster;
 use super::{Field, Map, Mesh, MeshSurface, Point, Points, Species, Surface, Terrain, Texture};
 use crate::settings::{check, settings};
@@ -31,6 +30,10 @@ pub enum Tool {
     Color,
     /// Replaces the other species with the brush's.
     Species,
+    /// Adds the brush's species, and leaves the others as they are.
+    Sow,
+    /// Takes out the brush's species alone.
+    Weed,
 }
 
 settings! {
@@ -79,7 +82,10 @@ impl Field {
     /// values show that as nearly as its texels can. Paint stays at its place in the field when the terrain's size
     /// changes, and over whatever [`Map::write`] puts under it. On points it edits them, and
     /// [`Tool::Add`] places new ones on `ground`. On a mesh it edits [`MeshSurface::paint`], with any
-    /// tool but [`Tool::Species`].
+    /// tool that is not for one species.
+    ///
+    /// A terrain in tiles keeps its paint in the same maps, and the renderer lays it over each tile that it has or gets. There
+    /// `ground` gives the slope, for a brush that has a limit.
     pub fn paint(&mut self, brush: &Brush, center: [f32; 3], ground: Option<&Mesh>) -> Result<()> {
         brush.check_ranges().map_err(|error| error.under("brush"))?;
         check("center", &center, -1e7, 1e7)?;
@@ -91,16 +97,10 @@ impl Field {
             ));
         }
         match &mut self.surface {
-            Surface::Terrain(Terrain { tiles: Some(_), .. }) => {
-                return Err(Error::invalid(
-                    "field",
-                    "is streamed, so its maps are the host's: edit those, and put the tiles in again",
-                ));
-            }
             Surface::Terrain(terrain) => {
-                paint_terrain(terrain, &mut self.species, brush, Vec3::from(center).xz())?
+                paint_terrain(terrain, &mut self.species, brush, Vec3::from(center).xz(), ground)?
             }
-            Surface::Points(points) if brush.tool == Tool::Add => {
+            Surface::Points(points) if matches!(brush.tool, Tool::Add | Tool::Sow) => {
                 let ground = ground.ok_or_else(|| Error::invalid("ground", "is needed to place points"))?;
                 points.add(&scatter(
                     points,
@@ -111,7 +111,7 @@ impl Field {
                 ))?;
             }
             Surface::Points(points) => edit_points(points, &self.species, brush, center.into())?,
-            Surface::Mesh(_) if brush.tool == Tool::Species => {
+            Surface::Mesh(_) if matches!(brush.tool, Tool::Species | Tool::Sow | Tool::Weed) => {
                 return Err(Error::invalid("field", "is a mesh: paint species on a field of points over it"));
             }
             Surface::Mesh(mesh) => paint_mesh(mesh, brush, center.into())?,
@@ -128,8 +128,8 @@ fn colored(under: Vec4, brush: &Brush, weight: f32) -> Vec4 {
 
 fn paint_mesh(mesh: &mut MeshSurface, brush: &Brush, center: Vec3) -> Result<()> {
     let change = |coat: Coat, weight: f32| match brush.tool {
-        Tool::Add | Tool::Species => Coat { density: toward(coat.density, 1.0, weight), ..coat },
-        Tool::Remove => Coat { density: toward(coat.density, 0.0, weight), ..coat },
+        Tool::Add | Tool::Species | Tool::Sow => Coat { density: toward(coat.density, 1.0, weight), ..coat },
+        Tool::Remove | Tool::Weed => Coat { density: toward(coat.density, 0.0, weight), ..coat },
         Tool::Cut => Coat { stature: toward(coat.stature, SHORTEST, weight), ..coat },
         Tool::Grow => Coat { stature: toward(coat.stature, TALLEST, weight), ..coat },
         Tool::Color => Coat { color: colored(coat.color, brush, weight), ..coat },
@@ -137,11 +137,22 @@ fn paint_mesh(mesh: &mut MeshSurface, brush: &Brush, center: Vec3) -> Result<()>
     mesh.dab((center, brush.radius), |distance, normal| brush.weight(distance, normal), change)
 }
 
-fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, center: Vec2) -> Result<()> {
-    let (shape, canvas, disc) =
-        (terrain.clone(), Canvas(terrain.size), (center.as_dvec2(), brush.radius.into()));
-    let weight =
-        |at: DVec2| brush.weight(at.distance(disc.0) as f32, shape.normal_at(at.x as f32, at.y as f32));
+fn paint_terrain(
+    terrain: &mut Terrain,
+    species: &mut [Species],
+    brush: &Brush,
+    center: Vec2,
+    ground: Option<&Mesh>,
+) -> Result<()> {
+    let (shape, canvas, disc) = (terrain.clone(), terrain.canvas(), (center.as_dvec2(), brush.radius.into()));
+    let normal_at =
+        |Vec2 { x, y: z }| match ground.filter(|_| shape.tiles.is_some() && brush.max_slope < 90.0) {
+            Some(ground) => {
+                ground.raycast([x, 1e5, z], [0.0, -1.0, 0.0]).map_or(Vec3::Y, |hit| hit.normal.into())
+            }
+            None => shape.normal_at(x, z),
+        };
+    let weight = |at: DVec2| brush.weight(at.distance(disc.0) as f32, normal_at(at.as_vec2()));
     let blended = |map: &Option<Map>, goal: f32| {
         let painted =
             canvas.dab(map.as_ref().map(|map| &map.0), disc, Vec4::new(goal, 0.0, 0.0, 1.0), weight);
@@ -156,6 +167,10 @@ fn paint_terrain(terrain: &mut Terrain, species: &mut [Species], brush: &Brush, 
             let (map, goal) =
                 (terrain.color_map.as_ref().map(|map| &map.0), Vec3::from(brush.color).extend(1.0));
             terrain.color_map = Some(Texture(canvas.dab(map, disc, goal, weight)?));
+        }
+        Tool::Sow | Tool::Weed => {
+            let own = &mut species[brush.species as usize].weight_map;
+            *own = blended(own, f32::from(brush.tool == Tool::Sow))?;
         }
         Tool::Species => {
             let maps = (0..)
@@ -262,7 +277,8 @@ fn edit_points(points: &mut Points, species: &[Species], brush: &Brush, center: 
                     return false;
                 }
                 Tool::Remove => return random.f32() >= weight,
-                Tool::Add | Tool::Species => {}
+                Tool::Weed => return point.species != brush.species || random.f32() >= weight,
+                Tool::Add | Tool::Species | Tool::Sow => {}
             }
             true
         });

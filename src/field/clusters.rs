@@ -6,6 +6,7 @@ use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 
 use super::MeshSurface;
 use super::grid::Table;
+use super::limits::Limits;
 use super::map::byte;
 use super::mesh::area;
 use super::pieces::Trees;
@@ -111,7 +112,22 @@ pub(crate) struct Clusters {
     pub(super) trees: Trees,
 }
 
-pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, Clusters) {
+/// A triangle with its masks times what its slope leaves, unless that is nothing. Where it is shaded smoothly, the slope is too.
+fn within(limits: Limits, up: Vec3, mut triangle: Triangle) -> Option<Triangle> {
+    /// The cosine of 25 degrees. A normal that is further from its triangle's is that of a sharp edge.
+    const SMOOTH: f32 = 0.9;
+    let [a, b, c] = positions(&triangle);
+    let face = (b - a).cross(c - a).normalize_or(up);
+    let face = face * face.dot(triangle.iter().map(|corner| corner.normal).sum()).signum();
+    let shares = triangle.map(|Corner { normal, .. }| {
+        limits.share(0.0, if normal.dot(face) > SMOOTH { normal } else { face }.dot(up))
+    });
+    triangle.iter_mut().zip(shares).for_each(|(corner, share)| corner.mask *= share);
+    (shares != [0.0; 3]).then_some(triangle)
+}
+
+/// `up` is in the mesh's axes.
+pub(crate) fn mesh_table(surface: &MeshSurface, up: Vec3) -> (Table, Clusters) {
     let (mesh, normals) = (&surface.mesh, surface.mesh.normals());
     let corner = |vertex: u32| Corner {
         position: mesh.positions()[vertex as usize].into(),
@@ -122,8 +138,8 @@ pub(crate) fn mesh_table(surface: &MeshSurface) -> (Table, Clusters) {
             .map_or(1.0, |channel| mesh.colors()[vertex as usize][channel as usize].clamp(0.0, 1.0)),
     };
     let has_area = |triangle: &Triangle| area(positions(triangle)) > 0.0;
-    let whole: Vec<Triangle> =
-        mesh.triangles().iter().map(|triangle| triangle.map(corner)).filter(has_area).collect();
+    let all = mesh.triangles().iter().map(|triangle| triangle.map(corner)).filter(has_area);
+    let whole: Vec<Triangle> = all.filter_map(|triangle| within(surface.limits(), up, triangle)).collect();
     let mut size = surface.patch_size;
     let mut triangles = loop {
         match cut_up(&whole, 1.5 * size) {

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
+use super::limits::Limits;
 use super::tree::BoxTree;
 use super::{Map, MeshPaint, Texture};
 use crate::settings::settings;
@@ -268,6 +269,8 @@ settings! {
     pub struct MeshSurface {
         /// Which way grass grows: 0 is along the normal, and 1 is straight up in the world.
         upright: f32 = 0.0, 0.0..=1.0;
+        /// The least and greatest slope on which grass grows, in degrees from the field's own up. With 90, overhangs grow it too.
+        slope: [f32; 2] = [0.0, 90.0], 0.0..=90.0;
         /// The channel of the vertex colours that multiplies the density, if any.
         vertex_mask: Option<Channel> = None;
         /// The size of the clusters of triangles that are culled together, in the mesh's units. Changing
@@ -293,6 +296,10 @@ impl MeshSurface {
     /// Grass all over `mesh`.
     pub fn new(mesh: Mesh) -> Self {
         Self { mesh, ..Self::default() }
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        Limits { slope: self.slope, ..Limits::NONE }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

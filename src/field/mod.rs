@@ -25,9 +25,10 @@ pub(crate) mod points;
 pub(crate) mod polyline;
 mod presets;
 pub(crate) mod raycast;
-mod species;
+pub(crate) mod species;
 mod terrain;
 pub(crate) mod texture;
+pub(crate) mod tile_paint;
 mod tiles;
 pub(crate) mod tree;
 mod weather;
@@ -58,6 +59,7 @@ pub use wind_source::{Flow, WindSource};
 use crate::constants::MAX_SPECIES;
 use crate::settings::check;
 use crate::{Error, Result};
+use tile_paint::TilePaint;
 
 /// So that a workgroup's sum over its patches and species fits in 32 bits.
 const MAX_BLADES_PER_PATCH: f32 = 1_000_000.0;
@@ -192,7 +194,10 @@ impl Field {
                 }
             }
         }
-        if self.surface.tiling().is_some() && self.has_maps() {
+        let is_tiled = |terrain: &&Terrain| terrain.tiles.is_some();
+        let has_whole =
+            |terrain: &Terrain| terrain.heightmap.is_some() || !TilePaint::lift(&mut self.clone()).is_sound();
+        if self.surface.terrain().filter(is_tiled).is_some_and(has_whole) {
             return Err(Error::invalid(
                 "terrain.tiles",
                 "cannot go with maps of the whole terrain: give those in the tiles",

@@ -38,7 +38,7 @@ pub(super) fn bilinear<T: Texel>(at: impl Fn(u32, u32) -> T, position: DVec2) ->
     across(cell.y).toward(across(cell.y + 1), within.y)
 }
 
-fn paint_at<T: Texel>(layers: &[Layer], point: DVec2) -> Vec4 {
+pub(super) fn paint_at<T: Texel>(layers: &[Layer], point: DVec2) -> Vec4 {
     layers.iter().fold(Vec4::ZERO, |lower, layer| over(layer.at::<T>(point), lower))
 }
 
@@ -47,6 +47,9 @@ fn paint_at<T: Texel>(layers: &[Layer], point: DVec2) -> Vec4 {
 pub(crate) struct Canvas(pub [f32; 2]);
 
 impl Canvas {
+    /// That of a terrain in tiles. It reaches as far as a brush does.
+    pub const ENDLESS: Self = Self([2.1e7; 2]);
+
     pub fn area(self) -> Area {
         [-0.5, 0.5].map(|side| side * Vec2::from(self.0).as_dvec2())
     }
@@ -76,7 +79,8 @@ impl Canvas {
 
     /// What stands in for a missing map: four texels to the metre, where that is affordable.
     fn blank<T: Texel>(self) -> Grid<T> {
-        Grid::filled(self.0.map(|side| ((4.0 * side) as u32).clamp(256, 2048)), T::BLANK)
+        let size = self.0.map(|side| ((4.0 * side) as u32).clamp(256, 2048));
+        Grid::filled(if self == Self::ENDLESS { [1; 2] } else { size }, T::BLANK)
     }
 
     /// The map that is `base` with these layers over it.

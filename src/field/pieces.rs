@@ -74,7 +74,7 @@ impl Clusters {
         is_small: &impl Fn(Box3) -> bool,
         found: &mut Vec<Piece>,
     ) {
-        let mut large = Vec::new();
+        let mut large = smallvec::SmallVec::<[_; 64]>::new();
         self.tree().each(is_near, &|_| false, &mut |cluster, _| {
             let (tree, all_normals) = self.tree_of(cluster);
             tree.each(is_near, is_small, &mut |index, bounds| {

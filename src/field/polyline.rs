@@ -1,6 +1,7 @@
 //! A line through many points, with coarser versions of each stretch of it.
 
 use glam::DVec3;
+use smallvec::SmallVec;
 
 /// From one of a line's points to a later one. It is halved at the point in its middle.
 #[derive(Clone, Copy)]
@@ -63,7 +64,7 @@ impl Polyline {
 
     /// Visits the whole, and then the halves of each stretch for which `visit` says so. One with no bulge is halved in its middle.
     pub fn descend(&self, mut visit: impl FnMut(Stretch) -> bool) {
-        let mut open = vec![(self.whole(), [0, self.points.len() - 1])];
+        let mut open = SmallVec::<[_; 32]>::from_elem((self.whole(), [0, self.points.len() - 1]), 1);
         while let Some((stretch, [first, last])) = open.pop() {
             if !visit(stretch) {
                 continue;

@@ -38,6 +38,7 @@ settings! {
         /// A blade's length from root to tip, in metres.
         height: [f32; 2] = [0.3, 1.0], 0.001..=20.0;
         /// A blade's width at its widest, in metres.
+        /// A billboard that has a texture and the default width keeps that picture's proportions instead.
         width: [f32; 2] = [0.02, 0.04], 0.0001..=10.0;
         /// The heading in which a blade leans, in degrees from east (+X) toward south (+Z).
         facing: [f32; 2] = [0.0, 360.0], -360.0..=360.0;
@@ -130,8 +131,14 @@ settings! {
         /// Multiplies the colour, with its top row at the tip. Its alpha cuts out billboards, meshes and plumes.
         #[cfg_attr(feature = "serde", serde(skip))]
         texture: Option<Texture> = None;
+        /// For meshes that have a texture: the normals of their leaves, laid out as that is. Red is to the right and green is up, as in glTF.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        normal_map: Option<Texture> = None;
     }
 }
+
+/// The default.
+pub(crate) const USUAL_WIDTH: [f32; 2] = [0.02, 0.04];
 
 impl Species {
     pub(crate) fn check(&self) -> Result<()> {
@@ -185,7 +192,25 @@ impl Species {
 
     pub(crate) fn stand(&self) -> Stand {
         let Self { density, height, width, taper, clump_size, .. } = *self;
+        let width = self.proportions().map_or(width, |shape| height.map(|own| (own * shape).min(10.0)));
         Stand { density, height, width, taper, clump_size }
+    }
+
+    /// The width over the height of a billboard that keeps those of its picture.
+    pub(crate) fn proportions(&self) -> Option<f32> {
+        let texture =
+            self.texture.as_ref().filter(|_| self.kind == Kind::Billboard && self.width == USUAL_WIDTH)?;
+        let [across, down] = [0, 1].map(|axis| texture.size()[axis] as f32 / self.atlas[axis].max(1) as f32);
+        Some(across / down)
+    }
+
+    /// The layers of its field's array of textures that it takes: its colours, and then any normals.
+    pub(crate) fn layers(&self) -> impl Iterator<Item = Texture> {
+        self.drawn_texture().into_iter().chain(self.drawn_normals().map(Texture::as_normals))
+    }
+
+    pub(crate) fn drawn_normals(&self) -> Option<&Texture> {
+        self.normal_map.as_ref().filter(|_| self.kind == Kind::Mesh && self.texture.is_some())
     }
 
     /// The mean angle of the line to a tip from upright, in radians.

@@ -1,5 +1,6 @@
 //! A rectangle of ground with a heightmap.
 
+use super::paint::Canvas;
 use super::{Map, Texture, Tiling};
 use crate::Result;
 use crate::settings::{check, settings};
@@ -49,7 +50,7 @@ settings! {
         /// proportion. Its texels tile the terrain.
         #[cfg_attr(feature = "serde", serde(skip))]
         color_map: Option<Texture> = None;
-        /// Streams the terrain in [`Tile`](crate::Tile)s, in place of `size` and all whole maps. It then has no edge,
+        /// Streams the terrain in [`Tile`](crate::Tile)s, in place of `size` and all whole maps but paint, and maps of one texel, which multiply the tiles'. It then has no edge,
         /// and is bare wherever it has no tile.
         #[cfg_attr(feature = "serde", serde(skip))]
         tiles: Option<Tiling> = None;
@@ -99,6 +100,10 @@ impl Terrain {
         let east = (self.height_at(x + across, z) - self.height_at(x - across, z)) / (2.0 * across);
         let south = (self.height_at(x, z + down) - self.height_at(x, z - down)) / (2.0 * down);
         glam::Vec3::new(-east, 1.0, -south).normalize_or(glam::Vec3::Y)
+    }
+
+    pub(crate) fn canvas(&self) -> Canvas {
+        if self.tiles.is_some() { Canvas::ENDLESS } else { Canvas(self.size) }
     }
 
     pub(crate) fn limits(&self) -> super::limits::Limits {

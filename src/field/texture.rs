@@ -49,6 +49,11 @@ impl Texture {
         Self(Grid::filled(size, texel))
     }
 
+    /// A normal map, stored so that a sampler that decodes sRGB gives its bytes back.
+    pub(crate) fn as_normals(&self) -> Self {
+        Self(self.0.converted(None, |texel| encoded(Vec4::from(texel.map(f32::from)).with_w(255.0) / 255.0)))
+    }
+
     /// The nearest texel, in linear light.
     pub(crate) fn linear_at(&self, uv: Vec2) -> Vec4 {
         let [column, row] =

@@ -102,7 +102,7 @@ pub struct Tile {
     /// The least and greatest value of its heightmap.
     pub(crate) heights: [f32; 2],
     pub(crate) presence: Presence,
-    layer_of: Arc<[Option<u8>]>,
+    pub(super) layer_of: Arc<[Option<u8>]>,
     /// As they are copied to the GPU: its bounds, any two layers of `sward_presence`, its heights, any colours, and each mask, padded to four bytes.
     pub(crate) bytes: Arc<[u8]>,
 }
@@ -191,7 +191,7 @@ impl Tile {
     }
 
     /// Where its heights start among its bytes.
-    fn heights_start(&self) -> usize {
+    pub(super) fn heights_start(&self) -> usize {
         16 * (self.tiling.bounds_cells(self.patch_size).0.pow(2)
             + TILE_BLOCKS.pow(2) * self.tiling.weight_layers.min(1)) as usize
     }

@@ -3,6 +3,7 @@
 use glam::{DMat4, DVec3, Vec3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{ParentNode, RTree, RTreeNode, RTreeObject};
+use smallvec::SmallVec;
 
 /// The least and the greatest corner.
 pub type Box3 = [DVec3; 2];
@@ -61,7 +62,7 @@ impl BoxTree {
         is_small: &impl Fn(Box3) -> bool,
         visit: &mut impl FnMut(u32, Box3),
     ) {
-        let mut open = Vec::from_iter(self.0.root().children());
+        let mut open = SmallVec::<[_; 64]>::from_iter(self.0.root().children());
         while let Some(mut node) = open.pop() {
             let bounds = bounds_of(node);
             if !is_near(bounds) {
@@ -95,7 +96,7 @@ fn nearest_under(
     visit: &mut impl FnMut(u32, f64) -> f64,
 ) -> f64 {
     let each = parent.children().iter().map(|node| (distance(bounds_of(node)), node));
-    let mut children = Vec::from_iter(each.filter(|&(metres, _)| metres <= limit));
+    let mut children = SmallVec::<[_; 8]>::from_iter(each.filter(|&(metres, _)| metres <= limit));
     children.sort_unstable_by(|first, second| first.0.total_cmp(&second.0));
     for (metres, node) in children {
         limit = match node {

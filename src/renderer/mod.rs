@@ -134,7 +134,7 @@ impl Renderer {
         let timers = (0..timed_frames).map(|_| Timer::new(&gpu, timestamp_bits)).collect::<Result<_>>()?;
 
         let mut uploads = Uploads::default();
-        let shared = Shared::new(gpu, &mut uploads)?;
+        let shared = Shared::new(gpu, desc.axes, &mut uploads)?;
         let wind_map = shared.no_wind_map.clone();
         let is_portability = unsafe { offers(instance, physical_device, ash::khr::portability_subset::NAME) };
         Ok(Self {

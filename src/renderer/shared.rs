@@ -13,6 +13,8 @@ use crate::{DepthOrder, Result, Texture};
 
 pub struct Shared {
     pub gpu: Arc<Gpu>,
+    /// In the host's axes.
+    pub up: glam::Vec3,
     pub layouts: Layouts,
     pub nearest: Owned<vk::Sampler>,
     pub clamping: Owned<vk::Sampler>,
@@ -31,7 +33,7 @@ pub struct Shared {
 }
 
 impl Shared {
-    pub fn new(gpu: Arc<Gpu>, uploads: &mut Uploads) -> Result<Self> {
+    pub fn new(gpu: Arc<Gpu>, axes: crate::Axes, uploads: &mut Uploads) -> Result<Self> {
         let comparing = |order: DepthOrder| -> Option<CompareOp> { Some(order.test()) };
         let shadow_sampler =
             |order| sampler(&gpu, "shadow sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, comparing(order));
@@ -41,6 +43,7 @@ impl Shared {
         let no_shadows = ImageDesc::sampled(vk::Format::D16_UNORM, [1, 1]);
         let indices = shared_indices();
         Ok(Self {
+            up: axes.matrix().y_axis.as_vec3(),
             layouts: Layouts::new(&gpu)?,
             nearest: sampler(&gpu, "nearest sampler", Filter::NEAREST, Edges::CLAMP_TO_EDGE, None)?,
             clamping: sampler(&gpu, "clamping sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, None)?,

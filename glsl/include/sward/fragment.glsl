@@ -91,6 +91,17 @@ SwardFragment sward_ground_fragment() {
     return SwardFragment(ground.grass, alpha, 0.02, sward_motion_at(top));
 }
 
+void sward_add_relief(inout SwardSurface surface, SwardLeaf leaf) {
+    mat2x3 steps = mat2x3(dFdx(surface.position), dFdy(surface.position));
+    mat2 uv_steps = mat2(dFdx(sward_uv), dFdy(sward_uv));
+    int layer = sward_habits[leaf.species].normal_layer;
+    if (layer < 0) return;
+    vec2 cells = sward_habits[leaf.species].atlas;
+    vec3 at = vec3(sward_kind_uv(leaf.species, leaf.mark, sward_uv, vec2(0.0)), layer);
+    vec3 bumped = sward_bumped(surface.normal, textureGrad(sward_textures, at, uv_steps[0] / cells, uv_steps[1] / cells).rgb, steps, uv_steps);
+    surface.normal = sward_unit(mix(bumped, surface.normal, leaf.mass));
+}
+
 // A leaf's two sides are one surface here, and the snow on it shows through.
 void sward_add_snow(inout SwardSurface surface) {
     float upward = mix(abs(dot(surface.normal, sward_view.up)), 0.6, surface.mass);
@@ -111,6 +122,7 @@ SwardFragment sward_uncut_fragment() {
     SwardSurface surface;
     surface.position = sward_fragment_position(leaf.eye, 1e4);
     surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
+    if (SWARD_KIND == SWARD_KIND_MESH && SWARD_IS_TEXTURED) sward_add_relief(surface, leaf);
     surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, SWARD_MAY_BE_PAINTED && SWARD_IS_TEXTURED ? 64.0 : 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
     if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.species[leaf.species].leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));

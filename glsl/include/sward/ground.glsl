@@ -160,6 +160,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
 // `position` is in anchor space (see sward_anchored), and `normal` is the ground's, in world axes.
 SwardGround sward_mesh_ground(vec3 position, vec3 normal, vec2 uv, float mask) {
     vec3 local = (sward_placement.local_from_anchor * vec4(position, 1.0)).xyz;
+    mask *= sward_within(vec2(-1.0, 1.0), sward_field.normal_y, 0.0, dot(sward_unit(normal * sward_field_axes()), sward_view.up));
     return sward_ground_at(position, normal, sward_mesh_spot(uv, local), mask * sward_field.host_paints, 0.0);
 }
 

@@ -28,7 +28,8 @@
 #define SWARD_PICKS_SHAPE (SWARD_KIND == SWARD_KIND_BLADE)
 
 // Where in its range a width lies, from a random share, and the plant's tallness before and after crowding.
-float sward_kind_width_share(float random, float tallness, float grown) {
+float sward_kind_width_share(uint species, float random, float tallness, float grown) {
+    if (SWARD_KIND == SWARD_KIND_BILLBOARD) return mix(mix(random, tallness, 0.3), grown, sward_habits[species].keeps_proportions);
     return SWARD_KIND == SWARD_KIND_MESH ? grown : mix(random, tallness, 0.3);
 }
 

@@ -106,6 +106,10 @@ struct SwardHabit {
     int splat_channel;
     int layer_number;
     uint has_paint;
+    // That of its normal map, or -1.
+    int normal_layer;
+    // 1 if it is a billboard whose width follows its height.
+    float keeps_proportions;  // = proportions().is_some().into()
     // Counted from the field's first.
     uint batch;
 };

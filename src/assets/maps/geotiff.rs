@@ -12,12 +12,15 @@ use super::gaps::HIGHEST_GROUND;
 const GDAL_METADATA: u16 = 42112;
 
 const MODEL_TYPE: u16 = 1024;
+const CITATION: u16 = 1026;
 const GEOGRAPHIC_SYSTEM: u16 = 2048;
 const ANGULAR_UNIT: u16 = 2054;
 const PROJECTED_SYSTEM: u16 = 3072;
+const PROJECTED_CITATION: u16 = 3073;
 const LINEAR_UNIT: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 const VERTICAL_SYSTEM: u16 = 4096;
+const VERTICAL_CITATION: u16 = 4097;
 const VERTICAL_UNIT: u16 = 4099;
 
 pub struct Tags {
@@ -63,6 +66,23 @@ impl Tags {
         self.keys.as_chunks::<4>().0.iter().skip(1).find(|entry| entry[0] == id).map(|entry| entry[3])
     }
 
+    /// The words of a key that is text.
+    fn citation(&self, id: u16) -> Option<&str> {
+        let &[_, _, count, first] =
+            self.keys.as_chunks::<4>().0.iter().skip(1).find(|entry| entry[0] == id)?;
+        self.citations.get(first.into()..self.citations.len().min(usize::from(first) + usize::from(count)))
+    }
+
+    /// What it calls its systems across and up. A compound one is named by both, with a plus between them.
+    fn system_names(&self) -> [String; 2] {
+        let (all, vertical) = (&self.citations, self.citation(VERTICAL_CITATION).unwrap_or_default());
+        let compound = [CITATION, PROJECTED_CITATION]
+            .into_iter()
+            .find_map(|id| Some(self.citation(id)?.split_once(" + ")?.1));
+        let up = compound.unwrap_or_default();
+        [all.replace(up, "").replace(vertical, ""), format!("{up} {vertical}")]
+    }
+
     /// The first band's `<Item role="...">` in GDAL's metadata.
     fn item(&self, role: &str) -> Option<&str> {
         let (_, rest) = self.metadata.split_once(&format!("role=\"{role}\""))?;
@@ -100,14 +120,14 @@ impl Tags {
             return Unit::WebMercator;
         }
         let own = || self.doubles.get(usize::from(self.key(LINEAR_UNIT_SIZE)?)).copied();
-        match self.key(LINEAR_UNIT).and_then(length).or_else(own).or_else(|| length_named(&self.citations)) {
+        // The zones of UTM on WGS 84, ETRS89 and NAD83.
+        let of_system = matches!(system, Some(32601..=32760 | 25828..=25838 | 26901..=26923)).then_some(1.0);
+        let named = || length_named(&self.system_names()[0]);
+        match self.key(LINEAR_UNIT).and_then(length).or_else(own).or(of_system).or_else(named) {
             Some(metres) => Unit::Length(metres),
             None if model.or(system).is_none() => placement.guess_unit(notes),
             None => {
-                // The zones of UTM on WGS 84, ETRS89 and NAD83.
-                if !matches!(system, Some(32601..=32760 | 25828..=25838 | 26901..=26923)) {
-                    notes.push("names no unit for its pixel scale, which is taken as metres".into());
-                }
+                notes.push("names no unit for its pixel scale, which is taken as metres".into());
                 Unit::Length(1.0)
             }
         }
@@ -116,12 +136,30 @@ impl Tags {
     /// The metres in a unit of height, if the file names one.
     fn vertical_unit(&self) -> Option<f64> {
         let of_system = || match self.key(VERTICAL_SYSTEM)? {
-            5702 | 6360 => Some(SURVEY_FOOT),
-            8228 => Some(FOOT),
+            5702 | 6360 | 8052 => Some(SURVEY_FOOT),
+            5754 | 6130..=6132 | 8050 | 8228 => Some(FOOT),
+            // NAVD88, mean sea level, EGM96 and EGM2008.
+            5703 | 5714 | 5773 | 3855 => Some(1.0),
             _ => None,
         };
         let of_band = || length_named(self.item("unittype")?);
-        self.key(VERTICAL_UNIT).and_then(length).or_else(of_band).or_else(of_system)
+        self.key(VERTICAL_UNIT)
+            .and_then(length)
+            .or_else(of_band)
+            .or_else(of_system)
+            .or_else(|| length_named(&self.system_names()[1]))
+    }
+
+    /// The offset and the scale that the tie point and the pixel scale give to heights. As in GDAL, they count only with a vertical system.
+    fn vertical_scale(&self, notes: &mut Vec<String>) -> Option<[f64; 2]> {
+        let scale = *self.scale.get(2).filter(|scale| scale.is_finite() && **scale != 0.0)?;
+        let offset = self.tiepoint.get(..6).map_or(0.0, |tie| tie[5] - tie[2] * scale);
+        let has_system =
+            [VERTICAL_SYSTEM, VERTICAL_UNIT, VERTICAL_CITATION].iter().any(|&id| self.key(id).is_some());
+        if !has_system && scale != 1.0 {
+            notes.push(format!("scales its heights by {scale} but names no vertical system, so that is left out: `height_range` can apply it"));
+        }
+        Some([offset, scale]).filter(|&own| has_system && own != [0.0, 1.0])
     }
 
     /// Gives a georeferenced map its extent and, unless it is a colour picture, its heights.
@@ -144,9 +182,15 @@ impl Tags {
         }
 
         let number = |role| self.item(role)?.parse::<f64>().ok().filter(|value| value.is_finite());
-        let (scale, vertical_unit) = (number("scale").filter(|scale| *scale != 0.0), self.vertical_unit());
-        let [zero, step] = [number("offset").unwrap_or(0.0), scale.unwrap_or(1.0)]
-            .map(|of| of * vertical_unit.unwrap_or(1.0));
+        let (offset, scale) = match (number("offset"), number("scale").filter(|scale| *scale != 0.0)) {
+            (None, None) => {
+                self.vertical_scale(&mut decoded.notes).map(|[offset, scale]| (offset, scale)).unzip()
+            }
+            of_band => of_band,
+        };
+        let vertical_unit = self.vertical_unit();
+        let [zero, step] =
+            [offset.unwrap_or(0.0), scale.unwrap_or(1.0)].map(|of| of * vertical_unit.unwrap_or(1.0));
         let heights = [zero, zero + step * decoded.full_scale].map(|metres| metres as f32);
         if !heights.iter().all(|metres| metres.is_finite()) {
             return;

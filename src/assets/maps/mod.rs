@@ -9,6 +9,7 @@ mod gaps;
 mod geotiff;
 mod hgt;
 mod ktx2;
+mod masks;
 mod picture;
 mod raw;
 mod terrain_rgb;
@@ -89,6 +90,9 @@ pub struct MapOptions {
     pub flip_y: bool,
     /// For a map of layer numbers: it is read as 1 where this is the stored value, and as 0 elsewhere.
     pub value: Option<f64>,
+    /// Reads it as a mask, in the way that its owner sees it: a shape in alpha counts, and one of only 0 and 1 is bare and full. A scene does so
+    /// for densities, weights and opacity, unless it gives a `channel`.
+    pub mask: bool,
     /// Turns each value into one minus it.
     pub invert: bool,
     /// How red, green and blue hold heights. The map is then in metres, and `channel` has no effect.
@@ -154,12 +158,39 @@ struct Decoded {
     extent: Option<[f32; 2]>,
     likely_encoding: Option<Encoding>,
     is_colored: bool,
+    /// Its values as a mask, if its shape is in its alpha.
+    shape: Option<Vec<f32>>,
     notes: Vec<String>,
 }
 
 impl Decoded {
     fn new(size: [u32; 2], values: Vec<f32>, bits: u32, full_scale: f64) -> Self {
         Self { size, values, bits, full_scale, ..Self::default() }
+    }
+
+    /// Swaps its rows and columns, and then reverses each row and their order.
+    fn turn(&mut self, [transposes, flips_x, flips_y]: [bool; 3]) {
+        let [width, height] = self.size.map(|side| side as usize);
+        for values in [&mut self.values]
+            .into_iter()
+            .chain(&mut self.shape)
+            .filter(|values| values.len() == width * height)
+        {
+            if transposes {
+                *values =
+                    (0..values.len()).map(|index| values[index % height * width + index / height]).collect();
+            }
+            if flips_y {
+                values.reverse();
+            }
+            if flips_x != flips_y {
+                values.chunks_mut(if transposes { height } else { width }).for_each(<[f32]>::reverse);
+            }
+        }
+        if transposes {
+            self.size.reverse();
+            self.extent = self.extent.map(|[x, z]| [z, x]);
+        }
     }
 
     /// Adds what the whole of an 8-bit picture shows, of whose `count` channels this is the one at `index`.
@@ -197,7 +228,8 @@ pub fn parse_map(path: &Path, bytes: &[u8], options: &MapOptions) -> Result<MapF
 
 /// As [`read_texture`], from memory, in the way of [`parse_map`].
 pub fn parse_texture(path: &Path, bytes: &[u8]) -> Result<Texture, FileError> {
-    decode_texture(Cursor::new(bytes), path, &mut Vec::new()).map_err(|problem| FileError::new(path, problem))
+    decode_texture(Cursor::new(bytes), path, true, &mut Vec::new())
+        .map_err(|problem| FileError::new(path, problem))
 }
 
 /// Reads a PNG, JPEG, TGA, WebP, BMP, TIFF, DDS or KTX2 file as 8-bit RGBA.
@@ -206,21 +238,22 @@ pub fn read_texture(path: &Path) -> Result<Texture, FileError> {
 }
 
 pub(super) fn read_texture_noting(path: &Path, notes: &mut Vec<String>) -> Result<Texture, FileError> {
-    let read = open(path).and_then(|file| decode_texture(BufReader::new(file), path, notes));
+    let read = open(path).and_then(|file| decode_texture(BufReader::new(file), path, true, notes));
     read.map_err(|problem| FileError::new(path, problem))
 }
 
-/// `name` gives the format of a picture that has no signature.
+/// `name` gives the format of a picture that has no signature. If it `turns`, it is as a tag for that says.
 pub(super) fn decode_texture(
     mut file: impl BufRead + Seek,
     name: &Path,
+    turns: bool,
     notes: &mut Vec<String>,
 ) -> Result<Texture, String> {
     let start = identify::start(&mut file)?;
     let wanted = "a PNG, JPEG, TGA, WebP, BMP, TIFF, DDS or KTX2 image";
     let format = picture::format(&start, &extension(name))
         .ok_or_else(|| identify::mismatch(&start, name, wanted, "export it as PNG"))?;
-    picture::texture(file, format, notes)
+    picture::texture(file, format, turns, notes)
 }
 
 const RAW_EXTENSIONS: [&str; 5] = ["raw", "r8", "r16", "r32", "bin"];
@@ -282,7 +315,11 @@ fn has_8_bit_levels(values: impl Iterator<Item = f32> + Clone) -> bool {
 }
 
 /// Fills the gaps, and turns the map as the options say.
-fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
+fn finish(mut decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
+    decoded.turn([options.transpose, options.flip_x, options.flip_y]);
+    if options.value.is_none() && options.channel == Channel::Red && options.encoding.is_none() {
+        decoded = decoded.for_mask(options.mask);
+    }
     let as_value = |stored: f64| (stored / decoded.full_scale) as f32;
     let mut markers = Vec::from_iter([decoded.no_data, options.no_data].into_iter().flatten().map(as_value));
     // Survey tools also mark gaps with the lowest float, without declaring it.
@@ -295,7 +332,7 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
     markers.extend(undeclared.iter().copied().map(as_value));
     let is_gap = |value: f32| is_marked(value, &markers);
 
-    let Decoded { mut size, mut values, bits, height_range, mut extent, mut notes, .. } = decoded;
+    let Decoded { size, mut values, bits, height_range, extent, mut notes, .. } = decoded;
     notes.extend(
         undeclared
             .iter()
@@ -303,18 +340,6 @@ fn finish(decoded: Decoded, options: &MapOptions) -> Result<MapFile, String> {
     );
     if values.len() != size[0] as usize * size[1] as usize {
         return Err("has fewer samples than its header says: it may be cut short".into());
-    }
-    if options.transpose {
-        let [width, height] = size.map(|side| side as usize);
-        values = (0..values.len()).map(|index| values[index % height * width + index / height]).collect();
-        size.reverse();
-        extent = extent.map(|[x, z]| [z, x]);
-    }
-    if options.flip_y {
-        values.reverse();
-    }
-    if options.flip_x != options.flip_y {
-        values.chunks_mut(size[0] as usize).for_each(<[f32]>::reverse);
     }
 
     let gaps = values.iter().filter(|&&value| is_gap(value)).count();

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use image::codecs::png::PngDecoder;
 use image::codecs::webp::WebPDecoder;
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageReader};
 
-use super::{Decoded, MapOptions, check_header, dds, ktx2, terrain_rgb};
+use super::{Decoded, MapOptions, check_header, dds, ktx2, masks, terrain_rgb};
 use crate::Texture;
 
 #[derive(Clone, Copy)]
@@ -93,6 +93,7 @@ fn with_spare_alpha(image: DynamicImage, file: &mut (impl BufRead + Seek)) -> io
 fn decode(
     mut file: impl BufRead + Seek,
     format: Format,
+    turns: bool,
     notes: &mut Vec<String>,
 ) -> Result<DynamicImage, String> {
     let Format::Plain(format) = format else { return ktx2::read(file, notes).map(Into::into) };
@@ -117,9 +118,11 @@ fn decode(
     };
     let mut reader = ImageReader::with_format(&mut file, format);
     reader.no_limits();
-    let decoder = reader.into_decoder().map_err(failed)?;
+    let mut decoder = reader.into_decoder().map_err(failed)?;
     check_header(decoder.dimensions().into())?;
-    let image = DynamicImage::from_decoder(decoder).map_err(failed)?;
+    let orientation = decoder.orientation().ok().filter(|_| turns);
+    let mut image = DynamicImage::from_decoder(decoder).map_err(failed)?;
+    orientation.into_iter().for_each(|orientation| image.apply_orientation(orientation));
     if format == ImageFormat::Bmp { with_spare_alpha(image, &mut file).map_err(damaged) } else { Ok(image) }
 }
 
@@ -130,7 +133,7 @@ pub fn channel(
     path: &Path,
 ) -> Result<Decoded, String> {
     let mut notes = Vec::new();
-    let image = decode(file, format, &mut notes)?;
+    let image = decode(file, format, true, &mut notes)?;
     let size = [image.width(), image.height()];
     let count = usize::from(image.color().channel_count());
     let index = options.channel.index(count)?;
@@ -146,6 +149,10 @@ pub fn channel(
             Decoded::new(size, values.collect(), 8, 255.0).with_colors(image.as_bytes(), count, index)
         }
     };
+    if image.color().has_alpha() && index == 0 {
+        let texels = image.pixels().map(|(.., texel)| texel.0.map(|byte| f32::from(byte) / 255.0));
+        decoded.shape = masks::shape_in_alpha(texels);
+    }
     decoded.notes.extend(notes);
     Ok(decoded)
 }
@@ -153,8 +160,9 @@ pub fn channel(
 pub fn texture(
     file: impl BufRead + Seek,
     format: Format,
+    turns: bool,
     notes: &mut Vec<String>,
 ) -> Result<Texture, String> {
-    let image = decode(file, format, notes)?.into_rgba8();
+    let image = decode(file, format, turns, notes)?.into_rgba8();
     Texture::new(image.dimensions().into(), image.as_raw().as_chunks().0).map_err(|error| error.to_string())
 }

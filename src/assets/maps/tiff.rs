@@ -7,7 +7,7 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
-use super::{Decoded, MapOptions, check_header, geotiff, terrain_rgb};
+use super::{Decoded, MapOptions, check_header, geotiff, masks, terrain_rgb};
 
 /// Whether another picture follows, and not just a smaller copy or a mask of the first.
 pub fn has_more_pages(mut decoder: Decoder<impl Read + Seek>) -> bool {
@@ -80,6 +80,21 @@ pub fn read(file: impl Read + Seek, options: &MapOptions, path: &Path) -> Result
         };
         decoded = terrain_rgb::decode(encoding, size, bytes, count, path)?;
     }
+    if let (DecodingResult::U8(bytes), 2 | 4, false) = (&samples, count, is_planar) {
+        let channels = if count == 2 { [0, 0, 0, 1] } else { [0, 1, 2, 3] };
+        let texels = bytes
+            .chunks_exact(count)
+            .take(area)
+            .map(|texel| channels.map(|channel| f32::from(texel[channel]) / 255.0));
+        decoded.shape = masks::shape_in_alpha(texels);
+    }
+    // It names the side of the picture that the first row is, and then that of the first column.
+    let orientation = decoder.find_tag_unsigned::<u16>(Tag::Orientation).ok().flatten().unwrap_or(1);
+    decoded.turn([
+        (5..=8).contains(&orientation),
+        matches!(orientation, 2 | 3 | 6 | 7),
+        matches!(orientation, 3 | 4 | 7 | 8),
+    ]);
     geotiff::Tags::read(&mut decoder).describe(&mut decoded, count < 3 && index == 0);
     if has_more_pages(decoder) {
         decoded.notes.push("has several pages, and only the first is read".into());

@@ -15,6 +15,8 @@ const MAX_REPEATS: f32 = 16.0;
 /// UVs may overshoot a texture by this much and not count as repeating it.
 const OVERSHOOT: f32 = 0.01;
 
+const FLAT: [u8; 4] = [128, 128, 255, 255];
+
 /// A material over all the UVs that its parts have: whole tiles, from `first`.
 struct Cell<'a> {
     material: &'a Material,
@@ -24,7 +26,7 @@ struct Cell<'a> {
 
 impl<'a> Cell<'a> {
     fn around(material: &'a Material, uvs: impl Iterator<Item = Vec2> + Clone) -> Self {
-        let uvs = uvs.filter(|uv| uv.is_finite() && material.texture.is_some());
+        let uvs = uvs.filter(|uv| uv.is_finite() && material.picture().is_some());
         let first = (uvs.clone().reduce(Vec2::min).unwrap_or_default() + OVERSHOOT).floor();
         let end = (uvs.reduce(Vec2::max).unwrap_or_default() - OVERSHOOT).ceil();
         Self { material, first, tiles: (end - first).max(Vec2::ONE) }
@@ -35,18 +37,22 @@ impl<'a> Cell<'a> {
     }
 
     fn texels(&self) -> Vec2 {
-        let size = self.material.texture.as_ref().map_or([1; 2], Texture::size);
+        let size = self.material.picture().map_or([1; 2], Texture::size);
         glam::UVec2::from(size).as_vec2() * self.tiles()
     }
 
-    /// What gives its colour at a share of the way across it, when it is drawn at this size.
-    fn painter(&self, size: Vec2) -> impl Fn(Vec2) -> [u8; 4] {
-        let Material { color, texture, wraps, cutoff } = self.material;
+    /// What gives its colour or its normal at a share of the way across it, when it is drawn at this size.
+    fn painter(&self, size: Vec2, is_normal: bool) -> impl Fn(Vec2) -> [u8; 4] {
+        let Material { color, texture, normal_map, wraps, cutoff } = self.material;
+        let texture = if is_normal { normal_map } else { texture };
         let tile = (size / self.tiles()).round().max(Vec2::ONE).as_uvec2();
         let texture = texture.as_ref().map(|texture| texture.resized(tile.into()));
         move |share| {
             let uv = self.first + share * self.tiles();
             let uv = Vec2::new(wraps[0].apply(uv.x), wraps[1].apply(uv.y));
+            if is_normal {
+                return texture.as_ref().map_or(FLAT, |texture| encoded(texture.linear_at(uv)));
+            }
             let texel = *color * texture.as_ref().map_or(Vec4::ONE, |texture| texture.linear_at(uv));
             // Sward cuts at a half.
             let alpha = match *cutoff {
@@ -72,11 +78,11 @@ fn color_vertices(parts: &mut Parts) {
     }
 }
 
-/// Lays the materials out in a grid, and moves each part's UVs into its cell.
-pub fn bake(parts: &mut Parts) -> Option<Texture> {
-    if parts.materials.iter().all(|material| material.texture.is_none()) {
+/// Lays the materials out in a grid, and moves each part's UVs into its cell. Returns their colours and their normals.
+pub fn bake(parts: &mut Parts) -> [Option<Texture>; 2] {
+    if parts.materials.iter().all(|material| material.picture().is_none()) {
         color_vertices(parts);
-        return None;
+        return [None, None];
     }
     let plain = Material::default();
     let used = Vec::from_iter(BTreeSet::from_iter(parts.list.iter().map(|(_, part)| part.material)));
@@ -96,18 +102,22 @@ pub fn bake(parts: &mut Parts) -> Option<Texture> {
     // A border keeps neighbours out of each other's mip levels.
     let border = if cells.len() > 1 { (pitch / 32).max(glam::UVec2::ONE).as_vec2() } else { Vec2::ZERO };
     let inner = pitch.as_vec2() - 2.0 * border;
-    let painters = Vec::from_iter(cells.iter().map(|cell| cell.painter(inner)));
-    let texture = Grid::from_fn((grid * pitch).into(), |column, row| {
-        let (cell, within) = (glam::uvec2(column, row) / pitch, glam::uvec2(column, row) % pitch);
-        let at = (within.as_vec2() - border).clamp(Vec2::ZERO, inner - 1.0) + 0.5;
-        painters.get((cell.y * columns + cell.x) as usize).map_or([0; 4], |paint| paint(at / inner))
-    });
+    let painted = |is_normal: bool| {
+        let painters = Vec::from_iter(cells.iter().map(|cell| cell.painter(inner, is_normal)));
+        Texture(Grid::from_fn((grid * pitch).into(), |column, row| {
+            let (cell, within) = (glam::uvec2(column, row) / pitch, glam::uvec2(column, row) % pitch);
+            let at = (within.as_vec2() - border).clamp(Vec2::ZERO, inner - 1.0) + 0.5;
+            painters.get((cell.y * columns + cell.x) as usize).map_or([0; 4], |paint| paint(at / inner))
+        }))
+    };
+    let (texture, normal_map) =
+        (painted(false), cells.iter().any(|cell| cell.material.normal_map.is_some()).then(|| painted(true)));
 
     for (_, part) in &mut parts.list {
         let index = used.iter().position(|&index| index == part.material).unwrap_or(0);
         let (cell, corner) =
             (&cells[index], glam::uvec2(index as u32 % columns, index as u32 / columns) * pitch);
-        let is_textured = cell.material.texture.is_some();
+        let is_textured = cell.material.picture().is_some();
         if is_textured && part.uvs.is_empty() {
             parts.dropped.insert("a texture on a part that has no UVs");
         }
@@ -119,5 +129,5 @@ pub fn bake(parts: &mut Parts) -> Option<Texture> {
             *uv = (texels / (grid * pitch).as_vec2()).into();
         }
     }
-    Some(Texture(texture))
+    [Some(texture), normal_map]
 }

@@ -1,10 +1,12 @@
 //! Meshes, whatever their format.
 
 mod bake;
+mod fbx;
 mod gltf;
 mod lods;
 mod materials;
 mod mtl;
+mod names;
 mod obj;
 mod parts;
 mod plant;
@@ -12,6 +14,7 @@ pub(super) mod saved;
 mod stance;
 mod variants;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
@@ -26,6 +29,7 @@ use parts::{Part, Parts};
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
 pub(super) enum Format {
+    Fbx,
     Gltf,
     Obj,
 }
@@ -34,6 +38,7 @@ impl Format {
     pub(super) fn named(extension: &str) -> Option<Self> {
         match extension {
             "gltf" | "glb" => Some(Self::Gltf),
+            "fbx" => Some(Self::Fbx),
             "obj" => Some(Self::Obj),
             _ => None,
         }
@@ -45,9 +50,12 @@ impl Format {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MeshOptions {
-    /// Reads only the glTF nodes, or OBJ objects and groups, of this name, about their own origin. Letter case does not
+    /// Reads only the nodes, or OBJ objects and groups, of this name, about their own origin. Letter case does not
     /// count, and `Fern` also chooses `Fern_LOD0` and `Fern_LOD1`.
     pub node: Option<String>,
+    /// Reads only what has one of these materials, if there are any. Letter case does not count, and `Lawn` also chooses `Lawn.001`.
+    #[serde(deserialize_with = "one_or_more")]
+    pub material: Vec<String>,
     /// The file's axis that points up.
     pub up: Up,
     /// The point that comes to the origin.
@@ -60,9 +68,30 @@ pub struct MeshOptions {
     pub lods: bool,
 }
 
+fn one_or_more<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a material's name, or a list of those")]
+    enum Names {
+        One(String),
+        More(Vec<String>),
+    }
+    Ok(match Names::deserialize(deserializer)? {
+        Names::One(name) => vec![name],
+        Names::More(names) => names,
+    })
+}
+
 impl Default for MeshOptions {
     fn default() -> Self {
-        Self { node: None, up: Up::Y, pivot: Pivot::Origin, vertex_colors: true, materials: true, lods: true }
+        Self {
+            node: None,
+            material: Vec::new(),
+            up: Up::Y,
+            pivot: Pivot::Origin,
+            vertex_colors: true,
+            materials: true,
+            lods: true,
+        }
     }
 }
 
@@ -72,6 +101,10 @@ impl Default for MeshOptions {
 pub struct MeshFile {
     /// All of the chosen triangles.
     pub mesh: Mesh,
+    /// The area of those in each node that has a name.
+    pub nodes: BTreeMap<String, f64>,
+    /// Likewise in each material.
+    pub materials: BTreeMap<String, f64>,
     /// What was left out, for the user to check.
     pub notes: Vec<String>,
     /// The other files that it names.
@@ -86,14 +119,16 @@ pub struct PlantFile {
     pub meshes: Vec<Mesh>,
     /// Its materials as one picture, for [`Species::texture`](crate::Species::texture), if any of them has a texture.
     pub texture: Option<Texture>,
+    /// Their normal maps in the same layout, for [`Species::normal_map`](crate::Species::normal_map).
+    pub normal_map: Option<Texture>,
     /// What was left out or seems wrong, for the user to check.
     pub notes: Vec<String>,
     /// The other files that it names.
     pub(crate) files: Vec<PathBuf>,
 }
 
-/// Reads the triangles of a glTF, GLB or OBJ file as one mesh: for glTF, the whole default scene with its
-/// nodes' transforms applied. Materials are not read.
+/// Reads the triangles of a glTF, GLB, FBX or OBJ file as one mesh: the whole default scene with its nodes' transforms
+/// applied, but for twins for collision and coarser LODs. Materials are not read.
 pub fn read_mesh(path: &Path, options: &MeshOptions) -> Result<MeshFile, FileError> {
     parse_mesh(path, &contents(path)?, options)
 }
@@ -104,11 +139,21 @@ pub fn parse_mesh(path: &Path, bytes: &[u8], options: &MeshOptions) -> Result<Me
         if let Some(bytes) = bytes.strip_prefix(saved::MAGIC) {
             return Ok(MeshFile {
                 mesh: saved::decode(bytes)?.remove(0),
+                nodes: BTreeMap::new(),
+                materials: BTreeMap::new(),
                 notes: Vec::new(),
                 files: Vec::new(),
             });
         }
-        let parts = decode(path, bytes, options, false)?;
+        let mut parts = decode(path, bytes, options, false)?;
+        keep_finest(&mut parts);
+        let [mut nodes, mut materials] = [(); 2].map(|()| BTreeMap::new());
+        for (place, part) in &parts.list {
+            for (areas, name) in [(&mut nodes, &place.name), (&mut materials, &part.material_name)] {
+                *areas.entry(name.clone()).or_default() += part.area();
+                areas.remove("");
+            }
+        }
         let (notes, files) = (notes_on(&parts), parts.files.clone());
         let mut all = Part::joined(parts.list.iter().map(|(_, part)| part));
         drop(parts);
@@ -116,12 +161,12 @@ pub fn parse_mesh(path: &Path, bytes: &[u8], options: &MeshOptions) -> Result<Me
             let root = stance::base(&all);
             all.move_origin(root);
         }
-        Ok(MeshFile { mesh: all.to_mesh()?, notes, files })
+        Ok(MeshFile { mesh: all.to_mesh()?, nodes, materials, notes, files })
     };
     whole().map_err(|problem: String| FileError::new(path, problem))
 }
 
-/// Reads a glTF, GLB or OBJ file as a plant. Nodes whose names end in `_LOD0`, `_LOD1` and so on are its LODs.
+/// Reads a glTF, GLB, FBX or OBJ file as a plant. Nodes whose names end in `_LOD0`, `_LOD1` and so on are its LODs.
 pub fn read_plant(path: &Path, options: &MeshOptions) -> Result<PlantFile, FileError> {
     parse_plant(path, &contents(path)?, options)
 }
@@ -133,11 +178,12 @@ pub fn parse_plant(path: &Path, bytes: &[u8], options: &MeshOptions) -> Result<P
             return Ok(PlantFile { meshes: saved::decode(bytes)?, ..PlantFile::default() });
         }
         let mut parts = decode(path, bytes, options, true)?;
-        let texture = bake::bake(&mut parts);
+        let [texture, normal_map] = bake::bake(&mut parts);
         let mut notes = notes_on(&parts);
         Ok(PlantFile {
             meshes: plant::meshes(&parts, options, &mut notes)?,
             texture,
+            normal_map,
             notes,
             files: parts.files,
         })
@@ -165,30 +211,77 @@ fn read_parts(
 ) -> Result<Parts, String> {
     let node = options.node.as_deref();
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let mut parts = Parts::new(node, is_plant && options.materials);
+    let mut parts = Parts::new(options, is_plant && options.materials);
     match format {
         Format::Gltf => gltf::read(bytes, path, is_plant, &mut parts)?,
+        Format::Fbx => fbx::read(bytes, path, is_plant, &mut parts)?,
         Format::Obj => obj::read(bytes, path, &mut parts)?,
     }
-    let names = Vec::from_iter(parts.names.iter().map(String::as_str));
-    match node {
-        _ if !parts.list.is_empty() => Ok(parts),
-        None => Err("has no triangles".into()),
-        Some(_) if names.is_empty() => Err("has no names for its nodes: leave out `node`".into()),
-        Some(node) => Err(format!("has no triangles in a node `{node}`: `node` can be {}", listed(&names))),
+    let [names, materials] =
+        [&parts.names, &parts.material_names].map(|all| Vec::from_iter(all.iter().map(String::as_str)));
+    let is_missing = |wanted: &&String| !materials.iter().any(|name| names::is_material(name, wanted));
+    match (node, options.material.iter().find(is_missing)) {
+        (None, _) if parts.list.is_empty() && options.material.is_empty() => Err("has no triangles".into()),
+        (Some(node), _) if parts.list.is_empty() && materials.is_empty() => {
+            Err(match (parts.has_wanted, &names[..]) {
+                (true, []) => "has no triangles".into(),
+                (false, []) => "has no names for its nodes: leave out `node`".into(),
+                (_, names) => format!("has no triangles in a node `{node}`: `node` can be {}", listed(names)),
+            })
+        }
+        (_, Some(_)) if materials.is_empty() => {
+            Err("has no names for its materials: leave out `material`".into())
+        }
+        (_, Some(name)) => {
+            Err(format!("has no triangles of a material `{name}`: `material` can be {}", listed(&materials)))
+        }
+        _ if parts.list.is_empty() => Err("has no triangles".into()),
+        _ => Ok(parts),
     }
+}
+
+/// Leaves out what no engine draws, unless that is all there is.
+fn keep_seen(parts: &mut Parts) {
+    let twins = BTreeSet::from_iter(parts.list.iter().filter_map(|(place, _)| place.unseen.as_deref()));
+    if !twins.is_empty() && parts.list.iter().any(|(place, _)| place.unseen.is_none()) {
+        let twins = listed(&Vec::from_iter(twins));
+        parts
+            .notes
+            .push(format!("these are left out, since their names say that they are not drawn: {twins}"));
+        parts.list.retain(|(place, _)| place.unseen.is_none());
+    }
+}
+
+/// A surface's coarser LODs lie in the same place, and would grow grass again.
+fn keep_finest(parts: &mut Parts) {
+    let mut finest = BTreeMap::new();
+    for (place, _) in &parts.list {
+        finest
+            .entry(place.lod_group.clone())
+            .and_modify(|lod| *lod = place.lod.min(*lod))
+            .or_insert(place.lod);
+    }
+    let count = parts.list.len();
+    parts.list.retain(|(place, _)| place.lod.unwrap_or(0) == 0 || finest[&place.lod_group] == place.lod);
+    parts.dropped.extend((parts.list.len() < count).then_some("coarser LODs"));
 }
 
 /// The chosen parts with Y up, of which there is at least one.
 fn decode(path: &Path, bytes: &[u8], options: &MeshOptions, is_plant: bool) -> Result<Parts, String> {
     let start = identify::start(&mut Cursor::new(bytes))?;
-    let mismatch =
-        || identify::mismatch(&start, path, "a glTF, GLB or OBJ mesh", "export it as one, and name it so");
-    let is_glb = start.starts_with(b"glTF");
-    let format = if is_glb { Format::Gltf } else { Format::named(&extension(path)).ok_or_else(mismatch)? };
-    let is_foreign = !is_glb && (identify::recognize(&start, path).is_some() || !identify::is_text(&start));
+    let mismatch = || {
+        identify::mismatch(&start, path, "a glTF, GLB, FBX or OBJ mesh", "export it as one, and name it so")
+    };
+    let signed = [(&b"glTF"[..], Format::Gltf), (b"Kaydara FBX", Format::Fbx), (b"; FBX", Format::Fbx)];
+    let signed =
+        signed.into_iter().find_map(|(signature, format)| start.starts_with(signature).then_some(format));
+    let is_signed = signed.is_some();
+    let format = signed.or(Format::named(&extension(path))).ok_or_else(mismatch)?;
+    let is_foreign =
+        !is_signed && (identify::recognize(&start, path).is_some() || !identify::is_text(&start));
     let mut parts = read_parts(path, bytes, format, options, is_plant)
         .map_err(|problem| if is_foreign { mismatch() } else { problem })?;
+    keep_seen(&mut parts);
     for (_, part) in &mut parts.list {
         options.up.turn(part);
         if !options.vertex_colors {

@@ -9,8 +9,8 @@ use super::parts::{Part, Parts, Place};
 
 const MAX_LIBRARIES: usize = 16;
 
-/// A run of faces: where it is, and its material by its place in the libraries.
-type Run = (Place, Option<usize>);
+/// A run of faces: where it is, and its material by its place in the libraries and by its name.
+type Run = (Place, Option<usize>, String);
 
 pub fn read(bytes: &[u8], path: &Path, parts: &mut Parts) -> Result<(), String> {
     // Comments and names come in any code page, and nothing that matters is outside ASCII.
@@ -27,8 +27,8 @@ pub fn read(bytes: &[u8], path: &Path, parts: &mut Parts) -> Result<(), String> 
     let (models, _) = tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
         .map_err(|error| format!("cannot be read as OBJ: {error}"))?;
     for tobj::Model { mesh, name } in models {
-        let (place, material) = &runs[name.parse().unwrap_or(0)];
-        if !parts.is_chosen(place) {
+        let (place, material, material_name) = &runs[name.parse().unwrap_or(0)];
+        if mesh.indices.is_empty() || !parts.chooses(place, material_name) {
             continue;
         }
         let material =
@@ -65,6 +65,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: &mut Parts) -> Result<(), String> 
             indices: if mesh.face_arities.is_empty() { mesh.indices.clone() } else { indices },
             positions,
             material,
+            material_name: material_name.clone(),
         };
         parts.add(place, part)?;
     }
@@ -102,15 +103,16 @@ fn geometry(
                     object = place.clone();
                 }
                 kept.push_str(&format!("o {}", runs.len()));
-                runs.push((place, runs[runs.len() - 1].1));
+                runs.push((place, runs[runs.len() - 1].1, runs[runs.len() - 1].2.clone()));
                 words.clear();
             }
-            ["usemtl", ..] if parts.reads_materials => {
+            ["usemtl", ..] => {
                 let name = words[1..].join(" ");
                 kept.push_str(&format!("o {}", runs.len()));
                 runs.push((
                     runs[runs.len() - 1].0.clone(),
                     materials.iter().position(|own| own.name == name),
+                    name,
                 ));
                 words.clear();
             }

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use glam::Vec3;
+use glam::{DMat3, DMat4, Vec3};
 
 use super::materials::{MAX_MATERIALS, Material};
+use super::{MeshOptions, names};
 use crate::Mesh;
-use crate::field::mesh::merge;
+use crate::field::mesh::{area, merge};
 
 /// Part of a mesh. An attribute that it lacks is empty.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Part {
     pub positions: Vec<[f32; 3]>,
     pub normals: Vec<[f32; 3]>,
@@ -18,6 +19,8 @@ pub struct Part {
     pub indices: Vec<u32>,
     /// Its place in `Parts::materials`.
     pub material: Option<usize>,
+    /// Empty if it has none.
+    pub material_name: String,
 }
 
 /// Where a part is among a file's nodes.
@@ -27,26 +30,29 @@ pub struct Place {
     pub name: String,
     /// From the name of the innermost node that has one.
     pub lod: Option<u32>,
+    /// What it is a LOD of.
+    pub lod_group: String,
     /// The origin of the chosen node that it is in, if it is in one.
     root: Option<Vec3>,
-}
-
-/// `Fern` and 2 for `Fern_LOD2`, also with the `.001` that Blender adds to a copy.
-fn split_lod(name: &str) -> Option<(&str, u32)> {
-    let (stem, rest) = name.split_at(name.to_ascii_lowercase().rfind("lod")?);
-    let digits = rest[3..].trim_start_matches(['_', ' ']).split(['.', '_', ' ']).next()?;
-    let is_own_word = !stem.ends_with(char::is_alphabetic) || rest.starts_with("LOD");
-    Some((stem.trim_end_matches(['_', '-', '.', ' ']), digits.parse().ok().filter(|_| is_own_word)?))
+    /// The names of the nodes that it is in, without their LODs.
+    path: Vec<String>,
+    /// The node that makes it a twin for collision or the like, if one does. A node that is asked for by name is none.
+    pub unseen: Option<String>,
 }
 
 /// The chosen parts so far.
 #[derive(Default)]
 pub struct Parts {
     /// The name of the node to read, in lower case, or else all are.
-    wanted: Option<String>,
+    pub wanted: Option<String>,
+    /// The materials to read, or else all are.
+    wanted_materials: Vec<String>,
     pub list: Vec<(Place, Part)>,
-    /// The names of all nodes, without their LODs.
+    /// Of the nodes that have triangles, without their LODs; and of the materials in those that are chosen.
     pub names: BTreeSet<String>,
+    pub material_names: BTreeSet<String>,
+    /// Whether the node to read is there at all.
+    pub has_wanted: bool,
     /// What the file has that is not read.
     pub dropped: BTreeSet<&'static str>,
     pub notes: Vec<String>,
@@ -61,8 +67,9 @@ pub struct Parts {
 }
 
 impl Parts {
-    pub fn new(wanted: Option<&str>, reads_materials: bool) -> Self {
-        Self { wanted: wanted.map(|name| name.trim().to_lowercase()), reads_materials, ..Self::default() }
+    pub fn new(options: &MeshOptions, reads_materials: bool) -> Self {
+        let wanted = options.node.as_ref().map(|name| name.trim().to_lowercase());
+        Self { wanted, wanted_materials: options.material.clone(), reads_materials, ..Self::default() }
     }
 
     /// The place of the file's material `number`, which is read when it is first used.
@@ -82,19 +89,43 @@ impl Parts {
     /// The place of a node that is called `name`, inside `parent`. `origin` is in the file's space.
     pub fn enter(&mut self, parent: &Place, name: Option<&str>, origin: Vec3) -> Place {
         let Some(name) = name.map(str::trim).filter(|name| !name.is_empty()) else { return parent.clone() };
-        let (stem, lod) = split_lod(name).map_or((name, None), |(stem, lod)| (stem, Some(lod)));
+        let (stem, lod) = names::split_lod(name).map_or((name, None), |(stem, lod)| (stem, Some(lod)));
         let stem = if stem.is_empty() { &parent.name } else { stem };
-        self.names.extend((!stem.is_empty()).then(|| stem.to_owned()));
         let is_wanted = [name, stem].iter().any(|name| Some(name.to_lowercase()) == self.wanted);
+        self.has_wanted |= is_wanted;
         Place {
+            path: parent
+                .path
+                .iter()
+                .take(16)
+                .cloned()
+                .chain((!stem.is_empty()).then(|| stem.into()))
+                .collect(),
+            unseen: parent
+                .unseen
+                .clone()
+                .or(names::is_unseen(name).then(|| name.into()))
+                .filter(|_| !is_wanted),
             name: stem.into(),
             lod: lod.or(parent.lod),
+            lod_group: if lod.is_none() && parent.lod.is_some() {
+                parent.lod_group.clone()
+            } else {
+                stem.into()
+            },
             root: parent.root.or(is_wanted.then_some(origin)),
         }
     }
 
-    pub fn is_chosen(&self, place: &Place) -> bool {
-        self.wanted.is_none() || place.root.is_some()
+    /// Of some triangles in a place. `material` is empty if they have none.
+    pub fn chooses(&mut self, place: &Place, material: &str) -> bool {
+        self.names.extend(place.path.iter().cloned());
+        if self.wanted.is_some() && place.root.is_none() {
+            return false;
+        }
+        self.material_names.extend((!material.is_empty()).then(|| material.to_owned()));
+        self.wanted_materials.is_empty()
+            || self.wanted_materials.iter().any(|wanted| names::is_material(material, wanted))
     }
 
     pub fn check_room(&self, vertices: usize, triangles: usize) -> Result<(), String> {
@@ -143,6 +174,27 @@ impl Part {
             all.indices.extend(part.indices.iter().map(|index| index + before as u32));
         }
         all
+    }
+
+    /// A mirror would turn its triangles inside out, so those are turned back.
+    pub fn moved(mut self, transform: DMat4) -> Self {
+        let for_normals = DMat3::from_mat4(transform).inverse().transpose();
+        let wide = |vector: [f32; 3]| Vec3::from(vector).as_dvec3();
+        self.positions
+            .iter_mut()
+            .for_each(|point| *point = transform.transform_point3(wide(*point)).as_vec3().into());
+        self.normals
+            .iter_mut()
+            .for_each(|normal| *normal = (for_normals * wide(*normal)).normalize_or_zero().as_vec3().into());
+        if transform.determinant() < 0.0 {
+            self.indices.chunks_exact_mut(3).for_each(|corners| corners.swap(1, 2));
+        }
+        self
+    }
+
+    pub fn area(&self) -> f64 {
+        let corner = |index: u32| Vec3::from(self.positions[index as usize]);
+        self.indices.as_chunks().0.iter().map(|corners| f64::from(area(corners.map(corner)))).sum()
     }
 
     pub fn move_origin(&mut self, to: Vec3) {

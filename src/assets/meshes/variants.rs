@@ -24,28 +24,42 @@ impl PlantFile {
     /// The same for plants that have all the LODs that they are to have.
     pub(in crate::assets) fn joined(mut plants: Vec<Self>) -> Result<Self> {
         let notes = plants.iter().flat_map(|plant| plant.notes.clone()).collect();
-        let texture = shared_texture(&mut plants)?;
+        let [texture, normal_map] = shared_texture(&mut plants)?;
         let lod = |level: usize| {
             let meshes = plants.iter().map(|plant| plant.meshes[level.min(plant.meshes.len() - 1)].clone());
             Mesh::from_variants(&Vec::from_iter(meshes))
         };
         let levels = plants.iter().map(|plant| plant.meshes.len()).max().unwrap_or(1);
-        Ok(Self { meshes: (0..levels).map(lod).collect::<Result<_>>()?, texture, notes, files: Vec::new() })
+        Ok(Self {
+            meshes: (0..levels).map(lod).collect::<Result<_>>()?,
+            texture,
+            normal_map,
+            notes,
+            files: Vec::new(),
+        })
     }
 }
 
-/// One texture for them all. Where theirs differ, this moves their UVs into it.
-fn shared_texture(plants: &mut [PlantFile]) -> Result<Option<Texture>> {
-    let contents = Vec::from_iter(plants.iter().map(|plant| plant.texture.as_ref().map(Texture::contents)));
+/// One texture and one normal map for them all. Where theirs differ, this moves their UVs into it.
+fn shared_texture(plants: &mut [PlantFile]) -> Result<[Option<Texture>; 2]> {
+    let pictures = |plant: &PlantFile| [plant.texture.clone(), plant.normal_map.clone()];
+    let contents = Vec::from_iter(
+        plants.iter().map(|plant| pictures(plant).map(|own| own.as_ref().map(Texture::contents))),
+    );
     if contents.iter().all(|own| *own == contents[0]) {
-        return Ok(plants.first().and_then(|plant| plant.texture.clone()));
+        return Ok(plants.first().map(pictures).unwrap_or_default());
     }
-    let mut parts = Parts::new(None, true);
+    let mut parts = Parts::new(&Default::default(), true);
     for (plant, own) in plants.iter().zip(&contents) {
         let number = contents.iter().position(|other| other == own).unwrap_or(0);
-        let texture = plant.texture.clone();
-        let material =
-            Material { texture, wraps: [Wrap::Repeat; 2], cutoff: Some(0.5), ..Material::default() };
+        let [texture, normal_map] = pictures(plant);
+        let material = Material {
+            texture,
+            normal_map,
+            wraps: [Wrap::Repeat; 2],
+            cutoff: Some(0.5),
+            ..Material::default()
+        };
         let material = parts.material(number, |_| material);
         parts.list.extend(plant.meshes.iter().map(|mesh| {
             let (positions, uvs) =

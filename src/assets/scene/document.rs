@@ -79,6 +79,24 @@ fn forward_slashes(line: &str) -> (String, &str) {
     (mended, rest)
 }
 
+/// Names a character that a web page or a word processor has left in a line, outside its strings and its comment.
+fn stray_letter(line: &str) -> Option<String> {
+    let code = forward_slashes(line).0;
+    code.split(['"', '\'']).step_by(2).flat_map(str::chars).find_map(|letter| {
+        let (what, instead) = match letter {
+            '\u{a0}' | '\u{202f}' | '\u{2007}' => ("a non-breaking space", "a plain space"),
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {
+                ("an invisible character", "nothing")
+            }
+            '\u{2018}'..='\u{201f}' => ("a curly quote", "a straight one"),
+            '\u{2010}'..='\u{2015}' | '\u{2212}' => ("a typographic dash", "a plain minus"),
+            _ if letter.is_whitespace() && !letter.is_ascii() => ("a typographic space", "a plain space"),
+            _ => return None,
+        };
+        Some(format!("this line has {what} (U+{:04X}): put {instead} in its place", letter as u32))
+    })
+}
+
 pub fn comment_of(line: &str) -> &str {
     forward_slashes(line).1
 }
@@ -103,10 +121,9 @@ impl Document {
         let text = tidy(name, text)?;
         let table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line = error.span().map(|span| line_of(&text.as_bytes()[..span.start.min(text.len())]));
-            FileError {
-                line,
-                ..FileError::new(name, format!("is not valid TOML: {}", error.message().replace('\n', "; ")))
-            }
+            let stray = line.and_then(|line| stray_letter(text.lines().nth(line - 1)?));
+            let problem = stray.unwrap_or_else(|| error.message().replace('\n', "; "));
+            FileError { line, ..FileError::new(name, format!("is not valid TOML: {problem}")) }
         })?;
         let twice =
             |key| FileError::new(name, format!("has the key `{key}` twice, in different letter cases"));

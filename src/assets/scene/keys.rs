@@ -9,7 +9,7 @@ pub const LISTS: [&str; 10] =
     ["species", "field", "prop", "interactor", "light", "clearing", "cut", "blast", "wind_source", "scythe"];
 
 /// Keys whose string values name files. Every other string is a word, in any letter case.
-pub const PATH_KEYS: [&str; 15] = [
+pub const PATH_KEYS: [&str; 16] = [
     "path",
     "variants",
     "paint",
@@ -20,6 +20,7 @@ pub const PATH_KEYS: [&str; 15] = [
     "weight_maps",
     "stature_map",
     "texture",
+    "normal_map",
     "opacity",
     "map",
     "meshes",
@@ -79,10 +80,10 @@ pub fn join(parent: &str, key: &str) -> String {
 }
 
 /// The keys of `[mesh]` that say where its triangles come from. The rest are the surface's settings.
-pub const MESH_SOURCE_KEYS: [&str; 8] =
-    ["path", "node", "up", "pivot", "vertex_colors", "generate", "radius", "lumps"];
+pub const MESH_SOURCE_KEYS: [&str; 9] =
+    ["path", "node", "material", "up", "pivot", "vertex_colors", "generate", "radius", "lumps"];
 /// Where the keys of a file end in those, and the keys of a generator begin.
-const FIRST_GENERATOR_KEY: usize = 5;
+const FIRST_GENERATOR_KEY: usize = 6;
 
 /// A file replaces a generator with its options, and the other way round. If `chosen` is `path` or `generate`,
 /// this drops what it replaces from the table that is called `name`.

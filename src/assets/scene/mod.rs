@@ -19,6 +19,7 @@ mod settings_sync;
 mod sources;
 mod species;
 mod textures;
+mod tile_edges;
 mod tile_names;
 mod tiles;
 mod toml_sync;

@@ -46,9 +46,10 @@ pub struct Basis {
     pub ground: Option<Terrain>,
     /// Where it has data, if it is a heightmap with gaps.
     pub valid: Option<Map>,
-    /// Whether it is a plant that was read with its materials, and the texture that they gave.
+    /// Whether it is a plant that was read with its materials, and the pictures that they gave.
     pub has_materials: bool,
     pub texture: Option<Texture>,
+    pub normal_map: Option<Texture>,
 }
 
 impl Basis {

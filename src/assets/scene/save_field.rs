@@ -132,13 +132,24 @@ impl<'a> Saving<'a> {
         }
         let preset = preset_of(&entry).unwrap_or_default();
         put_settings_over(&mut entry, species, &preset);
+        if species.proportions().is_some() && preset.width == species.width {
+            entry.remove("width");
+        }
         self.put_map(&mut entry, "weight_map", &species.weight_map)?;
 
         // A plant's file gives its texture too, unless the scene names another.
         let plant = meshes.as_ref().map(|meshes| self.known("meshes", meshes)).transpose()?.flatten();
         let plant = plant.filter(|plant| self.gives(plant, &species.meshes, &species.texture));
+        let plant = plant.filter(|plant| {
+            plant.basis.normal_map.is_none()
+                || species.normal_map.is_some()
+                || plant.basis.texture != species.texture
+        });
         let is_brought = plant.is_some_and(|plant| plant.basis.texture == species.texture);
         self.put_texture(&mut entry, "texture", if is_brought { &None } else { &species.texture })?;
+        let has_normals =
+            is_brought && plant.is_some_and(|plant| plant.basis.normal_map == species.normal_map);
+        self.put_texture(&mut entry, "normal_map", if has_normals { &None } else { &species.normal_map })?;
         match meshes {
             Some(meshes) if plant.is_none() => {
                 drop(entry.insert("meshes".into(), self.write("meshes", meshes)?))
@@ -258,6 +269,8 @@ impl<'a> Saving<'a> {
             Asset::Map(map) => {
                 let samples: Vec<u16> =
                     map.to_vec().iter().map(|value| (value / full * 65535.0).round() as u16).collect();
+                // So faint a map would be read as one of 0 and 1.
+                options.extend((samples.iter().max() == Some(&1)).then(|| ("mask".into(), false.into())));
                 (png(map.size(), bytemuck::cast_slice(&samples), ExtendedColorType::L16)?, "png")
             }
             Asset::Texture(texture) => {

@@ -14,7 +14,6 @@ use super::saved_files::fingerprint_of;
 use crate::assets::paint::Stored;
 use crate::assets::{FileError, MapFile, MapOptions, read_map, read_mesh, read_points};
 use crate::field::grid::Grid;
-use crate::field::paint::Canvas;
 use crate::{Map, Mesh, MeshPaint, Points, Terrain};
 
 /// White in a stature map's file stands for this, so that mid grey leaves the grass as it is.
@@ -157,13 +156,26 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// Any but heights and statures is a mask, unless the scene says which channel to take.
+    pub fn map_options(&self, key: &str, mut options: Table) -> Result<MapOptions, FileError> {
+        if !["heightmap", "stature_map"].iter().any(|role| key.ends_with(role))
+            && !options.contains_key("channel")
+        {
+            options.entry("mask").or_insert(true.into());
+        }
+        self.document.read(key, options.into(), &["path"])
+    }
+
     pub fn map_file(&mut self, key: &str, path: &Path, options: Table) -> Result<MapFile, FileError> {
         let has_channel = options.contains_key("channel");
-        let options: MapOptions = self.document.read(key, options.into(), &["path"])?;
+        let options = self.map_options(key, options)?;
         let read = |options| read_map(path, options).map_err(|error| self.document.error(key, error));
         let file = match options.value {
             Some(value) => {
-                let whole = (path.to_owned(), MapOptions { value: None, invert: false, ..options.clone() });
+                let whole = (
+                    path.to_owned(),
+                    MapOptions { value: None, invert: false, mask: false, ..options.clone() },
+                );
                 let known = self.numbers.take_if(|(known, _)| *known == whole);
                 let numbers = known.map_or_else(|| read(&whole.1), |(_, file)| Ok(file))?;
                 self.numbers.insert((whole, numbers)).1.where_stored(value, options.invert)
@@ -192,7 +204,7 @@ impl<'a> Sources<'a> {
     ) -> Result<Option<Grid<T>>, FileError> {
         let (Some(paint), key) = (paint, join(key, "paint")) else { return Ok(base) };
         let path = self.document.resolve(&self.document.read::<String>(&key, paint, &[])?);
-        let painted = crate::assets::paint::read(&path, base, Canvas(terrain.size));
+        let painted = crate::assets::paint::read(&path, base, terrain.canvas());
         self.files.push(path);
         painted.map(Some).map_err(|error| self.document.error(&key, error))
     }

@@ -37,18 +37,24 @@ pub fn read(
     mut table: Table,
     terrain: &Terrain,
 ) -> Result<Species, FileError> {
-    const SOURCES: [&str; 4] = ["weight_map", "texture", "meshes", "preset"];
+    const SOURCES: [&str; 5] = ["weight_map", "texture", "meshes", "normal_map", "preset"];
     let preset = sources.document.checked(key, preset_of(&table))?;
-    let [weight_map, texture, meshes, _] = SOURCES.map(|name| table.remove(name));
+    let [weight_map, texture, meshes, normal_map, _] = SOURCES.map(|name| table.remove(name));
     // Meshes say what kind the species is, if nothing else does.
     if meshes.is_some() {
         table.entry("kind").or_insert("mesh".into());
     }
+    let has_width = table.contains_key("width");
     let table = over(Table::try_from(preset).unwrap_or_default(), table);
     let mut species: Species = sources.document.read(key, table.into(), &SOURCES)?;
     species.weight_map = sources.mask(&join(key, SOURCES[0]), weight_map, terrain, None)?;
     species.shelves_meshes = meshes.is_some() && species.kind == Kind::Blade;
     sources.dress(key, &mut species, texture, meshes)?;
+    species.normal_map = sources.texture(&join(key, "normal_map"), normal_map)?.or(species.normal_map.take());
+    // A width that is given holds, even if it is the default.
+    if has_width && species.proportions().is_some() {
+        species.width[1] = species.width[1].next_up();
+    }
     Ok(species)
 }
 
@@ -103,10 +109,15 @@ impl Sources<'_> {
             let key = join(key, "meshes");
             let has_materials = species.texture.is_none();
             let plant = self.plant(&key, &value, has_materials)?;
-            let basis = Basis { has_materials, texture: plant.texture.clone(), ..Basis::default() };
+            let basis = Basis {
+                has_materials,
+                texture: plant.texture.clone(),
+                normal_map: plant.normal_map.clone(),
+                ..Basis::default()
+            };
             self.remember(&key, Asset::Meshes(plant.meshes.clone()), Some(value), basis);
             species.texture = plant.texture.or(species.texture.take());
-            species.meshes = plant.meshes;
+            (species.meshes, species.normal_map) = (plant.meshes, plant.normal_map);
         }
         // A refusal ends the load, and the notes may say how to mend the plant.
         if let (Kind::Mesh, Err(Error::Invalid { name, problem })) = (species.kind, species.plant().check()) {
@@ -141,8 +152,9 @@ impl Sources<'_> {
             ));
             return self.plant(key, value, false);
         }
+        let normal_map = lods.first().and_then(|lod| lod.normal_map.clone());
         let meshes = lods.into_iter().flat_map(|lod| lod.meshes).collect();
-        Ok(PlantFile { meshes, texture: textures.pop().flatten(), ..PlantFile::default() })
+        Ok(PlantFile { meshes, texture: textures.pop().flatten(), normal_map, ..PlantFile::default() })
     }
 
     /// The sources that a table lists as `variants`, or by a list of names as `node`. They share its other keys.

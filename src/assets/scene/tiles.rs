@@ -10,6 +10,7 @@ use super::heights::{eroded, own_height_range};
 use super::keys::join;
 use super::origin::{Asset, Basis};
 use super::sources::{FULL_STATURE, Sources, product};
+use super::tile_edges::{Edges, Seam, joined};
 use super::tile_names::find;
 use super::world::World;
 use crate::assets::{FileError, MapFile, MapOptions, read_map, read_texture};
@@ -31,6 +32,26 @@ impl Files {
         self.paths.get(&place).map(|path| read_map(path, &self.options)).transpose()
     }
 
+    fn map_beside(&self, place: [i32; 2], step: [i32; 2]) -> Result<Option<Map>, FileError> {
+        Ok(self.read([0, 1].map(|axis| place[axis].saturating_add(step[axis])))?.map(|file| file.map))
+    }
+
+    /// Where some of its heightmaps meet the next along X, and along Z; and along Z were the rows numbered the other way.
+    fn seams(&self) -> Result<[Seam; 3], FileError> {
+        let mut seams = [Seam::default(); 3];
+        for place in self.sample(4) {
+            let Some(own) = self.map_beside(place, [0; 2])? else { continue };
+            let [east, south] = [self.map_beside(place, [1, 0])?, self.map_beside(place, [0, 1])?];
+            let found = [
+                east.and_then(|east| Seam::between(&own, &east, 0)),
+                south.as_ref().and_then(|south| Seam::between(&own, south, 1)),
+                south.and_then(|south| Seam::between(&south, &own, 1)),
+            ];
+            seams = std::array::from_fn(|index| seams[index].with(found[index].unwrap_or_default()));
+        }
+        Ok(seams)
+    }
+
     fn mask(&self, place: [i32; 2]) -> Result<Option<Map>, FileError> {
         Ok(self.read(place)?.and_then(|file| product(Some(file.map), file.valid)))
     }
@@ -45,7 +66,7 @@ impl Files {
 #[expect(clippy::large_enum_variant, reason = "it is always behind an `Arc`")]
 enum Origin {
     World(World),
-    Files { places: BTreeSet<[i32; 2]>, maps: [Files; 4], weights: Vec<Files> },
+    Files { places: BTreeSet<[i32; 2]>, maps: [Files; 4], weights: Vec<Files>, edges: Edges },
 }
 
 /// Where a scene's streamed terrain gets its tiles. Clones are cheap, and any thread may use one.
@@ -68,12 +89,16 @@ impl TileSource {
 
     /// Reads or makes the maps for [`Tile::new`](crate::Tile::new). A hole has none.
     pub fn load(&self, place: [i32; 2]) -> Result<Option<TileMaps>, FileError> {
-        let ([heights, density, stature, color], weights) = match &self.0.0 {
+        let ([heights, density, stature, color], weights, edges) = match &self.0.0 {
             _ if !self.has(place) => return Ok(None),
             Origin::World(world) => return Ok(Some(world.tile(self.tiling(), place))),
-            Origin::Files { maps, weights, .. } => (maps, weights),
+            Origin::Files { maps, weights, edges, .. } => (maps, weights, *edges),
         };
-        let (heightmap, valid) = heights.read(place)?.map(|file| (file.map, file.valid)).unzip();
+        let (mut heightmap, valid) = heights.read(place)?.map(|file| (file.map, file.valid)).unzip();
+        if let Some(own) = heightmap.as_mut().filter(|_| edges == Edges::Abutting) {
+            let [east, south, corner] = [[1, 0], [0, 1], [1, 1]].map(|step| heights.map_beside(place, step));
+            *own = joined(own, [east?, south?, corner?]);
+        }
         let mut maps = TileMaps {
             heightmap,
             density_map: product(density.mask(place)?, valid.flatten().as_ref().map(eroded)),
@@ -97,7 +122,7 @@ fn files(sources: &mut Sources, key: &str, value: Option<Value>) -> Result<Files
     if !["{x}", "{z}"].iter().all(|hole| pattern.to_lowercase().contains(hole)) {
         return Err(document.error(key, "needs a path with {x} and {z} in it, such as \"h_{x}_{z}.png\""));
     }
-    let (path, options) = (document.resolve(&pattern), document.read(key, table.into(), &["path"])?);
+    let (path, options) = (document.resolve(&pattern), sources.map_options(key, table)?);
     let paths = find(&path);
     if paths.is_empty() {
         return Err(
@@ -147,7 +172,9 @@ pub fn read(
         }
         Some(_) => return Err(document.error(&join(key, "generate"), "can only be `world` here")),
         None => {
-            let (origin, height_range) = from_files(sources, key, table, has_size, &mut tiling)?;
+            let given_range = given.contains_key("height_range").then_some(terrain.height_range);
+            let (origin, height_range) =
+                from_files(sources, key, table, (has_size, given_range), &mut tiling)?;
             tiling.capacity = capacity.unwrap_or(tiling.capacity);
             (origin, height_range)
         }
@@ -163,26 +190,57 @@ pub fn read(
     Ok(source)
 }
 
+/// Says how the tiles meet, unless they share their edges. `metres` are those in a value of 1.
+fn note_edges(
+    sources: &mut Sources,
+    key: &str,
+    [across, down, up]: [Seam; 3],
+    metres: f32,
+    may_flip: bool,
+) -> Edges {
+    let is_apart = [across, down].iter().any(|seam| seam.edges() == Edges::Apart);
+    let (all, way) =
+        (across.with(down), if may_flip { "`flip_rows = true`" } else { "leaving out `flip_rows`" });
+    let gap = format!("{key} has neighbours whose edges differ by up to {:.2} m", all.greatest * metres);
+    sources.notes.extend(match all.edges() {
+        _ if is_apart && across.with(up).edges() != Edges::Apart => {
+            Some(format!("{gap}: their rows are numbered the other way, which {way} mends"))
+        }
+        _ if is_apart => {
+            Some(format!("{gap}: export them with one range of heights, and check their order and flips"))
+        }
+        Edges::Abutting => {
+            Some(format!("{key} share no edge samples, so each is joined to the first of the next"))
+        }
+        _ => None,
+    });
+    if is_apart { Edges::Apart } else { all.edges() }
+}
+
 /// Fits the tiling to a few of the files, and gives their height range if they are in metres.
 fn from_files(
     sources: &mut Sources,
     key: &str,
     mut table: Table,
-    has_size: bool,
+    (has_size, given_range): (bool, Option<[f32; 2]>),
     tiling: &mut Tiling,
 ) -> Result<(Origin, Option<[f32; 2]>), FileError> {
     let document = sources.document;
     let [heights, density, stature, color] =
         [0, 1, 2, 3].map(|index| files(sources, &join(key, MAPS[index]), table.remove(MAPS[index])));
-    let (maps, weights_key) = ([heights?, density?, stature?, color?], join(key, MAPS[4]));
+    let (mut maps, weights_key) = ([heights?, density?, stature?, color?], join(key, MAPS[4]));
     let weights: Vec<Value> =
         table.remove(MAPS[4]).map_or(Ok(Vec::new()), |list| document.read(&weights_key, list, &[]))?;
-    let weights = weights
+    let mut weights = weights
         .into_iter()
         .map(|value| files(sources, &weights_key, Some(value)))
         .collect::<Result<Vec<_>, _>>()?;
+    let flips_rows = table
+        .remove("flip_rows")
+        .map(|value| document.read(&join(key, "flip_rows"), value, &[]))
+        .transpose()?;
     if let Some(other) = table.keys().next() {
-        let known = [&MAPS[..], &["size", "capacity", "weight_layers", "generate"]].concat();
+        let known = [&MAPS[..], &["flip_rows", "size", "capacity", "weight_layers", "generate"]].concat();
         return Err(
             document.error(&join(key, other), format!("is not a key; {}", super::suggest(other, &known)))
         );
@@ -192,13 +250,26 @@ fn from_files(
     }
     // The heights say where there is ground.
     let deciding = maps.iter().chain(&weights).take(if maps[0].paths.is_empty() { usize::MAX } else { 1 });
-    let places = BTreeSet::from_iter(deciding.flat_map(|files| files.paths.keys().copied()));
+    let mut places = BTreeSet::from_iter(deciding.flat_map(|files| files.paths.keys().copied()));
     if places.is_empty() {
         return Err(document.error(key, "needs a `heightmap` or another map, or `generate`"));
     }
 
+    if flips_rows == Some(true) {
+        let rows = places.iter().map(|place| place[1]);
+        let sum = rows.clone().min().unwrap_or(0).wrapping_add(rows.max().unwrap_or(0));
+        let flipped = |[x, z]: [i32; 2]| [x, sum.wrapping_sub(z)];
+        places = places.into_iter().map(flipped).collect();
+        for files in maps.iter_mut().chain(&mut weights) {
+            files.paths = std::mem::take(&mut files.paths)
+                .into_iter()
+                .map(|(place, path)| (flipped(place), path))
+                .collect();
+        }
+    }
+
     let at_key = |error| document.error(key, error);
-    let (mut height_range, mut has_gaps, mut is_noted) = (None, false, false);
+    let (mut height_range, mut has_gaps, mut is_noted, mut has_extent) = (None, false, false, false);
     (tiling.height_samples, tiling.map_texels) = (2, 1);
     for place in maps[0].sample(8) {
         let Some(file) = maps[0].read(place).map_err(at_key)? else { continue };
@@ -208,12 +279,21 @@ fn from_files(
             is_noted = !file.notes.is_empty();
         }
         if let Some([side, _]) = file.extent.filter(|[x, z]| !has_size && (x - z).abs() <= 0.001 * x) {
-            tiling.size = side;
+            (tiling.size, has_extent) = (side, true);
         }
         tiling.height_samples = file.map.size().into_iter().fold(tiling.height_samples, u32::max);
         height_range = height_range.or(own_height_range(&file));
         // Only floats and signed integers can mark a gap, and any tile of those may.
         has_gaps |= file.valid.is_some() || file.bits > 16 || height_range.is_some();
+    }
+    let seams = maps[0].seams().map_err(at_key)?;
+    let range = given_range.or(height_range).unwrap_or(Terrain::default().height_range);
+    let edges = note_edges(sources, key, seams, (range[1] - range[0]).abs(), flips_rows != Some(true));
+    if edges == Edges::Abutting {
+        // A file's own extent is between its outermost samples.
+        tiling.size *=
+            if has_extent { tiling.height_samples as f32 / (tiling.height_samples - 1) as f32 } else { 1.0 };
+        tiling.height_samples += 1;
     }
     for files in maps[1..].iter().chain(&weights) {
         for map in files.sample(4).filter_map(|place| files.mask(place).transpose()) {
@@ -235,5 +315,5 @@ fn from_files(
         has_color,
         ..tiling.clone()
     };
-    Ok((Origin::Files { places, maps, weights }, height_range))
+    Ok((Origin::Files { places, maps, weights, edges }, height_range))
 }

@@ -1,13 +1,53 @@
 //! What the user can ask for, and the questions and help that come up over the picture.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::{Align2, Context, Id, Key, Modal};
+use egui_file_dialog::{FileDialog, Filter};
+use sward::assets::FileKind;
 
 use super::recovery::Draft;
 
+/// What a file is being picked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wanted {
+    Scene,
+    Plant,
+}
+
+impl Wanted {
+    /// It opens in `folder`.
+    pub fn picker(self, folder: PathBuf) -> FileDialog {
+        let (title, filter) = match self {
+            Self::Scene => (
+                "Open a scene, a heightmap or a mesh",
+                Filter::new(|path: &Path| FileKind::of(path).is_some() || is_scene(path)),
+            ),
+            Self::Plant => {
+                ("Load a plant or a texture", Filter::new(|path: &Path| FileKind::of(path).is_some()))
+            }
+        };
+        let mut picker = FileDialog::new()
+            .title(title)
+            .initial_directory(folder)
+            .add_file_filter("What Sward reads", filter)
+            .default_file_filter("What Sward reads");
+        picker.pick_file();
+        picker
+    }
+}
+
+pub fn is_scene(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
+    /// Level ground with the default grass.
+    New,
+    Browse(Wanted),
+    /// Chooses the last species, and the brush that adds it.
+    SowLast,
     Open(PathBuf),
     /// A plant or a texture for the chosen species.
     Dress(PathBuf),
@@ -80,16 +120,17 @@ impl Question {
     }
 }
 
-const KEYS: [(&str, &str); 19] = [
+const KEYS: [(&str, &str); 20] = [
     ("drag, or arrows", "look; with a brush, the right button"),
     ("W A S D, Q E", "move, down and up; Shift is faster"),
     ("wheel", "speed when flying, distance when orbiting"),
     ("C", "fly or orbit"),
     ("O", "orthographic or in perspective"),
-    ("1 to 6, 0", "choose a brush, put it down"),
+    ("1 to 8, 0", "choose a brush, put it down"),
+    ("9", "place a light, a clearing or a road"),
     ("[ and ]", "the brush's radius"),
     ("Ctrl+Z, Ctrl+Y", "undo, redo"),
-    ("Ctrl+S", "save"),
+    ("Ctrl+N, O, S", "new, open, save"),
     ("B, I J K L", "a ball, and steer it"),
     ("X, G", "cut, or set off a blast, at the cursor"),
     ("V", "the next view"),

@@ -1,14 +1,17 @@
 //! The demo as a tool: carries out what the user asks for, and asks first where work would be lost.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
 use ash::vk;
+use egui_file_dialog::{DialogState, FileDialog};
+use sward::assets::FileKind;
 
-use super::dialogs::{Answer, Question, Request};
+use super::dialogs::{Answer, Question, Request, Wanted};
 use super::painter::Painter;
 use super::panels::Panels;
+use super::planting;
 use super::recovery::{Draft, Recovery};
 use super::session::{Session, Work, unused_name};
 use crate::demo::capture::Capture;
@@ -26,6 +29,10 @@ pub struct Editor {
     pub panels: Panels,
     pub requests: Vec<Request>,
     pub question: Option<Question>,
+    /// While it is open.
+    pub picker: Option<(Wanted, FileDialog)>,
+    /// Where it opens next.
+    folder: Option<PathBuf>,
     pub is_done: bool,
     /// Until the pipelines of a scene that was opened are made.
     pub is_loading: bool,
@@ -53,6 +60,8 @@ impl Editor {
             panels: Panels::default(),
             requests: Vec::new(),
             question: None,
+            picker: None,
+            folder: None,
             is_done: false,
             is_loading: true,
             time: 0.0,
@@ -97,6 +106,7 @@ impl Editor {
 
     pub fn show(&mut self, egui: &egui::Context) {
         self.panels.show(egui, &mut self.engine, &mut self.session, &mut self.painter, &mut self.requests);
+        self.show_picker(egui);
         let Some(answer) =
             self.question.as_ref().and_then(|question| question.ask(egui, &self.session.save_path))
         else {
@@ -118,11 +128,26 @@ impl Editor {
         }
     }
 
+    fn show_picker(&mut self, egui: &egui::Context) {
+        let Some((wanted, picker)) = &mut self.picker else { return };
+        picker.update(egui);
+        if let Some(file) = picker.take_picked() {
+            self.folder = file.parent().map(Into::into);
+            self.requests.push(if *wanted == Wanted::Scene {
+                Request::Open(file)
+            } else {
+                Request::Dress(file)
+            });
+        }
+        self.picker.take_if(|(_, picker)| *picker.state() != DialogState::Open);
+    }
+
     /// Handles the requests so far, and hands this frame's edits to the renderer.
     pub fn update(&mut self) {
         for request in std::mem::take(&mut self.requests) {
-            let loses_work = matches!(request, Request::Open(_) | Request::Reload | Request::Quit)
-                && self.session.is_unsaved(&self.engine.scene);
+            let loses_work =
+                matches!(request, Request::New | Request::Open(_) | Request::Reload | Request::Quit)
+                    && self.session.is_unsaved(&self.engine.scene);
             match self.question {
                 Some(_) => {}
                 None if loses_work => self.question = Some(Question::Unsaved(request)),
@@ -147,7 +172,16 @@ impl Editor {
                     .session
                     .go(if request == Request::Undo { -1 } else { 1 }, &mut self.engine.scene);
             }
-            Request::Open(source) => self.open(&source),
+            Request::Browse(wanted) => {
+                let beside = std::path::absolute(&self.session.save_path)
+                    .ok()
+                    .and_then(|file| Some(file.parent()?.into()));
+                return self.picker =
+                    Some((wanted, wanted.picker(self.folder.clone().or(beside).unwrap_or_default())));
+            }
+            Request::SowLast => self.sow_last(),
+            Request::New => Scene::empty().and_then(|scene| self.start(Path::new(Scene::UNTITLED), scene)),
+            Request::Open(source) => Scene::open(&source, &[]).and_then(|scene| self.start(&source, scene)),
             Request::Dress(file) => self.dress(&file),
             Request::RemoveSpecies => self.remove_species(),
             Request::Reload => self.reload(),
@@ -176,8 +210,19 @@ impl Editor {
         }
     }
 
-    fn open(&mut self, source: &Path) -> Result<String> {
-        self.engine.load(Scene::open(source, &[])?)?;
+    fn sow_last(&mut self) -> Result<String> {
+        let field = &self.engine.scene.grass.fields[self.painter.field].field;
+        let painter = &mut self.painter;
+        painter.brush.species = field.species.len() as u32 - 1;
+        if matches!(field.surface, sward::Surface::Mesh(_)) {
+            return Ok("added a species".into());
+        }
+        (painter.is_on, painter.placing, painter.brush.tool) = (true, None, sward::Tool::Sow);
+        Ok("added a species: sow it where it should grow".into())
+    }
+
+    fn start(&mut self, source: &Path, scene: Scene) -> Result<String> {
+        self.engine.load(scene)?;
         self.session = Session::new(source, &[], &self.engine.scene);
         (self.engine.frozen, self.engine.balls, self.painter.field, self.time) =
             (None, Default::default(), 0, 0.0);
@@ -192,6 +237,13 @@ impl Editor {
             self.painter.brush.species as usize,
             file,
         )?;
+        let species = &mut self.engine.scene.grass.fields[self.painter.field].field.species
+            [self.painter.brush.species as usize];
+        planting::suit(
+            species,
+            &file.file_stem().unwrap_or_default().to_string_lossy(),
+            FileKind::of(file) == Some(FileKind::Mesh),
+        );
         Ok([vec![format!("loaded {}", file.display())], notes].concat().join("\n"))
     }
 

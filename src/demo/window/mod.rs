@@ -8,11 +8,14 @@ mod overlay;
 mod painter;
 mod panels;
 mod pipeline_cache;
+mod places;
+mod planting;
 mod recovery;
 mod session;
 mod species;
 mod statistics;
 mod swapchain;
+mod thumbnails;
 mod tuning;
 mod viewer;
 

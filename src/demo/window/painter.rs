@@ -6,15 +6,20 @@ use glam::{DMat4, DVec3, Vec2, Vec3};
 use sward::assets::SceneField;
 use sward::{Brush, Field, Hit, Kind, Points, Species, Surface, Tool};
 
+use super::places::Placing;
+use crate::demo::engine::Engine;
 use crate::demo::scene::Scene;
 
-pub const TOOLS: [Tool; 6] = [Tool::Add, Tool::Remove, Tool::Cut, Tool::Grow, Tool::Color, Tool::Species];
+pub const TOOLS: [Tool; 8] =
+    [Tool::Add, Tool::Remove, Tool::Cut, Tool::Grow, Tool::Color, Tool::Species, Tool::Sow, Tool::Weed];
 
 #[derive(Default)]
 pub struct Painter {
     /// Whether the left button paints, instead of turning the camera.
     pub is_on: bool,
     pub brush: Brush,
+    /// What a click places, in place of painting.
+    pub placing: Option<Placing>,
     /// The field that is edited.
     pub field: usize,
     last_dab: Option<Vec3>,
@@ -29,19 +34,28 @@ fn ground_of(scene: &Scene, field: usize) -> usize {
     alike.chain(0..scene.grass.fields.len()).find(has_ground).unwrap_or(field)
 }
 
+/// A point of a field, at its terrain's height if it has one there.
+fn on_terrain(scene: &Scene, field: usize, at: Vec3) -> Vec3 {
+    let Surface::Terrain(terrain) = &scene.grass.fields[field].field.surface else { return at };
+    at.with_y(scene.height_at(field, terrain, Vec2::new(at.x, at.z).as_dvec2()).unwrap_or(at.y))
+}
+
 impl Painter {
     /// Where the ray through `ndc` meets the ground, in the ground's field's space.
-    pub fn aim(&self, scene: &Scene, clip_from_world: DMat4, ndc: Vec2) -> Option<Hit> {
+    pub fn aim(
+        &self,
+        Engine { scene, grass, .. }: &Engine,
+        clip_from_world: DMat4,
+        ndc: Vec2,
+    ) -> Option<Hit> {
         let ground = ground_of(scene, self.field);
         let field_from_clip = (clip_from_world * scene.world_from_field(ground)).inverse();
         let [near, far] =
             [1.0, 0.5].map(|depth| field_from_clip.project_point3(ndc.as_dvec2().extend(depth)));
         let (origin, direction) = (near.as_vec3().into(), (far - near).normalize().as_vec3().into());
-        match &scene.grass.fields[ground].field.surface {
-            Surface::Terrain(terrain) => terrain.raycast(origin, direction),
-            Surface::Mesh(surface) => surface.mesh.raycast(origin, direction),
-            _ => sward::Terrain::new([1e5; 2]).raycast(origin, direction),
-        }
+        // Points have no ground.
+        let hit = grass.renderer.raycast(*grass.fields.get(ground)?, origin, direction);
+        hit.unwrap_or_else(|_| sward::Terrain::new([1e5; 2]).raycast(origin, direction))
     }
 
     /// From the space of what `aim` hits.
@@ -71,8 +85,13 @@ impl Painter {
         let ground = ground_of(scene, self.field);
         let field_from_ground = scene.world_from_field(index).inverse() * scene.world_from_field(ground);
         let into_field = |point: Vec3| field_from_ground.transform_point3(point.as_dvec3()).as_vec3();
-        let is_placing = index != ground && self.brush.tool == Tool::Add;
+        let is_placing = index != ground && matches!(self.brush.tool, Tool::Add | Tool::Sow);
         let mesh = match &scene.grass.fields[ground].field.surface {
+            Surface::Terrain(terrain)
+                if is_placing || (terrain.tiles.is_some() && self.brush.max_slope < 90.0) =>
+            {
+                Some(sheet(center, self.brush.radius, |at| into_field(on_terrain(scene, ground, at)))?)
+            }
             _ if !is_placing && !matches!(scene.grass.fields[ground].field.surface, Surface::Points(_)) => {
                 None
             }
@@ -84,9 +103,6 @@ impl Painter {
                     surface.mesh.positions().iter().map(|&point| into_field(point.into()).into()).collect();
                 Some(sward::Mesh::new(&positions, surface.mesh.triangles().as_flattened())?)
             }
-            Surface::Terrain(terrain) => Some(sheet(center, self.brush.radius, |at| {
-                into_field(at.with_y(terrain.height_at(at.x, at.z)))
-            })?),
             _ => Some(sheet(center, self.brush.radius, into_field)?),
         };
         let (field, mut brush) = (&mut scene.grass.fields[index].field, self.brush.clone());
@@ -105,10 +121,11 @@ impl Painter {
                 let around =
                     Vec2::from_angle(step as f32 * std::f32::consts::TAU / 48.0) * self.brush.radius * share;
                 let point = match &scene.grass.fields[ground].field.surface {
-                    Surface::Terrain(terrain) => {
-                        let at = Vec3::from(hit.position) + Vec3::new(around.x, 0.0, around.y);
-                        at.with_y(terrain.height_at(at.x, at.z))
-                    }
+                    Surface::Terrain(_) => on_terrain(
+                        scene,
+                        ground,
+                        Vec3::from(hit.position) + Vec3::new(around.x, 0.0, around.y),
+                    ),
                     _ => Vec3::from(hit.position) + across * around.x + down * around.y,
                 };
                 let clip = clip_from_field * DVec3::from(point).extend(1.0);

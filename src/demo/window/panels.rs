@@ -5,11 +5,12 @@ use std::time::Instant;
 use egui::{Align2, Button, CollapsingHeader, Color32, ComboBox, Context, Ui, Window};
 use sward::{Surface, Tool};
 
-use super::dialogs::{Request, help};
+use super::dialogs::{Request, Wanted, help};
 use super::painter::{Painter, TOOLS, add_points_over};
 use super::session::Session;
 use super::statistics::Statistics;
-use super::{species, tuning};
+use super::thumbnails::Thumbnails;
+use super::{places, species, tuning};
 use crate::demo::engine::Engine;
 use crate::demo::scene::BUILT_IN;
 
@@ -18,7 +19,7 @@ pub struct Panels {
     pub are_hidden: bool,
     pub shows_help: bool,
     pub statistics: Statistics,
-    plant_file: String,
+    thumbnails: Thumbnails,
     /// An error stays until the next news; anything else goes after a while.
     news: Option<(String, Option<Instant>)>,
 }
@@ -58,7 +59,7 @@ impl Panels {
             ui.set_width(250.0);
             egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
                 file(ui, engine, session, requests);
-                settings(ui, engine, painter, &mut self.plant_file, requests);
+                settings(ui, engine, painter, &mut self.thumbnails, requests);
                 self.shows_help |= ui.button("Keys (F1)").clicked();
             });
         });
@@ -100,8 +101,10 @@ fn file(ui: &mut Ui, engine: &Engine, session: &mut Session, requests: &mut Vec<
     ui.text_edit_singleline(&mut session.save_path);
     let [undoable, redoable] = session.steps();
     let save = if session.is_unsaved(&engine.scene) { "Save *" } else { "Save" };
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         for (label, is_enabled, request) in [
+            ("New", true, Request::New),
+            ("Open…", true, Request::Browse(Wanted::Scene)),
             (save, true, Request::Save),
             ("Undo", undoable > 0, Request::Undo),
             ("Redo", redoable > 0, Request::Redo),
@@ -116,7 +119,7 @@ fn settings(
     ui: &mut Ui,
     engine: &mut Engine,
     painter: &mut Painter,
-    file: &mut String,
+    thumbnails: &mut Thumbnails,
     requests: &mut Vec<Request>,
 ) {
     let grass = &mut engine.scene.grass;
@@ -134,12 +137,15 @@ fn settings(
     }
     let field = &mut grass.fields[painter.field].field;
     let mut chosen = painter.brush.species as usize;
-    species::list(ui, &mut field.species, &mut chosen, requests);
+    species::list(ui, field, &mut chosen, thumbnails, requests);
     painter.brush.species = chosen as u32;
 
     CollapsingHeader::new("Brush").default_open(true).show_unindented(ui, |ui| brush(ui, painter));
     CollapsingHeader::new("Species")
-        .show_unindented(ui, |ui| species::settings(ui, &mut field.species[chosen], file, requests));
+        .show_unindented(ui, |ui| species::settings(ui, &mut field.species[chosen]));
+    CollapsingHeader::new("Lights, clearings and roads")
+        .show_unindented(ui, |ui| places::panel(ui, &mut engine.scene, painter));
+    let grass = &mut engine.scene.grass;
     CollapsingHeader::new("Wind").show_unindented(ui, |ui| tuning::wind(ui, &mut grass.wind));
     CollapsingHeader::new("Weather").show_unindented(ui, |ui| tuning::weather(ui, &mut grass.weather));
     CollapsingHeader::new("Sun").show_unindented(ui, |ui| tuning::sun(ui, &mut grass.lighting));
@@ -150,17 +156,22 @@ fn settings(
     }
 }
 
-fn brush(ui: &mut Ui, Painter { is_on, brush, .. }: &mut Painter) {
+fn brush(ui: &mut Ui, Painter { is_on, brush, placing, .. }: &mut Painter) {
     ui.horizontal_wrapped(|ui| {
         ui.selectable_value(is_on, false, "none");
         for tool in TOOLS {
-            if ui.selectable_label(*is_on && brush.tool == tool, format!("{tool:?}").to_lowercase()).clicked()
+            if ui
+                .selectable_label(
+                    *is_on && placing.is_none() && brush.tool == tool,
+                    format!("{tool:?}").to_lowercase(),
+                )
+                .clicked()
             {
-                (*is_on, brush.tool) = (true, tool);
+                (*is_on, brush.tool, *placing) = (true, tool, None);
             }
         }
     });
-    if *is_on {
+    if *is_on && placing.is_none() {
         tuning::slider(ui, "radius", &mut brush.radius, 0.1..=30.0);
         tuning::slider(ui, "falloff", &mut brush.falloff, 0.0..=1.0);
         tuning::slider(ui, "strength", &mut brush.strength, 0.0..=1.0);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use sward::assets::{FileError, SceneField};
-use sward::{Lighting, Quality, Wind};
+use sward::{Clearing, Light, Lighting, Quality, Wind};
 
 use crate::demo::scene::{BUILT_IN, Scene};
 
@@ -13,7 +13,7 @@ const MAX_UNDO_STEPS: usize = 200;
 
 /// All that the interface edits and a save keeps, but for the camera.
 #[derive(Clone, PartialEq)]
-pub struct Work(Vec<SceneField>, Wind, Lighting, sward::Weather, Quality);
+pub struct Work(Vec<SceneField>, Wind, Lighting, sward::Weather, Quality, Vec<Light>, Vec<Clearing>);
 
 impl Work {
     pub fn of(Scene { grass, .. }: &Scene) -> Self {
@@ -23,11 +23,21 @@ impl Work {
             grass.lighting.clone(),
             grass.weather.clone(),
             grass.quality.clone(),
+            grass.lights.clone(),
+            grass.clearings.clone(),
         )
     }
 
     fn restore(&self, Scene { grass, .. }: &mut Scene) {
-        Self(grass.fields, grass.wind, grass.lighting, grass.weather, grass.quality) = self.clone();
+        Self(
+            grass.fields,
+            grass.wind,
+            grass.lighting,
+            grass.weather,
+            grass.quality,
+            grass.lights,
+            grass.clearings,
+        ) = self.clone();
     }
 }
 
@@ -64,9 +74,7 @@ pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
 
 impl Session {
     pub fn new(source: &Path, overrides: &[(String, String)], scene: &Scene) -> Self {
-        let is_scene_file =
-            source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        let save_path = if is_scene_file && !super::recovery::is_copy(source) {
+        let save_path = if super::dialogs::is_scene(source) && !super::recovery::is_copy(source) {
             source.into()
         } else {
             unused_name(&source.file_stem().unwrap_or_default().to_string_lossy(), "toml")

@@ -1,9 +1,13 @@
 //! The panel of a field's species.
 
-use egui::{Button, CollapsingHeader, ComboBox, DragValue, Slider, TextEdit, Ui};
+use egui::{
+    Atom, Button, CollapsingHeader, ComboBox, DragValue, Image, ScrollArea, Slider, TextEdit, Ui, Vec2,
+};
 use sward::{Field, Kind, Shape, Species, Tint};
 
-use super::dialogs::Request;
+use super::dialogs::{Request, Wanted};
+use super::planting;
+use super::thumbnails::Thumbnails;
 use super::tuning::{color, pair, slider};
 
 fn choice<T: Copy + PartialEq + std::fmt::Debug>(ui: &mut Ui, name: &str, value: &mut T, all: &[T]) {
@@ -20,24 +24,42 @@ fn shares<const N: usize>(ui: &mut Ui, all: [(&str, &mut f32); N]) {
 }
 
 /// Chooses, adds and removes species.
-pub fn list(ui: &mut Ui, all: &mut Vec<Species>, chosen: &mut usize, requests: &mut Vec<Request>) {
-    *chosen = (*chosen).min(all.len() - 1);
-    let name = |index: usize| match &all[index] {
-        Species { name, .. } if !name.is_empty() => format!("{index}: {name}"),
-        Species { kind, .. } => format!("{index}: {kind:?}").to_lowercase(),
-    };
-    ComboBox::from_label("species").show_index(ui, chosen, all.len(), name);
+pub fn list(
+    ui: &mut Ui,
+    field: &mut Field,
+    chosen: &mut usize,
+    thumbnails: &mut Thumbnails,
+    requests: &mut Vec<Request>,
+) {
+    const ROW: f32 = 26.0;
+    *chosen = (*chosen).min(field.species.len() - 1);
+    let rows = ScrollArea::vertical().id_salt("species").max_height(4.6 * ROW).auto_shrink([false, true]);
+    rows.show_rows(ui, ROW, field.species.len(), |ui, shown| {
+        for (index, species) in shown.clone().zip(&field.species[shown]) {
+            let name = if species.name.is_empty() {
+                format!("{:?} {index}", species.kind).to_lowercase()
+            } else {
+                species.name.clone()
+            };
+            let picture = Image::new((thumbnails.of(ui.ctx(), index, species), Vec2::splat(ROW - 2.0)));
+            let row = Button::selectable(index == *chosen, (picture, name, Atom::grow()))
+                .min_size([ui.available_width(), ROW].into());
+            *chosen = if ui.add(row).clicked() { index } else { *chosen };
+        }
+    });
     ui.horizontal(|ui| {
-        ui.add_enabled_ui(all.len() < Field::MAX_SPECIES, |ui| {
+        ui.add_enabled_ui(field.species.len() < Field::MAX_SPECIES, |ui| {
             if let Some(species) = preset_menu(ui, "Add") {
-                *chosen = all.len();
-                all.push(species);
+                planting::add(field, species);
+                requests.push(Request::SowLast);
             }
         });
+        let all = &mut field.species;
         if let Some(mut species) = preset_menu(ui, "Replace") {
             species.weight_map = all[*chosen].weight_map.take();
             all[*chosen] = species;
         }
+        requests.extend(ui.button("Load…").clicked().then_some(Request::Browse(Wanted::Plant)));
         let remove = ui.add_enabled(all.len() > 1, Button::new("Remove")).clicked();
         requests.extend(remove.then_some(Request::RemoveSpecies));
     });
@@ -47,17 +69,22 @@ fn preset_menu(ui: &mut Ui, title: &str) -> Option<Species> {
     let menu = ui.menu_button(title, |ui| {
         Vec::from_iter(Species::PRESETS.iter().filter(|name| ui.button(**name).clicked()))
     });
-    Species::preset(menu.inner?.first()?).ok()
+    let name = **menu.inner?.first()?;
+    let mut species = Species::preset(name).ok()?;
+    species.name = name.into();
+    Some(species)
 }
 
-/// Every setting, with those of other kinds left out. `file` is what the user has typed so far.
-pub fn settings(ui: &mut Ui, species: &mut Species, file: &mut String, requests: &mut Vec<Request>) {
+/// Every setting, with those of other kinds left out.
+pub fn settings(ui: &mut Ui, species: &mut Species) {
     ui.horizontal(|ui| {
-        ui.add(TextEdit::singleline(file).hint_text("a plant or a texture").desired_width(140.0));
-        let load = ui.add_enabled(!file.is_empty(), Button::new("Load")).clicked();
-        requests.extend(load.then(|| Request::Dress(file.trim().into())));
+        // No letter takes more than four bytes.
+        let room = species.name.chars().count() + 63usize.saturating_sub(species.name.len()) / 4;
+        ui.add(
+            TextEdit::singleline(&mut species.name).hint_text("name").char_limit(room).desired_width(150.0),
+        );
         if ui.add_enabled(species.texture.is_some(), Button::new("No texture")).clicked() {
-            (species.texture, species.atlas) = (None, [1, 1]);
+            (species.texture, species.normal_map, species.atlas) = (None, None, [1, 1]);
         }
     });
     let kinds = [Kind::Blade, Kind::Billboard, Kind::Shell, Kind::Plume, Kind::Mesh];
@@ -72,10 +99,7 @@ pub fn settings(ui: &mut Ui, species: &mut Species, file: &mut String, requests:
     pair(ui, "height, m", &mut species.height, 0.01..=3.0);
     pair(ui, "width, m", &mut species.width, 0.001..=1.0);
     of_its_kind(ui, species);
-    CollapsingHeader::new("Name and place").show(ui, |ui| {
-        // No letter takes more than four bytes.
-        let room = species.name.chars().count() + 63usize.saturating_sub(species.name.len()) / 4;
-        ui.add(TextEdit::singleline(&mut species.name).hint_text("name").char_limit(room));
+    CollapsingHeader::new("Place").show(ui, |ui| {
         pair(ui, "slope, degrees", &mut species.slope, 0.0..=90.0);
         pair(ui, "altitude, m", &mut species.altitude, -1000.0..=4000.0);
     });

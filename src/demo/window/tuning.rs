@@ -43,7 +43,7 @@ pub fn color(ui: &mut Ui, name: &str, value: &mut [f32; 3]) {
 }
 
 /// A colour that can be brighter than 1.
-fn light(ui: &mut Ui, name: &str, value: &mut [f32; 3]) {
+pub fn light(ui: &mut Ui, name: &str, value: &mut [f32; 3]) {
     let mut brightness = Vec3::from(*value).max_element().max(1e-3);
     let before = value.map(|channel| channel / brightness);
     let mut hue = before;

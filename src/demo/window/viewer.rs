@@ -14,12 +14,13 @@ use winit::raw_window_handle::HasDisplayHandle;
 use winit::window::Window;
 
 use super::controls::{Controls, Mode};
-use super::dialogs::Request;
+use super::dialogs::{Request, Wanted};
 use super::editor::Editor;
 use super::loading;
 use super::overlay::Overlay;
 use super::painter::TOOLS;
 use super::pipeline_cache::PipelineCache;
+use super::places::Placing;
 use super::session::Session;
 use super::swapchain::{Surface, Swapchain};
 use crate::demo::cli::SceneArgs;
@@ -168,7 +169,9 @@ impl Viewer {
     fn is_over_panels(&self) -> bool {
         let at = self.cursor.as_vec2() / self.overlay.egui.pixels_per_point();
         let layer = self.overlay.egui.layer_id_at(egui::pos2(at.x, at.y));
-        self.editor.question.is_some() || layer.is_some_and(|layer| layer.order != egui::Order::Background)
+        self.editor.question.is_some()
+            || self.editor.picker.is_some()
+            || layer.is_some_and(|layer| layer.order != egui::Order::Background)
     }
 
     fn button(&mut self, button: MouseButton, is_pressed: bool) {
@@ -180,17 +183,25 @@ impl Viewer {
         });
         self.editor.painter.end_stroke();
         self.editor.session.commit(&self.editor.engine.scene);
+        if let (Some(Drag::Painting), Some(at)) = (self.drag, self.aim_in_world()) {
+            let Editor { engine, painter, .. } = &mut self.editor;
+            painter
+                .placing
+                .iter_mut()
+                .for_each(|placing| placing.click(&mut engine.scene, at, painter.brush.radius));
+        }
         self.paint();
     }
 
     fn aim(&self) -> Option<sward::Hit> {
         let Editor { engine, painter, .. } = &self.editor;
         let ndc = self.cursor.as_vec2() / Vec2::from(self.swapchain.size.map(|side| side as f32)) * 2.0 - 1.0;
-        painter.aim(&engine.scene, engine.lens(&engine.scene.camera).clip_from_world, ndc)
+        painter.aim(engine, engine.lens(&engine.scene.camera).clip_from_world, ndc)
     }
 
     fn paint(&mut self) {
-        let Some(hit) = (self.drag == Some(Drag::Painting)).then(|| self.aim()).flatten() else { return };
+        let paints = self.drag == Some(Drag::Painting) && self.editor.painter.placing.is_none();
+        let Some(hit) = paints.then(|| self.aim()).flatten() else { return };
         if let Err(error) = self.editor.painter.stroke_to(&mut self.editor.engine.scene, hit) {
             self.editor.panels.tell(Err(error));
         }
@@ -224,7 +235,10 @@ impl Viewer {
             self.controls.held.remove(&key);
             return;
         }
-        let Editor { engine, painter, panels, requests, question, .. } = &mut self.editor;
+        let Editor { engine, painter, panels, requests, question, picker: None, .. } = &mut self.editor
+        else {
+            return;
+        };
         if self.modifiers.control_key() || self.modifiers.super_key() {
             // Shortcuts go by the letter, and movement by the key's place.
             let Key::Character(letter) = &event.logical_key else { return };
@@ -234,6 +248,8 @@ impl Viewer {
                 "z" if !self.modifiers.shift_key() => Request::Undo,
                 "y" | "z" => Request::Redo,
                 "s" => Request::Save,
+                "n" => Request::New,
+                "o" => Request::Browse(Wanted::Scene),
                 _ => return,
             };
             return requests.push(request);
@@ -252,15 +268,24 @@ impl Viewer {
             KeyCode::Digit4,
             KeyCode::Digit5,
             KeyCode::Digit6,
+            KeyCode::Digit7,
+            KeyCode::Digit8,
         ];
         if let Some(index) = digits.iter().position(|digit| *digit == key) {
-            (painter.is_on, painter.brush.tool) = (true, TOOLS[index]);
+            (painter.is_on, painter.brush.tool, painter.placing) = (true, TOOLS[index], None);
         }
         match key {
             KeyCode::Escape if question.is_some() => *question = None,
             KeyCode::Escape if panels.shows_help => panels.shows_help = false,
             KeyCode::Escape => requests.push(Request::Quit),
             KeyCode::Digit0 => painter.is_on = false,
+            KeyCode::Digit9 => {
+                let now = Placing::ALL
+                    .iter()
+                    .position(|own| painter.is_on && Some(own.name()) == painter.placing.map(Placing::name));
+                (painter.is_on, painter.placing) =
+                    (true, Some(Placing::ALL[now.map_or(0, |now| (now + 1) % 3)]));
+            }
             KeyCode::BracketLeft => painter.brush.radius = (painter.brush.radius / 1.25).max(0.1),
             KeyCode::BracketRight => painter.brush.radius = (painter.brush.radius * 1.25).min(30.0),
             KeyCode::KeyB => engine.toggle_ball(),
@@ -390,7 +415,7 @@ impl Viewer {
             return;
         }
         let fps = f64::from(std::mem::replace(&mut self.title_clock, (Instant::now(), 0)).1) / seconds;
-        let Editor { engine, session, painter, panels, question, requests, .. } = &mut self.editor;
+        let Editor { engine, session, painter, panels, question, picker, requests, .. } = &mut self.editor;
         if question.is_none() && session.files_changed() {
             requests.push(Request::Reload);
         }
@@ -406,7 +431,11 @@ impl Viewer {
                 format!("{:?} camera at {x:.1}, {y:.1}, {z:.1} | {:?}", self.controls.mode, engine.show)
                     .to_lowercase(),
             ),
-            painter.is_on.then(|| format!("{:?} brush", painter.brush.tool).to_lowercase()),
+            painter.is_on.then(|| match painter.placing {
+                Some(placing) => format!("placing a {}", placing.name()),
+                None => format!("{:?} brush", painter.brush.tool).to_lowercase(),
+            }),
+            picker.is_some().then(|| "picking a file".into()),
             (engine.play.plants_cut > 0.0).then(|| format!("{:.0} plants cut", engine.play.plants_cut)),
             question.is_some().then(|| "waiting for an answer".into()),
             panels.has_error().then(|| "error".into()),

@@ -17,7 +17,7 @@ pub const PAGE_METRES: f64 = CELLS as f64 * SAMPLE_METRES;
 pub const FARTHEST_METRES: f64 = 2e9;
 
 /// The ground that faces one way, within one slab.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Face {
     /// Twice the axis, and one more if it faces against that.
     pub facing: u8,
@@ -93,7 +93,7 @@ pub fn locate(flat: DVec2) -> (IVec2, DVec2) {
 }
 
 /// A page; or, at each further level, four by four of the squares of the level before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Square {
     pub level: u8,
     /// A spot whose cuts cannot be merged has them in several.

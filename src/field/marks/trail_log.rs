@@ -77,6 +77,8 @@ pub struct TrailLog {
     ended: VecDeque<Stroke>,
     /// Those of the last frame, in order of their interactors' places in the host's list.
     going: Vec<(usize, Stroke)>,
+    /// Room for the next frame's.
+    spare: Vec<(usize, Stroke)>,
     /// Whether they were restored since the last frame.
     pub is_fresh: bool,
     /// The longest that any plant of the field takes.
@@ -85,7 +87,7 @@ pub struct TrailLog {
 
 impl TrailLog {
     pub fn restored(strokes: Vec<Stroke>, recovery: f32) -> Self {
-        Self { ended: strokes.into(), going: Vec::new(), is_fresh: true, recovery }
+        Self { ended: strokes.into(), is_fresh: true, recovery, ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,7 +100,14 @@ impl TrailLog {
     }
 
     /// Takes the strokes of a frame that began `step_ms` after the last, in order of their interactors.
-    pub fn begin_frame(&mut self, mut new: Vec<(usize, Stroke)>, clock_ms: i64, step_ms: i64) {
+    pub fn begin_frame(
+        &mut self,
+        strokes: impl Iterator<Item = (usize, Stroke)>,
+        clock_ms: i64,
+        step_ms: i64,
+    ) {
+        let mut new = std::mem::take(&mut self.spare);
+        new.extend(strokes);
         if std::mem::take(&mut self.is_fresh) {
             self.ended.iter_mut().for_each(|stroke| stroke.time_ms += step_ms);
         }
@@ -109,7 +118,7 @@ impl TrailLog {
                 None => self.ended.push_back(old),
             }
         }
-        self.going = new;
+        self.spare = std::mem::replace(&mut self.going, new);
         let gone = self.ended.iter().take_while(|stroke| stroke.gone_ms(self.recovery) <= clock_ms).count();
         self.ended.drain(..gone.max(self.ended.len().saturating_sub(MOST_STROKES)));
     }

@@ -72,24 +72,36 @@ impl Renderer {
         if before.is_none_or(|before| batches(before) != batches(&uploaded)) {
             self.make_pipelines(Uses::default(), batches(&uploaded))?;
         }
-        let known = self.tile_caches.iter().find(|(field, _)| *field == id).map(|(_, tiles)| tiles);
-        if known.map(|tiles| Arc::as_ptr(&tiles.atlas)) != uploaded.atlas.as_ref().map(Arc::as_ptr) {
-            if known.is_some_and(|tiles| !tiles.is_empty()) {
-                return Err(Error::invalid(
-                    "terrain.tiles",
-                    "and patch_size cannot change while the terrain has tiles: remove them first",
-                ));
-            }
-            let fresh = uploaded
-                .atlas
-                .clone()
-                .map(|atlas| TileCache::new(&self.shared.gpu, atlas, self.frames_in_flight))
-                .transpose()?;
-            self.retire_tiles(id);
-            self.tile_caches.extend(fresh.map(|tiles| (id, tiles)));
-        }
+        self.follow_tiles(id, &uploaded)?;
         self.uploads.push(uploads);
         Ok(Arc::new(uploaded))
+    }
+
+    /// Gives a field the cache of tiles that it needs, and those their paint.
+    fn follow_tiles(&mut self, id: FieldId, uploaded: &GpuField) -> Result<()> {
+        let (gpu, surface, paint) = (&self.shared.gpu, &uploaded.field.surface, &uploaded.tile_paint);
+        let mut known = self.tile_caches.iter_mut().find(|(field, _)| *field == id).map(|(_, tiles)| tiles);
+        let is_same = |tiles: &TileCache| {
+            surface.tiling().is_some_and(|tiling| tiles.takes(tiling, surface.patch_size()))
+        };
+        if known.as_deref().is_some_and(|tiles| !tiles.is_empty() && !is_same(tiles)) {
+            let problem = "and patch_size cannot change while the terrain has tiles: remove them first";
+            return Err(Error::invalid("terrain.tiles", problem));
+        }
+        let has_atlas = |tiles: &mut &mut TileCache| {
+            is_same(tiles) && uploaded.atlas.as_ref().is_some_and(|atlas| Arc::ptr_eq(atlas, &tiles.atlas))
+        };
+        if let Some(tiles) = known.take_if(has_atlas) {
+            return tiles.repaint(gpu, paint, None, self.finished_frame);
+        }
+        let fresh = uploaded.atlas.clone().zip(surface.tiling()).map(|(atlas, tiling)| {
+            let mut tiles = TileCache::new(gpu, atlas, tiling.clone(), self.frames_in_flight)?;
+            tiles.repaint(gpu, paint, known.as_deref(), self.finished_frame).map(|()| tiles)
+        });
+        let fresh = fresh.transpose()?;
+        self.retire_tiles(id);
+        self.tile_caches.extend(fresh.map(|tiles| (id, tiles)));
+        Ok(())
     }
 
     fn retire_tiles(&mut self, id: FieldId) {

@@ -7,7 +7,7 @@ use crate::gpu::Uploads;
 use crate::passes::compute::Compute;
 use crate::passes::variants::Uses;
 use crate::renderer::effects::marks::ledgers::home_of;
-use crate::renderer::effects::marks::watchers::Watcher;
+use crate::renderer::effects::marks::watchers::{Watcher, Watchers};
 use crate::renderer::effects::marks::{CutPages, Scenery, TrailPages};
 use crate::{Clippings, Cut, Error, FieldId, Pass, Renderer, Result, ViewId};
 
@@ -150,12 +150,13 @@ impl Renderer {
         if self.marks.cut_pages.is_none() && self.marks.trail_pages.is_none() {
             return Ok(());
         }
-        let mut velocities = std::mem::take(&mut self.frame.marks.velocities);
-        let (strokes, watchers) =
-            (self.world().strokes(seconds, &mut velocities), Vec::from_iter(self.watchers()));
-        self.frame.marks.velocities = velocities;
+        let (mut treads, mut velocities) =
+            (std::mem::take(&mut self.marks.treads), std::mem::take(&mut self.frame.marks.velocities));
+        self.world().tread(seconds, &mut treads, &mut velocities);
+        (self.marks.treads, self.frame.marks.velocities) = (treads, velocities);
+        let watchers = Watchers::from_iter(self.watchers());
         let scenery = Scenery { fields: &self.fields, axes: self.frame.conditions.axes, watchers: &watchers };
-        self.marks.tread((&self.shared, slot), &scenery, strokes, step_ms)?;
+        self.marks.tread((&self.shared, slot), &scenery, step_ms)?;
         self.uploads.extend(self.marks.stage_cuts(&self.shared.gpu, &scenery)?);
         self.marks.show(&mut self.frame.marks);
         Ok(())
@@ -170,8 +171,9 @@ impl Renderer {
         if !self.marks.follows_cameras() {
             return Ok(());
         }
-        let mut watchers =
-            Vec::from_iter(self.watchers().chain(new.filter_map(|id| self.views.get(id.0).ok()?.watcher)));
+        let mut watchers = Watchers::from_iter(
+            self.watchers().chain(new.filter_map(|id| self.views.get(id.0).ok()?.watcher)),
+        );
         watchers.dedup();
         let scenery = Scenery { fields: &self.fields, axes: self.frame.conditions.axes, watchers: &watchers };
         if let Some(uploads) = self.marks.stage_cuts(&self.shared.gpu, &scenery)? {

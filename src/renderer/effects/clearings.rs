@@ -109,6 +109,14 @@ impl Clearings {
                 }),
             }
         };
+        let is_known = |(index, old): (usize, &Placed)| {
+            let line =
+                old.line.as_ref().map_or(list[index].points.is_empty(), |line| line.has(&list[index].points));
+            line && placed((index, &list[index])).shape == old.shape
+        };
+        if list.len() == self.all.len() && self.all.iter().enumerate().all(is_known) {
+            return;
+        }
         let all: Arc<[Placed]> = list.iter().enumerate().map(placed).collect();
         let is_same = |index: usize| {
             self.all

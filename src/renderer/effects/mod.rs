@@ -52,7 +52,7 @@ pub struct ViewEffects {
     pub felt: interactors::Felt,
     lights: lights::LightTable,
     sources: wind_sources::SourceTable,
-    trail_directory: Option<std::sync::Arc<[Entry]>>,
+    trail_directory: Vec<Entry>,
     clearings: clearing_table::ClearingTable,
 }
 
@@ -70,9 +70,8 @@ impl ViewEffects {
             [self.felt.count, self.lights.count()].map(|count| count as u32);
         view.source_count = self.sources.gather(&effects.wind_sources, conditions, view, anchor);
         marks.fill(view);
-        self.trail_directory = marks.trails.as_ref().map(|(_, directory)| directory.clone());
-        let first =
-            TRAIL_DIRECTORY_TEXEL + self.trail_directory.as_ref().map_or(0, |entries| entries.len() as u32);
+        self.trail_directory.clone_from(&marks.trail_directory);
+        let first = TRAIL_DIRECTORY_TEXEL + self.trail_directory.len() as u32;
         let seen = clearing_table::Seen {
             anchor: anchor + conditions.origin,
             reach,
@@ -93,10 +92,7 @@ impl ViewEffects {
 
     /// Each table, after its first texel in the view's buffer of them.
     pub fn texels(&self) -> impl Iterator<Item = (u32, &[u8])> {
-        let trails = (
-            TRAIL_DIRECTORY_TEXEL,
-            bytemuck::cast_slice(self.trail_directory.as_deref().unwrap_or_default()),
-        );
+        let trails = (TRAIL_DIRECTORY_TEXEL, bytemuck::cast_slice(&self.trail_directory));
         [self.lights.texels(), self.sources.texels(), [trails, self.clearings.texels()]].into_iter().flatten()
     }
 }

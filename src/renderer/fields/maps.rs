@@ -13,6 +13,7 @@ use crate::field::map::{MAX_STATURE, byte};
 use crate::field::texture::TextureArray;
 use crate::field::weights::{SpeciesSet, Weights};
 use crate::gpu::{Gpu, Image, ImageDesc, Uploads};
+use crate::renderer::shared::Shared;
 use crate::{Field, Map, MeshPaint, Result, Species, Surface, Texture};
 
 /// Along a side of the grid that says which species are where.
@@ -85,14 +86,18 @@ fn stature_map(field: &Field) -> Option<&Map> {
     field.surface.terrain()?.stature_map.as_ref()
 }
 
-fn textures(field: &Field) -> Vec<Texture> {
-    field.species.iter().filter_map(Species::drawn_texture).collect()
+fn textures(field: &Field) -> Vec<(Texture, Option<&Texture>)> {
+    field
+        .species
+        .iter()
+        .filter_map(|species| Some((species.drawn_texture()?, species.drawn_normals())))
+        .collect()
 }
 
 impl FieldMaps {
     /// Uploads what `before` does not have already.
     pub fn new(
-        gpu: &Arc<Gpu>,
+        Shared { gpu, up, .. }: &Shared,
         uploads: &mut Uploads,
         field: &Field,
         lifted: &Lifted,
@@ -141,7 +146,7 @@ impl FieldMaps {
             )
         });
         let (table, clusters) = bounds.as_ref().map_or_else(
-            || cluster_table(&field.surface, before),
+            || cluster_table(&field.surface, *up, before),
             |bounds| (bounds.table.clone(), Arc::default()),
         );
         let cluster_count = match &field.surface {
@@ -211,7 +216,7 @@ impl FieldMaps {
             )?,
             textures: match before {
                 Some((old_field, old)) if textures(old_field) == textures(field) => old.textures.clone(),
-                _ => upload_textures(gpu, uploads, textures(field))?,
+                _ => upload_textures(gpu, uploads, field.species.iter().flat_map(Species::layers).collect())?,
             },
             mesh_paint: match (before, field.surface.mesh_paint()) {
                 (Some((old_field, old)), paint) if old_field.surface.mesh_paint() == paint => {
@@ -237,16 +242,20 @@ impl FieldMaps {
 }
 
 /// The table of a mesh or of points.
-fn cluster_table(surface: &Surface, before: Option<(&Field, &FieldMaps)>) -> (Table, Arc<Clusters>) {
+fn cluster_table(
+    surface: &Surface,
+    up: glam::Vec3,
+    before: Option<(&Field, &FieldMaps)>,
+) -> (Table, Arc<Clusters>) {
     match (surface, before.map(|(field, maps)| (&field.surface, &maps.table.layers[0], &maps.clusters))) {
         (Surface::Mesh(now), Some((Surface::Mesh(old), table, clusters)))
-            if (&now.mesh, now.patch_size, now.vertex_mask)
-                == (&old.mesh, old.patch_size, old.vertex_mask) =>
+            if (&now.mesh, now.patch_size, now.vertex_mask, now.slope)
+                == (&old.mesh, old.patch_size, old.vertex_mask, old.slope) =>
         {
             (table.clone(), clusters.clone())
         }
         (Surface::Mesh(mesh), _) => {
-            let (table, clusters) = mesh_table(mesh);
+            let (table, clusters) = mesh_table(mesh, up);
             (table, Arc::new(clusters))
         }
         (Surface::Points(now), Some((Surface::Points(old), table, _))) => {

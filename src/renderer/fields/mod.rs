@@ -16,6 +16,7 @@ use super::shared::Shared;
 use super::streaming::atlas::TileAtlas;
 use crate::constants::{MAPPING_SPLAT, MAPPING_STATURE, MAPPINGS};
 use crate::field::map::MAX_STATURE;
+use crate::field::tile_paint::TilePaint;
 use crate::field::weights::SpeciesSet;
 use crate::gpu::{Buffer, Descriptor, Gpu, Image, Sets, Uploads};
 use crate::passes::shapes::{plant_geometry, shared_shapes};
@@ -49,6 +50,7 @@ pub struct GpuField {
     uploaded: Field,
     pub maps: FieldMaps,
     pub atlas: Option<Arc<TileAtlas>>,
+    pub tile_paint: TilePaint,
     pub pages: Option<Pages>,
     pub mappings: [Mapping; MAPPINGS as usize],
     pub height_samples: [u32; 2],
@@ -58,8 +60,7 @@ pub struct GpuField {
     pub uniform: Arc<Buffer>,
 }
 
-fn without_replaced(field: &Field, host: &HostMaps) -> Field {
-    let mut field = field.clone();
+fn without_replaced(mut field: Field, host: &HostMaps) -> Field {
     if let Surface::Terrain(terrain) = &mut field.surface {
         terrain.density_map.take_if(|_| host.density.is_some());
         terrain.stature_map.take_if(|_| host.stature.is_some());
@@ -127,15 +128,23 @@ impl GpuField {
         before: Option<&Self>,
     ) -> Result<Self> {
         field.check()?;
-        let (gpu, terrain, tiling) = (&shared.gpu, field.surface.terrain(), field.surface.tiling());
+        let (gpu, terrain, mut bare) = (&shared.gpu, field.surface.terrain(), field.clone());
+        let tile_paint = TilePaint::lift(&mut bare);
+        let tiling = field.surface.tiling().map(|tiling| tile_paint.widened(tiling));
+        let tiling = tiling.as_ref();
         let host_heights = host.heights.filter(|_| terrain.is_some() && tiling.is_none());
         let host =
             if terrain.is_some() { HostMaps { heights: host_heights, ..host } } else { HostMaps::default() };
-        let painted = without_replaced(field, &host);
+        let painted = without_replaced(bare, &host);
         let mut uploaded = painted.clone();
         let lifted = Lifted::from(&mut uploaded);
-        let maps =
-            FieldMaps::new(gpu, uploads, &uploaded, &lifted, before.map(|old| (&old.uploaded, &old.maps)))?;
+        let maps = FieldMaps::new(
+            shared,
+            uploads,
+            &uploaded,
+            &lifted,
+            before.map(|old| (&old.uploaded, &old.maps)),
+        )?;
         let pages = Pages::new(gpu, uploads, lifted, before.and_then(|old| old.pages.as_ref()))?;
         let atlas = tiling.map(|tiling| {
             let kept = before
@@ -244,6 +253,7 @@ impl GpuField {
             uploaded,
             maps,
             atlas,
+            tile_paint,
             pages,
             mappings,
             uniform,

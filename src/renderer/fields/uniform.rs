@@ -4,7 +4,6 @@ use bytemuck::Zeroable;
 use glam::{DVec2, UVec2, Vec2, Vec3, Vec4};
 
 use super::host_maps::{HostMaps, Mapping};
-use super::maps::layers;
 use super::pages::Pages;
 use crate::constants;
 use crate::field::noise::{BLOTCHES_PER_TILE, hash};
@@ -60,18 +59,21 @@ pub fn words(set: SpeciesSet) -> [u32; 2] {
 pub fn field_uniforms(field: &Field, parts: &Parts) -> (Box<structs::Field>, Box<structs::Habits>) {
     let (mut uniform, mut habits): (Box<structs::Field>, Box<structs::Habits>) =
         (bytemuck::zeroed_box(), bytemuck::zeroed_box());
-    let mut texture_layers = layers(field.species.iter().map(|species| species.drawn_texture().is_some()));
+    let mut next_layer = 0;
     let mut unnumbered = first_species(field.species.len());
     for (index, species) in field.species.iter().enumerate() {
-        let look = structs::Species {
-            texture_layer: texture_layers.next().unwrap_or(-1),
-            ..species_uniform(field, index)
-        };
+        let [texture_layer, normal_layer] =
+            [species.drawn_texture().is_some(), species.drawn_normals().is_some()].map(|is_there| {
+                next_layer += i32::from(is_there);
+                if is_there { next_layer - 1 } else { -1 }
+            });
+        let look = structs::Species { texture_layer, ..species_uniform(field, index) };
         let number = parts.host.weights[index].and_then(|map| map.value);
         habits.sward_habits[index] = structs::Habit {
             weight_layer: parts.weights.layer_of[index].map_or(-1, i32::from),
             splat_channel: if number.is_some() { -1 } else { parts.host.splat_channel(index) },
             layer_number: number.map_or(-1, i32::from),
+            normal_layer,
             has_paint: parts.pages.is_some_and(|pages| pages.has_weights_of(index)).into(),
             batch: field.batch_of(index),
             ..habit(field, species, &look)
@@ -122,6 +124,7 @@ pub fn field_uniforms(field: &Field, parts: &Parts) -> (Box<structs::Field>, Box
         }
         Surface::Mesh(mesh) => structs::Field {
             upright: mesh.upright,
+            normal_y: mesh.limits().normal_ys(),
             paint_per_unit: mesh.paint.as_ref().map_or(0.0, |paint| paint.spacing.recip()),
             ..common
         },
@@ -188,7 +191,9 @@ fn species_uniform(field: &Field, index: usize) -> structs::Species {
     let density = nominal_density(field, species);
     let mean_width = width[0].midpoint(width[1]) * plant.size()[0].midpoint(plant.size()[1]);
     // A wide blade covers more, so fewer are needed.
-    let need = (USUAL_WIDTH / species.width[0].midpoint(species.width[1])).powf(0.36).clamp(0.7, 1.15);
+    let need = (USUAL_WIDTH / species.stand().width[0].midpoint(species.stand().width[1]))
+        .powf(0.36)
+        .clamp(0.7, 1.15);
     structs::Species {
         thinning: BLADES_AT_PIVOT * need
             / (1.0 - 0.5 * traits.fade)

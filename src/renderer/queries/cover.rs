@@ -1,6 +1,7 @@
 //! What grows at a point, worked out on the CPU by the laws of `growth.glsl`.
 
 use glam::{DVec2, DVec3, FloatExt, Vec2, Vec3};
+use smallvec::SmallVec;
 
 use super::World;
 use super::ground::Ground;
@@ -80,9 +81,15 @@ impl World<'_> {
     }
 
     /// Every species of a terrain above or below a point, or of any other surface within `reach`.
-    pub fn stands_of(&self, id: FieldId, placed: &PlacedField, point: DVec3, reach: f64) -> Vec<Stand> {
+    pub fn stands_of(
+        &self,
+        id: FieldId,
+        placed: &PlacedField,
+        point: DVec3,
+        reach: f64,
+    ) -> SmallVec<[Stand; Field::MAX_SPECIES]> {
         let Some(ground) = Ground::near(placed, self.tiles_of(id), self.axes, point, reach) else {
-            return Vec::new();
+            return SmallVec::new();
         };
         let (field, is_known) = (&placed.gpu.field, placed.gpu.host.leave_cover_known());
         let (age, stubbles) = (self.age_at(field, ground.flattened), self.stubbles_on(id, field, &ground));
@@ -96,7 +103,7 @@ impl World<'_> {
             let size = stature * plant.size()[0].midpoint(plant.size()[1]);
             let lift = LEAST_LIFT.midpoint(1.0) * plant.lift();
             let grown = (least + (greatest - least) * tallness) * size + lift;
-            let used = room * LEAST_ROOM_USED.midpoint(1.0) / (grown + species.width[1]);
+            let used = room * LEAST_ROOM_USED.midpoint(1.0) / (grown + species.stand().width[1]);
             let whole = grown * used.clamp(0.0, FloatExt::lerp(EDGE_STATURE, 1.0, edge));
             let longest = species.reach() * stature;
             let left =
@@ -121,8 +128,8 @@ impl World<'_> {
         field.species.iter().enumerate().map(stand).collect()
     }
 
-    fn stubbles_on(&self, id: FieldId, field: &Field, ground: &Ground) -> Vec<Stubble> {
-        let Some(marks) = self.ledgers.of(id) else { return Vec::new() };
+    fn stubbles_on(&self, id: FieldId, field: &Field, ground: &Ground) -> SmallVec<[Stubble; 8]> {
+        let Some(marks) = self.ledgers.of(id) else { return SmallVec::new() };
         let point = ground.own * marks.scale.as_dvec3();
         let face = match field.surface.terrain() {
             Some(_) => Face::TERRAIN,

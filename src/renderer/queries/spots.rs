@@ -1,6 +1,7 @@
 //! The samples and the pages of a field's marks that lie on its ground, within a region.
 
 use glam::{DMat4, DVec2, DVec3, I64Vec2, IVec2, Vec2, Vec3, Vec3Swizzles};
+use smallvec::SmallVec;
 
 use super::World;
 use crate::field::marks::lattice::{CELLS, FARTHEST_METRES, Face, PAGE_METRES, SAMPLE_METRES, locate};
@@ -42,8 +43,9 @@ impl Region<'_> {
         };
         let [least, greatest] = moved_box(self.from_marks.inverse(), self.bounds).map(|corner| corner.xz());
         let within = [least.max(-half), greatest.min(half)];
-        let mut open =
-            Vec::from_iter(within[0].cmple(within[1]).all().then(|| within.map(|at| locate(at).0)));
+        let mut open = SmallVec::<[_; 64]>::from_iter(
+            within[0].cmple(within[1]).all().then(|| within.map(|at| locate(at).0)),
+        );
         while let Some([first, last]) = open.pop() {
             let [low, high] = [first, last + 1].map(|page| page.as_dvec2() * PAGE_METRES);
             let middle = self.from_marks.transform_point3(Face::TERRAIN.lift(low.midpoint(high), 0.0));
@@ -58,9 +60,10 @@ impl Region<'_> {
         }
     }
 
-    /// The ground of a mesh or of points that it may touch, in the space of their marks, in pieces of at most `size`.
-    pub fn pieces(&self, placed: &PlacedField, scale: Vec3, size: f64) -> Vec<Piece> {
-        let (scale, mut pieces) = (scale.as_dvec3(), Vec::new());
+    /// Makes `pieces` the ground of a mesh or of points that it may touch, in the space of their marks. None is larger than `size`.
+    pub fn pieces(&self, placed: &PlacedField, scale: Vec3, size: f64, pieces: &mut Vec<Piece>) {
+        pieces.clear();
+        let scale = scale.as_dvec3();
         let from_own = self.from_marks * DMat4::from_scale(scale);
         let is_near = |own: Box3| {
             let [least, greatest] = moved_box(from_own, own);
@@ -74,9 +77,9 @@ impl Region<'_> {
             Surface::Points(points) => placed.gpu.maps.clusters.each_point(points, &is_near, |point| {
                 pieces.extend(Some(Piece::from(point)).filter(|piece| is_near(piece.bounds)))
             }),
-            _ => placed.gpu.maps.clusters.pieces(&is_near, &is_small, &mut pieces),
+            _ => placed.gpu.maps.clusters.pieces(&is_near, &is_small, pieces),
         }
-        for piece in &mut pieces {
+        for piece in pieces.iter_mut() {
             *piece = Piece {
                 bounds: piece.bounds.map(|corner| corner * scale),
                 point: piece.point * scale,
@@ -85,7 +88,6 @@ impl Region<'_> {
             };
         }
         pieces.retain(|piece| piece.point.abs().max_element() < FARTHEST_METRES);
-        pieces
     }
 
     /// Every sample that a plant on these pieces may read. Each lies in the plane of the piece that is nearest to it.

@@ -7,9 +7,10 @@ use glam::{DVec2, DVec3, IVec2};
 
 use super::atlas::TileAtlas;
 use crate::field::directory::{self, Entry};
+use crate::field::tile_paint::TilePaint;
 use crate::field::weights::SpeciesSet;
 use crate::gpu::{Buffer, Commands, Gpu};
-use crate::{Error, Result, Tile};
+use crate::{Error, Result, Tile, Tiling};
 
 /// A tile takes this long to grow in.
 const GROWTH_SECONDS: f32 = 0.75;
@@ -18,7 +19,8 @@ const SPARE_BYTES: u64 = 4 << 20;
 
 struct CachedTile {
     slot: u32,
-    /// Kept for queries.
+    /// As the host gave it, and with its paint, which queries read.
+    given: Tile,
     tile: Tile,
     /// From 0 to 1.
     age: f32,
@@ -28,6 +30,9 @@ struct CachedTile {
 
 pub struct TileCache {
     pub atlas: Arc<TileAtlas>,
+    /// The terrain's own. The atlas has room for its paint too.
+    tiling: Tiling,
+    paint: TilePaint,
     tiles: BTreeMap<[i32; 2], CachedTile>,
     free_slots: Vec<u32>,
     /// Staging buffers, each with the last frame that reads it, oldest first.
@@ -46,12 +51,14 @@ fn spare_count(tile_bytes: u64) -> usize {
 }
 
 impl TileCache {
-    pub fn new(gpu: &Arc<Gpu>, atlas: Arc<TileAtlas>, frames_in_flight: u32) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, atlas: Arc<TileAtlas>, tiling: Tiling, frames_in_flight: u32) -> Result<Self> {
         let entries = vec![[0; 4]; atlas.directory_entries()];
         let directory = |_| Buffer::for_upload(gpu, "directory of tiles", 16 * entries.len() as u64);
         Ok(Self {
             directories: (0..frames_in_flight).map(directory).collect::<Result<_>>()?,
             entries,
+            tiling,
+            paint: TilePaint::default(),
             tiles: BTreeMap::new(),
             free_slots: (0..atlas.tiling.capacity).rev().collect(),
             used: VecDeque::new(),
@@ -94,8 +101,32 @@ impl TileCache {
         self.tiles.get(&place).map(|resident| &resident.tile)
     }
 
-    pub fn put(&mut self, gpu: &Arc<Gpu>, place: [i32; 2], tile: &Tile, finished_frame: u64) -> Result<()> {
-        if !self.atlas.fits(&tile.tiling, tile.patch_size) {
+    /// Whether tiles that were prepared for these are its own.
+    pub fn takes(&self, tiling: &Tiling, patch_size: f32) -> bool {
+        *tiling == self.tiling && self.atlas.fits(&self.atlas.tiling, patch_size)
+    }
+
+    /// Gives its tiles this paint, and takes in those of another cache.
+    pub fn repaint(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        paint: &TilePaint,
+        from: Option<&Self>,
+        finished_frame: u64,
+    ) -> Result<()> {
+        let before = std::mem::replace(&mut self.paint, paint.clone());
+        let changed = self
+            .tiles
+            .iter()
+            .filter(|(place, _)| before != *paint && paint.differs(&before, **place, self.tiling.size));
+        let all = changed.chain(from.into_iter().flat_map(|other| &other.tiles));
+        let all = Vec::from_iter(all.map(|(&place, own)| (place, own.given.clone())));
+        let put = all.iter().try_for_each(|(place, tile)| self.put(gpu, *place, tile, finished_frame));
+        put.inspect_err(|_| self.paint = before)
+    }
+
+    pub fn put(&mut self, gpu: &Arc<Gpu>, place: [i32; 2], given: &Tile, finished_frame: u64) -> Result<()> {
+        if !self.takes(&given.tiling, given.patch_size) {
             return Err(Error::invalid(
                 "tile",
                 "was prepared for another tiling or patch_size than the field has",
@@ -112,11 +143,13 @@ impl TileCache {
                 ),
             ));
         };
-        let mut staged = self.staging(gpu, tile, finished_frame)?;
+        let is_bare = self.paint == TilePaint::default();
+        let tile = if is_bare { given.clone() } else { self.paint.over(given, place, &self.atlas.tiling)? };
+        let mut staged = self.staging(gpu, &tile, finished_frame)?;
         staged.memory.write(&tile.bytes)?;
         if self
             .tiles
-            .insert(place, CachedTile { slot, tile: tile.clone(), age, staged: Some(staged) })
+            .insert(place, CachedTile { slot, given: given.clone(), tile, age, staged: Some(staged) })
             .is_none()
         {
             self.free_slots.pop();

@@ -135,7 +135,7 @@ pub fn of_view(
         Some(depth) => Descriptor::view(depth.view, depth.layout, *shared.nearest),
         None => Descriptor::sampled(&shared.no_wind_map, *shared.nearest),
     };
-    let trails = Descriptor::image(frame.marks.trails.as_ref().map_or(&shared.no_trails, |(image, _)| image));
+    let trails = Descriptor::image(frame.marks.trails.as_ref().unwrap_or(&shared.no_trails));
     [
         Descriptor::range(uniforms, 0, size_of::<View>() as u64),
         Descriptor::range(uniforms, PLACEMENTS, size_of::<Placement>() as u64),

@@ -39,6 +39,14 @@ vec2 sward_mesh_uv(vec2 uv) {
     return mix(fract(uv), uv, lessThan(abs(uv - 0.5), vec2(0.54)));
 }
 
+// A normal, bent by a texel of a normal map. `steps` are those of the position from one pixel to the next, and `uv_steps` those of the UVs.
+vec3 sward_bumped(vec3 normal, vec3 texel, mat2x3 steps, mat2 uv_steps) {
+    vec3 right = steps * vec2(uv_steps[1].y, -uv_steps[0].y);
+    vec3 up = steps * vec2(uv_steps[1].x, -uv_steps[0].x);
+    vec3 bend = (2.0 * texel - 1.0) * vec3(vec2(sign(determinant(uv_steps))), 1.0);
+    return sward_unit(sward_unit(1e6 * right) * bend.x + sward_unit(1e6 * up) * bend.y + normal * max(bend.z, 0.1));
+}
+
 // `own_color` replaces the species' gradient by its alpha, at any distance.
 vec3 sward_mesh_albedo(SwardBlade blade, vec3 gradient, vec4 own_color) {
     return mix(gradient, sward_greyed(blade.species, own_color.rgb, blade.dryness) * sward_paint_tint(blade.species, blade.middle_color, blade.dryness), own_color.a);

@@ -1,25 +1,20 @@
 //! glTF and GLB.
 
 mod buffers;
+mod extensions;
 mod material;
 mod meshopt;
 mod primitive;
 
 use std::path::Path;
 
-use glam::{Mat4, Vec3};
+use glam::{DMat4, Mat4, Vec3};
 use gltf::json::Root;
 use gltf::{Document, Gltf};
 
-use super::parts::{Parts, Place};
-
-const QUANTIZATION: &str = "KHR_mesh_quantization";
-
-/// Whether a file's triangles are right without more than this reader does.
-fn is_supported(extension: &str) -> bool {
-    let is_for_looks = ["_materials_", "_texture_", "_lights_"].iter().any(|word| extension.contains(word));
-    is_for_looks || extension == QUANTIZATION || meshopt::EXTENSIONS.contains(&extension)
-}
+use super::listed;
+use super::parts::{Part, Parts, Place};
+use extensions::{LODS, QUANTIZATION, VISIBILITY, is_missed, is_supported};
 
 /// What a file has besides the triangles of one scene.
 fn dropped(json: &Root, reads_materials: bool) -> impl Iterator<Item = &'static str> {
@@ -31,8 +26,6 @@ fn dropped(json: &Root, reads_materials: bool) -> impl Iterator<Item = &'static 
         (!json.skins.is_empty(), "skins"),
         (primitives.any(|primitive| primitive.targets.is_some()), "morph targets"),
         (json.scenes.len() > 1, "other scenes"),
-        (json.extensions_used.iter().any(|name| name == "EXT_mesh_gpu_instancing"), "instances"),
-        (json.extensions_used.iter().any(|name| name == "MSFT_lod"), "LODs in MSFT_lod"),
     ];
     has.into_iter().filter_map(|(has, what)| has.then_some(what))
 }
@@ -64,18 +57,30 @@ pub fn read(bytes: &[u8], path: &Path, is_plant: bool, parts: &mut Parts) -> Res
         return Err("has a mesh that names an accessor that is not there".into());
     }
     parts.dropped.extend(dropped(&json, parts.reads_materials));
+    let missed =
+        json.extensions_used.iter().map(String::as_str).filter(|name| is_missed(name, parts.reads_materials));
+    let missed = Some(Vec::from_iter(missed)).filter(|missed| !missed.is_empty());
+    parts.notes.extend(missed.map(|missed| format!("these extensions are left out: {}", listed(&missed))));
     let buffers = buffers::read(&mut json, blob, path, parts)?;
     let document = Document::from_json(json).map_err(failed)?;
-    let add = |mesh: gltf::Mesh, transform: Mat4, place: &Place, parts: &mut Parts| {
-        let is_chosen = parts.is_chosen(place);
-        mesh.primitives().filter(|_| is_chosen).try_for_each(|primitive| {
-            let mut part = primitive::read(&primitive, transform, follows_material, &buffers, parts)?;
+    let add = |mesh: gltf::Mesh, transforms: &[DMat4], place: &Place, parts: &mut Parts| {
+        for primitive in mesh.primitives() {
             let own = primitive.material();
-            part.material = own.index().and_then(|index| {
+            let material_name = own.name().unwrap_or_default().to_owned();
+            if !parts.chooses(place, &material_name) {
+                continue;
+            }
+            let part = primitive::read(&primitive, follows_material, &buffers, parts)?;
+            let material = own.index().and_then(|index| {
                 parts.material(index, |parts| material::read(&own, document.as_json(), &buffers, path, parts))
             });
-            parts.add(place, part)
-        })
+            let part = Part { material, material_name, ..part };
+            let [vertices, triangles] = [part.positions.len(), part.indices.len() / 3]
+                .map(|each| each.saturating_mul(transforms.len()));
+            parts.check_room(vertices, triangles)?;
+            transforms.iter().try_for_each(|&transform| parts.add(place, part.clone().moved(transform)))?;
+        }
+        Ok::<_, String>(())
     };
 
     let scene = document.default_scene().or_else(|| document.scenes().next());
@@ -86,16 +91,40 @@ pub fn read(bytes: &[u8], path: &Path, is_plant: bool, parts: &mut Parts) -> Res
         if std::mem::replace(&mut visited[node.index()], true) {
             return Err(format!("has node {} in its scene twice, so its nodes are no tree", node.index()));
         }
+        if node.extension_value(VISIBILITY).is_some_and(|own| own["visible"] == false)
+            && parts.wanted.is_none()
+        {
+            parts.dropped.insert("hidden nodes");
+            continue;
+        }
         let transform = parent * Mat4::from_cols_array_2d(&node.transform().matrix());
         let name = node.name().or_else(|| node.mesh()?.name());
-        let place = parts.enter(&around, name, transform.w_axis.truncate());
+        let mut place = parts.enter(&around, name, transform.w_axis.truncate());
+        let coarser = node.extension_value(LODS).and_then(|own| own["ids"].as_array());
+        for (lod, id) in (1..).zip(coarser.into_iter().flatten()).take(8) {
+            let twin = id
+                .as_u64()
+                .and_then(|id| document.nodes().nth(id as usize))
+                .filter(|twin| !visited[twin.index()]);
+            place.lod = Some(lod);
+            pending.extend(twin.map(|twin| (twin, parent, place.clone())));
+            place.lod = Some(0);
+        }
         pending.extend(node.children().map(|child| (child, transform, place.clone())));
-        node.mesh().map_or(Ok(()), |mesh| add(mesh, transform, &place, parts))?;
+        if let Some(mesh) = node.mesh() {
+            let own = primitive::instances(&node, &document, &buffers, parts)?;
+            add(
+                mesh,
+                &Vec::from_iter(own.into_iter().map(|own| (transform * own).as_dmat4())),
+                &place,
+                parts,
+            )?;
+        }
     }
     // A file with no scene is a library of meshes.
     for mesh in document.meshes().filter(|_| scene.is_none()) {
         let place = parts.enter(&Place::default(), mesh.name(), Vec3::ZERO);
-        add(mesh, Mat4::IDENTITY, &place, parts)?;
+        add(mesh, &[DMat4::IDENTITY], &place, parts)?;
     }
     Ok(())
 }

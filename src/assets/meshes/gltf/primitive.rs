@@ -1,11 +1,13 @@
 //! The triangles of a glTF primitive.
 
-use glam::{Affine2, Mat3, Mat4, Vec2, Vec3};
+use glam::{Affine2, Mat4, Quat, Vec2, Vec4};
 use gltf::accessor::{DataType, Dimensions, Item, Iter};
 use gltf::mesh::{Mode, Semantic};
-use gltf::{Accessor, Primitive};
+use gltf::{Accessor, Document, Node, Primitive};
 
 use super::super::parts::{Part, Parts};
+use super::extensions::INSTANCING;
+use super::material::base_texture;
 
 /// The crate's readers trust an accessor's type and extent, so they are checked here.
 fn check(
@@ -72,22 +74,38 @@ where
     }
 }
 
-/// The set of UVs that the base colour's texture uses, and how it moves them.
-fn texture_mapping(primitive: &Primitive) -> Option<(u32, Affine2)> {
-    let texture = primitive.material().pbr_metallic_roughness().base_color_texture()?;
-    let Some(transform) = texture.texture_transform() else {
-        return Some((texture.tex_coord(), Affine2::IDENTITY));
+/// Where each copy of a node's mesh is, within the node.
+pub fn instances(
+    node: &Node,
+    document: &Document,
+    buffers: &[Vec<u8>],
+    parts: &Parts,
+) -> Result<Vec<Mat4>, String> {
+    let accessor = |name: &str, shape: Dimensions| {
+        let Some(index) = node.extension_value(INSTANCING).and_then(|own| own["attributes"].get(name)) else {
+            return Ok(None);
+        };
+        let found = index.as_u64().and_then(|index| document.accessors().nth(index as usize));
+        let found = found.ok_or("has instances that name an accessor that is not there")?;
+        parts.check_room(0, found.count())?;
+        check(&found, &[shape], &[DataType::F32, DataType::I8, DataType::I16], buffers).map(|()| Some(found))
     };
-    // It turns anticlockwise in a picture, whose V points down.
-    let (scale, angle, offset) = (transform.scale().into(), -transform.rotation(), transform.offset().into());
-    let set = transform.tex_coord().unwrap_or(texture.tex_coord());
-    Some((set, Affine2::from_scale_angle_translation(scale, angle, offset)))
+    let [places, scales] = ["TRANSLATION", "SCALE"]
+        .map(|name| accessor(name, Dimensions::Vec3).map(|found| vectors::<3>(found, buffers)));
+    let (places, scales, turns) =
+        (places?, scales?, vectors::<4>(accessor("ROTATION", Dimensions::Vec4)?, buffers));
+    let instance = |index: usize| {
+        let turn = turns.get(index).map_or(Vec4::W, |&turn| Vec4::from(turn).normalize_or(Vec4::W));
+        let [place, scale] = [(&places, 0.0), (&scales, 1.0)]
+            .map(|(all, usual)| all.get(index).copied().unwrap_or([usual; 3]));
+        Mat4::from_scale_rotation_translation(scale.into(), Quat::from_vec4(turn), place.into())
+    };
+    Ok((0..places.len().max(scales.len()).max(turns.len()).max(1)).map(instance).collect())
 }
 
 /// The UVs are the first set as stored, unless `follows_material`.
 pub fn read(
     primitive: &Primitive,
-    transform: Mat4,
     follows_material: bool,
     buffers: &[Vec<u8>],
     parts: &mut Parts,
@@ -103,8 +121,9 @@ pub fn read(
     let corners = primitive.indices().unwrap_or(positions.clone()).count();
     let triangles = if mode == Mode::Triangles { corners / 3 } else { corners.saturating_sub(2) };
     parts.check_room(positions.count(), triangles)?;
-    let (set, mapping) =
-        texture_mapping(primitive).filter(|_| follows_material).unwrap_or((0, Affine2::IDENTITY));
+    let (set, mapping) = base_texture(&primitive.material())
+        .filter(|_| follows_material)
+        .map_or((0, Affine2::IDENTITY), |used| (used.set, used.mapping));
     let (normals, uvs) = (primitive.get(&Semantic::Normals), primitive.get(&Semantic::TexCoords(set)));
     let accessors: [(_, &[_], &[_]); 5] = [
         (Some(positions.clone()), &[Dimensions::Vec3], &[F32, I8, U8, I16, U16]),
@@ -123,24 +142,18 @@ pub fn read(
     let order: Vec<u32> = reader
         .read_indices()
         .map_or_else(|| (0..corners as u32).collect(), |indices| indices.into_u32().collect());
-    let axes = Mat3::from_mat4(transform);
     let triangle = |index: usize| {
-        let [a, b, c] = match mode {
+        let corners = match mode {
             Mode::TriangleStrip => [index, index + 1 + index % 2, index + 2 - index % 2],
             Mode::TriangleFan => [index + 1, index + 2, 0],
             _ => [3 * index, 3 * index + 1, 3 * index + 2],
         };
-        // A mirror turns a triangle inside out.
-        if axes.determinant() < 0.0 { [a, c, b] } else { [a, b, c] }
-            .map(|corner| order.get(corner).copied().unwrap_or(u32::MAX))
+        corners.map(|corner| order.get(corner).copied().unwrap_or(u32::MAX))
     };
-    let for_normals = axes.inverse().transpose();
     let vertices = positions.count();
-    let place = |point: [f32; 3]| transform.transform_point3(point.into()).into();
-    let turn = |normal: [f32; 3]| (for_normals * Vec3::from(normal)).normalize_or_zero().into();
     Ok(Part {
-        positions: vectors(Some(positions), buffers).into_iter().map(place).collect(),
-        normals: vectors(normals, buffers).into_iter().map(turn).take(vertices).collect(),
+        positions: vectors(Some(positions), buffers),
+        normals: vectors(normals, buffers).into_iter().take(vertices).collect(),
         uvs: vectors(uvs, buffers)
             .into_iter()
             .map(|uv| mapping.transform_point2(Vec2::from(uv)).into())
@@ -153,6 +166,6 @@ pub fn read(
             .take(vertices)
             .collect(),
         indices: (0..triangles).flat_map(triangle).collect(),
-        material: None,
+        ..Part::default()
     })
 }

@@ -44,7 +44,8 @@ impl World<'_> {
         if placed.gpu.field.surface.terrain().is_some() {
             return (self.terrain_spots(id, placed, region), Vec::new());
         }
-        let pieces = region.pieces(placed, scale, PIECE_METRES);
+        let mut pieces = Vec::new();
+        region.pieces(placed, scale, PIECE_METRES, &mut pieces);
         (region.spots_on(&pieces), pieces)
     }
 

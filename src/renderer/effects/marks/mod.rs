@@ -10,6 +10,7 @@ pub mod watchers;
 use std::sync::Arc;
 
 use glam::{DVec2, Vec3};
+use smallvec::SmallVec;
 
 use crate::field::directory::Entry;
 use crate::field::marks::clock::LONGEST_FRAME_SECONDS;
@@ -26,7 +27,7 @@ use cutting::FieldCut;
 use ledgers::{Ledger, Ledgers};
 use trail_pages::Pressing;
 pub use trail_pages::TrailPages;
-use treading::{FieldStrokes, each_press};
+use treading::{Tread, Underfoot, each_press};
 use watchers::{Watched, Watcher};
 
 #[derive(Default)]
@@ -41,6 +42,10 @@ pub struct MarkStore {
     pub has_pressed_logs: bool,
     /// Whether the GPU's cuts are the CPU's, and so may follow the cameras within a frame.
     pub has_staged_cuts: bool,
+    /// The last frame's, kept for their memory.
+    pub treads: Vec<Tread>,
+    pressings: Vec<Pressing>,
+    underfoot: Underfoot,
 }
 
 /// The fields, and the cameras that look at them.
@@ -71,7 +76,8 @@ pub struct ShownMarks {
     cut_level: u32,
     cut_directory_bits: u32,
     /// From the first trail on.
-    pub trails: Option<(Arc<Image>, Arc<[Entry]>)>,
+    pub trails: Option<Arc<Image>>,
+    pub trail_directory: Vec<Entry>,
     /// Each interactor's, over the ground that carries it.
     pub velocities: Vec<Vec3>,
 }
@@ -81,7 +87,7 @@ impl ShownMarks {
         (view.play_ms, view.has_cuts, view.has_trails) =
             (self.clock_ms, self.cuts.is_some().into(), self.trails.is_some().into());
         (view.cut_level, view.cut_directory_bits) = (self.cut_level, self.cut_directory_bits);
-        view.trail_directory_bits = self.trails.as_ref().map_or(0, |(_, directory)| directory.len().ilog2());
+        view.trail_directory_bits = self.trail_directory.len().max(1).ilog2();
     }
 
     /// `origin` is that of the placement's local space.
@@ -118,37 +124,30 @@ impl MarkStore {
         clock_ms - before
     }
 
-    /// Logs a frame's strokes, and prepares the frame in `slot` to press them.
-    pub fn tread(
-        &mut self,
-        (shared, slot): (&Shared, usize),
-        scenery: &Scenery,
-        mut new: Vec<FieldStrokes>,
-        step_ms: i64,
-    ) -> Result<()> {
+    /// Logs a frame's `treads`, and prepares the frame in `slot` to press them.
+    pub fn tread(&mut self, (shared, slot): (&Shared, usize), scenery: &Scenery, step_ms: i64) -> Result<()> {
         let Some(pages) = &mut self.trail_pages else { return Ok(()) };
         // A frame that culled nothing has pressed nothing.
         let starts_anew = !std::mem::take(&mut self.has_pressed_logs) || pages.trampling.is_some();
-        let (clock_ms, mut pressings) = (self.ledgers.clock.ms(), Vec::new());
-        new.iter().for_each(|each| _ = self.ledgers.open(each.field, each.scale));
+        let (clock_ms, pressings) = (self.ledgers.clock.ms(), &mut self.pressings);
+        pressings.clear();
+        let by_field = self.treads.chunk_by(|first, second| first.field == second.field);
+        by_field.clone().for_each(|own| _ = self.ledgers.open(own[0].field, own[0].scale));
         for ledger in &mut self.ledgers.all {
             let (owner, tag, scale) = (scenery.owner(ledger), ledger.tag, ledger.marks.scale);
-            let own = new.iter_mut().find(|each| Some(each.field) == ledger.owner);
-            let (strokes, log) = (
-                own.map(|each| std::mem::take(&mut each.strokes)).unwrap_or_default(),
-                &mut ledger.marks.trails,
-            );
+            let own = by_field.clone().find(|own| Some(own[0].field) == ledger.owner).unwrap_or_default();
+            let log = &mut ledger.marks.trails;
             log.recovery = owner.map_or(log.recovery, PlacedField::longest_recovery);
             let recovery = log.recovery;
             let mut press = |stroke: &Stroke| {
                 let gone_ms = stroke.gone_ms(recovery);
                 let Some(placed) = owner.filter(|_| gone_ms > clock_ms) else { return };
-                each_press(placed, scale, stroke, clock_ms, |square, press| {
-                    pressings.push(Pressing { key: (tag, square), press, gone_ms })
+                each_press(placed, scale, stroke, clock_ms, &mut self.underfoot, |square, press| {
+                    pressings.push(Pressing { key: (tag, square), order: pressings.len(), press, gone_ms })
                 });
             };
-            strokes.iter().filter(|_| !starts_anew).for_each(|(_, stroke)| press(stroke));
-            log.begin_frame(strokes, clock_ms, step_ms);
+            own.iter().filter(|_| !starts_anew).for_each(|tread| press(&tread.stroke));
+            log.begin_frame(own.iter().map(|tread| (tread.interactor, tread.stroke)), clock_ms, step_ms);
             log.strokes().take_while(|_| starts_anew).for_each(press);
         }
         let watched = std::cell::LazyCell::new(|| {
@@ -175,7 +174,7 @@ impl MarkStore {
                 watched: scenery.watched(ledger)?,
             })
         });
-        let uploads = pages.stage(gpu, &Vec::from_iter(shown), self.ledgers.clock.ms())?;
+        let uploads = pages.stage(gpu, &SmallVec::<[_; 8]>::from_iter(shown), self.ledgers.clock.ms())?;
         for Ledger { marks, .. } in &mut self.ledgers.all {
             (marks.cuts.changed, marks.cuts.is_rearranged) = Default::default();
         }
@@ -207,11 +206,10 @@ impl MarkStore {
         let is_used = |pages: &&TrailPages| {
             shown.trails.is_some() || pages.trampling.is_some() || !shown.velocities.is_empty()
         };
-        shown.trails = self
-            .trail_pages
-            .as_ref()
-            .filter(is_used)
-            .map(|pages| (pages.image.clone(), pages.directory.clone()));
+        let trails = self.trail_pages.as_ref().filter(is_used);
+        shown.trails = trails.map(|pages| pages.image.clone());
+        shown.trail_directory.clear();
+        shown.trail_directory.extend(trails.iter().flat_map(|pages| &pages.directory));
     }
 
     pub fn bytes(&self) -> u64 {

@@ -1,6 +1,6 @@
 //! The pages of trails, which exist where something has lately passed, and what `trample` is to press into them.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use ash::vk::BufferUsageFlags as Usage;
@@ -20,6 +20,8 @@ pub type Key = (u32, Square);
 /// One stroke in one page.
 pub struct Pressing {
     pub key: Key,
+    /// Oldest first.
+    pub order: usize,
     pub press: Press,
     /// When all that it presses is still again.
     pub gone_ms: i64,
@@ -32,13 +34,16 @@ struct Page {
 
 pub struct TrailPages {
     pub image: Arc<Image>,
-    pages: BTreeMap<Key, Page>,
+    pages: HashMap<Key, Page>,
     free_slots: Vec<u32>,
     /// Of the pages, for a view's tables.
-    pub directory: Arc<[Entry]>,
+    pub directory: Vec<Entry>,
     /// For each frame in flight: a set, and the pages and the presses that it names.
     sets: Sets,
     buffers: Vec<[Buffer; 2]>,
+    /// What those were last given, kept for its memory.
+    pressed: Vec<PressedPage>,
+    presses: Vec<Press>,
     /// What this frame has yet to record.
     pub trampling: Option<Trampling>,
 }
@@ -55,9 +60,11 @@ impl TrailPages {
         let buffers = |_| Ok([buffer(gpu, FIRST_BYTES)?, buffer(gpu, FIRST_BYTES)?]);
         Ok(Self {
             image: trail_image(gpu, uploads, size.map(|pages| pages * MARK_PAGE_SIDE))?,
-            pages: BTreeMap::new(),
+            pages: HashMap::with_capacity(2 * TRAIL_PAGES as usize),
             free_slots: (0..TRAIL_PAGES).rev().collect(),
-            directory: Arc::new([[0; 4]; 2]),
+            directory: vec![[0; 4]; 2],
+            pressed: Vec::new(),
+            presses: Vec::new(),
             sets: Sets::new(gpu, "trample set", &shared.layouts.trample, frames_in_flight)?,
             buffers: (0..frames_in_flight).map(buffers).collect::<Result<_>>()?,
             trampling: None,
@@ -68,21 +75,20 @@ impl TrailPages {
     fn free(&mut self, mut is_gone: impl FnMut(&Key, &Page) -> bool) -> bool {
         let before = self.free_slots.len();
         self.free_slots
-            .extend(self.pages.extract_if(.., |key, page| is_gone(key, page)).map(|(_, page)| page.slot));
+            .extend(self.pages.extract_if(|key, page| is_gone(key, page)).map(|(_, page)| page.slot));
         self.free_slots.len() > before
     }
 
     /// Where there is no room for all, those that are least on screen give way.
     fn make_room(&mut self, pressings: &mut Vec<Pressing>, pixels_of: impl Fn(Key) -> f64) -> bool {
-        let mut new =
-            Vec::from_iter(pressings.iter().map(|each| each.key).filter(|key| !self.pages.contains_key(key)));
-        new.dedup();
-        if new.len() <= self.free_slots.len() {
-            return !new.is_empty();
+        let keys = pressings.chunk_by(|first, second| first.key == second.key).map(|own| own[0].key);
+        let new = keys.filter(|key| !self.pages.contains_key(key));
+        let count = new.clone().count();
+        if count <= self.free_slots.len() {
+            return count > 0;
         }
-        let mut all = Vec::from_iter(
-            new.into_iter().chain(self.pages.keys().copied()).map(|key| (pixels_of(key).to_bits(), key)),
-        );
+        let mut all =
+            Vec::from_iter(new.chain(self.pages.keys().copied()).map(|key| (pixels_of(key).to_bits(), key)));
         let (_, &mut least, _) =
             all.select_nth_unstable_by(TRAIL_PAGES as usize - 1, |first, second| second.cmp(first));
         let is_kept = |key: Key| (pixels_of(key).to_bits(), key) >= least;
@@ -91,21 +97,22 @@ impl TrailPages {
         true
     }
 
-    /// Frees the pages that are still, or all if it `starts_anew`, and prepares the frame in `slot` to press these, oldest first.
+    /// Frees the pages that are still, or all if it `starts_anew`, and prepares the frame in `slot` to press these.
     pub fn press(
         &mut self,
         (shared, slot): (&Shared, usize),
-        mut pressings: Vec<Pressing>,
+        pressings: &mut Vec<Pressing>,
         (clock_ms, starts_anew): (i64, bool),
         pixels_of: impl Fn(Key) -> f64,
     ) -> Result<()> {
         /// The least storage buffer that every device has, in presses.
         const MOST: usize = (1 << 27) / size_of::<Press>();
         pressings.drain(..pressings.len().saturating_sub(MOST));
-        pressings.sort_by_key(|each| each.key);
+        pressings.sort_unstable_by_key(|each| (each.key, each.order));
         let is_rearranged = self.free(|_, page| starts_anew || page.gone_ms <= clock_ms)
-            | self.make_room(&mut pressings, pixels_of);
-        let (mut pages, mut first) = (Vec::new(), 0);
+            | self.make_room(pressings, pixels_of);
+        let (pages, mut first) = (&mut self.pressed, 0);
+        pages.clear();
         for own in pressings.chunk_by(|first, second| first.key == second.key) {
             let (is_new, count) = (!self.pages.contains_key(&own[0].key), own.len() as u32);
             let new = || Page { slot: self.free_slots.pop().unwrap_or(0), gone_ms: 0 };
@@ -115,20 +122,21 @@ impl TrailPages {
             first += count;
         }
         if is_rearranged {
-            let mut entries = vec![[0; 4]; (2 * self.pages.len()).next_power_of_two().max(2)];
+            self.directory.clear();
+            self.directory.resize((2 * self.pages.len()).next_power_of_two().max(2), [0; 4]);
             for (&(tag, square), page) in &self.pages {
                 let [x, y] = square.key(tag);
-                directory::put(&mut entries, [x, y, page.slot + 1, 0]);
+                directory::put(&mut self.directory, [x, y, page.slot + 1, 0]);
             }
-            self.directory = entries.into();
         }
         self.trampling = None;
         if pages.is_empty() {
             return Ok(());
         }
 
-        let presses = Vec::from_iter(pressings.iter().map(|each| each.press));
-        let contents: [&[u8]; 2] = [bytemuck::cast_slice(&pages), bytemuck::cast_slice(&presses)];
+        self.presses.clear();
+        self.presses.extend(pressings.iter().map(|each| each.press));
+        let contents: [&[u8]; 2] = [bytemuck::cast_slice(pages), bytemuck::cast_slice(&self.presses)];
         for (known, bytes) in self.buffers[slot].iter_mut().zip(contents) {
             // The last frame that used this slot has finished.
             if !(bytes.len()..=(16 * bytes.len()).max(1 << 20)).contains(&(known.size as usize)) {

@@ -1,12 +1,11 @@
 //! What the interactors do to each field in a frame, and the pages that this presses.
 
-use std::collections::BTreeMap;
-
-use glam::{DMat4, DVec2, DVec3, IVec2, Vec3};
+use glam::{DMat3, DMat4, DVec2, DVec3, IVec2, Vec3};
 
 use crate::constants::{PRESS_FALLOFF, TRAIL_HEIGHT};
 use crate::field::marks::lattice::{Face, PAGE_METRES, SAMPLE_METRES, Square, locate};
 use crate::field::marks::trail_log::{LONGEST_METRES, Stroke};
+use crate::field::pieces::Piece;
 use crate::field::tree::{distance_to_box, moved_box};
 use crate::passes::structs::Stroke as Press;
 use crate::renderer::fields::placement::PlacedField;
@@ -14,15 +13,16 @@ use crate::renderer::queries::World;
 use crate::renderer::queries::spots::Region;
 use crate::{FieldId, Interactor};
 
-/// The strokes of one field, each after its interactor's index.
-pub struct FieldStrokes {
+/// A stroke on a field, whose marks have this `scale`.
+pub struct Tread {
     pub field: FieldId,
     pub scale: Vec3,
-    pub strokes: Vec<(usize, Stroke)>,
+    pub interactor: usize,
+    pub stroke: Stroke,
 }
 
 /// A body's velocity over a field's ground, in the world's axes.
-fn over_ground(placed: &PlacedField, field_from_world: DMat4, body: &Interactor) -> Vec3 {
+fn over_ground(placed: &PlacedField, field_from_world: DMat4, body: &Interactor, seconds: f32) -> Vec3 {
     /// A field that outruns what stands on it by this much has been put in another place.
     const LEAP_SPEED: f32 = 100.0;
     let middle = field_from_world.transform_point3(DVec3::from(body.ends[0]).midpoint(body.ends[1].into()));
@@ -32,37 +32,39 @@ fn over_ground(placed: &PlacedField, field_from_world: DMat4, body: &Interactor)
         speed if speed > own.length() + LEAP_SPEED => own,
         // What is left by rounding.
         speed if speed < 1e-3 * own.length() => Vec3::ZERO,
-        _ => relative,
+        // The step began on the field as that was turned a frame ago.
+        _ => {
+            let turning = DMat3::from_mat4(placed.velocity_of) * DMat3::from_mat4(field_from_world);
+            let turned = (DMat3::IDENTITY - turning * f64::from(seconds)).inverse() * relative.as_dvec3();
+            turned.as_vec3().normalize_or_zero() * relative.length()
+        }
     }
 }
 
 impl World<'_> {
-    /// Those of a frame that took `seconds`. `velocities` gets each interactor's over the ground that carries it.
-    pub fn strokes(&self, seconds: f32, velocities: &mut Vec<Vec3>) -> Vec<FieldStrokes> {
+    /// Makes `treads` those of a frame that took `seconds`, field by field, and `velocities` each interactor's over the ground that
+    /// carries it.
+    pub fn tread(&self, seconds: f32, treads: &mut Vec<Tread>, velocities: &mut Vec<Vec3>) {
         let bodies = &self.effects.interactors;
-        let mut slowest = vec![None::<Vec3>; bodies.len()];
-        let of_field = |(key, placed): (u64, &PlacedField)| {
-            let (field, mut strokes) = (FieldId(key), Vec::new());
-            let scale = self.ledgers.scale_of(field, placed);
+        treads.clear();
+        velocities.clear();
+        velocities.resize(bodies.len(), Vec3::INFINITY);
+        for (key, placed) in self.fields.iter().filter(|_| !bodies.is_empty()) {
+            let (field, scale) = (FieldId(key), self.ledgers.scale_of(FieldId(key), placed));
             let spaces = [placed.world_from_field, placed.world_from_marks(self.axes, scale)]
                 .map(|each| each.inverse());
-            for (index, body) in bodies.iter().enumerate() {
-                let velocity = over_ground(placed, spaces[0], body);
-                let Some(stroke) = self.stroke(field, placed, (scale, spaces[1]), body, (velocity, seconds))
-                else {
-                    continue;
-                };
-                strokes.push((index, stroke));
-                slowest[index].take_if(|known| known.length() > velocity.length());
-                slowest[index].get_or_insert(velocity);
+            for (interactor, (body, slowest)) in bodies.iter().zip(velocities.iter_mut()).enumerate() {
+                let velocity = over_ground(placed, spaces[0], body, seconds);
+                if let Some(stroke) =
+                    self.stroke(field, placed, (scale, spaces[1]), body, (velocity, seconds))
+                {
+                    treads.push(Tread { field, scale, interactor, stroke });
+                    *slowest = if velocity.length() < slowest.length() { velocity } else { *slowest };
+                }
             }
-            FieldStrokes { field, scale, strokes }
-        };
-        let each = self.fields.iter().filter(|_| !bodies.is_empty()).map(of_field);
-        let all = each.filter(|field| !field.strokes.is_empty()).collect();
-        velocities.clear();
-        velocities.extend(bodies.iter().zip(slowest).map(|(body, own)| own.unwrap_or(body.velocity.into())));
-        all
+        }
+        let aloft = bodies.iter().zip(velocities).filter(|(_, velocity)| !velocity.is_finite());
+        aloft.for_each(|(body, velocity)| *velocity = body.velocity.into());
     }
 
     /// None if it is clear of the field.
@@ -123,12 +125,21 @@ impl PlacedField {
     }
 }
 
+/// Room for `each_press` to work in.
+#[derive(Default)]
+pub struct Underfoot {
+    pieces: Vec<Piece>,
+    /// A page, and a piece in it after its distance.
+    planes: Vec<((Face, [i32; 2]), u64, usize)>,
+}
+
 /// Visits each page that a stroke may press. On a mesh or points, the ground there is taken to be the plane of its piece that is nearest.
 pub fn each_press(
     placed: &PlacedField,
     scale: Vec3,
     stroke: &Stroke,
     clock_ms: i64,
+    Underfoot { pieces, planes }: &mut Underfoot,
     mut visit: impl FnMut(Square, Press),
 ) {
     let (footprint, height) = (stroke.footprint(), f64::from(stroke.height));
@@ -171,19 +182,20 @@ pub fn each_press(
     if is_terrain {
         return region.each_page(placed, |page, _| press(Face::TERRAIN, page, DVec3::ZERO, DVec3::Y));
     }
-    let mut planes = BTreeMap::new();
-    for piece in region.pieces(placed, scale, f64::from(stroke.radius).clamp(0.5, 2.0)) {
-        let distance = footprint.distance_to(piece.point);
+    region.pieces(placed, scale, f64::from(stroke.radius).clamp(0.5, 2.0), pieces);
+    planes.clear();
+    for (index, piece) in pieces.iter().enumerate() {
+        let distance = footprint.distance_to(piece.point).to_bits();
         for face in Face::all_of(piece.bounds, piece.normals) {
             let [first, last] =
                 [piece.bounds[0] - 0.01, piece.bounds[1] + 0.01].map(|corner| locate(face.flatten(corner)).0);
-            for page in (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| [x, y])) {
-                let nearest = planes.entry((face, page)).or_insert((distance, piece));
-                *nearest = if distance < nearest.0 { (distance, piece) } else { *nearest };
-            }
+            let pages = (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| [x, y]));
+            planes.extend(pages.map(|page| ((face, page), distance, index)));
         }
     }
-    planes
-        .into_iter()
-        .for_each(|((face, page), (_, piece))| press(face, page.into(), piece.point, piece.normal));
+    planes.sort_unstable();
+    planes.dedup_by_key(|&mut (page, ..)| page);
+    for &mut ((face, page), _, index) in planes {
+        press(face, page.into(), pieces[index].point, pieces[index].normal);
+    }
 }

@@ -1,6 +1,7 @@
 //! How much a square of marks matters to the cameras, where the GPU has no room for all.
 
 use glam::{DMat4, DVec3, Vec3Swizzles};
+use smallvec::SmallVec;
 
 use crate::field::marks::lattice::Square;
 use crate::renderer::fields::placement::PlacedField;
@@ -56,10 +57,12 @@ impl Watcher {
     }
 }
 
+pub type Watchers = SmallVec<[Watcher; 4]>;
+
 /// The cameras as one field's marks have them.
 #[derive(Clone)]
 pub struct Watched {
-    watchers: Vec<Watcher>,
+    watchers: Watchers,
     /// The least and the greatest height of a terrain.
     heights: Option<[f64; 2]>,
 }
