@@ -149,6 +149,10 @@ typedef struct SwardScene SwardScene;
 
 #define SWARD_TOOL_SPECIES 5
 
+#define SWARD_TOOL_SOW 6
+
+#define SWARD_TOOL_WEED 7
+
 #define SWARD_CHANNEL_RED 0
 
 #define SWARD_CHANNEL_GREEN 1
@@ -570,6 +574,8 @@ typedef struct SwardSpecies {
     float autumn;
     // What an editor shows: UTF-8 that ends in a zero.
     char name[64];
+    // For meshes that have a texture: the normals of their leaves, laid out as that is. Green is up, as in glTF.
+    const SwardTexture *normal_map;
 } SwardSpecies;
 
 // A rectangle in the field's XZ plane, centered on its origin.
@@ -637,6 +643,8 @@ typedef struct SwardMeshSurface {
     uint32_t vertex_mask;
     // What sward_field_paint has painted on it: NULL, or as sward_field_get gives it.
     const SwardMeshPaint *paint;
+    // The least and greatest slope on which grass grows, in degrees from the field's own up.
+    float slope[2];
 } SwardMeshSurface;
 
 // One wind in world space, which every field shares.
@@ -721,7 +729,7 @@ typedef struct SwardLight {
     float cone_degrees[2];
 } SwardLight;
 
-// A box, grown by a radius, that no plant gets into. With no size it is a sphere, and with a length alone a capsule.
+// A box, grown by a radius, that no plant gets into. With no size it is a sphere, with a length alone a capsule, and with points a road.
 typedef struct SwardClearing {
     uint32_t struct_size;
     float radius;
@@ -733,6 +741,9 @@ typedef struct SwardClearing {
     float rotation[4];
     // The width of the band outside it across which the grass thins out.
     float edge;
+    // A line that takes the place of the box: three doubles for each point, counted from `position`.
+    const double *points;
+    size_t point_count;
 } SwardClearing;
 
 // What the weather and the season do to every plant. Each is from 0, the default, to 1.
@@ -894,6 +905,8 @@ typedef struct SwardMapOptions {
     size_t byte_count;
     // Unless it is NULL, the map is 1 where this is the stored value, and 0 elsewhere.
     const double *value;
+    // Reads it as a mask: a shape in alpha counts, and one of only 0 and 1 is bare and full.
+    uint32_t mask;
 } SwardMapOptions;
 
 // How to read a mesh or a plant. Zero is the default of each.
@@ -914,6 +927,11 @@ typedef struct SwardMeshOptions {
     size_t byte_count;
     // Leaves a plant that has one mesh without coarser LODs.
     uint32_t make_no_lods;
+    // The names of the only materials to read, if there are any.
+    const char *const *materials;
+    size_t material_count;
+    // Unless it is NULL, sward_read_plant gives it the plant's normal map, which is the caller's to destroy, or NULL.
+    SwardTexture **normal_map;
 } SwardMeshOptions;
 
 // Where a scene's field is. It turns about Z first, then X, then Y, in degrees.
@@ -968,7 +986,7 @@ typedef struct SwardCut {
     float age;
 } SwardCut;
 
-// The grass at a point. Where none grows, all of it is zero.
+// The grass at a point. Where none grows, all of it is zero but `is_known`.
 typedef struct SwardCover {
     uint32_t struct_size;
     // The species that has the most leaf there, its field, and where it grows from.
@@ -978,6 +996,8 @@ typedef struct SwardCover {
     // The mean length of the plants, and how many there are on a square metre.
     float height;
     float density;
+    // 0 if images of the host's decide this. The rest is then what the field's own maps would grow.
+    uint32_t is_known;
 } SwardCover;
 
 // About how much of one species a cut has taken.
@@ -988,6 +1008,8 @@ typedef struct SwardClippings {
     // How many plants were shortened, and the mean length that they lost.
     float plants;
     float length;
+    // 0 if images of the host's decide this, which the CPU cannot read.
+    uint32_t is_known;
 } SwardClippings;
 
 #define SWARD_SUCCESS 0
@@ -1256,10 +1278,10 @@ SwardResult sward_field_paint(SwardField *field,
 // Takes a species out, with any points of it. The points of later species follow those to their new indices.
 SwardResult sward_field_remove_species(SwardField *field, size_t index);
 
-// The height of a terrain at a point of its field's XZ plane.
+// The height of a terrain that is not in tiles at a point of its field's XZ plane.
 SwardResult sward_field_height_at(const SwardField *field, float x, float z, float *out);
 
-// Where a ray comes down on a terrain. `origin` and `direction` are three floats each.
+// Where a ray comes down on such a terrain. `origin` and `direction` are three floats each.
 SwardResult sward_field_raycast(const SwardField *field,
                                 const float *origin,
                                 const float *direction,
@@ -1414,7 +1436,7 @@ SwardResult sward_scene_load_into(SwardScene *scene,
 // Gives a scene's lights. `count` has the room in `out`, which may be NULL, and gets their number.
 SwardResult sward_scene_lights(const SwardScene *scene, struct SwardLight *out, size_t *count);
 
-// The same for its clearings.
+// The same for its clearings. Their points last until the scene is changed.
 SwardResult sward_scene_clearings(const SwardScene *scene, struct SwardClearing *out, size_t *count);
 
 SwardResult sward_scene_set_lights(SwardScene *scene, const struct SwardLight *lights, size_t count);
@@ -1449,12 +1471,22 @@ SwardResult sward_cut(struct SwardRenderer *renderer,
                       struct SwardClippings *clippings,
                       size_t *count);
 
-// Saves all the cuts. `size` has the room in `bytes`, and gets their size. With NULL for `bytes` it gives only that.
+// Undoes all that play has left: every cut and every trail.
+SwardResult sward_clear_play(struct SwardRenderer *renderer);
+
+// Where a ray first meets a field's ground, with its tiles, all in the field's space. `origin` and `direction` are three floats each.
+SwardResult sward_raycast(const struct SwardRenderer *renderer,
+                          SwardFieldId field,
+                          const float *origin,
+                          const float *direction,
+                          struct SwardHit *out);
+
+// Saves all the cuts and the trails. `size` has the room in `bytes`, and gets their size. With NULL for `bytes` it gives only that.
 SwardResult sward_save_cuts(const struct SwardRenderer *renderer,
                             uint8_t *bytes,
                             size_t *size);
 
-// Replaces all the cuts by those that were saved, in this run or another. No bytes are no cuts.
+// Replaces all the cuts and the trails by those that were saved, in this run or another. No bytes are none.
 SwardResult sward_restore_cuts(struct SwardRenderer *renderer, const uint8_t *bytes, size_t size);
 
 #ifdef __cplusplus

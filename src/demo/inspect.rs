@@ -29,8 +29,12 @@ pub fn run(args: &InspectArgs) -> Result<()> {
 }
 
 fn options<T: serde::de::DeserializeOwned>(args: &InspectArgs) -> serde_json::Result<T> {
-    let value = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.to_lowercase().into());
-    let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(text))).collect();
+    let value = |key: &str, text: &str| {
+        let is_name = ["node", "material"].iter().any(|name| key.eq_ignore_ascii_case(name));
+        serde_json::from_str(text)
+            .unwrap_or_else(|_| if is_name { text.into() } else { text.to_lowercase().into() })
+    };
+    let options = args.options.iter().map(|(key, text)| (key.to_lowercase(), value(key, text))).collect();
     serde_json::from_value(Value::Object(options))
 }
 

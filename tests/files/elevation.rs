@@ -25,10 +25,19 @@ struct Place<'a> {
     top_left: [f64; 2],
     keys: &'a [[u16; 2]],
     metadata: &'a str,
+    /// The height at the tie point, and that of one step.
+    vertical: [f64; 2],
+    citation: &'a str,
 }
 
-const UTM: Place =
-    Place { scale: [30.0; 2], top_left: [5e5, 5e6], keys: &[PROJECTED, IN_METRES], metadata: "" };
+const UTM: Place = Place {
+    scale: [30.0; 2],
+    top_left: [5e5, 5e6],
+    keys: &[PROJECTED, IN_METRES],
+    metadata: "",
+    vertical: [0.0; 2],
+    citation: "",
+};
 
 fn geotiff<C: ColorType>(size: [u32; 2], samples: &[C::Inner], place: Place) -> Vec<u8>
 where
@@ -39,9 +48,14 @@ where
     let mut image = tiff.new_image::<C>(size[0], size[1]).unwrap();
     let mut keys = vec![1, 1, 0, place.keys.len() as u16];
     keys.extend(place.keys.iter().flat_map(|&[key, value]| [key, 0, 1, value]));
+    if !place.citation.is_empty() {
+        keys[3] += 1;
+        keys.extend([1026, 34737, place.citation.len() as u16, 0]);
+        image.encoder().write_tag(Tag::GeoAsciiParamsTag, place.citation).unwrap();
+    }
     let ([x, y], [east, north], tags) = (place.scale, place.top_left, image.encoder());
-    tags.write_tag(Tag::ModelPixelScaleTag, &[x, y, 0.0][..]).unwrap();
-    tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, east, north, 0.0][..]).unwrap();
+    tags.write_tag(Tag::ModelPixelScaleTag, &[x, y, place.vertical[1]][..]).unwrap();
+    tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, east, north, place.vertical[0]][..]).unwrap();
     tags.write_tag(Tag::GeoKeyDirectoryTag, &keys[..]).unwrap();
     if !place.metadata.is_empty() {
         tags.write_tag(Tag::Unknown(42112), place.metadata).unwrap();
@@ -388,5 +402,33 @@ fn damaged_elevation_files_give_an_error_or_a_sound_terrain() {
             accepted += usize::from(folder.scene(format!("terrain.heightmap = '{name}'")).is_ok());
         }
         assert!(accepted > 10, "only {accepted} of {name} were accepted");
+    }
+}
+
+#[test]
+fn a_compound_system_has_a_unit_across_and_another_up_and_may_scale_its_heights() {
+    let zone = [3072, 26910];
+    let cases: [(&[[u16; 2]], _, _, _); 5] = [
+        (
+            &[PROJECTED, zone, [4096, 6360]],
+            "NAD83 / UTM zone 10N + NAVD88 height (ftUS)|",
+            [0.0, 1.0],
+            [0.0, 0.3048006],
+        ),
+        (&[PROJECTED, [3072, 32767]], "Local grid + Chart datum (ft)|", [0.0; 2], [0.0, 0.3048]),
+        (&[PROJECTED, zone, [4096, 5703]], "", [0.0, 0.1], [0.0, 0.1]),
+        (&[PROJECTED, zone, [4099, 9002]], "", [100.0, 0.5], [30.48, 0.1524]),
+        // With no vertical system, GDAL leaves the scale out too.
+        (&[PROJECTED, zone], "", [0.0, 0.1], [0.0, 1.0]),
+    ];
+    for (keys, citation, vertical, [zero, step]) in cases {
+        let file =
+            map("a.tif", &floating(&hill(SIZE), Place { keys, citation, vertical, ..UTM }), "").unwrap();
+        assert_extent(&file, [960.0, 480.0]);
+        assert_close(
+            &metres(&file),
+            &Vec::from_iter(hill(SIZE).iter().map(|value| zero + step * value)),
+            1e-2,
+        );
     }
 }

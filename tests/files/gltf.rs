@@ -17,7 +17,7 @@ fn buffer() -> Vec<u8> {
         .concat()
 }
 
-fn document() -> Value {
+pub fn document() -> Value {
     let uri =
         format!("data:application/octet-stream;base64,{}", base64::prelude::BASE64_STANDARD.encode(buffer()));
     json!({

@@ -139,3 +139,52 @@ fn a_scene_saves_the_plants_path_alone_until_its_meshes_are_gone() {
         assert_eq!(texels(&Scene::load(&path, &[]).unwrap()), texture);
     }
 }
+
+/// One textured triangle, as `edit` leaves its document.
+fn edited(edit: impl FnOnce(&mut Value)) -> PlantFile {
+    let folder = Folder::new();
+    let path = gltf(&folder, json!([textured("MASK", 0.5)]), &embedded(&picture()), 33071);
+    let mut document: Value = serde_json::from_str(&folder.text("plant.gltf")).unwrap();
+    edit(&mut document);
+    folder.write("plant.gltf", document.to_string());
+    read_plant(&path, &MeshOptions::default()).unwrap()
+}
+
+#[test]
+fn specular_glossiness_and_webp_keep_their_texture_and_another_extension_is_named() {
+    let mut webp = std::io::Cursor::new(Vec::new());
+    image::load_from_memory(&picture()).unwrap().write_to(&mut webp, image::ImageFormat::WebP).unwrap();
+    let file = edited(|document| {
+        let diffuse = json!({ "KHR_materials_pbrSpecularGlossiness": { "diffuseTexture": { "index": 0 } } });
+        document["materials"] = json!([{ "alphaMode": "MASK", "extensions": diffuse }]);
+        document["textures"] =
+            json!([{ "sampler": 0, "extensions": { "EXT_texture_webp": { "source": 0 } } }]);
+        document["images"][0]["uri"] = embedded(webp.get_ref()).into();
+        document["extensionsRequired"] = json!(["KHR_materials_pbrSpecularGlossiness", "EXT_texture_webp"]);
+        document["extensionsUsed"] =
+            json!(["KHR_materials_pbrSpecularGlossiness", "EXT_texture_webp", "KHR_materials_sheen"]);
+    });
+    assert_eq!(file.texture.unwrap().to_vec(), edited(|_| {}).texture.unwrap().to_vec());
+    assert_noted(&file.notes, &["KHR_materials_sheen"]);
+    assert!(!file.notes.concat().contains("webp"), "{:?}", file.notes);
+}
+
+#[test]
+fn nearest_filtering_keeps_texels_square() {
+    let texture = edited(|document| document["samplers"][0]["magFilter"] = 9728.into()).texture.unwrap();
+    let row = &texture.to_vec()[..texture.size()[0] as usize];
+    let blends = row.iter().filter(|texel| texel[0].min(texel[1]) > 5).count();
+    assert!(100 * blends < row.len(), "{blends} of {}", row.len());
+}
+
+#[test]
+fn a_normal_map_is_read_and_outlasts_a_save() {
+    let file = edited(|document| document["materials"][0]["normalTexture"] = json!({ "index": 0 }));
+    let (folder, mut scene) = (Folder::new(), Scene::parse("a.toml".as_ref(), "", &[]).unwrap());
+    let species = &mut scene.fields[0].field.species[0];
+    assert_eq!(file.normal_map.as_ref().map(|map| map.size()), file.texture.as_ref().map(|map| map.size()));
+    (species.kind, species.meshes) = (sward::Kind::Mesh, file.meshes);
+    (species.texture, species.normal_map) = (file.texture, file.normal_map.clone());
+    let saved = folder.round_trip(&mut scene).fields.remove(0).field.species.remove(0).normal_map;
+    assert_eq!(saved.unwrap().to_vec(), file.normal_map.unwrap().to_vec());
+}

@@ -71,7 +71,7 @@ fn a_wrong_index_a_cut_line_or_a_value_that_is_not_finite_is_refused() {
     for ending in ["f 1 2 9", "f 0 1 2", "f -9 1 2", "f 1 2 3\nv 1 2", "v nan 0 0\nf 1 2 5", ""] {
         refused(mesh("a.obj", format!("{SQUARE}{ending}")), &[]);
     }
-    refused(mesh("a.fbx", SQUARE), &["glTF, GLB or OBJ"]);
+    refused(mesh("a.dat", SQUARE), &["glTF, GLB, FBX or OBJ"]);
 }
 
 #[test]

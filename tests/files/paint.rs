@@ -65,3 +65,29 @@ fn a_damaged_or_newer_file_is_refused() {
     refused(load(&whole[..whole.len() / 2]), &["damaged"]);
     refused(load(&[&whole[..8], &[9], &whole[9..]].concat()), &["version 9", "newer"]);
 }
+
+#[test]
+fn one_species_is_sown_or_weeded_alone_on_a_whole_terrain_and_on_tiles_and_that_is_saved() {
+    use sward::Tool::{Sow, Weed};
+    for terrain in ["terrain.size = [16, 16]", "terrain.tiles = { generate = 'world' }"] {
+        let folder = Folder::new();
+        let mut scene = folder.scene(format!("species = [{{}}, {{}}]\n{terrain}")).unwrap();
+        let weights = |scene: &sward::assets::Scene| {
+            Vec::from_iter(
+                scene.fields[0]
+                    .field
+                    .species
+                    .iter()
+                    .map(|own| own.weight_map.as_ref().map(sward::Map::to_vec)),
+            )
+        };
+        dab(&mut scene, Weed, [3.0, 0.0]);
+        let weeded = weights(&scene);
+        dab(&mut scene, Sow, [3.0, 0.0]);
+        let sown = weights(&scene);
+        assert!(
+            sown[0].is_none() && weeded[1].is_some() && (sown[1] != weeded[1] || terrain.contains("tiles"))
+        );
+        assert_eq!(weights(&folder.round_trip(&mut scene)), sown, "{terrain}");
+    }
+}

@@ -113,7 +113,8 @@ fn a_scenes_options_reach_its_plants_and_its_surface_and_survive_a_save() {
         let field = &scene.fields[0].field;
         let Surface::Mesh(surface) = &field.surface else { panic!("no mesh") };
         let meshes = [&field.species[0].meshes[..], std::slice::from_ref(&surface.mesh)].concat();
-        assert_eq!((triangles(&meshes), scene.notes), (vec![6, 4, 10], vec![]));
+        assert_eq!((triangles(&meshes), scene.notes.len()), (vec![6, 4, 6], 1));
+        assert_noted(&scene.notes, &["coarser LODs"]);
         for mesh in meshes {
             assert!(mesh.colors().is_empty());
             assert_close(&mesh.positions()[2], &[0.1, 1.0, 0.0], 1e-5);

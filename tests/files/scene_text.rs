@@ -147,3 +147,12 @@ fn an_override_sets_one_entry_or_all_and_its_faults_have_no_line() {
     assert_eq!(densities("Species.density"), [9.0, 9.0]);
     assert_eq!(refused(with("species[0].density", "-1"), &["0 to 100000"]).line, None);
 }
+
+#[test]
+fn a_character_that_only_looks_like_a_space_or_a_quote_is_named() {
+    for (text, name) in
+        [("seed\u{a0}= 3", "U+00A0"), ("seed =\u{a0}3", "U+00A0"), ("seed = 3\u{200b}", "U+200B")]
+    {
+        assert_eq!(refused(Folder::new().scene(format!("# Caf\u{e9}\n{text}")), &[name]).line, Some(2));
+    }
+}

@@ -176,3 +176,48 @@ fn normals_that_point_up_do_so_from_above_and_below_and_from_both_sides() {
         );
     }
 }
+
+/// One plant, 1 m tall, that fills half of the picture's height.
+fn specimen(kind: Kind, texture: Texture) -> Rig {
+    let mut scene = scene(&format!(
+        "wind.strength = 0\nspecies = {{ {UPRIGHT}, density = 0.01, clump_height = 0, age_height = 0 }}"
+    ));
+    field_of(&mut scene).surface = Points::new(&[Point::new([0.0; 3], [0.0, 1.0, 0.0])]).unwrap().into();
+    let species = species_of(&mut scene);
+    (species.kind, species.texture) = (kind, Some(texture));
+    species.meshes.extend((kind == Kind::Mesh).then(|| card(1.0, [1.0; 3])));
+    scene.camera.fov_degrees = 2.0 * 0.25f64.atan().to_degrees();
+    let mut rig = Rig::new(scene, [96, 96]);
+    rig.look([0.0, 0.5, 4.0], [0.0, 0.5, 0.0]);
+    rig
+}
+
+#[test]
+fn a_billboard_with_no_width_has_its_pictures_proportions() {
+    let mut rig = specimen(Kind::Billboard, Texture::new([8, 16], &[[255; 4]; 128]).unwrap());
+    let pixels = rig.picture(Show::Coverage).pixels;
+    assert_near(pixels[48 * 96..49 * 96].iter().filter(|pixel| pixel[0] > 127).count() as f64, 24.0, 0.1);
+}
+
+#[test]
+fn a_normal_map_turns_a_leaf_to_the_right_by_its_red_and_up_by_its_green() {
+    let mut rig = specimen(Kind::Mesh, Texture::new([4, 4], &[[255; 4]; 16]).unwrap());
+    let [flat, right, up] = [[128, 128, 255, 255], [218, 128, 218, 255], [128, 218, 218, 255]].map(|texel| {
+        rig.edit(|scene| species_of(scene).normal_map = Texture::new([4, 4], &[texel; 16]).ok());
+        2.0 * rig.hdr(Show::Normals)[48 * 96 + 48] - 1.0
+    });
+    assert!(
+        right.x > flat.x + 0.4 && up.y > flat.y + 0.3 && (up.x - flat.x).abs() < 0.1,
+        "{flat} {right} {up}"
+    );
+}
+
+#[test]
+fn a_meshs_slope_keeps_grass_off_its_steep_parts() {
+    let mut rig =
+        Rig::new(scene("mesh = { generate = 'sphere', radius = 3, lumps = 0, slope = [0, 30] }"), [64, 64]);
+    rig.only(&[Stage::Density]);
+    let slopes =
+        Vec::from_iter(rig.blades().iter().map(|blade| blade.root.angle_between(DVec3::Y).to_degrees()));
+    assert!(slopes.len() > 100 && (27.0..36.0).contains(&slopes.into_iter().fold(0.0, f64::max)));
+}

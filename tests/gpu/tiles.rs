@@ -273,3 +273,52 @@ fn one_trail_map_serves_every_field() {
     host.grass.set_interactors(&[]).unwrap();
     assert!(mismatch(&untouched, &host.usual_picture()) > 0.03);
 }
+
+#[test]
+fn paint_on_tiles_shows_at_once_and_outlasts_their_leaving() {
+    let mut ground = tiled(4);
+    ground
+        .tiles
+        .iter_mut()
+        .for_each(|tiling| (tiling.has_density, tiling.has_color, tiling.weight_layers) = (false, false, 0));
+    let (mut field, first) = (Field::new(ground.clone(), &species()[..2]), [12_500, -12_502]);
+    let put_all = |host: &mut Host| {
+        let tile = Tile::new(&ground, &TileMaps::default()).unwrap();
+        square(first, 2).for_each(|place| host.grass.put_tile(host.field, place, &tile).unwrap());
+    };
+    let mut host = Host::new(Config::default(), &field);
+    put_all(&mut host);
+    // Where the four meet, and to either side.
+    let [x, z] = first.map(|index| (index + 1) as f32 * TILE_METRES);
+    let densities = |host: &Host| {
+        [0.0, 5.0, -5.0].map(|aside| {
+            host.grass
+                .cover_at([(x + aside).into(), 0.0, z.into()])
+                .map_or(0.0, |cover| cover.density.round())
+        })
+    };
+    let (camera, [full, ..]) = (camera_at(&host, x.into(), z.into()), densities(&host));
+    let plain = host.picture(&camera, host.lit);
+    for (tool, aside) in [(Tool::Remove, 0.0), (Tool::Weed, 5.0)] {
+        let mut brush = Brush::default();
+        (brush.tool, brush.species, brush.radius, brush.strength) = (tool, 1, 2.5, 1.0);
+        assert!((0..4).all(|_| field.paint(&brush, [x + aside, 0.0, z], None).is_ok()));
+        host.grass.update_field(host.field, &field).unwrap();
+    }
+    let painted = host.picture(&camera, host.lit);
+    assert!(
+        densities(&host) == [0.0, full - 30.0, full] && mismatch(&plain, &painted) > 0.02,
+        "{:?}",
+        densities(&host)
+    );
+
+    assert!(square(first, 2).all(|place| host.grass.remove_tile(host.field, place).unwrap()));
+    put_all(&mut host);
+    assert_eq!(densities(&host), [0.0, full - 30.0, full]);
+    host.time += 10.0;
+    let again = host.picture(&camera, host.lit);
+    host.grass.remove_field(host.field).unwrap();
+    host.field = host.grass.add_field(&field).unwrap();
+    put_all(&mut host);
+    assert_near(covered(&again), covered(&host.picture(&camera, host.lit)), 0.02);
+}

@@ -250,6 +250,12 @@ static void play(SwardRenderer *grass, SwardFieldId terrain) {
     FAILS(sward_restore_cuts(grass, saved, size - 1), INVALID, "cut short");
     OK(sward_restore_cuts(grass, saved, size) || sward_cover_at(grass, 0, 15, 25, &cover));
     EXPECT(cover.height < 0.11f);
+    OK(sward_clear_play(grass) || sward_cover_at(grass, 0, 15, 25, &cover));
+    EXPECT(cover.height > 0.5f);
+    SIZED(SwardHit, hit);
+    const float above[3] = {0, 100, 25}, down[3] = {0, -1, 0};
+    OK(sward_raycast(grass, terrain, above, down, &hit));
+    EXPECT(fabsf(hit.position[1] - 15) < 1e-2f);
     OK(sward_cover_at(grass, 900, 0, 0, &cover));
     EXPECT(cover.density == 0);
     free(saved);

@@ -49,7 +49,7 @@ fn load(bytes: &[u8]) -> Result<ufbx::SceneRoot, String> {
 pub fn read(bytes: &[u8], path: &Path, is_plant: bool, parts: &mut Parts) -> Result<(), String> {
     let scene = load(bytes)?;
     let has = [
-        (!scene.materials.is_empty() && !parts.reads_materials, "materials"),
+        (!scene.materials.is_empty() && !parts.reads_materials, "the colours and textures of materials"),
         (!scene.skin_deformers.is_empty(), "skins"),
         (!scene.blend_deformers.is_empty(), "morph targets"),
         (!scene.nurbs_surfaces.is_empty(), "curves and curved surfaces"),

@@ -131,7 +131,7 @@ fn geometry(
             }
             _ => {
                 parts.dropped.extend(match words.first() {
-                    Some(&"mtllib") => Some("materials"),
+                    Some(&"mtllib") => Some("the colours and textures of materials"),
                     Some(&("p" | "l")) => Some("points and lines"),
                     Some(&("curv" | "surf")) => Some("curves and curved surfaces"),
                     _ => None,

@@ -20,7 +20,7 @@ use extensions::{LODS, QUANTIZATION, VISIBILITY, is_missed, is_supported};
 fn dropped(json: &Root, reads_materials: bool) -> impl Iterator<Item = &'static str> {
     let mut primitives = json.meshes.iter().flat_map(|mesh| &mesh.primitives);
     let has = [
-        (!json.materials.is_empty() && !reads_materials, "materials"),
+        (!json.materials.is_empty() && !reads_materials, "the colours and textures of materials"),
         (!json.images.is_empty() && !reads_materials, "textures"),
         (!json.animations.is_empty(), "animations"),
         (!json.skins.is_empty(), "skins"),
