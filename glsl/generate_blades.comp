@@ -35,9 +35,9 @@ const float LEAST_KEPT = 0.005;
 // For each subgroup: a byte for each outcome in x and y, and its first place in each list in z and w.
 shared uvec4 tallies[SWARD_GROUP_SIZE];
 
-// A compiler keeps a uniform in a register from its first use to its last, and with the effects' loops between those it spills.
-// So there each step goes into a branch that it cannot see is always taken.
-#define APART(never_zero) if (!SWARD_PLAYS || never_zero != 0u)
+// A compiler keeps a uniform in a register from its first use to its last, and with branches between those it spills.
+// So each step goes into a branch that it cannot see is always taken.
+#define APART(never_zero) if (never_zero != 0u)
 #define MOVES (SWARD_HAS_MOTION && ((!SWARD_PLAYS && SWARD_CASTS == SWARD_NEVER) || sward_view.motion_offset != 0u))
 
 // The share of its width that the budget leaves a blade. It follows the slots used out to the ring

@@ -173,6 +173,8 @@ Stand points_stand(uint cluster, uint species) {
     // The largest face of the box stands for the area that the points cover.
     vec3 sides = 2.0 * points_bounds(cluster).extent + 0.1;
     float area = max(sides.x * max(sides.y, sides.z), sides.y * sides.z) * sward_placement.area_scale;
+    // One that stands alone has no box.
+    area = max(area, sward_field.species[species].reach * sward_field.species[species].reach);
     float nominal = sward_habits[species].blades_per_patch / (sward_field.patch_size * sward_field.patch_size);
     return Stand(count, 0.5, nominal * area / max(count, 1.0), 0u);
 }

@@ -51,10 +51,7 @@ shared_structs! {
         gustiness: f32,
         flutter: f32,
         flutter_phase: f32,
-        dissolves: u32,
-        old_gust: Vec4,
-        old_eddy: Vec4,
-        old_map: Vec4,
+        old_layers: u32,
     }
 
     struct Lighting {
@@ -98,6 +95,7 @@ shared_structs! {
         steady_clip_from_anchor_before: Mat4,
         planes: [Vec4; 12],
         shaded_planes: [Vec4; 4],
+        old_layers: [Vec4; 6],
         pyramid_levels: [[u32; 4]; PYRAMID_MAX_LEVELS as usize],
         viewport: Vec4,
         viewer: Vec4,

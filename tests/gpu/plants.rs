@@ -201,13 +201,16 @@ fn a_billboard_with_no_width_has_its_pictures_proportions() {
 
 #[test]
 fn a_normal_map_turns_a_leaf_to_the_right_by_its_red_and_up_by_its_green() {
-    let mut rig = specimen(Kind::Mesh, Texture::new([4, 4], &[[255; 4]; 16]).unwrap());
+    let mut rig = specimen(Kind::Mesh, Texture::new([2, 1], &[[0, 255, 0, 255], [255, 0, 0, 255]]).unwrap());
+    // Which way the texture's right is, since the card may show either face.
+    let on_the_right = rig.hdr(Show::Lit)[48 * 96 + 58];
+    let way = (on_the_right.x - on_the_right.y).signum();
     let [flat, right, up] = [[128, 128, 255, 255], [218, 128, 218, 255], [128, 218, 218, 255]].map(|texel| {
         rig.edit(|scene| species_of(scene).normal_map = Texture::new([4, 4], &[texel; 16]).ok());
         2.0 * rig.hdr(Show::Normals)[48 * 96 + 48] - 1.0
     });
     assert!(
-        right.x > flat.x + 0.4 && up.y > flat.y + 0.3 && (up.x - flat.x).abs() < 0.1,
+        way * (right.x - flat.x) > 0.4 && up.y > flat.y + 0.3 && (up.x - flat.x).abs() < 0.1,
         "{flat} {right} {up}"
     );
 }

@@ -26,10 +26,7 @@ struct SwardWind {
     float gustiness;
     float flutter;
     float flutter_phase;  // 0..1
-    uint dissolves;       // whether any layer is giving way to one of another size
-    vec4 old_gust;        // the origin, the scale and the share of each that is
-    vec4 old_eddy;
-    vec4 old_map;
+    uint old_layers;      // 0, unless any is giving way to one of another size: then one more than their place in the view's list
 };
 
 struct SwardLighting {
@@ -46,7 +43,7 @@ struct SwardLighting {
     vec2 cloud_origin;
     float glare;       // the most sunlight that a white leaf is likely to show
     float glow_scale;  // 1, or more under lighting that is on a larger scale than the default's
-    vec4 old_cloud;    // as SwardWind's
+    vec4 old_cloud;    // as one of the view's old_layers
 };
 
 struct SwardShadowMap {
@@ -73,6 +70,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     mat4 steady_clip_from_anchor_before;
     vec4 planes[12];                 // six for each eye, in metres; the same twice with one
     vec4 shaded_planes[4];           // in a cascade's view: how tall a plant must be to shade what the camera sees, negated
+    vec4 old_layers[6];              // the origin, the scale and the share of the gusts, the eddies and the map; now and a frame ago
     uvec4 pyramid_levels[SWARD_PYRAMID_MAX_LEVELS];  // width, height, first texel
     vec4 viewport;          // pixels = ndc * xy + zw
     vec4 viewer;            // the eye (w = 1), or the direction to it if orthographic (w = 0)

@@ -19,10 +19,14 @@ SwardGust sward_gust(SwardWind wind, vec3 position) {
     vec4 fronts = textureLod(sward_noise, vec3(wind.gust_origin + at * wind.gust_scale, 0.0), 0.0);
     vec4 eddies = textureLod(sward_noise, vec3(wind.eddy_origin + at * wind.eddy_scale, 1.0), 0.0);
     vec2 painted = SWARD_HAS_MAPS ? textureLod(sward_wind_map, wind.map_origin + at * wind.map_scale, 0.0).xy : vec2(0.0);
-    if (wind.dissolves != 0u) {
-        fronts = mix(fronts, textureLod(sward_noise, vec3(wind.old_gust.xy + at * wind.old_gust.z, 0.0), 0.0), wind.old_gust.w);
-        eddies = mix(eddies, textureLod(sward_noise, vec3(wind.old_eddy.xy + at * wind.old_eddy.z, 1.0), 0.0), wind.old_eddy.w);
-        if (SWARD_HAS_MAPS) painted = mix(painted, textureLod(sward_wind_map, wind.old_map.xy + at * wind.old_map.z, 0.0).xy, wind.old_map.w);
+    // Loaded one at a time and by an index, they take few registers.
+    if (wind.old_layers != 0u) {
+        vec4 old = sward_view.old_layers[wind.old_layers - 1u];
+        fronts = mix(fronts, textureLod(sward_noise, vec3(old.xy + at * old.z, 0.0), 0.0), old.w);
+        old = sward_view.old_layers[wind.old_layers];
+        eddies = mix(eddies, textureLod(sward_noise, vec3(old.xy + at * old.z, 1.0), 0.0), old.w);
+        old = sward_view.old_layers[wind.old_layers + 1u];
+        if (SWARD_HAS_MAPS) painted = mix(painted, textureLod(sward_wind_map, old.xy + at * old.z, 0.0).xy, old.w);
     }
     float front = sward_rising(SWARD_FRONT_EDGE, dot(fronts, wind.front_weights) + SWARD_FRONT_ROUGHNESS * eddies.z);
     float swell = (front - SWARD_MEAN_FRONT) * wind.gustiness;

@@ -14,17 +14,17 @@ pub fn push_at(frame: &Frame, noise: &Texels, point: DVec3) -> [f32; 3] {
         return [0.0; 3];
     };
     // As `sward_gust` has it, at the anchor.
-    let wind = wind_uniform(&conditions.wind, &conditions.wind_state, conditions.level(point).xz());
+    let (wind, [old_gust, old_eddy, old_map]) =
+        wind_uniform(&conditions.wind, &conditions.wind_state, conditions.level(point).xz());
     let dissolved = |at: &dyn Fn(Vec2) -> Vec4, origin: [f32; 2], [x, y, _, share]: [f32; 4]| {
         at(origin.into()).lerp(at(Vec2::new(x, y)), share)
     };
-    let fronts = dissolved(&|uv| noise.fronts(uv), wind.gust_origin, wind.old_gust);
-    let eddies = dissolved(&|uv| noise.blotches(uv), wind.eddy_origin, wind.old_eddy);
+    let fronts = dissolved(&|uv| noise.fronts(uv), wind.gust_origin, old_gust);
+    let eddies = dissolved(&|uv| noise.blotches(uv), wind.eddy_origin, old_eddy);
     let front = rising(FRONT_EDGE, fronts.dot(wind.front_weights.into()) + FRONT_ROUGHNESS * eddies.z);
     let painted = conditions.wind.map.as_ref().map_or(Vec2::ZERO, |map| {
         let texel = |column, row| Vec4::from(map.0.at(column, row).map(f32::from));
-        (dissolved(&|uv| repeating(map.size(), uv, texel), wind.map_origin, wind.old_map).xy() - 128.0)
-            / 127.0
+        (dissolved(&|uv| repeating(map.size(), uv, texel), wind.map_origin, old_map).xy() - 128.0) / 127.0
     });
     let push = Vec2::from(wind.push);
     let level = push * (MEAN_PUSH + SWELL_PUSH * (front - MEAN_FRONT) * wind.gustiness)

@@ -96,6 +96,9 @@ pub fn view_uniform(
     let axes = conditions.axes.matrix();
     let level_anchor = conditions.level(anchor).xz();
 
+    let [(wind, old_layers), (wind_before, old_layers_before)] =
+        [&conditions.wind_state, &conditions.wind_state_before]
+            .map(|state| wind_uniform(&conditions.wind, state, level_anchor));
     let drawn = cull.drawn_by.map_or(eyes, |camera| [camera.clip_from_world(); 2]);
     let is_in_perspective = !is_orthographic(drawn[0]);
 
@@ -158,8 +161,9 @@ pub fn view_uniform(
         shadow_fade: 1.0 / (0.4 * quality.shadow_range).max(1e-3),
         is_shadow: cull.caster.is_some().into(),
         stages: !(camera.disabled_stages | no_occluders),
-        wind: wind_uniform(&conditions.wind, &conditions.wind_state, level_anchor),
-        wind_before: wind_uniform(&conditions.wind, &conditions.wind_state_before, level_anchor),
+        wind,
+        wind_before: structs::Wind { old_layers: 4 * wind_before.old_layers, ..wind_before },
+        old_layers: bytemuck::cast([old_layers, old_layers_before]),
         lighting: lighting_uniform(conditions, daylight, level_anchor),
         shadows: cull
             .shadows
@@ -189,11 +193,12 @@ fn anchor_from_fragment(
     fragment_from_anchor.transpose().inverse().as_mat4().to_cols_array()
 }
 
-pub fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::Wind {
+/// With the old layers of the gusts, the eddies and the map.
+pub fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> (structs::Wind, [[f32; 4]; 3]) {
     let (gust_origin, gust_scale, old_gust) = state.gusts.at(anchor - state.travel);
     let (eddy_origin, eddy_scale, old_eddy) = state.eddies.at(anchor - state.travel * EDDY_SPEED);
     let (map_origin, map_scale, old_map) = state.map.at(anchor - state.map_travel);
-    structs::Wind {
+    let uniform = structs::Wind {
         front_weights: state.front_weights().into(),
         push: state.eased.push.into(),
         gust_origin,
@@ -206,11 +211,9 @@ pub fn wind_uniform(wind: &Wind, state: &WindState, anchor: DVec2) -> structs::W
         gustiness: state.eased.gustiness,
         flutter: state.eased.flutter,
         flutter_phase: state.flutter_phase(),
-        dissolves: (old_gust.w + old_eddy.w + old_map.w > 0.0).into(),
-        old_gust: old_gust.into(),
-        old_eddy: old_eddy.into(),
-        old_map: old_map.into(),
-    }
+        old_layers: (old_gust.w + old_eddy.w + old_map.w > 0.0).into(),
+    };
+    (uniform, [old_gust, old_eddy, old_map].map(Into::into))
 }
 
 fn lighting_uniform(

@@ -79,7 +79,7 @@ SwardSurface sward_shell(vec3 top, vec3 normal, vec2 uv, float mask, uint specie
     sward_add_sources(gust, sward_view.wind, met, 0.0);
     vec2 ripple_uv = 9.0 * (sward_view.wind.gust_origin + sward_level(met) * sward_view.wind.gust_scale);
     vec4 ripple = textureLod(sward_noise, vec3(ripple_uv, 1.0), 0.0);
-    vec4 old = sward_view.wind.old_gust;
+    vec4 old = sward_view.old_layers[0];
     if (old.w > 0.0) ripple = mix(ripple, textureLod(sward_noise, vec3(9.0 * (old.xy + sward_level(met) * old.z), 1.0), 0.0), old.w);
     vec2 tuft_uv = sward_placement.origin_noise + sward_flatten((sward_placement.local_from_anchor * vec4(met, 1.0)).xyz) * sward_field.noise_per_metre;
     vec4 tuft = sward_blotches(307.0 * tuft_uv);
