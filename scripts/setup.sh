@@ -217,3 +217,12 @@ set_up() {
 }
 
 window_packages=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
+
+# Makes $2 a git repository of the files in $1 as they stand, committed or not.
+copy_to_repository() {
+    mkdir "$2"
+    tar -c -C "$1" --exclude=target --exclude=./.git . | tar -x -C "$2"
+    git -C "$2" init --quiet
+    git -C "$2" add --all
+    git -C "$2" -c user.name=sward -c user.email= -c commit.gpgsign=false commit --quiet -m sward
+}

@@ -1,6 +1,6 @@
 //! All that a wgpu engine adds for Sward: a device with its features, and an encoder with its commands.
 
-use sward::ash::{self, vk};
+use sward::ash::{self, khr, vk};
 use sward::*;
 use wgpu::hal::api::Vulkan;
 
@@ -38,6 +38,8 @@ pub struct Grass {
     view: ViewId,
     lit: PipelineId,
     raw: ash::Device,
+    /// A device of Vulkan 1.2 has only the extension's functions.
+    rendering: Option<khr::dynamic_rendering::Device>,
     /// The last submission of each frame in flight, oldest first. wgpu itself sets no limit to them.
     submitted: [Option<wgpu::SubmissionIndex>; 2],
     /// Last, so that it outlives the renderer.
@@ -69,6 +71,8 @@ impl Grass {
             }?,
             renderer,
             raw: hal.raw_device().clone(),
+            rendering: (hal.enabled_device_extensions().contains(&khr::dynamic_rendering::NAME))
+                .then(|| khr::dynamic_rendering::Device::new(instance.raw_instance(), hal.raw_device())),
             submitted: [None, None],
             device: device.clone(),
         })
@@ -76,6 +80,8 @@ impl Grass {
 
     /// Draws over a colour and a depth target. wgpu's last use of both must be a render pass that has been submitted: it
     /// leaves them in the layouts of attachments, and expects to find them so.
+    ///
+    /// So neither may be a window's texture, which wgpu hands to the window after each submission. Resolve or copy into that afterward.
     pub fn draw(
         &mut self,
         queue: &wgpu::Queue,
@@ -131,9 +137,15 @@ impl Grass {
             .depth_attachment(&depth);
         unsafe {
             self.between_passes(cmd);
-            self.raw.cmd_begin_rendering(cmd, &pass);
+            match &self.rendering {
+                Some(extension) => extension.cmd_begin_rendering(cmd, &pass),
+                None => self.raw.cmd_begin_rendering(cmd, &pass),
+            }
             let drawn = self.renderer.draw(cmd, self.view, self.lit);
-            self.raw.cmd_end_rendering(cmd);
+            match &self.rendering {
+                Some(extension) => extension.cmd_end_rendering(cmd),
+                None => self.raw.cmd_end_rendering(cmd),
+            }
             self.between_passes(cmd);
             Ok(drawn?)
         }

@@ -1,9 +1,10 @@
 //! Sward inside wgpu: a few frames of grass around a wall that wgpu draws, the last of them written to `wgpu.png`. Its
-//! argument is the height of the eye.
+//! argument is the height of the eye, or `window` to show them in one.
 //!
 //! `grass.rs` has all that is Sward's. This file is what any wgpu program has already.
 
 mod grass;
+mod window;
 
 use glam::camera::rh::{proj::directx::perspective_infinite_reverse, view::look_at_mat4};
 use glam::{Mat4, Vec3, vec3};
@@ -17,39 +18,69 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// A row is a whole number of the 256 bytes by which wgpu copies.
 const SIZE: wgpu::Extent3d = wgpu::Extent3d { width: 1280, height: 720, depth_or_array_layers: 1 };
-const COLOR: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+/// A window takes one of them.
+const COLORS: [(wgpu::TextureFormat, vk::Format); 2] = [
+    (wgpu::TextureFormat::Rgba8UnormSrgb, vk::Format::R8G8B8A8_SRGB),
+    (wgpu::TextureFormat::Bgra8UnormSrgb, vk::Format::B8G8R8A8_SRGB),
+];
 const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 const SAMPLES: u32 = 4;
 
 fn main() -> Outcome {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let height = match std::env::args().nth(1).as_deref() {
+        Some("window") => return window::run(instance),
+        metres => metres.map_or(Ok(1.7), str::parse)?,
+    };
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
-    let (device, queue, features) = grass::request_device(&adapter, &Default::default())?;
-    let mut grass =
-        Grass::new(&device, features, vk::Format::R8G8B8A8_SRGB, vk::Format::D32_SFLOAT, SAMPLES)?;
-    let mut tall = Species::default();
-    tall.height = [0.4, 1.15];
-    grass.renderer.add_field(&Field::new(Terrain::new([20_000.0; 2]), [tall]))?;
+    let mut world = World::new(&adapter, COLORS[0], height)?;
+    let picture = target(&world.device, COLORS[0].0, 1);
+    (0..4).try_for_each(|frame| world.draw(&picture, f64::from(frame) / 60.0))?;
+    save(&world.device, &world.queue, picture.texture())
+}
 
-    let height = std::env::args().nth(1).map_or(Ok(1.7), |metres| metres.parse())?;
-    let eye = vec3(0.0, height, 2.2 * (height - 1.7));
-    let view = look_at_mat4(eye, eye + vec3(0.0, -0.12 - 0.02 * (height - 1.7), -1.0), Vec3::Y);
-    let projection = perspective_infinite_reverse(1.0, SIZE.width as f32 / SIZE.height as f32, 0.1);
-    let scenery = Scenery::new(&device, projection * view);
-    let [color, depth, picture] = [(COLOR, SAMPLES), (DEPTH, SAMPLES), (COLOR, 1)]
-        .map(|(format, samples)| target(&device, format, samples));
-    for frame in 0..4 {
-        queue.submit([scenery.draw(&device, &color, &depth)]);
-        let camera = Camera::new(
-            view.to_cols_array(),
-            projection.to_cols_array(),
-            [SIZE.width, SIZE.height],
-            DepthOrder::Reversed,
+struct World {
+    grass: Grass,
+    scenery: Scenery,
+    camera: Camera,
+    targets: [wgpu::TextureView; 2],
+    queue: wgpu::Queue,
+    device: wgpu::Device,
+}
+
+impl World {
+    fn new(
+        adapter: &wgpu::Adapter,
+        (color, raw_color): (wgpu::TextureFormat, vk::Format),
+        height: f32,
+    ) -> Outcome<Self> {
+        let (device, queue, features) = grass::request_device(adapter, &Default::default())?;
+        let mut grass = Grass::new(&device, features, raw_color, vk::Format::D32_SFLOAT, SAMPLES)?;
+        let mut tall = Species::default();
+        tall.height = [0.4, 1.15];
+        grass.renderer.add_field(&Field::new(Terrain::new([20_000.0; 2]), [tall]))?;
+
+        let eye = vec3(0.0, height, 2.2 * (height - 1.7));
+        let view = look_at_mat4(eye, eye + vec3(0.0, -0.12 - 0.02 * (height - 1.7), -1.0), Vec3::Y);
+        let projection = perspective_infinite_reverse(1.0, SIZE.width as f32 / SIZE.height as f32, 0.1);
+        let size = [SIZE.width, SIZE.height];
+        let camera =
+            Camera::new(view.to_cols_array(), projection.to_cols_array(), size, DepthOrder::Reversed);
+        let (scenery, targets) = (
+            Scenery::new(&device, color, projection * view),
+            [color, DEPTH].map(|format| target(&device, format, SAMPLES)),
         );
-        grass.draw(&queue, [&color, &depth], camera, f64::from(frame) / 60.0)?;
-        queue.submit([resolve(&device, &color, &picture)]);
+        Ok(Self { grass, scenery, camera, targets, queue, device })
     }
-    save(&device, &queue, picture.texture())
+
+    /// `picture` may be a window's, since only wgpu touches it.
+    fn draw(&mut self, picture: &wgpu::TextureView, seconds: f64) -> Outcome {
+        let [color, depth] = &self.targets;
+        self.queue.submit([self.scenery.draw(&self.device, color, depth)]);
+        self.grass.draw(&self.queue, [color, depth], self.camera.clone(), seconds)?;
+        self.queue.submit([resolve(&self.device, color, picture)]);
+        Ok(())
+    }
 }
 
 fn target(device: &wgpu::Device, format: wgpu::TextureFormat, sample_count: u32) -> wgpu::TextureView {
@@ -73,7 +104,7 @@ struct Scenery {
 }
 
 impl Scenery {
-    fn new(device: &wgpu::Device, clip_from_world: Mat4) -> Self {
+    fn new(device: &wgpu::Device, color: wgpu::TextureFormat, clip_from_world: Mat4) -> Self {
         let module = &device.create_shader_module(wgpu::include_wgsl!("scenery.wgsl"));
         let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: None,
@@ -97,7 +128,7 @@ impl Scenery {
                 module,
                 entry_point: None,
                 compilation_options: Default::default(),
-                targets: &[Some(COLOR.into())],
+                targets: &[Some(color.into())],
             }),
             multiview_mask: None,
             cache: None,

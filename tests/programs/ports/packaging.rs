@@ -3,7 +3,10 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::common::{ROOT, c_prefix, green_share, read_png, succeeds, validated, without_cargo_folders};
+use crate::common::{
+    ROOT, c_prefix, green_share, read_png, succeeds, validated, with_validation, without_cargo_folders,
+};
+use crate::desktop::Desktop;
 
 #[test]
 #[ignore = "needs the installed C libraries: scripts/test --ports provides them"]
@@ -56,4 +59,20 @@ fn the_wgpu_example_draws_grass_before_and_behind_a_wall_of_wgpus() {
     assert!(before_wall(210..330).iter().all(is_red));
     let foot = before_wall(436..464);
     assert!(green_share(&foot) > 0.6 && green_share(&pixels[pixels.len() / 2..]) > 0.7);
+}
+
+#[test]
+#[ignore = "needs the wgpu example: scripts/test --ports builds it"]
+fn the_wgpu_example_presents_to_a_window_under_validation() {
+    let mut command = Command::new(std::env::var("SWARD_WGPU_EXAMPLE").unwrap());
+    command.arg("window").env("WGPU_DEBUG", "0").env("WGPU_VALIDATION", "0");
+    with_validation(&mut command);
+    let mut desktop = Desktop::show(command, "frame");
+    // More than the window has images.
+    desktop.title("some frames", |title| {
+        title.rsplit(' ').next().unwrap().parse().is_ok_and(|frames: u32| frames > 5)
+    });
+    desktop.xdotool("key q");
+    let printed = desktop.finish();
+    assert!(!printed.contains("Validation"), "{printed:.4000}");
 }
