@@ -93,6 +93,7 @@ pub fn decode(text: &str) -> Result<Points, String> {
     // A comma before three digits may part the thousands, so alone it does not show that commas are the decimal marks.
     let is_decimal = |cell: &str| {
         cell.rsplit_once(',')
+            .filter(|(_, rest)| !rest.contains('.'))
             .is_some_and(|(whole, rest)| rest.len() != 3 || whole.trim_start_matches('-') == "0")
     };
     let has_commas = rows(text, delimiter)

@@ -39,6 +39,7 @@ fn what_is_ambiguous_or_wrong_is_refused_with_its_line() {
     refused(read("x,y,z\n1,2,3\n1,5,2,3"), &["line 3", "4 cells"]);
     refused(read("x;y;z\n1,234;2;3"), &["line 2", "1,234", "thousands"]);
     refused(read("x;y;z\n1,5;2;3\n1.500;2;3"), &["line 3", "comma"]);
+    refused(read("x,y,z\n1.5,2,3\n\"1,000.25\",2,3"), &["line 3", "thousands"]);
     refused(read("x,y,z\n1,,3"), &["line 2", "`y`"]);
     refused(read("x,y,z\n1,NaN,3"), &["line 2"]);
     refused(read("x,y,z,species\n1,2,3,0.5"), &["line 2", "index"]);

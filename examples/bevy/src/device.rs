@@ -133,7 +133,7 @@ impl Drop for Gpu {
 
 pub fn start(sward: Res<Sward>, device: Res<RenderDevice>, asked: Res<Asked>) {
     let gpu = Gpu::new(device.wgpu_device(), &asked).inspect_err(|problem| warn!("{problem}"));
-    sward.0.lock().into_iter().zip([gpu.ok()]).for_each(|(mut known, gpu)| *known = gpu);
+    sward.gpu.lock().into_iter().zip([gpu.ok()]).for_each(|(mut known, gpu)| *known = gpu);
 }
 
 pub fn begin_frame(sward: Res<Sward>, device: Res<RenderDevice>, queue: Res<RenderQueue>) {

@@ -10,9 +10,9 @@ use bevy::render::Extract;
 use sward::assets::SceneField;
 use sward::{Clearing, Field, FieldId, MeshSurface, Needs, Sampling, Species, Surface, Terrain};
 
-use crate::Sward;
 use crate::device::Gpu;
 use crate::tiles::Streamed;
+use crate::{GrassScene, Sward};
 
 /// Grass that follows its entity's `Transform` and `Visibility`.
 #[derive(Component, Clone)]
@@ -31,7 +31,7 @@ impl Default for Grass {
 }
 
 /// What a `Grass` or a `GrassScene` has come to, in its entity's space.
-#[derive(Component)]
+#[derive(Component, Default)]
 #[component(immutable)]
 pub struct Planted {
     pub fields: Vec<SceneField>,
@@ -126,9 +126,26 @@ pub fn plant(
                 let fields = vec![SceneField::new(Field::new(surface, grass.species.clone()))];
                 commands.entity(entity).try_insert(Planted { fields, clearings: Vec::new() });
             }
-            Err(problem) => error!("no grass grows on {entity}: {problem}"),
+            Err(problem) => {
+                error!("no grass grows on {entity}: {problem}");
+                commands.entity(entity).try_insert(Planted::default());
+            }
         }
     }
+}
+
+type Unplanted<'w, 's, T, Has> = Query<'w, 's, &'static T, (With<Has>, Without<Planted>)>;
+
+pub fn note_planted(
+    (mut sward, server): (ResMut<Sward>, Res<AssetServer>),
+    (meshes, scenes): (Unplanted<Mesh3d, Grass>, Unplanted<GrassScene, GrassScene>),
+    new: Query<(), Changed<Planted>>,
+) {
+    let mut awaited = meshes
+        .iter()
+        .map(|mesh| mesh.id().untyped())
+        .chain(scenes.iter().map(|scene| scene.0.id().untyped()));
+    sward.is_planted = new.is_empty() && awaited.all(|id| server.load_state(id).is_failed());
 }
 
 #[derive(Default)]

@@ -38,11 +38,15 @@ pub struct SwardPlugin;
 
 /// The grass, for a game's systems to cut and to ask about.
 #[derive(Resource, Clone, Default)]
-pub struct Sward(Arc<Mutex<Option<device::Gpu>>>);
+pub struct Sward {
+    gpu: Arc<Mutex<Option<device::Gpu>>>,
+    /// Whether the renderer has been given every field: no mesh or scene is still on its way.
+    is_planted: bool,
+}
 
 impl Sward {
     fn with<T>(&self, work: impl FnOnce(&mut device::Gpu) -> T) -> Option<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map(work)
+        self.gpu.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map(work)
     }
 
     /// Like `with`, but logs a failure, once however often it recurs.
@@ -65,10 +69,14 @@ impl Sward {
 
     /// Whether all the grass that has been spawned is drawn. Until its pipelines are made, the game runs without it.
     pub fn is_ready(&self) -> bool {
-        self.with(|gpu| {
-            gpu.is_done() && gpu.fields.are_all_in() && gpu.cameras.values().all(|camera| camera.is_ready)
-        })
-        .unwrap_or(true)
+        self.is_planted
+            && self
+                .with(|gpu| {
+                    gpu.is_done()
+                        && gpu.fields.are_all_in()
+                        && gpu.cameras.values().all(|camera| camera.is_ready)
+                })
+                .unwrap_or(true)
     }
 
     /// For the renderer's other calls, such as `save_cuts` and `wind_at`. None if there is no grass on this device.
@@ -93,7 +101,10 @@ impl Plugin for SwardPlugin {
     // Only by now are Bevy's own plugins there.
     fn finish(&self, app: &mut App) {
         scene::register(app);
-        app.add_systems(PostUpdate, (scene::reload, scene::plant, fields::plant, play::date_sources).chain());
+        app.add_systems(
+            PostUpdate,
+            (scene::reload, scene::plant, fields::plant, fields::note_planted, play::date_sources).chain(),
+        );
         let (sward, asked) =
             (app.world().resource::<Sward>().clone(), app.world_mut().remove_resource::<device::Asked>());
         let shader = lighting::shader(app);

@@ -69,6 +69,7 @@ fn a_scene_file_is_an_asset_that_streams_its_tiles_and_reloads_when_it_is_saved(
     std::fs::write(&path, text).unwrap();
     let handle = stage.app.world().resource::<AssetServer>().load("meadow.toml");
     stage.spawn(GrassScene(handle));
+    assert!(stage.next("loading").green() == 0.0 && !stage.sward().is_ready());
     stage.until(|stage| stage.sward().is_ready() && stage.next("scene").green() > 0.2);
 
     let mut scene = assets::Scene::load(&path, &[]).unwrap();
