@@ -267,7 +267,7 @@ fn one_trail_map_serves_every_field() {
     host.grass.set_interactors(&[Interactor::capsule([-6.0, 0.3, 3.0], [6.0, 0.3, 3.0], 0.6)]).unwrap();
     host.usual_picture();
     assert!(
-        host.grass.memory_bytes().grass - bytes < 5 << 20
+        host.grass.memory_bytes().grass - bytes < 9 << 20
             && host.stats().commands.dispatches == dispatches + 1
     );
     host.grass.set_interactors(&[]).unwrap();

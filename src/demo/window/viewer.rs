@@ -387,7 +387,7 @@ impl Viewer {
     fn draw_loading(&mut self) -> Result<()> {
         loading::start(&mut self.editor.engine)?;
         let (progress, size) = (self.editor.engine.grass.renderer.progress(), self.swapchain.size);
-        self.window.set_title(&format!("Sward: loading, {} of {} pipelines", progress.made, progress.total));
+        // The title stays: on Wayland each new one redraws the whole frame, and Weston 10 crashes if those come quickly.
         self.overlay.run(&self.window, |ui| loading::show(ui, progress))?;
         self.swapchain.present(|commands, output| {
             pass(commands, c"loading", size, &[cleared(output, State::COLOR)], None, || {});

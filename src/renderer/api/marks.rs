@@ -47,7 +47,7 @@ impl Renderer {
         self.replace_marks(Default::default());
     }
 
-    /// All the cuts and the trails, with their ages. A swing of a sword takes about 130 bytes.
+    /// All the cuts and the trails, with their ages. A swing of a sword takes about 90 bytes.
     pub fn save_cuts(&self) -> Vec<u8> {
         let (ledgers, none) = (&self.marks.ledgers, Marks { scale: glam::Vec3::ONE, ..Marks::default() });
         // Those that have none are listed too, so that they take no other's.
