@@ -81,7 +81,8 @@ void cull(uint index) {
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
         float share = sward_screen_share(species, unpackHalf2x16(packed_claims));
-        float kept = nearest < end_distance(species) ? sward_kept_share(species, thinned_at, steepest, stand.sparseness * share) * SLACK : 0.0;
+        float kept = min(sward_kept_share(species, thinned_at, steepest, stand.sparseness * share), sward_unhidden_share(species, nearest, steepest, density));
+        kept *= nearest < end_distance(species) ? SLACK : 0.0;
         // With the budget's thinning, and without.
         vec2 shares = kept * vec2(1.0, sward_field.species[species].is_turf != 0u ? 1.0 : 1.0 / sward_view.thrift);
         if (sward_view.is_shadow != 0u) {

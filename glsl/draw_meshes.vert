@@ -2,8 +2,8 @@
 // A vertex of a species' own mesh, bent along its blade's curve. Each blade is an instance.
 
 #include "projection.glsl"
-#define COMMANDS_ACCESS readonly
-#include "commands.glsl"
+#define ONLY_READS
+#include "parts.glsl"
 #include "pass_surface.glsl"
 #include "records.glsl"
 
@@ -11,22 +11,16 @@ layout(location = 0) in vec3 point;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 layout(location = 3) in vec4 color;
-// Its list, its species, its variant, and its part in a change of LOD.
+// Its species, its part, and its LOD.
 layout(location = 4) in uvec4 tags;
 // The normal of its triangles, which an artist's need not be.
 layout(location = 5) in vec4 face;
 
 void main() {
-    uint species = tags.y;
-    uint batch = sward_batch_of(species);
-    uint index = batches[batch].first_slots[tags.x] + uint(gl_InstanceIndex);
+    uint species = tags.x;
+    uint index = scratch.words[scratch.words[part_word(sward_batch_of(species), tags.y, PART_FIRST_WORD)] + uint(gl_InstanceIndex)];
     SwardBlade blade = sward_unpack_blade(records[index]);
-    float fade = sward_mesh_fade(blade) * (tags.w == SWARD_MESH_INCOMING ? 1.0 : tags.w == SWARD_MESH_OUTGOING ? -1.0 : 0.0);
-    // The triangles that this plant does not have get no area.
-    if ((tags.z != SWARD_EVERY_VARIANT && tags.z != blade.mark) || (tags.w == SWARD_MESH_INCOMING && fade <= 0.0)) {
-        project(blade.root);
-        return;
-    }
+    float fade = dot(sward_mesh_fades(blade), vec2(tags.z == blade.bucket_lod ? -1.0 : 1.0));
     mat3 axes = sward_mesh_axes(blade, point.y);
     SwardVertex vertex = SwardVertex(sward_mesh_point(blade, point), axes[1], point.y, 0.0, axes[0], uv);
     project(vertex.position);

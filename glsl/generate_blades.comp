@@ -7,6 +7,8 @@
 
 #include "far_record.glsl"
 #include "growth.glsl"
+#include "mesh_lod.glsl"
+#include "parts.glsl"
 #include "scratch.glsl"
 #include "surface.glsl"
 #include "sward/clearings.glsl"
@@ -138,7 +140,9 @@ Thinned thinned_at(Site site, uint species, vec2 least_claims) {
     float eye_distance = distance(site.root, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(site.root);
     float steepness = abs(dot(to_viewer, site.up));
-    float kept = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, site.sparseness * sward_screen_share(species, site.around.claims));
+    float by_size = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, site.sparseness * sward_screen_share(species, site.around.claims));
+    SwardSurvivors survivors = sward_survivors(species, site.around, by_size, site.density, eye_distance, steepness);
+    float kept = survivors.kept;
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
     // A shadow view keeps fewer, which widen to make up for the rest, and fade toward the end of its range.
     float own_kept = kept;
@@ -149,10 +153,9 @@ Thinned thinned_at(Site site, uint species, vec2 least_claims) {
         float casting = kept_in_view(species, kept, caster_share(species, site.root, vec3(0.0)));
         own_kept = casting * survival;
         in_maps = sward_mapped_share(eye_distance) / survival;
-        made_up = sward_kept_area(species, kept) / sward_kept_area(species, casting);
+        made_up = survivors.area / sward_kept_area(species, casting);
     }
     float fade = thinning_fade(own_kept, sward_field.species[species].fade, local_rank(site)) * sward_kind_width_at(stature) * in_maps;
-    SwardSurvivors survivors = sward_survivors(species, site.around, kept, eye_distance, steepness);
     survivors.widening *= made_up;
     return Thinned(eye_distance, to_viewer, stature, fade, survivors);
 }
@@ -172,7 +175,7 @@ Grown grow(Chunk chunk, uint index, uint bucket) {
     bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
     Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
     Thinned thinned = thinned_at(site, species, SWARD_HAS_MAPS ? unpackHalf2x16(scratch.words[patch_word(chunk.patch_index)]) : vec2(0.0));
-    Sprout sprout = sprout_at(site, species, 1.0 - thinned.survivors.mass);
+    Sprout sprout = sprout_at(site, species, (1.0 - thinned.survivors.mass) * (SWARD_KIND == SWARD_KIND_MESH ? pow(thinned.survivors.unhidden, sward_view.nudges[14].y) : 1.0));
     return Grown(site, thinned, sprout, sprout, site.rank >= (site.density < 1.0 ? site.density : 2.0));
 }
 
@@ -191,12 +194,11 @@ void trim(inout Grown grown, uint species) {
 }
 
 // Gives a blade its LOD, and says whether it goes into its bucket's second list.
-bool pick_shape(inout SwardBlade blade, uint species, uint bucket, float eye_distance, float luck) {
+bool pick_shape(inout SwardBlade blade, Sprout sprout, uint species, uint bucket, float eye_distance, float luck) {
+    if (SWARD_KIND == SWARD_KIND_MESH) return pick_mesh(blade, max(sprout.height, sprout.width), eye_distance, luck);
     blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
-    if (SWARD_KIND == SWARD_KIND_MESH) blade.lod = SWARD_LOD_FIVE + 3.0 * mesh_change(species, bucket, eye_distance, luck);
-    bool has_next_mesh = SWARD_KIND == SWARD_KIND_MESH && blade.lod >= SWARD_LOD_TRIANGLE;
-    blade.bucket_lod = counted_lod(bucket) + uint(has_next_mesh);
-    return has_next_mesh || (SWARD_PICKS_SHAPE && all(bvec2(blade.lod >= finest_lod(bucket) + 1.0, fits_coarser_tier(blade, bucket, eye_distance))));
+    blade.bucket_lod = counted_lod(bucket);
+    return SWARD_PICKS_SHAPE && all(bvec2(blade.lod >= finest_lod(bucket) + 1.0, fits_coarser_tier(blade, bucket, eye_distance)));
 }
 
 // The curve lies within its control points. The margins cover the record's rounding. A triangle has all its width on one side.
@@ -236,7 +238,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(thinned.eye_distance);
     present(blade, thinned.survivors, fade, thinned.to_viewer);
-    bool is_coarser = pick_shape(blade, species, bucket, thinned.eye_distance, luck);
+    bool is_coarser = pick_shape(blade, grown.sprout, species, bucket, thinned.eye_distance, luck);
     uint list = 2u * bucket + uint(is_coarser);
     if (!SWARD_ONLY_CASTS) {
         blend(blade, thinned.survivors, grown.site.around.height, thinned.eye_distance, thinned.to_viewer);
@@ -252,6 +254,12 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
         record_before = pack_before(list, before, blade, record, stance, dither);
     }
     return grown.is_bare ? SWARD_CULLED_DENSITY : is_thinned ? SWARD_CULLED_DISTANCE : fade <= 0.0 ? SWARD_DROPPED : outcome + uint(outcome == DRAWN && is_coarser);
+}
+
+void count_parts(uint batch, SwardBlade blade) {
+    uvec2 parts = parts_of(batch, blade);
+    atomicAdd(scratch.words[part_word(batch, parts.x, PART_PLANTS)], 1u);
+    if (parts.y != parts.x) atomicAdd(scratch.words[part_word(batch, parts.y, PART_PLANTS)], 1u);
 }
 
 // Counts the subgroup's outcomes, and returns a place in its list for each of its blades that is drawn. This needs
@@ -306,5 +314,6 @@ void main() {
     if (outcome != DRAWN && outcome != DRAWN_COARSER) return;
     place = first_slot + (outcome == DRAWN ? place : last_slot - place);
     records[place] = record;
+    if (SWARD_KIND == SWARD_KIND_MESH && outcome == DRAWN) count_parts(generation.batch, sward_unpack_blade(record));
     if (MOVES) records[sward_view.motion_offset + place] = record_before;
 }

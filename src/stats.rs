@@ -41,7 +41,7 @@ pub struct Stats {
     pub generated: u64,
     /// Blades that were drawn.
     pub drawn: u64,
-    /// Those of the finest LOD (five segments or more), the middle one (three or two) and the coarsest (one).
+    /// Those of the finest LOD (five segments or more), the middle one (three or two) and the coarsest (one, or an impostor).
     pub drawn_by_lod: [u64; 3],
     /// Blades that the budget had no room for.
     pub dropped: u64,
@@ -108,6 +108,8 @@ passes! {
     DrawDepth = c"draw_depth",
     /// Draws a camera's view in colour.
     DrawColor = c"draw_color",
+    /// Sorts the plants that show a mesh by their LOD and variant.
+    SortPlants = c"sort_plants",
 }
 
 impl Pass {

@@ -3,11 +3,7 @@
 #ifndef COMMANDS_GLSL
 #define COMMANDS_GLSL
 
-#include "sward/view.glsl"
-
-#ifndef COMMANDS_ACCESS
-#define COMMANDS_ACCESS
-#endif
+#include "scratch.glsl"
 
 // VkDrawIndexedIndirectCommand
 struct Draw {
@@ -22,20 +18,21 @@ struct Draw {
 struct Shapes {
     uint first_index[SWARD_LISTS];
     uint indices_per_blade[SWARD_LISTS];
-    uint blades_per_instance;           // 1 for a mesh, which finds its blade by the batch's first_slots instead
     uint tier_lists[SWARD_TIERS + 1u];  // the first list of each tier, and the end of the last
     uint place_bits;                    // three bits for each list: see SWARD_BLADE_INDEX_BITS
+    uint first_part;                    // these three are for meshes, whose lists are their impostors: see parts.glsl
+    uint parts;
+    uint variants;
 };
 
 struct Batch {
     uint groups[3];  // VkDispatchIndirectCommand
     uint draw_counts[SWARD_TIERS];
-    uint first_slots[SWARD_LISTS];
     // Two for each list: the full instances and the remainder. A tier's start with those of its first list.
     Draw draws[2u * SWARD_LISTS];
 };
 
-layout(set = SWARD_VIEW_SET, binding = 7, std430) COMMANDS_ACCESS restrict buffer Commands {
+layout(set = SWARD_VIEW_SET, binding = 7, std430) BUFFER_ACCESS restrict buffer Commands {
     Shapes batch_shapes[SWARD_MAX_BATCHES];
     Batch batches[];
 };

@@ -48,27 +48,23 @@ struct FarBlade {
     float lift;     // its foot, as a share of the way to `widest`
     float peak;
     float dimming;  // see dimmed()
-    Level top;
-    Level middle;
-    Level root;
+    SwardLevel top;
+    SwardLevel middle;
+    SwardLevel root;
 };
 
 // A triangle's shade at a share of the way to its tip. Its square root, which is what is interpolated, changes evenly along
 // the blade and not at all across: MSAA would extrapolate any change across a sliver into specks.
-Level dimmed(Level top, float dimming, float along) {
+SwardLevel dimmed(SwardLevel top, float dimming, float along) {
     float root = fma(dimming, along - 1.0, 1.0);
-    return Level(top.albedo * (root * root), top.sunlit, top.occlusion);
-}
-
-Level mix_levels(Level from, Level to, float share) {
-    return Level(mix(from.albedo, to.albedo, share), mix(from.sunlit, to.sunlit, share), mix(from.occlusion, to.occlusion, share));
+    return SwardLevel(top.albedo * (root * root), top.sunlit, top.occlusion);
 }
 
 float brightness(vec3 color) {
     return max(sward_luminance(color), 1e-6);
 }
 
-float brightness(Level level) {
+float brightness(SwardLevel level) {
     return brightness(level.albedo * (level.sunlit + 0.5 * level.occlusion));
 }
 
@@ -99,7 +95,7 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     far.tip = blade.tip - raised;
     far.widest = mix(on_curve - raised, far.peak * far.tip + blade.side * far.half_width, morphed);
     far.dimming = 0.0;
-    far.top = far.middle = far.root = Level(blade.middle_color, 1.0, 1.0);
+    far.top = far.middle = far.root = SwardLevel(blade.middle_color, 1.0, 1.0);
     if (!is_shaded) return far;
 
     Canopy canopy = canopy_around(blade);
@@ -111,8 +107,8 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     // A triangle has one hue, that of the middle.
     far.top.albedo = mix(far.top.albedo, far.middle.albedo * (brightness(far.top.albedo) / brightness(far.middle.albedo)), morphed);
     far.dimming = clamp((1.0 - sqrt(brightness(far.root) / brightness(far.top))) / (1.0 - foot), 0.0, 1.0);
-    far.middle = mix_levels(far.middle, dimmed(far.top, far.dimming, far.peak), morphed);
-    far.root = mix_levels(far.root, dimmed(far.top, far.dimming, foot), morphed);
+    far.middle = sward_mix_levels(far.middle, dimmed(far.top, far.dimming, far.peak), morphed);
+    far.root = sward_mix_levels(far.root, dimmed(far.top, far.dimming, foot), morphed);
     return far;
 }
 

@@ -4,6 +4,13 @@
 
 #include "sward/field.glsl"
 
+// A vertex shader defines this first.
+#ifdef ONLY_READS
+#define BUFFER_ACCESS readonly
+#else
+#define BUFFER_ACCESS
+#endif
+
 struct Counters {
     uint low[SWARD_COUNTERS];   // a wide field has more than 2^32 candidates
     uint high[SWARD_COUNTERS];
@@ -13,9 +20,9 @@ struct Counters {
 };
 
 // `words` holds, in order: the buckets; a histogram of blade threads by bucket and ring; cursors of
-// the same shape; an entry for each patch; and the chunks. All up to the cursors is cleared
+// the same shape; the chunks; the parts of meshes; and an entry for each patch. All up to the cursors is cleared
 // each frame, and the rest is written before it is read.
-layout(set = SWARD_VIEW_SET, binding = 6, std430) restrict buffer Scratch {
+layout(set = SWARD_VIEW_SET, binding = 6, std430) BUFFER_ACCESS restrict buffer Scratch {
     Counters counters;
     uint overflowed_rings;          // counted from the outermost; see cull_patches.comp
     uint open_rings;                // the rings that fit in the budget
@@ -89,16 +96,17 @@ struct Chunk {
     uint blades;
 };
 
-void store_chunk(uint slot, Chunk chunk) {
-    uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
-    scratch.words[word] = chunk.patch_index;
-    scratch.words[word + 1u] = chunk.first_blade | chunk.blades << 23 | chunk.species << 26;
-}
-
 Chunk load_chunk(uint slot) {
     uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
     uint bits = scratch.words[word + 1u];
     return Chunk(scratch.words[word], bits >> 26, bits & 0x7fffffu, (bits >> 23) & 7u);
+}
+
+#ifndef ONLY_READS
+void store_chunk(uint slot, Chunk chunk) {
+    uint word = sward_view.first_chunk_word + slot / SWARD_CHUNK_SIZE * 2u;
+    scratch.words[word] = chunk.patch_index;
+    scratch.words[word + 1u] = chunk.first_blade | chunk.blades << 23 | chunk.species << 26;
 }
 
 void count(uint counter, uint blades) {
@@ -106,5 +114,13 @@ void count(uint counter, uint blades) {
     uint before = atomicAdd(scratch.counters.low[counter], blades);
     if (before + blades < before) atomicAdd(scratch.counters.high[counter], 1u);
 }
+
+void count_triangles(uint plants, uint indices_of_each) {
+    uint high, low;
+    umulExtended(plants, indices_of_each / 3u, high, low);
+    count(SWARD_TRIANGLES, low);
+    atomicAdd(scratch.counters.high[SWARD_TRIANGLES], high);
+}
+#endif
 
 #endif

@@ -10,9 +10,9 @@
 // Gives a blade what follows from its share of the leaf area.
 void blend(inout SwardBlade blade, SwardSurvivors survivors, float canopy_height, float eye_distance, vec3 to_viewer) {
     blade.mass = survivors.mass;
-    blade.drawn = survivors.drawn;
+    blade.drawn = survivors.drawn / pow(survivors.unhidden, sward_view.nudges[14].z);
     float in_maps = sward_mapped_share(eye_distance);
-    float thinned = 1.0 - survivors.area;
+    float thinned = 1.0 - min(survivors.area / survivors.unhidden, 1.0);
     if (SWARD_PICKS_SHAPE) {
         blade.middle_color *= (1.0 + SWARD_MASS_GAIN * survivors.mass) * exp(SWARD_RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - 1.5, -0.7, 0.7) * (1.0 - in_maps) * thinned);
     }
@@ -33,7 +33,7 @@ float shape_gain(SwardBlade blade, float eye_distance, float sine) {
 
 // How far a kite has morphed into a triangle.
 float triangle_share(SwardBlade blade) {
-    return clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
+    return SWARD_KIND == SWARD_KIND_MESH ? 0.0 : clamp(blade.lod - SWARD_LOD_KITE, 0.0, 1.0);
 }
 
 // The grass around a plant, as the viewer and the sun meet it.
@@ -80,18 +80,11 @@ Canopy canopy_around(SwardBlade blade) {
     return canopy;
 }
 
-// A plant's shade at one height.
-struct Level {
-    vec3 albedo;
-    float sunlit;
-    float occlusion;
-};
-
 // At `along` the plant, and `offset` from its root. `own_color` replaces the species' gradient by its alpha.
-Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 own_color, vec2 uv) {
+SwardLevel level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 own_color, vec2 uv) {
     float depth = sward_depth_at(blade.rise * dot(offset, blade.ground_normal) / max(dot(blade.tip, blade.ground_normal), 1e-4));
     along = 1.0 - (1.0 - along) * canopy.squeezed;
-    Level level;
+    SwardLevel level;
     level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(along, canopy.seen_along, canopy.evened));
     along = mix(along, canopy.lit_along, canopy.evened);
     vec3 albedo = sward_kind_albedo(blade, sward_albedo(blade.species, blade.middle_color, blade.dryness, along), own_color, uv);
@@ -123,7 +116,7 @@ struct Corner {
     vec3 side;
     float across;     // -1 or 1 at an edge that is rounded
     vec2 uv;
-    Level level;
+    SwardLevel level;
     vec3 ground_normal;
     float mass;
     float glow;
@@ -136,13 +129,13 @@ struct Corner {
 };
 
 Corner corner_of(SwardBlade blade, SwardVertex vertex, vec3 face, vec4 own_color) {
-    Level level = level_at(blade, canopy_around(blade), vertex.along, vertex.position - blade.root, own_color, vertex.uv);
+    SwardLevel level = level_at(blade, canopy_around(blade), vertex.along, vertex.position - blade.root, own_color, vertex.uv);
     SwardCoat coat = SwardCoat(blade.mass, level.sunlit, level.occlusion, SWARD_CASTER_CLEARANCE);
     sward_kind_coat(coat, blade, vertex.uv);
     // A leaf's detail has gone by the time it has three segments.
     float pixels = 2.0 * blade.half_width / sward_pixel_metres(distance(blade.root + 0.6 * blade.tip, sward_view.viewpoint));
     pixels = mix(pixels, min(pixels, SWARD_NARROW_PIXELS), clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0));
-    return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, Level(level.albedo, coat.sunlit, coat.occlusion),
+    return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, SwardLevel(level.albedo, coat.sunlit, coat.occlusion),
         blade.ground_normal, coat.mass, blade.glow, coat.clearance, pixels, blade.species, blade.bucket_lod, blade.mark, blade.dryness);
 }
 

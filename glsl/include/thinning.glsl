@@ -143,6 +143,7 @@ uint bucket_at(uint species, float eye_distance) {
     uvec3 passed = uvec3(morphed_at(species, eye_distance));
     bool is_narrow = sward_stage_is_on(SWARD_STAGE_LOD) && is_too_narrow(species, sward_field.species[species].width.y, eye_distance);
     bool has_no_detail = is_narrow || passed.y != 0u || sward_field.species[species].has_close_shapes == 0u;
+    if (sward_field.species[species].kind == SWARD_KIND_MESH) return SWARD_MESH_BUCKET;
     return passed.x * (1u + uint(has_no_detail)) + passed.y + passed.z;
 }
 
@@ -154,14 +155,6 @@ float finest_lod(uint bucket) {
 // The shape that a species has at this distance, for a kind whose plants do not pick their own.
 float species_lod(uint species, float eye_distance) {
     return SWARD_LOD_FIVE + dot(morphed_at(species, eye_distance).yz, vec2(1.0, 2.0));
-}
-
-// How far a plant has changed to its next mesh: 1 once it has. Plants change a few at a time, by their `luck`, and all have
-// before their patch does.
-float mesh_change(uint species, uint bucket, float eye_distance, float luck) {
-    const float SHARE_AT_ONCE = 0.25;
-    float morphed = vec3(morphed_at(species, eye_distance).yz, 0.0)[counted_lod(bucket)];
-    return clamp((morphed - luck * (0.999 - SHARE_AT_ONCE)) / SHARE_AT_ONCE, 0.0, 1.0);
 }
 
 // The coarsest shape that keeps this blade's outline near its curve, of the two that its distance allows.

@@ -113,7 +113,7 @@ impl Mesh {
     }
 
     /// One mesh for [`Species::meshes`](crate::Species::meshes) that holds up to 16, of which each plant shows one.
-    /// They keep their sizes relative to each other. A plant costs the vertices of them all.
+    /// They keep their sizes relative to each other.
     pub fn from_variants(variants: &[Self]) -> Result<Self> {
         let triangles: usize = variants.iter().map(|mesh| mesh.triangles().len()).sum();
         let count: u32 = variants.iter().map(Self::variant_count).sum();

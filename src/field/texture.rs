@@ -54,11 +54,15 @@ impl Texture {
         Self(self.0.converted(None, |texel| encoded(Vec4::from(texel.map(f32::from)).with_w(255.0) / 255.0)))
     }
 
-    /// The nearest texel, in linear light.
-    pub(crate) fn linear_at(&self, uv: Vec2) -> Vec4 {
+    pub(crate) fn nearest(&self, uv: Vec2) -> [u8; 4] {
         let [column, row] =
             [0, 1].map(|axis| ((uv[axis] * self.size()[axis] as f32) as u32).min(self.size()[axis] - 1));
-        linear(self.0.at(column, row))
+        self.0.at(column, row)
+    }
+
+    /// The nearest texel, in linear light.
+    pub(crate) fn linear_at(&self, uv: Vec2) -> Vec4 {
+        linear(self.nearest(uv))
     }
 
     /// 4096 texels, evenly spread.
@@ -148,6 +152,7 @@ pub(crate) fn encoded(color: Vec4) -> [u8; 4] {
 /// Textures as the layers of one array, with all their mip levels.
 pub(crate) struct TextureArray {
     pub size: [u32; 2],
+    pub layers: u32,
     pub levels: u32,
     /// Level by level, and within a level layer by layer.
     pub texels: Vec<[u8; 4]>,
@@ -170,7 +175,7 @@ impl TextureArray {
                 texels.extend(with_solid_share(layer.to_vec(), *share));
             }
         }
-        Self { size, levels, texels }
+        Self { size, layers: layers.len() as u32, levels, texels }
     }
 }
 

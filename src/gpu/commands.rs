@@ -121,9 +121,12 @@ impl<'a> Commands<'a> {
         unsafe { self.device().cmd_draw(self.buffer, count, 1, 0, 0) }
     }
 
-    /// Writes at most 64 KB from within the command buffer, so no mapped copy per frame is needed.
+    /// Writes from within the command buffer, so no mapped copy per frame is needed.
     pub fn update(self, buffer: &Buffer, offset: u64, bytes: &[u8]) {
-        unsafe { self.device().cmd_update_buffer(self.buffer, *buffer.handle, offset, bytes) }
+        const MOST_AT_ONCE: usize = 65_536;
+        for (offset, part) in (offset..).step_by(MOST_AT_ONCE).zip(bytes.chunks(MOST_AT_ONCE)) {
+            unsafe { self.device().cmd_update_buffer(self.buffer, *buffer.handle, offset, part) }
+        }
     }
 
     pub fn zero(self, buffer: &Buffer, size: u64) {

@@ -8,11 +8,11 @@ use super::layouts::Layouts;
 use super::trample::Trampling;
 use super::variants::{Uses, Variant, generating};
 use super::work::{FixedPipelines, ViewWork};
-use crate::Result;
 use crate::constants::{ID_DEPTH_SAMPLES, SURFACE_TERRAIN};
 use crate::gpu::compiler::{Compiler, Pipelines, Planned};
 use crate::gpu::pipeline::{compute, named_compute, shader};
 use crate::gpu::{Gpu, Owned};
+use crate::{Kind, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Compute {
@@ -24,6 +24,7 @@ pub enum Compute {
     ListChunks,
     GenerateBlades(Variant),
     BuildDraws,
+    SortPlants,
 }
 
 impl Compute {
@@ -59,6 +60,10 @@ impl Compute {
                 named_compute(gpu, &name, shader!("generate_blades.comp"), layout, &constants)
             }
             Self::BuildDraws => plain(shader!("build_draws.comp")),
+            Self::SortPlants => {
+                let constants = Variant { kind: Kind::Mesh, ..Variant::default() }.constants();
+                compute(gpu, shader!("sort_plants.comp"), layout, &constants)
+            }
         }
     }
 }
@@ -96,7 +101,8 @@ impl ComputePasses {
             Compute::ListChunks,
             Compute::BuildDraws,
         ];
-        blades.chain(rest).for_each(|pass| self.plan(compiler, pass));
+        let sorting = (batch.kind == Kind::Mesh).then_some(Compute::SortPlants);
+        blades.chain(rest).chain(sorting).for_each(|pass| self.plan(compiler, pass));
     }
 
     pub fn equip_trample(&self, work: Trampling) -> Result<Trampling> {
@@ -119,6 +125,7 @@ impl ComputePasses {
             plan_budget: made(Compute::PlanBudget, sees)?,
             list_chunks: made(Compute::ListChunks, sees)?,
             build_draws: made(Compute::BuildDraws, sees)?,
+            sort_plants: made(Compute::SortPlants, view.has_meshes())?,
         };
         for field in &mut view.fields {
             field.cull_patches =

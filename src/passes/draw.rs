@@ -6,10 +6,11 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::layouts::Layouts;
-use super::shapes::{GROUND_INDICES, PLANT_ATTRIBUTES};
-use super::structs::{Batch, Draw};
+use super::plants::{PLANT_ATTRIBUTES, Part};
+use super::shapes::GROUND_INDICES;
+use super::structs::{Batch, Draw, Shapes};
 use super::variants::{Tier, Uses, Variant, drawing, lights_corners};
-use super::work::{BatchWork, ViewWork};
+use super::work::{BatchWork, PlantWork, ViewWork};
 use crate::camera::Raster;
 use crate::constants::{self};
 use crate::field::kinds::Geometry;
@@ -121,17 +122,17 @@ impl DrawPass {
             view.batches.iter().filter(move |batch| batch.variant.kind.traits().is_turf() == is_turf)
         };
         for batch in of_kind(false).chain(of_kind(true)) {
-            view.bind_field_to(commands, point, **self.layout, 0, &view.fields[batch.field]);
-            match batch.plant {
-                Some([vertices, indices]) => unsafe {
-                    device.cmd_bind_vertex_buffers(cmd, 0, &[vertices], &[0]);
-                    device.cmd_bind_index_buffer(cmd, indices, 0, vk::IndexType::UINT32);
-                },
-                None => unsafe {
-                    device.cmd_bind_index_buffer(cmd, *shared_indices.handle, 0, vk::IndexType::UINT16)
-                },
+            let mut field = view.fields[batch.field];
+            if let Some(plant) = batch.plant {
+                view.bind_field_to(commands, point, **self.layout, 0, &field);
+                bind(batch.variant)?;
+                draw_parts(commands, features, view.parts, batch, plant);
+                field.set = plant.set;
             }
-            for tier in tiers(batch.variant) {
+            view.bind_field_to(commands, point, **self.layout, 0, &field);
+            unsafe { device.cmd_bind_index_buffer(cmd, *shared_indices.handle, 0, vk::IndexType::UINT16) };
+            let lists = batch.shapes.tier_lists;
+            for tier in Tier::ALL.into_iter().filter(|&tier| lists[tier as usize] < lists[tier as usize + 1]) {
                 bind(Variant { tier, ..batch.variant })?;
                 draw_tier(commands, features, view.commands, batch, tier);
             }
@@ -166,7 +167,9 @@ fn has_depth_bias(desc: &PipelineDesc) -> bool {
 }
 
 fn tiers(variant: Variant) -> impl Iterator<Item = Tier> {
-    Tier::ALL.into_iter().filter(move |&tier| tier == Tier::Wide || variant.kind.traits().has_close_shapes)
+    Tier::ALL.into_iter().filter(move |&tier| {
+        tier == Tier::Wide || variant.kind.traits().has_close_shapes || Variant { tier, ..variant }.is_impostor()
+    })
 }
 
 fn build(
@@ -191,6 +194,7 @@ fn build(
         }
         Geometry::Strips(_) if is_lit_at_corners => shader!("draw_narrow.vert", multiview: is_multiview),
         Geometry::Strips(_) => shader!("draw_blades.vert", multiview: is_multiview),
+        Geometry::Meshes if variant.is_impostor() => shader!("draw_impostors.vert", multiview: is_multiview),
         Geometry::Meshes => shader!("draw_meshes.vert", multiview: is_multiview),
         Geometry::Turf => shader!("draw_shell.vert", multiview: is_multiview),
     };
@@ -224,7 +228,7 @@ fn build(
     GraphicsDesc {
         fragment,
         constants: &[&variant.constants()[..], &more, hosts].concat(),
-        attributes: if matches!(traits.geometry, Geometry::Meshes) { &PLANT_ATTRIBUTES } else { &[] },
+        attributes: if matches!(traits.geometry, Geometry::Meshes) && !variant.is_impostor() { &PLANT_ATTRIBUTES } else { &[] },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,
         stencil_format: desc.stencil_format,
@@ -250,6 +254,21 @@ fn build(
         ..GraphicsDesc::new(&variant.name(&format!("draw {output:?}")), layout, vertex)
     }
     .build(gpu)
+}
+
+/// A part with no plants has no instances.
+fn draw_parts(commands: Commands, features: Features, parts: (vk::Buffer, u64), batch: &BatchWork, plant: PlantWork) {
+    const STRIDE: u32 = size_of::<Part>() as u32;
+    let (device, cmd, Shapes { first_part, parts: count, .. }) = (commands.device(), commands.buffer, batch.shapes);
+    unsafe {
+        device.cmd_bind_vertex_buffers(cmd, 0, &[plant.vertices], &[0]);
+        device.cmd_bind_index_buffer(cmd, plant.indices, 0, vk::IndexType::UINT32);
+    }
+    let per_call = if features.multi_draw_indirect { count } else { 1 };
+    for part in (first_part..first_part + count).step_by(per_call as usize) {
+        commands.gpu.tally.add(Counted::Draw);
+        unsafe { device.cmd_draw_indexed_indirect(cmd, parts.0, parts.1 + u64::from(part * STRIDE), per_call, STRIDE) }
+    }
 }
 
 fn draw_tier(commands: Commands, features: Features, buffer: vk::Buffer, batch: &BatchWork, tier: Tier) {

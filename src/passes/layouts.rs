@@ -29,7 +29,7 @@ pub const VIEW_SET: [Binding; 20] = [
     binding(IMAGE, ALL),                                     // wind map
     binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT), // shadow maps in layers
     binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // blades
-    binding(Kind::STORAGE_BUFFER, Stages::COMPUTE),          // scratch
+    binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // scratch
     binding(Kind::STORAGE_BUFFER, BEFORE_FRAGMENTS),         // commands
     binding(Kind::STORAGE_BUFFER, both(Stages::COMPUTE, Stages::FRAGMENT)), // pyramid
     binding(Kind::COMBINED_IMAGE_SAMPLER, Stages::COMPUTE),  // the host's depth
@@ -45,6 +45,8 @@ pub const VIEW_SET: [Binding; 20] = [
     binding(Kind::STORAGE_IMAGE, ALL),                       // cuts
 ];
 
+pub const TEXTURES_BINDING: usize = 6;
+
 pub const FIELD_SET: [Binding; 15] = [
     binding(Kind::UNIFORM_BUFFER, ALL), // field
     binding(IMAGE, BEFORE_FRAGMENTS),   // heights
@@ -52,7 +54,7 @@ pub const FIELD_SET: [Binding; 15] = [
     binding(IMAGE, ALL),                // density map
     binding(IMAGE, ALL),                // weight maps, or the tiles' heights
     binding(IMAGE, ALL),                // colour map
-    binding(IMAGE, Stages::FRAGMENT),   // textures
+    binding(IMAGE, Stages::FRAGMENT),   // textures, or one species' impostors
     binding(IMAGE, ALL),                // stature map
     binding(IMAGE, ALL),                // the host's weights
     binding(IMAGE, ALL),                // and their second image

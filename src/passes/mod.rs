@@ -11,7 +11,9 @@ pub mod list_chunks;
 pub mod plan_budget;
 #[cfg(test)]
 mod reflection_tests;
+pub mod plants;
 pub mod shapes;
+pub mod sort_plants;
 pub mod structs;
 pub mod trample;
 pub mod variants;

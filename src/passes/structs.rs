@@ -141,7 +141,7 @@ shared_structs! {
         has_trails: u32,
         motion_offset: u32,
         shadow_fade: f32,
-        unused: u32,
+        first_part_word: u32,
         viewpoint: Vec3,
         thrift: f32,
         small_lights: [u32; 4],
@@ -317,7 +317,6 @@ shared_structs! {
     struct Batch {
         groups: [u32; 3],
         draw_counts: [u32; TIERS as usize],
-        first_slots: [u32; LISTS as usize],
         draws: [Draw; 2 * LISTS as usize],
     }
 
@@ -331,9 +330,11 @@ shared_structs! {
     struct Shapes {
         first_index: [u32; LISTS as usize],
         indices_per_blade: [u32; LISTS as usize],
-        blades_per_instance: u32,
         tier_lists: [u32; TIERS as usize + 1],
         place_bits: u32,
+        first_part: u32,
+        parts: u32,
+        variants: u32,
     }
 
     struct Commands {

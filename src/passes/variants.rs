@@ -6,7 +6,7 @@
 use crate::constants::{self, SURFACE_TERRAIN};
 use crate::{DepthOrder, Kind, Output, PipelineDesc};
 
-/// A run of a batch's lists that has shaders of its own. Only blades have more than the first.
+/// A run of a batch's lists that has shaders of its own. Blades have them all. Meshes have the first, and their impostors the second.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Tier {
     #[default]
@@ -100,7 +100,7 @@ pub fn generating(need: Variant) -> [Variant; 3] {
 pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
     let (output, traits) = (desc.output, need.kind.traits());
     let (is_turf, is_hosts) = (traits.is_turf(), output == Output::Host);
-    let is_textured = need.is_textured && (output != Output::Depth || traits.is_cut_out);
+    let is_textured = (need.is_textured || need.is_impostor()) && (output != Output::Depth || traits.is_cut_out);
     let is_lit_at_corners = lights_corners(output, need);
     let has_tiers =
         matches!(output, Output::Lit | Output::Depth | Output::Motion | Output::Host) && !is_textured;
@@ -111,7 +111,7 @@ pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
         for_host: is_hosts || output == Output::Normals,
         tier: match need.tier {
             _ if traits.has_close_shapes && !has_tiers => Tier::Any,
-            Tier::Narrow if !is_lit_at_corners => Tier::Wide,
+            Tier::Narrow if traits.has_close_shapes && !is_lit_at_corners => Tier::Wide,
             tier => tier,
         },
         has_maps: true,
@@ -206,6 +206,10 @@ impl Uses {
 }
 
 impl Variant {
+    pub fn is_impostor(self) -> bool {
+        self.kind == Kind::Mesh && self.tier == Tier::Narrow
+    }
+
     /// That of the far ground under this batch, if its surface has one.
     pub fn ground(self) -> Option<Self> {
         let Self { surface, streams, .. } = self;
@@ -250,7 +254,7 @@ impl Variant {
     /// A pipeline's debug name: `what`, its kind, and what else sets it apart.
     pub fn name(self, what: &str) -> String {
         let marks = [
-            (self.tier == Tier::Narrow, " narrow"),
+            (self.tier == Tier::Narrow, if self.is_impostor() { " impostors" } else { " narrow" }),
             (self.tier == Tier::Kites, " kites"),
             (self.tier == Tier::Triangles, " triangles"),
             (self.tier == Tier::Any, " of any tier"),

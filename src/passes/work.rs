@@ -42,8 +42,16 @@ pub struct BatchWork {
     pub variant: Variant,
     pub generate_blades: vk::Pipeline,
     pub shapes: Shapes,
-    /// The vertices and indices of a species of meshes.
-    pub plant: Option<[vk::Buffer; 2]>,
+    pub plant: Option<PlantWork>,
+}
+
+/// What a species of meshes is drawn from.
+#[derive(Clone, Copy)]
+pub struct PlantWork {
+    pub vertices: vk::Buffer,
+    pub indices: vk::Buffer,
+    /// Its field's, but with its impostors for the textures.
+    pub set: vk::DescriptorSet,
 }
 
 impl BatchWork {
@@ -105,6 +113,7 @@ pub struct FixedPipelines {
     pub plan_budget: vk::Pipeline,
     pub list_chunks: vk::Pipeline,
     pub build_draws: vk::Pipeline,
+    pub sort_plants: vk::Pipeline,
 }
 
 #[derive(Default)]
@@ -116,6 +125,8 @@ pub struct ViewWork {
     /// The same but for its depth, if a second eye has occluders.
     pub second_set: Option<vk::DescriptorSet>,
     pub commands: vk::Buffer,
+    /// The scratch, and where in it the parts of meshes start.
+    pub parts: (vk::Buffer, u64),
     pub fields: Vec<FieldWork>,
     /// Those of the fields that it can see.
     pub batches: Vec<BatchWork>,
@@ -126,6 +137,10 @@ pub struct ViewWork {
 impl ViewWork {
     pub fn seen_fields(&self) -> impl Iterator<Item = &FieldWork> {
         self.fields.iter().filter(|field| field.patch_count > 0)
+    }
+
+    pub fn has_meshes(&self) -> bool {
+        self.batches.iter().any(|batch| batch.plant.is_some())
     }
 
     /// Whether the fragments of its draws read the trails.

@@ -14,7 +14,7 @@ use crate::gpu::{Barrier, Commands};
 use crate::passes::trample::Trampling;
 use crate::passes::work::ViewWork;
 use crate::passes::{
-    build_draws, cull_patches, depth_pyramid, generate_blades, list_chunks, plan_budget, trample,
+    build_draws, cull_patches, depth_pyramid, generate_blades, list_chunks, plan_budget, sort_plants, trample,
 };
 use crate::{CommandCounts, Cull, Error, FieldId, Output, Pass, PipelineId, Result, ViewId};
 
@@ -197,6 +197,9 @@ impl Renderer {
         each_view(Pass::GenerateBlades, generate_blades::record);
         commands.barrier(barriers::BUCKETS_READY);
         each_view(Pass::BuildDraws, build_draws::record);
+        if views.clone().any(|view| view.work.has_meshes()) {
+            each_view(Pass::SortPlants, sort_plants::record);
+        }
         commands.barrier(barriers::BLADES_READY);
 
         views.for_each(|view| view.record_readback(commands, self.frame.slot));

@@ -24,7 +24,7 @@ struct SwardBlade {
     float mass;          // see SwardSurvivors, as for the next
     float drawn;
     uint mark;           // 0..7: which pattern of wear a wide blade has, and which cascade shades a narrow one. 0..63: another kind's variant.
-    float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two. For a mesh, see sward_mesh_fade().
+    float lod;           // 0..5: see SWARD_LOD_FINEST. A fraction is a shape between two. For a mesh, see sward_set_mesh_lod().
     uint bucket_lod;     // as the statistics count it
     uint species;
 };

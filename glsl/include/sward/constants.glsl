@@ -94,10 +94,19 @@ const uint SWARD_KIND_PLUME = 4u;
 // No species has this: it is the far ground, where Sward draws that.
 const uint SWARD_KIND_GROUND = 5u;
 
-// What a vertex of a plant's mesh is, where a list has two LODs; and its variant, if the mesh has none.
-const uint SWARD_MESH_OUTGOING = 1u;
-const uint SWARD_MESH_INCOMING = 2u;
-const uint SWARD_EVERY_VARIANT = 255u;
+// Meshes pick their LODs one by one, and so need one bucket. Its first list has those that show a mesh, and its second those that are only impostors.
+const uint SWARD_MESH_BUCKET = 3u;
+// The most parts of a species: a mesh for each LOD of each variant.
+const uint SWARD_MAX_PARTS = 48u;
+// The workgroups that sort one species' plants by their parts.
+const uint SWARD_SORTING_GROUPS = 32u;
+// An impostor has pictures from so many sides, and in so many rows. The first row looks up by so many radians, and each is a step higher.
+const uint SWARD_IMPOSTOR_SIDES = 8u;
+const uint SWARD_IMPOSTOR_ROWS = 4u;
+const float SWARD_IMPOSTOR_FIRST_ROW = -0.45;
+const float SWARD_IMPOSTOR_ROW_STEP = 0.6;
+// The greatest depth in a picture, from the center.
+const float SWARD_IMPOSTOR_DEPTH = 1.4142;
 
 // Maps and tables are kept and uploaded in square bricks of this side.
 const uint SWARD_BRICK_SIDE = 64u;
@@ -295,6 +304,8 @@ const uint SWARD_SHOW_LOD = 1u;
 const uint SWARD_SHOW_NORMALS = 2u;
 const uint SWARD_SHOW_MOTION = 3u;
 
+// Thinning keeps no more of the tallest plants than give a ray this optical depth.
+const float SWARD_UNHIDDEN_DEPTH = 9.0;
 // Blades sink into the ground over this last share of their range.
 const float SWARD_RANGE_FADE = 0.4;
 // Until thinning has caught up with a full budget, the farthest blades shrink over this last share of it.

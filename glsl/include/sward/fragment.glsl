@@ -11,9 +11,11 @@
 #include "leaf.glsl"
 #include "light.glsl"
 #include "pixel.glsl"
+#include "random.glsl"
 
 #define SWARD_VARYING in
 #include "varyings.glsl"
+#include "impostor_fragment.glsl"
 
 struct SwardFragment {
     SwardSurface surface;
@@ -36,11 +38,12 @@ vec4 sward_texel() {
 }
 
 float sward_texel_alpha() {
+    if (SWARD_IS_IMPOSTOR) return sward_pictured_alpha(sward_pictured(sward_unpack_leaf(sward_packed_leaf)));
     return SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel().a : 1.0;
 }
 
 bool sward_is_clipped() {
-    return SWARD_IS_CLIPPED && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
+    return SWARD_IS_CLIPPED && !SWARD_IS_IMPOSTOR && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
 }
 
 // How much of the fragment is part of the grass: 0 if it is to be cut out.
@@ -52,6 +55,8 @@ float sward_coverage(float texel_alpha) {
         vec3 normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
         float density = sward_shell_density(leaf.species, sward_shell_spot(leaf.species, sward_uv, top, normal), sward_albedo_and_sunlit.r, top, normal);
         alpha = step(SWARD_SHELL_BARE, density);
+    } else if (SWARD_IS_IMPOSTOR) {
+        alpha = texel_alpha;
     } else if (SWARD_IS_CUT_OUT) {
         // Mip levels keep the share of texels above one half. This keeps the edge there, and soft.
         alpha = clamp((texel_alpha - 0.5) / max(fwidth(texel_alpha), 0.6) + 0.5, 0.0, 1.0);
@@ -112,24 +117,28 @@ void sward_add_snow(inout SwardSurface surface) {
 // Call this once, where control flow is uniform: it takes derivatives. Then call sward_cut() with its alpha, after your own.
 SwardFragment sward_uncut_fragment() {
     if (SWARD_IS_GROUND) return sward_ground_fragment();
-    vec4 texel = SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
-    float stretch = length(vec2(dFdx(sward_uv.x), dFdy(sward_uv.x)));
     SwardLeaf leaf = sward_unpack_leaf(sward_packed_leaf);
+    SwardPictured pictured;
+    if (SWARD_IS_IMPOSTOR) pictured = sward_pictured(leaf);
+    vec4 texel = SWARD_IS_IMPOSTOR ? vec4(pictured.color, sward_pictured_alpha(pictured)) : SWARD_IS_TEXTURED && !SWARD_IS_TURF ? sward_texel() : vec4(1.0);
+    float stretch = length(vec2(dFdx(sward_uv.x), dFdy(sward_uv.x)));
     SwardFragment fragment;
     fragment.alpha = sward_coverage(texel.a);
     fragment.shadow_clearance = leaf.clearance;
 
     SwardSurface surface;
     surface.position = sward_fragment_position(leaf.eye, 1e4);
+    fragment.motion = sward_motion_at(surface.position);
     surface.normal = sward_unit(clamp(sward_normal_and_occlusion.xyz, -1.0, 1.0));
-    if (SWARD_KIND == SWARD_KIND_MESH && SWARD_IS_TEXTURED) sward_add_relief(surface, leaf);
+    if (SWARD_KIND == SWARD_KIND_MESH && SWARD_IS_TEXTURED && !SWARD_IS_IMPOSTOR) sward_add_relief(surface, leaf);
     surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, SWARD_MAY_BE_PAINTED && SWARD_IS_TEXTURED ? 64.0 : 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
     if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.species[leaf.species].leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));
     surface.sunlit = clamp(sward_albedo_and_sunlit.w, 0.0, 1.0);
     surface.mass = leaf.mass;
-    surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion) * sward_view.lighting.glow_scale;
     surface.ground_normal = leaf.ground_normal;
+    if (SWARD_IS_IMPOSTOR) sward_picture_leaves(surface, pictured);
+    surface.glow = leaf.glow * sward_kind_along(sward_uv, surface.occlusion) * sward_view.lighting.glow_scale;
     surface.translucency = leaf.translucency;
     surface.gloss = leaf.gloss;
     float pixel = 2.0 / max(leaf.pixels, 0.5);
@@ -139,7 +148,6 @@ SwardFragment sward_uncut_fragment() {
     if (!SWARD_PICKS_SHAPE && !SWARD_IS_TURF) sward_add_snow(surface);
     surface.roughness = sward_kind_is_even(sward_uv) ? 1.0 : sward_roughness(surface.gloss);
 
-    fragment.motion = sward_motion_at(surface.position);
     if (SWARD_IS_TURF && fragment.alpha > 0.0) surface = sward_shell(surface.position, surface.normal, sward_uv, surface.albedo.r, leaf.species, leaf.mark);
     fragment.surface = surface;
     return fragment;

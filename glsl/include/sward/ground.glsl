@@ -76,7 +76,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     float kept = SWARD_PLAYS ? mix(1.0, stubble.metres / max(height, 1e-6), sward_habits[stand.main_species].yields) : 1.0;
     stature *= kept;
     height *= kept;
-    float left = sward_leave_to_ground(stand, eye_distance, steepness, stature, buried);
+    float left = sward_leave_to_ground(stand, density, eye_distance, steepness, stature, buried);
     float crowd = stand.around.leaf_area * density;
     float leaf_area = crowd * stature;
 

@@ -5,6 +5,7 @@
 #include "kinds/billboard.glsl"
 #include "kinds/blade.glsl"
 #include "kinds/ground.glsl"
+#include "kinds/impostor.glsl"
 #include "kinds/mesh.glsl"
 #include "kinds/plume.glsl"
 #include "kinds/shell.glsl"

@@ -20,7 +20,7 @@ struct SwardLeaf {
     float kept;       // likewise: the share of a mesh that is under its cut
     uint mark;        // for a shell, the axis along which its dots are projected
     float clearance;
-    vec3 ground_normal;  // only for a host
+    vec3 ground_normal;  // only for a host, and for a mesh
     float repainted;     // only a mesh or a billboard has this: see SwardBlade.dryness
 };
 
@@ -33,7 +33,7 @@ uvec2 sward_pack_leaf(SwardLeaf leaf) {
     uint own = SWARD_KIND == SWARD_KIND_BLADE ? sward_pack_direction(leaf.side, 7, 0.0) | uint(min(2.0 * leaf.pixels, 127.0)) << 14 | leaf.mark << 21
         : SWARD_KIND == SWARD_KIND_MESH ? sward_pack_snorm(leaf.fade, 7) | sward_pack_unorm(leaf.kept, 255u) << 7 | shared_bits
         : (SWARD_FOR_HOST ? sward_pack_direction(leaf.ground_normal, 7, 0.0) : 0u) | shared_bits;
-    uint last = !SWARD_HAS_PLAIN_CLEARANCE ? sward_pack_size(leaf.clearance, 3u, 0.5) : SWARD_FOR_HOST ? sward_pack_direction(leaf.ground_normal, 4, 0.0) : 0u;
+    uint last = !SWARD_HAS_PLAIN_CLEARANCE ? sward_pack_size(leaf.clearance, 3u, 0.5) : SWARD_FOR_HOST || SWARD_KIND == SWARD_KIND_MESH ? sward_pack_direction(leaf.ground_normal, 4, 0.0) : 0u;
     return uvec2(
         sward_pack_unorm(leaf.translucency, 60u) | sward_pack_unorm(leaf.gloss, 62u) << 6 | sward_pack_unorm(leaf.mass, 31u) << 12
             | sward_pack_unorm(sqrt(leaf.glow / 20.0), 63u) << 17 | leaf.species << 23 | leaf.lod << 29 | leaf.eye << 31,
@@ -47,6 +47,27 @@ SwardLeaf sward_unpack_leaf(uvec2 words) {
         sward_unpack_direction(words.y, 0, 7), 0.5 * float(words.y >> 14 & 127u), sward_unpack_snorm(words.y, 0, 7), float(words.y >> 7 & 255u) / 255.0,
         SWARD_KIND == SWARD_KIND_BLADE ? words.y >> 21 & 7u : words.y >> 18 & 63u, SWARD_HAS_PLAIN_CLEARANCE ? SWARD_CASTER_CLEARANCE : sward_unpack_size(words.y, 24u, 3u),
         SWARD_HAS_PLAIN_CLEARANCE ? sward_unpack_direction(words.y, 24, 4) : sward_unpack_direction(words.y, 0, 7), sward_unpack_unorm(words.y, 15u, 7u));
+}
+
+// A plant's shade at one height.
+struct SwardLevel {
+    vec3 albedo;
+    float sunlit;
+    float occlusion;
+};
+
+SwardLevel sward_mix_levels(SwardLevel from, SwardLevel to, float share) {
+    return SwardLevel(mix(from.albedo, to.albedo, share), mix(from.sunlit, to.sunlit, share), mix(from.occlusion, to.occlusion, share));
+}
+
+// In 29 bits.
+uint sward_pack_level(SwardLevel level, float dither) {
+    return sward_pack_color(level.albedo, dither) | sward_pack_dithered(sqrt(level.sunlit), 31u, dither) << 20 | sward_pack_dithered(level.occlusion, 15u, dither) << 25;
+}
+
+SwardLevel sward_unpack_level(uint word) {
+    float sunlit = sward_unpack_unorm(word, 20u, 31u);
+    return SwardLevel(sward_unpack_color(word), sunlit * sunlit, sward_unpack_unorm(word, 25u, 15u));
 }
 
 #endif

@@ -70,6 +70,8 @@ struct SwardHabit {
     // What it adds to a SwardSums at full weight.
     vec4 body_sums;
     vec4 top_sums;
+    // The pixels across below which each of its meshes has too many triangles, and below which it is an impostor; 0 for what it lacks.
+    vec4 mesh_ends;
 
     vec2 facing;              // = facing.map(f32::to_radians)
     vec2 tilt;                // = tilt.map(f32::to_radians)

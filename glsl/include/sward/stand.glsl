@@ -51,11 +51,12 @@ SwardStand sward_stand_at(SwardSpot spot) {
 }
 
 // Takes off what the blades show, and returns the share of the leaf area that is left.
-float sward_leave_to_ground(inout SwardStand stand, float eye_distance, float steepness, float stature, float buried) {
+float sward_leave_to_ground(inout SwardStand stand, float density, float eye_distance, float steepness, float stature, float buried) {
     vec2 sums = vec2(0.0, 1e-9);
     for (uint place = 0u; place < stand.count; ++place) {
         uint species = stand.species[place];
-        SwardSurvivors survivors = sward_survivors_at(species, stand.around, eye_distance, steepness);
+        float weight = stand.areas[place] / sward_field.species[species].leaf_area;
+        SwardSurvivors survivors = sward_survivors_at(species, stand.around, density * weight, eye_distance, steepness);
         float tallest = max(sward_field.species[species].reach * stature, 1e-6);
         // Turf is a sheet, which is above this one or not.
         survivors.drawn *= 1.0 - smoothstep(sward_field.species[species].is_turf != 0u ? 0.99 : 0.15, 1.0, buried / tallest);

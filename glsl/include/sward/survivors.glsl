@@ -1,5 +1,5 @@
 // How a species' leaf area is shared between the blades that are drawn and the ground that stands for the rest.
-// The patch pass calls sward_kept_share() with its nearest point, so that must fall with distance and rise with steepness.
+// The patch pass calls sward_kept_share() and sward_unhidden_share() with its nearest point, so those must fall with distance and rise with steepness.
 #ifndef SWARD_SURVIVORS_GLSL
 #define SWARD_SURVIVORS_GLSL
 
@@ -39,6 +39,18 @@ float sward_kept_share(uint species, float eye_distance, float steepness, float 
     return sward_stage_is_on(SWARD_STAGE_DISTANCE) && !is_turf ? min(kept, 2.0) * sward_view.thrift : 2.0;
 }
 
+// The tallest plants hide the rest. This is the share that gives a ray enough leaves to end on, where the species has `density` of its
+// full number. Placed points are in no order of height, and are all wanted.
+float sward_unhidden_share(uint species, float eye_distance, float steepness, float density) {
+    float ENOUGH = SWARD_UNHIDDEN_DEPTH + sward_view.nudges[15].x;
+    // A stand can be seen into from its edge, so a plant of so many pixels counts as seen from above at any angle.
+    float OPEN_PIXELS = 400.0 + sward_view.nudges[15].y;
+    float sine = max(steepness, min(sward_field.species[species].mean_height / (OPEN_PIXELS * sward_pixel_metres(eye_distance)), 1.0));
+    float depth = density * sward_field.species[species].leaf_area * sward_extinction(sine);
+    bool is_thinned = all(bvec3(sward_stage_is_on(SWARD_STAGE_DISTANCE), sward_field.species[species].is_turf == 0u, sward_field.surface != SWARD_SURFACE_POINTS));
+    return is_thinned ? ENOUGH * sward_view.detail * sward_view.thrift / max(depth, 1e-3) : 2.0;
+}
+
 // The share of the leaf area that the kept blades have at their own width.
 float sward_kept_area(uint species, float kept) {
     // The mean of the fade over all ranks.
@@ -56,6 +68,8 @@ float sward_most_added_pixels() {
 }
 
 struct SwardSurvivors {
+    float kept;      // the share of the blades
+    float unhidden;  // that over what their size alone would keep
     float area;      // see sward_kept_area()
     float widening;
     float drawn;     // the share that they have as they are drawn
@@ -65,10 +79,13 @@ struct SwardSurvivors {
 // Blades that stand in for others must leave the picture's contrast as it was, as well as its tone. Where they
 // hide the ground, the tallest at their own width are what one would see anyway. Where they do not, a share A of
 // the area widened by 1 / sqrt(A) has the contrast of all, and the ground takes the rest of the tone.
-SwardSurvivors sward_survivors(uint species, SwardMix around, float kept, float eye_distance, float steepness) {
+// `by_size` is sward_kept_share(), and `density` that of sward_unhidden_share().
+SwardSurvivors sward_survivors(uint species, SwardMix around, float by_size, float density, float eye_distance, float steepness) {
     bool has_ground = sward_field.surface != SWARD_SURFACE_POINTS;
     SwardSurvivors survivors;
-    survivors.area = sward_kept_area(species, kept);
+    survivors.kept = min(by_size, sward_unhidden_share(species, eye_distance, steepness, density));
+    survivors.unhidden = min(survivors.kept, 1.0) / clamp(by_size, 1e-9, 1.0);
+    survivors.area = sward_kept_area(species, survivors.kept);
 
     float depth = SWARD_WIDENING_DEPTH * max(around.leaf_area, 1e-2) * sward_extinction(steepness);
     float pixels = sward_field.species[species].mean_width / sward_pixel_metres(eye_distance);
@@ -85,16 +102,16 @@ SwardSurvivors sward_survivors(uint species, SwardMix around, float kept, float 
     // That is the part of those above this species' mean height, and all of any head on them.
     float rest = max(1.0 - sward_field.species[species].mean_height / around.top_height, 0.0) * float(sward_field.species[species].is_turf == 0u);
     float overhang = around.top_area * (rest + (1.0 - rest) * around.top_head * min(4.0 * rest, 1.0));
-    float top_kept = kept * around.top_thinning / max(sward_field.species[species].thinning * sward_screen_share(species, around.claims), 1e-20);
+    float top_kept = by_size * around.top_thinning / max(sward_field.species[species].thinning * sward_screen_share(species, around.claims), 1e-20);
     float missing = max(1.0 - 1.5 * min(top_kept, 1.0), 0.0);
-    survivors.widening *= exp(-overhang * missing * min(2.0 - kept, 1.0) * sward_extinction(steepness));
+    survivors.widening *= exp(-overhang * missing * min(2.0 - by_size, 1.0) * sward_extinction(steepness));
     survivors.drawn = survivors.area * survivors.widening * stature * stature;
     survivors.mass = sward_stage_is_on(SWARD_STAGE_BLEND) ? 1.0 - contrast : 0.0;
     return survivors;
 }
 
-SwardSurvivors sward_survivors_at(uint species, SwardMix around, float eye_distance, float steepness) {
-    return sward_survivors(species, around, sward_kept_share(species, eye_distance, steepness, sward_screen_share(species, around.claims)), eye_distance, steepness);
+SwardSurvivors sward_survivors_at(uint species, SwardMix around, float density, float eye_distance, float steepness) {
+    return sward_survivors(species, around, sward_kept_share(species, eye_distance, steepness, sward_screen_share(species, around.claims)), density, eye_distance, steepness);
 }
 
 #endif

@@ -9,3 +9,5 @@ layout(location = 2) SWARD_VARYING vec2 sward_uv;
 layout(location = 3) flat SWARD_VARYING uvec2 sward_packed_leaf;
 // From where the point is to where it was a frame ago.
 layout(location = 4) SWARD_VARYING vec3 sward_travel_back;
+// Only an impostor has this: its shade at three heights. Its first two vectors hold its SwardCard, and what multiplies those albedos.
+layout(location = 5) flat SWARD_VARYING uvec3 sward_packed_levels;

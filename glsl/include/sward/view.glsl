@@ -116,7 +116,7 @@ layout(set = SWARD_VIEW_SET, binding = 0, std140) uniform SwardView {
     uint has_trails;
     uint motion_offset;         // from a blade's record to that of a frame ago; 0 if there is none
     float shadow_fade;          // one over the metres in which casters fade, at the end of their range
-    uint unused;
+    uint first_part_word;
     vec3 viewpoint;             // distances count from here: the eye, or for an orthographic camera a point before what it shows
     float thrift;               // the share of the blades that the budget allows
     uvec4 small_lights;         // a bit for each light that could fall between a blade's corners

@@ -31,6 +31,14 @@ pub fn plant_uvs(mesh: &Mesh) -> Vec<Vec2> {
     uvs.map(|uv| uv - first).chain(std::iter::repeat(Vec2::ZERO)).take(mesh.positions().len()).collect()
 }
 
+/// Those of one variant. A mesh that has none serves them all.
+pub fn triangles_of(mesh: &Mesh, variant: u32) -> impl Iterator<Item = [u32; 3]> {
+    let is_its = move |triangle: &[u32; 3]| {
+        mesh.variant_at(triangle[0] as usize).is_none_or(|own| u32::from(own) == variant)
+    };
+    mesh.triangles().iter().copied().filter(is_its)
+}
+
 impl Plant for Vec<Mesh> {
     fn leaf_area(&self, stand: Stand) -> f32 {
         let area = self[0].area() as f32 / self.variants() as f32;

@@ -2,6 +2,7 @@
 
 mod billboard;
 mod blade;
+mod impostor;
 mod mesh;
 mod plume;
 mod shell;
@@ -9,10 +10,11 @@ mod traits;
 
 pub use billboard::{Billboard, Shape};
 pub(crate) use blade::Blade;
-pub(crate) use mesh::{plant_size, plant_uvs};
+pub(crate) use impostor::{impostors, mesh_ends, picture_size};
+pub(crate) use mesh::{plant_size, plant_uvs, triangles_of};
 pub use plume::Plume;
 pub use shell::Shell;
-pub(crate) use traits::{Geometry, Look, Plant, Stand, Traits};
+pub(crate) use traits::{Geometry, Look, Plant, Stand, Traits, ribbon};
 
 /// What a species is drawn as. Every kind goes through the same patches, culling, wind and passes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

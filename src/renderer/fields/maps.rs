@@ -276,7 +276,16 @@ fn upload_textures(gpu: &Arc<Gpu>, uploads: &mut Uploads, mut layers: Vec<Textur
     if layers.is_empty() {
         layers.push(CLEAR.clone());
     }
-    let array = TextureArray::new(&layers);
-    let desc = ImageDesc { levels: array.levels, ..ImageDesc::sampled(Format::R8G8B8A8_SRGB, array.size) };
-    uploads.image(gpu, "species textures", desc.array(layers.len() as u32), array.texels.as_flattened())
+    upload_array(gpu, uploads, "species textures", Format::R8G8B8A8_SRGB, &TextureArray::new(&layers))
+}
+
+pub fn upload_array(
+    gpu: &Arc<Gpu>,
+    uploads: &mut Uploads,
+    name: &str,
+    format: Format,
+    array: &TextureArray,
+) -> Result<Arc<Image>> {
+    let desc = ImageDesc { levels: array.levels, ..ImageDesc::sampled(format, array.size) };
+    uploads.image(gpu, name, desc.array(array.layers), array.texels.as_flattened())
 }

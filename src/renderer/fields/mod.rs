@@ -1,5 +1,6 @@
 //! A field on the GPU.
 
+mod batches;
 pub mod bounds;
 mod grid_image;
 pub mod host_maps;
@@ -17,12 +18,11 @@ use super::streaming::atlas::TileAtlas;
 use crate::constants::{MAPPING_SPLAT, MAPPING_STATURE, MAPPINGS};
 use crate::field::map::MAX_STATURE;
 use crate::field::tile_paint::TilePaint;
-use crate::field::weights::SpeciesSet;
-use crate::gpu::{Buffer, Descriptor, Gpu, Image, Sets, Uploads};
-use crate::passes::shapes::{plant_geometry, shared_shapes};
-use crate::passes::structs::Shapes;
+use crate::gpu::{Buffer, Descriptor, Image, Sets, Uploads};
+use crate::passes::layouts::TEXTURES_BINDING;
 use crate::passes::variants::Variant;
 use crate::{FarGround, Field, Result, Surface};
+use batches::{Batch, batches};
 use bounds::FieldBounds;
 use host_maps::{HostMap, HostMaps, Mapping};
 use maps::FieldMaps;
@@ -31,16 +31,6 @@ use uniform::{Parts, field_uniforms, surface_code};
 
 /// In a field's uniform buffer, after the largest range that every device allows.
 const HABITS_OFFSET: u64 = 16_384;
-
-/// A field's blades, or one of its species of another kind.
-#[derive(Clone)]
-pub struct Batch {
-    pub variant: Variant,
-    pub species: SpeciesSet,
-    pub shapes: Shapes,
-    /// The vertices and indices of a species of meshes.
-    pub plant: Option<[Arc<Buffer>; 2]>,
-}
 
 /// An update makes another of these, so frames in flight keep the set and the uniform that they began with.
 pub struct GpuField {
@@ -56,6 +46,7 @@ pub struct GpuField {
     pub height_samples: [u32; 2],
     pub batches: Vec<Batch>,
     pub bounds: FieldBounds,
+    /// Its own, and then one for each batch that has impostors.
     pub sets: Sets,
     pub uniform: Arc<Buffer>,
 }
@@ -70,53 +61,6 @@ fn without_replaced(mut field: Field, host: &HostMaps) -> Field {
         species.weight_map.take_if(|_| weights.is_some());
     }
     field
-}
-
-fn batches(
-    gpu: &Arc<Gpu>,
-    uploads: &mut Uploads,
-    field: &Field,
-    common: Variant,
-    before: Option<&GpuField>,
-) -> Result<Vec<Batch>> {
-    let mut batches: Vec<Batch> = Vec::new();
-    for (index, species) in field.species.iter().enumerate() {
-        let is_textured = species.drawn_texture().is_some();
-        if let Some(blades) = batches.get_mut(field.batch_of(index) as usize) {
-            blades.variant.is_textured |= is_textured;
-            blades.variant.has_one_species = false;
-            blades.species |= 1 << index;
-            continue;
-        }
-        let variant = Variant { kind: species.kind, has_one_species: true, is_textured, ..common };
-        let same_meshes = |old: &&GpuField| {
-            old.field
-                .species
-                .get(index)
-                .is_some_and(|old| (old.kind, &old.meshes) == (species.kind, &species.meshes))
-        };
-        batches.push(match (shared_shapes(species.kind), before.filter(same_meshes)) {
-            (None, Some(old)) => Batch { variant, ..old.batches[old.field.batch_of(index) as usize].clone() },
-            (None, None) => {
-                let (vertices, indices, shapes) = plant_geometry(species, index as u32);
-                let vertices = uploads.buffer(
-                    gpu,
-                    "plant vertices",
-                    Usage::VERTEX_BUFFER,
-                    bytemuck::cast_slice(&vertices),
-                )?;
-                let indices = uploads.buffer(
-                    gpu,
-                    "plant indices",
-                    Usage::INDEX_BUFFER,
-                    bytemuck::cast_slice(&indices),
-                )?;
-                Batch { variant, species: 1 << index, shapes, plant: Some([vertices, indices]) }
-            }
-            (Some(shapes), _) => Batch { variant, species: 1 << index, shapes, plant: None },
-        });
-    }
-    Ok(batches)
 }
 
 impl GpuField {
@@ -217,7 +161,7 @@ impl GpuField {
         };
         let table = Descriptor::image(&maps.table.image);
         let mesh_paint = maps.mesh_paint.as_deref().map_or(table, Descriptor::image);
-        let descriptors = [
+        let mut descriptors = [
             Descriptor::range(&uniform, 0, HABITS_OFFSET),
             host_heights.map_or(Descriptor::image(&maps.heights.image), HostMap::descriptor),
             tiled(|atlas| Some(&atlas.bounds), table),
@@ -243,9 +187,16 @@ impl GpuField {
             streams: tiling.is_some() || pages.is_some() || !splats.is_empty() || maps.mesh_paint.is_some(),
             ..Variant::default()
         };
+        let batches = batches(gpu, uploads, field, common, before)?;
+        let textures = Vec::from_iter([&maps.textures].into_iter().chain(batches.iter().filter_map(Batch::impostors)));
+        let sets = Sets::new(gpu, "field set", &shared.layouts.field, textures.len() as u32)?;
+        for (&set, image) in sets.handles.iter().zip(textures) {
+            descriptors[TEXTURES_BINDING] = Descriptor::image(image);
+            shared.layouts.field.write(gpu, set, &descriptors);
+        }
         Ok(Self {
-            sets: Sets::filled(gpu, "field set", &shared.layouts.field, &descriptors)?,
-            batches: batches(gpu, uploads, field, common, before)?,
+            sets,
+            batches,
             bounds: FieldBounds::new(field, &maps, &parts),
             height_samples: parts.height_samples,
             field: field.clone(),
@@ -271,8 +222,7 @@ impl GpuField {
 
     /// Bytes of grass memory, and of maps.
     pub fn bytes(&self) -> [u64; 2] {
-        let plants = self.batches.iter().filter_map(|batch| batch.plant.as_ref()).flatten();
-        let plants: u64 = plants.map(|buffer| buffer.memory.size).sum();
+        let plants: u64 = self.batches.iter().filter_map(|batch| batch.plant.as_ref()).map(|plant| plant.bytes()).sum();
         [
             self.uniform.memory.size,
             self.maps.bytes()

@@ -6,6 +6,7 @@ use glam::{DVec2, UVec2, Vec2, Vec3, Vec4};
 use super::host_maps::{HostMaps, Mapping};
 use super::pages::Pages;
 use crate::constants;
+use crate::field::kinds::mesh_ends;
 use crate::field::noise::{BLOTCHES_PER_TILE, hash};
 use crate::field::weights::{SpeciesSet, Weights, first_species};
 use crate::passes::structs;
@@ -169,6 +170,7 @@ fn habit(field: &Field, species: &Species, look: &structs::Species) -> structs::
         body_sums: [leaf_area, leaf_area * height, claim, claim * height.powi(2)],
         top_sums: [1.0, height, thinning * claim.clamp(0.7, 1.0), head_share]
             .map(|part| part * leaf_area * height.powi(2)),
+        mesh_ends: mesh_ends(&field.surface, species),
         normal_y: species.limits().normal_ys(),
         blades_per_patch: if species.kind.traits().is_turf() { 0.0 } else { blades },
         ..structs::Habit::copied_from(species)

@@ -26,8 +26,6 @@ const BODIES: u64 = after(PLACEMENTS, MAX_FIELDS as u64 * PLACEMENT_STRIDE);
 const SLABS: u64 = after(BODIES, size_of::<Bodies>() as u64);
 const TEXELS: u64 = after(SLABS, size_of::<Slabs>() as u64);
 const TEXEL_BYTES: u64 = 16;
-/// The most bytes that vkCmdUpdateBuffer takes.
-const LARGEST_UPDATE: usize = 65_536;
 
 pub struct Uniforms {
     /// The tables of the effects and of the far ground, at the buffer's end.
@@ -101,10 +99,7 @@ impl Tables {
             commands.update(uniforms, SLABS, bytemuck::bytes_of(&*felt.slabs));
         }
         for (first_texel, bytes) in self.effects.texels().chain([self.far_grounds.texels()]) {
-            let starts = (TEXELS + TEXEL_BYTES * u64::from(first_texel)..).step_by(LARGEST_UPDATE);
-            starts
-                .zip(bytes.chunks(LARGEST_UPDATE))
-                .for_each(|(start, part)| commands.update(uniforms, start, part));
+            commands.update(uniforms, TEXELS + TEXEL_BYTES * u64::from(first_texel), bytes);
         }
     }
 

@@ -21,6 +21,7 @@ use crate::camera::Raster;
 use crate::constants::{self, BUCKETS, CHUNK_SIZE, MAX_BATCHES, MAX_BUDGET, RINGS};
 use crate::gpu::retired::Retired;
 use crate::gpu::{Buffer, Commands, Sets};
+use crate::passes::plants::Part;
 use crate::passes::structs::{self, Batch, Counters, Placement, Record, Scratch, Shapes};
 use crate::passes::work::{PyramidWork, ViewWork};
 use crate::{CommandCounts, Cull, Features, FieldId, Result, Stage, Stats};
@@ -78,6 +79,7 @@ pub struct GpuView {
     tables: Tables,
     placements: Vec<Placement>,
     shapes: Vec<Shapes>,
+    parts: Vec<Part>,
     cleared_bytes: u64,
     pub work: ViewWork,
     pub culled: Option<CulledAs>,
@@ -118,7 +120,7 @@ impl GpuView {
         let gpu = &shared.gpu;
         let name = |part: &str| format!("view {key} {part}");
         let buffer = |part, size: usize, usage| Buffer::on_device(gpu, &name(part), size as u64, usage);
-        let scratch_usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        let scratch_usage = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let slot = |_| {
             Ok(Slot {
                 uniforms: Uniforms::new(gpu, &name("uniforms"), 0)?,
@@ -154,6 +156,7 @@ impl GpuView {
             tables: Tables::default(),
             placements: Vec::with_capacity(MAX_FIELDS),
             shapes: Vec::with_capacity(MAX_BATCHES as usize),
+            parts: Vec::new(),
             cleared_bytes: 0,
             work: ViewWork {
                 fields: Vec::with_capacity(MAX_FIELDS),
@@ -217,7 +220,10 @@ impl GpuView {
             self.pyramid.reserve(&shared.gpu, 4 * texels, retired, frame.number)?;
         }
 
-        let mut words = u64::from(uniform.first_chunk_word + 2 * uniform.budget.div_ceil(CHUNK_SIZE));
+        // `sort_plants` has two words for each slot where the chunks were.
+        let chunks = if self.work.has_meshes() { uniform.budget } else { uniform.budget.div_ceil(CHUNK_SIZE) };
+        uniform.first_part_word = uniform.first_chunk_word + 2 * chunks;
+        let mut words = u64::from(uniform.first_part_word) + size_of_val(&self.parts[..]) as u64 / 4;
         for (placement, field) in self.placements.iter_mut().zip(&self.work.fields) {
             placement.first_patch_word = words as u32;
             words += u64::from(field.patch_count) * u64::from(1 + field.species_count);
@@ -230,6 +236,7 @@ impl GpuView {
         self.work.layout = *shared.layouts.pipeline;
         self.work.set = self.sets.handles[frame.slot];
         self.work.commands = *self.commands.handle;
+        self.work.parts = (*self.scratch.buffer.handle, bytes_to(uniform.first_part_word.into()));
         self.work.second_set =
             cull.second_occluders.map(|_| self.sets.handles[self.slots.len() + frame.slot]);
         let storage = [&self.blades.buffer, &self.scratch.buffer, &self.commands, &self.pyramid.buffer];
@@ -251,12 +258,11 @@ impl GpuView {
         Ok(())
     }
 
-    /// Writes the uniforms and the shapes, and clears the counters.
+    /// Writes the uniforms, the shapes and the parts, and clears the counters.
     pub fn record_reset(&self, commands: Commands, slot: usize) {
         self.tables.record(commands, &self.slots[slot].uniforms);
-        if !self.shapes.is_empty() {
-            commands.update(&self.commands, 0, bytemuck::cast_slice(&self.shapes));
-        }
+        commands.update(&self.commands, 0, bytemuck::cast_slice(&self.shapes));
+        commands.update(&self.scratch.buffer, self.work.parts.1, bytemuck::cast_slice(&self.parts));
         commands.zero(&self.scratch.buffer, self.cleared_bytes);
     }
 

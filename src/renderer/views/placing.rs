@@ -5,7 +5,7 @@ use super::shadows::receives;
 use super::sight::Sight;
 use crate::passes::structs;
 use crate::passes::variants::{Casts, Variant};
-use crate::passes::work::{BatchWork, FieldWork};
+use crate::passes::work::{BatchWork, FieldWork, PlantWork};
 use crate::renderer::effects::ViewEffects;
 use crate::renderer::fields::bounds::Showing;
 use crate::renderer::fields::uniform::words;
@@ -25,6 +25,7 @@ impl GpuView {
         self.work.fields.clear();
         self.work.batches.clear();
         self.placements.clear();
+        self.parts.clear();
         self.slots[frame.slot].unseen = 0;
         self.work.grounds.clear();
         self.tables.far_grounds.clear();
@@ -84,6 +85,8 @@ impl GpuView {
                 cull_patches: Default::default(),
             });
             self.work.batches.extend((placement.first_batch..).zip(batches).map(|(number, (_, batch))| {
+                let shapes = structs::Shapes { first_part: self.parts.len() as u32, ..batch.shapes };
+                self.parts.extend(batch.plant.iter().flat_map(|plant| &*plant.parts));
                 BatchWork {
                     number,
                     field: index,
@@ -93,11 +96,12 @@ impl GpuView {
                         ..in_view(batch.variant)
                     },
                     generate_blades: Default::default(),
-                    shapes: if has_lod { batch.shapes } else { batch.shapes.without_lod() },
-                    plant: batch
-                        .plant
-                        .as_ref()
-                        .map(|buffers| buffers.each_ref().map(|buffer| *buffer.handle)),
+                    shapes: if has_lod { shapes } else { shapes.without_lod() },
+                    plant: batch.plant.as_ref().map(|plant| PlantWork {
+                        vertices: *plant.vertices.handle,
+                        indices: *plant.indices.handle,
+                        set: field.sets.handles[batch.set],
+                    }),
                 }
             }));
         }

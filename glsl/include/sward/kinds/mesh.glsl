@@ -23,9 +23,23 @@ vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
     return blade.root + (on_curve + aside + sward_onto_ground(blade, axes[1], aside) * (1.0 - point.y));
 }
 
-// Meshes cannot morph, so one LOD dissolves into the next. This is how far it has, from 0 to 1.
-float sward_mesh_fade(SwardBlade blade) {
-    return (blade.lod - SWARD_LOD_FIVE) / 3.0;
+// A plant's `bucket_lod` is that of its mesh, or this.
+const uint SWARD_IMPOSTOR_LOD = 3u;
+const uint SWARD_DISSOLVE_STEPS = 16u;
+
+// The steps that it has taken through its meshes, and toward its impostor. Its `lod` keeps those of a change that is under way.
+void sward_set_mesh_lod(inout SwardBlade blade, uint by_meshes, uint to_impostor) {
+    bool is_impostor = to_impostor == SWARD_DISSOLVE_STEPS;
+    uint step = is_impostor ? 0u : to_impostor > 0u ? SWARD_DISSOLVE_STEPS - 1u + to_impostor : by_meshes % SWARD_DISSOLVE_STEPS;
+    blade.bucket_lod = is_impostor ? SWARD_IMPOSTOR_LOD : by_meshes / SWARD_DISSOLVE_STEPS;
+    blade.lod = SWARD_LOD_FIVE + float(step) / 10.0;
+}
+
+// How far its mesh has dissolved into the next, and into its impostor. One of the two is 0.
+vec2 sward_mesh_fades(SwardBlade blade) {
+    float steps = round(10.0 * (blade.lod - SWARD_LOD_FIVE));
+    float all = float(SWARD_DISSOLVE_STEPS);
+    return (steps < all ? vec2(steps, 0.0) : vec2(0.0, steps + 1.0 - all)) / all;
 }
 
 // Whether a pixel shows the incoming mesh, if `fade` is positive, or else the outgoing one. Each pixel shows one of the two.
