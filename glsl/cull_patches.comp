@@ -5,7 +5,7 @@
 #include "scratch.glsl"
 #include "sward/blade.glsl"
 #include "sward/clearings.glsl"
-#include "surface.glsl"
+#include "survey.glsl"
 #include "thinning.glsl"
 #include "visibility.glsl"
 
@@ -22,6 +22,14 @@ const float SLACK = 1.001;
 // How many blades have a rank below `share`.
 uint prefix(Stand stand, float share) {
     return uint(max(ceil(stand.mean * min(share, 1.0) - stand.offset), 0.0));
+}
+
+// The box that holds plants of a reach and a half width under any wind and any press, from that of their roots. No plant's axis leaves
+// a ball around its root, and on a terrain most keep to the ball's upper half.
+mat2x3 grown_box(mat2x3 roots, vec2 size) {
+    vec3 up = sward_field.stays_above != 0u ? sward_field_up() : vec3(0.0);
+    vec3 unreached = 0.5 * size.x * (1.0 - sqrt(max(1.0 - up * up, 0.0)));
+    return mat2x3(roots[0] + sign(up) * unreached, roots[1] + size.x - unreached + size.y);
 }
 
 void cull(uint index) {
@@ -42,31 +50,29 @@ void cull(uint index) {
         : sward_view.viewer.w == 0.0 ? abs(dot(sward_view.viewer.xyz, axes[1]))
         : min((abs(dot(to_eye, axes[1])) + bounds.extent.y + 0.002) / max(nearest, 1e-6), 1.0);
 
-    // The box that holds the blades under any wind and any press. No blade's axis leaves a ball around
-    // its root, and on a terrain most keep to the ball's upper half.
-    float reach = 0.0;
-    float half_width = 0.0;
-    float edge_on = thins_edge_on() && sward_view.is_shadow == 0u ? MOST_EDGE_ON_WIDENING : 1.0;
     bool is_masked = sward_stage_is_on(SWARD_STAGE_DENSITY);
     uvec2 present = !in_range || (is_masked && is_cleared) ? uvec2(0u) : sward_placement.shown & (is_masked ? bounds.species : uvec2(~0u));
-    // The fewer the claims, the more of each species is kept. No blade counts on fewer than these.
-    vec2 claims = vec2(0.0);
-    if (SWARD_SURFACE != SWARD_SURFACE_POINTS && sward_count_of(present) > 1u) claims = 0.998 * least_claims(index);
-    uint packed_claims = packHalf2x16(claims);
+    // A bit for each species that may be in the frustum.
+    uvec2 inside = uvec2(0u);
+    vec2 largest = vec2(0.0);
     for (uvec2 left = present; left != uvec2(0u);) {
+        uvec2 before = left;
         uint species = sward_take_first(left);
-        reach = max(reach, 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0));
+        float reach = 1.02 * sward_field.species[species].reach * max(bounds.size_scale.y, 1.0);
         // A blade's triangle has all its width on one side.
-        float aside = sward_field.species[species].has_close_shapes != 0u ? edge_on : 0.5;
-        half_width = max(half_width, aside * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest) / caster_share(species, roots[0], -roots[1]));
+        float aside = sward_field.species[species].has_close_shapes == 0u ? 0.5 : !thins_edge_on() ? 1.0 : sward_view.is_shadow != 0u ? MOST_CASTER_WIDENING : MOST_EDGE_ON_WIDENING;
+        vec2 size = vec2(reach, aside * SWARD_TRIANGLE_WIDENING * widest(species, bounds.size_scale.x, farthest) / caster_share(species, center, -extent));
+        mat2x3 box = grown_box(roots, size);
+        if (outside_frustum(center, extent + size.y, size.x) || outside_frustum(box[0], box[1], 0.0)) continue;
+        inside |= before ^ left;
+        largest = max(largest, size);
     }
-    bool outside = !in_range || outside_frustum(center, extent + half_width, reach);
-    vec3 up = sward_field.stays_above != 0u ? axes[1] : vec3(0.0);
-    vec3 unreached = 0.5 * reach * (1.0 - sqrt(max(1.0 - up * up, 0.0)));
-    center += sign(up) * unreached;
-    extent += reach - unreached + half_width;
-    outside = outside || outside_frustum(center, extent, 0.0);
-    bool hidden = !outside && occluded(center, extent);
+    mat2x3 box = grown_box(roots, largest);
+    bool hidden = inside != uvec2(0u) && occluded(box[0], box[1]);
+
+    Survey survey = survey_of(index, SWARD_SURFACE == SWARD_SURFACE_POINTS || !is_masked ? uvec2(0u) : present, inside == uvec2(0u));
+    // The fewer the claims, the more of each species is kept. No blade counts on fewer than these.
+    uint packed_claims = packHalf2x16(0.998 * (is_masked ? survey.claims : sward_field.body_sums.zw * float(SWARD_SURFACE != SWARD_SURFACE_POINTS)));
 
     uint ring = uint(ring_at(nearest));
     uint entry = patch_word(index);
@@ -77,7 +83,7 @@ void cull(uint index) {
         uint species = sward_take_first(left);
         Stand stand = stand_at(index, species);
         absent -= sward_habits[species].blades_per_patch;
-        float density = is_masked ? most_density(index, bounds, species) : 1.0;
+        float density = is_masked ? min(most_density(index, bounds, species), most_weight(survey, present, species)) : 1.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
         float share = sward_screen_share(species, unpackHalf2x16(packed_claims));
@@ -86,12 +92,12 @@ void cull(uint index) {
         // With the budget's thinning, and without.
         vec2 shares = kept * vec2(1.0, sward_field.species[species].is_turf != 0u ? 1.0 : 1.0 / sward_view.thrift);
         if (sward_view.is_shadow != 0u) {
-            float casting = caster_share(species, roots[0], roots[1]) * SLACK;
+            float casting = caster_share(species, center, extent) * SLACK;
             shares = vec2(kept_in_view(species, shares.x, casting), kept_in_view(species, shares.y, casting)) * caster_survival(species, nearest);
         }
         uint candidates = prefix(stand, 1.0);
         uint growing = prefix(stand, density * SLACK);
-        uint in_view = outside ? 0u : growing;
+        uint in_view = sward_is_among(inside, species) ? growing : 0u;
         // A chunk's spare threads may as well take the next blades, and find them wanting.
         uint wanted = min(slots_for(prefix(stand, density * shares.x)), in_view);
         uint unthinned = hidden ? wanted : clamp(prefix(stand, density * shares.y), wanted, in_view);

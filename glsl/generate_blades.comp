@@ -175,7 +175,7 @@ Grown grow(Chunk chunk, uint index, uint bucket) {
     bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
     Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
     Thinned thinned = thinned_at(site, species, SWARD_HAS_MAPS ? unpackHalf2x16(scratch.words[patch_word(chunk.patch_index)]) : vec2(0.0));
-    Sprout sprout = sprout_at(site, species, (1.0 - thinned.survivors.mass) * (SWARD_KIND == SWARD_KIND_MESH ? pow(thinned.survivors.unhidden, sward_view.nudges[14].y) : 1.0));
+    Sprout sprout = sprout_at(site, species, (1.0 - thinned.survivors.mass) * mingled(thinned.survivors));
     return Grown(site, thinned, sprout, sprout, site.rank >= (site.density < 1.0 ? site.density : 2.0));
 }
 
@@ -234,7 +234,7 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
 
     float luck = sward_unit_float(sward_hash(grown.sprout.flutter_seed));
     float fade = thinned.fade * (eye_fade(blade) * step(thinned.eye_distance + 2.0, sward_root_limit()));
-    if (SWARD_PICKS_SHAPE && !SWARD_ONLY_CASTS) fade *= edge_on_width(blade, thinned.eye_distance, thinned.to_viewer, fract(251.0 * luck));
+    if (SWARD_PICKS_SHAPE) fade *= SWARD_ONLY_CASTS ? caster_width(blade, fract(251.0 * luck)) : edge_on_width(blade, thinned.eye_distance, thinned.to_viewer, fract(251.0 * luck));
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(thinned.eye_distance);
     present(blade, thinned.survivors, fade, thinned.to_viewer);

@@ -2,7 +2,7 @@
 //
 // A triangle has one edge on the line from the root to the tip, from its foot up, and its third corner, the peak, to one
 // side. Of a meadow one sees mostly the tops of the blades. So where the painted ground lies behind a blade, and stands for
-// all that is lower, the peak is high and the foot leaves the root: that is nearer the truth, and covers fewer pixels.
+// all that is lower, the peak is high and the foot leaves the root, as a kite's does: that is nearer the truth, and covers fewer pixels.
 // A blade arches, so what is left of it slopes less than that line does, which is raised at the root to follow it.
 // Against anything else such a blade would seem to float, so there it starts at the root and is widest halfway up.
 #ifndef FAR_BLADE_GLSL
@@ -48,33 +48,25 @@ struct FarBlade {
     float lift;     // its foot, as a share of the way to `widest`
     float peak;
     float dimming;  // see dimmed()
-    SwardLevel top;
-    SwardLevel middle;
-    SwardLevel root;
+    Level top;
+    Level middle;
+    Level root;
 };
 
 // A triangle's shade at a share of the way to its tip. Its square root, which is what is interpolated, changes evenly along
 // the blade and not at all across: MSAA would extrapolate any change across a sliver into specks.
-SwardLevel dimmed(SwardLevel top, float dimming, float along) {
+Level dimmed(Level top, float dimming, float along) {
     float root = fma(dimming, along - 1.0, 1.0);
-    return SwardLevel(top.albedo * (root * root), top.sunlit, top.occlusion);
+    return Level(top.albedo * (root * root), top.sunlit, top.occlusion);
 }
 
-float brightness(vec3 color) {
-    return max(sward_luminance(color), 1e-6);
-}
-
-float brightness(SwardLevel level) {
-    return brightness(level.albedo * (level.sunlit + 0.5 * level.occlusion));
-}
-
-float lift_of(SwardBlade blade, Stance stance) {
-    return stance.lift * min(2.0 * triangle_share(blade), 1.0);
+Level mix_levels(Level from, Level to, float share) {
+    return Level(mix(from.albedo, to.albedo, share), mix(from.sunlit, to.sunlit, share), mix(from.occlusion, to.occlusion, share));
 }
 
 // How far the base is raised above the root. That can be above every control point.
 vec3 raised_by_arch(SwardBlade blade, Stance stance) {
-    float foot = lift_of(blade, stance) * stance.peak;
+    float foot = stance.lift * stance.peak;
     // A foot that a record rounds to the root stays on the ground.
     float clear = max(foot - 0.02, 0.0);
     vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), clear);
@@ -88,14 +80,14 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     FarBlade far;
     far.half_width = blade.half_width * sward_pointed_width(blade) * mix(is_cascade() ? CASTER_KITE_WIDTH : 1.0, stance.width, morphed);
     far.peak = stance.peak;
-    far.lift = lift_of(blade, stance);
+    far.lift = stance.lift;
     float foot = far.lift * far.peak;
     vec3 raised = raised_by_arch(blade, stance);
     far.base = blade.root + raised;
     far.tip = blade.tip - raised;
     far.widest = mix(on_curve - raised, far.peak * far.tip + blade.side * far.half_width, morphed);
     far.dimming = 0.0;
-    far.top = far.middle = far.root = SwardLevel(blade.middle_color, 1.0, 1.0);
+    far.top = far.middle = far.root = Level(blade.middle_color, 1.0, 1.0);
     if (!is_shaded) return far;
 
     Canopy canopy = canopy_around(blade);
@@ -107,8 +99,8 @@ FarBlade far_blade(SwardBlade blade, Stance stance, bool is_shaded) {
     // A triangle has one hue, that of the middle.
     far.top.albedo = mix(far.top.albedo, far.middle.albedo * (brightness(far.top.albedo) / brightness(far.middle.albedo)), morphed);
     far.dimming = clamp((1.0 - sqrt(brightness(far.root) / brightness(far.top))) / (1.0 - foot), 0.0, 1.0);
-    far.middle = sward_mix_levels(far.middle, dimmed(far.top, far.dimming, far.peak), morphed);
-    far.root = sward_mix_levels(far.root, dimmed(far.top, far.dimming, foot), morphed);
+    far.middle = mix_levels(far.middle, dimmed(far.top, far.dimming, far.peak), morphed);
+    far.root = mix_levels(far.root, dimmed(far.top, far.dimming, foot), morphed);
     return far;
 }
 

@@ -15,11 +15,21 @@ const uint FAR_ROOT = 3u;
 const float MOST_THROUGH = 1.85;
 const float MOST_SHEEN = 0.55;
 
+// In 29 bits.
+uint pack_level(Level level, float dither) {
+    return sward_pack_color(level.albedo, dither) | sward_pack_dithered(sqrt(level.sunlit), 31u, dither) << 20 | sward_pack_dithered(level.occlusion, 15u, dither) << 25;
+}
+
+Level unpack_level(uint word) {
+    float sunlit = sward_unpack_unorm(word, 20u, 31u);
+    return Level(sward_unpack_color(word), sunlit * sunlit, sward_unpack_unorm(word, 25u, 15u));
+}
+
 SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
     uint scale = sward_pack_size(max(sward_longest_part(far.tip), sward_longest_part(far.widest)), 3u, 1.0);
     mat2x3 points = mat2x3(far.tip, far.widest) / sward_unpack_size(scale, 0u, 3u);
-    SwardLevel root = far.root;
-    SwardLevel middle = far.middle;
+    Level root = far.root;
+    Level middle = far.middle;
     // Little is seen of the root, which is kept as shares of the middle.
     vec3 darker = vec3(dot(root.albedo, vec3(1.0)), root.sunlit, root.occlusion) / max(vec3(dot(middle.albedo, vec3(1.0)), middle.sunlit, middle.occlusion), 1e-6);
 
@@ -30,8 +40,8 @@ SwardRecord pack_kite(SwardBlade blade, FarBlade far, float dither) {
     record.look.x = sward_pack_direction(blade.side, 7, 0.0) | scale << 14 | sward_pack_size(far.half_width, 5u, 0.5) << 22;
     record.look.y = sward_pack_direction(blade.ground_normal, 4, dither) | sward_pack_dithered(blade.mass, 15u, dither) << 8 | blade.species << 12
         | blade.mark << 18 | sward_pack_dithered(sqrt(blade.glow), 7u, dither) << 21 | sward_pack_dithered(darker.z, 15u, dither) << 24 | sward_pack_unorm(far.lift / MOST_LIFT, 15u) << 28;
-    record.look.z = sward_pack_level(far.top, dither) | sward_pack_dithered(darker.x, 7u, dither) << 29;
-    record.look.w = sward_pack_level(middle, dither) | sward_pack_dithered(darker.y, 7u, dither) << 29;
+    record.look.z = pack_level(far.top, dither) | sward_pack_dithered(darker.x, 7u, dither) << 29;
+    record.look.w = pack_level(middle, dither) | sward_pack_dithered(darker.y, 7u, dither) << 29;
     return record;
 }
 
@@ -53,9 +63,9 @@ Corner kite_corner(SwardRecord record, uint index) {
     corner.face = sward_unit(cross(corner.side, mix(lower, (tip - widest) / (1.0 - nodes.y), 2.0 * t - nodes.y)));
     corner.uv = vec2(0.5 + 0.5 * corner.across, 1.0 - t);
 
-    SwardLevel level = sward_unpack_level(index == FAR_TIP ? look.z : look.w);
+    Level level = unpack_level(index == FAR_TIP ? look.z : look.w);
     vec3 darker = index == FAR_ROOT ? vec3(sward_unpack_unorm(look.z, 29u, 7u), sward_unpack_unorm(look.w, 29u, 7u), sward_unpack_unorm(look.y, 24u, 15u)) : vec3(1.0);
-    corner.level = SwardLevel(level.albedo * darker.x, level.sunlit * darker.y, level.occlusion * darker.z);
+    corner.level = Level(level.albedo * darker.x, level.sunlit * darker.y, level.occlusion * darker.z);
     corner.ground_normal = sward_unpack_direction(look.y, 0, 4);
     corner.mass = sward_unpack_unorm(look.y, 8u, 15u);
     corner.glow = sward_unpack_unorm(look.y, 21u, 7u);
@@ -123,7 +133,7 @@ Corner triangle_corner(SwardRecord record, uint index) {
     // As dimmed() has it, with the scales of the bytes folded in.
     vec4 roots = vec4(record.look.zzzz >> uvec4(0u, 8u, 16u, 24u) & 255u);
     roots *= vec4(vec3(fma(float(record.look.w >> 28), fma(steps, 1.0 / 31.0, -1.0) / (15.0 * 255.0), 1.0 / 255.0)), 1.0 / 255.0);
-    corner.level = SwardLevel(roots.rgb * roots.rgb, roots.a * roots.a, sward_unpack_unorm(record.look.w, 24u, 15u));
+    corner.level = Level(roots.rgb * roots.rgb, roots.a * roots.a, sward_unpack_unorm(record.look.w, 24u, 15u));
     corner.ground_normal = sward_unpack_direction(record.shape.x & 15u | record.shape.y << 4, 0, 4);
     corner.mass = sward_unpack_unorm(record.look.y, 0u, 7u);
     corner.glow = sward_unpack_unorm(record.look.y, 3u, 3u);

@@ -7,12 +7,19 @@
 #include "sward/kinds.glsl"
 #include "sward/leaf.glsl"
 
+// The leaves of the meshes that are left out as hidden would mingle with a survivor's, and even its colour. It keeps this much of its own.
+float mingled(SwardSurvivors survivors) {
+    return SWARD_KIND == SWARD_KIND_MESH ? pow(max(survivors.unhidden, 1e-6), 0.3) : 1.0;
+}
+
 // Gives a blade what follows from its share of the leaf area.
 void blend(inout SwardBlade blade, SwardSurvivors survivors, float canopy_height, float eye_distance, vec3 to_viewer) {
     blade.mass = survivors.mass;
-    blade.drawn = survivors.drawn / pow(survivors.unhidden, sward_view.nudges[14].z);
+    blade.drawn = survivors.drawn;
+    // They would shade it a little too.
+    blade.middle_color *= mix(0.75, 1.0, mingled(survivors));
     float in_maps = sward_mapped_share(eye_distance);
-    float thinned = 1.0 - min(survivors.area / survivors.unhidden, 1.0);
+    float thinned = 1.0 - min(survivors.area / max(survivors.unhidden, 1e-9), 1.0);
     if (SWARD_PICKS_SHAPE) {
         blade.middle_color *= (1.0 + SWARD_MASS_GAIN * survivors.mass) * exp(SWARD_RISE_TONE * sward_relief(blade.ground_normal) * clamp(blade.rise - 1.5, -0.7, 0.7) * (1.0 - in_maps) * thinned);
     }
@@ -80,11 +87,26 @@ Canopy canopy_around(SwardBlade blade) {
     return canopy;
 }
 
+// A plant's shade at one height.
+struct Level {
+    vec3 albedo;
+    float sunlit;
+    float occlusion;
+};
+
+float brightness(vec3 color) {
+    return max(sward_luminance(color), 1e-6);
+}
+
+float brightness(Level level) {
+    return brightness(level.albedo * (level.sunlit + 0.5 * level.occlusion));
+}
+
 // At `along` the plant, and `offset` from its root. `own_color` replaces the species' gradient by its alpha.
-SwardLevel level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 own_color, vec2 uv) {
+Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 own_color, vec2 uv) {
     float depth = sward_depth_at(blade.rise * dot(offset, blade.ground_normal) / max(dot(blade.tip, blade.ground_normal), 1e-4));
     along = 1.0 - (1.0 - along) * canopy.squeezed;
-    SwardLevel level;
+    Level level;
     level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(along, canopy.seen_along, canopy.evened));
     along = mix(along, canopy.lit_along, canopy.evened);
     vec3 albedo = sward_kind_albedo(blade, sward_albedo(blade.species, blade.middle_color, blade.dryness, along), own_color, uv);
@@ -116,7 +138,7 @@ struct Corner {
     vec3 side;
     float across;     // -1 or 1 at an edge that is rounded
     vec2 uv;
-    SwardLevel level;
+    Level level;
     vec3 ground_normal;
     float mass;
     float glow;
@@ -129,13 +151,13 @@ struct Corner {
 };
 
 Corner corner_of(SwardBlade blade, SwardVertex vertex, vec3 face, vec4 own_color) {
-    SwardLevel level = level_at(blade, canopy_around(blade), vertex.along, vertex.position - blade.root, own_color, vertex.uv);
+    Level level = level_at(blade, canopy_around(blade), vertex.along, vertex.position - blade.root, own_color, vertex.uv);
     SwardCoat coat = SwardCoat(blade.mass, level.sunlit, level.occlusion, SWARD_CASTER_CLEARANCE);
     sward_kind_coat(coat, blade, vertex.uv);
     // A leaf's detail has gone by the time it has three segments.
     float pixels = 2.0 * blade.half_width / sward_pixel_metres(distance(blade.root + 0.6 * blade.tip, sward_view.viewpoint));
     pixels = mix(pixels, min(pixels, SWARD_NARROW_PIXELS), clamp(blade.lod - SWARD_LOD_FIVE, 0.0, 1.0));
-    return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, SwardLevel(level.albedo, coat.sunlit, coat.occlusion),
+    return Corner(vertex.position, face, vertex.side, vertex.across, vertex.uv, Level(level.albedo, coat.sunlit, coat.occlusion),
         blade.ground_normal, coat.mass, blade.glow, coat.clearance, pixels, blade.species, blade.bucket_lod, blade.mark, blade.dryness);
 }
 

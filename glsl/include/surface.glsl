@@ -24,19 +24,6 @@ float area_of(uint index) {
     return SWARD_SURFACE == SWARD_SURFACE_POINTS ? 0.0 : area / (sward_field.patch_size * sward_field.patch_size);
 }
 
-// The least claims on the screen at a few spots of a patch.
-vec2 least_claims(uint index) {
-    vec2 least = vec2(6e4);
-    for (uint corner = 0u; corner < 4u; ++corner) {
-        SwardSpot spot;
-        if (SWARD_SURFACE == SWARD_SURFACE_MESH) spot = mesh_sample(index, corner);
-        else spot = terrain_sample(patch_at(index), corner);
-        float weight;
-        least = min(least, sward_mix_at(spot, 0u, weight).claims);
-    }
-    return least;
-}
-
 Stand stand_at(uint index, uint species) {
     if (SWARD_SURFACE == SWARD_SURFACE_MESH) return mesh_stand(index, species);
     if (SWARD_SURFACE == SWARD_SURFACE_POINTS) return points_stand(index, species);

@@ -236,17 +236,6 @@ Site terrain_site(Patch square, uint species, uint blade, bool looks_behind) {
     return site;
 }
 
-// One of a patch's four corners.
-SwardSpot terrain_sample(Patch square, uint corner) {
-    vec2 at = square.corner + square.size * vec2(corner & 1u, corner >> 1);
-    SwardSpot spot = sward_spot(at);
-    if (sward_field.has_limits != 0u) {
-        Ground ground = ground_at(at);
-        spot.place = vec2(ground.height, ground.normal.y);
-    }
-    return spot;
-}
-
 ShellCorner terrain_shell_corner(Patch square, uint triangle, uint corner) {
     uint quad = triangle / 2u;
     uvec2 offset = corner == 1u ? uvec2(triangle & 1u, ~triangle & 1u) : uvec2(corner / 2u);

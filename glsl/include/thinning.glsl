@@ -50,22 +50,45 @@ bool thins_edge_on() {
     return all(bvec2(sward_stage_is_on(SWARD_STAGE_DISTANCE), sward_stage_is_on(SWARD_STAGE_LOD)));
 }
 
-// What that multiplies a blade's width by. `luck` is from 0 to 1.
-float edge_on_width(SwardBlade blade, float eye_distance, vec3 to_viewer, float luck) {
+// The share of its width that a blade shows along a direction. Its lower part counts for `lower_weight`.
+float shown_along(SwardBlade blade, vec3 direction, float lower_weight) {
     vec3 lower = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), SWARD_KITE_T);
     vec3 upper = blade.tip - lower;
-    vec3 across = cross(blade.side, to_viewer);
-    float shown = (EDGE_ON_LOWER * abs(dot(across, lower)) + abs(dot(across, upper))) / (EDGE_ON * (EDGE_ON_LOWER * length(lower) + length(upper)) + 1e-9);
+    vec3 across = cross(blade.side, direction);
+    return (lower_weight * abs(dot(across, lower)) + abs(dot(across, upper))) / (lower_weight * length(lower) + length(upper) + 1e-9);
+}
+
+// The width of a blade of which the share `kept` stay, by their `luck` from 0 to 1.
+float width_by_luck(float kept, float luck, float most) {
+    return thinning_fade(kept, EDGE_ON_FADE, luck) / clamp(kept * (1.0 - 0.5 * EDGE_ON_FADE), 1.0 / most, 1.0);
+}
+
+// What that multiplies a blade's width by.
+float edge_on_width(SwardBlade blade, float eye_distance, vec3 to_viewer, float luck) {
+    float shown = shown_along(blade, to_viewer, EDGE_ON_LOWER) / EDGE_ON;
     float pixels = sward_field.species[blade.species].mean_width / sward_pixel_metres(eye_distance);
     float kept = max(shown * shown, LEAST_EDGE_ON_SHARE) + EDGE_ON_PER_PIXEL * max(pixels - EDGE_ON_PIXELS, 0.0);
-    float width = thinning_fade(kept, EDGE_ON_FADE, luck) / clamp(kept * (1.0 - 0.5 * EDGE_ON_FADE), 1.0 / MOST_EDGE_ON_WIDENING, 1.0);
-    return mix(1.0, width, thins_edge_on());
+    return mix(1.0, width_by_luck(kept, luck, MOST_EDGE_ON_WIDENING), thins_edge_on());
+}
+
+// In a cascade each blade stays as often as it shows the sun its face, and widens to make up. The fewest casters then give the evenest shade.
+const float MOST_CASTER_WIDENING = 4.0;
+// A blade that is wider than so many texels, or that stands alone, has a shadow of its own.
+const float OWN_SHADOW_TEXELS = 3.0;
+const float LONE_LEAF_AREA = 0.5;
+// One that shows this share of its width always stays.
+const float CASTER_FACE = 0.7;
+
+float caster_width(SwardBlade blade, float luck) {
+    float texels = sward_field.species[blade.species].mean_width / max(sward_view.map_texel_metres, 1e-9);
+    float kept = shown_along(blade, sward_view.to_light, 1.0) / CASTER_FACE + max(texels / OWN_SHADOW_TEXELS - 1.0, 0.0) + max(LONE_LEAF_AREA / max(blade.leaf_area, 1e-3) - 1.0, 0.0);
+    return mix(1.0, width_by_luck(clamp(kept, 0.01, 2.0), luck, MOST_CASTER_WIDENING), all(bvec2(thins_edge_on(), TALLEST_COME_FIRST)));
 }
 
 // In a cascade whose texels are wider than blades, a few wider casters leave the same shadow as many thin ones.
 const float CASTER_TEXELS = 2.23;
 const float CASTER_TRIANGLE_TEXELS = 48.0;
-const float LEAST_CASTER_SHARE = 0.355;
+const float LEAST_CASTER_SHARE = 0.27;
 // So do fewer still where the shadow falls off screen: from where it cannot reach in, to this many heights further out.
 const float UNSEEN_CASTER_SHARE = 0.15;
 const float UNSEEN_HEIGHTS = 0.5;

@@ -111,7 +111,7 @@ pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
         for_host: is_hosts || output == Output::Normals,
         tier: match need.tier {
             _ if traits.has_close_shapes && !has_tiers => Tier::Any,
-            Tier::Narrow if traits.has_close_shapes && !is_lit_at_corners => Tier::Wide,
+            Tier::Narrow if traits.has_close_shapes && !is_lit_at_corners && !is_hosts => Tier::Wide,
             tier => tier,
         },
         has_maps: true,

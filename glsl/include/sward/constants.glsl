@@ -34,7 +34,7 @@ const uint SWARD_MAX_BATCHES = 512u;
 const uint SWARD_GROUP_SIZE = 64u;
 // Blade threads are launched in chunks. Larger chunks would waste threads on far patches, which
 // keep only a handful of blades; smaller ones would lengthen the work list.
-const uint SWARD_CHUNK_SIZE = 4u;
+const uint SWARD_CHUNK_SIZE = 2u;
 // Rings around the eye by which work is ordered and the budget is cut. One thread serves each, and
 // 128 is the largest workgroup that every device has.
 const uint SWARD_RINGS = 128u;

@@ -125,6 +125,7 @@ SwardFragment sward_uncut_fragment() {
     SwardFragment fragment;
     fragment.alpha = sward_coverage(texel.a);
     fragment.shadow_clearance = leaf.clearance;
+    sward_own_cascade = leaf.mark;
 
     SwardSurface surface;
     surface.position = sward_fragment_position(leaf.eye, 1e4);

@@ -5,8 +5,8 @@ struct SwardPictured {
     vec3 color;
     float cover;
     vec3 normal;  // right, up and toward the viewer: the shorter, the more they differ
-    float depth;  // in the cylinder
-    float along;
+    float ahead;  // of the card, in the cylinder
+    float above;  // likewise, as a share of the plant's height
     vec4 luck;    // stays on the picture as that moves
 };
 
@@ -15,8 +15,9 @@ SwardPictured sward_pictured(SwardLeaf leaf) {
     const vec2 PICTURES = vec2(SWARD_IMPOSTOR_SIDES, SWARD_IMPOSTOR_ROWS);
     vec2 texels = vec2(textureSize(sward_textures, 0).xy) / PICTURES;
     mat2 steps = mat2(dFdx(sward_uv) * texels, dFdy(sward_uv) * texels);
-    float level = max(0.5 * log2(max(max(dot(steps[0], steps[0]), dot(steps[1], steps[1])), 1e-9)) - 0.8 + sward_view.nudges[15].w, 0.0);
-    vec2 picture = floor(sward_albedo_and_sunlit.xy);
+    // A finer level than a texture would take: a pixel's samples stand in for the rest, and thin leaves stay sharp.
+    float level = max(0.5 * log2(max(max(dot(steps[0], steps[0]), dot(steps[1], steps[1])), 1e-9)) - 0.8, 0.0);
+    vec2 picture = floor(sward_normal_and_occlusion.xy);
     picture = vec2(mod(picture.x, PICTURES.x), clamp(picture.y, 0.0, PICTURES.y - 1.0));
     // No neighbour may show.
     vec2 inset = min(0.5 * exp2(ceil(level)) / texels, 0.25);
@@ -27,9 +28,11 @@ SwardPictured sward_pictured(SwardLeaf leaf) {
     float depth = SWARD_IMPOSTOR_DEPTH * (2.0 * shape.z - 1.0);
     float angle = SWARD_IMPOSTOR_FIRST_ROW + SWARD_IMPOSTOR_ROW_STEP * picture.y;
     vec2 above = vec2(cos(angle), sin(angle));
-    float along = clamp(0.5 + 0.5 * dot(above, vec2((1.0 - 2.0 * uv.y) * (above.x + abs(above.y)), depth)), 0.0, 1.0);
+    float rise = 1.0 - 2.0 * uv.y;
+    float along = clamp(0.5 + 0.5 * dot(above, vec2(rise * (above.x + abs(above.y)), depth)), 0.0, 1.0);
     vec4 luck = (255.0 * unpackUnorm4x8(sward_hash_cell(ivec2(sward_uv * texels * exp2(-floor(level))), uint(picture.x))) + 0.5) / 256.0;
-    return SwardPictured(root.rgb * root.rgb, leaf.kept < min(along, SWARD_WHOLE) ? 0.0 : shape.w, 2.0 * vec3(shape.xy, root.w) - 1.0, depth, along, luck);
+    return SwardPictured(root.rgb * root.rgb, leaf.kept < min(along, SWARD_WHOLE) ? 0.0 : shape.w, 2.0 * vec3(shape.xy, root.w) - 1.0,
+        depth - dot(sward_card_slope(above, rise), above.yx), along - sward_card_along(above, rise), luck);
 }
 
 // A test at one half would make a solid blob of fine leaves. Where alpha cannot become coverage, a pixel has them by luck.
@@ -40,21 +43,21 @@ float sward_pictured_alpha(SwardPictured pictured) {
 // Moves a surface from the card to the leaves that are pictured there, and gives it their normal and shade.
 void sward_picture_leaves(inout SwardSurface surface, SwardPictured pictured) {
     // The mean normal of leaves that face every way is shorter by this much.
-    float SHORTEST = 0.3 + sward_view.nudges[14].x;
+    const float SHORTEST = 0.3;
     vec3 to_viewer = sward_to_viewer(surface.position);
-    vec3 right = sward_unit(sward_normal_and_occlusion.xyz);
+    // The card's half width and half height.
+    mat2 uv_steps = mat2(dFdx(sward_uv), dFdy(sward_uv));
+    mat2x3 halves = mat2x3(dFdx(surface.position), dFdy(surface.position)) * mat2(uv_steps[1].y, -uv_steps[0].y, -uv_steps[1].x, uv_steps[0].x);
+    halves *= 0.5 * sign(determinant(uv_steps)) / max(abs(determinant(uv_steps)), 1e-12);
+    vec3 right = sward_unit(halves[0] - to_viewer * dot(halves[0], to_viewer));
     float alike = min(length(pictured.normal) + 0.01, 1.0);
     surface.mass = mix(min((1.0 - alike) / SHORTEST, 1.0), 1.0, surface.mass);
     // A host gets the normal of one of them.
     vec3 seen = pictured.normal + (SWARD_FOR_HOST ? (2.0 * pictured.luck.xyz - 1.0) * sqrt(1.0 - alike * alike) : vec3(0.0));
     surface.normal = sward_unit(mat3(right, cross(to_viewer, right) * sward_view.handedness, to_viewer) * seen);
     if (!SWARD_FOR_HOST) surface.normal = sward_unit(mix(surface.normal, surface.ground_normal, surface.mass));
-    surface.position += to_viewer * (clamp(pictured.depth - sward_albedo_and_sunlit.z, -3.0, 3.0) * sward_albedo_and_sunlit.w);
-
-    bool is_low = pictured.along < SWARD_IMPOSTOR_MIDDLE;
-    float from_middle = abs(pictured.along - SWARD_IMPOSTOR_MIDDLE) / (is_low ? SWARD_IMPOSTOR_MIDDLE : 1.0 - SWARD_IMPOSTOR_MIDDLE);
-    SwardLevel level = sward_mix_levels(sward_unpack_level(sward_packed_levels.y), sward_unpack_level(is_low ? sward_packed_levels.x : sward_packed_levels.z), from_middle);
-    surface.albedo = level.albedo * clamp(sward_normal_and_occlusion.w, 0.0, 64.0);
-    surface.sunlit = level.sunlit;
-    surface.occlusion = level.occlusion;
+    float sine = dot(to_viewer, surface.ground_normal);
+    float per_metre = dot(vec2(1.0 - sine * sine, sine * sine), 1.0 / clamp(vec2(dot(halves[0], halves[0]), dot(halves[1], halves[1])), 1e-9, 400.0));
+    surface.position += to_viewer * (pictured.ahead * inversesqrt(max(per_metre, 1e-3)));
+    surface.albedo *= exp2(clamp(sward_normal_and_occlusion.z * pictured.above, -3.0, 1.0));
 }

@@ -49,25 +49,4 @@ SwardLeaf sward_unpack_leaf(uvec2 words) {
         SWARD_HAS_PLAIN_CLEARANCE ? sward_unpack_direction(words.y, 24, 4) : sward_unpack_direction(words.y, 0, 7), sward_unpack_unorm(words.y, 15u, 7u));
 }
 
-// A plant's shade at one height.
-struct SwardLevel {
-    vec3 albedo;
-    float sunlit;
-    float occlusion;
-};
-
-SwardLevel sward_mix_levels(SwardLevel from, SwardLevel to, float share) {
-    return SwardLevel(mix(from.albedo, to.albedo, share), mix(from.sunlit, to.sunlit, share), mix(from.occlusion, to.occlusion, share));
-}
-
-// In 29 bits.
-uint sward_pack_level(SwardLevel level, float dither) {
-    return sward_pack_color(level.albedo, dither) | sward_pack_dithered(sqrt(level.sunlit), 31u, dither) << 20 | sward_pack_dithered(level.occlusion, 15u, dither) << 25;
-}
-
-SwardLevel sward_unpack_level(uint word) {
-    float sunlit = sward_unpack_unorm(word, 20u, 31u);
-    return SwardLevel(sward_unpack_color(word), sunlit * sunlit, sward_unpack_unorm(word, 25u, 15u));
-}
-
 #endif

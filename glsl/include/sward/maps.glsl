@@ -198,8 +198,8 @@ float sward_tiled_weight(uint species, SwardSpot spot) {
     return sum;
 }
 
-// For one of the spot's species.
-float sward_species_weight(uint species, SwardSpot spot) {
+// For one of the spot's species, whatever its slope and altitude.
+float sward_mapped_weight(uint species, SwardSpot spot) {
     if (!SWARD_HAS_MAPS) return 1.0;
     int layer = sward_habits[species].weight_layer;
     int channel = sward_habits[species].splat_channel;
@@ -212,8 +212,17 @@ float sward_species_weight(uint species, SwardSpot spot) {
         vec2 rows = mix(corners.xz, corners.yw, spot.between.x);
         whole = mix(rows.x, rows.y, spot.between.y);
     }
-    if (sward_field.has_limits != 0u) whole *= sward_within(sward_habits[species].altitude, sward_habits[species].normal_y, spot.place.x, spot.place.y);
     return whole * sward_tiled_weight(species, spot);
+}
+
+// The share of that which its slope and altitude leave.
+float sward_limited_share(uint species, SwardSpot spot) {
+    if (!SWARD_HAS_MAPS || sward_field.has_limits == 0u) return 1.0;
+    return sward_within(sward_habits[species].altitude, sward_habits[species].normal_y, spot.place.x, spot.place.y);
+}
+
+float sward_species_weight(uint species, SwardSpot spot) {
+    return sward_mapped_weight(species, spot) * sward_limited_share(species, spot);
 }
 
 #endif

@@ -37,36 +37,49 @@ float sward_map_margin(uint map, vec4 at) {
     return min(inside.z, at.w) > 0.0 ? min(inside.x, inside.y) : -1.0;
 }
 
-// The share of a light that reaches `position`. The lookup moves along `normal` by a texel, and along `to_light` by
-// `clearance` metres.
-float sward_map_shadow(uint map, vec3 position, vec3 normal, vec3 to_light, float clearance) {
+// Where in a map to look for the light that reaches `position`: a texel along `normal`, and `clearance` metres along `to_light`.
+vec4 sward_lookup_in(uint map, vec3 position, vec3 normal, vec3 to_light, float clearance) {
     float texel_metres = 1.5 * sward_view.shadows.maps[map].texel_metres * sward_in_map(map, position).w;
-    vec4 at = sward_in_map(map, position + normal * texel_metres + to_light * (clearance + texel_metres));
-    // No tap may reach a neighbour in the atlas.
+    return sward_in_map(map, position + normal * texel_metres + to_light * (clearance + texel_metres));
+}
+
+// Such a point for sward_shadow_tap(). No tap may reach a neighbour in the atlas.
+vec4 sward_tap_in(uint map, vec4 at) {
     vec4 area = sward_view.shadows.maps[map].area;
     vec2 room = max(0.5 / area.zw - sward_view.shadows.texel, 0.0);
-    at.xy = clamp(at.xy, area.xy - room, area.xy + room);
-    // Four bilinear comparisons half a texel apart make a 3x3 tent.
+    return vec4(SWARD_SHADOW_IMAGE == SWARD_LAYERED_IMAGE ? at.xy : clamp(at.xy, area.xy - room, area.xy + room), map, at.z);
+}
+
+// Four bilinear comparisons half a texel apart make a 3x3 tent.
+float sward_shadow_tent(vec4 at) {
     float lit = 0.0;
-    for (int tap = 0; tap < 4; ++tap) {
-        lit += 0.25 * sward_shadow_tap(vec4(at.xy + (vec2(tap & 1, tap >> 1) - 0.5) * sward_view.shadows.texel, map, at.z));
-    }
+    for (int tap = 0; tap < 4; ++tap) lit += 0.25 * sward_shadow_tap(at + vec4((vec2(tap & 1, tap >> 1) - 0.5) * sward_view.shadows.texel, 0.0, 0.0));
     return lit;
 }
 
-// The same for the sun, by the host's cascades.
+// Whether these are the fragments of blades that are too narrow for more than one tap. sward_fragment() then says which cascade holds the blade.
+#define SWARD_TAPS_ONCE (SWARD_KIND == SWARD_KIND_BLADE && SWARD_TIER != SWARD_TIER_WIDE && SWARD_TIER != SWARD_TIER_ANY && SWARD_SHADOW_IMAGE != SWARD_ANY_IMAGE)
+uint sward_own_cascade = 0u;
+
+// The share of the sun that the host's cascades let through.
 float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
+    uint count = sward_view.shadows.cascades;
+    if (SWARD_TAPS_ONCE) {
+        if (sward_own_cascade >= count) return 1.0;
+        return sward_shadow_tap(sward_tap_in(sward_own_cascade, sward_lookup_in(sward_own_cascade, position, normal, sward_view.lighting.to_sun, clearance)));
+    }
     // Two cascades are mixed at a border by choosing between them per point, in a fixed fine pattern.
     float dither = fract(dot(fract(position), vec3(311.0, 197.0, 523.0)));
-    uint count = sward_view.shadows.cascades;
     uint cascade = 0u;
-    float margin = 0.0;
+    vec4 at;
+    float margin;
     for (; cascade < count; ++cascade) {
-        margin = sward_map_margin(cascade, sward_in_map(cascade, position));
+        at = sward_lookup_in(cascade, position, normal, sward_view.lighting.to_sun, clearance);
+        margin = sward_map_margin(cascade, at);
         if (margin > 0.01 + (cascade + 1u < count ? 0.03 * dither : 0.0)) break;
     }
     if (cascade == count) return 1.0;
-    float lit = sward_map_shadow(cascade, position, normal, sward_view.lighting.to_sun, clearance);
+    float lit = sward_shadow_tent(sward_tap_in(cascade, at));
     return cascade + 1u < count ? lit : mix(1.0, lit, smoothstep(0.01, 0.08, margin));
 }
 
@@ -75,7 +88,7 @@ float sward_light_shadow(uint maps, vec3 position, vec3 normal, vec3 to_light, f
     for (; maps != 0u; maps &= maps - 1u) {
         if (sward_map_margin(findLSB(maps), sward_in_map(findLSB(maps), position)) >= 0.0) break;
     }
-    return maps == 0u ? 1.0 : sward_map_shadow(findLSB(maps), position, normal, to_light, clearance);
+    return maps == 0u ? 1.0 : sward_shadow_tent(sward_tap_in(findLSB(maps), sward_lookup_in(findLSB(maps), position, normal, to_light, clearance)));
 }
 
 #endif

@@ -42,13 +42,12 @@ float sward_kept_share(uint species, float eye_distance, float steepness, float 
 // The tallest plants hide the rest. This is the share that gives a ray enough leaves to end on, where the species has `density` of its
 // full number. Placed points are in no order of height, and are all wanted.
 float sward_unhidden_share(uint species, float eye_distance, float steepness, float density) {
-    float ENOUGH = SWARD_UNHIDDEN_DEPTH + sward_view.nudges[15].x;
     // A stand can be seen into from its edge, so a plant of so many pixels counts as seen from above at any angle.
-    float OPEN_PIXELS = 400.0 + sward_view.nudges[15].y;
+    const float OPEN_PIXELS = 400.0;
     float sine = max(steepness, min(sward_field.species[species].mean_height / (OPEN_PIXELS * sward_pixel_metres(eye_distance)), 1.0));
     float depth = density * sward_field.species[species].leaf_area * sward_extinction(sine);
     bool is_thinned = all(bvec3(sward_stage_is_on(SWARD_STAGE_DISTANCE), sward_field.species[species].is_turf == 0u, sward_field.surface != SWARD_SURFACE_POINTS));
-    return is_thinned ? ENOUGH * sward_view.detail * sward_view.thrift / max(depth, 1e-3) : 2.0;
+    return is_thinned ? SWARD_UNHIDDEN_DEPTH * sward_view.detail * sward_view.thrift / max(depth, 1e-3) : 2.0;
 }
 
 // The share of the leaf area that the kept blades have at their own width.

@@ -1,7 +1,8 @@
-//! The benchmark's scenes. All are `field` with a change, at Sward's default quality.
+//! The benchmark's scenes. All but `biomes` are `field` with a change, and all have Sward's default quality.
 
 use anyhow::{Context, Result};
-use sward::{Map, Preset, Surface};
+use glam::{Vec2, Vec3};
+use sward::{Kind, Map, Mesh, Preset, Surface};
 
 use super::tuning::{Tuning, tuning};
 use crate::demo::scene::Scene;
@@ -27,7 +28,7 @@ const fn case(
     Case { name, overrides, blades, samples: 1, tuned: None }
 }
 
-pub const CASES: [Case; 10] = [
+pub const CASES: [Case; 13] = [
     Case {
         samples: 4,
         tuned: Some(FINE),
@@ -69,6 +70,17 @@ pub const CASES: [Case; 10] = [
     },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
     case("world-10km", &[("terrain.size", "[10000, 10000]")], None),
+    case(
+        "broad",
+        &[
+            ("camera", "{ position = [0, 5, 10], target = [0, 1, 0], fov_degrees = 45 }"),
+            ("terrain.size", "[15, 15]"),
+            ("species.0", "{ density = 145.6, height = [1.3, 2.5], width = [0.2, 0.28] }"),
+        ],
+        Some(32_760),
+    ),
+    case("plants", &[("render.shadows", "true")], None),
+    case("biomes", &[], None),
 ];
 
 /// With what the search last found for each on `fine`, as in a `Case`.
@@ -80,15 +92,40 @@ pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
 ];
 const FINE: Tuning = tuning([8.47, 20.67, 16.99, 26.26, 0.18, 0.92, 1.09]);
 
+/// A hundred arching leaves of twenty triangles, with no coarser LOD.
+pub fn tuft() -> Result<Mesh> {
+    const LEAVES: u32 = 100;
+    const NODES: u32 = 11;
+    let corner = |index: u32| {
+        let (leaf, along) = ((index / (2 * NODES)) as f32, (index / 2 % NODES) as f32 / (NODES - 1) as f32);
+        let [length, reach] = [0.754_877_7, 0.569_840_3].map(|step: f32| (leaf * step).fract());
+        let (out, edge) = (Vec2::from_angle(2.399_963 * leaf), if index.is_multiple_of(2) { -1.0 } else { 1.0 });
+        let level = out * (0.02 + (0.1 + 0.45 * reach) * along * along) + out.perp() * edge * (0.013 - 0.012 * along * along);
+        Vec3::new(level.x, (0.6 + 0.4 * length) * along * (1.0 - 0.3 * reach * along), level.y).to_array()
+    };
+    let quads = (0..LEAVES * NODES).filter(|node| node % NODES + 1 < NODES);
+    let indices = Vec::from_iter(quads.flat_map(|node| [0, 1, 3, 0, 3, 2].map(|step| 2 * node + step)));
+    Ok(Mesh::new(&Vec::from_iter((0..2 * LEAVES * NODES).map(corner)), &indices)?)
+}
+
 impl Case {
     pub fn named(name: &str) -> Result<&'static Self> {
         CASES.iter().find(|case| case.name == name).with_context(|| format!("there is no scene `{name}`"))
     }
 
+    /// The floor has no other kind, and the truth of a million meshes would take hours.
+    pub fn has_only_blades(&self) -> bool {
+        !matches!(self.name, "plants" | "biomes")
+    }
+
     pub fn scene(&self) -> Result<Scene> {
         let overrides: Vec<_> =
             self.overrides.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
-        let mut scene = Scene::open("field".as_ref(), &overrides)?;
+        let mut scene = Scene::open(if self.name == "biomes" { "biomes" } else { "field" }.as_ref(), &overrides)?;
+        if self.name == "plants" {
+            let species = &mut scene.grass.fields[0].field.species[0];
+            (species.kind, species.meshes) = (Kind::Mesh, vec![tuft()?]);
+        }
         if let (Surface::Terrain(terrain), "hills") = (&mut scene.grass.fields[0].field.surface, self.name) {
             // A ridge across the middle, with half of the grass that is in view and in range behind it.
             let ridge = |column: u32, row: u32| {

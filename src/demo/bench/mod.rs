@@ -6,6 +6,7 @@ mod clock;
 mod edits;
 mod flight;
 mod floor;
+mod host;
 pub mod load;
 pub mod look;
 mod pipelines;
@@ -36,8 +37,10 @@ use tuning::{Tuning, search, shortfall, tuning};
 const VARIATIONS: &str = "variations";
 /// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
 const PRESETS: &str = "presets";
-/// Likewise for what loading, streaming, edits and play cost.
-const EXTRAS: [(&str, Measure); 4] = [
+/// Likewise for what a host's shader, loading, streaming, edits and play cost.
+const EXTRAS: [(&str, Measure); 6] = [
+    ("ab", host::ab), // TEMP
+    ("host", host::host_shader),
     ("load", |context, _| load::load(context)),
     ("flight", |context, _| flight::flight(context)),
     ("edits", |context, _| edits::edits(context)),
@@ -46,7 +49,7 @@ const EXTRAS: [(&str, Measure); 4] = [
 /// Likewise for the main scenes in larger pictures, which a CPU driver measures only if it is asked to.
 const SIZES: &str = "sizes";
 const LARGER: [[u32; 2]; 2] = [[1920, 1080], [3840, 2160]];
-const MAIN_SCENES: [&str; 4] = ["fine", "field", "hills", "overhead"];
+const MAIN_SCENES: [&str; 5] = ["fine", "field", "hills", "overhead", "plants"];
 /// Likewise for the ratios of Sward's own time between two scenes, and those pairs.
 const SCALING: &str = "scaling";
 const SCALING_PAIRS: [[&str; 2]; 2] = [["field-5M", "field"], ["world-10km", "world-1km"]];
@@ -258,10 +261,16 @@ impl Bench {
         let scene = case.scene()?;
         pipelines::take();
         let mut track = Track::new(&self.context, self.clock, &scene, size, case.samples)?;
-        let mut entrants = vec![Entrant::sward(&scene), track.floor(&scene)?];
+        let mut entrants = vec![Entrant::sward(&scene)];
+        if case.has_only_blades() {
+            entrants.push(track.floor(&scene)?);
+        } else {
+            track.offscreen.draw(cases::TIME)?;
+        }
         // Before the truth, whose pipelines the driver would remember.
         let made = pipelines::take();
-        let (truth, known) = if size == SIZE { (self.truth(&scene)?, case.tuned) } else { (None, None) };
+        let has_look = size == SIZE && case.has_only_blades();
+        let (truth, known) = if has_look { (self.truth(&scene)?, case.tuned) } else { (None, None) };
         if let Some(blades) = case.blades {
             let baseline = track.baseline(&scene, blades)?;
             let tuned = self.tuned(&mut track, &baseline, &entrants[0], truth.as_ref(), known)?;
@@ -269,19 +278,23 @@ impl Bench {
         }
         let rounds = self.rounds_of(if size == SIZE { case.name } else { SIZES });
         let mut figures = track.race(&entrants, truth.as_ref(), rounds, &self.progress)?;
-        figures[0].floor_ms = figures[1].grass_ms;
+        figures[0].floor_ms = figures.get(1).map_or(0.0, |floor| floor.grass_ms);
         let sward = &figures[0];
         let look = truth.map(|truth| track.look(&Entrant::bare(&scene), &truth)).transpose()?;
         let no_blades = Figures { look, ..Figures::default() };
 
         self.row(case.name, "sward", sward)?;
-        self.say(format_args!(
-            "{:<12}floor       {:>9.2}, sward / floor {:.2}x",
-            case.name,
-            sward.floor_ms,
-            sward.grass_ms / sward.floor_ms
-        ))?;
-        self.row(case.name, "no_blades", &no_blades)?;
+        if case.has_only_blades() {
+            self.say(format_args!(
+                "{:<12}floor       {:>9.2}, sward / floor {:.2}x",
+                case.name,
+                sward.floor_ms,
+                sward.grass_ms / sward.floor_ms
+            ))?;
+            self.row(case.name, "no_blades", &no_blades)?;
+        }
+        let threads = sward.generated as f64 / sward.drawn as f64;
+        self.say(format_args!("{:<12}threads / drawn {threads:.2}", case.name))?;
         let passes =
             sward.gpu_ms.iter().map(|(pass, ms)| format!(", {pass} {:.2}", ms.as_f64().unwrap_or(0.0)));
         self.say(format_args!(

@@ -68,13 +68,15 @@ impl Hooks for Capturing {
 pub struct Entrant {
     pub scene: Scene,
     pub disabled: Vec<Stage>,
+    /// How Sward's own blades are drawn, where there is no substitute.
+    pub own: Rc<dyn Hooks>,
     pub substitute: Option<Rc<dyn Hooks>>,
     pub baseline: Option<(Rc<Baseline>, Tuning)>,
 }
 
 impl Entrant {
     pub fn sward(scene: &Scene) -> Self {
-        Self { scene: scene.clone(), disabled: Vec::new(), substitute: None, baseline: None }
+        Self { scene: scene.clone(), disabled: Vec::new(), own: Rc::new(Own), substitute: None, baseline: None }
     }
 
     /// Sward still fills in the uniforms and the pyramid, in views that have room for next to no blades.
@@ -227,7 +229,7 @@ impl Track {
         (engine.scene, engine.disabled, engine.hooks) = (
             entrant.scene.clone(),
             entrant.disabled.clone(),
-            entrant.substitute.clone().unwrap_or(Rc::new(Own)),
+            entrant.substitute.clone().unwrap_or(entrant.own.clone()),
         );
         engine.grass.follow(&engine.scene)
     }
