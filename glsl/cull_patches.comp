@@ -76,8 +76,10 @@ void cull(uint index) {
 
     uint ring = uint(ring_at(nearest));
     uint entry = patch_word(index);
-    scratch.words[entry] = packed_claims;
-    for (uint place = sward_count_of(sward_placement.shown); place > 0u; --place) scratch.words[entry + place] = 0u;
+    float skyline = skyline_gain(index, present);
+    scratch.words[entry + ENTRY_CLAIMS] = packed_claims;
+    scratch.words[entry + ENTRY_SKYLINE] = floatBitsToUint(skyline);
+    for (uint place = 0u; place < sward_count_of(sward_placement.shown); ++place) scratch.words[entry + ENTRY_LAUNCHES + place] = 0u;
     float absent = in_range ? sward_field.blades_per_patch : 0.0;
     for (uvec2 left = present; left != uvec2(0u);) {
         uint species = sward_take_first(left);
@@ -86,7 +88,7 @@ void cull(uint index) {
         float density = is_masked ? min(most_density(index, bounds, species), most_weight(survey, present, species)) : 1.0;
         // A shell is all of its triangles or none.
         if (sward_field.species[species].is_turf != 0u) density = ceil(density);
-        float share = sward_screen_share(species, unpackHalf2x16(packed_claims));
+        float share = skyline * sward_screen_share(species, unpackHalf2x16(packed_claims));
         float kept = min(sward_kept_share(species, thinned_at, steepest, stand.sparseness * share), sward_unhidden_share(species, nearest, steepest, density));
         kept *= nearest < end_distance(species) ? SLACK : 0.0;
         // With the budget's thinning, and without.
@@ -102,7 +104,7 @@ void cull(uint index) {
         uint wanted = min(slots_for(prefix(stand, density * shares.x)), in_view);
         uint unthinned = hidden ? wanted : clamp(prefix(stand, density * shares.y), wanted, in_view);
         Launch launch = Launch(hidden ? 0u : wanted, ring, bucket_at(species, nearest));
-        scratch.words[entry + 1u + sward_rank_in(sward_placement.shown, species)] = pack_launch(launch);
+        scratch.words[entry + ENTRY_LAUNCHES + sward_rank_in(sward_placement.shown, species)] = pack_launch(launch);
 
         atomicAdd(tally[SWARD_CANDIDATES], candidates);
         atomicAdd(tally[SWARD_AROUND], min(slots_for(prefix(stand, density * shares.y)), growing));

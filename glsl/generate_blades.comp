@@ -134,13 +134,14 @@ struct Thinned {
     SwardSurvivors survivors;
 };
 
-// `least_claims` are those by which its patch was launched.
-Thinned thinned_at(Site site, uint species, vec2 least_claims) {
-    site.around.claims = max(site.around.claims, least_claims);
+// `entry` is its patch's, which has what that was launched by.
+Thinned thinned_at(Site site, uint species, uint entry) {
+    if (SWARD_HAS_MAPS) site.around.claims = max(site.around.claims, unpackHalf2x16(scratch.words[entry + ENTRY_CLAIMS]));
+    float room = uintBitsToFloat(scratch.words[entry + ENTRY_SKYLINE]) * site.sparseness * sward_screen_share(species, site.around.claims);
     float eye_distance = distance(site.root, sward_view.viewpoint);
     vec3 to_viewer = sward_to_viewer(site.root);
     float steepness = abs(dot(to_viewer, site.up));
-    float by_size = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, site.sparseness * sward_screen_share(species, site.around.claims));
+    float by_size = sward_kept_share(species, thinning_distance(eye_distance, distance(site.middle, sward_view.viewpoint)), steepness, room);
     SwardSurvivors survivors = sward_survivors(species, site.around, by_size, site.density, eye_distance, steepness);
     float kept = survivors.kept;
     float stature = mix(1.0, sward_range_stature(species, eye_distance), sward_stage_is_on(SWARD_STAGE_DISTANCE));
@@ -174,7 +175,7 @@ Grown grow(Chunk chunk, uint index, uint bucket) {
     bool has_far_records = SWARD_PICKS_SHAPE && 2u * bucket + 1u >= SWARD_KITE_LIST;
     bool sees_paint = sward_stage_is_on(SWARD_STAGE_BLEND) && !is_cascade();
     Site site = site_at(chunk.patch_index, species, index, has_far_records && sees_paint);
-    Thinned thinned = thinned_at(site, species, SWARD_HAS_MAPS ? unpackHalf2x16(scratch.words[patch_word(chunk.patch_index)]) : vec2(0.0));
+    Thinned thinned = thinned_at(site, species, patch_word(chunk.patch_index));
     Sprout sprout = sprout_at(site, species, (1.0 - thinned.survivors.mass) * mingled(thinned.survivors));
     return Grown(site, thinned, sprout, sprout, site.rank >= (site.density < 1.0 ? site.density : 2.0));
 }

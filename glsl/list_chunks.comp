@@ -27,7 +27,7 @@ void list(Run run, uint species, uint first_chunk, uint step) {
 }
 
 void claim(uint index, uint species) {
-    Launch launch = unpack_launch(scratch.words[patch_word(index) + 1u + gl_WorkGroupID.y]);
+    Launch launch = unpack_launch(scratch.words[patch_word(index) + ENTRY_LAUNCHES + gl_WorkGroupID.y]);
     if (launch.blades == 0u) return;
     if (launch.ring >= scratch.open_rings) {
         count(SWARD_DROPPED, launch.blades);

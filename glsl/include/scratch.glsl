@@ -60,9 +60,13 @@ float ring_at(float eye_distance) {
     return min(sqrt(eye_distance / sward_view.range), 1.0) * (float(SWARD_RINGS) - 1.001);
 }
 
-// A patch's entry has the least claims that its blades may count on, as halves, and then a launch for each species that the view shows.
+// A patch's entry has the least claims that its blades may count on, as halves; its skyline_gain(); and a launch for each species that the view shows.
+const uint ENTRY_CLAIMS = 0u;
+const uint ENTRY_SKYLINE = 1u;
+const uint ENTRY_LAUNCHES = 2u;
+
 uint patch_word(uint index) {
-    return sward_placement.first_patch_word + index * (1u + sward_count_of(sward_placement.shown));
+    return sward_placement.first_patch_word + index * (ENTRY_LAUNCHES + sward_count_of(sward_placement.shown));
 }
 
 // What the patch pass decides for one species in one patch.

@@ -1,4 +1,4 @@
-// What the patch pass learns of a patch's species from a few spots of its weights.
+// What the patch pass learns of a patch from a few spots in it and behind it.
 #ifndef SURVEY_GLSL
 #define SURVEY_GLSL
 
@@ -67,6 +67,29 @@ float most_weight(Survey survey, uvec2 present, uint species) {
     bool is_mapped = sward_habits[species].has_paint == 0u && max(sward_habits[species].splat_channel, sward_habits[species].layer_number) < 0;
     uint word = place < 8u ? (place < 4u ? survey.weights.x : survey.weights.y) : place < 12u ? survey.weights.z : survey.weights.w;
     return survey.is_exact && is_mapped && place < SURVEYED_SPECIES ? float(word >> 8u * (place & 3u) & 255u) / 255.0 : 1.0;
+}
+
+// No painted ground stands in for plants that are seen against the sky, or over a drop, and the gaps between survivors show. This is how
+// many times as many a patch keeps for that.
+float skyline_gain(uint index, uvec2 present) {
+    // For each pixel of the plants' height, and at most.
+    const float GAIN_PER_PIXEL = 0.2;
+    const float MOST_GAIN = 3.5;
+    if (SWARD_SURFACE != SWARD_SURFACE_TERRAIN || present == uvec2(0u)) return 1.0;
+    vec2 sums = vec2(1e-9, 0.0);
+    while (present != uvec2(0u)) sums += sward_habits[sward_take_first(present)].body_sums.xy;
+    float height = max(sums.y / sums.x, 1e-3);
+    Patch square = patch_at(index);
+    vec2 middle = square.corner + 0.5 * square.size;
+    Ground ground = ground_at(middle);
+    vec3 seen = vec3(middle.x, ground.height + 0.5 * height, middle.y);
+    vec3 to_viewer = sward_to_viewer(anchored(seen)) * sward_field_axes();
+    float onward = 0.5 * height / max(dot(ground.normal, to_viewer), 0.03);
+    vec3 landing = seen - to_viewer * onward;
+    vec2 on_field = clamp(landing.xz, sward_placement.edges.xy, sward_placement.edges.zw);
+    float dropped = (0.5 * (landing.y - ground_at(on_field).height) / height - 0.5) * sward_spot(on_field).grown;
+    float share = clamp(max(2.0 * distance(landing.xz, on_field) / onward, dropped), 0.0, 1.0);
+    return 1.0 + share * min(GAIN_PER_PIXEL * height / sward_pixel_metres(distance(anchored(seen), sward_view.viewpoint)), MOST_GAIN);
 }
 
 #endif

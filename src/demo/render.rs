@@ -96,7 +96,6 @@ fn write_stats(path: &Path, engine: &Engine) -> Result<()> {
     stats["memory_bytes"] = json!(renderer.memory_bytes().grass);
     stats["map_bytes"] = json!(renderer.memory_bytes().maps);
     stats["gpu_ms"] = renderer.pass_times().map(|(pass, ms)| (pass.name(), ms)).collect();
-    stats["views"] = json!(Vec::from_iter(engine.grass.views.iter().map(|v| renderer.stats(*v).map(|s| (s.generated, s.drawn_by_lod, s.triangles))))); // TEMP
     stats["version"] = json!(1);
     write_json(path, &stats)
 }

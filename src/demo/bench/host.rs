@@ -56,22 +56,3 @@ pub fn host_shader(context: &Arc<Context>, clock: Clock) -> Result<Value> {
     }
     Ok(report)
 }
-
-// TEMP
-pub fn ab(context: &Arc<Context>, clock: Clock) -> Result<Value> {
-    let var = |n| std::env::var(n).unwrap_or_default();
-    let case = Case::named(&var("CASE"))?;
-    let scene = case.scene()?;
-    let mut track = Track::new(context, clock, &scene, SIZE, case.samples)?;
-    track.offscreen.draw(TIME)?;
-    let lit = Entrant::sward(&scene);
-    let ab = var("AB");
-    let mut all = vec![vec![]; ab.split(';').count()];
-    for _ in 0..var("R").parse().unwrap_or(15) {
-        for (i, n) in ab.split(';').enumerate() {
-            unsafe { std::env::set_var("N", n) };
-            all[i].push(track.both_ms(&lit)?);
-        }
-    }
-    Ok(json!(Vec::from_iter(all.iter().map(|a| [0, 1].map(|k| quantile(a.iter().map(|x| x[k]), 0.5).round())))))
-}

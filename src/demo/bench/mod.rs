@@ -38,8 +38,7 @@ const VARIATIONS: &str = "variations";
 /// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
 const PRESETS: &str = "presets";
 /// Likewise for what a host's shader, loading, streaming, edits and play cost.
-const EXTRAS: [(&str, Measure); 6] = [
-    ("ab", host::ab), // TEMP
+const EXTRAS: [(&str, Measure); 5] = [
     ("host", host::host_shader),
     ("load", |context, _| load::load(context)),
     ("flight", |context, _| flight::flight(context)),

@@ -40,8 +40,8 @@ const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ViewDesc {
-    /// The most blades that the view generates in a frame, at 34 bytes each: from 256 to 4,194,000. Where more are wanted, all
-    /// species thin together, and [`Stats::dropped`] counts the loss. The default, 0, grows and shrinks to fit, up to 143 MB.
+    /// The most blades that the view generates in a frame, at 36 bytes each, or 40 with meshes in view: from 256 to 4,194,000. Where more are wanted, all
+    /// species thin together, and [`Stats::dropped`] counts the loss. The default, 0, grows and shrinks to fit, up to 168 MB.
     pub budget: u32,
     /// Whether the view keeps each blade as it was a frame ago too, for motion vectors. That takes 32 bytes
     /// more for each, and halves the greatest budget.
@@ -226,7 +226,7 @@ impl GpuView {
         let mut words = u64::from(uniform.first_part_word) + size_of_val(&self.parts[..]) as u64 / 4;
         for (placement, field) in self.placements.iter_mut().zip(&self.work.fields) {
             placement.first_patch_word = words as u32;
-            words += u64::from(field.patch_count) * u64::from(1 + field.species_count);
+            words += u64::from(field.patch_count) * u64::from(2 + field.species_count);
         }
         self.tables.set_view(&uniform, &self.placements);
         let bytes_to = |word: u64| size_of::<Scratch>() as u64 + 4 * word;

@@ -155,7 +155,7 @@ pub fn view_uniform(
         eye_clearance: quality.eye_clearance,
         detail: quality.detail,
         weather: [conditions.weather.wetness, conditions.weather.snow, conditions.weather.autumn],
-        nudges: { let mut n = conditions.nudges; if let Ok(v) = std::env::var("N") { for (i, x) in v.split(',').enumerate() { n[15 - i / 4][i % 4] = x.parse().unwrap_or(0.0); } } n }, // TEMP
+        nudges: conditions.nudges,
         shadow_range,
         // Not more for a long lens, whose cascades may end just behind what it shows.
         shadow_fade: 1.0 / (0.4 * quality.shadow_range).max(1e-3),
