@@ -194,10 +194,11 @@ void trim(inout Grown grown, uint species) {
     }
 }
 
-// Gives a blade its LOD, and says whether it goes into its bucket's second list.
-bool pick_shape(inout SwardBlade blade, Sprout sprout, uint species, uint bucket, float eye_distance, float luck) {
+// Gives a blade its LOD, and says whether it goes into its bucket's second list. See own_lod() for `settled`.
+bool pick_shape(inout SwardBlade blade, Sprout sprout, uint species, uint bucket, float eye_distance, float luck, out float settled) {
+    settled = 0.0;
     if (SWARD_KIND == SWARD_KIND_MESH) return pick_mesh(blade, max(sprout.height, sprout.width), eye_distance, luck);
-    blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance) : species_lod(species, eye_distance), finest_lod(bucket));
+    blade.lod = max(SWARD_PICKS_SHAPE ? own_lod(blade, eye_distance, settled) : species_lod(species, eye_distance), finest_lod(bucket));
     blade.bucket_lod = counted_lod(bucket);
     return SWARD_PICKS_SHAPE && all(bvec2(blade.lod >= finest_lod(bucket) + 1.0, fits_coarser_tier(blade, bucket, eye_distance)));
 }
@@ -239,14 +240,15 @@ uint generate(Chunk chunk, uint index, uint bucket, out SwardRecord record, out 
     bool is_thinned = fade <= 0.0;
     fade *= budget_fade(thinned.eye_distance);
     present(blade, thinned.survivors, fade, thinned.to_viewer);
-    bool is_coarser = pick_shape(blade, grown.sprout, species, bucket, thinned.eye_distance, luck);
+    float settled;
+    bool is_coarser = pick_shape(blade, grown.sprout, species, bucket, thinned.eye_distance, luck, settled);
     uint list = 2u * bucket + uint(is_coarser);
     if (!SWARD_ONLY_CASTS) {
         blend(blade, thinned.survivors, grown.site.around.height, thinned.eye_distance, thinned.to_viewer);
         if (SWARD_PICKS_SHAPE && list >= first_narrow_list()) blade.mark = cascade_around(blade, luck);
     }
 
-    Stance stance = stance_of(blade, grown.site.backed, 1.0 - thinned.survivors.area, thinned.to_viewer);
+    Stance stance = stance_of(blade, grown.site.backed, (1.0 - thinned.survivors.area) * settled, thinned.to_viewer);
     uint outcome = visibility_of(blade, stance);
     float dither = 0.99 * (luck - 0.5);
     record = pack_for(list, blade, stance, dither, !SWARD_ONLY_CASTS);

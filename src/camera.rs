@@ -61,9 +61,9 @@ impl From<Preset> for Quality {
             Preset::High => Self::default(),
             Preset::Ultra => Self {
                 range: 250.0,
-                detail: 1.5,
-                lod_pixels: [14.0, 60.0],
-                shadow_range: 40.0,
+                detail: 1.2,
+                lod_pixels: [22.0, 70.0],
+                shadow_range: 35.0,
                 ..Self::default()
             },
         }

@@ -88,6 +88,8 @@ pub use stats::{CommandCounts, Culled, MemoryBytes, Pass, Stats};
 /// Compiles the code of the guide.
 #[cfg(all(doctest, feature = "assets"))]
 #[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/lighting.md")]
+#[doc = include_str!("../docs/worlds.md")]
 struct Guide;
 
 #[cfg(doctest)]

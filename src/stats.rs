@@ -64,7 +64,7 @@ pub struct Stats {
 pub struct MemoryBytes {
     /// Views, depth pyramids, and what they share. It does not depend on the fields' size or density.
     pub grass: u64,
-    /// The fields' maps, tiles and textures, and the wind map.
+    /// The fields' maps, tiles, plants and textures, and the wind map.
     pub maps: u64,
 }
 

@@ -32,7 +32,7 @@ struct Stance {
     float lift;
 };
 
-// `backed` is its site's, and `thinned` the share of the leaf area that is left out.
+// `backed` is its site's, and `thinned` the share of the leaf area that is left out, or less while its foot rises.
 Stance stance_of(SwardBlade blade, float backed, float thinned, vec3 to_viewer) {
     float sine = clamp(dot(blade.ground_normal, to_viewer), 0.0, 1.0);
     float hidden = 1.0 - sward_seen_depth(blade.leaf_area * sward_extinction(sine));

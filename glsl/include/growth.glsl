@@ -202,7 +202,7 @@ SwardBlade posed(Sprout sprout, Site site, Site now, uint species, float stature
     directions = leaned_with_slope(site, species, directions);
 
     vec3 chord = above_ground(directions[0], site.ground_normal);
-    vec3 knee = above_ground(directions[1], site.ground_normal) * mix(0.55, 0.95, sprout.curvature);
+    vec3 knee = above_ground(directions[1], site.ground_normal) * sward_knee_share(sprout.curvature);
     if (SWARD_IS_STRAIGHT) knee = 0.5 * chord;
     float chord_length = max(sprout.height * stature, 1e-4) / curve_length(sward_controls(knee, chord, sprout.curvature));
     blade.root = site.root + chord * (sprout.lift - sward_habits[species].sink * sprout.height * stature);

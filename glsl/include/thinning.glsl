@@ -180,8 +180,9 @@ float species_lod(uint species, float eye_distance) {
     return SWARD_LOD_FIVE + dot(morphed_at(species, eye_distance).yz, vec2(1.0, 2.0));
 }
 
-// The coarsest shape that keeps this blade's outline near its curve, of the two that its distance allows.
-float own_lod(SwardBlade blade, float eye_distance) {
+// The coarsest shape that keeps this blade's outline near its curve, of the two that its distance allows. `settled` rises from 0 to 1
+// once it has become a kite.
+float own_lod(SwardBlade blade, float eye_distance, out float settled) {
     // Of N even segments, the worst is up to `error` / N^2 pixels from the curve.
     mat3 controls = sward_controls(blade.knee, blade.tip, blade.curvature);
     vec3 to_eye = sward_view.viewpoint - blade.root;
@@ -196,6 +197,8 @@ float own_lod(SwardBlade blade, float eye_distance) {
     vec3 morphed = morphed_at(blade.species, eye_distance);
     float close = max(coarser.x, morphed.x) + (sward_view.is_shadow != 0u ? 1.0 : coarser.y);
     float middle = SWARD_LOD_THREE + mix(coarser.z, 2.0, morphed.z);
+    float size = sward_field.species[blade.species].height.y / (sward_pixel_metres(eye_distance) * sward_view.lod_pixels.x);
+    settled = clamp(max(min(-excess.z, 1.0 - size) / KITE_MORPH, 2.0 * (middle - SWARD_LOD_KITE)), 0.0, 1.0);
     return mix(close, middle, morphed.y);
 }
 

@@ -134,7 +134,9 @@ void main() {
     Probed probed;
     if (has_far_records && list >= SWARD_KITE_LIST) probed = probe_far(records[index], list);
     else probed = probe(sward_unpack_blade(records[index]), list);
-    probed.list = list;
+    // A mesh counts as in the finer list of its LOD.
+    bool is_mesh = sward_field.species[probed.species].kind == SWARD_KIND_MESH;
+    probed.list = is_mesh ? 2u * (SWARD_FIRST_NARROW_BUCKET + min(sward_unpack_blade(records[index]).bucket_lod, SWARD_LODS - 1u)) : list;
     probed.wind = sward_wind_at(sward_anchored(probed.root));
     uint place = atomicAdd(results.count.x, 1u);
     if (place < results.blades.length()) results.blades[place] = probed;

@@ -263,7 +263,12 @@ impl Species {
 
     /// Square metres of blade over one square metre of ground.
     pub(crate) fn leaf_area(&self) -> f32 {
-        let cut_out = self.texture.as_ref().filter(|_| self.kind == Kind::Mesh);
-        self.plant().leaf_area(self.stand()) * cut_out.map_or(1.0, Texture::opacity)
+        let opacity = match (self.kind, &self.texture) {
+            (Kind::Mesh | Kind::Billboard, Some(texture)) => texture.opacity(),
+            // About that of the built-in pictures.
+            (Kind::Billboard, None) => 0.5,
+            _ => 1.0,
+        };
+        self.plant().leaf_area(self.stand()) * opacity
     }
 }

@@ -10,7 +10,7 @@ use super::plants::{PLANT_ATTRIBUTES, Part};
 use super::shapes::GROUND_INDICES;
 use super::structs::{Batch, Draw, Shapes};
 use super::variants::{Tier, Uses, Variant, drawing, lights_corners};
-use super::work::{BatchWork, PlantWork, ViewWork};
+use super::work::{BatchWork, ViewWork};
 use crate::camera::Raster;
 use crate::constants::{self};
 use crate::field::kinds::Geometry;
@@ -126,15 +126,20 @@ impl DrawPass {
             if let Some(plant) = batch.plant {
                 view.bind_field_to(commands, point, **self.layout, 0, &field);
                 bind(batch.variant)?;
-                draw_parts(commands, features, view.parts, batch, plant);
+                unsafe {
+                    device.cmd_bind_vertex_buffers(cmd, 0, &[plant.vertices], &[0]);
+                    device.cmd_bind_index_buffer(cmd, plant.indices, 0, vk::IndexType::UINT32);
+                }
+                Draws::of_parts(view, batch).record(commands, features, view);
                 field.set = plant.set;
             }
             view.bind_field_to(commands, point, **self.layout, 0, &field);
             unsafe { device.cmd_bind_index_buffer(cmd, *shared_indices.handle, 0, vk::IndexType::UINT16) };
             let lists = batch.shapes.tier_lists;
-            for tier in Tier::ALL.into_iter().filter(|&tier| lists[tier as usize] < lists[tier as usize + 1]) {
+            for tier in Tier::ALL.into_iter().filter(|&tier| lists[tier as usize] < lists[tier as usize + 1])
+            {
                 bind(Variant { tier, ..batch.variant })?;
-                draw_tier(commands, features, view.commands, batch, tier);
+                Draws::of_tier(view, batch, tier).record(commands, features, view);
             }
         }
         for ground in view.grounds.iter().filter(|ground| self.desc.shows_ground() && !is_hosts(ground.field))
@@ -168,7 +173,9 @@ fn has_depth_bias(desc: &PipelineDesc) -> bool {
 
 fn tiers(variant: Variant) -> impl Iterator<Item = Tier> {
     Tier::ALL.into_iter().filter(move |&tier| {
-        tier == Tier::Wide || variant.kind.traits().has_close_shapes || Variant { tier, ..variant }.is_impostor()
+        tier == Tier::Wide
+            || variant.kind.traits().has_close_shapes
+            || Variant { tier, ..variant }.is_impostor()
     })
 }
 
@@ -228,7 +235,11 @@ fn build(
     GraphicsDesc {
         fragment,
         constants: &[&variant.constants()[..], &more, hosts].concat(),
-        attributes: if matches!(traits.geometry, Geometry::Meshes) && !variant.is_impostor() { &PLANT_ATTRIBUTES } else { &[] },
+        attributes: if matches!(traits.geometry, Geometry::Meshes) && !variant.is_impostor() {
+            &PLANT_ATTRIBUTES
+        } else {
+            &[]
+        },
         color_formats: &desc.color_formats,
         depth_format: desc.depth_format,
         stencil_format: desc.stencil_format,
@@ -256,45 +267,58 @@ fn build(
     .build(gpu)
 }
 
-/// A part with no plants has no instances.
-fn draw_parts(commands: Commands, features: Features, parts: (vk::Buffer, u64), batch: &BatchWork, plant: PlantWork) {
-    const STRIDE: u32 = size_of::<Part>() as u32;
-    let (device, cmd, Shapes { first_part, parts: count, .. }) = (commands.device(), commands.buffer, batch.shapes);
-    unsafe {
-        device.cmd_bind_vertex_buffers(cmd, 0, &[plant.vertices], &[0]);
-        device.cmd_bind_index_buffer(cmd, plant.indices, 0, vk::IndexType::UINT32);
-    }
-    let per_call = if features.multi_draw_indirect { count } else { 1 };
-    for part in (first_part..first_part + count).step_by(per_call as usize) {
-        commands.gpu.tally.add(Counted::Draw);
-        unsafe { device.cmd_draw_indexed_indirect(cmd, parts.0, parts.1 + u64::from(part * STRIDE), per_call, STRIDE) }
-    }
+/// Indexed indirect draws, `stride` bytes apart. The view's commands say how many of them there are.
+struct Draws {
+    first: (vk::Buffer, u64),
+    stride: u32,
+    most: u32,
+    count_offset: u64,
 }
 
-fn draw_tier(commands: Commands, features: Features, buffer: vk::Buffer, batch: &BatchWork, tier: Tier) {
-    const STRIDE: u32 = size_of::<Draw>() as u32;
-    let (device, cmd) = (commands.device(), commands.buffer);
-    let [first, end] = [0, 1].map(|next| 2 * batch.shapes.tier_lists[tier as usize + next]);
-    let draw =
-        |index: u32| batch.commands_offset() + offset_of!(Batch, draws) as u64 + u64::from(index * STRIDE);
-    let count = batch.commands_offset() + offset_of!(Batch, draw_counts) as u64 + 4 * tier as u64;
-    // Without multiDrawIndirect a count above 1 is invalid, in a buffer too.
-    let per_call = if features.multi_draw_indirect { end - first } else { 1 };
-    for index in (first..end).step_by(per_call as usize) {
-        commands.gpu.tally.add(Counted::Draw);
-        unsafe {
-            if features.multi_draw_indirect && features.draw_indirect_count {
-                device.cmd_draw_indexed_indirect_count(
-                    cmd,
-                    buffer,
-                    draw(index),
-                    buffer,
-                    count,
-                    per_call,
-                    STRIDE,
-                )
-            } else {
-                device.cmd_draw_indexed_indirect(cmd, buffer, draw(index), per_call, STRIDE)
+impl Draws {
+    fn of_tier(view: &ViewWork, batch: &BatchWork, tier: Tier) -> Self {
+        let [first, end] = [0, 1].map(|next| 2 * batch.shapes.tier_lists[tier as usize + next]);
+        let (stride, start) = (size_of::<Draw>() as u32, batch.commands_offset());
+        Self {
+            first: (view.commands, start + offset_of!(Batch, draws) as u64 + u64::from(first * stride)),
+            stride,
+            most: end - first,
+            count_offset: start + offset_of!(Batch, draw_counts) as u64 + 4 * tier as u64,
+        }
+    }
+
+    /// A part with no plants has no instances. These need no count, but lavapipe 22.3 would use the last one that it was given.
+    fn of_parts(view: &ViewWork, batch: &BatchWork) -> Self {
+        let stride = size_of::<Part>() as u32;
+        Self {
+            first: (view.parts.0, view.parts.1 + u64::from(batch.shapes.first_part * stride)),
+            stride,
+            most: batch.shapes.parts,
+            count_offset: (batch.number as usize * size_of::<Shapes>() + offset_of!(Shapes, parts)) as u64,
+        }
+    }
+
+    fn record(self, commands: Commands, features: Features, view: &ViewWork) {
+        let (device, cmd, Self { first: (buffer, first), stride, most, count_offset }) =
+            (commands.device(), commands.buffer, self);
+        // Without multiDrawIndirect a count above 1 is invalid, in a buffer too.
+        let per_call = if features.multi_draw_indirect { most } else { 1 };
+        for offset in (0..most).step_by(per_call as usize).map(|index| first + u64::from(index * stride)) {
+            commands.gpu.tally.add(Counted::Draw);
+            unsafe {
+                if features.multi_draw_indirect && features.draw_indirect_count {
+                    device.cmd_draw_indexed_indirect_count(
+                        cmd,
+                        buffer,
+                        offset,
+                        view.commands,
+                        count_offset,
+                        per_call,
+                        stride,
+                    )
+                } else {
+                    device.cmd_draw_indexed_indirect(cmd, buffer, offset, per_call, stride)
+                }
             }
         }
     }

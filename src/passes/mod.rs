@@ -9,9 +9,9 @@ pub mod generate_blades;
 pub mod layouts;
 pub mod list_chunks;
 pub mod plan_budget;
+pub mod plants;
 #[cfg(test)]
 mod reflection_tests;
-pub mod plants;
 pub mod shapes;
 pub mod sort_plants;
 pub mod structs;

@@ -76,7 +76,11 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
                 uv: uvs[at].into(),
                 color: mesh.colors().get(at).map_or([255; 4], |color| color.map(byte)),
                 tags: [index as u8, parts.len() as u8, lod as u8, 0],
-                face: (127.0 * faces[at].normalize_or_zero()).round().extend(0.0).to_array().map(|part| part as i8),
+                face: (127.0 * faces[at].normalize_or_zero())
+                    .round()
+                    .extend(0.0)
+                    .to_array()
+                    .map(|part| part as i8),
             };
             let (first_index, mut known) = (indices.len() as u32, BTreeMap::new());
             indices.extend(triangles_of(mesh, variant).flatten().map(|at| {
@@ -85,7 +89,8 @@ pub fn plant_geometry(species: &Species, index: u32) -> (Vec<PlantVertex>, Vec<u
                     vertices.len() as u32 - 1
                 })
             }));
-            let draw = Draw { index_count: indices.len() as u32 - first_index, first_index, ..Zeroable::zeroed() };
+            let draw =
+                Draw { index_count: indices.len() as u32 - first_index, first_index, ..Zeroable::zeroed() };
             parts.push(Part { draw, ..Zeroable::zeroed() });
         }
     }

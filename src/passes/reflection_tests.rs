@@ -147,7 +147,7 @@ fn the_layout_fits_the_limits_that_every_device_has() {
         let row =
             format!("| {stage:?} | {} |", row.map(|count| count.to_string()).join(" | ")).to_lowercase();
         assert!(
-            uniforms <= 12 && include_str!("../../docs/embedding.md").contains(&row),
+            uniforms <= 12 && include_str!("../../docs/hosts.md").contains(&row),
             "the guide lacks {row}"
         );
     }

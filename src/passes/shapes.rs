@@ -14,7 +14,8 @@ use crate::field::kinds::{Geometry, ribbon};
 const ALL_TIERS: [u32; 5] = [0, FIRST_NARROW_LIST, KITE_LIST, TRIANGLE_LIST, LISTS - 1];
 const ONE_TIER: [u32; 5] = [2 * FIRST_NARROW_BUCKET, LISTS - 1, LISTS - 1, LISTS - 1, LISTS - 1];
 /// Meshes are drawn by their parts, and their impostors in the second tier.
-const IMPOSTORS: [u32; 5] = [2 * MESH_BUCKET, 2 * MESH_BUCKET, 2 * MESH_BUCKET + 2, 2 * MESH_BUCKET + 2, 2 * MESH_BUCKET + 2];
+const IMPOSTORS: [u32; 5] =
+    [2 * MESH_BUCKET, 2 * MESH_BUCKET, 2 * MESH_BUCKET + 2, 2 * MESH_BUCKET + 2, 2 * MESH_BUCKET + 2];
 
 // A list that is read backward counts its blades up to twice the budget.
 const _: () = assert!(2 * MAX_BUDGET + BLADES_PER_INSTANCE <= 1 << BLADE_INDEX_BITS);

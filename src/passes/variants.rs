@@ -100,7 +100,8 @@ pub fn generating(need: Variant) -> [Variant; 3] {
 pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
     let (output, traits) = (desc.output, need.kind.traits());
     let (is_turf, is_hosts) = (traits.is_turf(), output == Output::Host);
-    let is_textured = (need.is_textured || need.is_impostor()) && (output != Output::Depth || traits.is_cut_out);
+    let is_textured =
+        (need.is_textured || need.is_impostor()) && (output != Output::Depth || traits.is_cut_out);
     let is_lit_at_corners = lights_corners(output, need);
     let has_tiers =
         matches!(output, Output::Lit | Output::Depth | Output::Motion | Output::Host) && !is_textured;

@@ -198,6 +198,7 @@ impl Renderer {
         commands.barrier(barriers::BUCKETS_READY);
         each_view(Pass::BuildDraws, build_draws::record);
         if views.clone().any(|view| view.work.has_meshes()) {
+            commands.barrier(barriers::NEXT_COMPUTE);
             each_view(Pass::SortPlants, sort_plants::record);
         }
         commands.barrier(barriers::BLADES_READY);

@@ -53,7 +53,7 @@ impl<T> Table<T> {
         self.position(key).map(|index| self.entries.remove(index).1)
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = (u64, &T)> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (u64, &T)> + Clone {
         self.entries.iter().map(|(key, entry)| (*key, entry))
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, CompareOp, Filter, SamplerAddressMode as Edges};
 
+use super::fields::impostors::Impostors;
 use crate::field::noise;
 use crate::gpu::image::sampler;
 use crate::gpu::{Buffer, Gpu, Image, ImageDesc, Owned, Uploads};
@@ -25,6 +26,7 @@ pub struct Shared {
     /// The same on the CPU.
     pub noise_texels: noise::Texels,
     pub patterns: Arc<Image>,
+    pub impostors: Impostors,
     /// Stand-ins, so that every descriptor is valid.
     pub no_shadows: Arc<Image>,
     pub no_atlas: Arc<Image>,
@@ -45,6 +47,7 @@ impl Shared {
         Ok(Self {
             up: axes.matrix().y_axis.as_vec3(),
             layouts: Layouts::new(&gpu)?,
+            impostors: Impostors::default(),
             nearest: sampler(&gpu, "nearest sampler", Filter::NEAREST, Edges::CLAMP_TO_EDGE, None)?,
             clamping: sampler(&gpu, "clamping sampler", Filter::LINEAR, Edges::CLAMP_TO_EDGE, None)?,
             tiling: sampler(&gpu, "tiling sampler", Filter::LINEAR, Edges::REPEAT, None)?,

@@ -100,11 +100,11 @@ fn draws(rig: &Rig) -> Vec<Draw> {
     // As `commands.glsl` has them: the shapes of 512 batches, then the first batch.
     let (commands, indices) = (rig.spy().read::<u32>("commands"), rig.spy().read::<u16>("blade indices"));
     let (first_indices, indices_per_blade, tier_lists) =
-        (&commands[..10], &commands[10..20], &commands[21..25]);
-    let batch = &commands[512 * 27..];
+        (&commands[..10], &commands[10..20], &commands[20..24]);
+    let batch = &commands[512 * 29..];
     let tiers = tier_lists.iter().zip(&batch[3..7]);
-    let draws = tiers
-        .flat_map(|(&first, &count)| batch[17..].chunks(5).skip(2 * first as usize).take(count as usize));
+    let draws =
+        tiers.flat_map(|(&first, &count)| batch[7..].chunks(5).skip(2 * first as usize).take(count as usize));
     let described = |draw: &[u32]| {
         let each = indices_per_blade[first_indices.iter().position(|&first| first == draw[2]).unwrap()];
         let strip = &indices[draw[2] as usize..];

@@ -138,9 +138,6 @@ impl Rig {
                 7 => &[0, 4, 5, 10],
                 _ => &[4, 5, 10],
             };
-            // A mesh's second list has the next LOD.
-            let kind = self.scene.grass.fields[field].field.species[probed.species as usize].kind;
-            let list = probed.list as usize + usize::from(kind == sward::Kind::Mesh);
             Blade {
                 root: eye + probed.root.as_dvec3(),
                 tip: probed.tip.as_dvec3(),
@@ -149,7 +146,7 @@ impl Rig {
                 length: probed.curve_length.into(),
                 color: probed.color,
                 species: probed.species as usize,
-                lod: (list / 2).max(2) - 2,
+                lod: (probed.list as usize / 2).max(2) - 2,
                 triangles: [89, 29, 29, 9, 29, 9, 4, 2, 1][probed.list as usize],
                 outline_error: probed.outline_error,
                 list: probed.list as usize,

@@ -59,6 +59,22 @@ fn the_middle_distance_has_the_truths_tone_and_grain_and_more_detail_comes_neare
 }
 
 #[test]
+fn each_preset_is_nearer_than_the_one_below() {
+    use sward::Preset::{High, Low, Medium, Ultra};
+    let scene = fine(3.0, 12.0, "");
+    let truth = Truth::new(&[Show::Lit, Show::Coverage].map(|show| truth_of(&scene, SIZE, show)));
+    let mut rig = Rig::with(scene, SIZE, 4, 0xff);
+    let looks = [Low, Medium, High, Ultra].map(|preset| {
+        rig.edit(|scene| scene.grass.quality = preset.into());
+        truth.look_of(&rig.picture(Show::Lit))
+    });
+    assert!(
+        looks.is_sorted_by(|below, above| above.error < below.error && above.grain < below.grain),
+        "{looks:#?}"
+    );
+}
+
+#[test]
 fn the_near_distance_where_blades_have_three_segments_or_two_comes_nearer_still() {
     assert_fine(looks(fine(3.0, 7.0, ""), [1.0])[0], 0.8);
 }

@@ -41,10 +41,13 @@ impl Streamed {
                 self.loading.remove(&place);
                 self.settled.insert(place);
                 renderer.put_tile(id, place, &tile?)?;
-            } else if self.loading.len() < MOST_LOADING && !self.settled.contains(&place) {
+            } else if self.loading.len() < MOST_LOADING
+                && !self.settled.contains(&place)
+                && !self.loading.contains_key(&place)
+            {
                 let (source, terrain) = (self.source.clone(), self.terrain.clone());
                 let load = async move { Ok(Tile::new(&terrain, &source.load(place)?.unwrap_or_default())?) };
-                self.loading.entry(place).or_insert_with(|| AsyncComputeTaskPool::get().spawn(load));
+                self.loading.insert(place, AsyncComputeTaskPool::get().spawn(load));
             }
         }
         Ok(())

@@ -122,6 +122,11 @@ SwardBlade sward_unpack_blade(SwardRecord record) {
     return blade;
 }
 
+// How far the knee is from the root, as a share of the way to the tip.
+float sward_knee_share(float curvature) {
+    return mix(0.55, 0.95, curvature);
+}
+
 // The control points of the cubic Bezier curve, from the root: zero, then these three columns.
 mat3 sward_controls(vec3 knee, vec3 tip, float curvature) {
     return mat3(knee * mix(0.55, 0.75, curvature), mix(knee, tip, mix(0.4, 0.1, curvature)), tip);

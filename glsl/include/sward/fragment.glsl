@@ -43,7 +43,7 @@ float sward_texel_alpha() {
 }
 
 bool sward_is_clipped() {
-    return SWARD_IS_CLIPPED && !SWARD_IS_IMPOSTOR && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
+    return SWARD_IS_CLIPPED && sward_unpack_leaf(sward_packed_leaf).kept < SWARD_WHOLE;
 }
 
 // How much of the fragment is part of the grass: 0 if it is to be cut out.
@@ -62,7 +62,7 @@ float sward_coverage(float texel_alpha) {
         alpha = clamp((texel_alpha - 0.5) / max(fwidth(texel_alpha), 0.6) + 0.5, 0.0, 1.0);
     }
     if (SWARD_KIND == SWARD_KIND_MESH) alpha *= float(sward_mesh_shows(sward_unpack_leaf(sward_packed_leaf).fade, gl_FragCoord.xy));
-    if (sward_is_clipped()) alpha *= step(sward_normal_and_occlusion.w, sward_unpack_leaf(sward_packed_leaf).kept);
+    if (!SWARD_IS_IMPOSTOR && sward_is_clipped()) alpha *= step(sward_normal_and_occlusion.w, sward_unpack_leaf(sward_packed_leaf).kept);
     return SWARD_ALPHA_TO_COVERAGE ? alpha * step(0.02, alpha) : step(0.5, alpha);
 }
 
@@ -134,7 +134,7 @@ SwardFragment sward_uncut_fragment() {
     if (SWARD_KIND == SWARD_KIND_MESH && SWARD_IS_TEXTURED && !SWARD_IS_IMPOSTOR) sward_add_relief(surface, leaf);
     surface.albedo = clamp(sward_albedo_and_sunlit.rgb, 0.0, SWARD_MAY_BE_PAINTED && SWARD_IS_TEXTURED ? 64.0 : 1.0);
     surface.occlusion = clamp(sward_normal_and_occlusion.w, 0.0, 1.0);
-    if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.species[leaf.species].leaf_area * leaf.kept, min(surface.occlusion / max(leaf.kept, 1e-3), 1.0));
+    if (sward_is_clipped()) surface.occlusion = sward_canopy_occlusion(sward_field.species[leaf.species].leaf_area * leaf.kept, min((SWARD_IS_IMPOSTOR ? pictured.along : surface.occlusion) / max(leaf.kept, 1e-3), 1.0));
     surface.sunlit = clamp(sward_albedo_and_sunlit.w, 0.0, 1.0);
     surface.mass = leaf.mass;
     surface.ground_normal = leaf.ground_normal;

@@ -7,6 +7,7 @@ struct SwardPictured {
     vec3 normal;  // right, up and toward the viewer: the shorter, the more they differ
     float ahead;  // of the card, in the cylinder
     float above;  // likewise, as a share of the plant's height
+    float along;
     vec4 luck;    // stays on the picture as that moves
 };
 
@@ -31,8 +32,11 @@ SwardPictured sward_pictured(SwardLeaf leaf) {
     float rise = 1.0 - 2.0 * uv.y;
     float along = clamp(0.5 + 0.5 * dot(above, vec2(rise * (above.x + abs(above.y)), depth)), 0.0, 1.0);
     vec4 luck = (255.0 * unpackUnorm4x8(sward_hash_cell(ivec2(sward_uv * texels * exp2(-floor(level))), uint(picture.x))) + 0.5) / 256.0;
-    return SwardPictured(root.rgb * root.rgb, leaf.kept < min(along, SWARD_WHOLE) ? 0.0 : shape.w, 2.0 * vec3(shape.xy, root.w) - 1.0,
-        depth - dot(sward_card_slope(above, rise), above.yx), along - sward_card_along(above, rise), luck);
+    float whole_along = mix(sward_habits[leaf.species].sink, 1.0, along);
+    // From above, a cut bares lower leaves that no picture has.
+    float left = leaf.kept < min(whole_along, SWARD_WHOLE) ? sqrt(leaf.kept) * max(2.0 * above.y - 1.0, 0.0) : 1.0;
+    return SwardPictured(root.rgb * root.rgb, left * shape.w, 2.0 * vec3(shape.xy, root.w) - 1.0,
+        depth - dot(sward_card_slope(above, rise), above.yx), along - sward_card_along(above, rise), whole_along, luck);
 }
 
 // A test at one half would make a solid blob of fine leaves. Where alpha cannot become coverage, a pixel has them by luck.

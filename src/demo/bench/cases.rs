@@ -99,8 +99,10 @@ pub fn tuft() -> Result<Mesh> {
     let corner = |index: u32| {
         let (leaf, along) = ((index / (2 * NODES)) as f32, (index / 2 % NODES) as f32 / (NODES - 1) as f32);
         let [length, reach] = [0.754_877_7, 0.569_840_3].map(|step: f32| (leaf * step).fract());
-        let (out, edge) = (Vec2::from_angle(2.399_963 * leaf), if index.is_multiple_of(2) { -1.0 } else { 1.0 });
-        let level = out * (0.02 + (0.1 + 0.45 * reach) * along * along) + out.perp() * edge * (0.013 - 0.012 * along * along);
+        let (out, edge) =
+            (Vec2::from_angle(2.399_963 * leaf), if index.is_multiple_of(2) { -1.0 } else { 1.0 });
+        let level = out * (0.02 + (0.1 + 0.45 * reach) * along * along)
+            + out.perp() * edge * (0.013 - 0.012 * along * along);
         Vec3::new(level.x, (0.6 + 0.4 * length) * along * (1.0 - 0.3 * reach * along), level.y).to_array()
     };
     let quads = (0..LEAVES * NODES).filter(|node| node % NODES + 1 < NODES);
@@ -121,7 +123,8 @@ impl Case {
     pub fn scene(&self) -> Result<Scene> {
         let overrides: Vec<_> =
             self.overrides.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
-        let mut scene = Scene::open(if self.name == "biomes" { "biomes" } else { "field" }.as_ref(), &overrides)?;
+        let mut scene =
+            Scene::open(if self.name == "biomes" { "biomes" } else { "field" }.as_ref(), &overrides)?;
         if self.name == "plants" {
             let species = &mut scene.grass.fields[0].field.species[0];
             (species.kind, species.meshes) = (Kind::Mesh, vec![tuft()?]);

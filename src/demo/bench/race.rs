@@ -76,7 +76,13 @@ pub struct Entrant {
 
 impl Entrant {
     pub fn sward(scene: &Scene) -> Self {
-        Self { scene: scene.clone(), disabled: Vec::new(), own: Rc::new(Own), substitute: None, baseline: None }
+        Self {
+            scene: scene.clone(),
+            disabled: Vec::new(),
+            own: Rc::new(Own),
+            substitute: None,
+            baseline: None,
+        }
     }
 
     /// Sward still fills in the uniforms and the pyramid, in views that have room for next to no blades.

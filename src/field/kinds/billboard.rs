@@ -90,7 +90,7 @@ impl Billboard {
 
 impl Plant for Billboard {
     fn leaf_area(&self, stand: Stand) -> f32 {
-        stand.density * (stand.rectangle() * self.size[0].midpoint(self.size[1]).powi(2)) * 0.5
+        stand.density * (stand.rectangle() * self.size[0].midpoint(self.size[1]).powi(2))
     }
 
     fn texture(&self) -> Option<Texture> {

@@ -1,8 +1,9 @@
 //! Pictures of a species' mesh from all around, which stand in for it far away. `kinds/impostor.glsl` shows them.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 
-use glam::{Mat3, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{Mat3, UVec2, Vec2, Vec3, Vec4};
 
 use super::mesh::{plant_size, plant_uvs, triangles_of};
 use crate::constants::{
@@ -28,7 +29,11 @@ const FINER: u32 = 2;
 /// As `species.glsl` has them, for a species of a field.
 pub fn mesh_ends(surface: &Surface, species: &Species) -> [f32; 4] {
     // Thinning leaves no more than the greatest, and nothing says how thickly points stand.
-    let layers = if matches!(surface, Surface::Points(_)) { 2.0 } else { species.leaf_area().clamp(1.0, UNHIDDEN_DEPTH) };
+    let layers = if matches!(surface, Surface::Points(_)) {
+        2.0
+    } else {
+        species.leaf_area().clamp(1.0, UNHIDDEN_DEPTH)
+    };
     let meshes = if species.kind == Kind::Mesh { &species.meshes[..] } else { &[] };
     let [coarse, fine] = Quality::default().lod_pixels;
     let mut ends = [0.0; 4];
@@ -50,7 +55,8 @@ pub fn mesh_ends(surface: &Surface, species: &Species) -> [f32; 4] {
 pub fn picture_size(surface: &Surface, species: &Species) -> Option<UVec2> {
     let pixels = Some(mesh_ends(surface, species)[3]).filter(|&pixels| pixels > 0.0)?;
     let (height, radius) = plant_size(&species.meshes);
-    let texels = |pixels: f32| ((pixels / MOST_PIXELS_PER_TEXEL) as u32).next_power_of_two().clamp(8, LARGEST);
+    let texels =
+        |pixels: f32| ((pixels / MOST_PIXELS_PER_TEXEL) as u32).next_power_of_two().clamp(8, LARGEST);
     Some(UVec2::new(texels(pixels * (2.0 * radius / height).min(1.0)), texels(pixels)))
 }
 
@@ -130,11 +136,23 @@ fn mixed<T: std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>>(
     at(a as usize) * weights.x + at(b as usize) * weights.y + at(c as usize) * weights.z
 }
 
+/// The columns of a row whose samples are in a triangle. `weights_at` gives the weights of its corners.
+fn span(weights_at: Mat3, row: u32, columns: u32) -> Range<u32> {
+    let (steps, at_first) = (weights_at.x_axis, weights_at * Vec3::new(0.5, row as f32 + 0.5, 1.0));
+    let (crossings, any) = (-at_first / steps, Vec3::splat(f32::MAX));
+    let first = Vec3::select(steps.cmpgt(Vec3::ZERO), crossings, -any).max_element();
+    let last = Vec3::select(steps.cmplt(Vec3::ZERO), crossings, any).min_element();
+    first.ceil() as u32..((last + 1.0) as u32).min(columns)
+}
+
 impl<'a> Model<'a> {
     fn new(species: &'a Species, variant: u32) -> Self {
         let (mesh, (height, radius)) = (&species.meshes[0], plant_size(&species.meshes));
-        let stretch = Vec3::new(radius, 0.5 * height, radius);
-        let point = |&position| (Vec3::from(position) / stretch - Vec3::Y).max(Vec3::NEG_ONE);
+        let stretch = Vec3::new(radius, 0.5 * (1.0 - species.sink) * height, radius);
+        let point = |&position| {
+            (Vec3::from(position).max(Vec3::new(-radius, 0.0, -radius)) - height * Vec3::Y) / stretch
+                + Vec3::Y
+        };
         let cells = UVec2::from(species.atlas);
         Self {
             mesh,
@@ -163,13 +181,14 @@ impl<'a> Model<'a> {
                 continue;
             }
             let weights_at = corners.inverse();
-            let first = (a.min(b).min(c).xy() + 0.5).as_uvec2();
-            let end = (a.max(b).max(c).xy() + 0.5).as_uvec2().min(size);
-            for (x, y) in (first.y..end.y).flat_map(|y| (first.x..end.x).map(move |x| (x, y))) {
+            let rows =
+                (a.y.min(b.y).min(c.y) + 0.5) as u32..((a.y.max(b.y).max(c.y) + 0.5) as u32).min(size.y);
+            for (x, y) in rows.flat_map(|y| span(weights_at, y, size.x).map(move |x| (x, y))) {
                 let weights = weights_at * Vec3::new(x as f32 + 0.5, y as f32 + 0.5, 1.0);
-                let (depth, sample) = (weights.dot(Vec3::new(a.z, b.z, c.z)), &mut found[(y * size.x + x) as usize]);
-                if weights.min_element() >= 0.0
-                    && sample.is_none_or(|(nearest, ..)| depth > nearest)
+                let (depth, sample) =
+                    (weights.dot(Vec3::new(a.z, b.z, c.z)), &mut found[(y * size.x + x) as usize]);
+                if sample.is_none_or(|(nearest, ..)| depth > nearest)
+                    && mixed(triangle, weights, |vertex| self.points[vertex].y) > -1.001
                     && self.texel(triangle, weights).is_none_or(|texel| texel[3] >= 128)
                 {
                     *sample = Some((depth, triangle, weights));
@@ -186,7 +205,8 @@ impl<'a> Model<'a> {
         let right = Vec3::new(around.x, 0.0, -around.y);
         let up = view.cross(right) / above.abs().element_sum();
         let on_screen = |point: &Vec3| {
-            ((0.5 + 0.5 * Vec2::new(point.dot(right), -point.dot(up))) * size.as_vec2()).extend(point.dot(view))
+            ((0.5 + 0.5 * Vec2::new(point.dot(right), -point.dot(up))) * size.as_vec2())
+                .extend(point.dot(view))
         };
         let to_viewer = (view * self.stretch).normalize();
         let into_picture = Mat3::from_cols(right, to_viewer.cross(right), to_viewer).transpose();
@@ -204,7 +224,10 @@ impl<'a> Model<'a> {
             Seen { color: color.with_w(1.0), normal: (into_picture * normal).extend(depth / IMPOSTOR_DEPTH) }
         };
         let samples = self.nearest(&Vec::from_iter(self.points.iter().map(on_screen)), size);
-        Picture { size, texels: samples.into_iter().map(|sample| sample.map(seen).unwrap_or_default()).collect() }
+        Picture {
+            size,
+            texels: samples.into_iter().map(|sample| sample.map(seen).unwrap_or_default()).collect(),
+        }
     }
 }
 
@@ -218,9 +241,11 @@ pub fn impostors(species: &Species, cell: UVec2) -> TextureArray {
     );
     for variant in 0..species.variant_count() {
         let model = Model::new(species, variant);
-        for (side, row) in (0..IMPOSTOR_ROWS).flat_map(|row| (0..IMPOSTOR_SIDES).map(move |side| (side, row))) {
+        for (side, row) in (0..IMPOSTOR_ROWS).flat_map(|row| (0..IMPOSTOR_SIDES).map(move |side| (side, row)))
+        {
             let finest = Some(model.picture(side, row, FINER * cell));
-            let mips = std::iter::successors(finest, |finer| (finer.texels.len() > 1).then(|| finer.halved()));
+            let mips =
+                std::iter::successors(finest, |finer| (finer.texels.len() > 1).then(|| finer.halved()));
             let mips = Vec::from_iter(mips.skip(FINER.ilog2() as usize));
             for (level, all) in (0..levels).zip(&mut by_level) {
                 let (size, cell) = (size >> level, cell >> level);

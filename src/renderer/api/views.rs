@@ -36,9 +36,11 @@ impl Renderer {
             |part: usize| self.fields.iter().map(|(_, placed)| placed.gpu.bytes()[part]).sum::<u64>();
         let views: u64 = self.views.iter().map(|(_, view)| view.bytes()).sum();
         let wind_map = if self.wind.map.is_some() { self.wind_map.memory.size } else { 0 };
+        let batches = self.fields.iter().flat_map(|(_, placed)| &placed.gpu.batches);
+        let impostors = self.shared.impostors.bytes(batches.filter_map(|batch| batch.impostors.as_ref()));
         MemoryBytes {
             grass: self.shared.bytes() + self.marks.bytes() + views + fields(0),
-            maps: wind_map + fields(1),
+            maps: wind_map + impostors + fields(1),
         }
     }
 }

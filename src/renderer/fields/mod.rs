@@ -4,6 +4,7 @@ mod batches;
 pub mod bounds;
 mod grid_image;
 pub mod host_maps;
+pub mod impostors;
 pub mod maps;
 mod pages;
 pub mod placement;
@@ -187,8 +188,10 @@ impl GpuField {
             streams: tiling.is_some() || pages.is_some() || !splats.is_empty() || maps.mesh_paint.is_some(),
             ..Variant::default()
         };
-        let batches = batches(gpu, uploads, field, common, before)?;
-        let textures = Vec::from_iter([&maps.textures].into_iter().chain(batches.iter().filter_map(Batch::impostors)));
+        let batches = batches(shared, uploads, field, common, before)?;
+        let textures = Vec::from_iter(
+            [&maps.textures].into_iter().chain(batches.iter().filter_map(|batch| batch.impostors.as_ref())),
+        );
         let sets = Sets::new(gpu, "field set", &shared.layouts.field, textures.len() as u32)?;
         for (&set, image) in sets.handles.iter().zip(textures) {
             descriptors[TEXTURES_BINDING] = Descriptor::image(image);
@@ -222,7 +225,8 @@ impl GpuField {
 
     /// Bytes of grass memory, and of maps.
     pub fn bytes(&self) -> [u64; 2] {
-        let plants: u64 = self.batches.iter().filter_map(|batch| batch.plant.as_ref()).map(|plant| plant.bytes()).sum();
+        let plants: u64 =
+            self.batches.iter().filter_map(|batch| batch.plant.as_ref()).map(|plant| plant.bytes()).sum();
         [
             self.uniform.memory.size,
             self.maps.bytes()

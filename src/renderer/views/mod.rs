@@ -120,7 +120,8 @@ impl GpuView {
         let gpu = &shared.gpu;
         let name = |part: &str| format!("view {key} {part}");
         let buffer = |part, size: usize, usage| Buffer::on_device(gpu, &name(part), size as u64, usage);
-        let scratch_usage = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        let scratch_usage =
+            Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let slot = |_| {
             Ok(Slot {
                 uniforms: Uniforms::new(gpu, &name("uniforms"), 0)?,
@@ -221,7 +222,8 @@ impl GpuView {
         }
 
         // `sort_plants` has two words for each slot where the chunks were.
-        let chunks = if self.work.has_meshes() { uniform.budget } else { uniform.budget.div_ceil(CHUNK_SIZE) };
+        let chunks =
+            if self.work.has_meshes() { uniform.budget } else { uniform.budget.div_ceil(CHUNK_SIZE) };
         uniform.first_part_word = uniform.first_chunk_word + 2 * chunks;
         let mut words = u64::from(uniform.first_part_word) + size_of_val(&self.parts[..]) as u64 / 4;
         for (placement, field) in self.placements.iter_mut().zip(&self.work.fields) {

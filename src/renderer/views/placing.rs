@@ -26,6 +26,9 @@ impl GpuView {
         self.work.batches.clear();
         self.placements.clear();
         self.parts.clear();
+        // For those out of view too, so that turning the camera allocates nothing.
+        let batches = frame.fields.iter().flat_map(|(_, placed)| &placed.gpu.batches);
+        self.parts.reserve(batches.map(|batch| batch.shapes.parts as usize).sum());
         self.slots[frame.slot].unseen = 0;
         self.work.grounds.clear();
         self.tables.far_grounds.clear();

@@ -8,16 +8,27 @@
 // A mesh that has kept more of itself than this is not cut.
 const float SWARD_WHOLE = 0.99;
 
-// A mesh's axes where its height, from 0 to 1, has reached `along` of the curve.
+// The curve slows toward its tip, and would squash a mesh there. This is the t by which it has run `along` of its length, to a hundredth or two.
+float sward_mesh_t(SwardBlade blade, float along) {
+    float halfway = sward_curve_point(sward_controls(vec3(sward_knee_share(blade.curvature)), vec3(1.0), blade.curvature), 0.5).x;
+    return 1.0 - pow(max(1.0 - along, 1e-9), -1.0 / log2(1.0 - halfway));
+}
+
+// From its root to its axis, at a height from 0 to 1.
+vec3 sward_mesh_spine(SwardBlade blade, float along) {
+    return sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), sward_mesh_t(blade, along));
+}
+
+// Its axes there.
 mat3 sward_mesh_axes(SwardBlade blade, float along) {
-    vec3 tangent = sward_unit(sward_curve_velocity(sward_controls(blade.knee, blade.tip, blade.curvature), along));
+    vec3 tangent = sward_unit(sward_curve_velocity(sward_controls(blade.knee, blade.tip, blade.curvature), sward_mesh_t(blade, along)));
     vec3 side = sward_unit(blade.side - tangent * dot(blade.side, tangent));
     return mat3(side, tangent, cross(side, tangent) * sward_view.handedness);
 }
 
 // `point` is within 1 of the mesh's Y axis, at a height from 0 to 1.
 vec3 sward_mesh_point(SwardBlade blade, vec3 point) {
-    vec3 on_curve = sward_curve_point(sward_controls(blade.knee, blade.tip, blade.curvature), point.y);
+    vec3 on_curve = sward_mesh_spine(blade, point.y);
     mat3 axes = sward_mesh_axes(blade, point.y);
     vec3 aside = axes * vec3(point.x, 0.0, point.z) * blade.half_width;
     return blade.root + (on_curve + aside + sward_onto_ground(blade, axes[1], aside) * (1.0 - point.y));
