@@ -134,9 +134,10 @@ void main() {
     Probed probed;
     if (has_far_records && list >= SWARD_KITE_LIST) probed = probe_far(records[index], list);
     else probed = probe(sward_unpack_blade(records[index]), list);
-    // A mesh counts as in the finer list of its LOD.
+    // A mesh counts as in the first list of its LOD, or while it dissolves in the second.
     bool is_mesh = sward_field.species[probed.species].kind == SWARD_KIND_MESH;
-    probed.list = is_mesh ? 2u * (SWARD_FIRST_NARROW_BUCKET + min(sward_unpack_blade(records[index]).bucket_lod, SWARD_LODS - 1u)) : list;
+    uint lod = min(sward_unpack_blade(records[index]).bucket_lod, SWARD_LODS - 1u);
+    probed.list = is_mesh ? min(2u * (SWARD_FIRST_NARROW_BUCKET + lod) + uint(records[index].look.x >> 27 != 0u), SWARD_TRIANGLE_LIST) : list;
     probed.wind = sward_wind_at(sward_anchored(probed.root));
     uint place = atomicAdd(results.count.x, 1u);
     if (place < results.blades.length()) results.blades[place] = probed;

@@ -322,8 +322,8 @@ fn a_mesh_bends_along_the_blades_curve_with_a_mesh_for_each_lod_and_its_alpha() 
         rig.stats().triangles,
         plants
             .iter()
-            // A list in which one LOD may be dissolving into the next has both.
-            .map(|plant| [24 + 8, 8, 8 + 2, 2, 2][plant.list - 4])
+            // Only a plant that is dissolving into its next LOD has both.
+            .map(|plant| [24, 24 + 8, 8, 8 + 2, 2][plant.list - 4])
             .chain(blades.iter().map(|blade| blade.triangles))
             .sum::<u64>()
     );

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use sward::Map;
 
-use crate::probe::{ByRoot, pairs};
+use crate::probe::{Blade, ByRoot, pairs};
 use crate::rig::*;
 use sward::demo::engine::Show;
 
@@ -70,7 +70,14 @@ fn a_caster_is_the_blade_on_screen_with_three_segments_at_most() {
     let near: Vec<_> =
         seen.into_iter().filter(|blade| blade.root.distance(rig.scene.camera.eye()) < 5.0).collect();
     let casting = ByRoot::new(&casters);
-    assert!(near.len() > 1000 && near.iter().all(|blade| casting.has(blade.root)));
+    // Those that are edge on to the sun may be left out, and the rest make up their shade.
+    let to_sun = glam::Vec3::from(rig.scene.grass.lighting.to_sun).normalize().as_dvec3();
+    let facing = |blade: &Blade| blade.side.cross(to_sun).dot(blade.tip.normalize()).abs();
+    assert!(near.len() > 1000 && near.iter().all(|blade| casting.has(blade.root) || facing(blade) < 0.85));
+    let near_casters = Vec::from_iter(pairs(&near, &casters).into_iter().map(|(_, caster)| caster));
+    let shade = |blade: &Blade| facing(blade) * blade.width * blade.tip.length();
+    assert!(5 * near_casters.len() < 4 * near.len());
+    assert_near(near_casters.into_iter().map(shade).sum(), near.iter().map(shade).sum(), 0.15);
     // A kite's record has its tip to a thousandth of its length.
     assert!(pairs(&near, &casters).iter().all(|(blade, caster)| caster.tip.distance(blade.tip) < 0.0015
         && caster.triangles <= blade.triangles.min(4)));
@@ -82,6 +89,8 @@ fn a_caster_is_the_blade_on_screen_with_three_segments_at_most() {
 fn casters_are_fewer_and_wider_only_where_their_shadows_fall_off_screen() {
     let mut rig = Rig::new(scene("terrain.size = [60, 60]\nrender.shadows = true"), [360, 360]);
     rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
+    // That would leave out the edge-on too.
+    rig.disabled = vec![sward::demo::engine::Stage::Lod];
     // Ahead, and then well to the left and to the right of the picture.
     let mut casters = |to_sun: [f32; 3]| {
         rig.edit(|scene| scene.grass.lighting.to_sun = to_sun);

@@ -126,7 +126,7 @@ fn the_occlusion_stage_keeps_every_blade_that_shows_and_drops_most_of_the_rest()
 #[test]
 fn the_distance_stage_thins_by_pixels_and_keeps_survivors_fine() {
     let mut rig = Rig::new(
-        scene("terrain.size = [80, 80]\nspecies = { density = 60, width = [0.02, 0.02], clump_pull = 0 }"),
+        scene("terrain.size = [108, 108]\nspecies = { density = 60, width = [0.02, 0.02], clump_pull = 0 }"),
         [320, 720],
     );
     rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
@@ -164,6 +164,18 @@ fn the_distance_stage_thins_by_pixels_and_keeps_survivors_fine() {
         rig.blades().iter().filter(|blade| ring.contains(&blade.root.with_y(0.0).length())).count() as f64
     };
     assert_near(kept(2.0) / 4.0, kept(1.0), 0.03);
+}
+
+#[test]
+fn more_are_kept_where_they_stand_against_the_sky() {
+    let [before_ground, before_sky] = [200, 80].map(|side| {
+        let mut rig = Rig::new(scene(&format!("terrain.size = [{side}, {side}]")), [320, 720]);
+        rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
+        let blades = rig.blades();
+        [10.0..20.0, 36.0..39.0].map(|band| blades.iter().filter(|blade| band.contains(&-blade.root.z)).count() as f64)
+    });
+    assert_near(before_sky[0], before_ground[0], 0.05);
+    assert!(before_sky[1] > 2.0 * before_ground[1], "{before_sky:?}, {before_ground:?}");
 }
 
 #[test]
