@@ -74,7 +74,9 @@ Canopy canopy_around(SwardBlade blade) {
     canopy.squeezed = exp2(drawn * SWARD_SQUEEZE_GRAZING * (1.0 - 2.0 * seen_depth));
     // A head keeps its place at the top.
     float levelled = blade.mass * (SWARD_PICKS_SHAPE ? 1.0 : 1.0 - min(3.0 * sward_field.species[blade.species].head_share, 1.0));
-    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, 0.5 * coarse) : levelled;
+    // A triangle that is thinner than a pixel falls between samples, which adds contrast enough.
+    float thin = clamp(2.0 - 2.0 * sward_field.species[blade.species].mean_width / sward_pixel_metres(eye_distance), 0.0, 1.0);
+    canopy.evened = SWARD_PICKS_SHAPE ? mix(levelled, 1.0, 0.5 * coarse * thin) : levelled;
 
     // The shadow maps lack the blades that are thinned out, which are the short ones, and all of those far away.
     float shading = canopy.leaf_area * to_sun * sward_cast_share(sward_field.species[blade.species].mean_height) * (1.0 - sward_mapped_share(eye_distance));

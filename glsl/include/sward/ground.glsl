@@ -92,7 +92,7 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     vec3 local = (sward_placement.local_from_anchor * vec4(met - blown * (seen_height / 3.0 * inversesqrt(1.0 + 0.25 * dot(blown, blown))), 1.0)).xyz;
     float age = sward_age(sward_flatten(local));
     vec4 mapped = sward_mapped_color(spot);
-    SwardMottling mottling = sward_mottling(stand, local, age, sine / pixel_metres);
+    SwardMottling mottling = sward_mottling(stand, local, age, sine, pixel_metres);
 
     float local_area = leaf_area * exp(SWARD_CLUMP_AREA * mottling.taller + SWARD_AGE_AREA * mottling.older);
     float hidden = 1.0 - exp(-local_area * left * extinction);
@@ -103,6 +103,8 @@ SwardGround sward_ground_at(vec3 position, vec3 normal, SwardSpot spot, float ma
     vec4 tufts = sward_tuft_place(leaves.tufted * SWARD_GROUND_TUFTS, position, stand.around.height, normal, to_viewer, pixel_metres);
     // At a grazing angle one sees only tips, whose colour needs no correction. Of larger plants that holds for longer.
     vec3 albedo = leaves.albedo * sward_tufts(tufts) * mix(1.0, SWARD_GROUND_GAIN, pow(clamp(5.0 * sine, 1e-4, 1.0), mix(2.0, 0.5, leaves.blades)));
+    // Of a clump that leans away one sees the upper faces, which the sky and a high sun light; of one that leans closer, the undersides.
+    albedo *= max(1.0 - dot(mottling.lean, (to_viewer * sward_field_axes()).xz) * leaves.blades, 0.3);
     if (SWARD_PLAYS) {
         // Clippings and ash lie where grass was cut.
         float litter = max(SWARD_LITTER * (1.0 - kept) * (1.0 - kept), 0.9 * stubble.scorch) * min(crowd, 1.0);

@@ -76,10 +76,22 @@ struct SwardMottling {
     float taller;   // by its clump and by its age, as shares
     float older;
     float sunny;    // how far it is toward its clump's sunny side
+    vec2 lean;      // of the blades that are seen, in radians east and south
 };
 
+// The mean lean of the blades at a spot of a clump, as sprout_at() turns them. A field that is combed one way has it all over, so it is left out there.
+vec2 sward_clump_lean(uint species, SwardClump clump, float heading) {
+    vec2 facing = sward_habits[species].facing;
+    float open = (facing.y - facing.x) / 6.28318531;
+    float angle = mix(facing.x, facing.y, heading);
+    float own = 1.0 - sward_habits[species].clump_facing;
+    vec2 shared_facing = (vec2(cos(angle), sin(angle)) - open * clump.offset / max(length(clump.offset), 1e-4)) * (1.0 - own);
+    float lean = 0.5 * dot(sward_habits[species].tilt + sward_habits[species].bend * sward_habits[species].yields, vec2(1.0));
+    return shared_facing * (open * lean * inversesqrt(dot(shared_facing, shared_facing) + 2.0 * own * own + 1e-6));
+}
+
 // The clumps are the main species', and fade before another takes over.
-SwardMottling sward_mottling(SwardStand stand, vec3 local, float age, float pixels_per_metre) {
+SwardMottling sward_mottling(SwardStand stand, vec3 local, float age, float sine, float pixel_metres) {
     uint species = stand.main_species;
     float clump_metres = 16.0 * sward_field.patch_size / float(sward_field.species[species].clump_cells);
     vec2 patches = local.xz / sward_field.patch_size;
@@ -87,14 +99,17 @@ SwardMottling sward_mottling(SwardStand stand, vec3 local, float age, float pixe
     SwardClumpTraits traits = sward_clump_traits(clump.seed);
     bool has_clumps = sward_field.surface == SWARD_SURFACE_TERRAIN && sward_field.species[species].is_turf == 0u;
     float leading = min(3.0 * stand.lead, 1.0);
-    float clumped = has_clumps ? smoothstep(0.5, 1.5, clump_metres * pixels_per_metre) * leading : 0.0;
+    float clumped = has_clumps ? smoothstep(0.5, 1.5, clump_metres * sine / pixel_metres) * leading : 0.0;
     // A clump's blades mingle with the next one's at its edge.
     float own = SWARD_CLUMP_OWN * clumped * (1.0 - 0.7 * smoothstep(0.25, 0.7, length(clump.offset) / clump_metres));
     vec2 lengths = sward_field.species[species].height;
     float spread = (lengths.y - lengths.x) / (0.5 * (lengths.x + lengths.y));
     float age_height = sward_field.species[species].age_height;
+    // A low ray meets the leaves of several clumps, whose leans cancel.
+    float met = 1.0 + sward_field.species[species].mean_height / (clump_metres * sine + 1e-6);
     return SwardMottling(clumped, traits.vary * own, own * (traits.tallness - 0.5) * sward_field.species[species].clump_height * (1.0 - age_height) * spread,
-        (age - 0.5) * age_height * spread * leading, -clumped * dot(clump.offset, (sward_view.lighting.to_sun * sward_field_axes()).xz) / clump_metres);
+        (age - 0.5) * age_height * spread * leading, -clumped * dot(clump.offset, (sward_view.lighting.to_sun * sward_field_axes()).xz) / clump_metres,
+        clumped / met * sward_clump_lean(species, clump, traits.heading));
 }
 
 // The means over the leaves that are seen.
