@@ -139,7 +139,9 @@ pub fn drawing(need: Variant, desc: &PipelineDesc) -> [Variant; 2] {
     let is_plain = matches!(need.receives, Receives::Nothing | Receives::Layers)
         && !need.has_lights
         && !(need.plays && is_turf);
-    [if is_plain { Variant { receives: Receives::Layers, ..unlit } } else { general }, general]
+    let spares_taps = traits.has_close_shapes && matches!(unlit.tier, Tier::Kites | Tier::Triangles);
+    let receives = if spares_taps { need.receives } else { Receives::Layers };
+    [if is_plain { Variant { receives, ..unlit } } else { general }, general]
 }
 
 /// Whether the built-in lighting can be moved to the corners of narrow blades: only if nothing between them must be looked up by itself.

@@ -104,14 +104,14 @@ fn casters_are_fewer_and_wider_only_where_their_shadows_fall_off_screen() {
         })
     };
     let [ahead, left, right] = casters([0.1, 1.0, 0.0]);
-    for [count, area] in [left, right] {
+    for (side, [count, area]) in [(1, left), (2, right)] {
         assert!(ahead[0] > 200.0 && count < 0.25 * ahead[0], "{count} cast, against {} ahead", ahead[0]);
-        assert_near(area, ahead[1], 0.2);
+        // A low sun on that side throws those shadows into the picture.
+        let low = casters([2.0 * side as f32 - 3.0, 0.08, 0.0]);
+        assert_near(low[side][0], low[0][0], 0.1);
+        assert_near(area, low[side][1], 0.15);
+        assert!(low[3 - side][0] < 0.25 * low[0][0], "{low:?}");
     }
-    // A low sun on the right throws those shadows into the picture.
-    let [ahead, left, right] = casters([1.0, 0.08, 0.0]);
-    assert_near(right[0], ahead[0], 0.1);
-    assert!(left[0] < 0.25 * ahead[0], "{} cast, against {} ahead", left[0], ahead[0]);
 }
 
 #[test]

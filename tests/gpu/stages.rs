@@ -126,7 +126,7 @@ fn the_occlusion_stage_keeps_every_blade_that_shows_and_drops_most_of_the_rest()
 #[test]
 fn the_distance_stage_thins_by_pixels_and_keeps_survivors_fine() {
     let mut rig = Rig::new(
-        scene("terrain.size = [108, 108]\nspecies = { density = 60, width = [0.02, 0.02], clump_pull = 0 }"),
+        scene("terrain.size = [64, 108]\nspecies = { density = 60, width = [0.02, 0.02], clump_pull = 0 }"),
         [320, 720],
     );
     rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
@@ -136,10 +136,13 @@ fn the_distance_stage_thins_by_pixels_and_keeps_survivors_fine() {
     let all = rig.blades();
 
     let eye = rig.scene.camera.eye();
+    // Toward the field's sides, blades would stand against the sky.
+    let is_in = |blade: &Blade, ring: std::ops::Range<f64>| {
+        2.0 * blade.root.x.abs() < blade.root.z.abs() && ring.contains(&blade.root.with_y(0.0).length())
+    };
     let mut densities = Vec::new();
     for inner in (0..40).step_by(5).map(f64::from) {
-        let is_in_ring =
-            |blade: &&Blade| (inner..inner + 5.0).contains(&(blade.root - eye).with_y(0.0).length());
+        let is_in_ring = |blade: &&Blade| is_in(blade, inner..inner + 5.0);
         let ring: Vec<_> = blades.iter().filter(is_in_ring).collect();
         densities.push(ring.len() as f64 / all.iter().filter(is_in_ring).count() as f64);
         let pixels = |blade: &Blade, metres: f64| metres * 623.6 / blade.root.distance(eye);
@@ -160,8 +163,7 @@ fn the_distance_stage_thins_by_pixels_and_keeps_survivors_fine() {
         let mut rig = Rig::new(rig.scene.clone(), [160, 360].map(|side| side * scale as u32));
         rig.look([0.0, 1.7 * scale, 0.0], [0.0, scale, -9.0 * scale]);
         rig.only(&[Stage::Distance]);
-        let ring = 10.0 * scale..18.0 * scale;
-        rig.blades().iter().filter(|blade| ring.contains(&blade.root.with_y(0.0).length())).count() as f64
+        rig.blades().iter().filter(|blade| is_in(blade, 10.0 * scale..18.0 * scale)).count() as f64
     };
     assert_near(kept(2.0) / 4.0, kept(1.0), 0.03);
 }

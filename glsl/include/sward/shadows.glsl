@@ -65,7 +65,7 @@ uint sward_own_cascade = 0u;
 float sward_sun_shadow(vec3 position, vec3 normal, float clearance) {
     uint count = sward_view.shadows.cascades;
     if (SWARD_TAPS_ONCE) {
-        if (sward_own_cascade >= count) return 1.0;
+        if (!SWARD_RECEIVES_SHADOWS || sward_own_cascade >= count) return 1.0;
         return sward_shadow_tap(sward_tap_in(sward_own_cascade, sward_lookup_in(sward_own_cascade, position, normal, sward_view.lighting.to_sun, clearance)));
     }
     // Two cascades are mixed at a border by choosing between them per point, in a fixed fine pattern.
