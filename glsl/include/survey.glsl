@@ -88,7 +88,9 @@ float skyline_gain(uint index, uvec2 present) {
     vec3 landing = seen - to_viewer * onward;
     vec2 on_field = clamp(landing.xz, sward_placement.edges.xy, sward_placement.edges.zw);
     float dropped = (0.5 * (landing.y - ground_at(on_field).height) / height - 0.5) * sward_spot(on_field).grown;
-    float share = clamp(max(2.0 * distance(landing.xz, on_field) / onward, dropped), 0.0, 1.0);
+    // The ray through the tips lands twice as far on, and as much of it is past the edge as of the plant is over it.
+    vec2 last = middle - 2.0 * onward * to_viewer.xz;
+    float share = clamp(max(0.5 * distance(last, clamp(last, sward_placement.edges.xy, sward_placement.edges.zw)) / onward, dropped), 0.0, 1.0);
     return 1.0 + share * min(GAIN_PER_PIXEL * height / sward_pixel_metres(distance(anchored(seen), sward_view.viewpoint)), MOST_GAIN);
 }
 
