@@ -109,15 +109,18 @@ Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 o
     float depth = sward_depth_at(blade.rise * dot(offset, blade.ground_normal) / max(dot(blade.tip, blade.ground_normal), 1e-4));
     along = 1.0 - (1.0 - along) * canopy.squeezed;
     Level level;
-    level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(along, canopy.seen_along, canopy.evened));
+    // The part of a mesh that stands above the grass around it is in the open.
+    float in_grass = SWARD_KIND == SWARD_KIND_MESH ? min(along * max(blade.rise, 1.0), 1.0) : along;
+    level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(in_grass, canopy.seen_along, canopy.evened));
     along = mix(along, canopy.lit_along, canopy.evened);
+    in_grass = mix(in_grass, canopy.lit_along, canopy.evened);
     vec3 albedo = sward_kind_albedo(blade, sward_albedo(blade.species, blade.middle_color, blade.dryness, along), own_color, uv);
     albedo = sward_wetted(sward_gust_sheen(albedo, canopy.sheen, sward_field.species[blade.species].gloss));
     // The other kinds get their snow by the pixel.
     if (SWARD_PICKS_SHAPE) albedo = mix(albedo, SWARD_SNOW_COLOR, sward_snow_on(canopy.arched * along, level.occlusion));
     level.albedo = albedo * canopy.gain;
     level.sunlit = mix(exp(-canopy.shading * depth), canopy.mass_sunlit, canopy.evened)
-        * sward_canopy_sunlit(canopy.leaf_area, along, blade.ground_normal, 0.0) * canopy.cloud;
+        * sward_canopy_sunlit(canopy.leaf_area, in_grass, blade.ground_normal, 0.0) * canopy.cloud;
     return level;
 }
 

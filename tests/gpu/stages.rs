@@ -174,7 +174,8 @@ fn more_are_kept_where_they_stand_against_the_sky() {
         let mut rig = Rig::new(scene(&format!("terrain.size = [{side}, {side}]")), [320, 720]);
         rig.look([0.0, 1.7, 0.0], [0.0, 1.0, -9.0]);
         let blades = rig.blades();
-        [10.0..20.0, 36.0..39.0].map(|band| blades.iter().filter(|blade| band.contains(&-blade.root.z)).count() as f64)
+        [10.0..20.0, 36.0..39.0]
+            .map(|band| blades.iter().filter(|blade| band.contains(&-blade.root.z)).count() as f64)
     });
     assert_near(before_sky[0], before_ground[0], 0.05);
     assert!(before_sky[1] > 2.0 * before_ground[1], "{before_sky:?}, {before_ground:?}");

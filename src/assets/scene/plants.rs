@@ -2,6 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
+use fastnoise_lite::FastNoiseLite;
 use glam::Vec3;
 
 use crate::settings::settings;
@@ -260,7 +261,7 @@ impl Fern {
 }
 
 settings! {
-    /// A rounded stone.
+    /// A stone with facets.
     pub struct Stone {
         /// Its colour.
         color: [f32; 3] = [0.22, 0.21, 0.19], 0.0..=1.0;
@@ -272,30 +273,53 @@ settings! {
 impl Stone {
     pub(super) fn meshes(&self) -> Result<Vec<Mesh>> {
         self.check_ranges()?;
+        const AROUND: usize = 7;
         let mut random = fastrand::Rng::with_seed(self.seed.into());
-        // It is a ball with flats cut off it.
-        let mut any = || (Vec3::new(random.f32(), random.f32(), random.f32()) - 0.5).normalize_or(Vec3::Y);
-        let flats: [Vec3; 14] = std::array::from_fn(|index| any() * (1.15 + 0.04 * index as f32));
-        let lod = |(rings, around): (u32, u32)| {
+        let mut near = |middle: f32, spread: f32| middle + spread * (random.f32() - 0.5);
+        // Every LOD has the same facets, so that the outline holds as they dissolve: three rings of corners, by radius and height.
+        let rings = [(0.95, 0.0), (1.0, 0.45), (0.55, 0.9)].map(|(radius, height)| -> [Vec3; AROUND] {
+            std::array::from_fn(|step| {
+                let way = level(TAU * near(step as f32 + 1.1 * height, 0.5) / AROUND as f32);
+                way * Vec3::new(1.0, 0.0, 0.75) * near(radius, 0.35)
+                    + Vec3::Y * near(height, 0.3 * height.sqrt())
+            })
+        });
+        let top = rings[2].iter().sum::<Vec3>() / AROUND as f32 + 0.12 * Vec3::Y;
+        let facets = Vec::from_iter((0..AROUND).flat_map(|step| {
+            let [low, middle, high] = rings.map(|ring| [ring[step], ring[(step + 1) % AROUND]]);
+            let band = |under: [Vec3; 2], over: [Vec3; 2]| {
+                [[under[0], over[0], under[1]], [under[1], over[0], over[1]]]
+            };
+            band(low, middle).into_iter().chain(band(middle, high)).chain([[high[0], top, high[1]]])
+        }));
+        let mut noise = FastNoiseLite::with_seed(self.seed.cast_signed());
+        noise.set_frequency(Some(1.0));
+        let noise = |at: Vec3| noise.get_noise_3d(at.x, at.y, at.z);
+        let lod = |(parts, fine): (u32, f32)| {
             let mut stone = Builder::default();
-            for (ring, step) in (0..=rings).flat_map(|ring| (0..around).map(move |step| (ring, step))) {
-                let rise = -0.6 + (FRAC_PI_2 + 0.6) * ring as f32 / rings as f32;
-                let way = level(TAU * (step as f32 + 0.5 * ring as f32) / around as f32) * rise.cos()
-                    + Vec3::Y * rise.sin();
-                let point = way / flats.iter().map(|flat| flat.dot(way)).fold(1.0, f32::max);
-                stone.positions.push(
-                    (point * Vec3::new(1.0, 0.7, 0.8) + 0.3 * Vec3::Y).max(Vec3::new(-1.0, 0.0, -1.0)).into(),
-                );
-                let shade = 0.2
-                    + 0.95 * point.length()
-                    + 0.25 * (13.0 * way.x + 11.0 * way.y * way.z).sin() * (17.0 * way.z).cos();
-                stone.colors.push((Vec3::from(self.color) * shade).min(Vec3::ONE).extend(1.0).into());
-                let [here, next] = [step, (step + 1) % around].map(|step| ring * around + step);
-                let triangles = [[here, here + around, next], [next, here + around, next + around]];
-                stone.indices.extend(triangles.iter().take((rings - ring).min(2) as usize).flatten());
+            for &[first, second, third] in &facets {
+                for (row, column) in
+                    (0..=parts).flat_map(|row| (0..=parts - row).map(move |column| (row, column)))
+                {
+                    let point = first
+                        + ((second - first) * column as f32 + (third - first) * row as f32) / parts as f32;
+                    let (here, above) = (stone.positions.len() as u32, parts - row + 1);
+                    stone.positions.push(
+                        (point * (1.0 + 0.07 * noise(1.3 * point) + 0.025 * fine * noise(3.5 * point)))
+                            .into(),
+                    );
+                    let lichen = (2.0 * noise(2.0 * point + 9.0) + fine * noise(7.0 * point) + point.y - 1.2)
+                        .clamp(0.0, 1.0);
+                    let shade = Vec3::ONE.lerp(Vec3::new(1.0, 1.1, 0.55), lichen)
+                        * (0.75 + 0.2 * noise(1.7 * point + 5.0) + 0.2 * fine * noise(6.0 * point));
+                    stone.colors.push((Vec3::from(self.color) * shade).min(Vec3::ONE).extend(1.0).into());
+                    let triangles =
+                        [[here, here + 1, here + above], [here + 1, here + above + 1, here + above]];
+                    stone.indices.extend(triangles.iter().take((parts - row - column) as usize).flatten());
+                }
             }
             stone.finish()
         };
-        [(11, 22), (5, 10), (2, 5)].into_iter().map(lod).collect()
+        [(8, 1.0), (4, 0.5), (1, 0.0)].into_iter().map(lod).collect()
     }
 }
