@@ -311,7 +311,7 @@ impl Stone {
                     let lichen = (2.0 * noise(2.0 * point + 9.0) + fine * noise(7.0 * point) + point.y - 1.2)
                         .clamp(0.0, 1.0);
                     let shade = Vec3::ONE.lerp(Vec3::new(1.0, 1.1, 0.55), lichen)
-                        * (0.75 + 0.2 * noise(1.7 * point + 5.0) + 0.2 * fine * noise(6.0 * point));
+                        * (0.95 + 0.2 * noise(1.7 * point + 5.0) + 0.2 * fine * noise(6.0 * point));
                     stone.colors.push((Vec3::from(self.color) * shade).min(Vec3::ONE).extend(1.0).into());
                     let triangles =
                         [[here, here + 1, here + above], [here + 1, here + above + 1, here + above]];
