@@ -1,6 +1,7 @@
 //! Cuts a mesh surface into clusters of about a patch's size, laid out as `clusters.glsl` reads them.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 
@@ -9,11 +10,13 @@ use super::grid::Table;
 use super::limits::Limits;
 use super::map::byte;
 use super::mesh::area;
-use super::pieces::Trees;
+use super::tree::BoxTree;
 use crate::constants::TEXELS_PER_TRIANGLE;
 
 /// A blade finds its triangle in seven steps of a binary search.
 const MAX_TRIANGLES_PER_CLUSTER: usize = 128;
+/// A query tests a cluster's groups, and then the triangles of those that are near.
+const MAX_TRIANGLES_PER_GROUP: usize = 8;
 /// Cutting up large triangles adds at most this many. Past that the clusters get larger instead.
 const MAX_CUTS: usize = 200_000;
 
@@ -102,6 +105,14 @@ pub(crate) struct Cluster {
     pub area: f32,
     /// Among all of the mesh's, in the order of the table.
     pub triangles: Range<u32>,
+    pub(super) groups: Range<u32>,
+}
+
+/// A few triangles of a cluster that lie together, with the boxes of their corners and of their unit normals.
+pub(super) struct Group {
+    pub bounds: [Vec3; 2],
+    pub normals: [Vec3; 2],
+    pub triangles: Range<u32>,
 }
 
 /// What the CPU keeps of a mesh that has been cut up. Of points it has only the tree.
@@ -109,7 +120,9 @@ pub(crate) struct Cluster {
 pub(crate) struct Clusters {
     pub clusters: Vec<Cluster>,
     pub triangles: Vec<Triangle>,
-    pub(super) trees: Trees,
+    pub(super) groups: Vec<Group>,
+    /// Of the clusters, from the first query on.
+    pub(super) tree: OnceLock<BoxTree>,
 }
 
 /// A triangle with its masks times what its slope leaves, unless that is nothing. Where it is shaded smoothly, the slope is too.
@@ -124,6 +137,26 @@ fn within(limits: Limits, up: Vec3, mut triangle: Triangle) -> Option<Triangle> 
     });
     triangle.iter_mut().zip(shares).for_each(|(corner, share)| corner.mask *= share);
     (shares != [0.0; 3]).then_some(triangle)
+}
+
+fn center(triangle: &Triangle) -> Vec3 {
+    positions(triangle).iter().sum()
+}
+
+fn box_of(triangles: &[Triangle]) -> [Vec3; 2] {
+    bounds(triangles.iter().flat_map(positions))
+}
+
+/// Sorts a cluster's triangles, of which `first` is the number among all, into groups. Returns those that it has added.
+fn group(cluster: &mut [Triangle], mut first: u32, groups: &mut Vec<Group>) -> Range<u32> {
+    let (start, mut parts) = (groups.len() as u32, Vec::new());
+    split(cluster, &center, &|part| part.len() <= MAX_TRIANGLES_PER_GROUP, &mut parts);
+    for part in parts {
+        let normals = bounds(part.as_flattened().iter().map(|corner| corner.normal.normalize_or(Vec3::Y)));
+        groups.push(Group { bounds: box_of(part), normals, triangles: first..first + part.len() as u32 });
+        first += part.len() as u32;
+    }
+    start..groups.len() as u32
 }
 
 /// `up` is in the mesh's axes.
@@ -149,7 +182,6 @@ pub(crate) fn mesh_table(surface: &MeshSurface, up: Vec3) -> (Table, Clusters) {
     };
     drop(whole);
 
-    let box_of = |cluster: &[Triangle]| bounds(cluster.iter().flat_map(positions));
     let fits = |cluster: &[Triangle]| {
         // However far apart they are, a few triangles are not worth a cluster each.
         cluster.len() <= 2
@@ -157,12 +189,16 @@ pub(crate) fn mesh_table(surface: &MeshSurface, up: Vec3) -> (Table, Clusters) {
                 && (box_of(cluster)[1] - box_of(cluster)[0]).max_element() <= 1.5 * size)
     };
     let (count, mut clusters) = (triangles.len(), Vec::new());
-    split(&mut triangles, &|triangle| positions(triangle).iter().sum(), &fits, &mut clusters);
+    split(&mut triangles, &center, &fits, &mut clusters);
+    let clusters = Vec::from_iter(clusters.iter().map(|cluster| cluster.len()));
 
     let mut next = 3 * clusters.len();
     let mut table = Table::with_room(next + TEXELS_PER_TRIANGLE as usize * count);
-    let mut kept: Vec<Cluster> = Vec::with_capacity(clusters.len());
-    for (index, cluster) in clusters.iter().enumerate() {
+    let (mut kept, mut groups) = (Vec::<Cluster>::with_capacity(clusters.len()), Vec::new());
+    for (index, length) in clusters.into_iter().enumerate() {
+        let first = kept.last().map_or(0, |last| last.triangles.end);
+        let cluster = &mut triangles[first as usize..][..length];
+        let own_groups = group(cluster, first, &mut groups);
         let [least, greatest] = box_of(cluster);
         let total: f32 = cluster.iter().map(|triangle| area(positions(triangle))).sum();
         let mask = cluster.as_flattened().iter().map(|corner| byte(corner.mask)).max().unwrap_or(0);
@@ -179,11 +215,11 @@ pub(crate) fn mesh_table(surface: &MeshSurface, up: Vec3) -> (Table, Clusters) {
                 [next as u32, cluster.len() as u32, corner, span],
             ],
         );
-        let first = kept.last().map_or(0, |last| last.triangles.end);
         kept.push(Cluster {
             bounds: [least, greatest],
             area: total,
             triangles: first..first + cluster.len() as u32,
+            groups: own_groups,
         });
         let mut so_far = 0.0;
         for triangle @ [a, b, c] in cluster.iter() {
@@ -199,5 +235,5 @@ pub(crate) fn mesh_table(surface: &MeshSurface, up: Vec3) -> (Table, Clusters) {
         }
     }
     triangles.shrink_to_fit();
-    (table, Clusters { clusters: kept, triangles, trees: Trees::default() })
+    (table, Clusters { clusters: kept, triangles, groups, tree: OnceLock::new() })
 }

@@ -1,20 +1,11 @@
-//! The ground of a mesh or of points near a place, through trees that are made when they are first needed.
-
-use std::sync::OnceLock;
+//! The ground of a mesh or of points near a place, through a tree of their clusters.
 
 use glam::{DVec3, Vec3};
+use smallvec::SmallVec;
 
-use super::clusters::{Cluster, Clusters, Triangle};
-use super::tree::{Box3, BoxTree, box_around, box_of};
+use super::clusters::{Clusters, Group, Triangle};
+use super::tree::{Box3, BoxTree, box_around, box_of, nearest_first};
 use super::{Point, Points};
-
-/// The trees of a field's clusters.
-#[derive(Default)]
-pub struct Trees {
-    clusters: OnceLock<BoxTree>,
-    /// Of each one's triangles, with the box of their normals.
-    triangles: OnceLock<Vec<OnceLock<(BoxTree, Box3)>>>,
-}
 
 /// A small part of the ground, in its field's space.
 #[derive(Clone, Copy)]
@@ -27,8 +18,9 @@ pub struct Piece {
     pub normals: Box3,
 }
 
-fn unit_normals(triangle: &Triangle) -> [DVec3; 3] {
-    triangle.map(|corner| corner.normal.normalize_or(Vec3::Y).as_dvec3())
+/// Its positions, and its unit normals.
+fn corners(triangle: &Triangle) -> ([DVec3; 3], [DVec3; 3]) {
+    (triangle.map(|at| at.position.as_dvec3()), triangle.map(|at| at.normal.normalize_or(Vec3::Y).as_dvec3()))
 }
 
 impl Piece {
@@ -41,17 +33,16 @@ impl Piece {
 impl Clusters {
     fn tree(&self) -> &BoxTree {
         let boxes = || (0..).zip(self.clusters.iter().map(|cluster| box_of(cluster.bounds)));
-        self.trees.clusters.get_or_init(|| BoxTree::new(boxes()))
+        self.tree.get_or_init(|| BoxTree::new(boxes()))
     }
 
-    fn tree_of(&self, cluster: u32) -> &(BoxTree, Box3) {
-        let trees = self.trees.triangles.get_or_init(|| vec![OnceLock::new(); self.clusters.len()]);
-        trees[cluster as usize].get_or_init(|| {
-            let Cluster { triangles, .. } = &self.clusters[cluster as usize];
-            let each = triangles.clone().map(|index| (index, &self.triangles[index as usize]));
-            let boxes = each.clone().map(|(index, triangle)| (index, box_of(triangle.map(|at| at.position))));
-            (BoxTree::new(boxes), box_around(each.flat_map(|(_, triangle)| unit_normals(triangle))))
-        })
+    fn groups_of(&self, cluster: u32) -> &[Group] {
+        let groups = &self.clusters[cluster as usize].groups;
+        &self.groups[groups.start as usize..groups.end as usize]
+    }
+
+    fn triangles_of(&self, group: &Group) -> &[Triangle] {
+        &self.triangles[group.triangles.start as usize..group.triangles.end as usize]
     }
 
     /// As `BoxTree::nearest`, of the triangles.
@@ -62,8 +53,10 @@ impl Clusters {
         visit: &mut impl FnMut(&'a Triangle, f64) -> f64,
     ) {
         self.tree().nearest(limit, distance, &mut |cluster, limit| {
-            let visit = &mut |index, limit| visit(&self.triangles[index as usize], limit);
-            self.tree_of(cluster).0.nearest(limit, distance, visit)
+            let groups = self.groups_of(cluster).iter().map(|group| (distance(box_of(group.bounds)), group));
+            nearest_first(groups, limit, |group, limit| {
+                self.triangles_of(group).iter().fold(limit, |limit, triangle| visit(triangle, limit))
+            })
         });
     }
 
@@ -74,19 +67,23 @@ impl Clusters {
         is_small: &impl Fn(Box3) -> bool,
         found: &mut Vec<Piece>,
     ) {
-        let mut large = smallvec::SmallVec::<[_; 64]>::new();
-        self.tree().each(is_near, &|_| false, &mut |cluster, _| {
-            let (tree, all_normals) = self.tree_of(cluster);
-            tree.each(is_near, is_small, &mut |index, bounds| {
-                let triangle = &self.triangles[index as usize];
-                let corners = (triangle.map(|corner| corner.position.as_dvec3()), unit_normals(triangle));
-                let piece = Piece::of(corners.0, corners.1);
-                if piece.bounds == bounds {
-                    large.push(corners);
-                } else {
-                    found.push(Piece { bounds, normals: *all_normals, ..piece });
+        let mut large = SmallVec::<[_; 64]>::new();
+        self.tree().each(is_near, &mut |cluster| {
+            // Each half of a cluster's groups lies together too.
+            let mut open = SmallVec::<[_; 8]>::from_elem(self.groups_of(cluster), 1);
+            while let Some(groups) = open.pop() {
+                let bounds = box_of(groups.iter().flat_map(|group| group.bounds));
+                match groups {
+                    _ if !is_near(bounds) => {}
+                    _ if is_small(bounds) => {
+                        let (positions, normals) = corners(&self.triangles_of(&groups[groups.len() / 2])[0]);
+                        let all_normals = box_of(groups.iter().flat_map(|group| group.normals));
+                        found.push(Piece { bounds, normals: all_normals, ..Piece::of(positions, normals) });
+                    }
+                    [group] => large.extend(self.triangles_of(group).iter().map(corners)),
+                    _ => open.extend(<[_; 2]>::from(groups.split_at(groups.len() / 2))),
                 }
-            });
+            }
         });
         while let Some((mut positions, mut normals)) = large.pop() {
             let piece = Piece::of(positions, normals);
@@ -112,13 +109,11 @@ impl Clusters {
         is_near: &impl Fn(Box3) -> bool,
         mut visit: impl FnMut(&Point),
     ) {
-        let tree = self.trees.clusters.get_or_init(|| {
+        let tree = self.tree.get_or_init(|| {
             let filled = (0..).zip(points.0.iter()).filter(|(_, cluster)| !cluster.points.is_empty());
             BoxTree::new(filled.map(|(index, cluster)| (index, box_of(cluster.bounds))))
         });
-        tree.each(is_near, &|_| false, &mut |index, _| {
-            points.0[index as usize].points.iter().for_each(&mut visit)
-        });
+        tree.each(is_near, &mut |index| points.0[index as usize].points.iter().for_each(&mut visit));
     }
 }
 

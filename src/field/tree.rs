@@ -55,24 +55,13 @@ impl BoxTree {
         Self(RTree::bulk_load(boxes.map(entry).collect()))
     }
 
-    /// Visits each box that `is_near`. Of a group of them that `is_small` it visits only one, with the group's bounds.
-    pub fn each(
-        &self,
-        is_near: &impl Fn(Box3) -> bool,
-        is_small: &impl Fn(Box3) -> bool,
-        visit: &mut impl FnMut(u32, Box3),
-    ) {
+    /// Visits each box that `is_near`.
+    pub fn each(&self, is_near: &impl Fn(Box3) -> bool, visit: &mut impl FnMut(u32)) {
         let mut open = SmallVec::<[_; 64]>::from_iter(self.0.root().children());
-        while let Some(mut node) = open.pop() {
-            let bounds = bounds_of(node);
-            if !is_near(bounds) {
-                continue;
-            }
-            while let (RTreeNode::Parent(parent), true) = (node, is_small(bounds)) {
-                node = &parent.children()[0];
-            }
+        while let Some(node) = open.pop() {
             match node {
-                RTreeNode::Leaf(entry) => visit(entry.data, bounds),
+                _ if !is_near(bounds_of(node)) => {}
+                RTreeNode::Leaf(entry) => visit(entry.data),
                 RTreeNode::Parent(parent) => open.extend(parent.children()),
             }
         }
@@ -89,23 +78,29 @@ impl BoxTree {
     }
 }
 
+/// Visits the items whose distance is within `limit`, the nearer ones first. A visit returns the limit from then on.
+pub fn nearest_first<T>(
+    items: impl Iterator<Item = (f64, T)>,
+    limit: f64,
+    mut visit: impl FnMut(T, f64) -> f64,
+) -> f64 {
+    let mut near = SmallVec::<[_; 16]>::from_iter(items.filter(|&(metres, _)| metres <= limit));
+    near.sort_unstable_by(|first, second| first.0.total_cmp(&second.0));
+    near.into_iter()
+        .fold(limit, |limit, (metres, item)| if metres > limit { limit } else { visit(item, limit) })
+}
+
 fn nearest_under(
     parent: &ParentNode<Entry>,
-    mut limit: f64,
+    limit: f64,
     distance: &impl Fn(Box3) -> f64,
     visit: &mut impl FnMut(u32, f64) -> f64,
 ) -> f64 {
-    let each = parent.children().iter().map(|node| (distance(bounds_of(node)), node));
-    let mut children = SmallVec::<[_; 8]>::from_iter(each.filter(|&(metres, _)| metres <= limit));
-    children.sort_unstable_by(|first, second| first.0.total_cmp(&second.0));
-    for (metres, node) in children {
-        limit = match node {
-            _ if metres > limit => break,
-            RTreeNode::Leaf(entry) => visit(entry.data, limit),
-            RTreeNode::Parent(parent) => nearest_under(parent, limit, distance, visit),
-        };
-    }
-    limit
+    let children = parent.children().iter().map(|node| (distance(bounds_of(node)), node));
+    nearest_first(children, limit, |node, limit| match node {
+        RTreeNode::Leaf(entry) => visit(entry.data, limit),
+        RTreeNode::Parent(parent) => nearest_under(parent, limit, distance, visit),
+    })
 }
 
 /// The barycentric coordinates of a triangle's point that is nearest to the origin.

@@ -30,7 +30,7 @@ enum Part {
 }
 
 const TEST_PARTS: usize = 3;
-const PARTS: [(&str, Part); 9] = [
+const PARTS: [(&str, Part); 10] = [
     ("pictures", Part::Pictures),
     ("tests-1", Part::Tests(0)),
     ("tests-2", Part::Tests(1)),
@@ -49,6 +49,7 @@ const PARTS: [(&str, Part); 9] = [
             "scaling",
         ]),
     ),
+    ("plants", Part::Bench(&["broad", "plants", "biomes", "listed", "host"])),
     ("settings", Part::Bench(&["presets", "variations"])),
     ("play", Part::Bench(&["play", "flight", "edits"])),
 ];

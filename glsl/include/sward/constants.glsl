@@ -106,7 +106,7 @@ const uint SWARD_IMPOSTOR_ROWS = 4u;
 const float SWARD_IMPOSTOR_FIRST_ROW = -0.45;
 const float SWARD_IMPOSTOR_ROW_STEP = 0.6;
 // The greatest depth in a picture, from the center.
-const float SWARD_IMPOSTOR_DEPTH = 1.4142;
+const float SWARD_IMPOSTOR_DEPTH = 1.415;
 
 // Maps and tables are kept and uploaded in square bricks of this side.
 const uint SWARD_BRICK_SIDE = 64u;

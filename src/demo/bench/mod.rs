@@ -7,6 +7,7 @@ mod edits;
 mod flight;
 mod floor;
 mod host;
+mod listed;
 pub mod load;
 pub mod look;
 mod pipelines;
@@ -37,9 +38,10 @@ use tuning::{Tuning, search, shortfall, tuning};
 const VARIATIONS: &str = "variations";
 /// Likewise for Sward's presets on `fine`, each against the baseline at the same look.
 const PRESETS: &str = "presets";
-/// Likewise for what a host's shader, loading, streaming, edits and play cost.
-const EXTRAS: [(&str, Measure); 5] = [
+/// Likewise for what a host's shader, species out of view, loading, streaming, edits and play cost.
+const EXTRAS: [(&str, Measure); 6] = [
     ("host", host::host_shader),
+    ("listed", listed::listed),
     ("load", |context, _| load::load(context)),
     ("flight", |context, _| flight::flight(context)),
     ("edits", |context, _| edits::edits(context)),

@@ -67,7 +67,7 @@ fn ground(triangles: u32) -> Result<Mesh> {
     Ok(Mesh::new(&Vec::from_iter((0..(side + 1).pow(2)).map(position)), &Vec::from_iter(indices))?)
 }
 
-/// The median in microseconds, once any trees have been made.
+/// The median in microseconds, at places that were not asked about before.
 fn timed<T>(mut call: impl FnMut([f64; 3]) -> T) -> Value {
     let mut each = |[x, z]: [f32; 2]| 1000.0 * milliseconds(|| black_box(call([x.into(), 0.0, z.into()]))).0;
     places(10).for_each(|at| _ = each(at));

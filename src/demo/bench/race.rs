@@ -294,6 +294,10 @@ impl Track {
         self.grass_sample(entrant).map(|sample| sample.ms)
     }
 
+    pub fn frame_ms(&mut self, entrant: &Entrant) -> Result<f64> {
+        self.sample(entrant).map(|sample| sample.frame_ms)
+    }
+
     /// `grass_ms` and `compute_ms`, of one round.
     pub fn both_ms(&mut self, entrant: &Entrant) -> Result<[f64; 2]> {
         self.grass_sample(entrant).map(|sample| [sample.ms, sample.compute_ms])

@@ -149,7 +149,7 @@ impl Clearings {
             room = (room.0.min(metres), (metres / shape.edge).clamp(0.0, room.1));
         };
         let is_near = |bounds| distance_to_box(bounds, point) <= f64::from(reach / LEAST_ROOM_USED);
-        tree.each(&is_near, &|_| false, &mut |index, _| visit(index));
+        tree.each(&is_near, &mut visit);
         self.changed.iter().copied().for_each(visit);
         room
     }
