@@ -126,24 +126,27 @@ impl Ground {
     fn on_mesh(placed: &PlacedField, mesh: &MeshSurface, ball: Ball, up: Vec3) -> Option<Self> {
         let corners = |triangle: &Triangle| triangle.map(|corner| corner.position);
         let blend = |[a, b, c]: [Vec3; 3], shares: Vec3| a * shares.x + b * shares.y + c * shares.z;
-        let mut nearest = None;
-        placed.gpu.maps.clusters.nearest(
-            ball.radius.into(),
-            &|bounds| ball.distance_to(bounds),
-            &mut |triangle, limit| {
+        // The nearest triangle, and whether the point is over it and not beside the mesh's edge.
+        let search = |must_be_over: bool| {
+            let mut nearest = None;
+            let visit = &mut |triangle, limit: f64| {
                 let offsets @ [a, b, c] = corners(triangle).map(|corner| ball.offset(corner));
                 let shares = nearest_in(offsets);
                 let offset = blend(offsets, shares);
-                // Not beside the mesh's edge.
                 let above = offset.dot((b - a).cross(c - a).normalize_or_zero()).abs();
-                if f64::from(offset.length()) > limit.min((0.02 + 1.2 * above).into()) {
+                let is_over = offset.length() <= 0.02 + 1.2 * above;
+                if f64::from(offset.length()) > limit || (must_be_over && !is_over) {
                     return limit;
                 }
-                nearest = Some((offset, triangle, shares));
+                nearest = Some((is_over, (offset, triangle, shares)));
                 offset.length().into()
-            },
-        );
-        let (offset, triangle, shares) = nearest?;
+            };
+            placed.gpu.maps.clusters.nearest(ball.radius.into(), &|bounds| ball.distance_to(bounds), visit);
+            nearest
+        };
+        // A search that passes triangles over narrows late, so it comes second.
+        let (_, (offset, triangle, shares)) =
+            Some(search(false)?).filter(|(is_over, _)| *is_over).or_else(|| search(true))?;
 
         let local = blend(corners(triangle), shares);
         let normal = blend(triangle.map(|corner| corner.normal), shares).normalize_or(up);
