@@ -114,6 +114,7 @@ impl Sets {
     }
 
     /// One set, filled for good.
+    #[cfg(feature = "demo")]
     pub fn filled<const N: usize>(
         gpu: &Arc<Gpu>,
         name: &str,

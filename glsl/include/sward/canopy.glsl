@@ -34,6 +34,11 @@ float sward_paleness(uint species, vec3 middle) {
     return clamp(0.3 + 0.7 * sward_luminance(middle) / sward_luminance(sward_field.species[species].middle_color), 0.5, 1.5);
 }
 
+// What autumn makes of the dry colour. A dead leaf is darker than a bleached tip, and the darker, the redder.
+vec3 sward_withered(float paleness) {
+    return 0.7 * mix(vec3(1.0), vec3(paleness), vec3(0.45, 0.9, 1.3)) * vec3(1.0, 0.9, 0.8);
+}
+
 vec3 sward_gradient(uint species, float along) {
     return mix(vec3(1.0), along < 0.5 ? sward_field.species[species].root_ratio : sward_field.species[species].tip_ratio, abs(2.0 * along - 1.0));
 }
@@ -43,7 +48,7 @@ vec3 sward_albedo(uint species, vec3 middle, float dryness, float along) {
     vec3 fresh = middle * sward_gradient(species, along);
     vec3 dry = sward_field.species[species].dry_color * (0.45 + 0.65 * along);
     float paleness = sward_paleness(species, middle);
-    return min(mix(mix(fresh, dry, dryness * (0.6 + 0.4 * along)), dry * paleness, sward_turned(species, paleness)), 1.0);
+    return min(mix(mix(fresh, dry, dryness * (0.6 + 0.4 * along)), dry * sward_withered(paleness), sward_turned(species, paleness)), 1.0);
 }
 
 // A painted plant's mean colour once it has dried, and how far that and a colour map have taken the place of its own hues.
@@ -58,7 +63,7 @@ vec3 sward_greyed(uint species, vec3 color, float repainted) {
 
 // What multiplies such colours, so that their mean is `middle`, or in autumn the dry colour.
 vec3 sward_paint_tint(uint species, vec3 middle, float repainted) {
-    middle = mix(middle, 0.8 * sward_field.species[species].dry_color * sward_paleness(species, middle), sward_turned(species, 1.0));
+    middle = mix(middle, 0.8 * sward_field.species[species].dry_color * sward_withered(sward_paleness(species, middle)), sward_turned(species, 1.0));
     return middle / sward_greyed(species, sward_field.species[species].middle_color, repainted);
 }
 

@@ -84,7 +84,7 @@ impl Plant for Vec<Mesh> {
         /// Where a triangle is sampled, as the weights of its corners.
         const SPOTS: [[f32; 3]; 3] = [[4.0, 1.0, 1.0], [1.0, 4.0, 1.0], [1.0, 1.0, 4.0]];
         let (mesh, height, uvs) = (&self[0], plant_size(self).0, plant_uvs(&self[0]));
-        let mut thirds = [glam::Vec4::ZERO; 3];
+        let (mut thirds, mut top) = ([glam::Vec4::ZERO; 3], glam::Vec4::ZERO);
         for (&triangle, spot) in
             mesh.triangles().iter().flat_map(|triangle| SPOTS.map(|spot| (triangle, spot)))
         {
@@ -97,14 +97,17 @@ impl Plant for Vec<Mesh> {
             let texel = texture.map_or(glam::Vec4::ONE, |texture| texture.linear_at(uv.truncate()));
             let along = mean(&|vertex| mesh.positions()[vertex].into()).y / height;
             let color = (color.clamp(Vec3::ZERO, Vec3::ONE) * texel.truncate()).extend(1.0);
-            thirds[((3.0 * along) as usize).min(2)] += color * (texel.w * area(mesh.corners(triangle)));
+            let part = color * (texel.w * area(mesh.corners(triangle)));
+            thirds[((3.0 * along) as usize).min(2)] += part;
+            // A low ray ends in the top tenth or so of a stand.
+            top += part * (10.0 * (along - 1.0)).exp();
         }
         let all = thirds.iter().sum::<glam::Vec4>();
         let has_color = (texture.is_some() || !mesh.colors().is_empty()) && all.w > 0.0;
         let gradient = thirds.map(|third| third + 0.25 * all).map(|sum| sum.truncate() / sum.w);
         // A blade has about a fifth of its area in its top third. What a plant has beyond that is its head.
         let head_share = if has_color { ((thirds[2].w / all.w - 0.2) / 0.8).max(0.0) } else { 0.0 };
-        let head_color = thirds[2].truncate() / thirds[2].w.max(1e-20);
+        let head_color = top.truncate() / top.w.max(1e-20);
         Look { gradient: has_color.then_some(gradient), texel_mean: Vec3::ONE, head_share, head_color }
     }
 
