@@ -12,8 +12,10 @@ layout(location = 0) out vec4 color;
 
 // Such a light is all around the leaf, which is therefore lit as a mass.
 vec3 small_lights() {
+    // The finish is that of the uppermost corner, and the rest is darker and deeper in the grass.
+    const float BELOW_CORNER = 0.8;
     vec3 root = unpackUnorm4x8(packed_finish).rgb;
-    SwardSurface surface = sward_solid(sward_fragment_position(packed_finish >> 16 & 1u, 1e4), sward_view.up, root * root);
+    SwardSurface surface = sward_solid(sward_fragment_position(packed_finish >> 16 & 1u, 1e4), sward_view.up, BELOW_CORNER * root * root);
     surface.translucency = sward_unpack_unorm(packed_finish, 24u, 15u);
     surface.occlusion = sward_unpack_unorm(packed_finish, 28u, 15u);
     surface.mass = 1.0;

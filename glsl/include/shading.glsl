@@ -109,8 +109,8 @@ Level level_at(SwardBlade blade, Canopy canopy, float along, vec3 offset, vec4 o
     float depth = sward_depth_at(blade.rise * dot(offset, blade.ground_normal) / max(dot(blade.tip, blade.ground_normal), 1e-4));
     along = 1.0 - (1.0 - along) * canopy.squeezed;
     Level level;
-    // The part of a mesh that stands above the grass around it is in the open.
-    float in_grass = SWARD_KIND == SWARD_KIND_MESH ? min(along * max(blade.rise, 1.0), 1.0) : along;
+    // The part of a mesh that stands above the grass around it is in the open. The tallest of a stand have a rise of about 1.5.
+    float in_grass = SWARD_KIND == SWARD_KIND_MESH ? min(along * max(blade.rise - 0.5, 1.0), 1.0) : along;
     level.occlusion = sward_canopy_occlusion(canopy.leaf_area, mix(in_grass, canopy.seen_along, canopy.evened));
     along = mix(along, canopy.lit_along, canopy.evened);
     in_grass = mix(in_grass, canopy.lit_along, canopy.evened);
