@@ -29,7 +29,7 @@ SwardBlade instance_blade() {
                            2.0 * pose.w, 0.0, size.x / site.around.height, look.rgb * look.rgb, look.a, 1.0, 0.0, blade.flutter_seed);
 
     SwardBlade grown = posed(sprout, site, site, 0u, 1.0, sward_view.wind, 0.0);
-    if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance);
+    if (sward_view.is_shadow != 0u) grown.half_width *= sward_mapped_share(eye_distance) * (part.list == 0u ? part.caster_width : 1.0);
     grown.lod = part.list == 0u ? SWARD_LOD_TRIANGLE : part.list == 1u ? SWARD_LOD_THREE : SWARD_LOD_FIVE;
     grown.bucket_lod = 0u;
     // It evens out what falls between samples, as Sward does.

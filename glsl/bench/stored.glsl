@@ -30,7 +30,8 @@ layout(push_constant) uniform Part {
     vec2 thinning_distances;
     float least_density;
     float least_pixels;
-    float far_tone;
+    vec2 tones;
+    float caster_width;
 } part;
 
 const float DRAW_DISTANCE = 150.0;

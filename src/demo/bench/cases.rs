@@ -44,7 +44,7 @@ pub const CASES: [Case; 13] = [
         )
     },
     Case {
-        tuned: Some(tuning([5.54, 16.76, 14.35, 46.13, 0.06, 0.15, 1.17])),
+        tuned: Some(tuning([7.82, 13.08, 15.42, 56.74, 0.08, 0.13, 1.24, 0.99, 1.05])),
         ..case("field", &[], Some(1_000_000))
     },
     case("field-0.1M", &[("species.density", "10")], Some(100_000)),
@@ -52,7 +52,7 @@ pub const CASES: [Case; 13] = [
     case("field-2M", &[("species.density", "200")], Some(2_000_000)),
     case("field-5M", &[("species.density", "500")], Some(5_000_000)),
     Case {
-        tuned: Some(tuning([6.63, 14.68, 15.25, 20.95, 0.31, 1.21, 1.03])),
+        tuned: Some(tuning([5.63, 18.92, 25.92, 26.92, 0.23, 2.57, 1.06, 0.91, 0.64])),
         ..case(
             "hills",
             &[
@@ -65,32 +65,35 @@ pub const CASES: [Case; 13] = [
     },
     // 25 m up, looking down at 60 degrees.
     Case {
-        tuned: Some(tuning([7.29, 14.38, 6.57, 33.42, 0.32, 2.36, 1.08])),
+        tuned: Some(tuning([6.69, 16.17, 7.8, 32.85, 0.33, 2.84, 1.12, 0.92, 1.15])),
         ..case("overhead", &[("camera.position", "[0, 25, 14.434]")], Some(1_000_000))
     },
     case("world-1km", &[("terrain.size", "[1000, 1000]")], None),
     case("world-10km", &[("terrain.size", "[10000, 10000]")], None),
-    case(
-        "broad",
-        &[
-            ("camera", "{ position = [0, 5, 10], target = [0, 1, 0], fov_degrees = 45 }"),
-            ("terrain.size", "[15, 15]"),
-            ("species.0", "{ density = 145.6, height = [1.3, 2.5], width = [0.2, 0.28] }"),
-        ],
-        Some(32_760),
-    ),
+    Case {
+        tuned: Some(tuning([7.22, 12.19, 6.42, 21.72, 0.12, 1.87, 1.06, 0.98, 0.97])),
+        ..case(
+            "broad",
+            &[
+                ("camera", "{ position = [0, 5, 10], target = [0, 1, 0], fov_degrees = 45 }"),
+                ("terrain.size", "[15, 15]"),
+                ("species.0", "{ density = 145.6, height = [1.3, 2.5], width = [0.2, 0.28] }"),
+            ],
+            Some(32_760),
+        )
+    },
     case("plants", &[("render.shadows", "true")], None),
     case("biomes", &[], None),
 ];
 
 /// With what the search last found for each on `fine`, as in a `Case`.
 pub const PRESETS: [(Preset, Option<Tuning>); 4] = [
-    (Preset::Low, Some(tuning([4.19, 14.16, 6.73, 17.25, 0.03, 0.99, 1.11]))),
-    (Preset::Medium, Some(tuning([5.8, 15.24, 9.7, 19.5, 0.11, 0.77, 1.11]))),
+    (Preset::Low, Some(tuning([4.03, 13.48, 8.52, 20.46, 0.03, 0.41, 1.08, 0.99, 1.07]))),
+    (Preset::Medium, Some(tuning([8.11, 19.0, 11.57, 35.14, 0.03, 0.13, 1.17, 0.96, 1.03]))),
     (Preset::High, Some(FINE)),
-    (Preset::Ultra, Some(tuning([8.44, 20.57, 15.53, 27.71, 0.22, 0.56, 1.15]))),
+    (Preset::Ultra, Some(tuning([8.94, 25.18, 14.42, 45.83, 0.21, 0.79, 1.13, 0.93, 0.96]))),
 ];
-const FINE: Tuning = tuning([8.47, 20.67, 16.99, 26.26, 0.18, 0.92, 1.09]);
+const FINE: Tuning = tuning([8.37, 18.76, 16.46, 31.07, 0.15, 0.51, 1.19, 0.94, 0.88]);
 
 /// A hundred arching leaves of twenty triangles, with no coarser LOD.
 pub fn tuft() -> Result<Mesh> {

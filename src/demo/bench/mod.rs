@@ -218,11 +218,11 @@ impl Bench {
         };
         let starts = [
             Tuning::DEFAULT,
-            tuning([6.0, 24.0, 50.0, 150.0, 0.1, 0.0, 1.0]),
-            tuning([4.0, 10.0, 20.0, 80.0, 0.2, 0.0, 1.0]),
+            tuning([6.0, 24.0, 50.0, 150.0, 0.1, 0.0, 1.0, 1.0, 1.0]),
+            tuning([4.0, 10.0, 20.0, 80.0, 0.2, 0.0, 1.0, 1.0, 1.0]),
             // A least width does nothing until it is near a pixel, so a descent from none would not find these.
-            tuning([8.0, 18.0, 15.0, 25.0, 0.2, 0.9, 1.1]),
-            tuning([7.0, 14.0, 7.0, 35.0, 0.3, 2.2, 1.1]),
+            tuning([8.0, 18.0, 15.0, 25.0, 0.2, 0.6, 1.15, 0.94, 1.0]),
+            tuning([7.0, 14.0, 7.0, 35.0, 0.3, 2.2, 1.1, 0.94, 1.0]),
         ];
         let starts = Vec::from_iter(starts.into_iter().chain(known));
         let (goal, distances) = (track.look(sward, truth)?, track.distances_in_view());

@@ -17,42 +17,41 @@ pub struct Tuning {
     pub least_density: f32,
     /// Its least width on screen.
     pub least_pixels: f32,
-    /// What multiplies the colour of a blade of one segment. Sward's own correction is for another shape.
-    pub far_tone: f32,
+    /// What multiplies the colour of a blade of one segment, and of three. Sward's own corrections are for thinned blades of other shapes.
+    pub tones: [f32; 2],
+    /// What multiplies the width of a caster of one segment.
+    pub caster_width: f32,
 }
 
-pub const fn tuning([near, far, from, to, least_density, least_pixels, far_tone]: [f32; 7]) -> Tuning {
+/// In the order of the members.
+pub const fn tuning(values: [f32; 9]) -> Tuning {
+    let [near, far, from, to, least_density, least_pixels, one, three, caster_width] = values;
     Tuning {
         lod_distances: [near, far],
         thinning_distances: [from, to],
         least_density,
         least_pixels,
-        far_tone,
+        tones: [one, three],
+        caster_width,
     }
 }
 
 impl Tuning {
     /// Project-GrassFlow's.
-    pub const DEFAULT: Self = tuning([30.0, 60.0, 50.0, 150.0, 0.1, 0.0, 1.0]);
+    pub const DEFAULT: Self = tuning([30.0, 60.0, 50.0, 150.0, 0.1, 0.0, 1.0, 1.0, 1.0]);
 
-    /// Each setting changed by up to a factor of `exp(step)`, but the tone by less, and half of them not at all.
+    /// Each setting changed by up to a factor of `exp(step)`, but the last three by less, and half of them not at all.
     fn varied(self, step: f32, random: &mut fastrand::Rng) -> Self {
-        let mut values: [f32; 7] = bytemuck::cast(self);
+        let mut values: [f32; 9] = bytemuck::cast(self);
         values[5] = values[5].max(0.1);
-        for (value, scale) in values.iter_mut().zip([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.15]) {
+        for (value, scale) in values.iter_mut().zip([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.15, 0.15, 0.5]) {
             *value *= (scale * step * (2.0 * random.f32() - 1.0) * f32::from(random.bool())).exp();
         }
-        let [near, far, from, to, least_density, least_pixels, far_tone] =
-            values.map(|value| (100.0 * value).round() / 100.0);
-        tuning([
-            near,
-            far.max(near),
-            from,
-            to.max(from + 1.0),
-            least_density.clamp(0.01, 1.0),
-            least_pixels,
-            far_tone,
-        ])
+        let mut varied = tuning(values.map(|value| (100.0 * value).round() / 100.0));
+        let ([near, far], [from, to]) = (varied.lod_distances, varied.thinning_distances);
+        (varied.lod_distances[1], varied.thinning_distances[1]) = (far.max(near), to.max(from + 1.0));
+        varied.least_density = varied.least_density.clamp(0.01, 1.0);
+        varied
     }
 
     /// The vertices of blades at these distances, to which the baseline's time is near enough in proportion.
@@ -88,24 +87,24 @@ pub fn search(
     cost: impl Fn(&Tuning) -> f64,
     mut look: impl FnMut(Tuning) -> Result<Look>,
 ) -> Result<Tuning> {
-    // Short of the goal, coming 1% nearer is worth a fifth more time.
-    let mut rank = |tuning: Tuning| -> Result<_> {
-        let shortfall = shortfall(look(tuning)?, goal);
-        Ok((shortfall > 1.0, cost(&tuning) * shortfall.powi(20)))
-    };
-    let (mut best, mut best_rank) = (Tuning::DEFAULT, (true, f64::MAX));
+    let (mut here, mut price_here) = (Tuning::DEFAULT, f64::MAX);
+    let (mut best, mut best_rank) = (here, (true, f64::MAX));
     let mut random = fastrand::Rng::with_seed(1);
     for trial in 0..starts.len() + trials as usize {
         let tried = starts.get(trial).copied().unwrap_or_else(|| {
-            let step = 0.9 - 0.7 * (trial - starts.len()) as f32 / trials as f32;
-            // Once the goal is met, nothing that costs as much need be drawn.
-            let is_worth_drawing =
-                |tuning: &Tuning| best_rank.0 || cost(tuning) < (1.0 - 0.05 * f64::from(step)) * cost(&best);
-            (0..1000).map(|_| best.varied(step, &mut random)).find(is_worth_drawing).unwrap_or(best)
+            let step = 0.9 - 0.8 * (trial - starts.len()) as f32 / trials as f32;
+            let is_worth_drawing = |tuning: &Tuning| cost(tuning) < price_here;
+            (0..1000).map(|_| here.varied(step, &mut random)).find(is_worth_drawing).unwrap_or(here)
         });
-        let rank = rank(tried)?;
-        if rank < best_rank {
-            (best, best_rank) = (tried, rank);
+        // Short of the goal, coming 1% nearer is worth a fifth more time. The descent goes by that price alone:
+        // from dear settings that meet the goal it would not reach cheap ones that all but do.
+        let shortfall = shortfall(look(tried)?, goal);
+        let price = cost(&tried) * shortfall.powi(20);
+        if price < price_here {
+            (here, price_here) = (tried, price);
+        }
+        if (shortfall > 1.0, price) < best_rank {
+            (best, best_rank) = (tried, (shortfall > 1.0, price));
         }
     }
     Ok(best)
