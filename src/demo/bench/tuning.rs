@@ -93,11 +93,12 @@ pub fn search(
     for trial in 0..starts.len() + trials as usize {
         let tried = starts.get(trial).copied().unwrap_or_else(|| {
             let step = 0.9 - 0.8 * (trial - starts.len()) as f32 / trials as f32;
-            let is_worth_drawing = |tuning: &Tuning| cost(tuning) < price_here;
-            (0..1000).map(|_| here.varied(step, &mut random)).find(is_worth_drawing).unwrap_or(here)
+            let (from, limit) = if trial % 2 == 0 { (here, price_here) } else { (best, best_rank.1) };
+            let is_worth_drawing = |tuning: &Tuning| cost(tuning) < limit;
+            (0..1000).map(|_| from.varied(step, &mut random)).find(is_worth_drawing).unwrap_or(from)
         });
-        // Short of the goal, coming 1% nearer is worth a fifth more time. The descent goes by that price alone:
-        // from dear settings that meet the goal it would not reach cheap ones that all but do.
+        // Short of the goal, coming 1% nearer is worth a fifth more time. Every other step goes by that price alone:
+        // from dear settings that meet the goal, the descent would not reach cheap ones that all but do.
         let shortfall = shortfall(look(tried)?, goal);
         let price = cost(&tried) * shortfall.powi(20);
         if price < price_here {
